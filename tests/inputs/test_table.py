@@ -5,9 +5,9 @@ import openpyxl
 import pytest
 
 from wearout.errors import InputError
-from wearout.inputs import table_files
-from wearout.inputs.table import read_table
-from wearout.inputs.table_dates import dates
+from wearout.inputs.tables import workbook
+from wearout.inputs.tables.dates import dates
+from wearout.inputs.tables.table import read_table
 
 
 @pytest.fixture
@@ -79,7 +79,7 @@ def test_workbook(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="option sheet"):
         read_table(path)
     assert len(read_table(path, sheet="log").rows) == 2
-    monkeypatch.setattr(table_files, "MAX_UNPACKED_BYTES", 1000)
+    monkeypatch.setattr(workbook, "MAX_UNPACKED_BYTES", 1000)
     with pytest.raises(InputError, match="unpacked"):
         read_table(path)
     path.write_bytes(path.read_bytes()[:200])

@@ -8,8 +8,8 @@ import numpy as np
 from wearout.errors import InputError, ParameterError
 from wearout.inputs import ScenarioFile, batch
 from wearout.inputs.spelling import dotted, nearest, shown, word
-from wearout.inputs.table import Table, listed, read_table
-from wearout.inputs.table_column import Column
+from wearout.inputs.tables.column import Column
+from wearout.inputs.tables.table import Table, listed, read_table
 from wearout.parameters import Domain, keys_of
 from wearout.policies import Scenario
 from wearout.solvers.fleet.candidates import Group

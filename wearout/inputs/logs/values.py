@@ -3,11 +3,11 @@
 import numpy as np
 
 from wearout.errors import InputError
-from wearout.inputs.log_columns import Remarks
-from wearout.inputs.log_lives import Entries
-from wearout.inputs.log_options import LogOptions
+from wearout.inputs.logs.columns import Remarks
+from wearout.inputs.logs.lives import Entries
+from wearout.inputs.logs.options import LogOptions
 from wearout.inputs.spelling import shown
-from wearout.inputs.table_column import Column
+from wearout.inputs.tables.column import Column
 
 _REMEDY = "set the option values to gaps (times between failures), cumulative (times since new) or meter (readings)"
 # Gaps that rise throughout are refused once luck would do that less often than this: from five gaps on.

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from wearout.inputs.table_column import Column
+from wearout.inputs.tables.column import Column
 
 # English, German, French, Spanish, Italian, Portuguese and Dutch, by their first letters.
 _MONTHS = (

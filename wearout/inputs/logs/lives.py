@@ -6,8 +6,8 @@ from typing import Self
 import numpy as np
 
 from wearout.fitting.history import History
-from wearout.inputs.log_columns import Remarks
-from wearout.inputs.table import listed
+from wearout.inputs.logs.columns import Remarks
+from wearout.inputs.tables.table import listed
 
 
 @dataclass(frozen=True)

@@ -10,18 +10,16 @@ import numpy as np
 
 from wearout.errors import InputError
 from wearout.fitting.history import History
-from wearout.inputs import log_columns
-from wearout.inputs.log_clock import Clock, from_gaps, from_moments
-from wearout.inputs.log_columns import END, FAILURE, REPLACEMENT, START, Remarks
-from wearout.inputs.log_lives import Entries, lives
-from wearout.inputs.log_options import LogOptions
-from wearout.inputs.log_values import meaning
+from wearout.inputs.logs import columns as log_columns
+from wearout.inputs.logs.clock import Clock, from_gaps, from_moments
+from wearout.inputs.logs.columns import END, FAILURE, REPLACEMENT, START, Remarks
+from wearout.inputs.logs.lives import Entries, lives
+from wearout.inputs.logs.options import LogOptions
+from wearout.inputs.logs.values import meaning
 from wearout.inputs.spelling import shown, word
-from wearout.inputs.table import Table, column_of, listed, read_table
-from wearout.inputs.table_column import Column, is_number
-from wearout.inputs.table_files import check_size
-
-__all__ = ["Log", "LogOptions", "read_log"]
+from wearout.inputs.tables.column import Column, is_number
+from wearout.inputs.tables.grid import check_size
+from wearout.inputs.tables.table import Table, column_of, listed, read_table
 
 _MEANINGS = {
     "gaps": "the times between failures",

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from wearout.errors import InputError
-from wearout.inputs.log_columns import Remarks, unit_of
-from wearout.inputs.log_lives import Entries, elapsed
-from wearout.inputs.log_options import SECONDS, LogOptions, clock_unit
+from wearout.inputs.logs.columns import Remarks, unit_of
+from wearout.inputs.logs.lives import Entries, elapsed
+from wearout.inputs.logs.options import SECONDS, LogOptions, clock_unit
 from wearout.inputs.spelling import shown
-from wearout.inputs.table import Table, column_of, listed
-from wearout.inputs.table_column import Column
-from wearout.inputs.table_dates import dates, holds_dates, orders_that_fit, time_of_day
+from wearout.inputs.tables.column import Column
+from wearout.inputs.tables.dates import dates, holds_dates, orders_that_fit, time_of_day
+from wearout.inputs.tables.table import Table, column_of, listed
 
 
 @dataclass(frozen=True)

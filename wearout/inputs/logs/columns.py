@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from wearout.errors import InputError
-from wearout.inputs.log_options import LogOptions, clock_unit
+from wearout.inputs.logs.options import LogOptions, clock_unit
 from wearout.inputs.spelling import shown, suggestion, word
-from wearout.inputs.table import Table
-from wearout.inputs.table_column import Column, is_number
-from wearout.inputs.table_dates import holds_dates
+from wearout.inputs.tables.column import Column, is_number
+from wearout.inputs.tables.dates import holds_dates
+from wearout.inputs.tables.table import Table
 
 _UNITS = "hours?|hrs?|h|days?|weeks?|months?|years?|minutes?|mins?|seconds?|km|miles|cycles"
 _ID = "(id|no|nr|number|name|tag|code)?"
