@@ -1,43 +1,27 @@
-"""One column of a table, read as text or as numbers."""
+"""One column of a table, read as text, as numbers or as quantities with a unit."""
 
 import datetime
 import math
 import re
+from collections import Counter
 from dataclasses import dataclass, replace
-from decimal import Decimal
 from functools import cached_property
-from numbers import Real
 from typing import Any, Self
 
 import numpy as np
 
 from wearout.errors import InputError
 from wearout.inputs.spelling import shown
+from wearout.inputs.tables.numbers import NUMBER, amount, floats, is_number
+from wearout.inputs.tables.units import SECONDS, clock_hours, parts, stated_in
 
-
-def _spelling(decimal: str, thousands: str) -> re.Pattern[str]:
-    group = rf"[{thousands}\s'\u2019]"
-    whole = rf"(?:[0-9]+|[1-9][0-9]{{0,2}}(?:{group}[0-9]{{2}})*(?:{group}[0-9]{{3}})+)"
-    return re.compile(rf"[-+\u2212]?(?:{whole}(?:[{decimal}][0-9]*)?|[{decimal}][0-9]+)(?:[eE][-+]?[0-9]+)?")
-
-
-NUMBER = {".": _spelling(".", ","), ",": _spelling(",", ".")}
-_PLAIN = {
-    ".": str.maketrans("\u2212", "-", ", '\u2019\xa0\u202f\u2009"),
-    ",": str.maketrans("\u2212,", "-.", ". '\u2019\xa0\u202f\u2009"),
-}
-_DURATION = re.compile(r"([0-9]{1,9}):([0-5][0-9])(?::([0-5][0-9](?:\.[0-9]+)?))?")
-
-
-def marks(text: str) -> list[str]:
-    """The decimal marks under which the text is a number."""
-    return [mark for mark, spelling in NUMBER.items() if spelling.fullmatch(text)]
-
-
-def is_number(cell: Any) -> bool:
-    if isinstance(cell, str):
-        return bool(marks(cell))
-    return isinstance(cell, float | int | Real | Decimal) and not isinstance(cell, bool)
+PLACEHOLDER = re.compile(
+    r"#?n[./]? ?[av]\.?|<na>|\(?(null|none|blank|empty)\)?|nil|nan|nat|\\n|[-\u2013\u2014\u2212]+|\?+|[.*]|unknown|unk"
+    r"|missing|tb[acd]|n[./]d\.?|k\. ?a\.|unbekannt|not (available|applicable|known|recorded)|no data",
+    re.IGNORECASE,
+)
+_NOT_PLAIN = str.maketrans("", "", "0123456789.+-eE")
+_POINT_CURRENCIES = ("USD", "GBP", "INR", "JPY", "¥")
 
 
 def as_text(cell: Any) -> str:
@@ -80,8 +64,13 @@ class Column:
     def empty(self) -> np.ndarray:
         return np.asarray(self.cells == "", bool) if self.typed is None else np.zeros(len(self.rows), bool)
 
+    @cached_property
+    def _all_text(self) -> bool:
+        return self.typed is None and set(map(type, self.cells.tolist())) <= {str}
+
     def texts(self) -> list[str]:
-        return [cell if type(cell) is str else as_text(cell) for cell in self.cells]
+        cells = self.cells.tolist()
+        return cells if self._all_text else [cell if type(cell) is str else as_text(cell) for cell in cells]
 
     @cached_property
     def labels(self) -> tuple[np.ndarray, list[str]]:
@@ -90,60 +79,149 @@ class Column:
             distinct, codes = np.unique(self.typed, return_inverse=True)
             return codes, [as_text(value) for value in distinct.tolist()]
         seen: dict[str, int] = {}
-        return np.array([seen.setdefault(text, len(seen)) for text in self.texts()], int), list(seen)
+        count = len(self.rows)
+        firsts = np.fromiter(map(seen.setdefault, self.texts(), range(count)), int, count)
+        return (np.cumsum(firsts == np.arange(count)) - 1)[firsts], list(seen)
 
     def sample(self) -> list[Any]:
-        return list(self.cells[~self.empty][:200])
+        return list(self.cells[np.flatnonzero(~self.empty)[:200]])
+
+    def without_placeholders(self) -> Self:
+        """The column with marks for a missing value, such as n/a, made empty."""
+        if self.typed is not None or self._plain is not None:
+            return self
+        codes, texts = self.labels
+        missing = np.fromiter(map(bool, map(PLACEHOLDER.fullmatch, texts)), bool, len(texts))[codes]
+        return replace(self, cells=np.where(missing, "", self.cells)) if missing.any() else self
 
     def hours(self) -> np.ndarray | None:
-        """The column in hours if it holds durations such as 12:30, with NaN where empty; otherwise None."""
-        if not any(map(_hours, self.sample())):
+        return self.quantities()[0] if any(map(_hours, self.sample())) else None
+
+    def quantities(self, decimal: str | None = None) -> tuple[np.ndarray, str | None]:
+        """The values, with NaN where empty, and the unit that the cells state; None if they are plain numbers."""
+        if self.typed is not None or self._plain is not None:
+            return self.numbers(decimal), None
+        codes, texts = self.labels
+        if all(map(is_number, filter(None, texts))):
+            return self.numbers(decimal), None
+        cells = self.cells[np.unique(codes, return_index=True)[1]]
+        hours = np.array([_hours(cell) for cell in cells], float)
+        clocked = ~np.isnan(hours)
+        found = [[] if clock else parts(text) for text, clock in zip(texts, clocked, strict=True)]
+        stated = ["hour" if clock else own[0][1] if own else "" for own, clock in zip(found, clocked, strict=True)]
+        if not any(stated):
+            return self.numbers(decimal), None
+        units = np.array(stated)[codes]
+        unit = self._common_unit(units)
+        sizes = {**SECONDS, "m": 60}
+        per_unit = sizes.get(unit, 1)
+        values = (hours * (3600 / per_unit))[codes]
+        # The first numbers are read as one column, so that one decimal mark fits them all.
+        bare = (units == "") & ~self.empty
+        for place in range(max(1, *map(len, found))):
+            numbers = np.array([own[place][0] if place < len(own) else "" for own in found], object)[codes]
+            factors = np.array([sizes.get(own[place][1], 1) if place < len(own) else per_unit for own in found])[codes]
+            column = replace(self, cells=numbers if place else np.where(bare, self.cells, numbers))
+            added = column.numbers(decimal) * (factors / per_unit)
+            values = np.where(column.empty, values, np.nan_to_num(values) + added)
+        # A few cells may leave out the unit of all the others. Where most do, those that state one are the exceptions.
+        named = stated_in(self.name)
+        alike = not clocked.any() and len({name for own in found for _, name in own}) == 1
+        if not alike or (named != unit if named else bare.sum() > (units != "").sum()):
+            like = shown(as_text(self.cells[(units != "").argmax()]))
+            self.refuse(bare & (values != 0), f"has no unit, while other cells are like {like}; write them all alike")
+        return values, unit
+
+    def _common_unit(self, units: np.ndarray) -> str:
+        counts = Counter(units[units != ""].tolist())
+        if not {"hour", "second"} & set(counts):
+            self.refuse(units == "m", "could be minutes, months, metres or miles; write the unit out")
+        counts.pop("m", None)
+        unit = counts.most_common(1)[0][0]
+        akin = [*SECONDS, "m"] if unit in SECONDS else [unit]
+        self.refuse(
+            ~np.isin(units, ["", *akin]),
+            f"cannot be converted to the unit of the other cells ({unit}); use one unit throughout",
+        )
+        return "hour" if "hour" in counts and unit in SECONDS else unit
+
+    @cached_property
+    def _plain(self) -> np.ndarray | None:
+        """The values if every cell is written as a program writes numbers, which is quick to tell."""
+        if not self._all_text:
             return None
-        values = np.array([_hours(cell) for cell in self.cells], float)
-        self.refuse(np.isnan(values) & ~self.empty, "is not hours:minutes like the other cells; write it as 12:30")
+        texts = self.cells[~self.empty].tolist()
+        if "".join(texts[:50]).translate(_NOT_PLAIN) or "".join(texts).translate(_NOT_PLAIN):
+            return None
+        values = np.full(len(self.rows), np.nan)
+        try:
+            values[~self.empty] = np.fromiter(map(float, texts), float, len(texts))
+        except ValueError:
+            return None
         return values
 
     def numbers(self, decimal: str | None = None) -> np.ndarray:
-        """Finite numbers, with NaN where empty. One decimal mark must fit the whole column."""
+        """Finite numbers, with NaN where empty. One decimal mark, and one currency, must fit the whole column."""
         if self.typed is not None:
             return self.typed.astype(float)
-        written = np.array([type(cell) is str for cell in self.cells], bool)
-        text = self.take(written & ~self.empty)
-        values = np.full(len(written), np.nan)
-        values[written & ~self.empty] = text._parsed(decimal)
-        own = self.take(~written)
-        own.refuse(~np.array([is_number(cell) for cell in own.cells], bool), "is not a number; write one")
-        values[~written] = [_as_float(cell) for cell in own.cells]
+        if self._plain is not None and self._point_is_sure(decimal):
+            values = self._plain.copy()
+        else:
+            written = np.array([type(cell) is str for cell in self.cells], bool)
+            values = np.full(len(written), np.nan)
+            values[written & ~self.empty] = self.take(written & ~self.empty)._parsed(decimal)
+            own = self.take(~written)
+            own.refuse(~np.array([is_number(cell) for cell in own.cells], bool), "is not a number; write one")
+            values[~written] = [_as_float(cell) for cell in own.cells]
         self.refuse(~(np.abs(values) < 1e300) & ~self.empty, "is too large or undefined; write a finite number")
         return values
 
-    def _parsed(self, decimal: str | None) -> list[float]:
-        possible = [mark for mark in decimal or NUMBER if all(map(NUMBER[mark].fullmatch, self.cells))]
+    def _point_is_sure(self, decimal: str | None) -> bool:
+        if decimal == "." or "." not in "".join(self.texts()):
+            return True
+        return not decimal and not all(map(NUMBER[","].fullmatch, filter(None, self.cells)))
+
+    def _parsed(self, decimal: str | None) -> np.ndarray:
+        codes, texts = self.labels
+        currency = None
+        if not (possible := _marks_of_all(texts, decimal)):
+            texts, currency = self._without_currency()
+            possible = _marks_of_all(texts, decimal)
         if not possible:
-            fits = {mark: self._fits(mark) for mark in NUMBER}
+            fits = {mark: np.array([bool(NUMBER[mark].fullmatch(text)) for text in texts])[codes] for mark in NUMBER}
             self.refuse(~(fits["."] | fits[","]), "is not a number; write a plain one, or remove the row")
             mark = decimal or max(fits, key=lambda mark: fits[mark].sum())
             cause = "the option decimal says" if decimal else "other rows do"
             self.refuse(~fits[mark], f"does not use the decimal mark '{mark}' as {cause}; use one throughout")
-        plain = _PLAIN[possible[0] if len(possible) == 1 else self._settled()]
-        joined = re.sub(r"[^\S\n]", "", "\n".join(cell.replace("\n", "") for cell in self.cells))
-        return list(map(float, joined.translate(plain).split()))
+        return np.array(floats(texts, possible[0] if len(possible) == 1 else self._settled(texts, currency)))[codes]
 
-    def _fits(self, mark: str) -> np.ndarray:
-        match = NUMBER[mark].fullmatch
-        return np.array([match(cell) is not None for cell in self.cells], bool)
+    def _without_currency(self) -> tuple[list[str], str | None]:
+        codes, texts = self.labels
+        bare, currencies = zip(*map(amount, texts), strict=True)
+        first = next(filter(None, currencies), None)
+        self.refuse(
+            np.array([currency not in (None, first) for currency in currencies])[codes],
+            f"is in another currency than the rows above ({first}); convert the column to one currency",
+        )
+        return list(bare), first
 
-    def _settled(self) -> str:
+    def _settled(self, texts: list[str], currency: str | None) -> str:
         """The mark of a column in which every mark has three digits after it, as in 1,234."""
-        comma, point = (np.array([mark in cell for cell in self.cells], bool) for mark in ",.")
+        comma, point = (np.array([mark in text for text in texts], bool)[self.labels[0]] for mark in ",.")
         if self.decimal:
             return self.decimal
-        doubtful = self.separator == ";" or (self.separator != "," and not point.all())
+        if currency in _POINT_CURRENCIES and not point.any():
+            return "."
+        doubtful = bool(currency) or self.separator == ";" or (self.separator != "," and not point.all())
         self.refuse(
             comma | (point & doubtful),
             "could have a decimal mark or a thousands separator; set the option decimal to point or comma",
         )
         return "."
+
+
+def _marks_of_all(texts: list[str], decimal: str | None) -> list[str]:
+    return [mark for mark in decimal or NUMBER if all(map(NUMBER[mark].fullmatch, texts))]
 
 
 def _as_float(cell: Any) -> float:
@@ -156,5 +234,4 @@ def _as_float(cell: Any) -> float:
 def _hours(cell: Any) -> float | None:
     if isinstance(cell, datetime.timedelta):
         return cell.total_seconds() / 3600
-    found = _DURATION.fullmatch(str(cell)) if isinstance(cell, str | datetime.time) else None
-    return int(found[1]) + int(found[2]) / 60 + float(found[3] or 0) / 3600 if found else None
+    return clock_hours(str(cell)) if isinstance(cell, str | datetime.time) else None

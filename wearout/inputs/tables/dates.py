@@ -1,38 +1,40 @@
-"""Dates as people write them. One order of day and month must fit a whole column."""
+"""A column of dates. One order of day, month and year must fit it all."""
 
 import datetime
+import math
 import re
-import unicodedata
-from functools import lru_cache
-from typing import Any
+import time
+from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from wearout.inputs.spelling import shown
 from wearout.inputs.tables.column import Column
+from wearout.inputs.tables.days import ORDERS, days, strange_word
+from wearout.inputs.tables.times import split
 
-# English, German, French, Spanish, Italian, Portuguese and Dutch, by their first letters.
-_MONTHS = (
-    "jan|ene|gen", "feb|fev", "mar|mrz|mrt|maa", "apr|avr|abr", "may|mai|mag|mei", "jun|juin|giu",
-    "jul|juil|lug", "aug|aou|ago", "sep|set", "oct|okt|ott|out", "nov", "dec|dez|dic",
-)  # fmt: skip
-_CLOCK = re.compile(
-    r"(?:^|[\sT,]+)(\d\d?):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?\s*(?:([ap])\.?m\.?)?"
-    r"\s*(Z|UTC|GMT)?(?:([-+])(\d\d):?(\d\d)?)?$",
-    re.IGNORECASE,
-)
-_ISO = re.compile(r"[12][0-9]{3}-[0-9]{2}-[0-9]{2}(?:[ T][0-9]{2}:[0-9]{2}(?::[0-9]{2}(?:\.[0-9]{1,6})?)?)?")
-_FILLER = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(st|nd|rd|th|er)\b|\b(of|de)\b")
-_ORDERS = ("dmy", "mdy", "ymd")
-_NO_DATE = (np.nan,) * 3
-_EPOCH = datetime.date(1970, 1, 1)
-_EXCEL_EPOCH = 25569
+_DMY, _MDY, _YMD = range(3)
+_ISO_SHAPE = re.compile(r"(0000-00-00([ T]00:00(:00(\.0{1,6})?)?)?)?")
+_SHAPE = str.maketrans("123456789", "0" * 9)
+_YEAR = 31557600
+
+
+class _Readings(NamedTuple):
+    """Each cell's moment in each of the orders, NaN where it has none, and its zone if the column states any."""
+
+    seconds: np.ndarray
+    offsets: np.ndarray | None = None
+
+
+_READ: WeakKeyDictionary[Column, _Readings] = WeakKeyDictionary()
 
 
 def is_date(cell: Any) -> bool:
     """Whether the cell is a date that could not be a plain number."""
     if not isinstance(cell, str):
         return isinstance(cell, datetime.date)
-    return not re.fullmatch(r"[0-9]*[.,]?[0-9]*", cell) and not np.isnan(_days(_split(cell)[0])).all()
+    return not re.fullmatch(r"[0-9]*[.,]?[0-9]*", cell) and not all(map(math.isnan, days(split(cell).day)))
 
 
 def holds_dates(column: Column) -> bool:
@@ -41,102 +43,138 @@ def holds_dates(column: Column) -> bool:
 
 
 def orders_that_fit(column: Column) -> set[str]:
-    seconds = _readings(column)[~column.empty]
-    return {order for order, fits in zip(_ORDERS, ~np.isnan(seconds).any(axis=0), strict=True) if fits}
+    """The orders in which every cell is a date, but for those that make the column absurd."""
+    seconds = _readings(column).seconds[~column.empty]
+    return {ORDERS[order] for order in _plausible(column) if not np.isnan(seconds[:, order]).any()}
 
 
 def dates(column: Column, order: str | None = None) -> np.ndarray:
     """Seconds since 1970, with NaN where empty. Times with a zone are converted to UTC."""
-    seconds = _readings(column)
+    seconds = _readings(column).seconds
     unread = np.isnan(seconds) & ~column.empty[:, None]
-    column.refuse(unread.all(axis=1), "is not a date; write it as 2024-03-31 or 2024-03-31 14:30")
-    best = _ORDERS.index(order) if order else int(unread.sum(axis=0).argmin())
+    _refuse_unread(column, unread.all(axis=1))
+    orders = [ORDERS.index(order)] if order else _plausible(column)
+    best = min(orders, key=lambda order: unread[:, order].sum())
     cause = "the option date_order says" if order else "other rows are"
-    column.refuse(unread[:, best], f"is not in the order {_ORDERS[best]}, as {cause}; write all dates in one order")
-    for other in range(3):
-        if not order and not unread[:, other].any():
-            column.refuse(
-                (seconds[:, other] != seconds[:, best]) & ~column.empty,
-                f"could be two different dates; set the option date_order to {_ORDERS[best]} or {_ORDERS[other]} "
-                "(d is the day, m the month, y the year)",
-            )
-    return seconds[:, best]
+    column.refuse(
+        unread[:, best],
+        f"is not a date in the order {ORDERS[best]}, as {cause}; correct it, or set the option date_order",
+    )
+    fitting = [other for other in orders if not unread[:, other].any()]
+    column.refuse(
+        (seconds[:, fitting] != seconds[:, [best]]).any(axis=1) & ~column.empty,
+        f"could be different dates; set the option date_order to {' or '.join(ORDERS[n] for n in fitting)} "
+        "(d is the day, m the month, y the year)",
+    )
+    return seconds[:, best].copy()
+
+
+def zone_offsets(column: Column) -> np.ndarray | None:
+    """Each cell's seconds ahead of UTC, with NaN where empty; None if no cell states a zone."""
+    offsets = _readings(column).offsets
+    return None if offsets is None else np.where(column.empty, np.nan, offsets)
 
 
 def time_of_day(column: Column) -> np.ndarray | None:
     """Seconds since midnight, if the column holds nothing but times of day."""
-    if not column.sample() or any(_split(str(cell))[0] for cell in column.sample()):
+    if not column.sample() or any(split(str(cell)).day for cell in column.sample()):
         return None
     codes, texts = column.labels
-    parts = [_split(text) for text in texts]
-    column.refuse(np.array([bool(part[0]) for part in parts])[codes], "is not a time of day; write it as 14:30")
-    return np.array([part[1] for part in parts])[codes]
+    moments = [split(text) for text in texts]
+    column.refuse(np.array([bool(moment.day) for moment in moments])[codes], "is not a time of day; write it as 14:30")
+    return (np.array([m.seconds for m in moments]) - np.nan_to_num([m.offset for m in moments]))[codes]
 
 
-def _readings(column: Column) -> np.ndarray:
-    """Each cell's moment in each of the orders; NaN where it has none."""
-    codes, texts = column.labels
-    if all(not text or _ISO.fullmatch(text) for text in texts):
-        try:
-            moments = (np.array(texts, "datetime64[us]") - np.datetime64(0, "s")) / np.timedelta64(1, "s")
-            return np.repeat(moments[codes, None], 3, axis=1)
-        except ValueError:
-            pass  # The slow way finds the row.
-    parts = [_split(text) for text in texts]
-    zoned = np.array([part[2] for part in parts])[codes]
-    if zoned.any():
-        timed = np.array([":" in text for text in texts])[codes]
-        column.refuse(timed & ~zoned, "has no time zone, but other rows have; give all of them one, or none")
-    days = np.array([_days(part[0]) for part in parts])
-    return (days * 86400 + np.array([part[1] for part in parts])[:, None])[codes]
+def _refuse_unread(column: Column, unread: np.ndarray) -> None:
+    if unread.any():
+        text = str(column.cells[unread.argmax()])
+        word = strange_word(split(text).day) if len(re.findall(r"\d+", text)) > 1 else None
+        cause = f", as the word {shown(word)} is not understood" if word and word != "t" else ""
+        zone = ", with any time zone as +01:00" if cause and ":" in text else ""
+        column.refuse(unread, f"is not a date{cause}; write it as 2024-03-31 or 2024-03-31 14:30{zone}")
 
 
-def _split(text: str) -> tuple[str, float, bool]:
-    """The day's text, the seconds into that day, and whether a zone was given."""
-    clock = _CLOCK.search(text) if ":" in text and len(text) < 80 else None
-    if not clock:
-        return text, 0.0, False
-    hour, minute, second, half, utc, sign, zone_hour, zone_minute = clock.groups("")
-    if int(hour) > (12 if half else 24):
-        return text, 0.0, False
-    hours = int(hour) % 12 + 12 * (half in "pP") if half else int(hour)
-    zone = int(sign + "1") * (int(zone_hour) * 60 + int(zone_minute or 0)) if sign else 0
-    seconds = (hours * 60 + int(minute) - zone) * 60 + float(second.replace(",", ".") or 0)
-    return text[: clock.start()], seconds, bool(utc or sign)
+def _readings(column: Column) -> _Readings:
+    if column not in _READ:
+        _READ[column] = _iso(column) or _in_any_spelling(column)
+    return _READ[column]
 
 
-@lru_cache(maxsize=65536)
-def _days(text: str) -> tuple[float, ...]:
-    """Days since 1970 in each of the orders."""
-    if len(text) > 60 or ":" in text:
-        return _NO_DATE
-    if re.fullmatch(r"[2-6][0-9]{4}([.,][0-9]+)?", text):  # A spreadsheet's day number, 1954 to 2091.
-        return (round((float(text.replace(",", ".")) - _EXCEL_EPOCH) * 86400) / 86400,) * 3
-    if re.fullmatch("[0-9]{8}", text):
-        return (_day(text[:4], text[4:6], text[6:]),) * 3
-    plain = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text.lower()))
-    parts = re.findall("[0-9]+|[a-z]+", _FILLER.sub(" ", plain))
-    digits = [part for part in parts if part.isdigit()]
-    if len(parts) != 3 or len(digits) < 2:
-        return _NO_DATE
-    if len(digits) == 2:
-        name = next(part for part in parts if not part.isdigit())
-        month = next((str(n) for n, names in enumerate(_MONTHS, 1) if re.match(names, name)), "0")
-        day, year = digits[::-1] if len(digits[0]) == 4 else digits
-        return (_day(year, month, day),) * 3
-    first, second, third = digits
-    if len(first) == 4:
-        return (_day(first, second, third),) * 3
-    # A two-digit year comes first only in the ISO style, with hyphens.
-    year_first = _day(first, second, third) if "-" in text else np.nan
-    return _day(third, second, first), _day(third, first, second), year_first
-
-
-def _day(year: str, month: str, day: str) -> float:
-    if len(year) not in (2, 4) or len(day) > 2 or len(month) > 2:
-        return np.nan
-    century = 0 if len(year) == 4 else 1900 if int(year) > 68 else 2000
+def _iso(column: Column) -> _Readings | None:
+    texts = column.texts()
+    for some in (texts[:20], texts):
+        if not all(map(_ISO_SHAPE.fullmatch, set("|".join(some).translate(_SHAPE).split("|")))):
+            return None
     try:
-        return (datetime.date(century + int(year), int(month), int(day)) - _EPOCH).days
+        seconds = (np.array(texts, "datetime64[us]") - np.datetime64(0, "s")) / np.timedelta64(1, "s")
     except ValueError:
-        return np.nan
+        return None  # The slow way finds the row.
+    return None if (seconds < -970 * _YEAR).any() else _Readings(np.broadcast_to(seconds[:, None], (len(texts), 3)))
+
+
+def _in_any_spelling(column: Column) -> _Readings:
+    codes, texts = column.labels
+    moments = np.fromiter(map(split, texts), [("day", object), ("at", float), ("offset", float), ("timed", bool)])
+    zoned = ~np.isnan(moments["offset"])
+    offsets = np.nan_to_num(moments["offset"])
+    if zoned.any():
+        column.refuse(
+            (moments["timed"] & ~zoned)[codes], "has no time zone, but other rows have; give all of them one, or none"
+        )
+        if "cdt" not in "".join(texts).lower():  # Only summer time beside it shows that it is the American one.
+            column.refuse(
+                np.array(["cst" in text.lower() and not re.search(r"[-+][0-9:]+ cst", text.lower()) for text in texts])[
+                    codes
+                ],
+                "is in the time zone CST, which may be American or Chinese; write -06:00 or +08:00 in its place",
+            )
+    midnights = 86400 * np.fromiter(map(days, moments["day"]), (float, 3))
+    return _Readings((midnights + (moments["at"] - offsets)[:, None])[codes], offsets[codes] if zoned.any() else None)
+
+
+def _plausible(column: Column) -> list[int]:
+    """The orders that are left when a short year, as in 21/01/30, is put at the only end where it makes sense.
+
+    An order that misses a few cells still competes, or a slip such as 31/02/21 would turn the whole column round.
+    """
+    seconds = _readings(column).seconds[~column.empty]
+    read = ~np.isnan(seconds)
+    other = _DMY if read[:, _DMY].sum() >= read[:, _MDY].sum() else _MDY
+    both = read[:, other] & read[:, _YMD]
+    year_last, year_first = seconds[both, other], seconds[both, _YMD]
+    if 2 * both.sum() < len(both) or (year_last == year_first).all():
+        unlikely = _in_future(seconds[read[:, _YMD] & ~read[:, other], _YMD])
+        return [_DMY, _MDY] if unlikely else [_DMY, _MDY, _YMD]
+    if _scatters(year_last, year_first, odds=1000):
+        # Rows dated to the 15th of their month look the same, so turning the usual order round needs a second sign.
+        sure = (_in_future(year_last) or _in_sequence(year_first, year_last)) and not _in_future(year_first)
+        return [_YMD] if sure else [_DMY, _MDY, _YMD]
+    if _in_future(year_first) and not _in_future(year_last):
+        return [_DMY, _MDY]
+    if _scatters(year_first, year_last, odds=10):
+        return [_DMY, _MDY]
+    if _in_future(year_last) or _in_sequence(year_first, year_last):
+        return [_DMY, _MDY, _YMD]
+    # With a month's name, as in 15-Mar-24, the day comes first unless something speaks against it.
+    named = all(re.search("[a-z]", split(str(cell)).day) for cell in column.sample())
+    return [_DMY, _MDY] if named else [_DMY, _MDY, _YMD]
+
+
+def _in_future(seconds: np.ndarray) -> bool:
+    return bool((seconds > time.time() + _YEAR).any())
+
+
+def _in_sequence(seconds: np.ndarray, rival: np.ndarray) -> bool:
+    """Whether these dates run one way down the column, too many for chance, and the rival reading does not."""
+    one_way = [bool((steps >= 0).all() or (steps <= 0).all()) for steps in (np.diff(seconds), np.diff(rival))]
+    return one_way == [True, False] and np.count_nonzero(np.diff(seconds // 86400)) > 3
+
+
+def _scatters(seconds: np.ndarray, rival: np.ndarray, odds: float) -> bool:
+    """Whether these dates spread over so many more years than the rival reading that its years are the true ones."""
+    wide, narrow = (moments.astype("datetime64[s]").astype("datetime64[D]") for moments in (seconds, rival))
+    ratio = np.divide(*(np.ptp(day.astype("datetime64[Y]").astype(int)) + 1 for day in (wide, narrow)))
+    monthly = (wide == wide.astype("datetime64[M]")).all()  # The rival would put every row in 2001.
+    if ratio < 3 or monthly or _in_sequence(seconds, rival):
+        return False
+    return (len(np.unique(wide)) - 1) * math.log(ratio) >= math.log(odds)

@@ -11,10 +11,11 @@ import numpy as np
 
 from wearout.errors import InputError
 from wearout.inputs.spelling import looks_numeric, shown, suggestion, word
-from wearout.inputs.tables.column import Column, as_text, is_number, marks
+from wearout.inputs.tables.column import Column, as_text
 from wearout.inputs.tables.dates import is_date
 from wearout.inputs.tables.files import read_grid
 from wearout.inputs.tables.grid import Grid, check_size
+from wearout.inputs.tables.numbers import is_number, marks
 
 _TOTAL = re.compile(r"((grand )?totals?|sum|summe|average|mean):?", re.IGNORECASE)
 _INVISIBLE = " \t\n\r\xa0\u202f\u2009\u3000\u200b\ufeff"
