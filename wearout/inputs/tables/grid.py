@@ -10,6 +10,10 @@ MAX_BYTES = 200_000_000
 MAX_UNPACKED_BYTES = 500_000_000
 MAX_ROWS = 2_000_000
 MAX_CELLS = 30_000_000
+ERROR_CELLS = frozenset({
+    "#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!", "#FIELD!", "#BLOCKED!",
+    "#CONNECT!", "#BUSY!", "#UNKNOWN!", "#PYTHON!", "#GETTING_DATA", "#ERROR!",
+})  # fmt: skip
 
 
 @dataclass
@@ -28,3 +32,8 @@ def check_size(source: Any, rows: int, columns: int) -> None:
         raise InputError(
             f"{source}: is over the limit of {MAX_ROWS:,} rows or {MAX_CELLS:,} cells; keep only what is needed"
         )
+
+
+def error_text(text: str) -> str:
+    """An error cell as one of `ERROR_CELLS`, whichever program or language spelled it."""
+    return text if text in ERROR_CELLS else "#VALUE!"

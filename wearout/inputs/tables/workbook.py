@@ -1,86 +1,81 @@
-"""Workbooks as rows of cells."""
+"""Workbooks as rows of cells: which kind a file is, and which of its sheets holds the data."""
 
+import io
 import re
-import warnings
 import zipfile
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
-from itertools import islice
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 from wearout.errors import InputError
 from wearout.inputs.spelling import shown, suggestion, word
 from wearout.inputs.tables.grid import MAX_BYTES, MAX_UNPACKED_BYTES, Grid, check_size
+from wearout.inputs.tables.sheets.ods import ods_tabs
+from wearout.inputs.tables.sheets.sheet import Locked, Tab, Unreadable
+from wearout.inputs.tables.sheets.xls import xls_tabs
+from wearout.inputs.tables.sheets.xlsb import xlsb_tabs
+from wearout.inputs.tables.sheets.xlsx import xlsx_tabs
+from wearout.inputs.tables.sheets.xml_parts import links, part
 
-_NO_RESULT = re.compile(rb'<c r="(\w+)"(?![^<>]*t="str")[^<>]*><f[^<>]*>[^<]*</f>(<v ?/>|<v></v>)?</c>')
+_ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_BARE_RECORDS = re.compile(rb"\x09[\0\2\4\x08][\4\6\x08\x10]\0")
 
 
-def read_workbook(path: Path, sheet: str | None) -> Grid:
-    import openpyxl
+def is_workbook(head: bytes) -> bool:
+    return head.startswith((_ZIP, _COMPOUND)) or bool(_BARE_RECORDS.match(head))
 
+
+def workbook_tabs(data: bytes) -> list[Tab]:
+    if data.startswith(_COMPOUND):
+        return xls_tabs(data)
+    if not data.startswith(_ZIP):
+        raise Unreadable("is in a format from before Excel 5; open it in a spreadsheet and save it as .xlsx or CSV")
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
+        raise _too_large()
+    if any(entry.flag_bits & 1 for entry in archive.infolist()):
+        raise Locked
+    if b"opendocument.spreadsheet" in part(archive, "mimetype"):
+        return ods_tabs(archive, data)
+    name = dict(links(archive, "").values()).get("officeDocument", "xl/workbook.xml")
+    return xlsb_tabs(archive, name, data) if name.endswith(".bin") else xlsx_tabs(archive, name)
+
+
+def read_workbook(path: Path, sheet: str | None, tabs: Callable[[bytes], list[Tab]] = workbook_tabs) -> Grid:
     try:
-        with zipfile.ZipFile(path) as archive:
-            unpacked = sum(part.file_size for part in archive.infolist())
-        if unpacked > MAX_UNPACKED_BYTES or path.stat().st_size > MAX_BYTES:
-            raise InputError(
-                f"{path}: is over the limit of {MAX_BYTES / 1e6:g} MB, or {MAX_UNPACKED_BYTES / 1e6:g} MB unpacked; "
-                "save the sheet as CSV"
-            )
-        with path.open("rb") as file, warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # About styles and extensions, which do not touch the values.
-            book = openpyxl.load_workbook(file, read_only=True, data_only=True)
-            page = _sheet(path, book.worksheets, sheet)
-            page.reset_dimensions()  # Some programs record a wrong size.
-            return replace(_cells(path, page.iter_rows(values_only=True), page.title), warnings=_unsaved(page))
-    except InputError:
+        if path.stat().st_size > MAX_BYTES:
+            raise _too_large()
+        tab = _chosen(tabs(path.read_bytes()), sheet)
+        grid = tab.read().grid(tab.title)
+    except Unreadable as error:
+        raise InputError(f"{path}: {error}") from None
+    except (InputError, MemoryError, ImportError):
         raise
-    except Exception:  # A damaged archive fails in many ways, in zipfile, the XML parser or openpyxl.
-        raise InputError(f"{path}: is damaged, or is not an .xlsx workbook; save it again as .xlsx or CSV") from None
-
-
-def _unsaved(page: Any) -> list[str]:
-    """A warning if a formula has no saved result, since openpyxl shows such a cell as an empty one."""
-    with page._get_source() as xml:
-        text = b""
-        while chunk := xml.read(2**20):
-            text = text[-10_000:] + chunk  # A cell may lie across two chunks.
-            if b"</f>" in text and (found := _NO_RESULT.search(text)):
-                return [
-                    f"Formulas with no saved result were read as empty, first in cell {found[1].decode()}; "
-                    "open the workbook in a spreadsheet and save it again."
-                ]
-    return []
-
-
-def _sheet(path: Path, pages: list[Any], wanted: str | None) -> Any:
-    titles = [page.title for page in pages]
-    if wanted:
-        for names in ([word(title) for title in titles], [str(n + 1) for n in range(len(pages))]):
-            if word(wanted) in names:
-                return pages[names.index(word(wanted))]
-        raise InputError(f"{path}: has no sheet {shown(wanted)}; {suggestion(wanted, titles)}")
-    used = [page for page in pages if page.sheet_state == "visible" and _has_figures(page)] or pages[:1]
-    if len(used) > 1:
-        choices = ", ".join(shown(page.title) for page in used)
-        raise InputError(f"{path}: several sheets hold data; set the option sheet to one of {choices}")
-    return used[0]
-
-
-def _has_figures(page: Any) -> bool:
-    """Whether a sheet is more than a cover or a few notes."""
-    page.reset_dimensions()
-    rows = islice(page.iter_rows(values_only=True), 200)
-    return sum(any(re.match(r"\d", str(cell)) for cell in row) for row in rows) > 1
-
-
-def _cells(path: Path, rows: Iterable[Sequence[Any]], title: str) -> Grid:
-    grid, width = Grid(notes=[f"Read the sheet {shown(title)}."]), 0
-    for number, row in enumerate(rows, 1):
-        width = max(width, len(row))
-        check_size(path, number, 1)
-        check_size(path, len(grid.rows), width)
-        if row:
-            grid.rows.append(tuple("" if cell is None else cell for cell in row))
-            grid.numbers.append(number)
+    except Exception:  # A damaged file fails in many ways, in the archive, the XML parser or calamine.
+        raise InputError(f"{path}: is damaged, or is not a workbook; save it again as .xlsx or CSV") from None
+    check_size(path, len(grid.rows), max(map(len, grid.rows), default=0))
     return grid
+
+
+def _too_large() -> Unreadable:
+    return Unreadable(
+        f"is over the limit of {MAX_BYTES / 1e6:g} MB, or {MAX_UNPACKED_BYTES / 1e6:g} MB unpacked; "
+        "save the sheet as CSV"
+    )
+
+
+def _chosen(tabs: list[Tab], wanted: str | None) -> Tab:
+    if not tabs:
+        raise Unreadable("has no sheet of cells; is it the right file?")
+    titles = [tab.title for tab in tabs]
+    if wanted:
+        for names in ([word(title) for title in titles], [str(n + 1) for n in range(len(tabs))]):
+            if word(wanted) in names:
+                return tabs[names.index(word(wanted))]
+        raise Unreadable(f"has no sheet {shown(wanted)}; {suggestion(wanted, titles[:30])}")
+    if len(tabs) == 1:
+        return tabs[0]
+    used = [tab for tab in tabs if tab.visible and (tab.sample or tab.read)().has_figures()] or tabs[:1]
+    if len(used) > 1:
+        choices = ", ".join(shown(tab.title) for tab in used[:30])
+        raise Unreadable(f"several sheets hold data; set the option sheet to one of {choices}")
+    return used[0]
