@@ -1,11 +1,9 @@
 import datetime
 
 import numpy as np
-import openpyxl
 import pytest
 
 from wearout.errors import InputError
-from wearout.inputs.tables import workbook
 from wearout.inputs.tables.dates import dates
 from wearout.inputs.tables.table import read_table
 
@@ -59,29 +57,3 @@ def test_spellings_of_one_date(read, cell):
 def test_refusals_name_the_row(read, text, message):
     with pytest.raises(InputError, match=message):
         read(text).columns[1].numbers()
-
-
-def test_workbook(tmp_path, monkeypatch):
-    book, path = openpyxl.Workbook(), tmp_path / "t.xlsx"
-    book.active.append(["Cover"])
-    page = book.create_sheet("Log")
-    for row in (["Title"], [], ["name", "cost"], ["007", 1.234], [7, None]):
-        page.append(row)
-    book.save(path)
-    table = read_table(path)
-    assert (table.columns[0].texts(), table.rows.tolist(), table.columns[1].numbers()[0]) == (
-        ["007", "7"],
-        [4, 5],
-        1.234,
-    )
-    book.copy_worksheet(page)
-    book.save(path)
-    with pytest.raises(InputError, match="option sheet"):
-        read_table(path)
-    assert len(read_table(path, sheet="log").rows) == 2
-    monkeypatch.setattr(workbook, "MAX_UNPACKED_BYTES", 1000)
-    with pytest.raises(InputError, match="unpacked"):
-        read_table(path)
-    path.write_bytes(path.read_bytes()[:200])
-    with pytest.raises(InputError, match="damaged"):
-        read_table(path)

@@ -4,8 +4,10 @@ import datetime
 import math
 import re
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import repeat
 from typing import Any, Self
 
 import numpy as np
@@ -20,8 +22,20 @@ PLACEHOLDER = re.compile(
     r"|missing|tb[acd]|n[./]d\.?|k\. ?a\.|unbekannt|not (available|applicable|known|recorded)|no data",
     re.IGNORECASE,
 )
+INVISIBLE = " \t\n\r\f\xa0\u202f\u2009\u3000\u200b\u200e\u200f\ufeff"
+PADDED_BARS = " | "  # The separator of a printed list, which is no guide to the decimal mark.
 _NOT_PLAIN = str.maketrans("", "", "0123456789.+-eE")
+_NUMPY_SECONDS: dict[str, float] = {
+    **dict(zip("smhDWMY", SECONDS.values(), strict=True)),
+    **{f"{prefix}s": 1000.0**-n for n, prefix in enumerate("munpfa", 1)},
+}
 _POINT_CURRENCIES = ("USD", "GBP", "INR", "JPY", "¥")
+
+
+def listed(rows: Any) -> str:
+    """A few row numbers for a message."""
+    first = ", ".join(str(row) for row in np.sort(rows)[:5])
+    return f"row{'s' * (len(rows) > 1)} {first}" + (f" and {len(rows) - 5:,} more" if len(rows) > 5 else "")
 
 
 def as_text(cell: Any) -> str:
@@ -44,6 +58,7 @@ class Column:
     decimal: str | None = None
     separator: str | None = None
     typed: np.ndarray | None = None  # The cells once more, where a DataFrame has them all as plain numbers.
+    plain_name: str | None = None  # The name without the unit that a row of units added to it.
 
     def take(self, which: np.ndarray) -> Self:
         typed = None if self.typed is None else self.typed[which]
@@ -212,12 +227,40 @@ class Column:
             return self.decimal
         if currency in _POINT_CURRENCIES and not point.any():
             return "."
-        doubtful = bool(currency) or self.separator == ";" or (self.separator != "," and not point.all())
+        doubtful = bool(currency) or self.separator in (";", PADDED_BARS) or (self.separator != "," and not point.all())
         self.refuse(
             comma | (point & doubtful),
             "could have a decimal mark or a thousands separator; set the option decimal to point or comma",
         )
         return "."
+
+
+def column_of(name: str, cells: Iterable[Any], rows: np.ndarray, source: str) -> Column:
+    cells = cells if isinstance(cells, list) else list(cells)
+    try:
+        return Column(name, np.fromiter(map(str.strip, cells, repeat(INVISIBLE)), object, len(rows)), rows, source)
+    except TypeError:
+        return Column(name, np.fromiter(map(_as_cell, cells), object, len(rows)), rows, source)
+
+
+def _as_cell(value: Any) -> Any:
+    if isinstance(value, str):
+        return value.strip(INVISIBLE)
+    if type(value) is float or type(value) is int:
+        return value
+    if isinstance(value, np.timedelta64 | np.datetime64):
+        if np.isnat(value):
+            return ""
+        if isinstance(value, np.datetime64):
+            return value.astype("datetime64[us]").item()
+        unit, step = np.datetime_data(value.dtype)
+        count = int(value.astype("int64")) * step
+        if unit == "generic":
+            return count
+        seconds = count * _NUMPY_SECONDS[unit]
+        return datetime.timedelta(seconds=seconds) if abs(seconds) < 1e13 else f"{seconds:.0f} s"
+    # pandas' NaT passes for a date, and differs from itself.
+    return "" if isinstance(value, datetime.datetime) and value != value else value
 
 
 def _marks_of_all(texts: list[str], decimal: str | None) -> list[str]:

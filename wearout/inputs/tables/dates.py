@@ -167,7 +167,7 @@ def _in_future(seconds: np.ndarray) -> bool:
 def _in_sequence(seconds: np.ndarray, rival: np.ndarray) -> bool:
     """Whether these dates run one way down the column, too many for chance, and the rival reading does not."""
     one_way = [bool((steps >= 0).all() or (steps <= 0).all()) for steps in (np.diff(seconds), np.diff(rival))]
-    return one_way == [True, False] and np.count_nonzero(np.diff(seconds // 86400)) > 3
+    return one_way == [True, False] and len(np.unique(seconds // 86400)) > 4
 
 
 def _scatters(seconds: np.ndarray, rival: np.ndarray, odds: float) -> bool:

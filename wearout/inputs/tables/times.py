@@ -43,7 +43,7 @@ def split(text: str) -> Moment:
     day, _, rest = text.partition(" ")
     # Dates with their times seldom repeat, but the times alone do.
     if rest and len(day) > 5 and ":" not in day and not (clock := _split(rest)).day and clock.timed:
-        return Moment(_split(day).day, *clock[1:])
+        return Moment(_split(day).day, clock.seconds, clock.offset, True)
     return _split(text)
 
 
