@@ -13,6 +13,7 @@ MAX_CELLS = 30_000_000
 ERROR_CELLS = frozenset({
     "#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!", "#FIELD!", "#BLOCKED!",
     "#CONNECT!", "#BUSY!", "#UNKNOWN!", "#PYTHON!", "#GETTING_DATA", "#ERROR!",
+    "#NV", "#WERT!", "#BEZUG!", "#ZAHL!", "#VALEUR!", "#N/D", "#VALORE!", "#VALOR!", "#N/B", "#WAARDE!",
 })  # fmt: skip
 
 

@@ -1,12 +1,23 @@
-"""What .xls and .xlsb share: codes for errors, and packed numbers."""
+"""What .xls and .xlsb share: their errors and their numbers."""
 
+import datetime
 import struct
+from typing import Any
+
+from wearout.inputs.tables.sheets.moments import Style, moment
 
 _ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
 
 
 def error_of(code: int) -> str:
     return _ERRORS.get(code, "#VALUE!")
+
+
+def number_as(value: float, style: Style | None, epoch: datetime.datetime) -> Any:
+    """Plain numbers come this way too, since calamine takes one with a unit, as in the format 0.0 h, for a date."""
+    if style:
+        return moment(value, style, epoch)
+    return int(value) if value % 1 == 0 and abs(value) < 1e18 else value
 
 
 def packed_number(bits: int) -> float:

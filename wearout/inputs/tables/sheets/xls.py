@@ -1,4 +1,4 @@
-"""Workbooks in .xls. calamine gives the text and numbers, and a walk through the records gives what it leaves out."""
+"""Workbooks in .xls. calamine gives the text, and a walk through the records gives what it leaves out."""
 
 import datetime
 import io
@@ -6,8 +6,8 @@ import struct
 from collections.abc import Iterator
 
 from wearout.inputs.tables.sheets import engine
-from wearout.inputs.tables.sheets.binary import error_of, packed_number
-from wearout.inputs.tables.sheets.moments import EPOCH_1900, EPOCH_1904, Style, moment, styles_of
+from wearout.inputs.tables.sheets.binary import error_of, number_as, packed_number
+from wearout.inputs.tables.sheets.moments import EPOCH_1900, EPOCH_1904, Style, styles_of
 from wearout.inputs.tables.sheets.sheet import Locked, Sheet, Tab, check_reach, tab_of
 
 _BEGIN, _END, _PASSWORD, _DATE_1904, _FORMAT, _STYLE, _SHEET = 0x809, 0x0A, 0x2F, 0x22, 0x41E, 0xE0, 0x85
@@ -83,9 +83,8 @@ def _sheet(stream: bytes, start: int, styles: dict[int, Style], epoch: datetime.
         elif kind in _CELLS:
             row, column, style = struct.unpack_from("<3H", body)
             height, width = max(height, row + 1), max(width, column + 1)
-            for n, (each, days) in enumerate(_numbers(kind, style, body)):
-                if each in styles:
-                    sheet.put(row, column + n, moment(days, styles[each], epoch))
+            for n, (each, value) in enumerate(_numbers(kind, style, body)):
+                sheet.put(row, column + n, number_as(value, styles.get(each), epoch))
             if kind == _FLAG_OR_ERROR and body[7]:
                 sheet.put(row, column, error_of(body[6]))
             elif kind == _FORMULA:

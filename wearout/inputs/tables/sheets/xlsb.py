@@ -1,4 +1,4 @@
-"""Workbooks in .xlsb. calamine gives the text and numbers, and a walk through the records gives what it leaves out."""
+"""Workbooks in .xlsb. calamine gives the text, and a walk through the records gives what it leaves out."""
 
 import datetime
 import struct
@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from functools import cache, partial
 
 from wearout.inputs.tables.sheets import engine
-from wearout.inputs.tables.sheets.binary import error_of, packed_number
-from wearout.inputs.tables.sheets.moments import EPOCH_1900, EPOCH_1904, Style, moment, styles_of
+from wearout.inputs.tables.sheets.binary import error_of, number_as, packed_number
+from wearout.inputs.tables.sheets.moments import EPOCH_1900, EPOCH_1904, Style, styles_of
 from wearout.inputs.tables.sheets.sheet import Sheet, Tab, check_reach
 from wearout.inputs.tables.sheets.xml_parts import linked, links, part
 
@@ -91,10 +91,10 @@ def _sheet(stream: bytes, styles: dict[int, Style], epoch: datetime.datetime) ->
                 sheet.put(row, column, error_of(body[8]))
             elif kind == _RICH_TEXT:
                 sheet.put(row, column, _text(body, 9)[0])
-            elif style and kind == _PACKED:
-                sheet.put(row, column, moment(packed_number(struct.unpack_from("<i", body, 8)[0]), style, epoch))
-            elif style and kind in _NUMBERS:
-                sheet.put(row, column, moment(struct.unpack_from("<d", body, 8)[0], style, epoch))
+            elif kind == _PACKED:
+                sheet.put(row, column, number_as(packed_number(struct.unpack_from("<i", body, 8)[0]), style, epoch))
+            elif kind in _NUMBERS:
+                sheet.put(row, column, number_as(struct.unpack_from("<d", body, 8)[0], style, epoch))
         elif kind in _UNPLACED:  # Excel never writes these, and calamine may pass over them.
             raise ValueError(kind)
         whole |= kind == _END_OF_CELLS
