@@ -69,6 +69,8 @@ def shown(table):
         ("gap / hours / 5 / 6", "gap (hour) / 5 / 6"),
         ("rig,run,stop / ,hours,min / A,5,6", "rig;run (hours);stop (min) / A;5;6"),
         ("asset,gap / asset,h / A,5", "asset;gap (h) / A;5"),
+        ("asset,gap / ,- / A,5", "asset;gap / A;5"),
+        ("asset,costs.repair / A,high / B,5", "asset;costs.repair / A;high / B;5"),
         ("asset,gap / H, / A,5", "asset;gap / H; / A;5"),
         ("asset,gap / A,n/a / A,5", "asset;gap / A;n/a / A;5"),
         ("rig,run / A,n/a / A,5", "rig;run / A;n/a / A;5"),

@@ -24,7 +24,7 @@ PLACEHOLDER = re.compile(
 )
 INVISIBLE = " \t\n\r\f\xa0\u202f\u2009\u3000\u200b\u200e\u200f\ufeff"
 PADDED_BARS = " | "  # The separator of a printed list, which is no guide to the decimal mark.
-_NOT_PLAIN = str.maketrans("", "", "0123456789.+-eE")
+_NOT_PLAIN = str.maketrans("", "", "0123456789.,+-eE")
 _NUMPY_SECONDS: dict[str, float] = {
     **dict(zip("smhDWMY", SECONDS.values(), strict=True)),
     **{f"{prefix}s": 1000.0**-n for n, prefix in enumerate("munpfa", 1)},
@@ -161,26 +161,29 @@ class Column:
         return "hour" if "hour" in counts and unit in SECONDS else unit
 
     @cached_property
-    def _plain(self) -> np.ndarray | None:
-        """The values if every cell is written as a program writes numbers, which is quick to tell."""
+    def _plain(self) -> tuple[np.ndarray, str] | None:
+        """The values and their decimal mark, if any, where no cell groups its digits. That is quick to tell."""
         if not self._all_text:
             return None
         texts = self.cells[~self.empty].tolist()
-        if "".join(texts[:50]).translate(_NOT_PLAIN) or "".join(texts).translate(_NOT_PLAIN):
+        if "".join(texts[:50]).translate(_NOT_PLAIN) or (joined := "".join(texts)).translate(_NOT_PLAIN):
             return None
+        mark = "".join(mark for mark in ".," if mark in joined)
+        if mark == ",":
+            texts = ";".join(texts).replace(",", ".").split(";")
         values = np.full(len(self.rows), np.nan)
         try:
             values[~self.empty] = np.fromiter(map(float, texts), float, len(texts))
         except ValueError:
             return None
-        return values
+        return values, mark
 
     def numbers(self, decimal: str | None = None) -> np.ndarray:
         """Finite numbers, with NaN where empty. One decimal mark, and one currency, must fit the whole column."""
         if self.typed is not None:
             return self.typed.astype(float)
-        if self._plain is not None and self._point_is_sure(decimal):
-            values = self._plain.copy()
+        if self._plain is not None and self._is_decimal(self._plain[1], decimal):
+            values = self._plain[0].copy()
         else:
             written = np.array([type(cell) is str for cell in self.cells], bool)
             values = np.full(len(written), np.nan)
@@ -191,10 +194,11 @@ class Column:
         self.refuse(~(np.abs(values) < 1e300) & ~self.empty, "is too large or undefined; write a finite number")
         return values
 
-    def _point_is_sure(self, decimal: str | None) -> bool:
-        if decimal == "." or "." not in "".join(self.texts()):
+    def _is_decimal(self, mark: str, decimal: str | None) -> bool:
+        """Whether the column's only mark cannot be one that groups thousands."""
+        if mark in ("", decimal):
             return True
-        return not decimal and not all(map(NUMBER[","].fullmatch, filter(None, self.cells)))
+        return not decimal and not all(map(NUMBER["," if mark == "." else "."].fullmatch, filter(None, self.cells)))
 
     def _parsed(self, decimal: str | None) -> np.ndarray:
         codes, texts = self.labels

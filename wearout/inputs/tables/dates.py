@@ -12,7 +12,7 @@ import numpy as np
 from wearout.inputs.spelling import shown
 from wearout.inputs.tables.column import Column
 from wearout.inputs.tables.days import ORDERS, days, strange_word
-from wearout.inputs.tables.times import split
+from wearout.inputs.tables.times import split, split_all
 
 _DMY, _MDY, _YMD = range(3)
 _ISO_SHAPE = re.compile(r"(0000-00-00([ T]00:00(:00(\.0{1,6})?)?)?)?")
@@ -114,12 +114,12 @@ def _iso(column: Column) -> _Readings | None:
 
 def _in_any_spelling(column: Column) -> _Readings:
     codes, texts = column.labels
-    moments = np.fromiter(map(split, texts), [("day", object), ("at", float), ("offset", float), ("timed", bool)])
-    zoned = ~np.isnan(moments["offset"])
-    offsets = np.nan_to_num(moments["offset"])
+    day_texts, fields = split_all(texts)
+    seconds, offsets, timed = fields.T
+    zoned, offsets = ~np.isnan(offsets), np.nan_to_num(offsets)
     if zoned.any():
         column.refuse(
-            (moments["timed"] & ~zoned)[codes], "has no time zone, but other rows have; give all of them one, or none"
+            ((timed > 0) & ~zoned)[codes], "has no time zone, but other rows have; give all of them one, or none"
         )
         if "cdt" not in "".join(texts).lower():  # Only summer time beside it shows that it is the American one.
             column.refuse(
@@ -128,8 +128,10 @@ def _in_any_spelling(column: Column) -> _Readings:
                 ],
                 "is in the time zone CST, which may be American or Chinese; write -06:00 or +08:00 in its place",
             )
-    midnights = 86400 * np.fromiter(map(days, moments["day"]), (float, 3))
-    return _Readings((midnights + (moments["at"] - offsets)[:, None])[codes], offsets[codes] if zoned.any() else None)
+    place = {text: n for n, text in enumerate(set(day_texts))}
+    midnights = 86400 * np.array(list(map(days, place))).reshape(-1, 3)
+    midnights = midnights[np.fromiter(map(place.__getitem__, day_texts), int)]
+    return _Readings((midnights + (seconds - offsets)[:, None])[codes], offsets[codes] if zoned.any() else None)
 
 
 def _plausible(column: Column) -> list[int]:

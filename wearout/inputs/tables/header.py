@@ -125,7 +125,7 @@ def _unit(cell: str) -> str | None:
 
 def _are_units(row: list[str], names: list[str], numeric: list[bool]) -> bool:
     """Whether the row holds only units, each under a name and over figures, so that a machine named H is none."""
-    stated = False
+    stated = len(filled(names)) > 1 and set(row) <= {"", "-"}  # No column has a unit.
     for n, (cell, name, figures) in enumerate(zip(row, names, numeric, strict=True)):
         if cell in ("", name) or PLACEHOLDER.fullmatch(cell) or (n == 0 and re.fullmatch("(?i)units?:?|einheit", cell)):
             continue
@@ -151,6 +151,8 @@ def _continues(upper: list[str], lower: list[str], numeric: list[bool], known: K
         return False
     if any(PLACEHOLDER.fullmatch(cell) or looks_numeric(cell) or cell.startswith("#") for cell in over_figures):
         return False
+    if lower[0] not in ("", upper[0]) and not (numeric[0] or known(lower[0]) or known(f"{upper[0]} {lower[0]}")):
+        return False  # It begins with a machine's name.
     if any(one and two and known(f"{one} {two}") for one, two in zip(upper, lower, strict=True) if not _unit(two)):
         return True
     over_text = [two for one, two, figures in zip(upper, lower, numeric, strict=True) if not figures and one]

@@ -50,7 +50,7 @@ def is_number(cell: Any) -> bool:
 
 def floats(texts: list[str], mark: str) -> list[float]:
     """The values of texts that are all numbers under this decimal mark."""
-    joined = re.sub(r"\s", "", ";".join(texts))
+    joined = "".join(";".join(texts).split())
     return list(map(float, joined.translate(_PLAIN[mark]).split(";"))) if texts else []
 
 

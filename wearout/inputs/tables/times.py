@@ -4,7 +4,10 @@ import math
 import re
 import unicodedata
 from functools import lru_cache
+from itertools import repeat
 from typing import NamedTuple
+
+import numpy as np
 
 # These marks may stand before the time too. The others could then be something else, such as Sa for Saturday.
 _AM = r"a\.? ?m|오전|上午|午前|凌晨|早上|ص|\u03c0\.? ?\u03bc|ö\.?ö|vorm|पूर्वाह्न|ق\.ظ"
@@ -26,6 +29,7 @@ _CLOCK = re.compile(
     # Beside an offset, the zone's name adds nothing.
     rf"(?: (?:{_NAMED})| \([a-z ]+ time\)|\[[a-z_/]+\])?| ?\(?(?P<zone>{_NAMED})\)?)?(?=$|,? )"
 )
+_NUMERIC_DAY = re.compile(r"[0-9]+[-./][0-9]+[-./][0-9]+[.,]?")
 _COUNTED = re.compile(r"([0-9]{1,2}) ?[時时시点](?: ?([0-9]{1,2}) ?[分분])?(?: ?([0-9]{1,2}) ?[秒초])?")
 _WHOLE_HOUR = re.compile(r"(?<![^ ])([0-9]{1,2})(?= ?[ap]\.? ?m\b)")
 
@@ -39,16 +43,21 @@ class Moment(NamedTuple):
     timed: bool = False
 
 
-def split(text: str) -> Moment:
-    day, _, rest = text.partition(" ")
-    # Dates with their times seldom repeat, but the times alone do.
-    if rest and len(day) > 5 and ":" not in day and not (clock := _split(rest)).day and clock.timed:
-        return Moment(_split(day).day, clock.seconds, clock.offset, True)
-    return _split(text)
+def split_all(texts: list[str]) -> tuple[list[str], np.ndarray]:
+    """Each text's day, and a row of its other fields as a Moment. Days and times repeat far more than their pairs."""
+    days, rests = ([part[n] for part in map(str.partition, texts, repeat(" "))] for n in (0, 2))
+    if texts and all(not day or _NUMERIC_DAY.fullmatch(day) for day in set(days)):
+        clocks = {rest: split(rest) for rest in set(rests)}
+        if not any(clock.day for clock in clocks.values()):
+            fields = np.array([clock[1:] for clock in clocks.values()], float)
+            place = {rest: n for n, rest in enumerate(clocks)}
+            return days, fields[np.fromiter(map(place.__getitem__, rests), int)]
+    moments = list(map(split, texts))
+    return [moment.day for moment in moments], np.array([moment[1:] for moment in moments], float).reshape(-1, 3)
 
 
 @lru_cache(maxsize=131072)
-def _split(text: str) -> Moment:
+def split(text: str) -> Moment:
     if len(text) > 100:
         return Moment(text)
     text = _WHOLE_HOUR.sub(r"\1:00", _plain(text))
