@@ -2,8 +2,8 @@
 
 import re
 from functools import lru_cache
+from html import escape
 from xml.etree.ElementTree import Element
-from xml.sax.saxutils import escape
 
 from wearout.inputs.tables.sheets.sheet import Place, address, check_reach
 from wearout.inputs.tables.sheets.xml_parts import elements
