@@ -64,7 +64,7 @@ def test_a_long_sweep_goes_to_its_file():
         "t.xlsx",
     )
     assert result.stdout.startswith("102 points: ")
-    table = pd.read_excel("t.xlsx").set_index(["costs.replacement", "uptime.ratio"])
+    table = pd.read_excel("t.xlsx", engine="openpyxl").set_index(["costs.replacement", "uptime.ratio"])
     assert table["n"][3000, 1.05] == 9
     assert table["outcome"][3000, -1] == "invalid"
 

@@ -41,4 +41,4 @@ def fit(
 
 
 def described(log: Log, selection: Selection, noun: str, repairs: Fit | None = None) -> Fit:
-    return Fit(selection, noun, log.path, log.time_unit, log.understood, log.warnings, repairs)
+    return Fit(selection, noun, log.path, log.time_unit, log.understood, log.warnings, repairs, log.skipped, log.files)

@@ -18,6 +18,6 @@ def compare(
     files = Destinations([scenario], output, plot)
     result = wearout.compare(scenario, overrides=overrides(settings), progress=progress("Comparing"))
     solutions = [option.solution for option in result.policies if option.solution]
-    files = files.sparing(fit.path for fit in solutions[0].fits.values())
+    files = files.sparing(file for fit in solutions[0].fits.values() for file in fit.files)
     say(json_text(result.to_dict()) if as_json else str(result))
     files.write(result.to_frame, lambda figure: result.plot(figure.subplots()))

@@ -17,7 +17,7 @@ from wearout.errors import InputError
 from wearout.outputs.files import check_distinct, check_target, write_file
 from wearout.outputs.tables import json_text
 
-LogPath = Annotated[Path, typer.Argument(metavar="LOG", help="The failure log: CSV, TSV or xlsx.")]
+LogPath = Annotated[Path, typer.Argument(metavar="LOG", help="The failure log: a text file or a workbook.")]
 Processes = Annotated[
     list[str] | None, typer.Option("--process", metavar="NAME", help="A process to fit. Repeatable. Default: auto.")
 ]
@@ -102,8 +102,9 @@ def fit(
             )
     options = context.ensure_object(dict)
     result = wearout.fit(log, process, family, method, sequence=sequence, progress=progress("Fitting"), **options)
+    files = files.sparing(result.files)
     say(json_text(result.to_dict()) if as_json else str(result))
     if save:
-        write_file(save, result.to_yaml().encode(), [log], overwrite=force)
+        write_file(save, result.to_yaml().encode(), files.inputs, overwrite=force)
         say(f"Wrote {save}. Put your own costs in it, then run: wearout solve {shlex.quote(str(save))}", aside=True)
     files.write(result.to_frame, lambda figure: result.plot(figure=figure))

@@ -56,6 +56,6 @@ def forecast(
         seed=seed,
         overrides=overrides(settings),
     )
-    files = files.sparing(fit.path for fit in result.fits.values())
+    files = files.sparing(file for fit in result.fits.values() for file in fit.files)
     say(json_text(result.to_dict()) if as_json else str(result))
     files.write(result.to_frame, result.draw)

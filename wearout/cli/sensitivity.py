@@ -46,6 +46,6 @@ def sensitivity(
         scheduler=scheduler,
         progress=progress("Varying"),
     )
-    files = files.sparing(fit.path for fit in result.solution.fits.values())
+    files = files.sparing(file for fit in result.solution.fits.values() for file in fit.files)
     say(json_text(result.to_dict()) if as_json else str(result))
     files.write(result.to_frame, result.draw)

@@ -36,6 +36,6 @@ def simulate(
         overrides=overrides(settings),
         progress=progress("Simulating"),
     )
-    files = files.sparing(fit.path for fit in result.fits.values())
+    files = files.sparing(file for fit in result.fits.values() for file in fit.files)
     say(json_text(result.to_dict()) if as_json else str(result))
     files.write(result.to_frame, lambda figure: result.plot(figure.subplots()))

@@ -16,6 +16,6 @@ def solve(
     """Find when to replace, what that costs, and how sure the answer is."""
     files = Destinations([scenario], output, plot)
     solution = wearout.solve(scenario, overrides=overrides(settings))
-    files = files.sparing(fit.path for fit in solution.fits.values())
+    files = files.sparing(file for fit in solution.fits.values() for file in fit.files)
     say(json_text(solution.to_dict()) if as_json else str(solution))
     files.write(solution.to_frame, lambda figure: solution.plot(figure.subplots()))

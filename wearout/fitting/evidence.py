@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
 
 from wearout.fitting.history import History
-from wearout.fitting.likelihood import FAMILIES, fit_model, takes_family
+from wearout.fitting.likelihood import FAMILIES, fit_model, takes_counts, takes_family
 from wearout.fitting.model import ModelFit
 
 RENEWAL = "renewal"
@@ -21,16 +21,24 @@ _BASE_MARGIN = 4
 
 
 class Fits:
-    """The likelihood fits of one history, each made once and only when asked for."""
+    """The likelihood fits of one history, each made once and only when asked for.
 
-    def __init__(self, history: History) -> None:
+    Likelihoods compare only on the same data. So where failures share an instant and models of gaps are among the
+    `rivals`, a minimal-repair fit estimates from them all but is ranked by its likelihood of the gaps.
+    """
+
+    def __init__(self, history: History, rivals: Iterable[str] = ()) -> None:
         self.history = history
+        self._ranked_on_gaps = history.count is not None and not all(map(takes_counts, rivals))
         self._made: dict[tuple[str, str | None], ModelFit] = {}
 
     def get(self, variant: str, family: str | None) -> ModelFit:
         key = variant, family if takes_family(variant) else None
         if key not in self._made:
-            self._made[key] = fit_model(self.history, *key)
+            fit = fit_model(self.history, *key)
+            if self._ranked_on_gaps and takes_counts(variant) and fit.model is not None:
+                fit = replace(fit, log_likelihood=fit_model(replace(self.history, count=None), *key).log_likelihood)
+            self._made[key] = fit
         return self._made[key]
 
 

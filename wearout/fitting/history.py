@@ -13,7 +13,8 @@ class History:
     """Gaps above 0, life by life and in order. A life runs from a new unit to its replacement or the log's end.
 
     Only the last gap of a life can be censored (`failed` false). `life` rises from 0 without holes; `system`
-    indexes `names`, and a system has several lives if it was replaced.
+    indexes `names`, and a system has several lives if it was replaced. `count` is the number of failures at the
+    end of each gap, where some gap ends in several; `failures` takes those as one.
     """
 
     gap: np.ndarray
@@ -21,6 +22,7 @@ class History:
     life: np.ndarray
     system: np.ndarray
     names: tuple[str, ...]
+    count: np.ndarray | None = None
 
     @classmethod
     def of(cls, lives: Iterable[Sequence[float]], unfinished: Sequence[float] | None = None) -> Self:
@@ -52,6 +54,15 @@ class History:
     @cached_property
     def failures(self) -> int:
         return int(self.failed.sum())
+
+    @property
+    def counts(self) -> np.ndarray:
+        """The number of failures at the end of each gap."""
+        return self.failed.astype(int) if self.count is None else self.count
+
+    @property
+    def total_failures(self) -> int:
+        return int(self.counts.sum())
 
     @property
     def censored(self) -> int:

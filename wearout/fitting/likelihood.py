@@ -17,7 +17,7 @@ from wearout.parameters import Numbers, keys_of
 from wearout.processes import PROCESSES, Segment, ThresholdGeometric
 from wearout.processes.numerics import quiet
 
-__all__ = ["FAMILIES", "FITTED", "LINEAR", "fit_model", "residuals", "takes_family"]
+__all__ = ["FAMILIES", "FITTED", "LINEAR", "fit_model", "residuals", "takes_counts", "takes_family"]
 
 FAMILIES = ("weibull", "exponential", "gamma", "lognormal", "loglogistic")
 
@@ -45,6 +45,11 @@ def _process_name(variant: str) -> str:
 
 def takes_family(variant: str) -> bool:
     return "distribution" in keys_of(PROCESSES[_process_name(variant)])
+
+
+def takes_counts(variant: str) -> bool:
+    """Whether all the failures at one instant enter the fit, as they can under minimal repair."""
+    return PROCESSES[_process_name(variant)].as_bad_as_old
 
 
 @quiet

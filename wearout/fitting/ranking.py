@@ -63,7 +63,7 @@ class Selection:
 
     def __init__(self, history: History, request: Request, progress: Progress = iter) -> None:
         self.history, self.request, self._progress = history, request, progress
-        self.fits = Fits(history)
+        self.fits = Fits(history, request.variants or FITTED)
         self._families = request.families or tuple(FAMILIES)
 
     @cached_property

@@ -99,4 +99,5 @@ def _some_lives(history: History) -> History:
     if history.failed[rows].sum() < 100:
         return history
     life = np.unique(history.life[rows], return_inverse=True)[1]
-    return History(history.gap[rows], history.failed[rows], life, history.system[rows], history.names)
+    count = None if history.count is None else history.count[rows]
+    return History(history.gap[rows], history.failed[rows], life, history.system[rows], history.names, count)

@@ -32,7 +32,10 @@ def log_likelihood(model: Process, history: History) -> Numbers:
         ages = virtual_ages(aging, history)
         before, after = aging.cumulative_hazard(ages), aging.cumulative_hazard(ages + gap)
         exposure = np.where(before < _MOST_HAZARD, after - before, np.inf).sum(axis=-1)
-        return aging.log_hazard((ages + gap)[..., failed], after[..., failed]).sum(axis=-1) - exposure
+        log_hazards = aging.log_hazard((ages + gap)[..., failed], after[..., failed])
+        if history.count is not None and model.as_bad_as_old:  # Only here can several failures share an instant.
+            log_hazards = log_hazards * history.count[failed]
+        return log_hazards.sum(axis=-1) - exposure
     found = np.log(model.density(k[failed], gap[failed])).sum(axis=-1)
     return found + np.log(model.survival(k[~failed], gap[~failed])).sum(axis=-1) if history.censored else found
 

@@ -99,7 +99,7 @@ def _path_columns(table: Table, scenario: Scenario) -> tuple[dict[str, Column], 
     known, columns, unused = dict(batch.numeric_paths(scenario)), dict[str, Column](), []
     last_steps = {path.split(".")[-1]: path for path in known if path.startswith("costs.")}
     for column in table.columns:
-        path = dotted(column.name)
+        path = dotted(column.plain_name or column.name)
         place = f"{table.source}, column {shown(column.name)}"
         if path in _OWN:
             continue

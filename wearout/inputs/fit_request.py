@@ -109,6 +109,8 @@ def fit_block(block: Mapping[str, Any], key: str, folder: Path, runs: LogFit | N
         raise ParameterError("data", f"must name a log file, not {shown(data)}")
     if isinstance(data, str | os.PathLike):
         data = folder / os.path.expanduser(data)
+    if isinstance(options.get("assets"), str | os.PathLike):
+        options["assets"] = folder / os.path.expanduser(options["assets"])
     checked = log_options(options)
     try:
         if key == "uptime":
@@ -136,8 +138,7 @@ def _repairs(data: Any, options: LogOptions, runs: LogFit | None) -> tuple[Log, 
         log = read_log(data, replace(options, gap=options.repair_time, repair_time="none", values="gaps"))
     if log.repairs is not None:
         return log, log.repairs
-    durations = any("the times between failures" in sentence for sentence in log.understood)
-    if not durations or (runs and shared and options.gap == runs.options.gap):
+    if log.kind != "gaps" or (runs and shared and options.gap == runs.options.gap):
         raise InputError(
             "the log has no repair durations; name their column with the key repair_time, or that of the "
             "dates on which repairs ended with the key restored"

@@ -46,7 +46,7 @@ class ScenarioFile:
     @property
     def logs(self) -> list[Path]:
         """The files that the fits were read from."""
-        return [fit.log.path for fit in self.fits.values() if fit.log.path]
+        return [file for fit in self.fits.values() for file in fit.log.files]
 
     def varied(self, columns: Mapping[str, Any]) -> Scenario:
         """The batch with these equally long arrays at their dotted paths.

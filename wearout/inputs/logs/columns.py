@@ -1,195 +1,219 @@
-"""Which column of a log is which, and what its words mean."""
+"""Which column of a log is which."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
 from wearout.errors import InputError
-from wearout.inputs.logs.options import LogOptions, clock_unit
-from wearout.inputs.spelling import shown, suggestion, word
-from wearout.inputs.tables.column import Column, is_number
-from wearout.inputs.tables.dates import holds_dates
+from wearout.inputs.logs.conditions import parts
+from wearout.inputs.logs.options import LIMITS, LogOptions
+from wearout.inputs.logs.remarks import some
+from wearout.inputs.logs.vocabulary import END, FAILURE, NAMES, UNITS, UNKNOWN, event_of, is_flag, rank
+from wearout.inputs.spelling import word
+from wearout.inputs.tables.column import Column
+from wearout.inputs.tables.dates import holds_dates, is_date
+from wearout.inputs.tables.numbers import is_number
 from wearout.inputs.tables.table import Table
 
-_UNITS = "hours?|hrs?|h|days?|weeks?|months?|years?|minutes?|mins?|seconds?|km|miles|cycles"
-_ID = "(id|no|nr|number|name|tag|code)?"
-# Patterns for a name without spaces or unit, the likeliest first.
-_NAMES = {
-    "system": (
-        f"(system|asset|machine|equipment){_ID}",
-        f"(unit|serial|vehicle|truck|engine|plane|aircraft|pump|device|server|tag|item){_ID}|functionallocation",
-        "id",
-    ),
-    "gap": (
-        "gaps?|tbf|(operating|running)?(times?)?between(failures?)?|inter(arrival|failure)(times?)?",
-        "intervals?|(time)?since(last|previous)(failure|repair)?",
-    ),
-    "cumulative": (
-        "cum(ulative)?(operating|running|failure|up)?(times?)?|age(atfailure)?|total(operating|running)?time",
-    ),
-    "meter": ("(hour)?met(er|re)(reading)?|odometer(reading)?|smu|smr|reading|mileage",),
-    "time": ("(failure|event)?times?|t|timeoffailure",),
-    "unclear": ("|(up|run|running|operating)(times?)?|ttf|timetofailure|values?|x",),
-    "date": (
-        "(failure|fail|failed|breakdown|fault|event)(date|datetime|at|on)|dateoffailure|datefailed|failed",
-        "malfunctionstart|date|datetime|timestamp|datum|fecha|down(at|date)",
-    ),
-    "restored": (
-        "(date|time)?(restored?|repaired|fixed|resolved|restart(ed)?|backinservice|returnedtoservice|backup)"
-        "(date|datetime|time|at|on)?|repair(end|completed)(date)?|malfunctionend|upat",
-    ),
-    "repair_time": ("repair(times?|duration)?|ttr|timetorepair", "down(time)?(duration)?|outage(duration)?"),
-    "event": ("event(type)?", "(is)?(censored|suspended)|censor(ing)?|suspension", "status|state|type|fail(ed|ure)"),
-    "replacement": ("(is)?(replaced|replacement|renewed|renewal)",),
-    "order": ("k|failure(no|nr|number|index)?",),
-}  # fmt: skip
-FAILURE, END, REPLACEMENT, START = range(4)
-_EVENTS = {
-    FAILURE: "1|true|yes|y|f|fail|failed|failure|fault|breakdown|repair|cm|corrective",
-    END: "0|false|no|n|s|end|censored|suspended|suspension|running|end_of_observation|retired",
-    REPLACEMENT: "replace|replaced|replacement|renewal|renewed",
-    START: "start|new|install|installed|installation|commissioned|in_service",
-}
+Roles = dict[str, Column]
+
+CLOCKS = ("gap", "cumulative", "meter", "time", "date", "closing", "unclear")
+_BY_OPTION = ("system", "gap", "time", "date", "event", "repair_time", "restored", "count", "quantity")
+_LEFT_OVER = ("installed", "end", "opening", "closing", "count")  # Judged only once the clock is known.
+_YEAR = re.compile(r"(18|19|20)[0-9]{2}(\.0)?")
+_SURPYVAL = {"x": "time", "i": "system", "c": "event"}
 
 
-@dataclass
-class Remarks:
-    understood: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+def keyword(table: Table, given: object) -> str | None:
+    """An option's value as a word, such as `none`, unless a column has that name."""
+    return word(given) if isinstance(given, str) and not table.find(given) else None
 
 
-def _words(name: str) -> list[str]:
-    return re.findall(r"[^\W_]+", re.sub("(?<=[a-z])(?=[A-Z][a-z])", " ", name).lower())
+def mostly_numbers(column: Column) -> bool:
+    sample = column.sample()
+    return 2 * sum(map(is_number, sample)) > len(sample)
 
 
-def unit_of(column: Column) -> str | None:
-    """The unit that a name such as `Downtime (h)` states."""
-    found = next((part for part in _words(column.name)[::-1] if re.fullmatch(_UNITS, part)), None)
-    return found and (clock_unit(found) or found)
+def is_year(cell: object) -> bool:
+    return bool(_YEAR.fullmatch(str(cell)))
 
 
-def _rank(name: str, role: str) -> int | None:
-    whole = "".join(_words(name))
-    bare = re.sub(f"^({_UNITS})$", "", "".join(p for p in _words(name) if not re.fullmatch(f"in|{_UNITS}", p)))
-    spellings = (whole, bare) if whole else ()
-    return next((n for n, names in enumerate(_NAMES[role]) if any(re.fullmatch(names, s) for s in spellings)), None)
+def holds_days(column: Column) -> bool:
+    """Whether the cells are dates or bare years."""
+    sample = column.without_placeholders().sample()
+    return 2 * sum(is_year(cell) or is_date(cell) for cell in sample) > len(sample)
 
 
-def is_known(name: str) -> bool:
-    return any(_rank(name, role) is not None for role in _NAMES)
+def unused(table: Table, roles: Roles, options: LogOptions) -> list[Column]:
+    """The log's columns that have no role, and that no option names."""
+    conditions = [*(options.failure or ()), *(options.censored or ()), *(options.replacement or ())]
+    names = [*(getattr(options, limit) for limit in LIMITS), *(parts(condition)[0] for condition in conditions)]
+    taken = [*roles.values(), *(table.find(name) for name in names if isinstance(name, str))]
+    return [column for column in table.columns if column not in taken and column.source == table.source]
 
 
-def recognise(table: Table, options: LogOptions) -> dict[str, Column]:
+def recognise(table: Table, options: LogOptions) -> Roles:
     """Columns by role. `clock` is the one that times the failures; its own role is there too."""
-    named = {role: getattr(options, role) for role in ("system", "gap", "time", "date", "event", "repair_time")}
-    named["restored"] = options.restored
-    ignored = {role for role, name in named.items() if name and word(name) == "none" and not table.find(name)}
-    roles = {role: table.column(name, role) for role, name in named.items() if name and role not in ignored}
+    named = {role: name for role in _BY_OPTION if (name := getattr(options, role))}
+    ignored = {role for role, name in named.items() if keyword(table, name) == "none"}
+    ignored |= {"system"} if keyword(table, options.system) == "rows" else set()
+    roles = {role: table.column(name, role) for role, name in named.items() if role not in ignored}
     clocks = [role for role in ("gap", "time", "date") if role in roles]
-    limits = [table.find(limit) for limit in (options.start, options.end) if isinstance(limit, str)]
+    limits = [table.find(limit) for name in LIMITS if isinstance(limit := getattr(options, name), str)]
+
+    filled = [column for column in table.columns if not column.empty.all()]
 
     def free() -> list[Column]:
-        return [c for c in table.columns if c not in [*roles.values(), *limits] and not c.empty.all()]
+        return [c for c in filled if c not in [*roles.values(), *limits] and c.source == table.source]
 
-    for role in _NAMES:
-        ranks = {c: rank for c in free() if (rank := _rank(c.name, role)) is not None and _suits(c, role, rank)}
-        best = [column for column in ranks if ranks[column] == min(ranks.values())]
-        if role in roles or role in ignored or not best:
+    letters = {column.name: column for column in free() if column.name in _SURPYVAL}
+    if len(letters) > 1 and table.find("x"):
+        roles = {_SURPYVAL[name]: c for name, c in letters.items() if _SURPYVAL[name] not in ignored} | roles
+    for role in NAMES:
+        if role in roles or role in ignored or role in _LEFT_OVER:
             continue
-        if len(best) == 1:
+        best = _best(free(), role)
+        if len(best) == 1 or (best and role == "system" and all(_same_split(best[0], other) for other in best[1:])):
             roles[role] = best[0]
-        elif role not in ("unclear", "order") and not (clocks and role not in ("system", "event", "repair_time")):
+        elif best and role not in ("unclear", "order") and (not clocks or role in ("system", "event", "repair_time")):
             option = "time" if role in ("cumulative", "meter") else role
             raise InputError(f"{table.source}: {_names(best)} could each be the {role}; set the option {option} to one")
-    dated = [column for column in free() if holds_dates(column)]
-    if len(dated) == 1 and not {"date"} & {*roles, *ignored}:
+    if "event" not in {*roles, *ignored} and len(worded := list(filter(_holds_events, free()))) == 1:
+        roles["event"] = worded[0]
+    if not clocks and ("event" in roles or options.failure or options.censored):
+        roles |= _start_and_stop(free(), roles)
+    spare = [column for column in free() if 0 not in (rank(column.name, "installed"), rank(column.name, "end"))]
+    dated = list(filter(holds_dates, spare))
+    if len(dated) == 1 and "date" not in {*roles, *ignored}:
         roles["date"] = dated[0]
-    order = ["gap", "cumulative", "meter", "time", "date", "unclear"]
-    if options.values in ("cumulative", "meter"):
-        order = [options.values, "cumulative", "meter", "time", "gap", "unclear", "date"]
-    elif options.values:
-        order = ["gap", "time", "unclear", "cumulative", "meter", "date"]
-    clock = next((role for role in clocks + order if role in roles), None)
-    if not clocks and clock == "time" and "date" in roles and ":" in str(roles["time"].sample()[0]):
-        clock = "date"
+    clock = clocks[0] if clocks else _clock(roles, options)
     if clock is None:
-        numeric = [c for c in free() if 2 * sum(map(is_number, c.sample())) > len(c.sample())]
-        numeric = free() if len(table.columns) == 1 else numeric
-        if len(numeric) != 1 or dated:
-            raise InputError(
-                f"{table.source}: cannot tell which of {_names(table.columns)} times the failures; name it with the "
-                "option gap (times between failures), time (cumulative times or meter readings) or date"
-                + ("" if table.has_header else ". If each line is one number, set the option decimal to comma")
-            )
-        clock, roles["unclear"] = "unclear", numeric[0]
-    return {**roles, "clock": roles[clock]}
+        clock, roles["unclear"] = "unclear", _only_numbers(table, spare, bool(dated), options)
+    roles = {role: column for role, column in roles.items() if role != "unclear" or role == clock}
+    roles["clock"] = roles[clock]
+    listed = [column for column in filled if column.source != table.source and column not in limits]
+    return _limits(table, free(), listed, clock == "date" or holds_dates(roles[clock]), options) | roles
 
 
-def _suits(column: Column, role: str, rank: int) -> bool:
+def _limits(table: Table, own: list[Column], listed: list[Column], dated: bool, options: LogOptions) -> Roles:
+    """The columns, of the log or its register, that say when each machine was new and when its record ends."""
+
+    def timed(column: Column) -> bool:
+        sample = column.without_placeholders().sample()
+        if dated or all(is_flag(str(cell)) and event_of(str(cell)) != UNKNOWN for cell in sample):
+            return holds_days(column)
+        return not holds_dates(column) and not (
+            column in listed and holds_days(column) and rank(column.name, "end") == 0
+        )
+
+    own, listed = list(filter(timed, own)), list(filter(timed, listed))
+    found = {"end": _best(listed, "end") + _best(own, "end")}
+    if dated:
+        found["installed"] = _best(listed, "installed") + _best(listed, "opening") + _best(own, "installed")
+        found["installed"] += [column for column in listed if word(column.name) == "year"]
+    else:
+        found["end"] += [column for role in ("cumulative", "meter", "unclear") for column in _best(listed, role)]
+        found["opening"] = _best(own, "opening") if options.observed_from is None else []
+    if options.installed is not None or (isinstance(options.start, str) and table.find(options.start)):
+        found["installed"] = []
+    elif dated and listed and not found["installed"] and options.start is None and set(listed) - {*found["end"]}:
+        raise InputError(
+            f"{listed[0].source}: cannot tell which of {_names(listed)} says when each machine was new; set the option "
+            "installed to it, or to none"
+        )
+    if keyword(table, options.end) == "none":
+        found["end"] = []
+    return {role: columns[0] for role, columns in found.items() if columns}
+
+
+def machine_column(table: Table, options: LogOptions) -> Column | None:
+    """The column that names the machines, for those who need it before the other roles."""
+    if options.system:
+        return None if keyword(table, options.system) in ("none", "rows") else table.column(options.system, "system")
+    return next(iter(_best([column for column in table.columns if not column.empty.all()], "system")), None)
+
+
+def _best(columns: Sequence[Column], role: str) -> list[Column]:
+    ranks = {c: place for c in columns if (place := rank(c.name, role)) is not None and _suits(c, role, place)}
+    return [column for column in ranks if ranks[column] == min(ranks.values())]
+
+
+def _clock(roles: Roles, options: LogOptions) -> str | None:
+    order: Sequence[str] = CLOCKS
+    if options.values in ("cumulative", "meter"):
+        order = [options.values, "cumulative", "meter", "time", "closing", "gap", "unclear", "date"]
+    elif options.values:
+        order = ["gap", "time", "closing", "unclear", "cumulative", "meter", "date"]
+    clock = next((role for role in order if role in roles), None)
+    return "date" if clock == "time" and "date" in roles and ":" in str(roles["time"].sample()[0]) else clock
+
+
+def _only_numbers(table: Table, spare: list[Column], dated: bool, options: LogOptions) -> Column:
+    numeric = spare if len(table.columns) == 1 else list(filter(mostly_numbers, spare))
+    numeric = [column for column in numeric if rank(column.name, "count") is None] if len(numeric) > 1 else numeric
+    if len(numeric) == 1 and not dated:
+        return numeric[0]
+    wide = len(numeric) > 1 and not options.system
+    raise InputError(
+        f"{table.source}: cannot tell which of {_names(table.columns)} times the failures; name it with the "
+        "option gap (times between failures), time (cumulative times or meter readings) or date"
+        + ". If each column or each row is one machine, set the option system to columns or rows" * wide
+        + ("" if table.has_header else ". If each line is one number, set the option decimal to comma")
+    )
+
+
+def _start_and_stop(columns: list[Column], roles: Roles) -> Roles:
+    """The two columns of a log whose rows are stretches of running, as R's survival package keeps them."""
+    opening, closing = (next(iter(_best(columns, role)), None) for role in ("opening", "closing"))
+    if not opening or not closing or set(roles) & set(CLOCKS[:-1]):
+        return {}
+    if holds_dates(closing):  # Two dates are more often those of an outage, whose end opens no other row.
+        starts, stops = opening.sample(), set(closing.sample())
+        if 5 * sum(start in stops for start in starts) < len(starts):
+            return {}
+    return {"opening": opening, "closing": closing}
+
+
+def first_labels(column: Column) -> list[str]:
+    return column.take(np.flatnonzero(~column.empty)[:2000]).labels[1]
+
+
+def _holds_events(column: Column) -> bool:
+    """Whether the cells are words for a failure and for an end, whatever the column is called."""
+    if event_of(str(column.sample()[0])) == UNKNOWN:
+        return False
+    kinds = {UNKNOWN if is_flag(text) else event_of(text) for text in column.labels[1]}
+    return UNKNOWN not in kinds and {FAILURE, END} <= kinds
+
+
+def _same_split(one: Column, other: Column) -> bool:
+    """Whether two columns group the rows alike, as a machine's number and its name do."""
+    pairs = np.unique(one.labels[0] * len(other.labels[1]) + other.labels[0])
+    return len(pairs) == len(one.labels[1]) == len(other.labels[1])
+
+
+def _suits(column: Column, role: str, place: int) -> bool:
     """Whether the cells bear out a name that has other uses too."""
     if role == "date":
         return holds_dates(column) or word(column.name) != "failed"
-    if role == "system" and rank == 2:  # An id that never repeats numbers the rows.
-        return len(column.labels[1]) < len(column.rows)
+    if role == "system" and place in (2, 4) and len(column.labels[1]) == len(column.rows):
+        return False  # An id that never repeats numbers the rows.
     if role in ("gap", "time"):
         return True
-    texts = [word(text) for text in column.take(np.flatnonzero(~column.empty)[:2000]).labels[1]]
+    texts: Collection[str] = [word(text) for text in first_labels(column)]
     if role == "event" and word(column.name) == "failure" and "2" in texts:  # It numbers the failures.
         return False
     if role == "event":
-        return rank < 2 or any(re.fullmatch(names, text) for text in texts for names in _EVENTS.values())
+        return place < 2 or any(event_of(text) != UNKNOWN for text in texts)
     if role == "system":
-        return not all(re.fullmatch(_UNITS, text) for text in texts) or texts == ["h"]
+        return not all(re.fullmatch(UNITS, text) for text in texts) or texts == ["h"]
     if role == "restored" and set(texts) <= {"0", "1"}:
         return False
-    if role in ("repair_time", "restored", "order", "unclear"):
-        return any(re.match(r"-?[.,]?\d", text) for text in texts) or holds_dates(column)
+    if role in ("repair_time", "restored", "order", "unclear", "opening", "closing"):
+        return any(re.match(r"_?[.,]?\d|pt?\d", text) for text in texts) or holds_dates(column)
     return True
 
 
 def _names(columns: Sequence[Column]) -> str:
-    return ", ".join(shown(column.name) for column in columns[:20])
-
-
-def events(column: Column) -> np.ndarray:
-    """FAILURE, END, REPLACEMENT or START for each row; -1 for any other word."""
-    codes, texts = column.labels
-    inverted = _rank(column.name, "event") == 1
-    kinds = []
-    for text in (re.sub("[.,]0+$", "", word(text)) for text in texts):
-        kind = next((kind for kind, names in _EVENTS.items() if re.fullmatch(names, text)), -1)
-        kinds.append(1 - kind if inverted and re.fullmatch("[01yn]|true|false|yes|no", text) else kind)
-    return np.array(kinds)[codes]
-
-
-def ticked(column: Column) -> np.ndarray:
-    codes, texts = column.labels
-    yes, no = (
-        np.array([bool(re.fullmatch(names, word(text))) for text in texts])[codes]
-        for names in ("1|true|yes|y|x", "0|false|no|n|_|")
-    )
-    column.refuse(~yes & ~no, "is neither yes nor no; say which rows count with the option replacement (COLUMN=VALUE)")
-    return yes
-
-
-def matches(table: Table, conditions: Sequence[str], option: str, remarks: Remarks) -> dict[Column, np.ndarray]:
-    """For each column named, the rows that have one of its `=` values and none of its `!=` values."""
-    wanted: dict[Column, np.ndarray] = {}
-    barred: dict[Column, np.ndarray] = {}
-    for condition in conditions:
-        name, sign, value = (part.strip() for part in re.split("(!=|==?)", condition, maxsplit=1))
-        column = table.column(name, option)
-        codes, texts = column.labels
-        found = np.array([text.casefold() == value.casefold() for text in texts])[codes]
-        if not found.any():
-            problem = f"no row has {shown(value)} in the column {shown(column.name)}, as the option {option} asks"
-            remedy = suggestion(value, texts[:20])
-            if option == "where" and len(conditions) == 1 and sign != "!=":
-                raise InputError(f"{table.source}: {problem}; {remedy}")
-            remarks.warnings.append(f"N{problem[1:]}; {remedy}")
-        side = barred if sign == "!=" else wanted
-        side[column] = side.get(column, False) | found
-    every = np.ones(len(table.rows), bool)
-    return {column: wanted.get(column, every) & ~barred.get(column, ~every) for column in wanted | barred}
+    return some([column.name for column in columns], 20)

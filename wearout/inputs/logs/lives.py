@@ -6,18 +6,22 @@ from typing import Self
 import numpy as np
 
 from wearout.fitting.history import History
-from wearout.inputs.logs.columns import Remarks
+from wearout.inputs.logs.remarks import Remarks, some
 from wearout.inputs.tables.table import listed
 
 
 @dataclass(frozen=True)
 class Entries:
-    """One element for each row. `value` is its gap or its moment; `repair` is NaN where none is known."""
+    """One element for each row. `value` is its gap or its moment; `repair` is NaN where none is known.
+
+    `count` is the number of failures that a failed row stands for. A row of no kind shows only that the machine ran.
+    """
 
     row: np.ndarray
     system: np.ndarray
     value: np.ndarray
     repair: np.ndarray
+    count: np.ndarray
     failed: np.ndarray
     renewed: np.ndarray
     ended: np.ndarray
@@ -29,8 +33,12 @@ class Entries:
     def with_marks(self, system: np.ndarray, value: np.ndarray, ended: bool) -> Self:
         """With a start or an end of observation added for these systems. Their row number is 0."""
         no = np.zeros(len(system), bool)
-        marks = (no.astype(int), system, value, no + np.nan, no, no, no | ended, no | (not ended))
+        marks = (no.astype(int), system, value, no + np.nan, no.astype(int), no, no, no | ended, no | (not ended))
         return type(self)(*(np.append(getattr(self, p.name), m) for p, m in zip(fields(self), marks, strict=True)))
+
+    @property
+    def running(self) -> np.ndarray:
+        return ~(self.failed | self.renewed | self.ended | self.started)
 
     @property
     def first(self) -> np.ndarray:
@@ -57,23 +65,32 @@ def elapsed(entries: Entries, stopped: np.ndarray) -> tuple[np.ndarray, np.ndarr
 
 
 def lives(
-    entries: Entries, gap: np.ndarray, names: list[str], from_zero: bool, remarks: Remarks
+    entries: Entries, gap: np.ndarray, names: list[str], from_zero: bool, counted: bool, remarks: Remarks
 ) -> tuple[History | None, History | None]:
-    """Runs and repairs. Rows with no running time between them are one event."""
+    """Runs and repairs. Rows with no running time between them are one event; if `counted`, their counts add up."""
     heads = np.flatnonzero((gap > 0) | entries.first)
     event = np.cumsum((gap > 0) | entries.first) - 1
     failed, renewed = (np.logical_or.reduceat(flag, heads) for flag in (entries.failed, entries.renewed))
     repair = np.fmax.reduceat(np.where(entries.failed, entries.repair, np.nan), heads)
+    count = np.add.reduceat(entries.count * entries.failed, heads) if counted else failed.astype(int)
+    system = entries.system[heads]
+    # A run goes on through the rows that only show the machine to be running.
+    closes = failed | renewed | (np.diff(system, append=-1) != 0)
+    run = np.zeros(len(heads))
+    run[closes] = np.add.reduceat(gap[heads], np.flatnonzero(np.roll(closes, 1)))
+    life = np.cumsum(entries.first[heads] | np.roll(renewed, 1))
+
+    used = entries.failed & (run > 0)[event]
     repeats = np.diff(event[entries.failed], prepend=-1) == 0
-    if repeats.any():
+    if repeats.any() and not counted:
         remarks.warnings.append(
             "Failures at the same instant as the one before, or during its repair, count once, and later failures "
             f"are renumbered: {listed(entries.row[entries.failed][repeats])}."
         )
-    run, system = gap[heads], entries.system[heads]
-    life = np.cumsum(entries.first[heads] | np.roll(renewed, 1))
+        remarks.skipped["at the instant of another failure"] += int((repeats & used[entries.failed]).sum())
     # Where the start is unknown the first row stands in for it, and the user has been told so.
-    at_start = entries.failed & ((run == 0) & (entries.started[heads] | from_zero))[event]
+    remarks.skipped["with no run before them"] += int((entries.failed & ~used).sum())
+    at_start = entries.failed & ~used & (entries.started[heads] | from_zero)[event]
     if at_start.any():
         remarks.warnings.append(
             f"A failure at the very start has no run before it and is not counted: {listed(entries.row[at_start])}."
@@ -84,20 +101,25 @@ def lives(
             "Repairs that took no time are left out of the repair durations, which makes those longer on average: "
             f"{listed(entries.row[heads][instant])}."
         )
-    runs = _history(run, failed, life, system, names, run > 0)
-    if runs and (idle := [names[n] for n in np.setdiff1d(system, system[run > 0])]):
-        remarks.warnings.append(
-            f"Systems with no running time between their rows are left out: {', '.join(idle[:5])}"
-            + (f" and {len(idle) - 5:,} more." if len(idle) > 5 else ".")
-        )
+    runs = _history(run, failed, life, system, names, run > 0, count if (count[run > 0] > 1).any() else None)
+    if runs and len(runs.names) < len(names):
+        idle = [names[n] for n in np.setdiff1d(np.arange(len(names)), system[run > 0])]
+        remarks.warnings.append(f"Systems with no running time on record are left out: {some(idle)}.")
     return runs, _history(repair, failed, life, system, names, repaired & (repair > 0))
 
 
 def _history(
-    gap: np.ndarray, failed: np.ndarray, life: np.ndarray, system: np.ndarray, names: list[str], keep: np.ndarray
+    gap: np.ndarray,
+    failed: np.ndarray,
+    life: np.ndarray,
+    system: np.ndarray,
+    names: list[str],
+    keep: np.ndarray,
+    count: np.ndarray | None = None,
 ) -> History | None:
     if not keep.any():
         return None
-    present, system = np.unique(system[keep], return_inverse=True)
-    life = np.unique(life[keep], return_inverse=True)[1]
-    return History(gap[keep], failed[keep], life, system, tuple(names[n] for n in present))
+    system = system[keep]
+    life, number = (np.cumsum(np.diff(index, prepend=-1) != 0) - 1 for index in (life[keep], system))
+    present = tuple(names[n] for n in system[np.diff(system, prepend=-1) != 0].tolist())
+    return History(gap[keep], failed[keep], life, number, present, None if count is None else count[keep])

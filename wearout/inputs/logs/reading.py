@@ -1,7 +1,6 @@
-"""A maintenance log, as people keep it, turned into failure histories."""
+"""The steps from a log's table to its failure histories."""
 
-import re
-from collections.abc import Mapping
+import contextlib
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -10,16 +9,24 @@ import numpy as np
 
 from wearout.errors import InputError
 from wearout.fitting.history import History
-from wearout.inputs.logs import columns as log_columns
-from wearout.inputs.logs.clock import Clock, from_gaps, from_moments
-from wearout.inputs.logs.columns import END, FAILURE, REPLACEMENT, START, Remarks
+from wearout.inputs.logs import counts
+from wearout.inputs.logs.clock import Clock
+from wearout.inputs.logs.columns import keyword, unused
+from wearout.inputs.logs.events import check_life_table_flag, failures_and_renewals, refuse_unknown, settled
+from wearout.inputs.logs.filters import Rows, readable, select
+from wearout.inputs.logs.layouts import long_form
 from wearout.inputs.logs.lives import Entries, lives
+from wearout.inputs.logs.machines import Machines, is_life_table, named_machines, unnamed_machines
+from wearout.inputs.logs.observation import Observation
 from wearout.inputs.logs.options import LogOptions
+from wearout.inputs.logs.register import joined, read_register
+from wearout.inputs.logs.remarks import Remarks, some
+from wearout.inputs.logs.sources import from_list, from_table
+from wearout.inputs.logs.suspects import Suspects
+from wearout.inputs.logs.timeline import from_gaps, from_moments
 from wearout.inputs.logs.values import meaning
-from wearout.inputs.spelling import shown, word
-from wearout.inputs.tables.column import Column, is_number
-from wearout.inputs.tables.grid import check_size
-from wearout.inputs.tables.table import Table, column_of, listed, read_table
+from wearout.inputs.logs.vocabulary import END, START, is_known
+from wearout.inputs.spelling import shown
 
 _MEANINGS = {
     "gaps": "the times between failures",
@@ -27,186 +34,185 @@ _MEANINGS = {
     "meter": "meter readings",
     "dates": "the dates of failure",
 }
+# Where every machine failed this often, one that never did would be a freak.
+_NONE_MISSING = 10
 
 
 @dataclass(frozen=True, eq=False)
 class Log:
-    """The runs and repairs in a log, with sentences on how it was read."""
+    """The runs and repairs in a log, with sentences on how it was read.
+
+    `kind` is a key of _MEANINGS. `skipped` counts the rows that gave no failure, start or end, by their reason.
+    `files` are the log's and its register's.
+    """
 
     runs: History
     repairs: History | None
+    kind: str
     understood: list[str]
     warnings: list[str]
+    skipped: dict[str, int]
     time_unit: str | None
     path: Path | None
+    files: list[Path]
 
 
 def read_log(data: Any, options: LogOptions | None = None) -> Log:
     """Read a file's path, a DataFrame, a list of gaps, or a list of such lists (one for each system)."""
     options = options or LogOptions()
-    listed_gaps = _from_list(data)
-    table = listed_gaps or _from_table(data, options)
-    remarks = Remarks(list(table.notes), list(table.warnings))
-    whole = len(table.rows)
-    table, marked, spared = _selected(table, options, remarks)
-    roles = log_columns.recognise(table, options)
-    clock = Clock(table, roles, options, remarks)
-    system, names = _systems(table, roles, remarks)
-    values = clock.values()
-    entries = Entries(table.rows, system, values, clock.repairs(values), *_kinds(clock, marked, spared))
-    role = "list" if listed_gaps else next(role for role in roles if roles[role] is clock.column)
-    kind = "dates" if clock.dated else meaning(clock.column, role, entries, options, remarks)
+    listed_gaps = from_list(data)
+    source = listed_gaps or from_table(data, options)
+    remarks = Remarks(list(source.notes), list(source.warnings))
+    table = listed_gaps or long_form(source, options, remarks)
+    if keyword(source, options.system) in ("rows", "columns") and len(table.rows) != len(source.rows):
+        options = replace(options, system="system")
+    register = None if options.assets is None else read_register(options)
+    rows, clock = _timed(
+        select(joined(table, register, options, remarks) if register else table, options, remarks), options, remarks
+    )
+    machines, entries = _entries(rows, clock)
+    role = "list" if listed_gaps else next(role for role in rows.roles if rows.roles[role] is clock.column)
+    kind = "dates" if clock.dated else _kind(clock, role, entries, rows.partial)
     unit = f", counted in {clock.unit.removesuffix('s')}s" if clock.unit and clock.unit != "km" else ""
     holder = "list" if listed_gaps else f"column {shown(clock.column.name)}"
     remarks.understood.append(f"The {holder} holds {_MEANINGS[kind]}{unit}.")
-    if kind == "gaps" and len(table.rows) < whole and _filters_within_systems(options, roles):
-        remarks.warnings.append("The gaps of rows that the option where leaves out are not added to the next gap.")
-    entries, gap = from_gaps(clock, entries) if kind == "gaps" else from_moments(clock, entries, kind == "cumulative")
+
+    whole = rows.whole.get("system")
+    several = len(machines.names) > 1 or bool(whole and len(whole.labels[1]) > 1)
+    watch = Observation(clock, machines.of_row, machines.names, entries, _span(rows, clock), several, bool(register))
+    _check_empty_times(rows, watch)
+    entries, gap = (
+        from_gaps(watch) if kind == "gaps" else from_moments(_with_stretches(watch, kind), kind == "cumulative")
+    )
+    names, open_ended = machines.names, not entries.ended.any()
+    if (each := counts.quantities(rows, machines.of_row, len(names), options, remarks)) is not None:
+        entries, gap, names = counts.repeated(entries, gap, names, each)
     entries = replace(entries, repair=entries.repair / clock.per_unit)
-    runs, repairs = lives(entries, gap / clock.per_unit, names, kind in ("gaps", "cumulative"), remarks)
+    from_zero = kind in ("gaps", "cumulative")
+    runs, repairs = lives(entries, gap / clock.per_unit, names, from_zero, "count" in rows.roles, remarks)
     if runs is None:
         raise InputError(f"{table.source}: holds no running time; it needs a gap above 0, or two different times")
-    if not entries.ended.any():
+    if open_ended:
         remarks.understood.append("Observation ends at each system's last row; the option end sets a later end.")
-    _name_unused(table, roles, remarks)
-    return Log(runs, repairs, remarks.understood, remarks.warnings, clock.unit, table.path)
+    if not register and not (kind == "gaps" and open_ended):
+        _warn_of_missing_survivors(rows, watch)
+    _name_unused(rows, options, remarks)
+    files = [one.path for one in (table, register) if one and one.path]
+    skipped = dict(+remarks.skipped)
+    return Log(runs, repairs, kind, remarks.understood, remarks.warnings, skipped, clock.unit, table.path, files)
 
 
-def _from_table(data: Any, options: LogOptions) -> Table:
-    named = {word(name) for name in (options.system, options.gap, options.time, options.date, options.event) if name}
-    return read_table(
-        data,
-        lambda name: word(name) in named or log_columns.is_known(name),
-        sheet=options.sheet,
-        encoding=options.encoding,
-        decimal=options.decimal,
+def _timed(rows: Rows, options: LogOptions, remarks: Remarks) -> tuple[Rows, Clock]:
+    """The rows with their clock. A filter may be there to pass over a row that has no readable time."""
+    rows = readable(rows, remarks, thorough=False)
+    clock = Clock(rows.table, rows.roles, options, remarks)
+    try:
+        clock.values  # noqa: B018
+    except InputError:
+        rows = readable(rows, remarks, thorough=True)
+        clock = Clock(rows.table, rows.roles, options, remarks)
+    return rows, clock
+
+
+def _entries(rows: Rows, clock: Clock) -> tuple[Machines, Entries]:
+    """Each row's machine, and what the rows with a time stand for."""
+    table, roles, events, options, remarks = rows.table, rows.roles, rows.events, clock.options, clock.remarks
+    if "event" in roles:
+        refuse_unknown(roles["event"], events)
+    one_each = rows.of_life_table or is_life_table(table, roles, events, options)
+    if "system" in roles:
+        machines = named_machines(roles["system"], "event" in roles or bool((events.kind == END).any()), remarks)
+    else:
+        machines = unnamed_machines(table, one_each, remarks)
+    one_each = one_each or len(machines.names) == len(table.rows) > 2
+    suspects = Suspects(rows, clock, machines.of_row, one_each)
+    suspects.check_machines()
+    events.kind[suspects.unmarked_ends()] = END
+    if events.loose.any():
+        events.kind[:] = settled(events, machines.of_row, suspects.first, suspects.last, "opening" in roles).kind
+    if one_each and "event" in roles and not options.failure and not options.censored:
+        check_life_table_flag(roles["event"], events, clock.values, remarks)
+    counts.find_counts(rows, machines.of_row, one_each, options)
+    suspects = replace(suspects)  # What it knew of the ends and the unused columns is out of date.
+    suspects.check_work()
+    suspects.check_limits()
+    timed = ~np.isnan(clock.values)
+    failed, renewed = failures_and_renewals(events, timed, table, roles, options, remarks)
+    count = counts.failure_counts(rows, failed, options, remarks)
+    ended, started = (events.kind == END) & ~renewed, (events.kind == START) & ~renewed
+    repair = clock.repairs(failed | renewed)
+    entries = Entries(
+        table.rows, machines.of_row, clock.values, repair, count, failed & (count > 0), renewed, ended, started
+    )
+    remarks.skipped["that are no failures"] += int((entries.running & (table.rows > 0) & (timed | events.muted)).sum())
+    return machines, entries if timed.all() else entries.take(timed)
+
+
+def _kind(clock: Clock, role: str, entries: Entries, partial: bool) -> str:
+    opening = clock.roles.get("opening")
+    if role == "closing" and opening and not clock.options.values and not np.nan_to_num(clock.read(opening)).any():
+        return "gaps" if len(entries.row) > len(np.unique(entries.system)) else "cumulative"
+    # An export may be sorted by the kind of work, so the other work says nothing about the order.
+    telling = entries.take(~entries.running) if entries.running.any() and not entries.running.all() else entries
+    kind = meaning(clock.column, role, telling, clock.options, clock.remarks)
+    return "meter" if partial and kind == "cumulative" else kind  # A picked period need not begin at new.
+
+
+def _span(rows: Rows, clock: Clock) -> tuple[float, float]:
+    """The first and the last time in the file, also in the rows of machines that were left out."""
+    times = clock.values
+    if clock.dated and rows.whole["clock"] is not clock.column:
+        with contextlib.suppress(InputError):  # Their rows need not be readable.
+            times = np.append(times, clock.read(rows.whole["clock"]))
+    return float(np.fmin.reduce(times)), float(np.fmax.reduce(times))
+
+
+def _check_empty_times(rows: Rows, watch: Observation) -> None:
+    """A row with no time is a survivor's, if it is its machine's only row or an end, and the end is known."""
+    clock, system = watch.clock, watch.system
+    bare = clock.column.empty & (rows.table.rows > 0) & ~rows.events.muted
+    if bare.any():
+        told = clock.options.end is not None or "end" in rows.roles or watch.registered
+        alone = np.bincount(system, ~clock.column.empty)[system] == 0
+        clock.column.refuse(
+            bare & ~((alone | (rows.events.kind == END)) & told & ~np.isnan(watch.end[system])),
+            "is empty; fill it in, or drop such rows with the option where (COLUMN!=). If this machine never failed, "
+            "set the option end to say how long it ran",
+        )
+        clock.remarks.understood.append("A row with an end and no time is a machine that had not failed by then.")
+    watch.require_ends(rows.events.muted)
+
+
+def _with_stretches(watch: Observation, kind: str) -> Observation:
+    """Where rows have a start as well as a stop, a machine's first start is that of its observation."""
+    opening = watch.clock.roles.get("opening")
+    if not opening:
+        return watch
+    starts = watch.first_starts(opening, from_new=kind == "cumulative")
+    known = np.flatnonzero(~np.isnan(starts))
+    return (
+        watch if kind == "cumulative" else replace(watch, entries=watch.entries.with_marks(known, starts[known], False))
     )
 
 
-def _from_list(data: Any) -> Table | None:
-    def is_list(value: Any) -> bool:
-        return isinstance(value, list | tuple | range) or (isinstance(value, np.ndarray) and value.ndim > 0)
-
-    if not is_list(data) or (len(data) and isinstance(data[0], Mapping)):
-        return None
-    source = "the list"
-    nested = [is_list(item) or hasattr(item, "iloc") for item in data]
-    if any(nested) and not all(nested):
-        raise InputError(f"{source}: mixes numbers and lists; give gaps, or one list of gaps for each system")
-    groups = data if any(nested) else [data]
-    sizes = [len(group) for group in groups]
-    if not sum(sizes):
-        raise InputError(f"{source}: is empty; give the times between failures")
-    check_size(source, sum(sizes), 1)
-    rows = np.arange(1, sum(sizes) + 1)
-    # Anything but a plain number goes on as its text, so that a refusal can show it.
-    cells = (cell if is_number(cell) else str(cell) for group in groups for cell in group)
-    columns = [column_of("gap", cells, rows, source)]
-    if any(nested):
-        columns.append(column_of("system", np.repeat(np.arange(1, len(sizes) + 1), sizes).tolist(), rows, source))
-    warnings = [f"List {n} is empty and is left out." for n, size in enumerate(sizes, 1) if not size]
-    return Table(source, [replace(column, separator=",") for column in columns], warnings=tuple(warnings[:5]))
-
-
-def _selected(table: Table, options: LogOptions, remarks: Remarks) -> tuple[Table, np.ndarray, np.ndarray]:
-    """The rows to use, which of them are replacements, and which are kept only for that reason."""
-    marks = log_columns.matches(table, options.replacement or (), "replacement", remarks)
-    no = np.zeros(len(table.rows), bool)
-    marked = np.any([no, *marks.values()], axis=0)
-    if not options.where:
-        return table, marked, no
-    filters = log_columns.matches(table, options.where, "where", remarks)
-    passed = np.all(list(filters.values()), axis=0)
-    # A filter on the kind of work must not hide the replacements that the same column marks.
-    keep = np.all([rows | marks.get(column, no) for column, rows in filters.items()], axis=0)
-    if not keep.any():
-        raise InputError(f"{table.source}: no row meets all the conditions of the option where; drop or correct one")
-    remarks.understood.append(f"Kept {keep.sum():,} of {len(keep):,} rows, where {', '.join(options.where)}.")
-    return table.take(keep), marked[keep], ~passed[keep]
-
-
-def _filters_within_systems(options: LogOptions, roles: dict[str, Column]) -> bool:
-    system = word(roles["system"].name) if "system" in roles else None
-    return any(word(re.split("!?=", condition)[0]) != system for condition in options.where or ())
-
-
-def _padded(digits: re.Match[str]) -> str:
-    return digits[0].zfill(20)
-
-
-def _systems(table: Table, roles: dict[str, Column], remarks: Remarks) -> tuple[np.ndarray, list[str]]:
-    """Each row's system, numbered by name so that the order of the rows does not matter."""
-    column = roles.get("system")
-    if not column:
-        remarks.understood.append("All rows belong to one system.")
-        return np.zeros(len(table.rows), int), ["1"]
-    column.refuse(column.empty, "is empty; name the system in every row, or set the option system to none")
-    codes, texts = column.labels
-    spelling = {text.casefold(): text for text in sorted(texts, reverse=True)}
-    if len(spelling) < len(texts):
-        other = next(text for text in texts if spelling[text.casefold()] != text)
-        remarks.warnings.append(
-            f"Names that differ only in letter case, as {shown(other)} and {shown(spelling[other.casefold()])} do, "
-            "count as one system."
+def _warn_of_missing_survivors(rows: Rows, watch: Observation) -> None:
+    entries = watch.entries
+    fewest = np.bincount(entries.system, entries.failed, len(watch.names)).min()
+    lists_others = (entries.ended | entries.started | entries.running).any()
+    picked = "system" in rows.roles and rows.roles["system"].name in rows.picked_by
+    if len(watch.names) > 1 and 0 < fewest < _NONE_MISSING and not lists_others and not picked:
+        watch.clock.remarks.warnings.append(
+            "The log lists only machines that failed. If others never failed, their running time is missing, and the "
+            "failure rate is too high for the fleet as a whole; a register (the option assets) brings them in."
         )
-    keys = sorted(spelling, key=lambda key: (key.zfill(20) if key.isdigit() else re.sub("[0-9]+", _padded, key), key))
-    if len(keys) == len(codes) > 2 and "event" not in roles:
-        remarks.warnings.append(
-            f"Every row is a system of its own. If {shown(column.name)} only numbers the rows, set the option system "
-            "to none."
-        )
-    number = {key: n for n, key in enumerate(keys)}
-    remarks.understood.append(f"The column {shown(column.name)} names {len(keys):,} system{'s' * (len(keys) > 1)}.")
-    return np.array([number[text.casefold()] for text in texts])[codes], [spelling[key] for key in keys]
 
 
-def _kinds(clock: Clock, marked: np.ndarray, spared: np.ndarray) -> tuple[np.ndarray, ...]:
-    """Which rows are failures, replacements, ends and starts of observation."""
-    roles, remarks, options = clock.roles, clock.remarks, clock.options
-    if "replacement" in roles and not options.replacement:
-        marked = log_columns.ticked(roles["replacement"])
-    kind = np.where(spared, REPLACEMENT, FAILURE)
-    if column := roles.get("event"):
-        kind = log_columns.events(column)
-        column.refuse(
-            (kind < 0) & ~marked,
-            "is not a known event; write 1 or failure, 0 or end, replacement or start. Or drop such rows with the "
-            "option where, or set the option event to none to count every row as a failure",
-        )
-        remarks.understood.append(
-            f"The column {shown(column.name)} marks {(kind == FAILURE).sum():,} of the rows as failures and "
-            f"{((kind == END) & ~marked).sum():,} as the end of observation."
-        )
-    else:
-        remarks.understood.append(f"Every row {'but the replacements ' * int(spared.any())}is a failure.")
-    renewed, failed = marked | (kind == REPLACEMENT), kind == FAILURE
-    if options.replaced:
-        failed = np.where(renewed, options.replaced == "failed", failed)
-    if renewed.any():
-        remarks.understood.append(f"The count restarts at each replacement: {listed(clock.table.rows[renewed])}.")
-        if not options.replaced and (not column or ((kind != FAILURE) & (kind != END))[renewed].any()):
-            taken, other = ("failures", "planned") if failed[renewed].all() else ("planned, not as failures", "failed")
-            remarks.warnings.append(
-                f"Replacements count as {taken}; if that is wrong, set the option replaced to {other}."
-            )
-    return failed, renewed, (kind == END) & ~renewed, (kind == START) & ~renewed
-
-
-def _name_unused(table: Table, roles: dict[str, Column], remarks: Remarks) -> None:
-    unused = [column for column in table.columns if column not in roles.values()]
-    if not unused:
-        return
-    remarks.understood.append(f"Other columns: {', '.join(shown(column.name) for column in unused[:20])}.")
+def _name_unused(rows: Rows, options: LogOptions, remarks: Remarks) -> None:
+    columns = unused(rows.table, rows.roles, options)
+    if columns:
+        remarks.understood.append(f"Other columns: {some([column.name for column in columns], 20)}.")
     remarks.warnings += [
         f"The column {shown(column.name)} is empty in every row, and was not used."
-        for column in unused
-        if column.empty.all() and log_columns.is_known(column.name)
+        for column in columns
+        if column.empty.all() and is_known(column.name)
     ]
-    for column in unused if "system" not in roles else ():
-        sample = column.sample()
-        if not all(map(is_number, sample)) and 1 < len(set(map(str, sample))) <= len(sample) / 2:
-            remarks.warnings.append(
-                f"All rows were read as one system. If {shown(column.name)} or another column names the machines, "
-                "set the option system to it."
-            )
-            return

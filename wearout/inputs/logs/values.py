@@ -3,15 +3,18 @@
 import numpy as np
 
 from wearout.errors import InputError
-from wearout.inputs.logs.columns import Remarks
 from wearout.inputs.logs.lives import Entries
 from wearout.inputs.logs.options import LogOptions
+from wearout.inputs.logs.remarks import Remarks
+from wearout.inputs.logs.vocabulary import unit_of
 from wearout.inputs.spelling import shown
 from wearout.inputs.tables.column import Column
 
 _REMEDY = "set the option values to gaps (times between failures), cumulative (times since new) or meter (readings)"
 # Gaps that rise throughout are refused once luck would do that less often than this: from five gaps on.
 _TOO_LUCKY = 0.01
+_NO_LUCK = 1e-6
+_EACH_ROW = ", or, if each row is a unit's life, the option system to rows"
 
 
 def meaning(column: Column, role: str, entries: Entries, options: LogOptions, remarks: Remarks) -> str:
@@ -20,12 +23,12 @@ def meaning(column: Column, role: str, entries: Entries, options: LogOptions, re
         return options.values
     if role in ("cumulative", "meter"):
         return role
-    if role == "time" and options.time:
+    if role == "closing" or (role == "time" and options.time):
         return "cumulative"
     entries = entries.take(np.argsort(entries.system, kind="stable"))
     steps = np.diff(entries.value)[~entries.first[1:]]
     rising, falling = bool((steps >= 0).all()), bool((steps <= 0).all())
-    chance = _chance_of_order(entries)
+    chance = chance_of_order(entries.first, entries.value)
     name = "the list" if role == "list" else f"the column {shown(column.name)}"
     if role in ("gap", "list"):
         if rising and chance < 1:
@@ -52,26 +55,44 @@ def meaning(column: Column, role: str, entries: Entries, options: LogOptions, re
                 f"Read {name} as cumulative times and sorted them; if it holds gaps, set the option values to gaps."
             )
         return "cumulative"
+    several = entries.first.sum() > 1
+    if (
+        several
+        and ((rising and chance < _NO_LUCK) or (ends_last and closing.sum() >= 10))
+        and _from_new(column, entries)
+    ):
+        return "cumulative"
     if role == "time" or ends_last or ((rising or falling) and chance < 1):
-        raise _doubt(column, "could be gaps, or cumulative times" + ("" if rising else " in another order"))
+        cause = "could be gaps, or cumulative times" + ("" if rising else " in another order")
+        raise _doubt(column, cause, "" if several else _EACH_ROW)
     remarks.warnings.append(
         f"Read {name} as gaps, since its values do not keep rising; if they are cumulative times out of order, "
-        "set the option values to cumulative."
+        f"set the option values to cumulative{'' if several else _EACH_ROW}."
     )
     return "gaps"
 
 
-def _doubt(column: Column, cause: str) -> InputError:
-    rows = f"rows {column.rows[0]} to {column.rows[-1]}"
-    return InputError(f"{column.source}, {rows}, column {shown(column.name)}: the values {cause}; {_REMEDY}")
+def _from_new(column: Column, entries: Entries) -> bool:
+    """Whether rising times begin at 0, as a meter's need not: no meter counts days, or the first are like any gap."""
+    starts = np.flatnonzero(entries.first)
+    low, high = np.minimum.reduceat(entries.value, starts), np.maximum.reduceat(entries.value, starts)
+    gap = (high - low).sum() / (len(entries.value) - len(starts))
+    return unit_of(column.name) in ("day", "week", "month", "year") or bool(
+        low.max() < 12 * gap and low.mean() < 4 * gap
+    )
 
 
-def _chance_of_order(entries: Entries) -> float:
+def _doubt(column: Column, cause: str, more: str = "") -> InputError:
+    rows = f"rows {column.rows[0]} to {column.rows.max()}"
+    return InputError(f"{column.source}, {rows}, column {shown(column.name)}: the values {cause}; {_REMEDY}{more}")
+
+
+def chance_of_order(first: np.ndarray, values: np.ndarray) -> float:
     """The chance that shuffling each system's values sorts them: the product of ties! over that of sizes!."""
 
     def log_factorials(begins: np.ndarray) -> float:
         index = np.arange(len(begins))
         return float(np.log(index - np.maximum.accumulate(index * begins) + 1).sum())
 
-    changed = entries.first | (np.diff(entries.value, prepend=np.nan) != 0)
-    return float(np.exp(max(log_factorials(changed) - log_factorials(entries.first), -100)))
+    changed = first | (np.diff(values, prepend=np.nan) != 0)
+    return float(np.exp(max(log_factorials(changed) - log_factorials(first), -100)))

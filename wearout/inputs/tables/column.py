@@ -109,9 +109,6 @@ class Column:
         missing = np.fromiter(map(bool, map(PLACEHOLDER.fullmatch, texts)), bool, len(texts))[codes]
         return replace(self, cells=np.where(missing, "", self.cells)) if missing.any() else self
 
-    def hours(self) -> np.ndarray | None:
-        return self.quantities()[0] if any(map(_hours, self.sample())) else None
-
     def quantities(self, decimal: str | None = None) -> tuple[np.ndarray, str | None]:
         """The values, with NaN where empty, and the unit that the cells state; None if they are plain numbers."""
         if self.typed is not None or self._plain is not None:

@@ -45,7 +45,7 @@ def plot_fit(
 def mean_cumulative(history: History) -> tuple[np.ndarray, np.ndarray]:
     """Nelson's estimate of the failures per unit by each age: a failure adds 1 over the lives watched that long."""
     ages = history.age + history.gap
-    ends, times = np.sort(np.maximum.reduceat(ages, history.starts)), np.sort(ages[history.failed])
+    ends, times = np.sort(np.maximum.reduceat(ages, history.starts)), np.sort(np.repeat(ages, history.counts))
     counts = np.cumsum(np.append(0, 1 / (len(ends) - np.searchsorted(ends, times))))
     return np.concatenate([[0], times, ends[-1:]]), np.append(counts, counts[-1])
 

@@ -1,6 +1,6 @@
 """The result of `fit`."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -70,7 +70,8 @@ class FittedModel:
 class Fit(ShownAsTable):
     """What a log says: a verdict, the chosen model and all the others. `print` it to read it in words.
 
-    `noun` is "run" or "repair". `repairs` is the fit of the log's repair durations, if it has any.
+    `noun` is "run" or "repair". `repairs` is the fit of the log's repair durations, if it has any. `skipped` counts
+    the rows that gave no failure, start or end, by their reason. `files` are all those that were read.
     """
 
     selection: Selection
@@ -80,12 +81,22 @@ class Fit(ShownAsTable):
     understood: list[str]
     log_warnings: list[str]
     repairs: "Fit | None" = None
+    skipped: dict[str, int] = field(default_factory=dict)
+    files: list[Path] = field(default_factory=list)
 
     @property
     def data(self) -> dict[str, Any]:
         history = self.selection.history
-        counts = {"systems": len(history.names), "failures": history.failures, "censored": history.censored}
-        return counts | {"most_failures": history.longest, "time_unit": self.time_unit}
+        failures, exposure = history.total_failures, float(history.gap.sum())
+        return {
+            "systems": len(history.names),
+            "failures": failures,
+            "censored": history.censored,
+            "most_failures": history.longest,
+            "time_unit": self.time_unit,
+            "exposure": exposure,
+            "mtbf": exposure / failures if failures else None,
+        }
 
     @cached_property
     def models(self) -> list[FittedModel]:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from wearout.fitting.model import LIKELIHOOD, Estimate
 from wearout.outputs.fit.verdict import chance, title
-from wearout.outputs.wording import LABEL_WIDTH, labelled, number, paragraph
+from wearout.outputs.wording import LABEL_WIDTH, Units, labelled, number, paragraph
 
 if TYPE_CHECKING:
     from wearout.outputs.fit.result import Fit, FittedModel
@@ -16,7 +16,7 @@ _INDENT = " " * LABEL_WIDTH
 
 def fit_text(fit: "Fit") -> str:
     chosen = fit.chosen
-    lines = [paragraph(fit.verdict), ""]
+    lines = [*(labelled(*row) for row in what_was_read(fit)), "", paragraph(fit.verdict), ""]
     lines += _rows("Chosen", [f"{title(chosen)}: {chosen.model.describe(fit.noun)}"])
     lines += [f"{_INDENT}{name} = {estimate_text(estimate)}" for name, estimate in chosen.parameters.items()]
     if chosen.method != LIKELIHOOD:
@@ -33,6 +33,20 @@ def fit_text(fit: "Fit") -> str:
         evidence = f" ({chance(check.p_value)})" if math.isfinite(check.p_value) else ""
         lines.append("  " + paragraph(f"{check.title}{evidence}: {check.conclusion}", "    ").lstrip())
     return "\n".join(lines)
+
+
+def what_was_read(fit: "Fit") -> list[tuple[str, str]]:
+    """The totals by which a reader who knows the plant sees a misread."""
+    data, skipped = fit.data, fit.skipped
+    reasons = ", ".join(f"{count:,} {reason}" for reason, count in skipped.items())
+    times = [Units(fit.time_unit).duration(number(data[key])) for key in ("exposure", "mtbf")]
+    totals = ("Running time", "MTBF") if fit.noun == "run" else ("Repair time", "MTTR")
+    return [
+        ("Machines", f"{data['systems']:,}"),
+        ("Failures", f"{data['failures']:,} used"),
+        ("Rows skipped", f"{sum(skipped.values()):,}: {reasons}" if len(skipped) > 1 else reasons or "none"),
+        *zip(totals, times, strict=True),
+    ]
 
 
 def estimate_text(estimate: Estimate) -> str:

@@ -75,6 +75,12 @@ def cautions(fit: "Fit") -> list[str]:
     selection = fit.selection
     chosen, found, request = selection.chosen, selection.trend, selection.request
     texts = [*fit.log_warnings, *chosen.notes]
+    history = selection.history
+    if history.count is not None and not (chosen.model is not None and chosen.model.as_bad_as_old):
+        texts.append(
+            f"The model takes the failures of one instant as one, so it knows {history.failures:,} stops and not "
+            f"{history.total_failures:,} failures: price a repair as one stop. The process power_law counts them all."
+        )
     if chosen.process != RENEWAL and not found.found:
         texts.append(
             f"The log does not establish the trend in {title(chosen)}, so a decision based on it may rest on noise. "

@@ -58,11 +58,11 @@ def plot_forecast(result: "Forecast", ax: "Axes | None" = None) -> "Axes":
 def _draw_observed(ax: "Axes", history: "History", done: int, horizon: float) -> float:
     """Nelson's estimate of the failures per unit after failure `done`, as far as any life was watched. Its top."""
     lives = [rows[history.k[rows] > done] for rows in np.split(np.arange(len(history.gap)), history.starts[1:])]
-    clocks = [(np.cumsum(history.gap[rows]), history.failed[rows]) for rows in lives if len(rows)]
+    clocks = [(np.cumsum(history.gap[rows]), history.counts[rows]) for rows in lives if len(rows)]
     if not clocks:
         return 0
     ends = np.sort([ages[-1] for ages, _ in clocks])
-    times = np.sort(np.concatenate([ages[failed] for ages, failed in clocks]))
+    times = np.sort(np.concatenate([np.repeat(ages, counts) for ages, counts in clocks]))
     times = times[times <= horizon]
     counts = np.cumsum(np.append(0, 1 / (len(ends) - np.searchsorted(ends, times))))
     label = "observed" if len(ends) == 1 else f"observed, mean of {len(ends):,} lives"

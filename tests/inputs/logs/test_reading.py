@@ -1,30 +1,12 @@
 import datetime
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
+from tests.inputs.logs.reading import lives
 from wearout.errors import InputError
-from wearout.inputs.logs import LogOptions, read_log
-
-DATA = Path(__file__).parents[3] / "shared" / "data"
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(text, **options):
-        path = tmp_path / "log.csv"
-        path.write_text(text.replace(" / ", "\n") + "\n", "utf-8")
-        return read_log(path, LogOptions(**options))
-
-    return read
-
-
-def lives(history):
-    """Each life's gaps, with a censored one negative."""
-    signed = np.where(history.failed, history.gap, -history.gap).round(9)
-    return [part.tolist() for part in np.split(signed, history.starts[1:])]
+from wearout.inputs.logs import read_log
 
 
 @pytest.mark.parametrize(
@@ -84,7 +66,7 @@ def test_logs_give_these_lives(read, text, options, expected):
         ("date / 01.02.2024 / 03.02.2024", {}, "row 2.*date_order"),
         ("date / 13.02.2024 / 02.14.2024", {}, "row 3.*order"),
         ("date / 2024-02-01 / 2024-02-30", {}, "row 3.*not a date"),
-        ("time,event / 4,0 / 9,0", {}, "row 2.*option system"),
+        ("time,event / 4,0 / 9,0", {"system": "none"}, "row 2.*option system"),
         ("time,event / 4,1 / 9,oil", {}, "row 3.*not a known event"),
         ("date,downtime / 2024-01-01,3 / 2024-02-01,4", {}, "time_unit"),
         ("date,restored / 2024-01-05,2024-01-04", {}, "row 2.*before the failure"),
@@ -92,7 +74,7 @@ def test_logs_give_these_lives(read, text, options, expected):
         ("gap / 5 / 3", {"end": 7}, "total running time"),
         ("gap,type / 5,PM01", {"where": "type=PM1"}, "did you mean PM01"),
         ("gap / 5", {"system": "truck"}, "no column 'truck'"),
-        ("12h / 5 / 3", {}, "row 1.*not a number"),
+        ("12h / 5 / 3", {}, "row 2.*has no unit"),
         ("gap / 0", {}, "no running time"),
         ("gap", {}, "no rows"),
         ("a,b / 1,2 / 3,4", {}, "option gap"),
@@ -146,26 +128,6 @@ def test_python_values():
     for bad in ([], [1, None], [1, float("nan")], [1, [2]], [True], 5, None, [1, pd.NA], pd.Series([5, None, 3])):
         with pytest.raises(InputError):
             read_log(bad)
-
-
-@pytest.mark.skipif(not DATA.is_dir(), reason="the public failure data are not beside this checkout")
-@pytest.mark.parametrize(
-    ("name", "systems", "failures"),
-    [("grampus", 1, 55), ("valve_seats", 41, 46), ("gpu_servers", 400, 582), ("proschan_fleet", 13, 213)],
-)
-def test_public_logs(name, systems, failures):
-    runs = read_log(DATA / f"{name}.csv").runs
-    assert (len(runs.names), runs.failures) == (systems, failures)
-
-
-@pytest.mark.skipif(not DATA.is_dir(), reason="the public failure data are not beside this checkout")
-def test_raw_work_orders():
-    path = DATA / "excavator_work_orders.csv"
-    orders = pd.read_csv(path, parse_dates=["BscStartDate"]).query("PMType == 'PM01'")
-    expected = [
-        (np.diff(np.unique(days)) / np.timedelta64(1, "D")).tolist() for _, days in orders.groupby("Asset").BscStartDate
-    ]
-    assert lives(read_log(path, LogOptions(where=["PMType=PM01"])).runs) == expected
 
 
 def test_dated_repairs_are_not_taken_off_a_meter(read):

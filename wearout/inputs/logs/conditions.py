@@ -1,0 +1,47 @@
+"""The rows that conditions such as COLUMN=VALUE pick."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from wearout.errors import InputError
+from wearout.inputs.logs.remarks import Remarks
+from wearout.inputs.spelling import shown, suggestion
+from wearout.inputs.tables.column import Column
+from wearout.inputs.tables.table import Table
+
+
+def parts(condition: str) -> list[str]:
+    """The column's name, the sign and the value."""
+    return [part.strip() for part in re.split("(!=|==?)", condition, maxsplit=1)]
+
+
+def matches(table: Table, conditions: Sequence[str] | None, option: str, remarks: Remarks) -> dict[Column, np.ndarray]:
+    """For each column named, the rows that have one of its `=` values and none of its `!=` values."""
+    wanted: dict[Column, np.ndarray] = {}
+    barred: dict[Column, np.ndarray] = {}
+    missed = []
+    for name, sign, value in map(parts, conditions or ()):
+        column = table.column(name, option)
+        found = _rows_with(column, value)
+        if not found.any():
+            problem = f"no row has {shown(value)} in the column {shown(column.name)}, as the option {option} asks"
+            missed.append(f"{problem}; {suggestion(value, column.labels[1][:20])}")
+        side = barred if sign == "!=" else wanted
+        side[column] = side.get(column, False) | found
+    if missed and option != "replacement" and not barred and not any(map(np.any, wanted.values())):
+        raise InputError(f"{table.source}: {missed[0]}")
+    remarks.warnings += [f"N{sentence[1:]}" for sentence in missed]
+    every = np.ones(len(table.rows), bool)
+    return {column: wanted.get(column, every) & ~barred.get(column, ~every) for column in wanted | barred}
+
+
+def _rows_with(column: Column, value: str) -> np.ndarray:
+    codes, texts = column.labels
+    return np.array([_plain(text) == _plain(value) for text in texts])[codes]
+
+
+def _plain(text: str) -> str:
+    """Some programs save the flag 1 as 1.0."""
+    return re.sub(r"^(-?[0-9]+)\.0{1,2}$", r"\1", text.casefold())

@@ -1,0 +1,200 @@
+"""What each row of a log stands for: a failure, a replacement, a start, an end, or only a sign of running."""
+
+import re
+from dataclasses import dataclass, fields, replace
+from typing import Self
+
+import numpy as np
+
+from wearout.inputs.logs.columns import Roles
+from wearout.inputs.logs.conditions import matches
+from wearout.inputs.logs.options import LogOptions
+from wearout.inputs.logs.remarks import Remarks, counted, some
+from wearout.inputs.logs.vocabulary import (
+    END,
+    ENTRY,
+    FAILURE,
+    REPLACEMENT,
+    RUNNING,
+    START,
+    UNKNOWN,
+    event_of,
+    is_flag,
+    is_planned_work,
+    rank,
+)
+from wearout.inputs.spelling import shown, word
+from wearout.inputs.tables.column import Column
+from wearout.inputs.tables.table import Table, listed
+
+
+@dataclass(frozen=True)
+class Events:
+    """One element for each row.
+
+    `marked` rows are replacements, whatever their kind. A `loose` end or start holds only if it is where one
+    belongs; otherwise it shows that the machine was running. `muted` rows are those that a filter passed over.
+    """
+
+    kind: np.ndarray
+    marked: np.ndarray
+    loose: np.ndarray
+    muted: np.ndarray
+
+    def take(self, which: np.ndarray) -> Self:
+        return type(self)(*(getattr(self, part.name)[which] for part in fields(self)))
+
+
+def read_events(table: Table, roles: Roles, options: LogOptions, remarks: Remarks) -> Events:
+    """The event column's meaning, as far as the options `failure` and `censored` leave it. Nothing is refused yet."""
+    no, column = np.zeros(len(table.rows), bool), roles.get("event")
+    kind = _kinds_in(column) if column else np.full(len(no), FAILURE)
+    failure, censored = (matches(table, getattr(options, name), name, remarks) for name in ("failure", "censored"))
+    if column and (column in failure or column in censored):
+        # The user has said what this column's codes and own words mean.
+        kind = np.where(_flags(column) | (kind == UNKNOWN), FAILURE, kind)
+    loose = no
+    if failure:
+        picked = np.all(list(failure.values()), axis=0)
+        overruled = picked & (column in failure or (kind == UNKNOWN) | (kind == REPLACEMENT))
+        kind = np.where(overruled, FAILURE, np.where(~picked & np.isin(kind, (FAILURE, UNKNOWN)), RUNNING, kind))
+        if len(failure) == 1 and not censored and options.end is None:
+            loose = (kind == RUNNING) & _flags(*failure)  # The other value of a flag may mark the end.
+            kind = np.where(loose, END, kind)
+    kind = np.where(np.any([no, *censored.values()], axis=0), END, kind)
+    kind = np.where(table.rows == 0, RUNNING, kind)  # A machine that only the register lists.
+    return Events(kind, no, loose | ("opening" in roles) & (kind == END), no)
+
+
+def _kinds_in(column: Column) -> np.ndarray:
+    codes, texts = column.labels
+    inverted = flags_the_end(column)
+    kinds = [event_of(text) for text in texts]
+    swapped = {FAILURE: END, END: FAILURE}
+    return np.array([swapped.get(k, k) if inverted and is_flag(t) else k for k, t in zip(kinds, texts, strict=True)])[
+        codes
+    ]
+
+
+def flags_the_end(column: Column) -> bool:
+    """Whether 1 stands for an end in this column, and not for a failure."""
+    return rank(column.name, "event") == 1 or column.name == "c"
+
+
+def _flags(column: Column) -> np.ndarray:
+    codes, texts = column.labels
+    return np.array([is_flag(text) for text in texts])[codes]
+
+
+def ticked(column: Column, muted: np.ndarray) -> np.ndarray:
+    codes, texts = column.labels
+    yes, no = (
+        np.array([bool(re.fullmatch(names, word(text))) for text in texts])[codes]
+        for names in ("1|true|yes|y|x", "0|false|no|n|_|")
+    )
+    column.refuse(
+        ~yes & ~no & ~muted, "is neither yes nor no; say which rows count with the option replacement (COLUMN=VALUE)"
+    )
+    return yes & ~muted
+
+
+def refuse_unknown(column: Column, events: Events) -> None:
+    column.refuse(
+        events.kind == ENTRY,
+        "says that the records begin when the machine was no longer new (late entry, or several windows). Wearout "
+        "cannot fit that yet, since taking it as new would give wrong wear; use records that go back to new",
+    )
+    unknown = (events.kind == UNKNOWN) & ~events.marked
+    if not unknown.any():
+        return
+    codes, texts = column.labels
+    counts = np.bincount(codes[~events.muted], minlength=len(texts))
+    order = [code for code in np.argsort(-counts, kind="stable") if counts[code]]
+    failures = [code for code in order if (events.kind[codes == code] == FAILURE).any()] if len(order) < 50 else []
+    likeliest = next(
+        iter(failures + [c for c in order if unknown[codes == c].any() and not is_planned_work(texts[c])]), order[0]
+    )
+    column.refuse(
+        unknown,
+        f"is not a known event. The column holds {some([texts[code] for code in order], 8)}; say which are failures "
+        f"with the option failure (as in {column.name}={texts[likeliest]}), or which end the observation with the "
+        "option censored. The option event set to none counts every row as a failure",
+    )
+
+
+def check_life_table_flag(column: Column, events: Events, times: np.ndarray, remarks: Remarks) -> None:
+    """Programs differ on what 1 means in a life table, and with one row for each unit the order cannot show it."""
+    failed, ended = events.kind == FAILURE, events.kind == END
+    if not failed.any() or not ended.any() or not is_flag(flag := column.texts()[failed.argmax()]):
+        return
+    remedy = f"set the option censored to {column.name}={flag}"
+    if failed.sum() > 2 and np.ptp(times[failed]) == 0 and times[failed][0] >= times.max():
+        raise column.error(
+            failed.argmax(),
+            f"the flag seems to be reversed: {flag} was read as a failure, but all such rows share the longest time, "
+            f"as survivors do; {remedy}, or the option failure if they did fail",
+        )
+    if word(column.name) in ("censor", "censoring"):
+        remarks.warnings.append(
+            f"In the column {shown(column.name)}, {flag} was read as a failure. If it marks a survivor, {remedy}."
+        )
+
+
+def settled(events: Events, system: np.ndarray, first: np.ndarray, last: np.ndarray, by_row: bool) -> Events:
+    """With each loose end and start made firm, or made a sign of running. `first` and `last` mark machines' rows.
+
+    Loose ends stand or fall together: if some are in the middle of a record, they are just other work. With
+    `by_row`, as for start and stop rows, the last row is an end all the same.
+    """
+    kind = events.kind.copy()
+    for mark, placed in ((END, last), (START, first)):
+        loose = events.loose & (kind == mark)
+        loose_only = ~np.isin(system, system[(kind == mark) & ~loose]) if loose.any() else loose
+        kind[loose & ~(loose_only & (placed if by_row else placed[loose & loose_only].all()))] = RUNNING
+    return replace(events, kind=kind)
+
+
+def failures_and_renewals(
+    events: Events, timed: np.ndarray, table: Table, roles: Roles, options: LogOptions, remarks: Remarks
+) -> tuple[np.ndarray, np.ndarray]:
+    """Which rows are failures, and after which the unit is new."""
+    kind, column = events.kind, roles.get("event")
+    renewed, failed = events.marked | (kind == REPLACEMENT), (kind == FAILURE) & timed
+    ends = int(((kind == END) & ~renewed).sum())
+    if column or options.failure or options.censored or ends:
+        conditions = [*(options.failure or ()), *(options.censored or ())]
+        by = (
+            f"By {', '.join(conditions)},"
+            if conditions
+            else f"By the column {shown(column.name)},"
+            if column
+            else "In all,"
+        )
+        remarks.understood.append(
+            f"{by} {failed.sum():,} of {counted(np.count_nonzero(table.rows), 'row')} are failures"
+            + f" and {ends:,} end the observation" * bool(ends)
+            + "."
+        )
+    elif not events.muted.any() and timed.all():
+        remarks.understood.append(f"Every row {'but the replacements ' * int((~failed).any())}is a failure.")
+    if options.replaced:
+        failed = np.where(renewed, options.replaced == "failed", failed)
+    if not renewed.any():
+        return failed, renewed
+    remarks.understood.append(f"The count restarts at each replacement: {listed(table.rows[renewed])}.")
+    if column and not failed.any() and (kind == REPLACEMENT).any():
+        name = column.texts()[(kind == REPLACEMENT).argmax()]
+        column.refuse(
+            kind == REPLACEMENT,
+            "was read as a new machine, which leaves no failure. If a part was replaced, that is a repair: set the "
+            f"option failure to {column.name}={name}. If the whole machine had failed, set the option replaced "
+            "to failed",
+        )
+    if not options.replaced and (not column or ((kind != FAILURE) & (kind != END))[renewed].any()):
+        taken, other = ("failures", "planned") if failed[renewed].all() else ("planned, not as failures", "failed")
+        remarks.warnings.append(
+            f"Replacements count as {taken}; if that is wrong, set the option replaced to {other}."
+            + " If only a part was replaced, name those rows with the option failure."
+            * bool((kind == REPLACEMENT).any())
+        )
+    return failed, renewed

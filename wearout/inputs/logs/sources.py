@@ -1,0 +1,56 @@
+"""A log's table, from a file, a DataFrame or lists of gaps."""
+
+import datetime
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from wearout.errors import InputError
+from wearout.inputs.logs.options import LogOptions
+from wearout.inputs.logs.vocabulary import is_known
+from wearout.inputs.spelling import word
+from wearout.inputs.tables.grid import check_size
+from wearout.inputs.tables.numbers import is_number
+from wearout.inputs.tables.table import Table, column_of, read_table
+
+_DURATIONS = (datetime.timedelta, np.timedelta64)
+
+
+def from_table(data: Any, options: LogOptions) -> Table:
+    named = {word(name) for name in (options.system, options.gap, options.time, options.date, options.event) if name}
+    return read_table(
+        data,
+        lambda name: word(name) in named or is_known(name),
+        sheet=options.sheet,
+        encoding=options.encoding,
+        decimal=options.decimal,
+    )
+
+
+def from_list(data: Any) -> Table | None:
+    def is_list(value: Any) -> bool:
+        return isinstance(value, list | tuple | range) or (isinstance(value, np.ndarray) and value.ndim > 0)
+
+    if not is_list(data) or (len(data) and isinstance(data[0], Mapping)):
+        return None
+    source = "the list"
+    nested = [is_list(item) or hasattr(item, "iloc") for item in data]
+    if any(nested) and not all(nested):
+        raise InputError(f"{source}: mixes numbers and lists; give gaps, or one list of gaps for each system")
+    groups = data if any(nested) else [data]
+    sizes = [len(group) for group in groups]
+    if not sum(sizes):
+        raise InputError(f"{source}: is empty; give the times between failures")
+    check_size(source, sum(sizes), 1)
+    rows = np.arange(1, sum(sizes) + 1)
+    # Anything but a number or a duration goes on as its text, so that a refusal can show it.
+    cells = (
+        cell if is_number(cell) or isinstance(cell, _DURATIONS) else str(cell) for group in groups for cell in group
+    )
+    columns = [column_of("gap", cells, rows, source)]
+    if any(nested):
+        columns.append(column_of("system", np.repeat(np.arange(1, len(sizes) + 1), sizes).tolist(), rows, source))
+    warnings = [f"List {n} is empty and is left out." for n, size in enumerate(sizes, 1) if not size]
+    return Table(source, [replace(column, separator=",") for column in columns], warnings=tuple(warnings[:5]))

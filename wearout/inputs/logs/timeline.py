@@ -1,0 +1,182 @@
+"""A log's rows in order, between the start and the end of observation, with the running time before each."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from wearout.errors import InputError
+from wearout.inputs.logs.clock import Clock
+from wearout.inputs.logs.lives import Entries, elapsed
+from wearout.inputs.logs.observation import Observation
+from wearout.inputs.logs.vocabulary import is_flag
+from wearout.inputs.spelling import shown
+from wearout.inputs.tables.dates import dates
+from wearout.inputs.tables.table import listed
+
+
+def from_gaps(watch: Observation) -> tuple[Entries, np.ndarray]:
+    clock, entries = watch.clock, watch.entries
+    roles, remarks = clock.roles, clock.remarks
+    given = [name for name in ("start", "installed") if getattr(clock.options, name) is not None]
+    if given or clock.runs_in_repairs:
+        option, remedy = ("restored", "set it to none") if clock.runs_in_repairs else (given[0], "leave it out")
+        raise InputError(f"option {option}: does not apply to gaps; {remedy}, or name a time or date column")
+    watch.start(from_zero=True)  # Only to refuse records that begin late.
+    key, timed = np.zeros(len(entries.row)), ~np.isnan(clock.values)
+    for role in ("order", "cumulative", "date"):
+        column = roles.get(role)
+        if column and column is not clock.column and not column.empty[timed].any():
+            key = (dates(column, clock.date_order) if role == "date" else column.numbers(clock.options.decimal))[timed]
+            remarks.understood.append(f"The gaps are taken in the order of {shown(column.name)}.")
+            break
+    end = watch.end
+    total = np.bincount(entries.system, entries.value, len(end))
+    if (early := end < total * (1 - 1e-12)).any():
+        raise InputError(
+            f"option end: {end[early][0]:g} is before the gaps are over, at {total[early][0]:g}; "
+            "give the total running time at the end of observation"
+        )
+    open_ = np.setdiff1d(np.flatnonzero(end > total * (1 + 1e-12)), entries.system[entries.ended])
+    entries = entries.with_marks(open_, (end - total)[open_], ended=True)
+    entries = entries.take(np.lexsort((np.append(key, np.full(len(open_), np.inf)), entries.system)))
+    _check_order(clock, entries)
+    _check_repairs(clock, entries)
+    return entries, entries.value
+
+
+def from_moments(watch: Observation, from_zero: bool) -> tuple[Entries, np.ndarray]:
+    clock = watch.clock
+    entries = _between_limits(watch, from_zero)
+    entries = entries.take(np.lexsort((entries.ended, ~entries.started, entries.value, entries.system)))
+    entries = _without_strays(entries)
+    _check_order(clock, entries)
+    _check_repairs(clock, entries)
+    if not clock.runs_in_repairs:
+        return entries, elapsed(entries, np.zeros(len(entries.row)))[0]
+    stopped = np.where(entries.failed | entries.renewed, np.nan_to_num(entries.repair), 0)
+    gap, added = elapsed(entries, stopped)
+    if {"restored", "repair_time"} & set(clock.roles):
+        down = entries.ended & np.roll(entries.failed & np.isnan(entries.repair), 1) & (gap > 0)
+        if down.any():
+            clock.remarks.warnings.append(
+                "A machine whose last failure has no end of repair is taken to be still down, with no run after it: "
+                f"{listed(np.roll(entries.row, 1)[down])}."
+            )
+        gap[down] = 0
+        event = np.cumsum((gap > 0) | entries.first) - 1
+        entries = replace(entries, repair=np.bincount(event, added)[event] + 0 * entries.repair)
+    return entries, gap
+
+
+def _between_limits(watch: Observation, from_zero: bool) -> Entries:
+    """The rows within each machine's start and end, and a mark for each of those that has no row of its own."""
+    entries, remarks = watch.entries, watch.clock.remarks
+    start, end = watch.start(from_zero), watch.end
+    if (start >= end).all():
+        raise InputError("option end: is not after the option start; correct one of them")
+    early, late = entries.value < start[entries.system], entries.value > end[entries.system]
+    for outside, side in ((early, "before the start"), (late, "after the end")):
+        if (lost := outside & ~entries.running).any():
+            remarks.warnings.append(f"Left out as {side} of observation: {listed(entries.row[lost])}.")
+            remarks.skipped[side] += int(lost.sum())
+
+    def with_row(which: np.ndarray) -> np.ndarray:
+        return np.bincount(entries.system[which], minlength=len(start)) > 0
+
+    within = ~early & ~late
+    present = ~(start > end) & ~with_row(entries.ended & early | entries.started & late)
+    unstarted, unended = (present & ~with_row(mark & within) for mark in (entries.started, entries.ended))
+    if np.isnan(start[unstarted]).any():
+        remarks.warnings.append(
+            "The log does not say when observation began, so a system's count begins at its first row, and the run "
+            "before that is not used. If you know when it was new, set the option start."
+        )
+    starts, ends = np.flatnonzero(unstarted & ~np.isnan(start)), np.flatnonzero(unended & ~np.isnan(end))
+    entries = (
+        entries.take(within).with_marks(starts, start[starts], ended=False).with_marks(ends, end[ends], ended=True)
+    )
+    if not len(entries.row):
+        raise InputError(f"{watch.clock.table.source}: no row lies within the options start and end; check them")
+    return entries
+
+
+def _without_strays(entries: Entries) -> Entries:
+    """Without a repeated start or end, and without other work before a start or after an end."""
+    if not entries.ended.any() and not (entries.started & ~entries.first).any():
+        return entries
+    if entries.running.any():
+        index = np.arange(len(entries.row))
+        before = np.maximum.accumulate(np.where(~entries.running | entries.first, index, 0))
+        after = np.minimum.accumulate(np.where(~entries.running | entries.last, index, index[-1])[::-1])[::-1]
+        entries = entries.take(~(entries.running & (entries.ended[before] | entries.started[after])))
+    again = (entries.ended & np.roll(entries.ended, 1)) | (entries.started & np.roll(entries.started, 1))
+    again &= ~entries.first & (entries.value == np.roll(entries.value, 1))
+    return entries.take(~again) if again.any() else entries
+
+
+def _check_order(clock: Clock, entries: Entries) -> None:
+    def refuse(bad: np.ndarray, reason: str) -> None:
+        if bad.any():
+            raise InputError(f"{clock.table.source}, row {entries.row[bad][0]}: {reason}")
+
+    early, replaced = entries.ended & ~entries.last, "set the option replacement (COLUMN=VALUE)"
+    refuse(
+        early & np.roll(entries.started, -1),
+        "observation ends here and starts again, so the machine was watched in several windows, which Wearout cannot "
+        f"fit yet; if a new unit was fitted in between, {replaced}",
+    )
+    if early.any():
+        refuse(early, _why_an_end_is_early(clock, entries))
+    refuse(
+        entries.started & ~entries.first,
+        f"observation starts here, but the system has earlier rows; if a new unit was fitted, {replaced}",
+    )
+
+
+def _why_an_end_is_early(clock: Clock, entries: Entries) -> str:
+    column, lead = clock.roles.get("event"), "observation ends here, but the system has later rows"
+    lead += "; if the unit was replaced here, set the option replacement (COLUMN=VALUE)"
+
+    def label(which: np.ndarray) -> str:
+        assert column
+        return column.texts()[np.flatnonzero(column.rows == entries.row[which & (entries.row > 0)][0])[0]]
+
+    own = entries.take(entries.row > 0)
+    if column and not clock.options.censored and own.failed.any() and own.last[own.failed].all():
+        ended, failed = label(entries.ended), label(entries.failed)
+        if is_flag(ended):
+            return (
+                f"the flag {shown(column.name)} seems to be reversed: {failed} was read as a failure, but stands only "
+                f"in last rows. Set the option censored to {column.name}={failed}"
+            )
+    if "system" not in clock.roles:
+        return (
+            f"{lead}. If the rows are of several machines, set the option system to the column that names them, or "
+            "to rows if each row is one unit, as in a life table"
+        )
+    if column and own.failed.any():
+        return (
+            f"{lead}. If such rows are only other work, set the option failure to {column.name}={label(entries.failed)}"
+        )
+    return f"{lead}. If two machines share this name, rename one"
+
+
+def _check_repairs(clock: Clock, entries: Entries) -> None:
+    """A few repairs of unknown length need not stop the fit. The last of a machine may still be going on."""
+    role = next((role for role in ("restored", "repair_time") if role in clock.roles), None)
+    if not role:
+        return
+    due = entries.failed & ~entries.renewed
+    missing = due & np.isnan(entries.repair) & ~(entries.last | np.roll(entries.ended, -1))
+    if not missing.any():
+        return
+    name = shown(clock.roles[role].name)
+    if 2 * missing.sum() >= due.sum():
+        raise InputError(
+            f"{clock.table.source}, row {entries.row[missing][0]}: {name} is empty here, and for {missing.sum():,} of "
+            f"{due.sum():,} failures in all; fill it in, or set the option {role} to none"
+        )
+    clock.remarks.warnings.append(
+        f"Repairs of unknown length are left out of the repair durations, as {name} is empty or missing in "
+        f"{listed(entries.row[missing])}." + " Their time counts as running." * clock.runs_in_repairs
+    )
