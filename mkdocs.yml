@@ -34,6 +34,7 @@ nav:
       - Come from another tool: coming-from.md
   - Reference:
       - Scenario files: scenario.md
+      - Files and spellings: files.md
       - Commands: commands.md
       - Python: python.md
       - What works with what: combinations.md

@@ -40,6 +40,12 @@ LOGS = [
     "asset;date;restored;replaced\nA;2023-01-05;2023-01-07;no\nA;2023-03-15;2023-03-16;yes\n"
     "A;2023-06-01 10:00;2023-06-03;no\nA;2023-07-19;2023-07-25;no\n",
     "meter (h)\tdowntime (min)\tend\n1200\t30\t3000\n1900\t45\t3000\n2400\t50\t3000\n2700\t20\t3000\n",
+    "Engine,Days,Count,Event\nA,50,2,failure\nA,90,3,failure\nA,99,0,end\nB,40,1,failure\nB,80,2,failure\nB,99,0,end\n",
+    "time,status,freq\n40,F,2\n55,S,3\n60,F,1\n75,F,1\n90,S,7\n",
+    "id,start,stop,status\n1,0,4,1\n1,4,9,1\n1,9,12,0\n2,0,7,1\n2,7,8,0\n",
+    "System,Failure 1,Failure 2,Truncation time\nA,,,70\nB,10,,70\nC,30,62,70\n",
+    "Pump A,Pump B\n12,9\n25,31\n40+,38\n,44+\n",
+    "System,Time,Retirement\nA,4,1\nA,9,0\nB,2,1\nB,6,1\nB,9,0\nC,5,1\nC,9,0\n",
 ]
 ASSETS = (
     "asset,count,failures_so_far,uptime.factor,uptime.distribution.mean,costs.replacement,policy\n"
@@ -177,6 +183,31 @@ def test_reading_logs(seed):
 
 
 @pytest.mark.parametrize("seed", ROUNDS)
+def test_work_orders_with_a_register(seed):
+    rng = random.Random(seed)
+    orders = (
+        "asset,date,job,site,n\nA,2023-03-01,PM01,N,1\nA,2023-08-10,PM01,N,1\nB,2023-05-05,PM01,S,1\n"
+        "B,2023-09-01,PM02,S,1\nC,2023-02-01,PM02,N,1\n"
+    )
+    register = "asset,installed,retired,site\nA,2023,,N\nB,2023-02-01,2023-10-01,S\nD,2022-12-01,,N\n"
+    choices = {"where": ["job=PM01", "site=N", "asset!=A", "date!="], "failure": ["job=PM01"], "censored": ["job=PM02"]}
+    choices |= {"count": ["n"], "quantity": ["n"], "system": ["rows", "columns", "none"], "replacement": ["job=PM02"]}
+    choices |= {
+        name: ["2023", "2023-06-01", "retired", "none"] for name in ("start", "end", "installed", "observed_from")
+    }
+
+    def read():
+        texts = [damaged_table(rng, text) if rng.random() < 0.4 else text for text in (orders, register)]
+        for name, text in zip(("log.csv", "register.csv"), texts, strict=True):
+            Path(name).write_text(text, "utf-8")
+        options = {name: rng.choice(choices[name]) for name in rng.sample(sorted(choices), rng.randint(0, 3))}
+        options |= {"assets": "register.csv"} if rng.random() < 0.7 else {}
+        return survives((texts, options), lambda: read_log("log.csv", LogOptions(**options)))
+
+    assert mixed([read() for _ in range(300)])
+
+
+@pytest.mark.parametrize("seed", ROUNDS)
 def test_fitting_logs(seed):
     rng = random.Random(seed)
 
@@ -185,7 +216,7 @@ def test_fitting_logs(seed):
         process = rng.choice(["geometric", "renewal"])
         return command("fit", "log.csv", "--process", process, "--family", "weibull", *shape(rng), case=text)
 
-    assert mixed(fit(damaged_table(rng, rng.choice(LOGS))) for _ in range(25))
+    assert mixed(fit(damaged_table(rng, rng.choice(LOGS))) for _ in range(50))
 
 
 def shape(rng):

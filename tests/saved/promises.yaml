@@ -78,7 +78,8 @@ flags:
   wearout init: ""
   wearout fit: "--process --family --method --sequence --json --output -o --plot --save --force --system --gap --time
     --date --event --repair-time --restored --values --where --replacement --replaced --start --end --date-order
-    --decimal --sheet --encoding --time-unit"
+    --decimal --sheet --encoding --time-unit --failure --censored --count --quantity --installed --observed-from
+    --assets"
   wearout solve: "--set --json --output -o --plot"
   wearout compare: "--set --json --output -o --plot"
   wearout simulate: "--cycles --seed --set --json --output -o --plot"
@@ -143,7 +144,7 @@ json:  # The keys of each block, by its path.
       total_order_interval
   fit:
     .: data trend trend_p_value verdict chosen models unfitted checks repair_time understood warnings
-    data: systems failures censored most_failures time_unit
+    data: systems failures censored most_failures time_unit exposure mtbf
     chosen: process family method log_likelihood parameter_count aic aicc bic weight parameters regular notes details
       scenario
     chosen.parameters: ratio

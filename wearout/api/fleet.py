@@ -25,7 +25,7 @@ def fleet(
 ) -> FleetPlan:
     """Choose one policy for each asset so that the total cost rate is least, within the scenario's `fleet` limits.
 
-    `assets` is a CSV or xlsx file or a DataFrame. `time_limit` bounds the search, in seconds. `constrain` is
+    `assets` is a text file, a workbook or a DataFrame. `time_limit` bounds the search, in seconds. `constrain` is
     called with the Pyomo model before it is solved, and may add constraints to it.
     """
     if isinstance(time_limit, bool) or not isinstance(time_limit, Real) or not 0 < float(time_limit) < 1e9:

@@ -10,7 +10,7 @@ from wearout.cli.console import say, stopping_at_once
 from wearout.cli.options import AsJson, Destinations, PlotPath, ScenarioPath, Settings, TablePath, overrides
 from wearout.outputs.tables import json_text
 
-AssetsPath = Annotated[Path, typer.Argument(metavar="ASSETS", help="The asset table: CSV, TSV or xlsx.")]
+AssetsPath = Annotated[Path, typer.Argument(metavar="ASSETS", help="The asset table: a text file or a workbook.")]
 Solver = Annotated[str, typer.Option("--solver", metavar="NAME", help="Another Pyomo solver.")]
 TimeLimit = Annotated[float, typer.Option("--time-limit", metavar="SECONDS", help="Settle for the best plan by then.")]
 Sheet = Annotated[str | None, typer.Option("--sheet", metavar="NAME", help="The worksheet that holds the table.")]

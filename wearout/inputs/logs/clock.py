@@ -64,8 +64,9 @@ class Clock:
         """One date column may settle the order for the others."""
         if self.options.date_order:
             return self.options.date_order
-        columns = [self.roles[role].without_placeholders() for role in ("date", "restored") if role in self.roles]
-        orders = set.intersection(*map(orders_that_fit, columns)) if len(columns) > 1 else set()
+        if not {"date", "restored"} <= self.roles.keys():
+            return None
+        orders = orders_that_fit(self.roles["date"]) & orders_that_fit(self.roles["restored"].without_placeholders())
         return orders.pop() if len(orders) == 1 else None
 
     @cached_property

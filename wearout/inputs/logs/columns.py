@@ -41,7 +41,7 @@ def is_year(cell: object) -> bool:
 
 def holds_days(column: Column) -> bool:
     """Whether the cells are dates or bare years."""
-    sample = column.without_placeholders().sample()
+    sample = column.head(2000).without_placeholders().sample()
     return 2 * sum(is_year(cell) or is_date(cell) for cell in sample) > len(sample)
 
 
@@ -62,7 +62,7 @@ def recognise(table: Table, options: LogOptions) -> Roles:
     clocks = [role for role in ("gap", "time", "date") if role in roles]
     limits = [table.find(limit) for name in LIMITS if isinstance(limit := getattr(options, name), str)]
 
-    filled = [column for column in table.columns if not column.empty.all()]
+    filled = [column for column in table.columns if column.sample()]
 
     def free() -> list[Column]:
         return [c for c in filled if c not in [*roles.values(), *limits] and c.source == table.source]
@@ -100,7 +100,7 @@ def _limits(table: Table, own: list[Column], listed: list[Column], dated: bool, 
     """The columns, of the log or its register, that say when each machine was new and when its record ends."""
 
     def timed(column: Column) -> bool:
-        sample = column.without_placeholders().sample()
+        sample = column.head(2000).without_placeholders().sample()
         if dated or all(is_flag(str(cell)) and event_of(str(cell)) != UNKNOWN for cell in sample):
             return holds_days(column)
         return not holds_dates(column) and not (
@@ -131,7 +131,7 @@ def machine_column(table: Table, options: LogOptions) -> Column | None:
     """The column that names the machines, for those who need it before the other roles."""
     if options.system:
         return None if keyword(table, options.system) in ("none", "rows") else table.column(options.system, "system")
-    return next(iter(_best([column for column in table.columns if not column.empty.all()], "system")), None)
+    return next(iter(_best([column for column in table.columns if column.sample()], "system")), None)
 
 
 def _best(columns: Sequence[Column], role: str) -> list[Column]:
@@ -176,7 +176,7 @@ def _start_and_stop(columns: list[Column], roles: Roles) -> Roles:
 
 
 def first_labels(column: Column) -> list[str]:
-    return column.take(np.flatnonzero(~column.empty)[:2000]).labels[1]
+    return column.head(2000).labels[1]
 
 
 def _holds_events(column: Column) -> bool:

@@ -64,7 +64,7 @@ def _whole_numbers(column: Column, most: int) -> np.ndarray | None:
         plain = (text.removesuffix(".0") for text in texts if text)
         return all(text.isascii() and text.isdigit() and len(text) < 8 and int(text) <= most for text in plain)
 
-    if column.empty.all() or not whole([str(cell) for cell in column.sample()]) or not whole(column.labels[1]):
+    if not column.sample() or not whole([str(cell) for cell in column.sample()]) or not whole(column.labels[1]):
         return None
     codes, texts = column.labels
     return np.array([float(text or "nan") for text in texts])[codes]

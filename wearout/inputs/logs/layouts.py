@@ -33,7 +33,7 @@ def long_form(table: Table, options: LogOptions, remarks: Remarks) -> Table:
 
 
 def _holds_times(column: Column) -> bool:
-    sample = column.take(slice(0, 500)).without_placeholders().sample()  # type: ignore[arg-type]
+    sample = column.head().without_placeholders().sample()
     return all(map(looks_numeric, sample)) or all(not isinstance(cell, str) for cell in sample) or holds_dates(column)
 
 

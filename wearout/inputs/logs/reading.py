@@ -214,5 +214,5 @@ def _name_unused(rows: Rows, options: LogOptions, remarks: Remarks) -> None:
     remarks.warnings += [
         f"The column {shown(column.name)} is empty in every row, and was not used."
         for column in columns
-        if column.empty.all() and is_known(column.name)
+        if is_known(column.name) and column.empty.all()
     ]

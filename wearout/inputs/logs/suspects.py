@@ -50,7 +50,7 @@ class Suspects:
     def columns(self) -> list[Column]:
         filtered = {word(parts(condition)[0]) for condition in self.clock.options.where or ()}
         found = unused(self.rows.table, self.rows.roles, self.clock.options)
-        return [column for column in found if not column.empty.all() and word(column.name) not in filtered]
+        return [column for column in found if column.sample() and word(column.name) not in filtered]
 
     @cached_property
     def _timed(self) -> np.ndarray:
@@ -100,9 +100,9 @@ class Suspects:
         """Stop if an unused column seems to name the machines."""
         if self.clock.options.system:
             return
-        repeating = [column for column in self.columns if _repeats(column)]
         if named := self.rows.roles.get("system"):
-            return self._check_named(named, repeating)
+            return self._check_named(named)
+        repeating = list(filter(_repeats, self.columns))
         other = "rows if each row is one unit" if self.one_each else "none if all rows are one machine"
         for column in repeating:
             if cause := self._why_machines(column):
@@ -138,7 +138,7 @@ class Suspects:
             return "the rows of each of its values stand together" * (len(group) >= 6)
         return f"it holds tags such as {some(column.labels[1], 2)}" * holds_codes(column)
 
-    def _check_named(self, named: Column, repeating: list[Column]) -> None:
+    def _check_named(self, named: Column) -> None:
         """`System` and `Item` are as often the part that failed, and two sites may number their machines alike."""
         vague = words(named.name) in (["system"], ["item"]) and all(
             len(text) > 2 and not re.search("[0-9]", text) for text in first_labels(named)
@@ -154,9 +154,14 @@ class Suspects:
                     f"may name the machines, and {shown(named.name)} only the part that failed; set the option system "
                     f"to {column.name} or to {named.name}",
                 )
-        if self._gaps is not False or self.clock.dated or not repeating or self._order_within(self.system) is not None:
+        if (
+            self._gaps is not False
+            or self.clock.dated
+            or not self.columns
+            or self._order_within(self.system) is not None
+        ):
             return
-        for column in repeating:
+        for column in filter(_repeats, self.columns):
             chance = self._order_within(self.system * len(column.labels[1]) + column.labels[0])
             if chance is not None and chance < _LUCK**2 and not names_an_aside(column.name):
                 raise self._stop(
@@ -267,7 +272,7 @@ class Suspects:
             return
         for column in self.columns:
             named = names_kind_of_work(column.name)
-            if len(first_labels(column)) > 20 or not 1 < len(column.labels[1]) <= 40:
+            if not 1 < len(first_labels(column)) <= 20 or not 1 < len(column.labels[1]) <= 40:
                 continue
             codes, texts = column.labels
             counts = np.bincount(codes[self.rows.events.kind == FAILURE], minlength=len(texts))

@@ -98,8 +98,13 @@ class Column:
         firsts = np.fromiter(map(seen.setdefault, self.texts(), range(count)), int, count)
         return (np.cumsum(firsts == np.arange(count)) - 1)[firsts], list(seen)
 
+    def head(self, count: int = 200) -> Self:
+        """The first cells that are not empty."""
+        first = np.flatnonzero(self.cells[: 2 * count] != "")
+        return self.take((first if len(first) >= count else np.flatnonzero(~self.empty))[:count])
+
     def sample(self) -> list[Any]:
-        return list(self.cells[np.flatnonzero(~self.empty)[:200]])
+        return list(self.head().cells)
 
     def without_placeholders(self) -> Self:
         """The column with marks for a missing value, such as n/a, made empty."""
