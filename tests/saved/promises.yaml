@@ -79,7 +79,7 @@ flags:
   wearout fit: "--process --family --method --sequence --json --output -o --plot --save --force --system --gap --time
     --date --event --repair-time --restored --values --where --replacement --replaced --start --end --date-order
     --decimal --sheet --encoding --time-unit --failure --censored --count --quantity --installed --observed-from
-    --assets"
+    --assets --retired"
   wearout solve: "--set --json --output -o --plot"
   wearout compare: "--set --json --output -o --plot"
   wearout simulate: "--cycles --seed --set --json --output -o --plot"

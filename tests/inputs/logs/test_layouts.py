@@ -3,6 +3,7 @@
 from itertools import pairwise, zip_longest
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 
@@ -252,3 +253,42 @@ def test_timedeltas_are_durations(resolution):
     gaps = np.array([5, 3, 8], "timedelta64[D]").astype(f"timedelta64[{resolution}]")
     for data in (gaps, list(gaps), [gaps], pd.DataFrame({"gap": gaps.astype("timedelta64[s]")})):
         assert lives(read_log(data, LogOptions(time_unit="day")).runs) == [[5, 3, 8]]
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "expected"),
+    [
+        ("101,102,103 / 9,4,7 / 5,8,2", {"system": "columns", "values": "gaps"}, [[9, 5], [4, 8], [7, 2]]),
+        ("x,c,n / 10,0,1 / 25,0,2 / 50,1,2", {}, [[10], [25], [25], [-50], [-50]]),
+        ("System,Event,Time to Event / 1,S,0 / 1,F,10 / 1,E,40 / 2,S,0 / 2,E,90", {}, [[10, -30], [-90]]),
+        ("id start stop event / 1 1 0 10 1 / 2 1 10 35 1 / 3 2 0 20 0", {}, [[10, 25], [-20]]),
+        (
+            "Unit,Failure 1,Failure 2,End / A,2020-01-03,2020-01-04,2020-01-09 / B,,,2020-01-09",
+            {"start": day(0)},
+            [[2, 1, -5], [-8]],
+        ),
+        (
+            "Equipment,Date,Downtime,Unit / A,2020-01-02,720,MIN / A,2020-01-04,6,H",
+            {"start": day(0), "end": day(4)},
+            [[1, 1.5, -0.75]],
+        ),
+        (
+            "Malfunct. start,Start time,Malfunct.end,End time / 19.07.2023,08:00,19.07.2023,10:00"
+            " / 19.07.2023,18:00,20.07.2023,02:00",
+            {"start": "2023-07-19", "end": "2023-07-21", "time_unit": "hour"},
+            [[8, 8, -22]],
+        ),
+        ('Date,Note / 2020-01-05,"leak / 2020-01-06, called vendor" / 2020-01-11,ok / 2020-01-12,ok', {}, [[6, 1]]),
+    ],
+)
+def test_exports_of_other_programs(read, text, options, expected):
+    assert lives(read(text, **options).runs) == expected
+
+
+def test_a_merged_gap_passes_once(tmp_path):
+    book = openpyxl.Workbook()
+    for row in [("TBF", "Part"), (100, "seal"), (None, "hose"), (50, "seal"), (70, "belt")]:
+        book.active.append(row)
+    book.active.merge_cells("A2:A3")
+    book.save(tmp_path / "log.xlsx")
+    assert lives(read_log(tmp_path / "log.xlsx").runs) == [[100, 50, 70]]

@@ -1,6 +1,7 @@
 """No running time is lost, and none is made up."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from tests.inputs.logs.reading import day, lives, totals, warns
@@ -116,6 +117,8 @@ LOG = "asset,date / P-1,2020-02-01 / P-1,2020-03-01 / P-2,2020-02-10"
             {"end": "2021-06-01"},
             [[31, 29, -457], [40, -326]],
         ),
+        ("asset,installed,retired / P-1,43831, / P-2,43862,43876", {}, [[31, 29], [9, -5]]),
+        ("asset,installed,retired / P-1,15.01.2020, / P-2,01.02.2020,11.02.2020", {}, [[17, 29], [9, -1]]),
         ("asset / P-1 / P-2 / P-3", {"start": day(0), "end": day(70)}, [[31, 29, -10], [40, -30], [-70]]),
         ("asset,installed / P-1,1970 / P-2,2020-02-01", {"start": day(0)}, [[31, 29], [9, -20]]),
         ("asset,installed / P-1,2020 / P-2,2020 / P-3,2022", {"end": day(60)}, [[31, 29], [40, -20]]),
@@ -153,7 +156,7 @@ def test_names_in_only_one_file_are_listed(read):
         (LOG, {"assets": "asset,installed / X,2020 / Y,2020"}, "no column holds any of the log's machines"),
         (LOG, {"assets": "asset,installed / P-1,2020 / p-1,2019"}, "register.*row 3.*twice"),
         (LOG, {"assets": "asset,installed / P-1,2020 / P-2,soon / P-3,2020"}, "register.*row 3.*not a date"),
-        (LOG, {"assets": "asset,when / P-1,2019-12-01 / P-2,2019-12-05"}, "option installed"),
+        (LOG, {"assets": "asset,when / P-1,2019-12-01 / P-2,2019-12-05"}, "option installed to when"),
         (LOG, {"assets": "asset,installed / P-1,2019 / P-2,2020", "observed_from": day(0)}, "observed_from.*'P-1'"),
         ("truck,age / 1,40 / 1,70", {"assets": "truck / 1 / 2"}, "never failed.*'2'.*option end"),
         ("gap / 5 / 3", {"assets": "truck / 1"}, "option system"),
@@ -204,3 +207,37 @@ def test_a_zone_in_one_column_only(read):
 
 def test_a_typed_date_follows_the_order_of_the_log(read):
     assert lives(read("date / 15/03/2024 / 20/03/2024", start="01/03/2024", end="02/04/24").runs) == [[14, 5, -13]]
+
+
+@pytest.mark.parametrize("option", ["where", "failure"])
+@pytest.mark.parametrize(
+    ("header", "options"), [("Retired", {}), ("Date removed", {}), ("Valid to", {"retired": "Valid to"})]
+)
+def test_a_survivor_retires_whichever_option_picks_the_failures(read, option, header, options):
+    log = "asset,date,job / A,2020-01-05,fix / A,2020-01-07,oil / A,2020-01-21,fix"
+    register = f"asset,installed,{header} / A,2020, / B,2020,2020-01-31"
+    found = read(log, assets=register, end=day(50), **options, **{option: "job=fix"})
+    assert lives(found.runs) == [[4, 16, -30], [-30]]
+
+
+@pytest.mark.parametrize(
+    ("register", "option"),
+    [
+        ("asset,Desde / P-1,2019-12-01 / P-2,2020-02-01", "installed"),
+        ("asset,Hasta / P-1, / P-2,2020-02-15", "retired"),
+    ],
+)
+def test_a_registers_unknown_dates_stop_the_run(read, register, option):
+    with pytest.raises(InputError, match=f"option {option} to"):
+        read(LOG, assets=register, **PERIOD)
+    assert totals(read(LOG, assets=register, **PERIOD, **{option: "none"}))[2] == 100
+
+
+def test_a_register_in_a_frame(read):
+    register = pd.DataFrame({"Installed": [2020.0] * 3}, index=["P-1", "P-2", "P-3"])
+    assert totals(read(LOG, assets=register)) == (3, 3, 180)
+
+
+def test_a_kind_of_work_picks_failures_even_where_each_machine_has_one(read):
+    log = read("asset,date,PMType / A,2020-01-05,PM01 / B,2020-01-07,PM02", where="PMType=PM01", **PERIOD)
+    assert lives(log.runs) == [[4, -46], [-50]]

@@ -9,6 +9,7 @@ uptime:
   quantity: alike
   assets: register.csv
   installed: new
+  retired: none
   observed_from: 2023-01-01
   end: 2023-02-20
 costs: {replacement: 1000, repair: 100}

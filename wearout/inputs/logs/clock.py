@@ -1,5 +1,6 @@
 """A log's times and repair durations, in one unit."""
 
+import re
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -7,15 +8,19 @@ from typing import Any
 import numpy as np
 
 from wearout.errors import InputError
-from wearout.inputs.logs.columns import Roles, is_year
+from wearout.inputs.logs.columns import Roles, is_year, keyword
 from wearout.inputs.logs.options import LogOptions
 from wearout.inputs.logs.remarks import Remarks
 from wearout.inputs.logs.vocabulary import unit_of
 from wearout.inputs.spelling import shown
-from wearout.inputs.tables.column import Column
+from wearout.inputs.tables.column import Column, as_text
 from wearout.inputs.tables.dates import dates, holds_dates, orders_that_fit, time_of_day, zone_offsets
 from wearout.inputs.tables.table import Table, column_of
 from wearout.inputs.tables.units import SECONDS, clock_unit
+
+_TIME_OF_DAY = re.compile(
+    r"(?i)^(?!.*(down|repair|dur|work|labo|stillstand|ausfall|tim(e)? *to)).*(time|zeit|hora|heure)"
+)
 
 
 @dataclass(frozen=True)
@@ -72,11 +77,19 @@ class Clock:
     @cached_property
     def values(self) -> np.ndarray:
         """Each row's gap or moment; NaN where it has none."""
-        values, hour = self._own[0], self.roles.get("time")
-        if self.dated and hour and hour is not self.column and (seconds := time_of_day(hour)) is not None:
-            self.remarks.understood.append(f"The column {shown(hour.name)} holds the time of day.")
-            return values + seconds
-        return values
+        return self._own[0] + self._time_of_day(self.column, "time") if self.dated else self._own[0]
+
+    def _time_of_day(self, days: Column, role: str) -> np.ndarray:
+        """The seconds that the next column adds to a column of days, or else the one in this role."""
+        following = self.table.columns[self.table.columns.index(days) + 1 :][:1]
+        beside = [c for c in following if c not in self.roles.values() and _TIME_OF_DAY.search(c.name)]
+        for hour in (self.roles.get(role), *beside):
+            plain = hour and hour is not days and not any(":" in as_text(cell) for cell in days.sample())
+            if hour and plain and (seconds := time_of_day(hour)) is not None:
+                self.remarks.understood.append(f"The column {shown(hour.name)} holds the time of day.")
+                self.roles[role] = hour
+                return seconds
+        return np.zeros(len(days.rows))
 
     def _amounts(self, column: Column, remedy: str) -> tuple[np.ndarray, str | None]:
         values, unit = column.quantities(self.options.decimal)
@@ -98,12 +111,19 @@ class Clock:
             column = replace(
                 column, cells=np.where(years[codes], np.array(days, object)[codes], column.cells), typed=None
             )
-        # The log's own dates settle the order, unless this column cannot be in it.
+        # The log's own dates and the install dates settle the order, unless this column cannot be in it.
         orders = orders_that_fit(self.column) & orders_that_fit(column)
+        if len(orders) > 1 and "installed" in self.roles:
+            orders = orders & orders_that_fit(self.roles["installed"]) or orders
         fitting = self.date_order in orders or self.options.date_order
         values = dates(column, self.date_order if fitting else orders.pop() if len(orders) == 1 else None)
         zones = zone_offsets(self.column)
         return values if zones is None or zone_offsets(column) is not None else values - np.nanmedian(zones)
+
+    def is_typed(self, option: str) -> bool:
+        """Whether an option gives a time, and not a column or `none`."""
+        given = getattr(self.options, option)
+        return given is not None and not (isinstance(given, str) and keyword(self.table, given) in (None, "none"))
 
     def typed(self, option: str) -> float:
         """An option's value as a time on this clock."""
@@ -158,6 +178,8 @@ class Clock:
             _require_like_zones(failed, restored)
             back = dates(restored, self.date_order)
             moments = self.values[wanted] if self.dated else dates(failed, self.date_order)
+            if self.dated:
+                back = back + self._time_of_day(self.roles["restored"], "restored time")[wanted]
         else:
             raise restored.error(0, "needs the date of each failure; set the option date, or restored to none")
         restored.refuse(back < moments, "is before the failure; correct it, or set the option restored to none")

@@ -9,7 +9,7 @@ from wearout.errors import InputError
 from wearout.inputs.logs.conditions import parts
 from wearout.inputs.logs.options import LIMITS, LogOptions
 from wearout.inputs.logs.remarks import some
-from wearout.inputs.logs.vocabulary import END, FAILURE, NAMES, UNITS, UNKNOWN, event_of, is_flag, rank
+from wearout.inputs.logs.vocabulary import END, FAILURE, NAMES, UNITS, UNKNOWN, event_of, is_flag, rank, unit_of
 from wearout.inputs.spelling import word
 from wearout.inputs.tables.column import Column
 from wearout.inputs.tables.dates import holds_dates, is_date
@@ -45,12 +45,12 @@ def holds_days(column: Column) -> bool:
     return 2 * sum(is_year(cell) or is_date(cell) for cell in sample) > len(sample)
 
 
-def unused(table: Table, roles: Roles, options: LogOptions) -> list[Column]:
-    """The log's columns that have no role, and that no option names."""
+def unused(table: Table, roles: Roles, options: LogOptions, register: bool = False) -> list[Column]:
+    """The log's columns that have no role, and that no option names; with `register`, the register's too."""
     conditions = [*(options.failure or ()), *(options.censored or ()), *(options.replacement or ())]
     names = [*(getattr(options, limit) for limit in LIMITS), *(parts(condition)[0] for condition in conditions)]
     taken = [*roles.values(), *(table.find(name) for name in names if isinstance(name, str))]
-    return [column for column in table.columns if column not in taken and column.source == table.source]
+    return [column for column in table.columns if column not in taken and (register or column.source == table.source)]
 
 
 def recognise(table: Table, options: LogOptions) -> Roles:
@@ -85,29 +85,33 @@ def recognise(table: Table, options: LogOptions) -> Roles:
         roles |= _start_and_stop(free(), roles)
     spare = [column for column in free() if 0 not in (rank(column.name, "installed"), rank(column.name, "end"))]
     dated = list(filter(holds_dates, spare))
-    if len(dated) == 1 and "date" not in {*roles, *ignored}:
+    timed = any(holds_dates(roles[role]) for role in CLOCKS if role in roles)
+    if len(dated) == 1 and not timed and "date" not in {*roles, *ignored}:
         roles["date"] = dated[0]
     clock = clocks[0] if clocks else _clock(roles, options)
     if clock is None:
         clock, roles["unclear"] = "unclear", _only_numbers(table, spare, bool(dated), options)
     roles = {role: column for role, column in roles.items() if role != "unclear" or role == clock}
-    roles["clock"] = roles[clock]
-    listed = [column for column in filled if column.source != table.source and column not in limits]
-    return _limits(table, free(), listed, clock == "date" or holds_dates(roles[clock]), options) | roles
+    return roles | {"clock": roles[clock]}
 
 
-def _limits(table: Table, own: list[Column], listed: list[Column], dated: bool, options: LogOptions) -> Roles:
+def limit_columns(table: Table, roles: Roles, options: LogOptions) -> Roles:
     """The columns, of the log or its register, that say when each machine was new and when its record ends."""
+    dated = roles["clock"] is roles.get("date") or holds_dates(roles["clock"])
 
     def timed(column: Column) -> bool:
         sample = column.head(2000).without_placeholders().sample()
-        if dated or all(is_flag(str(cell)) and event_of(str(cell)) != UNKNOWN for cell in sample):
-            return holds_days(column)
-        return not holds_dates(column) and not (
-            column in listed and holds_days(column) and rank(column.name, "end") == 0
-        )
+        if all(is_flag(str(cell)) and event_of(str(cell)) != UNKNOWN for cell in sample):
+            return False
+        if dated:  # A plain name counts even if the cells are a spreadsheet's day numbers, or unreadable.
+            return holds_days(column) or (
+                0 in (rank(column.name, "installed"), rank(column.name, "end")) and not unit_of(column.name)
+            )
+        retirement_years = column.source != table.source and holds_days(column) and rank(column.name, "end") == 0
+        return not holds_dates(column) and not retirement_years
 
-    own, listed = list(filter(timed, own)), list(filter(timed, listed))
+    free = list(filter(timed, unused(table, roles, options, register=True)))
+    own, listed = ([column for column in free if (column.source == table.source) == mine] for mine in (True, False))
     found = {"end": _best(listed, "end") + _best(own, "end")}
     if dated:
         found["installed"] = _best(listed, "installed") + _best(listed, "opening") + _best(own, "installed")
@@ -117,13 +121,9 @@ def _limits(table: Table, own: list[Column], listed: list[Column], dated: bool, 
         found["opening"] = _best(own, "opening") if options.observed_from is None else []
     if options.installed is not None or (isinstance(options.start, str) and table.find(options.start)):
         found["installed"] = []
-    elif dated and listed and not found["installed"] and options.start is None and set(listed) - {*found["end"]}:
-        raise InputError(
-            f"{listed[0].source}: cannot tell which of {_names(listed)} says when each machine was new; set the option "
-            "installed to it, or to none"
-        )
-    if keyword(table, options.end) == "none":
-        found["end"] = []
+    if options.retired or keyword(table, options.end) == "none":
+        named = options.retired and keyword(table, options.retired) != "none"
+        found["end"] = [table.column(str(options.retired), "retired")] if named else []
     return {role: columns[0] for role, columns in found.items() if columns}
 
 

@@ -27,7 +27,9 @@ def matches(table: Table, conditions: Sequence[str] | None, option: str, remarks
         found = _rows_with(column, value)
         if not found.any():
             problem = f"no row has {shown(value)} in the column {shown(column.name)}, as the option {option} asks"
-            missed.append(f"{problem}; {suggestion(value, column.labels[1][:20])}")
+            missed.append(
+                f"{problem}; {suggestion(value, [text or 'an empty cell' for text in column.labels[1][:20]])}"
+            )
         side = barred if sign == "!=" else wanted
         side[column] = side.get(column, False) | found
     if missed and option != "replacement" and not barred and not any(map(np.any, wanted.values())):

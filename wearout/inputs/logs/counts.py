@@ -14,6 +14,7 @@ from wearout.inputs.logs.remarks import Remarks
 from wearout.inputs.logs.vocabulary import END, names_an_aside, rank, unit_of
 from wearout.inputs.spelling import shown
 from wearout.inputs.tables.column import Column
+from wearout.inputs.tables.dates import holds_dates
 from wearout.inputs.tables.grid import MAX_ROWS
 
 _MOST = 10**6
@@ -96,6 +97,8 @@ def _spread_like_counts(column: Column, values: np.ndarray, system: np.ndarray, 
     order = np.argsort(machine, kind="stable")
     changes = (np.diff(own[order]) != 0) & (np.diff(machine[order]) == 0)
     alone = len(rows.table.columns) == len(set(rows.roles.values())) + 1
+    if holds_dates(rows.roles["clock"]):  # Work orders carry many small codes.
+        return bool(changes.sum() > 2 and (own <= 1).mean() >= (0.3 if alone else 0.7))
     return bool(changes.sum() > 1 and ((own <= 1).mean() >= 0.5 or alone))
 
 
@@ -118,7 +121,7 @@ def failure_counts(rows: Rows, failed: np.ndarray, options: LogOptions, remarks:
     remarks.understood.append(f"The column {shown(column.name)} counts the failures at each row's time.")
     if not counts.all():
         remarks.warnings.append(f"Some counts in {shown(column.name)} are 0, as at an inspection. {_GROUPED}.")
-    return counts
+    return np.where(np.isin(column.rows, column.merged), 0, counts) if column.merged else counts
 
 
 def quantities(rows: Rows, system: np.ndarray, size: int, options: LogOptions, remarks: Remarks) -> np.ndarray | None:

@@ -70,6 +70,8 @@ def _kinds_in(column: Column) -> np.ndarray:
     codes, texts = column.labels
     inverted = flags_the_end(column)
     kinds = [event_of(text) for text in texts]
+    if {"e", "f"} <= set(map(word, texts)) <= {"s", "e", "f", ""}:  # ReliaSoft's start, end and failure.
+        kinds = [{"s": START, "e": END}.get(word(text), kind) for text, kind in zip(texts, kinds, strict=True)]
     swapped = {FAILURE: END, END: FAILURE}
     return np.array([swapped.get(k, k) if inverted and is_flag(t) else k for k, t in zip(kinds, texts, strict=True)])[
         codes

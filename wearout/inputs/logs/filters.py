@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from wearout.errors import InputError
-from wearout.inputs.logs.columns import Roles, recognise
+from wearout.inputs.logs.columns import Roles, limit_columns, recognise
 from wearout.inputs.logs.conditions import matches, parts
 from wearout.inputs.logs.events import Events, read_events, ticked
 from wearout.inputs.logs.machines import could_name_machines, folded, is_life_table
@@ -24,8 +24,9 @@ from wearout.inputs.logs.vocabulary import (
     is_flag,
     names_a_group,
     names_a_period,
+    names_kind_of_work,
 )
-from wearout.inputs.spelling import shown
+from wearout.inputs.spelling import shown, word
 from wearout.inputs.tables.column import Column
 from wearout.inputs.tables.dates import holds_dates, is_date
 from wearout.inputs.tables.table import Table
@@ -76,6 +77,7 @@ def select(table: Table, options: LogOptions, remarks: Remarks) -> Rows:
         raise InputError(f"{table.source}: no row meets all the conditions of the option where; drop or correct one")
     wanted = table if passed.all() else table.take(passed)
     roles = _moved(recognise(wanted, options), wanted, table)
+    roles = limit_columns(table, roles, options) | roles
     events = read_events(table, roles, options, remarks)
     machine = _machines(table, roles, events, options) if filters else None
     keep, muted, kind, partial, picked_by = ~no, no, events.kind, False, []
@@ -171,11 +173,19 @@ def _of_picked_machines(
     # A column that is empty just where nothing failed describes the failures.
     failed = (events.kind == FAILURE) & ~roles["clock"].empty
     of_failures = blank[machine[real]].any() and (column.empty != failed).all() and not names_a_group(column.name)
+    if constant.all() and names_kind_of_work(column.name) and word(column.name) not in ("type", "kind"):
+        remarks.warnings.append(
+            f"{shown(column.name)} was taken for the kind of work, so the option where picks failures, as the option "
+            f"failure does, and {counted((~picked).sum(), 'machine')} with no such row count as running."
+        )
+        return None
     if constant.all() and not of_failures:
         if not picked.all():
             remarks.warnings.append(
                 f"Left out {(~picked).sum():,} of {counted(len(picked), 'machine')} with all their running time, as "
                 f"{shown(column.name)} is the same in all the rows of a machine. {remedy}"
+                + " Give the register this column too, or its machines that never failed are among those left out."
+                * bool(blank[machine[~real]].any())
             )
         return picked[machine]
     if not of_failures and not picked.all() and constant[size > 1].mean() >= _NEARLY_CONSTANT:

@@ -2,26 +2,27 @@
 
 import re
 from dataclasses import replace
-from itertools import groupby
+from itertools import groupby, pairwise
 
 import numpy as np
 
 from wearout.errors import InputError
-from wearout.inputs.logs.columns import CLOCKS, keyword, machine_column
+from wearout.inputs.logs.columns import CLOCKS, keyword, machine_column, mostly_numbers
 from wearout.inputs.logs.options import LogOptions
 from wearout.inputs.logs.remarks import Remarks, some
 from wearout.inputs.logs.vocabulary import is_known, names_an_aside, rank, words
-from wearout.inputs.spelling import looks_numeric
+from wearout.inputs.spelling import looks_numeric, shown
 from wearout.inputs.tables.column import Column
 from wearout.inputs.tables.dates import holds_dates
 from wearout.inputs.tables.table import Table
+from wearout.inputs.tables.units import unit_named
 
 _NUMBERED = re.compile(r"(.*?)[\s_#.]*[0-9]+(?:st|nd|rd|th)?(\D*)")
 _OF_FAILURES = re.compile(r"(f|fail(ure)?s?|repairs?|events?|breakdowns?)(no|nr)?(times?|dates?|ages?|at)?")
 
 
 def long_form(table: Table, options: LogOptions, remarks: Remarks) -> Table:
-    asked = keyword(table, options.system)
+    table, asked = _with_units(table, remarks), keyword(table, options.system)
     if asked == "columns":
         return _with_ends(_from_columns(table, remarks))
     if len(table.columns) > 1 and not (options.gap or options.time or options.date or asked == "none"):
@@ -97,7 +98,7 @@ def _from_rows(table: Table, block: list[Column], options: LogOptions, remarks: 
     name = (
         stem
         if stem and is_known(stem) and rank(stem, "event") is None
-        else "time"
+        else "failure time"
         if stem and _is_clock(stem)
         else "value"
     )
@@ -137,7 +138,26 @@ def _same_kind(leads: set[str | None]) -> bool:
     return any(lead and (rank(lead, "system") is not None or re.fullmatch("[A-Z]{1,3}-?", lead)) for lead in leads)
 
 
+def _with_numbers_as_names(table: Table, remarks: Remarks) -> Table:
+    """A first row such as 101, 102, 103 or 7907, 7909, 7912 numbers the machines."""
+    top = [column.texts()[0] for column in table.columns]
+    numbers = np.array([int(text) if text.isascii() and text.isdigit() and len(text) < 15 else -1 for text in top])
+    steps = np.diff(numbers)
+    close = numbers[0] >= 0 and (steps > 0).all() and ((steps == 1).all() or steps.sum() < 0.1 * numbers[0])
+    if not close or len(table.rows) < 2:
+        remarks.warnings.append(
+            f"Row {table.rows[0]} was read as failures. If it names the machines, add a letter to each name."
+        )
+        return table
+    remarks.warnings.append(
+        f"Row {table.rows[0]} was read as the names of the machines. If it holds failures, add a header."
+    )
+    below = table.take(table.rows > table.rows[0])
+    return replace(below, columns=[replace(column, name=name) for column, name in zip(below.columns, top, strict=True)])
+
+
 def _from_columns(table: Table, remarks: Remarks) -> Table:
+    table = _with_numbers_as_names(table, remarks) if table.path and not table.has_header else table
     columns = _machine_columns(table)
     if wordy := [column.name for column in columns if not _holds_times(column)]:
         raise InputError(
@@ -151,6 +171,28 @@ def _from_columns(table: Table, remarks: Remarks) -> Table:
     remarks.understood.append(f"Each column is one machine: {some(names.tolist())}.")
     stacked = {"system": names[place], "value": _cells(columns)[row, place]}
     return replace(table, columns=[_stacked(columns[0], *item, table.rows[row]) for item in stacked.items()])
+
+
+def _with_units(table: Table, remarks: Remarks) -> Table:
+    """SAP puts the unit of a duration in the next column."""
+    columns = list(table.columns)
+    for column, units in pairwise(table.columns):
+        timed = rank(column.name, "repair_time") is not None or _is_clock(column.name)
+        if (
+            timed
+            and units.sample()
+            and all(unit_named(str(cell)) for cell in units.sample())
+            and mostly_numbers(column)
+        ):
+            named = rank(units.name, "system") is None or set(words(units.name)) == {"unit"}
+            if named and rank(units.name, "event") is None and all(map(unit_named, filter(None, units.labels[1]))):
+                cells = [
+                    text and f"{text} {unit}".strip() for text, unit in zip(column.texts(), units.texts(), strict=True)
+                ]
+                columns[columns.index(column)] = replace(column, cells=np.array(cells, object), typed=None)
+                columns.remove(units)
+                remarks.understood.append(f"The column {shown(units.name)} holds the unit of {shown(column.name)}.")
+    return replace(table, columns=columns)
 
 
 def _with_ends(table: Table) -> Table:

@@ -62,7 +62,10 @@ def is_life_table(table: Table, roles: Roles, events: Events, options: LogOption
     if any(roles["clock"] is roles.get(role) for role in ("gap", "meter", "date")) or holds_dates(roles["clock"]):
         return False
     ends = events.kind == END
-    return bool(ends[:-1].any() or "quantity" in roles) and options.values not in ("gaps", "meter")
+    # Several like units may survive in one row, but one machine does not end several times.
+    counts = (column.take(ends).texts() for column in table.columns if rank(column.name, "count") == 1)
+    several = any(re.fullmatch("[2-9]|[1-9][0-9]+", text) for texts in counts for text in texts)
+    return bool(ends[:-1].any() or several or "quantity" in roles) and options.values not in ("gaps", "meter")
 
 
 def refuse_nameless(column: Column, remedy: str) -> None:

@@ -75,7 +75,7 @@ class Observation:
         column = self.clock.roles.get(role)
         if not column:
             return self._unknown
-        if column.source != self.clock.table.source:
+        if column.source != self.clock.table.source or (role == "end" and self.clock.options.retired):
             return self._column(column, role)
         try:
             limits = self._column(column, role)
@@ -90,7 +90,7 @@ class Observation:
             if sure:
                 self._warn(
                     f"The column {shown(column.name)} was not used, as it does not give each machine one time; set "
-                    f"the option {role} to it to see why."
+                    f"the option {'retired' if role == 'end' else role} to it to see why."
                 )
             return self._unknown
         return limits

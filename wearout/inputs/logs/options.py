@@ -43,6 +43,7 @@ class LogOptions:
     start: str | float | None = _option("Start of observation: a time, a date, or a column that holds it.")
     end: str | float | None = _option("End of observation: a time, a date, or a column that holds it.")
     installed: str | float | None = _option("When a machine was new: a time, a date, or a column that holds it.")
+    retired: str | None = _option("Column that says when each machine was retired; none ignores it.")
     observed_from: str | float | None = _option("Where the records begin: a time, a date, or a column that holds it.")
     assets: Any = _option(  # noqa: RUF009
         "An asset register: a table of all the machines, with their install and retirement dates."

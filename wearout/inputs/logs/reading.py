@@ -136,6 +136,7 @@ def _entries(rows: Rows, clock: Clock) -> tuple[Machines, Entries]:
     suspects = replace(suspects)  # What it knew of the ends and the unused columns is out of date.
     suspects.check_work()
     suspects.check_limits()
+    suspects.check_register()
     timed = ~np.isnan(clock.values)
     failed, renewed = failures_and_renewals(events, timed, table, roles, options, remarks)
     count = counts.failure_counts(rows, failed, options, remarks)

@@ -24,6 +24,8 @@ def read_register(options: LogOptions) -> Table:
     data, sheet = options.assets, None
     if isinstance(data, str | os.PathLike) and not os.path.exists(data) and "#" in Path(data).name:
         data, sheet = os.fspath(data).rsplit("#", 1)
+    if hasattr(data, "iloc") and data.index.name is None and data.index.inferred_type == "string":
+        data = data.rename_axis("asset name")
     try:
         table = read_table(data, is_known, sheet=sheet, encoding=options.encoding, decimal=options.decimal)
     except InputError as error:

@@ -9,7 +9,7 @@ import numpy as np
 
 from wearout.errors import InputError
 from wearout.inputs.logs.clock import Clock
-from wearout.inputs.logs.columns import first_labels, mostly_numbers, unused
+from wearout.inputs.logs.columns import first_labels, holds_days, mostly_numbers, unused
 from wearout.inputs.logs.conditions import parts
 from wearout.inputs.logs.filters import Rows
 from wearout.inputs.logs.machines import holds_codes, in_blocks
@@ -130,7 +130,7 @@ class Suspects:
             return "the rows of each of its values close with one end" * bool(apart)
         if self._gaps is not True and not (aside and self.clock.dated) and self._order_within(self.system) is None:
             chance = self._order_within(group)
-            if chance is not None and chance < _LUCK:
+            if chance is not None and chance < (_LUCK if aside or self.clock.dated else 5 * _LUCK):
                 return "the times are jumbled, but in order for each of its values"
         if aside:
             return ""
@@ -199,7 +199,8 @@ class Suspects:
         sample = np.flatnonzero(self._timed & (self.system < _SAMPLE))
         closing, others = sample[self.last[sample]], sample[~self.last[sample]][:_SAMPLE]
         for column in self.columns if len(others) else ():
-            if (text := self._last_only(column, closing, others)) is None:
+            text = self._last_only(column, closing, others)
+            if text is None or (rank(column.name, "count") == 0 and text.isdigit() and text != "0"):
                 continue
             marked = np.array([label == text for label in column.labels[1]])[column.labels[0]]
             if (marked & self._timed & ~self.last).any():
@@ -242,12 +243,14 @@ class Suspects:
         return text if found and (plain or unlikely) else None
 
     def _check_bare_flags(self) -> None:
-        """Where each row may be a unit, a column of ones and noughts may tell the failed from the running."""
+        """Where each row may be a unit, a column of two values may tell the failed from the running."""
         if self.clock.dated or self._gaps or "event" in self.rows.roles or self.clock.options.failure:
             return
         for column in self.columns:
             texts = first_labels(column)
-            if len(texts) == 2 and all(map(is_flag, texts)) and not names_an_aside(column.name):
+            vague = self.clock.column is not self.rows.roles.get("cumulative") and not names_a_group(column.name)
+            flag = all(map(is_flag, texts)) or (vague and len(column.rows) > 3 and not mostly_numbers(column))
+            if len(texts) == 2 and flag and not names_an_aside(column.name):
                 raise self._stop(
                     column,
                     f"holds only {' and '.join(sorted(texts))}, and may tell failures from units that were still "
@@ -325,6 +328,31 @@ class Suspects:
                     "has one value for each machine, a little after its last row, like the end of its observation; set "
                     f"the option end to {column.name}, or to none",
                 )
+
+    def check_register(self) -> None:
+        """Stop at a register's unused dates that would fit as the machines' install or retirement dates."""
+        options, roles, table, values = self.clock.options, self.rows.roles, self.rows.table, self.clock.values
+        for column in unused(table, roles, options, register=True) if self.clock.dated else ():
+            if column.source == table.source or not holds_days(column):
+                continue
+            try:
+                times = self.clock.read(column.without_placeholders())
+            except InputError:
+                continue
+            typed = {name: self.clock.typed(name) for name in ("start", "end") if self.clock.is_typed(name)}
+            new = "installed" in roles or options.installed is not None or (options.start and "start" not in typed)
+            if not new and not (times > values).any() and (times > typed.get("start", -np.inf)).any():
+                option, meaning = "installed", "new"
+            elif "end" not in roles and not options.retired and not (times < values).any():
+                option, meaning = "retired", "retired"
+                if not (times < typed.get("end", np.fmax.reduce(values))).any():
+                    continue
+            else:
+                continue
+            raise self._stop(
+                column,
+                f"could say when each machine was {meaning}; set the option {option} to {column.name}, or to none",
+            )
 
     def _like_ends(self, times: np.ndarray) -> bool:
         values, size = self.clock.values, self.system.max() + 1

@@ -29,6 +29,8 @@ def from_gaps(watch: Observation) -> tuple[Entries, np.ndarray]:
             key = (dates(column, clock.date_order) if role == "date" else column.numbers(clock.options.decimal))[timed]
             remarks.understood.append(f"The gaps are taken in the order of {shown(column.name)}.")
             break
+    if clock.column.merged:  # One gap that is merged over several rows has passed only once.
+        entries = replace(entries, value=np.where(np.isin(entries.row, clock.column.merged), 0, entries.value))
     end = watch.end
     total = np.bincount(entries.system, entries.value, len(end))
     if (early := end < total * (1 - 1e-12)).any():
@@ -154,7 +156,7 @@ def _why_an_end_is_early(clock: Clock, entries: Entries) -> str:
             f"{lead}. If the rows are of several machines, set the option system to the column that names them, or "
             "to rows if each row is one unit, as in a life table"
         )
-    if column and own.failed.any():
+    if column and own.failed.any() and not clock.options.failure:
         return (
             f"{lead}. If such rows are only other work, set the option failure to {column.name}={label(entries.failed)}"
         )

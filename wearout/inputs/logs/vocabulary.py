@@ -17,7 +17,7 @@ NAMES = {
         f"(unit|serial|vehicle|truck|engine|plane|aircraft|pump|device|server|tag){_ID}|functionallocation",
         "(equip|equnr|eq|sys|compressor|turbine|motor|generator|transformer|excavator|loader|locomotive|bus|car"
         "|fleet|pipe|subject|sample|equipamento|equipo|equipement|maquina|maschine|macchina|anlage|gerat|fahrzeug"
-        f"|pumpe|pompe|bomba|activo|ativo|vehiculo|veiculo|vehicule|materiel){_ID}",
+        f"|pumpe|pompe|bomba|activo|ativo|vehiculo|veiculo|vehicule|materiel|level0){_ID}",
         f"item{_ID}",
         "id",
     ),
@@ -33,11 +33,11 @@ NAMES = {
     "unclear": ("|(up|run|running|operating)(times?)?|ttf|timetofailure", "values?|x|life(time)?"),
     "date": (
         "(failure|fail|failed|breakdown|fault|event)(date|datetime|at|on)|dateoffailure|datefailed|failed",
-        "malfunctionstart|date|datetime|timestamp|datum|fecha|down(at|date)",
+        "malfunct(ion)?start(date)?|date|datetime|timestamp|datum|fecha|down(at|date)",
     ),
     "restored": (
         "(date|time)?(restored?|repaired|fixed|resolved|restart(ed)?|backinservice|returnedtoservice|backup)"
-        "(date|datetime|time|at|on)?|repair(end|completed)(date)?|malfunctionend|upat",
+        "(date|datetime|time|at|on)?|repair(end|completed)(date)?|malfunct(ion)?end(date)?|upat",
     ),
     "repair_time": ("repair(times?|duration)?|ttr|timetorepair", "down(time)?(duration)?|outage(duration)?"),
     "event": (
@@ -50,14 +50,16 @@ NAMES = {
     # The words "in", "year" and "day" are dropped with the units, so `In service` is also `service`.
     "installed": (
         f"(date|year)?(of)?(install(ed|ation)?|commission(ed|ing)?|inservice|built|laid)(since)?{_WHEN}"
-        "|startupdate|inbetriebnahme|baujahr|einbaudatum",
+        "|startupdate|putintoservice|inbetriebnahme(datum)?|baujahr|einbaudatum|(fecha|data)de?instala(cion|cao)"
+        "|(datede)?miseenservice",
         f"(date|year)?(of)?(purchased?|bought|acquired|acquisition|manufactured?|construction){_WHEN}",
     ),
     "end": (
         f"(date|year)?(of)?(retire(d|ment)?|decommission(ed|ing)?|scrapped|disposed|disposal|sold|abandoned){_WHEN}"
+        "|deactivat(ed|ion)(date|on)?|stilllegung|fechadebaja"
         f"|truncation{_WHEN}|censor(ing)?(date|time|age)|endof(observation|service|study|test|life){_WHEN}"
         "|(observation|study|service)end|observed(until|to)|current(age|meter|reading|hours|mileage)|ageso?far|tr",
-        f"(end|removed|removal|outofservice){_WHEN}",
+        f"(date)?(end|removed|removal|outofservice){_WHEN}",
     ),
     "opening": (
         f"(entry|enter|lefttruncation){_WHEN}|(age|time)atentry|observedfrom|tl",
@@ -73,9 +75,9 @@ NAMES = {
 # Names that say what kind of work a row is, or that plainly hold no machine and no count.
 _WORK = r"(pm|wo|order|work|job|task|maint\w*|activity|notif\w*)(type|kind|class|category)|type|kind|activity|\w*sart"
 _ASIDE = (
-    r"\w*(type|kind|class|category|mode|cause|reason|code|status)|prio\w*|severity|criticality|level|rank|shift|crew\w*"
+    r"\w*(type|kind|class|category|mode|cause|reason|code|status)|\w*prio\w*|severity|criticality|impact|level1?|rank|shift|crew\w*"
     r"|team|technicians?|tech|workers|people|operator|cost\w*|price|amount|labou?r\w*|components?|parts?\w*|notes?"
-    r"|comments?|text|description|remarks?|action|work|job|task|workcent(er|re)|weekday|enum|obs"
+    r"|comments?|text|description|remarks?|action|work|job|task|workcent(er|re)|weekday|enum|obs|rev(ision)?|persons|\w*(hrs|dur)"
     r"|(work)?order\w*|wo(no|nr|num|number)?"
 )
 _GROUPS = "site|plant|model|line|location|region|area|make|supplier|vendor|manufacturer|werk|standort"
@@ -83,8 +85,9 @@ _PERIODS = "(fiscal)?(year|yr|fy|month|week|quarter|period|jahr|monat|ano|mes|an
 
 FAILURE, END, REPLACEMENT, START, ENTRY, RUNNING, UNKNOWN = range(7)
 _EVENTS = {
-    FAILURE: "1|true|yes|y|f|fail|failed|failure|fault|breakdown|repair|cm|corrective",
-    END: "0|false|no|n|s|end|censored|suspended|suspension|running|end_of_observation|retired|retirement|survived",
+    FAILURE: "1|true|yes|y|ja|oui|s[ií]|sim|f|fail|failed|failure|fault|breakdown|repair|cm|corrective",
+    END: "0|false|no|n|nein|non|n[aã]o|s|end|censored|suspended|suspension|running|end_of_observation|retired"
+    "|retirement|survived",
     REPLACEMENT: "replace|replaced|replacement|renewal|renewed",
     START: "start|new|install|installed|installation|commissioned|in_service",
     ENTRY: "entry",
@@ -144,7 +147,7 @@ def event_of(text: str) -> int:
 
 def is_flag(text: str) -> bool:
     """Whether a cell is a code, which means what its column says, and not a word with a meaning of its own."""
-    return bool(re.fullmatch("_?[0-9]|[yn]|true|false|yes|no", _plain(text)))
+    return bool(re.fullmatch("_?[0-9]|[yn]|true|false|yes|no|ja|nein|oui|non|s[ií]|sim|n[aã]o", _plain(text)))
 
 
 def is_planned_work(text: str) -> bool:

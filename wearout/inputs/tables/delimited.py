@@ -96,7 +96,8 @@ def _has_row_names(grid: Grid, from_r: bool) -> bool:
     names = [row[0] for row in rows]
     if names == [str(n) for n in range(1, len(rows) + 1)]:
         # Unquoted, they could be machines with their failure times, but those would all be numbers.
-        return from_r or (grid.separator in (" ", "\t") and not is_figure(rows[0][1]) and is_figure(rows[0][-1]))
+        wordy = not is_figure(rows[0][1]) or len(grid.rows[0]) > 2
+        return from_r or (grid.separator in (" ", "\t") and wordy and is_figure(rows[0][-1]))
     return from_r and len(set(names)) == len(names) and grid.separator != ","
 
 

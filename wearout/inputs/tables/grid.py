@@ -19,13 +19,17 @@ ERROR_CELLS = frozenset({
 
 @dataclass
 class Grid:
-    """Rows as they stand in the source, with the number that an editor shows for each."""
+    """Rows as they stand in the source, with the number that an editor shows for each.
+
+    `merged` has, by column, the numbers of the rows that only repeat a merged cell above them.
+    """
 
     rows: list[Sequence[Any]] = field(default_factory=list)
     numbers: list[int] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     separator: str | None = None
     warnings: list[str] = field(default_factory=list)
+    merged: dict[int, list[int]] = field(default_factory=dict)
 
 
 def check_size(source: Any, rows: int, columns: int) -> None:

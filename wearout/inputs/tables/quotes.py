@@ -42,7 +42,7 @@ def read_rows(path: Path, lines: list[str], separator: str) -> Grid:
         more = f" and {len(strays) - 1:,} more" * (len(strays) > 1)
         grid.warnings.append(
             f'A quotation mark (") in row {strays[0]}{more} was read as part of the text, and the lines below it as '
-            "rows of their own."
+            "rows of their own. If they are one note, put it on one line."
         )
     return grid
 
@@ -59,6 +59,9 @@ class _Shape:
                 widths[len(row)] += len(row) > 1
         self.width = max(widths, key=widths.__getitem__, default=1)
         rows = [row for row in map(self.cells, lines[:200]) if len(row) == self.width]
+        self.spaced = f"{separator} " in lines[0] or 2 * sum(f"{separator} " in line for line in lines[:200]) > len(
+            rows
+        )
         self.columns = list(zip(*rows, strict=True))
         self.figures = [
             n for n, cells in enumerate(self.columns) if 2 * sum(map(is_figure, cells)) >= max(1, sum(map(bool, cells)))
@@ -84,7 +87,8 @@ class _Shape:
         """Whether the lines of what seems to be one row are rows themselves."""
         likeness = [self._likeness(line) for line in lines if line.strip()]
         if min(likeness) == 2:
-            return True
+            # People put a space after a comma, and programs do not.
+            return self.spaced or not all(f"{self.separator} " in line for line in lines[1:])
         # The first or the last line of a true note carries the row's other cells.
         if sum(map(bool, likeness)) > 1 or 2 in likeness[1:-1]:
             raise InputError(

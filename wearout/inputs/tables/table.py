@@ -106,6 +106,7 @@ def _from_grid(grid: Grid, path: Path, known: Known) -> Table:
         name = names[n] if n < len(names) else ""
         cells = [*map(itemgetter(n), body), *(tail[n] if n < len(tail) else [""] * (len(rows) - len(body)))]
         column = column_of(name or f"column {n + 1}", cells, rows, source)
+        column = replace(column, merged=tuple(grid.merged[n])) if n in grid.merged else column
         if n == 0:
             first = column
         if name or not column.empty.all():

@@ -58,7 +58,7 @@ class Sheet:
 
     def grid(self, title: str) -> Grid:
         grid = Grid(notes=[f"Read the sheet {shown(title)}."])
-        if filled := self._fill_down():
+        if filled := self._fill_down(grid.merged):
             grid.notes.append(f"Filled merged cells down, {_where(filled)}.")
         numbers = sorted(self.rows)
         for number, following in zip(numbers, [*numbers[1:], 0], strict=False):
@@ -71,7 +71,7 @@ class Sheet:
         grid.warnings = [*self.warnings, *self._doubts()]
         return grid
 
-    def _fill_down(self) -> list[Place]:
+    def _fill_down(self, merged: dict[int, list[int]]) -> list[Place]:
         if sum(max(last - row, 0) for (row, _), last in self.merges) > MAX_CELLS:
             raise Unreadable(f"merges over the limit of {MAX_CELLS:,} cells; unmerge them, or save the sheet as CSV")
         filled = []
@@ -81,6 +81,7 @@ class Sheet:
             cells = self.rows.get(row, [])
             if below and column < len(cells) and cells[column] != "":
                 filled.append((row, column))
+                merged.setdefault(column, []).extend(n + 1 for n in below)
                 for n in below:
                     self.put(n, column, cells[column])
         return filled
