@@ -97,12 +97,13 @@ class Observation:
 
     @cached_property
     def end(self) -> np.ndarray:
-        end, own = self._option("end")[0], self._recognised("end")
+        (end, named), own = self._option("end"), self._recognised("end")
         first, final = self.span
         if column := self.clock.roles.get("end"):
             self._say(f"A machine's record ends at {shown(column.name)}.")
         if self.clock.dated:
-            own = np.where(own > max(time.time(), 2 * final - first), np.nan, own)  # Such as 9999-12-31, for never.
+            never = max(time.time(), 2 * final - first)  # Programs write a date such as 9999-12-31 for it.
+            own, end = np.where(own > never, np.nan, own), np.where(bool(named) & (end > never), np.nan, end)
             if np.isnan(end).all() and np.isnan(own).any() and not self._to_last_rows:
                 own = np.minimum(own, final)  # The log may not reach as far as the register.
         end = np.fmin(end, own)

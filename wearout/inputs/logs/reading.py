@@ -22,7 +22,10 @@ from wearout.inputs.logs.options import LogOptions
 from wearout.inputs.logs.register import joined, read_register
 from wearout.inputs.logs.remarks import Remarks, some
 from wearout.inputs.logs.sources import from_list, from_table
-from wearout.inputs.logs.suspects import Suspects
+from wearout.inputs.logs.suspects.context import Suspects
+from wearout.inputs.logs.suspects.flags import check_work, unmarked_ends
+from wearout.inputs.logs.suspects.limits import check_limits, check_register
+from wearout.inputs.logs.suspects.names import check_machines
 from wearout.inputs.logs.timeline import from_gaps, from_moments
 from wearout.inputs.logs.values import meaning
 from wearout.inputs.logs.vocabulary import END, START, is_known
@@ -64,12 +67,12 @@ def read_log(data: Any, options: LogOptions | None = None) -> Log:
     source = listed_gaps or from_table(data, options)
     remarks = Remarks(list(source.notes), list(source.warnings))
     table = listed_gaps or long_form(source, options, remarks)
-    if keyword(source, options.system) in ("rows", "columns") and len(table.rows) != len(source.rows):
-        options = replace(options, system="system")
+    asked = keyword(source, options.system)
+    if asked == "columns" or (asked == "rows" and len(table.rows) > len(source.rows)):
+        options = replace(options, system="system")  # The long form has a column for them.
     register = None if options.assets is None else read_register(options)
-    rows, clock = _timed(
-        select(joined(table, register, options, remarks) if register else table, options, remarks), options, remarks
-    )
+    rows = select(joined(table, register, options, remarks) if register else table, options, remarks)
+    rows, clock = _timed(rows, options, remarks)
     machines, entries = _entries(rows, clock)
     role = "list" if listed_gaps else next(role for role in rows.roles if rows.roles[role] is clock.column)
     kind = "dates" if clock.dated else _kind(clock, role, entries, rows.partial)
@@ -126,17 +129,17 @@ def _entries(rows: Rows, clock: Clock) -> tuple[Machines, Entries]:
         machines = unnamed_machines(table, one_each, remarks)
     one_each = one_each or len(machines.names) == len(table.rows) > 2
     suspects = Suspects(rows, clock, machines.of_row, one_each)
-    suspects.check_machines()
-    events.kind[suspects.unmarked_ends()] = END
+    check_machines(suspects)
+    events.kind[unmarked_ends(suspects)] = END
     if events.loose.any():
         events.kind[:] = settled(events, machines.of_row, suspects.first, suspects.last, "opening" in roles).kind
     if one_each and "event" in roles and not options.failure and not options.censored:
         check_life_table_flag(roles["event"], events, clock.values, remarks)
     counts.find_counts(rows, machines.of_row, one_each, options)
     suspects = replace(suspects)  # What it knew of the ends and the unused columns is out of date.
-    suspects.check_work()
-    suspects.check_limits()
-    suspects.check_register()
+    check_work(suspects)
+    check_limits(suspects)
+    check_register(suspects)
     timed = ~np.isnan(clock.values)
     failed, renewed = failures_and_renewals(events, timed, table, roles, options, remarks)
     count = counts.failure_counts(rows, failed, options, remarks)

@@ -1,0 +1,89 @@
+"""The unused columns of a log, and what they are judged against."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from wearout.errors import InputError
+from wearout.inputs.logs.clock import Clock
+from wearout.inputs.logs.columns import unused
+from wearout.inputs.logs.conditions import parts
+from wearout.inputs.logs.filters import Rows
+from wearout.inputs.logs.values import chance_of_order
+from wearout.inputs.logs.vocabulary import (
+    END,
+)
+from wearout.inputs.spelling import shown, word
+from wearout.inputs.tables.column import Column
+
+LUCK = 0.01  # A pattern that chance gives more often than this is not held against a column.
+SAMPLE = 4000
+
+
+@dataclass(frozen=True)
+class Suspects:
+    """`system` is each row's machine as read so far, and `one_each` says that the log was taken for a life table."""
+
+    rows: Rows
+    clock: Clock
+    system: np.ndarray
+    one_each: bool
+
+    @cached_property
+    def columns(self) -> list[Column]:
+        filtered = {word(parts(condition)[0]) for condition in self.clock.options.where or ()}
+        found = unused(self.rows.table, self.rows.roles, self.clock.options)
+        return [column for column in found if column.sample() and word(column.name) not in filtered]
+
+    @cached_property
+    def timed(self) -> np.ndarray:
+        return ~np.isnan(self.clock.values)
+
+    @cached_property
+    def ended(self) -> np.ndarray:
+        return self.rows.events.kind == END
+
+    @cached_property
+    def gaps(self) -> bool | None:
+        """Whether the clock holds gaps; None while that is open."""
+        roles, values = self.rows.roles, self.clock.options.values
+        if self.clock.dated or values:
+            return not self.clock.dated and values == "gaps"
+        return True if roles["clock"] is roles.get("gap") else None if roles["clock"] is roles.get("unclear") else False
+
+    def at_the_extreme(self, group: np.ndarray, reduce: np.ufunc, by_place: bool) -> np.ndarray:
+        key = np.where(self.timed, np.arange(len(group)) if by_place else self.clock.values, np.nan)
+        extreme = np.full(group.max() + 1, np.nan)
+        reduce.at(extreme, group, key)
+        return key == extreme[group]
+
+    @cached_property
+    def _by_place(self) -> bool:
+        return self.gaps is True or (self.gaps is None and self.order_within(self.system) is None)
+
+    @cached_property
+    def first(self) -> np.ndarray:
+        return self.at_the_extreme(self.system, np.fmin, self._by_place)
+
+    @cached_property
+    def last(self) -> np.ndarray:
+        return self.at_the_extreme(self.system, np.fmax, self._by_place)
+
+    def stop(self, column: Column, reason: str) -> InputError:
+        return InputError(f"{column.source}, column {shown(column.name)}: {reason}")
+
+    def order_within(self, group: np.ndarray) -> float | None:
+        """The chance of times that only rise, or only fall, within each group; None if they do not."""
+        order = np.argsort(group[self.timed], kind="stable")
+        values, first = self.clock.values[self.timed][order], np.diff(group[self.timed][order], prepend=-1) != 0
+        steps = np.diff(values)[~first[1:]]
+        return chance_of_order(first, values) if (steps >= 0).all() or (steps <= 0).all() else None
+
+
+def repeats(column: Column, fewest: int = 2) -> bool:
+    """Whether the column has a few values, each in several rows. A sample rules out most columns cheaply."""
+    head = column.take(np.arange(min(len(column.rows), SAMPLE))) if len(column.rows) > SAMPLE else column
+    if len(head.labels[1]) > 0.95 * len(head.rows):
+        return False
+    return fewest <= len(column.labels[1]) <= 0.7 * len(column.rows) and not column.empty.any()

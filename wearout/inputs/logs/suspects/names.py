@@ -1,0 +1,107 @@
+"""A column that names the machines, in a log that was read as if none or another did."""
+
+import re
+
+import numpy as np
+
+from wearout.inputs.logs.columns import first_labels, mostly_numbers
+from wearout.inputs.logs.machines import holds_codes, in_blocks
+from wearout.inputs.logs.remarks import some
+from wearout.inputs.logs.suspects.context import LUCK, Suspects, repeats
+from wearout.inputs.logs.values import chance_of_order
+from wearout.inputs.logs.vocabulary import (
+    names_a_group,
+    names_an_aside,
+    rank,
+    words,
+)
+from wearout.inputs.spelling import shown
+from wearout.inputs.tables.column import Column
+from wearout.inputs.tables.dates import holds_dates
+
+
+def check_machines(log: Suspects) -> None:
+    """Stop if an unused column seems to name the machines."""
+    if log.clock.options.system:
+        return
+    if named := log.rows.roles.get("system"):
+        return _check_named(log, named)
+    repeating = list(filter(repeats, log.columns))
+    other = "rows if each row is one unit" if log.one_each else "none if all rows are one machine"
+    for column in repeating:
+        if cause := _why_machines(log, column):
+            raise log.stop(
+                column,
+                f"seems to name the machines, since {cause}; set the option system to {column.name}, or to {other}",
+            )
+    if log.one_each:
+        return _check_life_table(log)
+    if wordy := [c for c in repeating if not mostly_numbers(c) and not names_an_aside(c.name) and not holds_dates(c)]:
+        log.clock.remarks.warnings.append(
+            f"All rows were read as one system. If {shown(wordy[0].name)} or another column names the machines, "
+            "set the option system to it."
+        )
+    return None
+
+
+def _why_machines(log: Suspects, column: Column) -> str:
+    group, aside = column.labels[0], names_an_aside(column.name)
+    if log.ended[:-1].any():
+        closing = log.at_the_extreme(group, np.fmax, False) | log.at_the_extreme(group, np.fmax, True)
+        ends = np.bincount(group, log.ended)
+        apart = ends.max() == 1 and ends.sum() > 1 and closing[log.ended].all()
+        return "the rows of each of its values close with one end" * bool(apart)
+    if log.gaps is not True and not (aside and log.clock.dated) and log.order_within(log.system) is None:
+        chance = log.order_within(group)
+        if chance is not None and chance < (LUCK if aside or log.clock.dated else 5 * LUCK):
+            return "the times are jumbled, but in order for each of its values"
+    if aside:
+        return ""
+    if log.gaps is not False and in_blocks(column) and not names_a_group(column.name):
+        return "the rows of each of its values stand together" * (len(group) >= 6)
+    return f"it holds tags such as {some(column.labels[1], 2)}" * holds_codes(column)
+
+
+def _check_named(log: Suspects, named: Column) -> None:
+    """`System` and `Item` are as often the part that failed, and two sites may number their machines alike."""
+    vague = words(named.name) in (["system"], ["item"]) and all(
+        len(text) > 2 and not re.search("[0-9]", text) for text in first_labels(named)
+    )
+    for column in log.columns if vague else ():
+        tagged = holds_codes(column) and not names_an_aside(column.name) and repeats(column, 1)
+        finer = len(np.unique(log.system * len(column.labels[1]) + column.labels[0])) > log.system.max() + 1
+        if (tagged and (finer or len(column.labels[1]) == 1)) or (rank(column.name, "system") in (0, 1, 2) and finer):
+            raise log.stop(
+                column,
+                f"may name the machines, and {shown(named.name)} only the part that failed; set the option system "
+                f"to {column.name} or to {named.name}",
+            )
+    if log.gaps is not False or log.clock.dated or not log.columns or log.order_within(log.system) is not None:
+        return
+    for column in filter(repeats, log.columns):
+        chance = log.order_within(log.system * len(column.labels[1]) + column.labels[0])
+        if chance is not None and chance < LUCK**2 and not names_an_aside(column.name):
+            raise log.stop(
+                column,
+                f"the times of each {shown(named.name)} are jumbled, but in order for each value here, as if "
+                f"machines shared a name; set the option system to {column.name} or to {named.name}, or pick one "
+                "value with the option where",
+            )
+
+
+def _check_life_table(log: Suspects) -> None:
+    values, ended, column = log.clock.values, log.ended, log.clock.column
+    first = np.roll(ended, 1)
+    rising = (np.diff(values)[~first[1:]] >= 0).all() and (np.diff(values) < 0).any()
+    if (
+        ended[-1]
+        and rising
+        and (~ended).sum() > 1
+        and chance_of_order(first, values) < 5 * LUCK
+        and (~first & ~ended).any()
+    ):
+        raise log.stop(
+            column,
+            "the times rise to each end and then begin again, as if machines followed each other without names; "
+            "add a column that names them, or set the option system to rows if each row is one unit",
+        )
