@@ -11,6 +11,24 @@ from wearout.solvers.optimum import EVALUATED, INFEASIBLE, NEVER_REPLACE
 if TYPE_CHECKING:
     from wearout.outputs.solution.result import Solution
 
+MANY_FAILURES = 100  # Nobody counts further, so a rule beyond this is told by its time.
+_DAYS = {"second": 1 / 86400, "minute": 1 / 1440, "hour": 1 / 24, "day": 1, "week": 7, "month": 30.4375, "year": 365.25}
+
+
+def about(time: float, units: Units) -> str:
+    """A long time in two digits, such as "about 12 years". Hours stay hours, as they are read off a meter."""
+    unit = units.one_time.lower()
+    years = time * _DAYS.get(unit, 0) / _DAYS["year"]
+    if years < 2:
+        return f"about {units.duration(_two_digits(time))}"
+    if _DAYS[unit] < 1:
+        return f"about {units.duration(_two_digits(time))} ({_two_digits(years)} years around the clock)"
+    return f"about {_two_digits(years)} years"
+
+
+def _two_digits(value: float) -> str:
+    return number(float(f"{value:.2g}"))
+
 
 def decision(solution: "Solution") -> str:
     """What to do, in one sentence."""

@@ -12,9 +12,8 @@ from wearout.policies.short_runs import ShortRuns
 from wearout.processes.numerics import quiet
 from wearout.solvers.age.curves import age_curve, near_ages
 from wearout.solvers.estimated_threshold import last_within
-from wearout.solvers.optimum import OPTIMAL, Optimum
+from wearout.solvers.optimum import NEARLY, OPTIMAL, Optimum
 
-NEARLY = 0.01
 _MOST_TERMS = 2**20
 
 

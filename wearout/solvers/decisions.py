@@ -12,7 +12,7 @@ from wearout.policies import NthFailure, Policy, Scenario, Threshold
 from wearout.policies.short_runs import ShortRuns
 from wearout.processes.numerics import quiet
 from wearout.solvers.batches import Build, Columns, chunks_of, in_pieces
-from wearout.solvers.count import search_counts
+from wearout.solvers.never_replacing import never_replacing
 from wearout.solvers.optimum import NEVER_REPLACE, RUN_TO_FAILURE, Optimum
 from wearout.solvers.search import optimise
 from wearout.solvers.work import Work
@@ -61,12 +61,9 @@ def _of_chunk(build: Build, decisions: Sequence[Decision], columns: Columns) -> 
 
 
 def _of_decision(decision: Decision, scenario: Scenario) -> np.ndarray:
-    shape = scenario.batch_shape
     if decision is None:
-        # `never_replacing` closes the bounds on this limit further, but takes only one scenario at a time.
-        limit = search_counts(scenario.unconstrained, prod(shape))
-        rate = np.where(limit.limit_high <= limit.limit_low * (1 + 1e-6), limit.limit_high, np.inf)
-        cost, availability = rate - scenario.costs.reward_per_time, limit.last_availability
+        found = never_replacing(scenario, prod(scenario.batch_shape))
+        cost, availability = np.where(np.isnan(found.cost_rate), np.inf, found.cost_rate), found.availability
     else:
         found = optimise(replace(scenario.unconstrained, policy=decision))
         cost, availability = found.cost_rate, found.availability

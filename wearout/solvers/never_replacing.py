@@ -1,36 +1,51 @@
-"""What repairing for ever costs, whether or not that is the best choice. One scenario at a time."""
+"""What repairing for ever costs, whether or not that is the best choice."""
 
 import numpy as np
 
 from wearout.policies import Scenario
 from wearout.policies.counting import LAST_COUNT, Counting
 from wearout.policies.steps import Amounts
-from wearout.processes.numerics import quiet
+from wearout.processes.numerics import quiet, times
 from wearout.solvers.count import STRIDED
-from wearout.solvers.optimum import EVALUATED, Optimum, allowed_gap, widened
+from wearout.solvers.optimum import EVALUATED, Optimum, allowed_gap, sentences, widened
 
 
 @quiet
-def never_replacing(scenario: Scenario) -> Optimum:
-    """The cost rate is infinite where it grows without limit, and NaN where its limit is not known."""
-    low, high, walk = _limit(scenario.unconstrained)
+def never_replacing(scenario: Scenario, size: int = 1) -> Optimum:
+    """For a flat batch. The cost rate is infinite where it grows without limit, and NaN where its limit is not known.
+
+    A unit that is never replaced keeps its kind, so a mix costs the share-weighted mean of its kinds' own rates.
+    The limit of C(n) weights them by their running time instead, and can be far lower or far higher.
+    """
+    low, high, lower, upper, strided = _over_kinds(scenario.unconstrained, size)
     rate = np.where(high <= low * (1 + 1e-3), (low + high) / 2, np.nan)
-    least_down, most_down, _ = _limit(scenario.downtime)
+    least_down, most_down, *_ = _over_kinds(scenario.downtime, size)
     availability = np.where(most_down - least_down < 1e-4, np.clip(1 - (least_down + most_down) / 2, 0, 1), np.nan)
-    doubt = scenario.uptime.unproved or scenario.repair_time.unproved or (STRIDED if walk.strided else "")
-    bounds = (low, high) if np.isinf(low[0]) else widened(scenario, low, high, min(walk.done, walk.exact))
-    return Optimum.from_loss_rates(scenario, EVALUATED, {}, rate, bounds, Amounts(*[np.nan] * 4), availability, doubt)
+    doubt = scenario.uptime.unproved or scenario.repair_time.unproved or sentences(strided > 0, STRIDED)
+    nothing = Amounts(*[np.nan] * 4)
+    return Optimum.from_loss_rates(scenario, EVALUATED, {}, rate, (lower, upper), nothing, availability, doubt)
 
 
-def _limit(scenario: Scenario) -> tuple[np.ndarray, np.ndarray, Counting]:
-    """Bounds on the limit of the loss rate. A search for n stops as soon as they rule it out; this closes them."""
-    walk, low, high = Counting(scenario, 1), np.zeros(1), np.full(1, np.inf)
-    while walk.done < LAST_COUNT:
+def _over_kinds(scenario: Scenario, size: int) -> np.ndarray:
+    # Present values add up over the kinds, so under discounting the limit of the mix is right as it is.
+    kinds = [(1.0, scenario)] if scenario.discounted else scenario.kinds
+    return np.sum([times(share, _limit(kind, size)) for share, kind in kinds], axis=0)
+
+
+def _limit(scenario: Scenario, size: int) -> np.ndarray:
+    """Bounds on the limit of the loss rate, the same with rounding allowed for, and whether the walk strode.
+
+    A search for n stops as soon as the bounds rule the limit out; this closes them.
+    """
+    walk, (low, terms, strided), high = Counting(scenario, size), np.zeros((3, size)), np.full(size, np.inf)
+    while len(walk.active) and walk.done < LAST_COUNT:
         walk.advance()
-        if np.isnan(walk.totals.time).any():
-            break
-        least, most = walk.remainder().limit(walk.totals.loss, walk.totals.time)
-        low, high = np.fmax(low, least), np.fmin(high, most)
-        if low[0] == np.inf or high[0] - low[0] <= allowed_gap(scenario, low)[0] / 100:
-            break
-    return low, high, walk
+        here, lost = walk.active, np.isnan(walk.totals.time)
+        least, most = (
+            np.where(lost, np.nan, end) for end in walk.remainder().limit(walk.totals.loss, walk.totals.time)
+        )
+        low[here], high[here] = np.fmax(low[here], least), np.fmin(high[here], most)
+        terms[here], strided[here] = min(walk.done, walk.exact), walk.strided
+        closed = high[here] - low[here] <= allowed_gap(walk.scenario, low[here]) / 100
+        walk.keep(~(lost | np.isinf(low[here]) | closed))
+    return np.array([low, high, *widened(scenario, low, high, terms), strided])

@@ -13,6 +13,7 @@ from wearout.processes.numerics import pick
 
 OPTIMAL, EVALUATED, NEVER_REPLACE = "optimal", "evaluated", "never_replace"
 RUN_TO_FAILURE, INFEASIBLE = "run_to_failure", "infeasible"
+NEARLY = 0.01  # A rule that costs this much more than the best is nearly as good.
 
 GAP_OPEN = (
     "The proved bounds did not close to the tolerance within the work allowed, so this is the best that was "

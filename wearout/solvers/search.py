@@ -11,6 +11,7 @@ from wearout.processes.numerics import quiet
 from wearout.solvers.age.search import solve_age
 from wearout.solvers.count import best_count, given_count
 from wearout.solvers.estimated_threshold import best_estimated_threshold, given_estimated_threshold
+from wearout.solvers.mixed_limits import with_true_never
 from wearout.solvers.optimum import EVALUATED, GAP_OPEN, INFEASIBLE, Optimum, sentences
 from wearout.solvers.threshold import best_threshold, given_threshold
 
@@ -64,7 +65,7 @@ def _solver(scenario: Scenario, size: int) -> Optimum:
 
 def _solved(scenario: Scenario, size: int) -> Optimum:
     """What every policy says about its constraints: that a given rule misses them, or how near one can get."""
-    found = _solver(scenario, size)
+    found = with_true_never(scenario, _solver(scenario, size), _solver)
     if not scenario.constrained:
         return found
     misses = (found.outcome == EVALUATED) & (1 - found.availability > scenario.allowed_downtime + 1e-15)
@@ -73,6 +74,7 @@ def _solved(scenario: Scenario, size: int) -> Optimum:
     if infeasible.any():
         by_age = isinstance(scenario.policy, Age)
         nearest = solve_age(scenario.downtime, size, down_to_zero=True) if by_age else _solver(scenario.downtime, size)
+        nearest = with_true_never(scenario.downtime, nearest, _solver)
         proved = nearest.certified & (nearest.lower > scenario.allowed_downtime)
         found.availability[infeasible] = nearest.availability[infeasible]
         found.doubt[infeasible] = sentences(proved, "", NOT_RULED_OUT)[infeasible]

@@ -1,0 +1,121 @@
+"""Never replacing, where units differ.
+
+Each policy's search takes "never" for the limit of its ever later rules. For one kind of unit that is what never
+replacing costs. For a mix it is not, and this sets the search's answer against the true cost.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from wearout.errors import ParameterError
+from wearout.policies import Age, NthFailure, Policy, Scenario, Threshold
+from wearout.policies.counting import LAST_COUNT, Counting
+from wearout.solvers.count import given_count
+from wearout.solvers.never_replacing import never_replacing
+from wearout.solvers.optimum import INFEASIBLE, NEARLY, NEVER_REPLACE, OPTIMAL, RUN_TO_FAILURE, Optimum, allowed_gap
+
+NO_BEST = (
+    "No rule is the very best: a later replacement is always cheaper, yet never replacing {}, because a bad unit "
+    "would then be kept for ever. "
+)
+_WITHIN = "This rule comes within 1% of what later ones approach."
+_BEST_TRIED = "This is the best rule that was tried."
+_NEARLY_AS_GOOD = (
+    "Ever later replacements would approach a slightly lower cost, because they weed out the bad units in the end. "
+    "No rule is the very best, and never replacing comes within 1%."
+)
+_NONE_FOUND = (
+    "Ever later replacements would approach a lower cost, because they weed out the bad units in the end, but no rule "
+    "of this policy that could be worked out gets there. Try the policy nth_failure."
+)
+_LADDER = 40  # Doublings of an age, or halvings of a threshold.
+
+Solver = Callable[[Scenario, int], Optimum]
+
+
+def with_true_never(scenario: Scenario, found: Optimum, solver: Solver) -> Optimum:
+    """`found` is a search's answer for a flat batch; `solver` costs a given rule."""
+    size = len(found.outcome)
+    if len(scenario.kinds) == 1 or not _reaches_never(scenario.policy):
+        return found
+    never, limit = never_replacing(scenario, size), found.outcome == NEVER_REPLACE
+    allowed = ~(1 - never.availability > scenario.allowed_downtime) & np.isfinite(never.cost_rate)
+    allowed &= ~np.isnan(never.availability) | (scenario.allowed_downtime >= 1)
+    gap = allowed_gap(scenario, found.cost_rate + scenario.costs.reward_per_time)
+    ceiling = found.cost_rate + np.maximum(NEARLY * np.abs(found.cost_rate), gap)
+    wins = allowed & np.where(limit, never.cost_rate <= ceiling, ~(never.upper >= found.cost_rate))
+    nothing = {key: np.full(size, np.nan) for key in found.parameters}
+    lower = np.fmin(found.lower, never.lower)
+    doubt = np.where(never.doubt == "", np.where(found.outcome == INFEASIBLE, "", found.doubt), never.doubt)
+    doubt[limit & (never.cost_rate > found.cost_rate + gap)] = _NEARLY_AS_GOOD
+    kept = replace(never, outcome=np.full(size, NEVER_REPLACE, object), parameters=nothing, lower=lower, doubt=doubt)
+    kept.remark[limit] = found.remark[limit]
+    places, parts = [np.flatnonzero(~limit & ~wins), np.flatnonzero(wins)], [found[~limit & ~wins], kept[wins]]
+    for row in np.flatnonzero(limit & ~wins):
+        one = scenario.take(row, (size,))
+        places.append(np.array([row]))
+        parts.append(_finite_rule(one, kept[[row]], bool(allowed[row]), float(ceiling[row]), solver))
+    return Optimum.joined(parts)[np.argsort(np.concatenate(places))]
+
+
+def _reaches_never(policy: Policy) -> bool:
+    """A given number, such as a latest age, rules never replacing out."""
+    if isinstance(policy, Age):
+        return "age" in policy.searched and (policy.n is None or "n" in policy.searched)
+    return policy.parameter_names[0] in policy.searched
+
+
+def _finite_rule(scenario: Scenario, never: Optimum, allowed: bool, ceiling: float, solver: Solver) -> Optimum:
+    """The earliest rule that costs at most `ceiling`, or else the best of those tried and never replacing."""
+    policy = scenario.policy
+    counting = isinstance(policy, NthFailure) or (isinstance(policy, Age) and policy.n is not None)
+    rule = _first_count(scenario, ceiling) if counting else _first_on_ladder(scenario, ceiling, solver)
+    if rule is None or (allowed and never.cost_rate[0] <= rule.cost_rate[0]):
+        if not allowed and np.isfinite(never.cost_rate[0]):
+            return Optimum.infeasible(list(never.parameters))
+        return replace(never, doubt=np.array([_NONE_FOUND], object))
+    ratio = never.cost_rate[0] / rule.cost_rate[0]
+    dear = f"costs {ratio:.3g} times as much" if 1.5 < ratio < 1e3 and rule.cost_rate[0] > 0 else "costs more"
+    why = dear if allowed or not np.isfinite(never.cost_rate[0]) else "misses the minimum availability"
+    doubt = NO_BEST.format(why) + (_WITHIN if rule.cost_rate[0] <= ceiling + 1e-9 * abs(ceiling) else _BEST_TRIED)
+    outcome = RUN_TO_FAILURE if counting and isinstance(policy, Age) else OPTIMAL
+    return replace(
+        rule,
+        outcome=np.array([outcome], object),
+        parameters=never.parameters | rule.parameters,
+        lower=np.fmin(never.lower, rule.lower),
+        doubt=np.array([doubt], object),
+    )
+
+
+def _first_count(scenario: Scenario, ceiling: float) -> Optimum | None:
+    walk, best = Counting(scenario, 1), (np.inf, 0.0)
+    while walk.done < LAST_COUNT and best[0] > ceiling:
+        counts, sums = walk.advance()
+        costs = np.where(walk.meets, sums.loss / sums.time, np.inf)[:, 0] - scenario.costs.reward_per_time
+        at = int(
+            np.argmax(costs <= ceiling) if (costs <= ceiling).any() else np.argmin(np.nan_to_num(costs, nan=np.inf))
+        )
+        best = min(best, (costs[at], counts[at]))
+    return given_count(replace(scenario, policy=NthFailure(n=best[1])), 1) if np.isfinite(best[0]) else None
+
+
+def _first_on_ladder(scenario: Scenario, ceiling: float, solver: Solver) -> Optimum | None:
+    policy: Any = scenario.policy
+    best = None
+    for step in range(_LADDER):
+        value = float(f"{scenario.uptime.mean(1) * 2.0 ** (step if isinstance(policy, Age) else -step):.2g}")
+        row = 1 if "consecutive" in policy.searched else getattr(policy, "consecutive", 1)
+        rule = Age(age=value) if isinstance(policy, Age) else Threshold(s=value, consecutive=row)
+        try:
+            tried = solver(replace(scenario, policy=rule), 1)
+        except ParameterError:  # Too many failures to follow.
+            break
+        if 1 - tried.availability[0] <= scenario.allowed_downtime and (not best or tried.upper[0] < best.upper[0]):
+            best = tried
+        if best and best.cost_rate[0] <= ceiling:
+            break
+    return best
