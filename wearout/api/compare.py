@@ -6,7 +6,7 @@ from typing import Any
 
 from wearout.api.sources import Overrides, Source, fits_of, load
 from wearout.errors import InputError, ParameterError
-from wearout.outputs.comparison.result import Comparison, Option
+from wearout.outputs.comparison.result import REFUSED, SAME_AS_COUNTING, Comparison, Option
 from wearout.outputs.solution.result import Solution
 from wearout.outputs.solution.text import counting_suffices
 from wearout.policies import Age, NthFailure, Policy, Scenario, Threshold
@@ -21,7 +21,6 @@ _POLICIES: dict[str, Policy] = {
     "age": Age(),
     "age_and_count": Age(n="auto"),
 }
-_SAME_AS_COUNTING = "With runs of one kind that are independent, its best form is to count failures."
 _ONLY_TWO = (
     "Only two in a row were tried, as more take long where runs depend on each other; "
     "the policy {type: threshold, consecutive: auto} tries more."
@@ -34,6 +33,7 @@ def compare(
     """Solve every policy, and set it beside replacing at every failure and never replacing.
 
     If the scenario's own policy has all its values fixed, it is current practice, and savings are against it.
+    Otherwise the text claims a saving only against what the scenario's log shows its owner doing.
     `progress` wraps the list of policies to solve, as `tqdm` does.
     """
     source = load(scenario, overrides)
@@ -61,7 +61,7 @@ def compare(
 
 def _option(name: str, base: Scenario, policy: Policy, fits: dict[str, Any]) -> Option:
     if name == "short_runs" and counting_suffices(base):
-        return Option(name, policy.name, note=_SAME_AS_COUNTING)
+        return Option(name, policy.name, note=SAME_AS_COUNTING)
     try:
         scenario = replace(base, policy=policy)
         found = optimise(scenario)
@@ -74,4 +74,4 @@ def _option(name: str, base: Scenario, policy: Policy, fits: dict[str, Any]) -> 
 
 
 def _refusal(error: ParameterError) -> str:
-    return f"It does not apply here ({error})."
+    return f"{REFUSED} ({error})."

@@ -37,7 +37,7 @@ def forecast(
     """The failures to expect in `horizon` of running time if every one is repaired, and the spares that they need.
 
     `with_policy` adds the budget under the scenario's policy, in `periods` equal parts of `horizon` in calendar time,
-    and the spares are then those under the policy. The budget also comes unasked where the mean count is infinite.
+    and the spares are then those under the policy. The budget also comes unasked where the count has no mean.
     `tolerance` is the widest that the bounds should lie apart, in failures. `mission` is a running time to get through
     without a failure. `seed` matters only to what is simulated.
     """
@@ -68,7 +68,7 @@ def forecast(
             raise
         count = _uncounted(request.horizon)
     plan, notes = None, []
-    if with_policy or count.finite is False:
+    if with_policy or count.finite is not True:
         try:
             plan = _plan(Solution.of(model, optimise(model), fits), request.horizon, parts, seed)
         except InputError as error:

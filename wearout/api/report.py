@@ -24,8 +24,8 @@ from wearout.outputs.files import check_target, write_file
 from wearout.outputs.report import sections
 from wearout.outputs.report.page import page
 from wearout.outputs.report.parts import Section, WhatIf
-from wearout.outputs.rule_text import rule_in_words
 from wearout.outputs.sensitivity.result import Sensitivity
+from wearout.outputs.sensitivity.text import timed_rule
 from wearout.outputs.solution.result import Solution
 from wearout.outputs.tables import strict_json
 from wearout.progress import Progress
@@ -36,6 +36,9 @@ from wearout.solvers.work import Work
 
 _SUFFIXES = (".html", ".htm")
 _NO_LOG = "Left out: the scenario gives the wear as figures and names no log, so no evidence for them is checked here."
+_NO_RULE = "no rule reaches the required availability."
+_MEANS_ONLY = "the model gives only the mean length of each run, so failures by a date cannot be counted."
+_NOT_POSSIBLE = "it could not be worked out for this model."
 
 
 def report(
@@ -68,25 +71,27 @@ def report(
 
     best = freed(source)
     doubts = _attempt(lambda: sensitivity(source, jobs=jobs, progress=progress))
-    solution = solution_of(best) if isinstance(doubts, str) else doubts.solution
+    solution = doubts.solution if doubts else solution_of(best)
     comparison = _attempt(lambda: compare(source, progress=progress))
     budget = _attempt(lambda: forecast(best, horizon or _two_cycles(solution), with_policy=True))
+    reason = _NO_RULE if solution.outcome == INFEASIBLE else _NOT_POSSIBLE
+    means_only = not all(runs.has_distribution for _, runs in source.scenario.uptime.kinds)
     parts = [
-        _section(sections.COST_CURVE, sections.cost_curve, solution),
-        _section(sections.POLICIES, sections.policies, comparison),
-        _section(sections.DRIVERS, sections.drivers, doubts),
-        _section(sections.FORECAST, sections.forecast, budget),
+        _section(sections.COST_CURVE, sections.cost_curve, solution, reason),
+        _section(sections.POLICIES, sections.policies, comparison, reason),
+        _section(sections.DRIVERS, sections.drivers, doubts, reason),
+        _section(sections.FORECAST, sections.forecast, budget, _MEANS_ONLY if means_only else reason),
         *(sections.data(key, fit) for key, fit in solution.fits.items()),
         *[Section(sections.DATA, _NO_LOG)] * (not solution.fits),
-        _section(sections.FLEET, sections.fleet, plan or "no asset table was given."),
+        _section(sections.FLEET, sections.fleet, plan, "no asset table was given."),
     ]
     html = page(
         solution,
-        None if isinstance(comparison, str) else comparison,
-        None if isinstance(doubts, str) else doubts,
+        comparison,
+        doubts,
         plan,
         parts,
-        f"Left out: {doubts}" if isinstance(doubts, str) else _what_if(doubts, work),
+        _what_if(doubts, work) if doubts else f"Left out: {reason}",
         _as_yaml(source, bool(overrides)),
     )
     write_file(target, html.encode(errors="replace"), inputs)
@@ -94,16 +99,15 @@ def report(
 
 
 def _attempt(verb: Callable[[], Any]) -> Any:
-    """The result, or the reason why this scenario has none."""
+    """The result, or None if this scenario has none. The error is for whoever runs that verb, not for the reader."""
     try:
         return verb()
-    except InputError as error:
-        return f"{str(error).removesuffix('.')}."
+    except InputError:
+        return None
 
 
-def _section(title: str, make: Callable[[Any], Section], result: Any) -> Section:
-    made = result if isinstance(result, str) else _attempt(lambda: make(result))
-    return Section(title, f"Left out: {made}") if isinstance(made, str) else made
+def _section(title: str, make: Callable[[Any], Section], result: Any, reason: str) -> Section:
+    return (result is not None and _attempt(lambda: make(result))) or Section(title, f"Left out: {reason}")
 
 
 def _two_cycles(solution: Solution) -> float:
@@ -115,7 +119,7 @@ def _two_cycles(solution: Solution) -> float:
 def _what_if(doubts: Sensitivity, work: Work) -> WhatIf | str:
     solution = doubts.solution
     scenario, units = solution.scenario, solution.units
-    inputs = [effect.input for effect in doubts._ranked if effect.input.value != effect.input.origin][:2]
+    inputs = [effect.input for effect in doubts._shown if effect.input.value != effect.input.origin][:2]
     if len(inputs) < 2:
         return "Left out: the scenario has fewer than two inputs to vary."
     shares = np.linspace(-0.5, 0.5, {1024: 11, 64: 5, 16: 3}[affordable(scenario)])
@@ -133,18 +137,18 @@ def _what_if(doubts: Sensitivity, work: Work) -> WhatIf | str:
 
     def cell(row: int) -> tuple[str, str]:
         if found.outcome[row] in (INVALID, INFEASIBLE):
-            return "No rule meets the constraints." if found.outcome[row] == INFEASIBLE else "No answer.", found.remark[
-                row
-            ]
-        rule = sections.sentence(rule_in_words(decision_of(scenario.policy, found, row), units))
+            return "No rule meets the constraints." if found.outcome[row] == INFEASIBLE else "No answer.", ""
+        rule = decision_of(scenario.policy, found, row)
+        words = sections.sentence(timed_rule(rule, units, found.cycle_length[row]))
         return (
-            rule,
+            words,
             f"{sections.money(units, found.cost_rate[row])}{'' if found.certified[row] else ' (not certified)'}.",
         )
 
     cells = [[cell(row * len(shares) + column) for column in range(len(shares))] for row in range(len(shares))]
     return WhatIf(
         [one.path for one in inputs],
+        [sections.sentence(doubts._name(one.path))[:-1] for one in inputs],
         [[f"{value:,.7g}" for value in axis] for axis in axes],
         [len(shares) // 2] * 2,
         cells,

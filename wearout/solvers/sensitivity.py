@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from wearout.errors import ParameterError
 from wearout.parameters import Domain
 from wearout.policies import NthFailure, Scenario
 from wearout.processes.numerics import quiet
@@ -13,9 +14,11 @@ from wearout.solvers.batches import INVALID, Build, is_quick, optimise_rows
 from wearout.solvers.curves import NEARLY
 from wearout.solvers.decisions import Decision, costs_of, decision_of
 from wearout.solvers.optimum import INFEASIBLE, Optimum
+from wearout.solvers.search import optimise
 from wearout.solvers.work import Work
 
 OFF_BY = 0.2
+MISSED_BY = 0.25
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,35 @@ class Effect:
     cost_rate: tuple[float, float]  # Of the policy that is then the best.
     regret: tuple[float, float]  # Infinite where the kept decision then misses the constraints.
     certified: bool
+
+
+@dataclass(frozen=True)
+class Miss:
+    """The decision with its main number, `key`, moved to `value`."""
+
+    key: str
+    value: float
+    early: bool
+    cost_rate: float
+    meets: bool
+
+
+def misses(scenario: Scenario, decision: Decision) -> list[Miss]:
+    """What replacing somewhat early costs, and somewhat late. Never replacing has neither."""
+    if decision is None:
+        return []
+    found, key = [], decision.parameter_names[0]
+    value = getattr(decision, key)
+    step = max(round(MISSED_BY * value), 1) if key == "n" else MISSED_BY * value
+    for early in (True, False):
+        moved = value - step if early != (key == "s") else value + step  # A longer threshold replaces sooner.
+        try:
+            other = optimise(replace(scenario.unconstrained, policy=replace(decision, **{key: moved})))
+        except ParameterError:
+            continue
+        meets = not 1 - other.availability[0] > scenario.allowed_downtime + 1e-9
+        found.append(Miss(key, float(moved), early, float(other.cost_rate[0]), meets))
+    return found
 
 
 def effects(build: Build, inputs: list[Input], optimum: Optimum, work: Work) -> list[Effect]:

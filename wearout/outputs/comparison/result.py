@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 NOT_APPLICABLE = "not_applicable"
+REFUSED = "It does not apply here"
+SAME_AS_COUNTING = "With runs of one kind that are independent, its best form is to count failures."
 
 # From the simplest rule to the most involved, which is how ties are broken.
 LABELS = {
@@ -102,7 +104,8 @@ class Option:
 class Comparison(ShownAsTable):
     """Every policy at its own optimum, the best first. `print` it to read it in words.
 
-    `best` is None where no rule is eligible. Savings are against `baseline`.
+    `best` is None where no rule is eligible. Each `saving` is against `baseline`, which is current practice if the
+    scenario gives one. If not, it is replacing at every failure, and the text and the plot claim no saving against it.
     """
 
     policies: tuple[Option, ...]
@@ -168,8 +171,15 @@ class Comparison(ShownAsTable):
 
 
 def _cheapest(scenario: Scenario, options: Sequence[Any]) -> int:
-    """The place of the first option that no other beats by more than its own error and the tolerance."""
-    ceilings = [(option.bounds[1], option.cost_rate) for option in options]
-    lowest = min(cost if upper is None or math.isinf(upper) else max(upper, cost) for upper, cost in ceilings)
+    """The place of the first option that no other beats by more than its own error; a proved one, if there is one."""
+
+    def ceiling(option: Any) -> float:
+        upper = option.bounds[1]
+        if upper is None or math.isinf(upper):  # With no error bar, no lead is safe against a proof.
+            return math.inf if not option.certified and any(other.certified for other in options) else option.cost_rate
+        return max(upper, option.cost_rate)
+
+    lowest = min(map(ceiling, options))
     lowest += allowed_gap(scenario, max(lowest + scenario.costs.reward_per_time, 0))
-    return next(place for place, option in enumerate(options) if option.cost_rate <= lowest)
+    unbeaten = [place for place, option in enumerate(options) if option.cost_rate <= lowest]
+    return next((place for place in unbeaten if options[place].certified), unbeaten[0])

@@ -1,43 +1,46 @@
-"""A comparison in plain words: the winner, what it saves, the table, and why some rules are out."""
+"""A comparison in plain words: the winner, what it is worth, the table, and why some rules are out."""
 
 import math
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from wearout.outputs.comparison.saving import in_profit, ties, versus, worth
 from wearout.outputs.rule_text import decision, in_service_text
 from wearout.outputs.solution.text import UNITS_DIFFER, discounting_text
 from wearout.outputs.wording import aligned, labelled, number, paragraph, percent
-from wearout.solvers.optimum import allowed_gap
 
 if TYPE_CHECKING:
     from wearout.outputs.comparison.result import Comparison, Option
 
-_RIVALS = {"current": "current practice", "every_failure": "replacing at every failure"}
+_HINT = "To see a saving against what you do today, give it as the policy, as in --set policy.n=3."
 
 
 def comparison_text(comparison: "Comparison") -> str:
     scenario, best = comparison.scenario, comparison.best
-    marks = note_marks(comparison)
+    marks = note_marks(comparison.policies)
     rows = [("Scenario", scenario.name or ""), ("Discounting", discounting_text(scenario, comparison.units))]
     if scenario.constrained:
         rows.append(("Constraint", f"an availability of at least {100 * scenario.constraints.min_availability:.10g}%"))
     if best and best.solution and best.solution.in_service:
         rows.append(("In service", in_service_text(best.solution, best.solution.in_service)))
     rows += [("Warning", warning) for warning in comparison.warnings]
+    table = table_rows(comparison, comparison.policies, marks)
+    lead = [headline(comparison), worth(comparison, best)[1] if best else "", *reasons(comparison)]
     return "\n".join(
         [
-            *map(paragraph, [headline(comparison), *reasons(comparison)]),
+            *map(paragraph, filter(None, lead)),
             "",
-            *aligned(table_rows(comparison, marks), "<<>>>><"),
+            *aligned(table, "<<".ljust(len(table[0]) - 1, ">") + "<"),
             "",
-            paragraph(legend(comparison)),
+            paragraph(f"{legend(comparison)} {_HINT * (comparison.baseline.name != 'current')}"),
             *(paragraph(note, f"{mark} ") for note, mark in marks.items()),
             *(labelled(label, text) for label, text in rows if text),
         ]
     )
 
 
-def note_marks(comparison: "Comparison") -> dict[str, str]:
-    notes = dict.fromkeys(filter(None, (option.note for option in comparison.policies)))
+def note_marks(options: Sequence["Option"]) -> dict[str, str]:
+    notes = dict.fromkeys(filter(None, (option.note for option in options)))
     return {note: f"[{place}]" for place, note in enumerate(notes, 1)}
 
 
@@ -49,73 +52,77 @@ def headline(comparison: "Comparison") -> str:
     return f"Best: {decision(best.solution) if best.solution else 'Keep repairing; never replace.'}{proof}"
 
 
-def in_profit(comparison: "Comparison") -> bool:
-    """Whether the figures are shown as profits."""
-    return ((comparison.best or comparison.baseline).cost_rate or 0) < 0
+def reference(comparison: "Comparison") -> "Option | None":
+    """What the rows are set against: current practice, or else the best rule, since nobody follows a straw man."""
+    return comparison.baseline if comparison.baseline.name == "current" else comparison.best
 
 
-def rival(comparison: "Comparison") -> str:
-    return _RIVALS[comparison.baseline.name]
+def difference(comparison: "Comparison", option: "Option") -> tuple[float | None, float | None]:
+    """What the option gains on the reference, per time and in percent."""
+    other = reference(comparison)
+    saving, share = option.against(other) if other else (None, None)
+    return (0, 0) if ties(comparison, option, saving) else (saving, share)
 
 
-def _ties(comparison: "Comparison", option: "Option", saving: float | None) -> bool:
-    loss = (option.cost_rate or 0) + comparison.scenario.costs.reward_per_time
-    return saving is not None and abs(saving) <= allowed_gap(comparison.scenario, max(loss, 0))
+def distinct(comparison: "Comparison") -> list["Option"]:
+    """The rules that have a cost, without those whose best form is a rule that stands higher."""
+    first: dict[str, Option] = {}
+    for option in comparison.policies:
+        if option.cost_rate is not None or option.solution or option.name == "never_replace":
+            first.setdefault(option.name if option.name == "current" else option.rule or option.name, option)
+    return list(first.values())
 
 
 def reasons(comparison: "Comparison") -> list[str]:
-    best, baseline, counting = comparison.best, comparison.baseline, comparison["nth_failure"]
+    best, counting = comparison.best, comparison["nth_failure"]
     if best is None:
         return []
-    lines = [] if best is baseline else [versus(comparison, best, baseline, rival(comparison))]
+    lines = []
     if best.name not in ("never_replace", "every_failure", "nth_failure") and counting.eligible:
-        if counting.cost_rate != baseline.cost_rate:
+        if counting.cost_rate != comparison.baseline.cost_rate or comparison.baseline.name != "current":
             lines.append(versus(comparison, best, counting, "the best failure count"))
         if best.policy == "threshold" and len(comparison.scenario.uptime.kinds) > 1:
             lines.append(UNITS_DIFFER)
+    for option in comparison.policies:
+        lead = option.against(best)[0]
+        if option.eligible and not option.certified and lead and lead > 0 and not ties(comparison, option, lead):
+            lines.append(f"{option.label} looks better, but only by an estimate whose error could be as large.")
     return list(filter(None, lines))
 
 
-def versus(comparison: "Comparison", best: "Option", other: "Option", name: str, digits: int = 4) -> str:
-    saving, share = best.against(other)
-    if saving is None:
-        return ""
-    if _ties(comparison, best, saving):
-        return f"That is no better than {name}."
-    size = comparison.units.rate(number(abs(saving), digits)) + ("" if share is None else f" ({abs(share):.3g}%)")
-    if saving < 0:
-        return f"It is {size} worse than {name}" + ("." if other.eligible else ", which misses the constraint.")
-    return f"It earns {size} more than {name}." if in_profit(comparison) else f"It saves {size} against {name}."
-
-
-def table_rows(comparison: "Comparison", marks: dict[str, str]) -> list[list[str]]:
-    profit = in_profit(comparison)
-    rows = [["policy", "replace", "profit" if profit else "cost", "gain" if profit else "saving", "%", "uptime", ""]]
-    for option in comparison.policies:
-        cost, saving, share = option.cost_rate, option.saving, option.saving_percent
-        if _ties(comparison, option, saving):
-            saving = share = 0
+def table_rows(comparison: "Comparison", options: Sequence["Option"], marks: dict[str, str]) -> list[list[str]]:
+    profit, sign = in_profit(comparison), 1 if comparison.baseline.name == "current" else -1
+    stops = any(option.availability is not None and option.availability < 1 for option in comparison.policies)
+    rows = [["policy", "replace", "profit" if profit else "cost", _change(comparison), "%", *["uptime"] * stops, ""]]
+    for option in options:
+        cost, (saving, share) = option.cost_rate, difference(comparison, option)
         remarks = [marks.get(option.note), "NOT CERTIFIED" if cost is not None and not option.certified else ""]
         rows.append(
             [
                 option.label,
                 option.rule or "-",
                 "-" if cost is None or math.isinf(cost) else number(-cost if profit else cost, trim=False),
-                "-" if saving is None else number(saving, trim=False),
-                "-" if share is None else f"{share:,.1f}",
-                "-" if option.availability is None else percent(option.availability),
+                "-" if saving is None else number(sign * saving, trim=False),
+                "-" if share is None else f"{sign * share + 0.0:,.1f}",
+                *["-" if option.availability is None else percent(option.availability)] * stops,
                 " ".join(filter(None, remarks)),
             ]
         )
     return rows
 
 
+def _change(comparison: "Comparison") -> str:
+    if comparison.baseline.name == "current":
+        return "gain" if in_profit(comparison) else "saving"
+    return "shortfall" if in_profit(comparison) else "extra"
+
+
 def legend(comparison: "Comparison") -> str:
-    figure, change = ("Profit", "gain") if in_profit(comparison) else ("Cost", "saving")
-    whose = "profit" if (comparison.baseline.cost_rate or 0) < 0 else "cost"
-    text = (
-        f"{figure} and {change} are in {comparison.units.rate_label}. The {change} is against {rival(comparison)}, "
-        f"also in % of its {whose}. Uptime is the availability. Of rules that tie, the simpler comes first."
+    figure, change, other = "Profit" if in_profit(comparison) else "Cost", _change(comparison), reference(comparison)
+    if other is None:
+        return f"{figure} is in {comparison.units.rate_label}."
+    rival = "current practice" if other.name == "current" else "the best rule"
+    return (
+        f"{figure} and {change} are in {comparison.units.rate_label}. The {change} is against {rival}, also in % of "
+        f"its {'profit' if (other.cost_rate or 0) < 0 else 'cost'}. Of rules that tie, the simpler comes first."
     )
-    hint = " To compare with what you do today, give it as the policy, as in --set policy.n=3."
-    return text + hint * (comparison.baseline.name != "current")

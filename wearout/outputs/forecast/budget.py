@@ -51,6 +51,22 @@ def budget_frame(budget: Budget, units: int) -> "pd.DataFrame":
     return pd.DataFrame(_table(budget, units))
 
 
+def budget_totals(budget: Budget, units: int, labels: Units) -> tuple[str, str]:
+    """Such as "27 failures and 3 replacements", and "a cost of 312,000 EUR"."""
+
+    def counted(mean: float, noun: str) -> str:
+        amount = "no" if mean < 0.005 else number(mean, 2)
+        return f"{amount} {noun}{'s' * (amount != '1')}"
+
+    cost = units * budget.cost.sum()
+    money = f"{number(float(f'{abs(cost):.3g}'))} {labels.money or ''}".strip()
+    events = (
+        counted(units * budget.failures.sum(), "failure"),
+        counted(units * budget.replacements.sum(), "replacement"),
+    )
+    return " and ".join(events), f"{'a profit' if cost < 0 else 'a cost'} of {money}"
+
+
 def budget_lines(budget: Budget, units: int, labels: Units) -> list[str]:
     """The table with its totals, how it was worked out, and the notes."""
     notes = [paragraph(note) for note in budget.notes]
@@ -74,7 +90,10 @@ def budget_lines(budget: Budget, units: int, labels: Units) -> list[str]:
     how += " These are means: what happens in any one period will vary around them."
     if (budget.cost < 0).any():
         how += " A negative cost is a profit."
-    return [*aligned([head, *rows, *foot]), "", paragraph(how), *notes]
+    lines = [head, *rows, *foot]
+    if not budget.downtime.any():
+        lines = [[*line[:3], *line[4:]] for line in lines]
+    return [*aligned(lines), "", paragraph(how), *notes]
 
 
 def _cells(values: np.ndarray, errors: np.ndarray) -> list[str]:
@@ -108,13 +127,11 @@ def plot_budget(budget: Budget, units: int, labels: Units, ax: "Axes") -> None:
     ax.set_xlim(0, budget.ends[-1])
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_major_formatter(FuncFormatter(lambda value, _: number(value, 6)))
-    failures, replacements = (number(units * column.sum(), 3) for column in (budget.failures, budget.replacements))
     simulated = " (simulated" + ", with two standard errors" * few + ")" if budget.method == "simulation" else ""
-    money = f" {labels.money}" if labels.money else ""
     dress(
         ax,
         x_label,
         f"{word} per period" + (f" ({labels.money})" if labels.money else ""),
         f"Mean {word.lower()} per period for {whose}{simulated}",
-        f"In all: {number(heights.sum())}{money}, with {failures} failures and {replacements} replacements",
+        "In all: {}, at {}".format(*budget_totals(budget, units, labels)),
     )

@@ -20,9 +20,9 @@ def draw_forecast(result: "Forecast", figure: "Figure | None" = None) -> "Figure
     figure = figure or new_figure()
     if result._plan and result.counted:
         figure.set_size_inches(8, 8.4)
-        above, below = figure.subplots(2)
-        plot_forecast(result, above)
-        plot_budget(result._plan.budget, result.units, result.labels, below)
+        budget, curve = figure.subplots(2)[:: 1 if result._plan_leads else -1]
+        plot_forecast(result, curve)
+        plot_budget(result._plan.budget, result.units, result.labels, budget)
     else:
         plot_forecast(result, figure.subplots())
     return figure
@@ -49,8 +49,8 @@ def plot_forecast(result: "Forecast", ax: "Axes | None" = None) -> "Axes":
     ax.set(xlim=(0, result.horizon), ylim=(0, 1.08 * top))
     ax.locator_params(axis="y", integer=True)
     ax.legend(frameon=False, fontsize=9, loc="upper left")
-    remark = {True: "", False: "; the mean is infinite", None: "; the mean is not known"}[result.finite]
-    title = f"Failures of one unit that is never replaced{remark}{' (simulated)' * (result.method == 'simulation')}"
+    remark = "For comparison: failures" if result._plan_leads else "Failures"
+    title = f"{remark} of one unit that is never replaced{' (simulated)' * (result.method == 'simulation')}"
     dress(ax, f"Running time from {start(result)} ({result.labels.times})", "Failures", result.scenario.name, title)
     return ax
 

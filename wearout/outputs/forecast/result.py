@@ -80,6 +80,11 @@ class Forecast(ShownAsTable):
         return self.method != "none"
 
     @property
+    def _plan_leads(self) -> bool:
+        """Whether the budget comes first: it was asked for, or never replacing has no mean to give."""
+        return bool(self._plan and (self.with_policy or self._plan.budget.finite))
+
+    @property
     def labels(self) -> Units:
         return Units(self.scenario.time_unit, self.scenario.money_unit)
 
@@ -181,7 +186,7 @@ class Forecast(ShownAsTable):
         return plot_forecast(self, ax)
 
     def draw(self, figure: "Figure | None" = None) -> "Figure":
-        """Draw the curve and, below it, the budget if there is one."""
+        """Draw the curve, and the budget if there is one."""
         from wearout.outputs.forecast.plot import draw_forecast
 
         return draw_forecast(self, figure)

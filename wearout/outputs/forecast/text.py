@@ -4,8 +4,9 @@ import math
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from wearout.outputs.forecast.budget import budget_lines
-from wearout.outputs.rule_text import decision
+from wearout.outputs.cautions import scenario_warnings
+from wearout.outputs.forecast.budget import budget_lines, budget_totals
+from wearout.outputs.rule_text import about, decision
 from wearout.outputs.wording import DOWN, UP, number, ordinal, paragraph, percent
 from wearout.solvers.next_failure import INTERVAL
 from wearout.solvers.spares import Demand
@@ -18,48 +19,69 @@ FITTED = "The intervals and spares cover chance only: allow more where the log i
 
 
 def forecast_text(result: "Forecast") -> str:
-    many = result.units > 1
     coming = [("Next failure", _next(result)), ("Mission", _mission(result)), ("Assumed", result.next_failure.assumes)]
-    rows = [
-        ("One unit" if many else "Failures", _count(result._one)),
-        ("Chances", _chances(result) if result.counted else ""),
-        (f"{result.units:,} units", _together(result) if many and result.counted else ""),
-        ("Spares", "" if result.with_policy else _spares(result, result._all)),
-        *coming,
-        _proof(result),
-        ("Scenario", result.scenario.name),
-        ("Runs", result.scenario.uptime.describe("run")),
-    ]
+    model = [("Scenario", result.scenario.name), ("Runs", result.scenario.uptime.describe("run"))]
     headline = _headline(result) if result.counted else []
-    plain = [*map(paragraph, headline), "", *_table(rows)] if result.counted else _table(coming)
-    blocks = [_budget(result), plain] if result.with_policy else [plain, _budget(result)]
-    notes = _table([("Note", text) for text in result.warnings if text not in headline])
-    return "\n\n".join("\n".join(lines) for lines in (*blocks, notes) if lines)
+    if result._plan_leads and not (result.counted and result.finite):
+        # What never replacing would do is theory here, so it is a note.
+        theory = [("Unreplaced", _unreplaced(result) if result.counted else "")]
+        blocks = [_budget(result), _table([*coming, *model, *theory])]
+        headline = [*result._count.notes] if result.counted else []
+    else:
+        plain = [*map(paragraph, headline), "", *_table([*_counts(result), *coming, _proof(result), *model])]
+        blocks = [_budget(result), plain] if result._plan_leads else [plain, _budget(result)]
+    grave = _scenario_warnings(result)
+    notes = [("Warning" if text in grave else "Note", text) for text in result.warnings if text not in headline]
+    return "\n\n".join("\n".join(lines) for lines in (*blocks, _table(notes)) if lines)
+
+
+def _counts(result: "Forecast") -> list[tuple[str, str]]:
+    many = result.units > 1
+    return [
+        ("One unit" if many else "Failures", _count(result._one)),
+        ("Chances", _chances(result)),
+        (f"{result.units:,} units", _together(result) if many else ""),
+        ("Spares", "" if result.with_policy else _spares(result, result._all)),
+    ]
+
+
+def _unreplaced(result: "Forecast") -> str:
+    mean = "no finite mean" if result.finite is False else "no known mean"
+    text = f"in theory, the failures of a unit that is never replaced have {mean}. Their count: {_count(result._one)}"
+    if result.with_policy or math.isinf(result.spares or 0):
+        return text + "; no stock would be enough" * (not result.with_policy)
+    return f"{text}; it would take {result.spares:,} spares{f' for {result.units:,} units' * (result.units > 1)}"
 
 
 def forecast_warnings(result: "Forecast") -> list[str]:
-    about_runs = _about_runs(result)
+    grave = _scenario_warnings(result)
     found = [*result._count.notes, *result._notes]
     if result.units * (result.standard_error or 0) > 0.5:
         off = number(result.units * result.standard_error, 2)
         found.append(f"For all units together, the simulated counts have a standard error of about {off} failures.")
     if result._plan:
-        found += [f"On the policy: {text}" for text in result._plan.solution.warnings if text not in about_runs]
+        found += [
+            f"On the policy: {text}"
+            for text in result._plan.solution.warnings
+            if text not in result._plan.solution.model_warnings[0]
+        ]
         if result._under_policy and result._plan.budget.histories * (1 - result.service_level) < 20:
             found.append("The spares under the policy are rough: too few histories were simulated for so high a level.")
         error = result.units * result._plan.budget.total_errors["failures"]
         if result._under_policy and error > 2:
             found.append(f"The spares under the policy share the numerical error of its failures, {number(error, 2)}.")
-    return list(dict.fromkeys(filter(None, found + about_runs)))
+    return list(dict.fromkeys(filter(None, [*grave, *found, FITTED * ("uptime" in result.fits)])))
 
 
-def _about_runs(result: "Forecast") -> list[str]:
-    found = result.scenario.uptime.warnings("run")
-    if fit := result.fits.get("uptime"):
-        from wearout.outputs.fit.verdict import beyond_the_log, scenario_cautions
-
-        reached = result.failures_so_far + (result.interval[1] if result.counted else 0)
-        return [*found, *scenario_cautions(fit, result.scenario.time_unit), FITTED, beyond_the_log(fit, reached)]
+def _scenario_warnings(result: "Forecast") -> list[str]:
+    """Those of the rule, and those of never replacing where its count is more than a note."""
+    found = list(result._plan.solution.model_warnings[0]) if result._plan else []
+    if not result._plan_leads or (result.counted and result.finite):
+        reached = result.failures_so_far + result.interval[1]
+        if result._plan:  # One warning on extrapolation will do, for whichever goes further.
+            repairs = result._plan.solution.repairs_per_cycle
+            reached = max(reached, math.inf if repairs is None else repairs + 1)
+        return scenario_warnings(result.scenario, result.fits, reached)
     return found
 
 
@@ -156,8 +178,15 @@ def _budget(result: "Forecast") -> list[str]:
     if not result._plan:
         return []
     budget, whom = result._plan.budget, f"all {result.units:,} units" if result.units > 1 else "one unit"
-    span = f"{result.labels.duration(number(result.horizon, 12))} of calendar time from {start(result)}"
-    head = [f"The budget for {whom} over {span}, under the scenario's policy:", decision(result._plan.solution)]
+    span, rough = result.labels.duration(number(result.horizon, 12)), about(result.horizon, result.labels)
+    span += f" ({rough})" * (rough.endswith("years") and not span.endswith("years"))
+    span += f" of calendar time from {start(result)}"
+    head = [f"No budget can be given for {whom} in {span}.", f"The rule: {decision(result._plan.solution)}"]
+    if budget.finite:
+        events, cost = budget_totals(budget, result.units, result.labels)
+        head[0] = f"Expect {events} for {whom} in {span}, at {cost}."
+    if not result._plan.solution.certified:
+        head[1] += " NOT CERTIFIED."
     spares = f"under this policy, {_spares(result, result._under_policy)}"
     if result._under_policy:
         spares += f", from {budget.histories:,} simulated histories"

@@ -1,23 +1,25 @@
 """The report's first screen, and the page around its sections."""
 
 import re
-from dataclasses import asdict
+from collections.abc import Iterable
+from dataclasses import asdict, replace
 from importlib.metadata import version
 from importlib.resources import files
 
-from wearout.outputs.comparison import text as comparison_text
 from wearout.outputs.comparison.result import Comparison, Option
-from wearout.outputs.fit.verdict import ranking_cautions
+from wearout.outputs.comparison.saving import worth
 from wearout.outputs.fleet.result import FleetPlan
 from wearout.outputs.fleet.text import headline as fleet_headline
 from wearout.outputs.report.parts import Section, WhatIf
+from wearout.outputs.report.plain import for_readers, sentences
 from wearout.outputs.report.sections import money, sentence
 from wearout.outputs.rule_text import decision
 from wearout.outputs.sensitivity import text as sensitivity_text
 from wearout.outputs.sensitivity.result import Sensitivity
 from wearout.outputs.solution.result import Solution
 from wearout.outputs.solution.text import explanation, solution_rows
-from wearout.outputs.wording import percent
+from wearout.outputs.wording import number, percent
+from wearout.policies import Scenario
 from wearout.solvers.optimum import INFEASIBLE
 
 _TYPICAL = "The rule above is for the typical asset on its own; the fleet plan below gives each asset its rule."
@@ -46,26 +48,62 @@ def page(
     ).from_string(text)
     cards = [
         ("What it comes to", _figures(solution)),
-        ("Saving", _saving(solution, comparison)),
+        _worth(solution, comparison),
         ("How sure", _certainty(solution, sensitivity)),
         ("The fleet", f"{_TYPICAL} {fleet_headline(fleet)}" if fleet else ""),
     ]
-    said = {"Scenario", "Verdict", *(dict(sensitivity_text.uncertainty_rows(sensitivity)) if sensitivity else ())}
-    rivals = [text for fit in solution.fits.values() for text in ranking_cautions(fit)]
+    # These rows are on the first screen or under a chart, or are for whoever runs the program.
+    elsewhere = {"Scenario", "Verdict", "Cost", "Profit", "Availability", "Within 1%", "Fitted", "Note", "In service"}
+    elsewhere |= {"90% interval"} if sensitivity and sensitivity._uncertainty else set()
+    elsewhere |= {label for label, key in (("Runs", "uptime"), ("Repairs", "repair_time")) if key in solution.fits}
+    elsewhere -= {"Cost", "Profit"} if solution.scenario.discounted else set()
+    rows, once = solution_rows(solution), _Once(solution.scenario)
+    cards.insert(2, ("The unit in service", dict(rows).get("In service", "")))
+    warnings = [re.sub(r"(as invalid) \(.*\)", r"\1", text) for text in (sensitivity or solution).warnings]
     html = template.render(
         name=solution.scenario.name or "Replacement decision",
-        decision=decision(solution),
-        explanation=explanation(solution),
-        cards=[card for card in cards if card[1]],
-        warnings=[*(sensitivity or solution).warnings, *rivals],
-        sections=sections,
+        decision=once(decision(solution)),
+        explanation=once(explanation(solution)),
+        cards=once.rows(cards),
+        warnings=once.each(warnings),
+        sections=list(map(once.section, sections)),
         what_if=what_if if isinstance(what_if, str) else asdict(what_if),
-        basis=[(label, sentence(text)) for label, text in solution_rows(solution) if label not in said],
+        basis=once.rows((label, sentence(text)) for label, text in rows if label not in elsewhere),
         assumptions=_ASSUMPTIONS,
         source=source,
         version=version("wearout"),
     )
     return re.sub(r"[\x00-\x08\x0b-\x1f\x7f]", " ", html)
+
+
+class _Once:
+    """Rewords text for the reader, and drops each sentence that the page has said higher up."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario, self.said = scenario, set[str]()
+
+    def __call__(self, text: str) -> str:
+        plain = sentences(for_readers(text, self.scenario))
+        # The conclusion of a check follows its title, with or without its p-value.
+        keys = [re.sub(r" \(p [<=] [^)]*\):", ":", one) for one in plain]
+        fresh = [one for one, key in zip(plain, keys, strict=True) if key not in self.said]
+        self.said.update(keys)
+        return " ".join(fresh)
+
+    def each(self, texts: Iterable[str]) -> list[str]:
+        return list(filter(None, map(self, texts)))
+
+    def rows(self, rows: Iterable[tuple[str, str]]) -> list[tuple[str, str]]:
+        return [(label, plain) for label, text in rows if (plain := self(text))]
+
+    def section(self, section: Section) -> Section:
+        if not section.picture:
+            return section
+        picture = replace(section.picture, caption=self(section.picture.caption))
+        # A footnote stays with its table, and an estimate with its name, even if another reads the same.
+        rows = [(label, for_readers(text, self.scenario)) for label, text in section.rows]
+        notes = [for_readers(text, self.scenario) if text.startswith("[") else self(text) for text in section.notes]
+        return replace(section, picture=picture, rows=rows, notes=list(filter(None, notes)))
 
 
 def _figures(solution: Solution) -> str:
@@ -75,20 +113,21 @@ def _figures(solution: Solution) -> str:
             if solution.availability is None
             else f"The best availability within reach is {percent(solution.availability)}."
         )
-    running = "" if solution.availability is None else f", running {percent(solution.availability)} of the time"
+    stops = solution.availability is not None and solution.availability < 1
+    running = f", running {percent(solution.availability)} of the time" if stops else ""
     return f"{money(solution.units, solution.cost_rate)}{running}."
 
 
-def _saving(solution: Solution, comparison: Comparison | None) -> str:
+def _worth(solution: Solution, comparison: Comparison | None) -> tuple[str, str]:
     if comparison is None or solution.cost_rate is None:
-        return ""
+        return "", ""
     ours, best = Option.of("own", solution.scenario, solution._optimum, solution), comparison.best
-    parts = [comparison_text.versus(comparison, ours, comparison.baseline, comparison_text.rival(comparison), digits=3)]
-    if comparison.baseline.name != "current":
-        parts.append("No current practice was given.")
+    saving, text = worth(comparison, ours, digits=3)
+    label = "Saving" if saving else "Early or late" if text else "Other rules"
     if best and (best.against(ours)[1] or 0) > 0.1:
-        parts.append(f"Another kind of rule does {best.against(ours)[1]:.2g}% better still: replace {best.rule}.")
-    return " ".join(filter(None, parts))
+        rule = "never replace" if best.rule == "never" else f"replace {best.rule}"
+        text += f" Another kind of rule does {number(best.against(ours)[1] or 0, 2)}% better still: {rule}."
+    return label, text.strip()
 
 
 def _certainty(solution: Solution, sensitivity: Sensitivity | None) -> str:

@@ -8,6 +8,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from wearout.outputs.report.plain import in_words
+
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
@@ -29,6 +31,9 @@ class Picture:
         with warnings.catch_warnings(), rc_context({"svg.fonttype": "none", "svg.hashsalt": caption}):
             warnings.filterwarnings("ignore", "Glyph .* missing")
             draw(figure)
+            for legend in filter(None, (ax.get_legend() for ax in figure.axes)):
+                for label in legend.get_texts():
+                    label.set_text(in_words(label.get_text()))
             figure.savefig(drawing, format="svg", metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"]))
             svg = drawing.getvalue()
             if len(svg) <= _LARGEST_DRAWING:
@@ -56,6 +61,7 @@ class WhatIf:
     """A stored sweep of two inputs. `cells[i][j]` is the decision and the cost, both ready to show."""
 
     paths: list[str]
+    names: list[str]
     values: list[list[str]]
     start: list[int]
     cells: list[list[tuple[str, str]]]

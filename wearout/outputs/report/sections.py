@@ -1,25 +1,32 @@
 """Each result as a section of the report."""
 
 import math
-
-import numpy as np
+from typing import TYPE_CHECKING
 
 from wearout.outputs.comparison import text as comparison_text
-from wearout.outputs.comparison.result import Comparison
+from wearout.outputs.comparison.plot import plot_comparison
+from wearout.outputs.comparison.result import REFUSED, SAME_AS_COUNTING, Comparison
+from wearout.outputs.figures import literal
 from wearout.outputs.fit.result import Fit
 from wearout.outputs.fit.text import estimate_text
 from wearout.outputs.fit.verdict import title
 from wearout.outputs.fleet import text as fleet_text
 from wearout.outputs.fleet.result import FleetPlan
-from wearout.outputs.forecast.budget import plot_budget
+from wearout.outputs.forecast.budget import budget_totals, plot_budget
 from wearout.outputs.forecast.result import Forecast
+from wearout.outputs.input_names import parameter_name
 from wearout.outputs.report.parts import Picture, Section
+from wearout.outputs.report.plain import in_words
 from wearout.outputs.sensitivity import text as sensitivity_text
 from wearout.outputs.sensitivity.result import Sensitivity
 from wearout.outputs.solution import text as solution_text
 from wearout.outputs.solution.result import Solution
 from wearout.outputs.wording import Units, number
-from wearout.solvers.optimum import NEVER_REPLACE
+from wearout.solvers.optimum import INFEASIBLE, NEVER_REPLACE
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 COST_CURVE, POLICIES, DRIVERS = "Cost against the rule", "The policies compared", "What drives the answer"
 FORECAST, DATA, FLEET = "What to budget for", "The data and the fit", "The fleet plan"
@@ -34,63 +41,105 @@ def sentence(text: str) -> str:
     return text and f"{text[0].upper()}{text[1:].removesuffix('.')}."
 
 
+def _titled(ax: "Axes", title: str | None = None) -> None:
+    """The page has said the decision already, so a chart does not say it again."""
+    ax.set_title(literal(title or "", 70), loc="left", fontsize=11)
+
+
 def cost_curve(solution: Solution) -> Section:
     near = dict(solution_text.solution_rows(solution)).get("Within 1%", "")
-    if solution.outcome == NEVER_REPLACE:
+    best = "the best" if solution.certified else "the best that was found"
+    if solution.outcome == INFEASIBLE:
+        caption = "This is what each choice would cost if the required availability were dropped."
+    elif solution.outcome == NEVER_REPLACE:
         caption = "No point on the curve beats the dashed line, which is never replacing."
     elif near and not near.startswith("no "):
-        caption = f"The marked choice is the best, but it need not be hit exactly: {near} is within 1% of it."
+        caption = f"The marked choice is {best}, but it need not be hit exactly: {near} is within 1% of it."
     else:
-        caption = "The marked choice is the best, and its neighbours are clearly worse."
-    return Section(COST_CURVE, picture=Picture.of(lambda figure: solution.plot(figure.subplots()), caption))
+        caption = f"The marked choice is {best}."
+
+    def draw(figure: "Figure") -> None:
+        _titled(solution.plot(figure.subplots()), solution.scenario.name)
+
+    return Section(COST_CURVE, picture=Picture.of(draw, caption))
 
 
 def policies(comparison: Comparison) -> Section:
-    marks = comparison_text.note_marks(comparison)
-    caption = " ".join([comparison_text.headline(comparison), *comparison_text.reasons(comparison)])
+    shown = comparison_text.distinct(comparison)
+    marks, notes = comparison_text.note_marks(shown), [comparison_text.legend(comparison)]
+    rest = [option for option in comparison.policies if option not in shown]
+    same = [option.label for option in rest if option.solution or option.note == SAME_AS_COUNTING]
+    unsolved = [option.label for option in rest if option.label not in same]
+    for labels, why in ((same, "their best form is a rule above"), (unsolved, "they cannot be worked out here")):
+        notes += [f"Kinds of rule not shown, as {why}: {', '.join(labels).lower()}."] * bool(labels)
+    caption = ["Each kind of rule is shown at its best.", *comparison_text.reasons(comparison)]
+    if comparison.best:
+        caption[0] += f" {comparison.best.label} comes first."
+
+    def draw(figure: "Figure") -> None:
+        figure.set_figheight(1.2 + 0.42 * len(shown))
+        _titled(plot_comparison(comparison, figure.subplots(), rules=False))
+
     return Section(
         POLICIES,
-        picture=Picture.of(lambda figure: comparison.plot(figure.subplots()), caption),
-        table=comparison_text.table_rows(comparison, marks),
-        notes=[comparison_text.legend(comparison), *(f"{mark} {note}" for note, mark in marks.items())],
+        picture=Picture.of(draw, " ".join(caption)),
+        table=comparison_text.table_rows(comparison, shown, marks),
+        notes=[*notes, *(f"{mark} {_unquoted(note)}" for note, mark in marks.items())],
     )
 
 
+def _unquoted(note: str) -> str:
+    return "It cannot be worked out for this model." if note.startswith(REFUSED) else note
+
+
 def drivers(result: Sensitivity) -> Section:
+    header = ["input", "value", "effect", "decision holds", "loss at -20%", "loss at +20%"]
+    rows = [[name[0].upper() + name[1:], *rest] for name, *rest in sensitivity_text.table_rows(result, named=True)]
+    # The first screen gives the interval or, without one, the worst case.
+    together = sensitivity_text.uncertainty_rows(result)[1:]
+    caption = [sensitivity_text.headline(result), *[sensitivity_text.worst_case(result)] * bool(together)]
+
+    def draw(figure: "Figure") -> None:
+        result.draw(figure)
+        _titled(figure.axes[0])
+        if together:
+            _titled(figure.axes[1], "The best choice over the plausible cases")
+
     return Section(
         DRIVERS,
-        picture=Picture.of(result.draw, sensitivity_text.headline(result)),
-        table=sensitivity_text.table_rows(result),
-        rows=[(label, sentence(text)) for label, text in sensitivity_text.uncertainty_rows(result)],
-        notes=sensitivity_text.legend(result),
+        picture=Picture.of(draw, " ".join(caption)),
+        table=[header, *rows] if rows else [],
+        rows=[(label, sentence(text)) for label, text in together],
+        notes=sensitivity_text.legend(result, ("Effect", "Loss")) if rows else [],
     )
 
 
 def forecast(result: Forecast) -> Section:
     plan, units = result._plan, result.labels
-    if plan is None or np.isnan(plan.budget.cost).any():
-        return Section(FORECAST, " ".join(["Left out: no budget could be worked out.", *result.warnings]))
+    if plan is None or not plan.budget.finite:
+        return Section(FORECAST, "Left out: under this rule failures could pile up without limit, so have no average.")
     budget, horizon = plan.budget, units.duration(number(plan.budget.ends[-1]))
-    failures, replacements = (number(part.sum(), 2) for part in (budget.failures, budget.replacements))
-    total = (
-        f"{'a profit' if budget.cost.sum() < 0 else 'a cost'} of {_rounded(abs(budget.cost.sum()))} {units.money or ''}"
-    )
-    caption = f"Over {horizon}, one unit under this rule averages {failures} failures and {replacements} replacements"
-    columns = (budget.failures.round(3), budget.replacements.round(3), budget.downtime, budget.cost)
-    header = [f"{units.times} up to", "failures", "replacements", f"{units.times} down", f"cost {units.money or ''}"]
-    table = [[number(end), *map(_rounded, row)] for end, *row in zip(budget.ends, *columns, strict=True)]
+    events, cost = budget_totals(budget, 1, units)
+    columns = {"failures": budget.failures.round(3), "replacements": budget.replacements.round(3)}
+    columns |= {f"{units.times} down": budget.downtime} if budget.downtime.any() else {}
+    columns[f"cost {units.money or ''}"] = budget.cost
+    table = [[number(end), *map(_rounded, row)] for end, *row in zip(budget.ends, *columns.values(), strict=True)]
     spares = (
         []
         if result.spares is None or math.isinf(result.spares)
-        else [f"Stock for {result.spares:,.0f} failures is enough in 95% of cases."]
+        else [f"Stock for {result.spares:,.0f} failure{'s' * (result.spares != 1)} is enough in 95% of cases."]
     )
+
+    def draw(figure: "Figure") -> None:
+        figure.set_figheight(3.2)
+        plot_budget(budget, 1, units, ax := figure.subplots())
+        _titled(ax)
+
     return Section(
         FORECAST,
-        picture=Picture.of(
-            lambda figure: plot_budget(budget, 1, units, figure.subplots()), f"{caption}, at {total.strip()}."
-        ),
-        table=[header, *table],
-        notes=[*spares, *budget.notes],
+        picture=Picture.of(draw, f"Over {horizon}, expect {events} for one unit under this rule, at {cost}."),
+        table=[[f"{units.times} up to", *columns], *table],
+        notes=[*spares, *["A negative cost is a profit."] * bool((budget.cost < 0).any()), *budget.notes],
     )
 
 
@@ -104,8 +153,9 @@ def data(key: str, fit: Fit) -> Section:
     log = f"{counts['failures']:,} {'failures' if key == 'uptime' else 'repairs'}"
     log += f" of {counts['systems']:,} system{'s' * (counts['systems'] != 1)}"
     rows = [("Log", f"{fit.path.name if fit.path else 'Given in the scenario'}: {log}.")]
-    rows.append(("Model", f"{title(chosen)}: {chosen.model.describe(fit.noun)}."))
-    rows += [(path, estimate_text(estimate)) for path, estimate in chosen.parameters.items()]
+    rows.append(("Model", sentence(f"{in_words(title(chosen))}: {chosen.model.describe(fit.noun)}")))
+    for path, estimate in chosen.parameters.items():
+        rows.append((sentence(parameter_name(chosen.model, path, fit.noun))[:-1], estimate_text(estimate)))
     caption = f"{fit.verdict} The model fits if its line follows the steps, and the residuals follow the diagonal."
     return Section(
         DATA if key == "uptime" else "The repair times and their fit",
@@ -126,7 +176,7 @@ def fleet(plan: FleetPlan) -> Section:
     caption = "Where the curve is steep, more budget saves much; where it is level, more would not be used."
     return Section(
         FLEET,
-        fleet_text.headline(plan),
+        "",
         Picture.of(lambda figure: plan.plot(figure.subplots()), caption),
         fleet_text.table_rows(shown) if shown else [],
         fleet_text.summary_rows(plan),

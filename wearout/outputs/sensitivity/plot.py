@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from wearout.outputs import figures
-from wearout.outputs.rule_text import rule_in_words
+from wearout.outputs.sensitivity.text import safest_rule
 from wearout.outputs.wording import percent
 from wearout.solvers.decisions import decided_values
 from wearout.solvers.uncertainty import Uncertainty
@@ -36,20 +36,24 @@ def plot_tornado(result: "Sensitivity", ax: "Axes | None" = None) -> "Axes":
     solution = result.solution
     sign, label = figures.cost_axis(solution.cost_rate < 0, solution.units.rate_label)
     centre = sign * solution.cost_rate
-    effects = [effect for effect in result._ranked if effect.input.value != effect.input.origin][:_MOST_BARS][::-1]
+    effects = [effect for effect in result._shown if result._moves(effect)][:_MOST_BARS][::-1]
     places = np.arange(len(effects))
     for side, (colour, name) in enumerate([(figures.BLUE, "20% less"), (figures.VERMILION, "20% more")]):
         changes = [sign * effect.cost_rate[side] - centre for effect in effects]
         ax.barh(places + 0.17 - 0.34 * side, changes, 0.34, left=centre, color=colour, label=name)
     ax.axvline(centre, color=figures.GREY, linewidth=1)
-    ax.set_yticks(places, [effect.input.path + " *" * bool(effect.input.origin) for effect in effects])
+    ax.set_yticks(places, [_tick(result, e.input.path, " *" * bool(e.input.origin), 36) for e in effects], fontsize=9)
     ax.use_sticky_edges = False
     ax.legend(frameon=False, loc="lower right")
-    note = ";  * 20% of its distance from 1" * any(effect.input.origin for effect in effects)
-    figures.dress(
-        ax, f"Best {label[0].lower()}{label[1:]}{note}", "", solution.scenario.name, "What moves the answer most"
-    )
+    figures.dress(ax, f"Best {label[0].lower()}{label[1:]}", "", solution.scenario.name, "What moves the answer most")
+    if any(effect.input.origin for effect in effects):
+        ax.set_xlabel(f"{ax.get_xlabel()}\n* moved by 20% of its distance from 1")
     return ax
+
+
+def _tick(result: "Sensitivity", path: str, mark: str, width: int) -> str:
+    name = result._name(path)
+    return figures.literal(name[0].upper() + name[1:] + mark, width)
 
 
 def _plot_optima(result: "Sensitivity", found: Uncertainty, ax: "Axes") -> None:
@@ -71,20 +75,22 @@ def _plot_optima(result: "Sensitivity", found: Uncertainty, ax: "Axes") -> None:
         ax.axvline(safest, color=figures.VERMILION, linestyle="--")
     ax.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     never = found.spread.chance_never_replace
-    title = f"Safest: {rule_in_words(found.robust, solution.units)}"
+    title = f"Safest (dashed): {safest_rule(result, found)}"
     label = figures.parameter_label(key, solution.units.times)
     figures.dress(
         ax,
         label,
         "Share of samples where it is best",
-        title,
-        f"Never replacing is best in {percent(never)}" if never else None,
     )
+    lines = [title, *[f"Never replacing is best in {percent(never)}"] * bool(never)]
+    ax.set_title("\n".join(figures.literal(line, 46) for line in lines), loc="left", fontsize=11)
 
 
 def _plot_worth(result: "Sensitivity", found: Uncertainty, ax: "Axes") -> None:
     ranked = sorted(found.inputs.items(), key=lambda item: item[1].value_of_information)[-_MOST_BARS:]
-    ax.barh([path for path, _ in ranked], [one.value_of_information for _, one in ranked], 0.6, color=figures.BLUE)
+    ranked = [(path, one) for path, one in ranked if one.value_of_information or one.total_order[0] > 1e-9]
+    ax.barh(range(len(ranked)), [one.value_of_information for _, one in ranked], 0.6, color=figures.BLUE)
+    ax.set_yticks(range(len(ranked)), [_tick(result, path, "", 20) for path, _ in ranked], fontsize=9)
     ax.locator_params(axis="x", nbins=3)
     ax.set(xlim=(0, None), ylim=(min(len(ranked) - 3.5, -0.5), len(ranked) - 0.5))
-    figures.dress(ax, result.solution.units.rate_label, "", "Worth knowing exactly")
+    figures.dress(ax, result.solution.units.rate_label, "", "Worth knowing")

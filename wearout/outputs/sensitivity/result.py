@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from wearout.outputs.input_names import input_name
 from wearout.outputs.notebook import ShownAsTable
 from wearout.outputs.sensitivity.text import sensitivity_text
 from wearout.outputs.solution.result import Solution
@@ -39,6 +40,26 @@ class Sensitivity(ShownAsTable):
             return max((abs(other - cost) for other in effect.cost_rate if not math.isnan(other)), default=0)
 
         return sorted(self._effects, key=swing, reverse=True)
+
+    @cached_property
+    def _shown(self) -> list[Effect]:
+        """For the text and the pictures: not the inputs that are 0, nor those that change nothing at any value."""
+        return [
+            effect
+            for effect in self._ranked
+            if effect.input.value and (self._moves(effect) or not all(map(math.isinf, effect.stable_range)))
+        ]
+
+    def _moves(self, effect: Effect) -> bool:
+        cost = self.solution.cost_rate
+        return any(abs(other - cost) > 1e-5 * abs(cost) for other in effect.cost_rate)
+
+    def _name(self, path: str) -> str:
+        return (
+            f"model of the {self.solution.fits[path].noun}s"
+            if path in self.solution.fits
+            else input_name(self.solution.scenario, path)
+        )
 
     @cached_property
     def inputs(self) -> dict[str, dict[str, Any]]:

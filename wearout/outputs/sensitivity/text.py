@@ -1,59 +1,63 @@
 """A sensitivity analysis in plain words."""
 
 import math
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from wearout.outputs.rule_text import decision, rule_in_words
+from wearout.outputs.rule_text import MANY_FAILURES, about, decision, rule_in_words
+from wearout.outputs.solution.result import Solution
 from wearout.outputs.spread import spread_text
-from wearout.outputs.wording import DOWN, UP, aligned, labelled, number, paragraph, percent
+from wearout.outputs.wording import DOWN, UP, Units, aligned, labelled, number, ordinal, paragraph, percent
 from wearout.policies import NthFailure
-from wearout.solvers.decisions import decision_of
+from wearout.solvers import optimise
+from wearout.solvers.decisions import Decision, decision_of
 from wearout.solvers.sensitivity import Effect
 from wearout.solvers.uncertainty import Uncertainty
 
 if TYPE_CHECKING:
     from wearout.outputs.sensitivity.result import Sensitivity
 
+_HEADER = ("input", "value", "elasticity", "decision holds", "regret -20%", "regret +20%")
+
 
 def sensitivity_text(result: "Sensitivity") -> str:
     solution = result.solution
     lines = [
         paragraph(decision(solution) + ("" if solution.certified else " NOT CERTIFIED.")),
-        paragraph(headline(result)),
+        paragraph(f"{headline(result)} {worst_case(result)}"),
     ]
-    lines += ["", *aligned(table_rows(result)), "", *map(paragraph, legend(result))]
+    if result._shown:
+        lines += ["", *aligned([list(_HEADER), *table_rows(result)]), "", *map(paragraph, legend(result))]
     if result._uncertainty:
         lines += ["", *_uncertainty(result, result._uncertainty)]
     return "\n".join([*lines, *(labelled("Warning", warning) for warning in result.warnings)])
 
 
-def table_rows(result: "Sensitivity") -> list[list[str]]:
-    return [
-        ["input", "value", "elasticity", "decision holds", "regret -20%", "regret +20%"],
-        *map(_row, result._ranked),
-    ]
+def table_rows(result: "Sensitivity", named: bool = False) -> list[list[str]]:
+    """Each input by its path, which is how it is changed, or else `named` for a reader."""
+    return [_row(effect, result._name(effect.input.path) if named else effect.input.path) for effect in result._shown]
 
 
-def legend(result: "Sensitivity") -> list[str]:
+def legend(result: "Sensitivity", terms: tuple[str, str] = ("Elasticity", "Regret")) -> list[str]:
     solution = result.solution
     noun = "profit" if solution.cost_rate < 0 else "cost"
     chosen = decision_of(solution.scenario.policy, solution._optimum)
     holds = "stays the best" if chosen is None or isinstance(chosen, NthFailure) else "stays within 1% of the best"
     keys = [
-        f"Elasticity: the percent by which the best {noun} moves when the input rises by 1%.",
+        f"{terms[0]}: the percent by which the best {noun} moves when the input rises by 1%.",
         f"Decision holds: the values over which it {holds}, with the other inputs unchanged.",
-        f"Regret: what keeping the decision loses, in {solution.units.rate_label}, if the input is 20% off.",
+        f"{terms[1]}: what keeping the decision loses, in {solution.units.rate_label}, if the input is 20% off.",
     ]
-    if any(effect.input.origin for effect in result._ranked):
+    if any(effect.input.origin for effect in result._shown):
         keys.append("* A ratio is moved by its distance from 1: 20% off 1.05 is 1.04 or 1.06.")
+    keys.append("Inputs that are 0, or that cannot change the answer, are not listed.")
     return keys
 
 
 def headline(result: "Sensitivity") -> str:
-    moving = [effect.input.path for effect in result._ranked if abs(effect.elasticity) > 1e-6]
+    moving = [f"the {result._name(effect.input.path)}" for effect in result._shown if result._moves(effect)]
     noun = "profit" if result.solution.cost_rate < 0 else "cost"
-    text = f"The {noun} depends most on {' and '.join(moving[:2])}." if moving else f"No input moves the {noun}."
-    return f"{text} {worst_case(result)}"
+    return f"The {noun} depends most on {' and '.join(moving[:2])}." if moving else f"No input moves the {noun}."
 
 
 def worst_case(result: "Sensitivity") -> str:
@@ -61,7 +65,7 @@ def worst_case(result: "Sensitivity") -> str:
     regrets = [(r, effect.input.path) for effect in result._ranked for r in effect.regret if not math.isnan(r)]
     (worst, path), cost = max(regrets, default=(0, "")), result.solution.cost_rate
     if math.isinf(worst):
-        return f"With {path} 20% off, this decision misses the constraints or its cost has no limit."
+        return f"With the {result._name(path)} 20% off, this decision misses the constraints or its cost has no limit."
     if worst == 0:
         return "No single input that is 20% off changes the decision."
     share = f" ({number(100 * worst / abs(cost), 2)}%)" if cost else ""
@@ -69,7 +73,23 @@ def worst_case(result: "Sensitivity") -> str:
     return f"With any one input 20% off, keeping this decision loses at most {loss}{share}."
 
 
-def _row(effect: Effect) -> list[str]:
+def timed_rule(rule: Decision, units: Units, cycle_length: float) -> str:
+    """The rule in words, with the time first where the count is too large to keep."""
+    if isinstance(rule, NthFailure) and rule.n > MANY_FAILURES and math.isfinite(cycle_length):
+        return f"replace after {about(cycle_length, units)}, near the {ordinal(rule.n)} failure"
+    return rule_in_words(rule, units)
+
+
+def safest_rule(result: "Sensitivity", found: Uncertainty) -> str:
+    solution, rule, length = result.solution, found.robust, math.nan
+    if repr(rule) == repr(decision_of(solution.scenario.policy, solution._optimum)):
+        return "the advised rule"
+    if isinstance(rule, NthFailure):
+        length = Solution.of(one := replace(solution.scenario.unconstrained, policy=rule), optimise(one)).cycle_length
+    return timed_rule(rule, solution.units, length or math.nan)
+
+
+def _row(effect: Effect, name: str) -> list[str]:
     one, (low, high) = effect.input, effect.stable_range
     # Enough digits to tell the ends from the value, rounded inwards.
     nearest = min(abs(end - one.value) for end in (low, high))
@@ -81,7 +101,7 @@ def _row(effect: Effect) -> list[str]:
         holds = f"from {first} up" if math.isinf(high) else f"{first} to {last}"
     regrets = ["-" if math.isnan(r) else "fails" if math.isinf(r) else number(r, 2) for r in effect.regret]
     elasticity = f"{round(effect.elasticity, 3) + 0.0:+.3f}" if math.isfinite(effect.elasticity) else "-"
-    return [one.path + " *" * bool(one.origin), number(one.value, max(6, digits)), elasticity, holds, *regrets]
+    return [name + " *" * bool(one.origin), number(one.value, max(6, digits)), elasticity, holds, *regrets]
 
 
 def uncertainty_rows(result: "Sensitivity") -> list[tuple[str, str]]:
@@ -90,14 +110,14 @@ def uncertainty_rows(result: "Sensitivity") -> list[tuple[str, str]]:
         return []
     units, policy = solution.units, solution.scenario.policy
     regret = units.rate(number(found.robust_regret, 2))
-    robust = f"{rule_in_words(found.robust, units)}; on average that loses {regret} against knowing every input"
+    robust = f"{safest_rule(result, found)}; on average that loses {regret} against knowing every input"
     if found.robust_regret < found.nominal_regret:
-        robust += f", where the decision above loses {number(found.nominal_regret, 2)}"
+        robust += f", where the advised rule loses {number(found.nominal_regret, 2)}"
     if solution.scenario.constrained:
         robust += f"; it meets the constraints in {percent(found.robust_meets)} of cases"
     worth, path = max((one.value_of_information, path) for path, one in found.inputs.items())
-    name = f"the model of {path} (a longer log)" if path in solution.fits else path
-    measure = f"knowing {name} exactly is worth about {units.rate(number(worth, 2))}"
+    name = f"the {result._name(path)} exactly" + ", as from a very long log," * (path in solution.fits)
+    measure = f"knowing {name} is worth about {units.rate(number(worth, 2))}"
     nothing = "no single input is worth measuring: none alone would change the decision"
     return [
         ("90% interval", spread_text(found.spread, policy, units)),
