@@ -44,6 +44,8 @@ def decision(solution: "Solution") -> str:
     if n and not (solution.outcome == EVALUATED and math.isfinite(chosen.get("s", math.inf))):
         if n == 1:
             return "Replace at every failure; do not repair."
+        if time := _time_of_many(solution):
+            return f"Replace after {time}, at the {ordinal(n)} failure, and repair every failure until then."
         repaired = "failure" if n == 2 else f"{n - 1:,} failures"
         return f"Repair the first {repaired} and replace at the {ordinal(n)}."
     if chosen.get("s") is not None:
@@ -59,11 +61,20 @@ def decision(solution: "Solution") -> str:
     return f"Replace {planned}, or at the {'first' if n == 1 else ordinal(n)} failure if that comes sooner."
 
 
+def _time_of_many(solution: "Solution") -> str:
+    """How long a unit is kept, if the rule counts more failures than anyone would."""
+    length = solution.cycle_length
+    many = (solution.counted_failure or 0) > MANY_FAILURES and length is not None and math.isfinite(length)
+    return about(length, solution.units) if many else ""
+
+
 def short_rule(solution: "Solution") -> str:
     """When to replace, in a few words for a table."""
     chosen, n = solution.parameters, solution.counted_failure
     if solution.outcome == INFEASIBLE:
         return ""
+    if time := _time_of_many(solution):
+        return f"after {time}"
     if n:
         return "at every failure" if n == 1 else f"at the {ordinal(n)} failure"
     if chosen.get("s") is not None:
@@ -125,10 +136,20 @@ def in_service_text(solution: "Solution", unit: InService) -> str:
     if unit.action == KEEP_REPAIRING:
         return f"{had}. Keep repairing it."
     if unit.action == REPLACE_NOW:
-        return f"Replace it now. {had}, and the rule replaces at the {ordinal(n or chosen['n'])}."
+        return (
+            f"Replace it now. {had}, and no further repair pays for itself. If it is running again, replace it at its "
+            "next failure."
+        )
+    if done >= (n or chosen.get("n") or math.inf):
+        more = "this one" if unit.repairs_left == 1 else f"this one and {int(unit.repairs_left or 0) - 1:,} more"
+        text = f"{had}, so the rule would replace it, but its next runs are worth their repairs. Repair {more}"
+        return f"{text}, and replace at the failure after. {_time_left(solution, unit)}".strip()
     if n:
         left = n - 1 - done
         more = f"Repair {left:,} more and replace at the one after" if left else "Replace it at the next"
+        if left > MANY_FAILURES and unit.running_time_left:
+            time = about(unit.running_time_left, solution.units)
+            return f"{had}. It has {time} of running left, to its {ordinal(n)} failure."
         return " ".join(filter(None, [f"{had}. {more}.", _time_left(solution, unit)]))
     if "s" in chosen:
         row, run = chosen["consecutive"], _length(solution, "s")

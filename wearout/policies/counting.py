@@ -15,18 +15,18 @@ class Counting:
     """Walks n = 1, 2, ... in growing blocks, for a flat batch of scenarios. Lam's C(N) is loss / time.
 
     After `exact` terms it strides, letting the middle step of each stride stand for all of it. Under a minimum
-    availability a second walk, of the downtime, keeps in step.
+    availability a second walk, of the downtime, keeps in step. The first `done` steps are left out of the sums.
     """
 
-    def __init__(self, scenario: Scenario, size: int, exact: int | None = None) -> None:
+    def __init__(self, scenario: Scenario, size: int, exact: int | None = None, done: float = 0.0) -> None:
         self.scenario = scenario
         self.active = np.arange(size)
         self.exact = min(term_limit(scenario), exact or 2**53)
-        self.done = 0.0
+        self.done = done
         self.totals = Amounts(*np.zeros((4, size)))
         self.meets: Numbers = True  # Which n of the last block meet the constraints.
         self._log_discounts = np.zeros((len(scenario.kinds), size)) if scenario.discounted else None
-        self._downtime = Counting(scenario.downtime, size, self.exact) if scenario.constrained else None
+        self._downtime = Counting(scenario.downtime, size, self.exact, done) if scenario.constrained else None
 
     @property
     def strided(self) -> bool:

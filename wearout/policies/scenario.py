@@ -92,6 +92,11 @@ class Scenario(Parameters):
         return bool(self.constraints.min_availability.any())
 
     @property
+    def has_downtime(self) -> bool:
+        """Whether repairs or replacements take any time. Without that, an availability of 100% says nothing."""
+        return bool(np.any(self.repair_time.mean(1) != 0) or np.any(self.replacement_time))
+
+    @property
     def independent(self) -> bool:
         """Whether, for each kind of unit, a run says nothing about the next."""
         return all(runs.independent for _, runs in self.uptime.kinds)

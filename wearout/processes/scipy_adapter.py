@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from wearout.parameters import Numbers, require
 from wearout.processes.bounded import Beta, Uniform
 from wearout.processes.distribution import Distribution
 from wearout.processes.lifetimes import Exponential, Gamma, LogLogistic, LogNormal, Pareto, Weibull
-from wearout.processes.numerics import QUADRATURE_ACCURACY
+from wearout.processes.numerics import QUADRATURE_ACCURACY, quiet
 
 # Our twins are faster, take arrays and have every moment in closed form.
 _UNSHIFTED_TWINS: dict[str, Callable[..., Distribution]] = {
@@ -69,12 +70,55 @@ class FrozenScipy(Distribution):
 
     def log_moment(self, power: Numbers) -> Numbers:
         if np.ndim(power) == 0 and power in (1, 2):
-            moment = self.frozen.mean() if power == 1 else self.frozen.var() + self.frozen.mean() ** 2
-            return np.log(np.inf if np.isnan(moment) else moment)
+            return np.log(self._mean if power == 1 else self._second_moment)
         low, high = self.support
         bounded = high < np.inf and (low > 0 or np.min(power) >= 0)
         require(bounded, "distribution", "this process needs all its moments; truncate it, or use one of our families")
         return self.log_moment_by_quadrature(power)
+
+    @cached_property
+    def _mean(self) -> float:
+        return self._checked_moment(1, self.frozen.mean())
+
+    @cached_property
+    def _second_moment(self) -> float:
+        return self._checked_moment(2, self.frozen.var() + self._mean**2) if self._mean < np.inf else np.inf
+
+    @quiet
+    def _checked_moment(self, power: int, stated: float) -> float:
+        """Some of scipy's formulas give a finite number where the moment is infinite, so the tail has the last word.
+
+        The survival function is integrated between quantiles, and beyond the last it is taken to fall as a power.
+        """
+        from scipy.integrate import quad
+
+        (low, high), chances = self.support, 10.0 ** -np.arange(1.0, 13)
+        far = self.frozen.isf(chances)
+        far, chances = far[np.isfinite(far)], chances[np.isfinite(far)]
+        tail = 0.0
+        if high == np.inf and len(far) > 2 and far[-1] > far[-3]:
+            index = np.log(100) / np.log(far[-1] / far[-3])
+            if index <= power * (1 + 1e-3):
+                return np.inf
+            tail = chances[-1] * far[-1] ** power * power / (index - power)
+        edges = np.array([low, *self.frozen.ppf([1e-6, 1e-3, 0.1, 0.5]), *far, high])
+        parts = [
+            quad(lambda x: power * x ** (power - 1) * self.frozen.sf(x), *ends, epsabs=0, epsrel=1e-10, full_output=1)[
+                :2
+            ]
+            for ends in pairwise(np.unique(edges[np.isfinite(edges)]))
+        ]
+        body, error = np.sum(parts, axis=0)
+        found, doubt = low**power + body + tail, error + tail
+        if abs(stated - found) <= doubt + 1e-7 * found:
+            return float(stated)
+        require(
+            doubt <= QUADRATURE_ACCURACY * found,
+            "distribution",
+            f"scipy's {'mean' if power == 1 else 'variance'} of it disagrees with its own survival function; "
+            "truncate it, or use one of our families",
+        )
+        return float(found)
 
     @cached_property
     def support(self) -> tuple[Numbers, Numbers]:

@@ -12,6 +12,7 @@ from wearout.policies.short_runs import ShortRuns
 from wearout.processes.numerics import quiet
 from wearout.solvers.age.curves import age_curve, near_ages
 from wearout.solvers.estimated_threshold import last_within
+from wearout.solvers.mixed_limits import best_within_reach
 from wearout.solvers.optimum import NEARLY, OPTIMAL, Optimum
 
 _MOST_TERMS = 2**20
@@ -22,8 +23,8 @@ def near_optimal(scenario: Scenario, optimum: Optimum) -> tuple[float, float] | 
     """The unbroken range of the parameter around the best whose cost is within 1% of it."""
     if optimum.outcome[0] != OPTIMAL:
         return None
-    cost = optimum.cost_rate[0]
-    ceiling = cost + NEARLY * abs(cost) + scenario.costs.reward_per_time
+    cost = best_within_reach(optimum)
+    ceiling = max(cost + NEARLY * abs(cost), optimum.cost_rate[0]) + scenario.costs.reward_per_time
     if isinstance(scenario.policy, NthFailure):
         return _near_counts(scenario, optimum.parameters["n"][0], ceiling)
     if isinstance(scenario.policy, Age):

@@ -1,12 +1,15 @@
-"""What a rule leaves for the unit now in service, of which only the number of failures is known."""
+"""What to do with the unit now in service, of which only the number of failures is known."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
+from wearout.parameters import Numbers
 from wearout.policies import Scenario, Threshold
+from wearout.policies.counting import Counting
 from wearout.processes import Process
 from wearout.processes.numerics import quiet, times
+from wearout.solvers.mixed_limits import best_within_reach
 from wearout.solvers.optimum import INFEASIBLE, NEVER_REPLACE, Optimum
 
 REPLACE_NOW, CONTINUE, KEEP_REPAIRING, NO_RULE = "replace_now", "continue", "keep_repairing", "no_rule"
@@ -15,7 +18,10 @@ _MOST_RUNS = 2**16
 
 @dataclass(frozen=True)
 class InService:
-    """Means from the end of the unit's last repair. None where its failures alone do not tell."""
+    """Means from the end of the unit's last repair. None where its failures alone do not tell.
+
+    A unit that has reached the rule's count is taken to stand at that failure, and its repair is among those left.
+    """
 
     failures_so_far: int
     action: str
@@ -46,7 +52,12 @@ def in_service(scenario: Scenario, optimum: Optimum) -> InService:
         return InService(done, KEEP_REPAIRING)
     n, kinds = counted_failure(optimum), uptime.kinds
     if done >= (n or chosen.get("n", np.inf)):
-        return InService(done, REPLACE_NOW, 0, 0.0)
+        more = repairs_worth_making(scenario, done, best_within_reach(optimum) + scenario.costs.reward_per_time)[0]
+        if np.isinf(more):
+            return InService(done, KEEP_REPAIRING)
+        left = [_running_time(runs, done, done + int(more)) for _, runs in kinds]
+        mean = sum(share * time for (share, _), time in zip(kinds, left, strict=True))
+        return _known(done, int(more), mean, left) if more else InService(done, REPLACE_NOW, 0, 0.0)
     new = optimum.repairs_per_cycle[0], optimum.availability[0] * optimum.cycle_length[0]
     if n:
         left = [_running_time(runs, done, n) for _, runs in kinds]
@@ -64,6 +75,33 @@ def in_service(scenario: Scenario, optimum: Optimum) -> InService:
         return _known(done, *new, [])
     age = _running_time(uptime, 0, done) if "age" in chosen else np.nan
     return InService(done, CONTINUE, typical_age=_finite(age))
+
+
+@quiet
+def repairs_worth_making(scenario: Scenario, done: Numbers, loss_rate: Numbers) -> np.ndarray:
+    """For a flat batch of units that stand at failure `done`: how many repairs pay; infinite if they never stop to.
+
+    Time on the old unit puts off a chain of new ones that loses `loss_rate`, so the best number of further steps
+    makes sum(c_k - loss_rate t_k) least. Those steps must also meet the minimum availability among themselves.
+    """
+    done, loss_rate = np.broadcast_arrays(*np.atleast_1d(done, loss_rate, np.zeros(scenario.batch_shape)))[:2]
+    found = np.zeros(len(done))
+    for start in np.unique(done):
+        rows = np.flatnonzero(done == start)
+        walk = Counting(scenario.take(rows, done.shape), len(rows), done=float(start))
+        gain = np.zeros(len(rows))
+        while len(walk.active):
+            counts, sums = walk.advance()
+            here, level, totals = walk.active, loss_rate[rows[walk.active]] * (1 - 1e-9), walk.totals
+            gains = np.nan_to_num(np.where(walk.meets, level * sums.time - sums.loss, 0))
+            better, last = gains.max(axis=0) > gain[here], gains.argmax(axis=0) == len(counts) - 1
+            found[rows[here[better]]] = counts[gains.argmax(axis=0)][better] - start
+            gain[here] = np.maximum(gain[here], gains.max(axis=0))
+            hopeful = walk.remainder().floor(totals.loss + gain[here], totals.time) < level * (1 - 1e-9)
+            far = walk.done >= start + min(_MOST_RUNS, walk.exact)
+            found[rows[here[far & better & last]]] = np.inf
+            walk.keep(hopeful & (not far))
+    return found
 
 
 def _finite(value: float) -> float | None:

@@ -17,7 +17,7 @@ from wearout.solvers.count import given_count
 from wearout.solvers.never_replacing import never_replacing
 from wearout.solvers.optimum import INFEASIBLE, NEARLY, NEVER_REPLACE, OPTIMAL, RUN_TO_FAILURE, Optimum, allowed_gap
 
-NO_BEST = (
+_NO_BEST = (
     "No rule is the very best: a later replacement is always cheaper, yet never replacing {}, because a bad unit "
     "would then be kept for ever. "
 )
@@ -39,8 +39,10 @@ Solver = Callable[[Scenario, int], Optimum]
 def with_true_never(scenario: Scenario, found: Optimum, solver: Solver) -> Optimum:
     """`found` is a search's answer for a flat batch; `solver` costs a given rule."""
     size = len(found.outcome)
-    if len(scenario.kinds) == 1 or not _reaches_never(scenario.policy):
+    if len(scenario.kinds) == 1:
         return found
+    if not _reaches_never(scenario.policy):
+        return _if_never_short(scenario, found)
     never, limit = never_replacing(scenario, size), found.outcome == NEVER_REPLACE
     allowed = ~(1 - never.availability > scenario.allowed_downtime) & np.isfinite(never.cost_rate)
     allowed &= ~np.isnan(never.availability) | (scenario.allowed_downtime >= 1)
@@ -61,6 +63,20 @@ def with_true_never(scenario: Scenario, found: Optimum, solver: Solver) -> Optim
     return Optimum.joined(parts)[np.argsort(np.concatenate(places))]
 
 
+def best_within_reach(optimum: Optimum) -> float:
+    """The cost rate of one answer, or what later rules approach where none is the very best."""
+    return float(optimum.lower[0] if _NO_BEST.partition("{")[0] in optimum.doubt[0] else optimum.cost_rate[0])
+
+
+def _if_never_short(scenario: Scenario, found: Optimum) -> Optimum:
+    """A given threshold that no run ever falls below is never replacing."""
+    if "s" not in found.parameters or np.isfinite(found.cycle_length).all() or found.outcome[0] == INFEASIBLE:
+        return found
+    if any(runs.cdf_bounds(np.float64(1), found.parameters["s"][0])[1] > 0 for _, runs in scenario.uptime.kinds):
+        return found
+    return replace(never_replacing(scenario), outcome=found.outcome, parameters=found.parameters, remark=found.remark)
+
+
 def _reaches_never(policy: Policy) -> bool:
     """A given number, such as a latest age, rules never replacing out."""
     if isinstance(policy, Age):
@@ -78,9 +94,9 @@ def _finite_rule(scenario: Scenario, never: Optimum, allowed: bool, ceiling: flo
             return Optimum.infeasible(list(never.parameters))
         return replace(never, doubt=np.array([_NONE_FOUND], object))
     ratio = never.cost_rate[0] / rule.cost_rate[0]
-    dear = f"costs {ratio:.3g} times as much" if 1.5 < ratio < 1e3 and rule.cost_rate[0] > 0 else "costs more"
+    dear = f"costs {ratio:.2g} times as much" if 1.5 < ratio < 99 and rule.cost_rate[0] > 0 else "costs more"
     why = dear if allowed or not np.isfinite(never.cost_rate[0]) else "misses the minimum availability"
-    doubt = NO_BEST.format(why) + (_WITHIN if rule.cost_rate[0] <= ceiling + 1e-9 * abs(ceiling) else _BEST_TRIED)
+    doubt = _NO_BEST.format(why) + (_WITHIN if rule.cost_rate[0] <= ceiling + 1e-9 * abs(ceiling) else _BEST_TRIED)
     outcome = RUN_TO_FAILURE if counting and isinstance(policy, Age) else OPTIMAL
     return replace(
         rule,

@@ -103,6 +103,8 @@ def never_replace_reason(scenario: Scenario) -> str:
     uptime, costs = scenario.uptime, scenario.costs
     if scenario.discounted and uptime.limit < uptime.mean(1):
         return "At this discount rate a new unit never pays for itself. Check that the rate is per time unit."
+    if len(scenario.kinds) > 1 and not scenario.discounted:
+        return "That holds on average over the kinds of unit; one that turns out bad may cost far more."
     if np.isinf(uptime.limit):
         return "The mean run grows without limit as repairs go on, so a new unit would be a step back."
     if np.isinf(scenario.repair_time.limit) or (uptime.limit == 0 and scenario.repair_time.limit > 0):

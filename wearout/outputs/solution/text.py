@@ -4,7 +4,7 @@ import math
 from typing import TYPE_CHECKING
 
 from wearout import solvers
-from wearout.outputs.rule_text import decision, in_service_text, required, short_rule
+from wearout.outputs.rule_text import MANY_FAILURES, about, decision, in_service_text, required, short_rule
 from wearout.outputs.wording import DOWN, UP, Units, labelled, number, ordinal, paragraph, percent, span
 from wearout.policies import Scenario
 from wearout.solvers.optimum import EVALUATED, INFEASIBLE, NEVER_REPLACE, RUN_TO_FAILURE
@@ -16,6 +16,7 @@ UNITS_DIFFER = (
     "Units differ, and a short run gives a bad one away. A threshold can therefore replace bad units early and keep "
     "good ones, and so beat counting failures, which treats all alike."
 )
+_FITTED_ONLY = ". That holds for the fitted model, and says nothing of how well the log supports it."
 _BOUND_DIGITS = 7
 
 
@@ -34,7 +35,7 @@ def solution_rows(solution: "Solution") -> list[tuple[str, str]]:
         ("In service", in_service_text(solution, solution.in_service) if solution.in_service else ""),
         ("Within 1%", _near_optimal(solution)),
         ("90% interval", _interval(solution)),
-        ("Certified", _certificate(solution)),
+        ("Certified", _certificate(solution) + _FITTED_ONLY * bool(solution.fits and solution.certified)),
         *_assumptions(solution),
         *_fitted(solution),
         ("Note", _other_policies(solution)),
@@ -129,7 +130,7 @@ def _figures(solution: "Solution") -> list[tuple[str, str]]:
             worth = number(abs(cost) / solution.scenario.discount_rate)
             text += f", discounted: a present value of {worth} {units.money or ''}".rstrip()
         rows = [("Profit" if cost < 0 else "Cost", text if discounted else text + limit)]
-    if solution.availability is not None:
+    if solution.availability is not None and solution.scenario.has_downtime:
         rows.append(("Availability", percent(solution.availability) + limit))
     length, repairs = solution.cycle_length, solution.repairs_per_cycle
     if length is not None and math.isfinite(length):
@@ -151,7 +152,12 @@ def _near_optimal(solution: "Solution") -> str:
             return f"replacing at the {ordinal(low)} failure or any later one"
         if high == low + 1:
             return f"replacing at the {ordinal(low)} or the {ordinal(high)} failure"
-        return f"replacing at any failure from the {ordinal(low)} to the {ordinal(high)}"
+        counts = f"any failure from the {ordinal(low)} to the {ordinal(high)}"
+        if low > MANY_FAILURES and high <= min(solution.scenario.uptime.term_limit, 2**20):
+            first, last = (about(time, solution.units) for time in solution.scenario.uptime.total_time([low, high]))
+            if first != last:
+                return f"replacing after {first} to {last.removeprefix('about ')} of running: {counts}"
+        return f"replacing at {counts}"
     first, last = span(low, high)
     duration = solution.units.duration
     any_one = "any planned age" if _key(solution) == "age" else "any threshold"
