@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from itertools import count
 from typing import Any, Literal
 
@@ -20,6 +21,7 @@ def gauss_rule(edges: np.ndarray, order: int) -> tuple[np.ndarray, np.ndarray]:
     return edges[:-1, None] + half * (1 + nodes), half * weights
 
 
+_FEW = 24  # Cells.
 _PAIR = (1 + np.array([-1, 1]) / np.sqrt(3)) / 2
 # The first cell is cut ever finer towards 0, where a density may be infinite or a whole gap may lie.
 _NEAR, _NEAR_WEIGHTS = (part.ravel() for part in gauss_rule(np.append(0, 2.0 ** np.arange(-20, 1)), 4))
@@ -50,11 +52,20 @@ class Lattice:
 
     def failure_times(self, runs: Process) -> Iterator[np.ndarray]:
         """For k = 1, 2, ...: the chance that T_k is at most each point. The gaps must be independent."""
-        masses, length = np.ones(1), 2 * self.size
+        masses, length, alike = np.ones(1), 2 * self.size, runs.repeats(1)
         for k in count(1.0):
-            gap = np.diff(self.rounded(lambda x, k=k: runs.cdf(np.float64(k), x)), prepend=0)  # type: ignore[misc]
-            masses = np.fft.irfft(np.fft.rfft(masses, length) * np.fft.rfft(gap, length), length)[: self.size]
+            if k == 1 or not alike:
+                gap = np.fft.rfft(np.diff(self._gap(runs, np.float64(k)), prepend=0), length)
+            masses = np.fft.irfft(np.fft.rfft(masses, length) * gap, length)[: self.size]
             yield np.clip(np.cumsum(masses), 0, 1)
+
+    def _gap(self, runs: Process, k: Numbers) -> np.ndarray:
+        """Two nodes to a cell miss the mean of a gap that lies in a few cells, so those are cut finer."""
+        found = self.rounded(partial(runs.cdf, k))
+        if self.rounding == "split" and self.size > _FEW and found[_FEW // 2] - found[0] > 0.1:
+            finer = Lattice(self.step / 8, 8 * _FEW).rounded(partial(runs.cdf, k))
+            found[:_FEW] = finer.reshape(_FEW, 8).mean(axis=1)
+        return found
 
     def ageing_failure_times(self, runs: Any) -> Iterator[np.ndarray]:
         """The same where the virtual age is q times the running time, as in Kijima's type 1.

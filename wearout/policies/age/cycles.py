@@ -56,6 +56,22 @@ class AgeCycles:
         """Ages between these two at which the cost may jump or bend."""
         return np.concatenate([one.marks(low, high) for one in self.failures.values()])
 
+    def unseen(self, age: float) -> float:
+        """The share of units that is too small for the figures at this age to show."""
+        return max(one.unseen(age) for one in self.failures.values())
+
+    def unseen_error(self, age: float, n: float, cycle: Amounts) -> float:
+        """The relative change in the rate if those units failed once more, or else ran up to the age."""
+        share, prices, scenario = self.unseen(age), self._prices, self.scenario
+        time = share * age
+        if time > 4 * share * cycle.uptime and n <= self.rows:  # No age adds more than the mean time to failure n.
+            whole = sum(part * runs.total_time(int(n)) for part, runs in scenario.uptime.kinds)
+            time = min(time, abs(whole - cycle.uptime))
+        failure = (n > 1) * (prices.repair + prices.repair_time * scenario.repair_time.mean(1))
+        failure += np.isfinite(n) * abs(prices.replacement - self._planned)
+        failing = min(share, max(runs.cdf(np.float64(1), age) for runs in self.failures))
+        return float(time / cycle.time + failing * failure / max(cycle.loss, 1e-300))
+
     def at(self, ages: np.ndarray, rough: bool = False, n: float | None = None) -> Costed:
         """Giving `n` holds it fixed and sets the constraints aside."""
         if self.n == np.inf and has_closed_form(self.scenario):

@@ -3,20 +3,21 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import count, islice
+from itertools import islice
 from typing import Any
 
 import numpy as np
 from scipy.special import gammainc, gammaln
 
 from wearout.policies.age.atoms import ListedTimes
+from wearout.policies.age.sample import EvenSample
 from wearout.processes.lattice import Lattice, Rounding, gauss_rule
 from wearout.processes.numerics import present_length
 from wearout.processes.process import Process
-from wearout.processes.virtual_age import VirtualAge
 
 NEGLIGIBLE = 1e-13  # A chance of one more failure at which the sum over failures ends.
-_PATHS = 2**14
+_SURE = 1e-11  # A chance of still running that is lost in a lattice's rounding.
+_NARROW = 0.15  # Gaps that scatter less than this share of their mean keep the failures in step for long.
 _MOST_MARKS = 256
 
 
@@ -57,6 +58,9 @@ class ExactFailures:
         """Ages between these two that a search should try."""
         return self.landmarks[(self.landmarks > low) & (self.landmarks < high)]
 
+    def unseen(self, age: float) -> float:
+        return 0.0
+
     def at(self, ages: np.ndarray, rough: bool) -> Failures:
         top, runs = ages.max(), self.runs
         edges = np.concatenate([[0], self.landmarks, ages, top * 0.75 ** np.arange(120)])
@@ -75,7 +79,10 @@ class ExactFailures:
 
 
 class LatticeFailures:
-    """Any process. Each band of ages has its own lattices, which reach at most four times as far."""
+    """Any process. Each band of ages has its own lattices, which reach at most four times as far.
+
+    A lattice blurs what happens in its first steps, so the time lived in earlier bands is taken from those bands.
+    """
 
     def __init__(self, runs: Any, rows: int, rate: float) -> None:
         self.runs, self.rate, self.unit = runs, rate, float(runs.mean(1)) * np.sqrt(1.1)
@@ -84,7 +91,10 @@ class LatticeFailures:
         self.rows = min(rows, 512) if self.sampled else rows
         self.landmarks = np.empty(0)
         self._tables: dict[tuple[int, int], tuple[Lattice, np.ndarray]] = {}
-        self._paths: dict[int, tuple[list[np.ndarray], Iterator[np.ndarray]]] = {}
+        self._units = 2**14 if self.rows <= 512 and not runs.independent else 2**12
+        self._samples = [EvenSample(runs, self._units, seed) for seed in (0, 1)]
+        self._starts: dict[tuple[int, bool], tuple[np.ndarray, bool]] = {}
+        self._fits: dict[int, bool] = {}
         self._lists: dict[int, ListedTimes] = {}
 
     def marks(self, low: float, high: float) -> np.ndarray:
@@ -101,16 +111,67 @@ class LatticeFailures:
             self._lists[band] = ListedTimes.of(self.runs, 1.001 * self.unit * 4.0**band, self.rows)
         return self._lists[band]
 
+    def unseen(self, age: float) -> float:
+        """The share of units that both the fine and the rough figures may miss."""
+        return _SURE if self._lattice_fits(int(self._band(age))) else 2 / self._units
+
     def at(self, ages: np.ndarray, rough: bool) -> Failures:
         """`rough` gives a second figure, whose distance from the first measures the error."""
         bands = self._band(ages)
-        parts = {band: self._estimate(band, ages[bands == band], rough) for band in np.unique(bands)}
+        parts = {band: self._in_band(int(band), ages[bands == band], rough) for band in np.unique(bands)}
         rows = max(part.shape[1] for part in parts.values())
         found = np.empty((3, rows, len(ages)))
         for band, part in parts.items():
-            found[:, :, bands == band] = _padded(part, rows)
-        chance, past, present_past = found
-        return Failures(np.clip(chance, 0, 1), ages - past, present_length(ages, self.rate) - present_past)
+            found[:, :, bands == band] = self._padded(part, rows, ages[bands == band])
+        return Failures(np.clip(found[0], 0, 1), *found[1:])
+
+    def _in_band(self, band: int, ages: np.ndarray, rough: bool) -> np.ndarray:
+        """The three arrays of `Failures`."""
+        if band <= 0:
+            return self._lived(band, ages, rough)
+        for earlier in range(1, band + 1):
+            start = np.array([self.unit * 4.0 ** (earlier - 1)])
+            if (earlier, rough) not in self._starts:
+                before = self._in_band(earlier - 1, start, rough)
+                self._starts[earlier, rough] = before, before.shape[1] == self.rows and before[0, -1, 0] > 1 - _SURE
+            before, all_failed = self._starts[earlier, rough]
+            if all_failed:  # A later age changes nothing.
+                return np.repeat(np.concatenate([np.ones_like(before[:1]), before[1:]]), len(ages), axis=2)
+        found = self._lived(band, np.append(start, ages), rough)
+        rows = found.shape[1]
+        found[1:] += (self._padded(before[:, :rows], rows, start) - found[:, :, :1])[1:]
+        return found[:, :, 1:]
+
+    def _lived(self, band: int, ages: np.ndarray, rough: bool) -> np.ndarray:
+        chance, past, present_past = self._estimate(band, ages, rough)
+        return np.array([chance, ages - past, present_length(ages, self.rate) - present_past])
+
+    def _padded(self, part: np.ndarray, rows: int, ages: np.ndarray) -> np.ndarray:
+        """With the later failures, which do not come before these ages."""
+        later = np.array([0 * ages, ages, present_length(ages, self.rate)])[:, None]
+        return np.concatenate([part, np.repeat(later, rows - part.shape[1], axis=1)], axis=1)
+
+    def _size(self, level: int) -> int:
+        """Fewer points where each chance is an integral, or each step a matrix."""
+        return (128 if self.runs.slow_chances else 1024 if self.runs.independent else 256) >> level
+
+    def _lattice_fits(self, band: int) -> bool:
+        """Whether the step resolves the gaps. Otherwise all lattices blur them alike, and agree on a wrong value."""
+        if band not in self._fits:
+            runs, reach = self.runs, self.unit * 4.0**band
+            step = reach / self._size(0)
+            if self.sampled or self.jumps or runs.slow_chances:
+                fits = not self.sampled
+            elif runs.independent:
+                # Sums keep their means on any lattice, so only failures that stay in step need a fine one.
+                scatter = np.sqrt(runs.variance(np.float64(1)))
+                fits = not scatter < min(_NARROW * self.unit, 8 * step)
+            else:
+                ages = runs.q * reach * np.linspace(0, 1, 9)
+                quartiles = runs.gap_after(ages, -np.log([[0.75], [0.25]]))
+                fits = step <= np.diff(quartiles, axis=0).min() / 2 and runs.hazard_over(0.0, step) <= 0.05
+            self._fits[band] = bool(fits)
+        return self._fits[band]
 
     def _estimate(self, band: int, ages: np.ndarray, rough: bool) -> np.ndarray:
         if self.jumps:
@@ -121,7 +182,7 @@ class LatticeFailures:
             later = self._read(band, int(rough), ages)[:, len(listed.rows) :]
             # Rounding must not put a failure ahead of the one before it.
             return np.minimum.accumulate(np.concatenate([exact, later], axis=1), axis=1)
-        if self.sampled:
+        if not self._lattice_fits(band):
             return self._read(band, int(rough), ages)
         fine, coarse = (self._read(band, rough + level, ages) for level in (0, 1))
         rows = max(fine.shape[1], coarse.shape[1])
@@ -146,15 +207,15 @@ class LatticeFailures:
         return np.array(found)
 
     def _table(self, band: int, level: int) -> tuple[Lattice, np.ndarray]:
-        runs = self.runs
-        # Fewer points where each chance is an integral, or each step a matrix.
-        size = (128 if runs.slow_chances else 1024 if runs.independent else 256) >> level
+        runs, sampled = self.runs, not self._lattice_fits(band)
+        # The second sample is read off fewer points, so that the difference holds the error of reading too.
+        size = 1024 >> level if sampled else self._size(level)
         rounding: Rounding = "split"
         if self.jumps:
             size, rounding = min(2**14, max(2**12, 2**21 // self.rows)), "up" if level else "down"
         lattice = Lattice(self.unit * 4.0**band / (size - 4), size, rounding)
-        if self.sampled:
-            chances: Iterator[np.ndarray] = map(lattice.of_sample, self._sample(level))
+        if sampled:
+            chances: Iterator[np.ndarray] = map(lattice.of_sample, self._samples[level])
         else:
             chances = (lattice.failure_times if runs.independent else lattice.ageing_failure_times)(runs)
         rows = []
@@ -165,25 +226,6 @@ class LatticeFailures:
         chance, step = np.array(rows), lattice.step
         worth = np.exp(-self.rate * step * np.arange(size)) * present_length(step, self.rate)
         return lattice, np.array([chance, np.cumsum(chance * step, axis=1), np.cumsum(chance * worth, axis=1)])
-
-    def _sample(self, seed: int) -> Iterator[np.ndarray]:
-        """T_1, T_2, ... of the same units for every band."""
-        known, source = self._paths.setdefault(seed, ([], _even_paths(self.runs, seed)))
-        for k in count():
-            if k == len(known):
-                known.append(next(source))
-            yield known[k]
-
-
-def _even_paths(runs: VirtualAge, seed: int) -> Iterator[np.ndarray]:
-    """Array-RQMC (L'Ecuyer, Lecot and Tuffin 2008): units in order of running time get evenly spread chances."""
-    random, (time, age) = np.random.default_rng(seed), np.zeros((2, _PATHS))
-    while True:
-        chances = (np.arange(_PATHS) * (np.sqrt(5) - 1) / 2 + random.random()) % 1
-        gap = np.minimum(runs.gap_after(age, -np.log1p(-chances)), 1e290)
-        order = np.argsort(time + gap)
-        time, age = (time + gap)[order], np.minimum(runs.next_age(age, gap), 1e300)[order]
-        yield time
 
 
 def _padded(table: np.ndarray, rows: int) -> np.ndarray:

@@ -12,11 +12,6 @@ from wearout.policies.steps import Amounts
 from wearout.processes.numerics import QUADRATURE_ACCURACY, over
 from wearout.solvers.optimum import EVALUATED, NEVER_REPLACE, OPTIMAL, RUN_TO_FAILURE, Optimum, sentences
 
-NO_SHORTEST = (
-    "makes the cost lowest as the planned age goes to 0, so there is no best age: replacing all the time is cheaper "
-    "than running. Give a planned replacement its full price, or say what standing still costs with "
-    "costs.reward_per_time or constraints.min_availability"
-)
 SMALL_SAVING = "The saving is negligible: this planned age saves less than 0.01% of the cost of having none."
 UNREACHED = "In theory the cost is lowest at the age {:.7g}, but that is so late that the saving is negligible."
 

@@ -12,8 +12,10 @@ from wearout.policies.age.cycles import MOST_FAILURES, AgeCycles, piles_up
 from wearout.policies.age.hazard import has_closed_form
 from wearout.policies.counting import LAST_COUNT, Counting
 from wearout.policies.steps import Amounts
-from wearout.solvers.age.proved import NO_SHORTEST, SMALL_SAVING, closed_form
+from wearout.solvers.age.no_wear import never_wears, no_age_pays, renews
+from wearout.solvers.age.proved import SMALL_SAVING, closed_form
 from wearout.solvers.age.scan import Scan, lowest, scan
+from wearout.solvers.age.standing import require_running
 from wearout.solvers.count import best_count, given_count
 from wearout.solvers.optimum import EVALUATED, INFEASIBLE, NEVER_REPLACE, OPTIMAL, RUN_TO_FAILURE, Optimum, widened
 
@@ -24,7 +26,7 @@ ESTIMATED = (
     "in the bounds, but it is not proved."
 )
 SAMPLED = (
-    "For a Kijima model of type 2 the cost of a planned age comes from an even sample of units. Its error was "
+    "The cost of a planned age comes from an even sample of units. Its error was "
     "estimated on a second sample and is included in the bounds, but it is not proved."
 )
 SCANNED = " The ages were scanned, which does not rule out a narrow dip between them."
@@ -52,7 +54,8 @@ def solve_age(scenario: Scenario, size: int, down_to_zero: bool = False) -> Opti
     bound = (1 - found.availability > scenario.allowed_downtime) | (
         at_zero & (down_to_zero | (scenario.allowed_downtime < 1))
     )
-    require(bound | ~at_zero, "costs.planned_replacement", NO_SHORTEST)
+    if not down_to_zero:
+        require_running(scenario, found, at_zero, ~bound)
     for row in np.flatnonzero(bound):
         try:
             one = _estimated(scenario.take(row, (size,)), down_to_zero)
@@ -85,12 +88,16 @@ def _estimated(scenario: Scenario, down_to_zero: bool) -> Optimum:
         return counted
     if counted is not None and _loss(scenario, counted) == 0:
         return counted
-    cycles, found = _scanned(cycles, np.nan if counted is None else counted.cycle_length[0] * counted.availability[0])
+    forever = _forever(scenario, counted)
+    if forever is not None and no_age_pays(scenario, _loss(scenario, forever)):
+        return forever
+    usual_cycle = np.nan if counted is None else counted.cycle_length[0] * counted.availability[0]
+    cycles, found = _scanned(cycles, usual_cycle, None if forever is None else _loss(scenario, forever))
     require(len(found.ages) > 0, "policy.n", TOO_MANY.format("allows", cycles.rows))
-    doubt = (SAMPLED if cycles.sampled else ESTIMATED) + SCANNED
     age = _best_age(cycles, found)
+    doubt = _method(cycles, age or found.ages[-1]) + SCANNED
     planned = None if age is None else _at(cycles, age, OPTIMAL, doubt)
-    waiting = counted or _never(scenario, np.inf if planned is None else 1.001 * _loss(scenario, planned))
+    waiting = counted or forever or _never(scenario, np.inf if planned is None else 1.001 * _loss(scenario, planned))
     if planned is None and waiting.outcome[0] == INFEASIBLE:
         return waiting
     saving = -np.inf if planned is None else np.nan_to_num(waiting.cost_rate[0], nan=np.inf) - planned.upper[0]
@@ -98,16 +105,37 @@ def _estimated(scenario: Scenario, down_to_zero: bool) -> Optimum:
         waiting.lower[:] = np.minimum(waiting.lower, np.inf if planned is None else planned.lower)
         waiting.doubt[:] = f"{waiting.doubt[0]} {doubt}{found.cut_short * CUT_SHORT.format(cycles.rows)}".strip()
         return waiting
-    require(down_to_zero or not found.at_start, "costs.planned_replacement", NO_SHORTEST)
-    if found.at_end and (found.cut_short or counted is None):
-        raise ParameterError("policy.age", TOO_MANY.format("would be best with", cycles.rows))
     if saving < 1e-4 * _loss(scenario, planned):
         planned.remark[:] = SMALL_SAVING
+    if not down_to_zero:
+        require_running(scenario, planned, found.at_start)
+    if found.at_end and (found.cut_short or counted is None):
+        raise ParameterError("policy.age", TOO_MANY.format("would be best with", cycles.rows))
     return planned
 
 
-def _scanned(cycles: AgeCycles, usual_cycle: float) -> tuple[AgeCycles, Scan]:
-    """Where each failure is slow to follow, long cycles are tried only while the cost is still falling."""
+def _forever(scenario: Scenario, counted: Optimum | None) -> Optimum | None:
+    """Repairing for ever, where there is no wear and that is the best rule without a planned age."""
+    if not never_wears(scenario):
+        return None
+    # Under a constraint, a count that misses it alone may meet it together with an age.
+    if counted is not None and _counted(scenario.unconstrained).outcome[0] != NEVER_REPLACE:
+        return None
+    found = counted or _never(scenario, np.inf)
+    return found if found.outcome[0] == NEVER_REPLACE else None
+
+
+def _method(cycles: AgeCycles, age: float) -> str:
+    return SAMPLED if cycles.unseen(age) > 1e-6 else ESTIMATED
+
+
+def _scanned(cycles: AgeCycles, usual_cycle: float, forever: float | None) -> tuple[AgeCycles, Scan]:
+    """Long cycles are slow to follow, so they are left out where they have nothing to offer."""
+    if forever is not None and renews(cycles.scenario):
+        # What an age gains settles within a few runs, and later ages only spread it more thinly.
+        found = scan(cycles, 0.0)
+        if np.isfinite(found.rates[-1]) and not (found.at_end and found.rates[-1] < forever):
+            return cycles, found
     if cycles.n == np.inf and any(runs.slow_chances for runs in cycles.failures):
         few = AgeCycles(cycles.scenario, cycles.n, _FEW_FAILURES)
         found = scan(few, usual_cycle)
@@ -146,13 +174,14 @@ def _at(cycles: AgeCycles, age: float, outcome: str, doubt: str = "") -> Optimum
     ages = age * np.array([1, 0.99, 0.97, 0.94, 0.9, 0.85])
     fine, rough = cycles.at(ages, n=n), cycles.at(ages, rough=True, n=n)
     apart = np.abs(rough.rate / fine.rate - 1)
-    error = 3 * apart[np.isfinite(apart)].max(initial=0) + 1e-9 + 2e-4 * cycles.sampled
+    error = 3 * apart[np.isfinite(apart)].max(initial=0) + 1e-9 + 2e-4 * (_method(cycles, age) == SAMPLED)
+    error += cycles.unseen_error(age, n, Amounts(*(amount[0] for amount in fine.cycle)))
     if cycles.jumps and "age" in scenario.policy.searched:
         # Rounding down brings each jump forward, so the true best age may lie a little later.
         later = cycles.at(age * np.linspace(1, 1.1, 1000), rough=True).rate.min()
         error += 1.2 * max(1 - later / fine.rate[0], 0)
     rate, cycle = fine.rate[:1], Amounts(*(amount[:1] for amount in fine.cycle))
-    doubt = doubt or (SAMPLED if cycles.sampled else ESTIMATED)
+    doubt = doubt or _method(cycles, age)
     if cycles.n is None and n == cycles.rows:
         doubt += f" Limits beyond {cycles.rows} failures were not tried, and the cost was still falling there."
     parameters = {"age": age, "n": n if np.isfinite(n) else np.nan}

@@ -1,0 +1,36 @@
+"""The failure times of an even sample of units. Unlike a lattice, it does not mind how short the gaps are."""
+
+from collections.abc import Iterator
+from itertools import count
+from typing import Any
+
+import numpy as np
+
+
+class EvenSample:
+    """Array-RQMC (L'Ecuyer, Lecot and Tuffin 2008): units in order of running time get evenly spread chances."""
+
+    def __init__(self, runs: Any, units: int, seed: int) -> None:
+        self.runs, self._random = runs, np.random.default_rng(seed)
+        self._times, self._age = [np.zeros(units)], np.zeros(units)
+        self._spread = np.arange(units) * (np.sqrt(5) - 1) / 2
+
+    def __iter__(self) -> Iterator[np.ndarray]:
+        """T_1, T_2, ..., of the same units each time."""
+        for k in count(1):
+            if k == len(self._times):
+                self._add(k)
+            yield self._times[k]
+
+    def _add(self, k: int) -> None:
+        runs, chances = self.runs, (self._spread + self._random.random()) % 1
+        if runs.independent:
+            gap = runs.gap_from(np.float64(k), runs.distribution.quantile(chances, 1 - chances))
+        else:
+            gap = runs.gap_after(self._age, -np.log1p(-chances))
+        gap = np.minimum(gap, 1e290)
+        time = self._times[-1] + gap
+        order = np.argsort(time)
+        self._times.append(time[order])
+        if not runs.independent:
+            self._age = np.minimum(runs.next_age(self._age, gap), 1e300)[order]

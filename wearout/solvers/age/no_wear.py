@@ -1,0 +1,40 @@
+"""Where runs do not get shorter, theory says when no planned age can beat repairing for ever. For one scenario.
+
+Let L be the loss rate of repairing for ever. A planned replacement loses p - L w more than that, where w is its
+time, and all it can gain is a new run for an old one. That is worth at most one failure, c - L y, and nothing if
+the hazard never rises (Wald's identity; with discounting, one step of policy improvement).
+"""
+
+import numpy as np
+
+from wearout.policies import Scenario
+from wearout.policies.age.hazard import planned_loss
+from wearout.policies.steps import Prices
+from wearout.processes.numerics import present_length
+
+
+def renews(scenario: Scenario) -> bool:
+    """Whether every repair leaves the unit as new, and is like the one before."""
+    return len(scenario.kinds) == 1 and all(one.simplest.repeats(1) for one in (scenario.uptime, scenario.repair_time))
+
+
+def never_wears(scenario: Scenario) -> bool:
+    """Whether the argument applies. Without discounting, the runs may also grow."""
+    if len(scenario.kinds) > 1 or not scenario.repair_time.simplest.repeats(1):
+        return False
+    runs = scenario.uptime
+    grows = np.isinf(runs.limit) or (runs.independent and runs.growth(np.float64(1))[0] >= 0)
+    return renews(scenario) or bool(grows and not scenario.discounted)
+
+
+def no_age_pays(scenario: Scenario, forever: float) -> bool:
+    """For a scenario that never wears, with the loss rate of repairing for ever."""
+    prices, rate, repairs = Prices.of(scenario), scenario.discount_rate, scenario.repair_time
+    repair = repairs.discounted_mean(np.float64(1), rate) if scenario.discounted else repairs.mean(1)
+    gain = prices.repair + (prices.repair_time - forever) * repair
+    rises = scenario.uptime.hazard_rises
+    if renews(scenario) and rises is not None and not rises:
+        gain = 0
+    return bool(
+        forever == 0 or planned_loss(scenario) - forever * present_length(scenario.replacement_time, rate) >= gain
+    )
