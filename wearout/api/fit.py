@@ -5,7 +5,7 @@ from typing import Any
 
 from wearout.errors import InputError
 from wearout.fitting.ranking import Request, Selection
-from wearout.inputs.fit_request import log_options, read_request
+from wearout.inputs.fit_request import log_options, log_warnings, mean_repair, read_request, repair_selection
 from wearout.inputs.logs import Log, read_log
 from wearout.outputs.fit.result import Fit
 from wearout.progress import Progress
@@ -36,9 +36,10 @@ def fit(
         selection.ranking  # noqa: B018  Fitted now, so that bad data are refused here.
     except InputError as error:
         raise InputError(f"{log.path or 'data'}: {error}") from None
-    repairs = None if log.repairs is None else described(log, Selection(log.repairs, Request()), "repair")
+    repairs = None if log.repairs is None else described(log, repair_selection(log, Request()), "repair")
     return described(log, selection, "run", repairs)
 
 
 def described(log: Log, selection: Selection, noun: str, repairs: Fit | None = None) -> Fit:
-    return Fit(selection, noun, log.path, log.time_unit, log.understood, log.warnings, repairs, log.skipped, log.files)
+    read = log.path, log.time_unit, log.understood, log_warnings(log)
+    return Fit(selection, noun, *read, repairs, log.skipped, log.files, mean_repair(log))

@@ -8,12 +8,14 @@ import numpy as np
 from wearout.inputs import ScenarioFile, batch
 from wearout.policies import Scenario
 from wearout.processes import Process
-from wearout.solvers.batches import INVALID, Columns, is_quick, optimise_rows
-from wearout.solvers.uncertainty import Spread
+from wearout.solvers.batches import Columns, is_quick, optimise_rows
+from wearout.solvers.optimum import Optimum
+from wearout.solvers.uncertainty import FEWEST_SAMPLES, Spread
 from wearout.solvers.work import Work
 
 # Searches among variants need the best point more than a tight proof, and polishing finds that in any case.
 _VARIANT_TOLERANCE = 1e-4
+_FEWEST_DRAWN = 24  # Enough for an interval even if a few have no fit.
 
 
 @dataclass(frozen=True)
@@ -49,18 +51,34 @@ def bootstrap(source: ScenarioFile, count: int, seed: int, work: Work) -> dict[s
     found = {}
     for place, (key, fit) in enumerate(source.fits.items()):
         gaps = len(fit.history.gap)
-        most = max(4 * 10**6 // gaps, 40) if refits_in_batches(fit.chosen) else np.clip(20_000 // gaps, 20, 200)
-        if models := refitted(fit.history, fit.chosen, int(min(count, most)), seed + place, work.map):
+        most = (
+            max(4 * 10**6 // gaps, 40) if refits_in_batches(fit.chosen) else np.clip(20_000 // gaps, _FEWEST_DRAWN, 200)
+        )
+        # Runs that grow without end, or repairs that dwindle, would make the long run free.
+        free = np.inf if key == "uptime" else 0.0
+        sequence = fit.selection.request.sequence
+        if models := refitted(fit.history, fit.chosen, int(min(count, most)), seed + place, work.map, free, sequence):
             found[key] = models
     return found
 
 
-def fitted_spread(source: ScenarioFile, work: Work | None = None) -> Spread | None:
-    """The answers that the logs cannot tell apart, or None if no model could be refitted."""
-    work, scenario = work or Work(), source.scenario
-    refits = bootstrap(source, {1024: 1000, 64: 100, 16: 20}[affordable(scenario)], 0, work)
-    if not refits:
-        return None
+def fitted_spread(source: ScenarioFile, answer: Optimum) -> Spread | str:
+    """The answers that the logs cannot tell apart from `answer`, or why no honest interval can be made."""
+    from wearout.fitting.bootstrap import ENOUGH_REFITS
+
+    work, scenario = Work(), source.scenario
+    if not all(fit.chosen.model and fit.chosen.model.has_distribution for fit in source.fits.values()):
+        return "the model gives only mean times, so no logs can be drawn from it"
+    refits = bootstrap(source, {1024: 1000, 64: 100, 16: _FEWEST_DRAWN}[affordable(scenario)], 0, work)
+    if refits.keys() != source.fits.keys():
+        return "the model too often could not be fitted again to logs drawn from it"
     rows = np.arange(min(models.batch_shape[0] for models in refits.values()))
     found = optimise_rows(Variants.of(scenario, refits), dict.fromkeys(refits, rows), work)
-    return Spread.of(found) if np.mean(found.outcome == INVALID) < 0.5 else None
+    spread = Spread.of(found)
+    if spread.samples < max(FEWEST_SAMPLES, ENOUGH_REFITS * len(rows)):
+        return "too many of the models that the log allows cannot be solved"
+    if spread.cost_rate[0] == 0:
+        return "the cost can fall to 0 in the long run of this model, which no log can show"
+    if not spread.holds(answer, scenario.policy.searched[:1]):
+        return "logs drawn from the model do not lead back to this answer, so the fit may be biased"
+    return spread

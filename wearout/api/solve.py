@@ -24,4 +24,4 @@ def solution_of(source: ScenarioFile) -> Solution:
         return solution
     from wearout.api.sampling import fitted_spread
 
-    return replace(solution, _refit=partial(fitted_spread, source))
+    return replace(solution, _refit=partial(fitted_spread, source, solution._optimum))

@@ -62,7 +62,7 @@ def sweep(
             settings[path] = axes[path][place]
         rows = np.flatnonzero(chosen)
         try:
-            source = load(scenario, settings, base) if words else base
+            source = (load(scenario, settings, base) if words else base).varying(numeric)
             logs.update(source.logs)
             pieces += list(_solved(source, numeric, rows, work))
         except InputError as error:

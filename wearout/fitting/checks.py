@@ -1,11 +1,13 @@
 """Every check of a history and of its fit, in the order of the report."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from wearout.fitting.check import Check
 from wearout.fitting.history import History
 from wearout.fitting.independence import independence
-from wearout.fitting.model import ModelFit
+from wearout.fitting.model import NUMERICAL_FAULTS, ModelFit
 from wearout.fitting.residual_checks import fit_residuals, goodness_of_fit, systems_differ
 from wearout.fitting.trend import trend_checks
 
@@ -19,6 +21,13 @@ def run_checks(history: History, fit: ModelFit | None = None) -> list[Check]:
         return [
             *trend_checks(history),
             *independence(history),
-            goodness_of_fit(history, fit, residuals),
-            systems_differ(history, fit, residuals),
+            *(_tried(check, history, fit, residuals) for check in (goodness_of_fit, systems_differ)),
         ]
+
+
+def _tried(check: Callable[..., Check], history: History, fit: ModelFit | None, residuals: np.ndarray | None) -> Check:
+    try:
+        return check(history, fit, residuals)
+    except NUMERICAL_FAULTS:
+        blank = check(history, None, None)
+        return Check.skipped(blank.name, blank.title, "it cannot be worked out for this model")

@@ -6,7 +6,7 @@ from wearout.errors import InputError
 from wearout.fitting.history import History
 from wearout.fitting.jiang import MODELS, fit_jiang
 from wearout.fitting.least_squares import CURVES, fit_least_squares
-from wearout.fitting.model import ModelFit
+from wearout.fitting.model import NUMERICAL_FAULTS, ModelFit
 from wearout.fitting.semiparametric import Sequence, fit_semiparametric, read_sequence
 from wearout.fitting.squares import NoFit
 
@@ -36,6 +36,6 @@ def estimate(history: History, method: str, process: str, sequence: Sequence = N
             return (fit_jiang if method == "jiang" else fit_least_squares)(history, process)
     except NoFit as error:
         reason = str(error)
-    except InputError as error:
+    except NUMERICAL_FAULTS as error:
         reason = f"the best fit is not a valid model ({error})"
     return ModelFit(process, None, method, reason=reason, failures=history.failures)

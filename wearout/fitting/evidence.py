@@ -9,7 +9,9 @@ from scipy import special
 
 from wearout.fitting.history import History
 from wearout.fitting.likelihood import FAMILIES, fit_model, takes_counts, takes_family
-from wearout.fitting.model import ModelFit
+from wearout.fitting.means import mean_against_data
+from wearout.fitting.model import NUMERICAL_FAULTS, ModelFit
+from wearout.processes.numerics import quiet
 
 RENEWAL = "renewal"
 TRENDS = ("geometric", "alpha_series")
@@ -38,8 +40,43 @@ class Fits:
             fit = fit_model(self.history, *key)
             if self._ranked_on_gaps and takes_counts(variant) and fit.model is not None:
                 fit = replace(fit, log_likelihood=fit_model(replace(self.history, count=None), *key).log_likelihood)
-            self._made[key] = fit
+            self._made[key] = vetted(self.history, fit)
         return self._made[key]
+
+    @quiet
+    def works(self, fit: ModelFit) -> bool:
+        """Try what is too slow to try on every model. One that fails is unfitted from then on."""
+        try:
+            if fit.model is not None:
+                fit.model.describe("run"), fit.model.limit
+        except NUMERICAL_FAULTS as error:
+            self._made |= {key: unusable(fit, error) for key, made in self._made.items() if made is fit}
+            return False
+        return fit.model is not None
+
+
+@quiet
+def vetted(history: History, fit: ModelFit) -> ModelFit:
+    """The fit with its mean set against the data's, or without its model if that cannot be worked with."""
+    if fit.model is None:
+        return fit
+    try:
+        if fit.model.independent:  # The later means of the others take a recursion, too slow to try on every rival.
+            fit.model.describe("run"), fit.model.limit
+            first = fit.model.mean(1)
+        else:
+            first = fit.model.first_gap[0].average if fit.model.first_gap else fit.model.mean(1)
+        if not np.isfinite(first):
+            return replace(fit, finite_mean=False, mean_ratio=math.inf, mean_misfit=math.inf)
+        ratio, misfit = mean_against_data(history, fit)
+    except NUMERICAL_FAULTS as error:
+        return unusable(fit, error)
+    return replace(fit, mean_ratio=ratio, mean_misfit=misfit)
+
+
+def unusable(fit: ModelFit, error: Exception) -> ModelFit:
+    cause = str(getattr(error, "reason", error)).split(";")[0]
+    return replace(fit, model=None, reason=f"its mean gaps cannot be worked out ({cause})")
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import numpy as np
 from wearout.errors import ParameterError
 from wearout.fitting.coordinates import Free, base_distribution, base_map, base_parameters, covariance_from, estimates
 from wearout.fitting.history import History
-from wearout.fitting.model import Estimate, ModelFit
+from wearout.fitting.model import NUMERICAL_FAULTS, Estimate, ModelFit
 from wearout.fitting.recipes import recipe
 from wearout.fitting.regression import Regression, regress
 from wearout.fitting.search import Search
@@ -63,6 +63,8 @@ def fit_model(history: History, process: str, family: str | None) -> ModelFit:
         return replace(blank, reason=str(error))
     except ParameterError as error:
         return replace(blank, reason=f"the best fit is no usable model ({error})")
+    except NUMERICAL_FAULTS as error:
+        return replace(blank, reason=f"the search for the best fit failed ({error})")
 
 
 def _require_data(history: History, count: int, positions: int) -> None:

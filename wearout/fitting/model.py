@@ -7,6 +7,8 @@ from typing import Any
 from wearout.processes import Process
 
 LIKELIHOOD = "likelihood"
+# What the numerics of one model may raise on a hard log. InputError and numpy's LinAlgError are ValueErrors.
+NUMERICAL_FAULTS = (ValueError, ArithmeticError)
 
 
 @dataclass(frozen=True)
@@ -25,7 +27,8 @@ class ModelFit:
 
     `estimates` is keyed by scenario path below the process, such as "ratio" or "distribution.shape". `regular`
     is false for a fit on a boundary or one that is not identifiable; `notes` then says so, in whole sentences.
-    `details` holds what is peculiar to a method, as plain JSON values.
+    `details` holds what is peculiar to a method, as plain JSON values. `mean_ratio` is the model's mean gap over the
+    observed one, and `mean_misfit` the number of standard errors between them.
     """
 
     process: str
@@ -40,6 +43,14 @@ class ModelFit:
     regular: bool = True
     notes: tuple[str, ...] = ()
     details: dict[str, Any] = field(default_factory=dict)
+    finite_mean: bool = True
+    mean_ratio: float = 1.0
+    mean_misfit: float = 0.0
+
+    @property
+    def contradicted(self) -> bool:
+        """Whether the data rule out the model's mean."""
+        return not self.finite_mean or self.mean_misfit > 2
 
     @property
     def aic(self) -> float:

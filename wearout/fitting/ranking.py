@@ -6,8 +6,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-import numpy as np
-
 from wearout.errors import InputError
 from wearout.fitting.evidence import (
     LEVEL,
@@ -21,6 +19,7 @@ from wearout.fitting.evidence import (
     lowest,
     p_value,
     rankable,
+    vetted,
 )
 from wearout.fitting.history import History
 from wearout.fitting.likelihood import FAMILIES, FITTED, takes_family
@@ -36,6 +35,15 @@ _EVERY_BASE, _TWO_BASES = 40, 500
 _MARGIN, _MARGIN_PER_PARAMETER = 6, 2
 # Its fit changes with the unit of time, and a decision must not.
 _ONLY_BY_NAME = "doubly_geometric"
+# An AICc this far ahead of the chosen model's is worth a look, even among dozens of models.
+_FAR_AHEAD = 10
+# The slow models that are quick enough to try on any log of up to so many gaps, even one with no steady trend.
+_LOOKOUTS = {
+    "power_law": math.inf,
+    "log_linear": math.inf,
+    **dict.fromkeys(("threshold_geometric", "kijima_1", "kijima_2", _ONLY_BY_NAME), 5000),
+    "extended_geometric": _TWO_BASES,
+}
 
 
 @dataclass(frozen=True)
@@ -82,7 +90,10 @@ class Selection:
             for variant in variants
             for family in (self._families if variant in FAST else bases if takes_family(variant) else [None])
         ]
-        fits = [self.fits.get(*step) for step in self._progress(steps)]
+        for step in self._progress(steps):
+            self.fits.get(*step)
+        self._supported  # noqa: B018  Choosing may show that a model does not work.
+        fits = [self.fits.get(*step) for step in steps]
         fitted = sorted(filter(rankable, fits), key=lambda fit: fit.aicc)
         unfitted = [_with_reason(fit) for fit in fits if not rankable(fit)]
         if not fitted:
@@ -95,16 +106,43 @@ class Selection:
         self._require_data()
         if self.request.method != LIKELIHOOD:
             return self._chosen_estimate()
-        variants = self.request.variants or FITTED
-        found = None
-        if len(variants) > 1 and RENEWAL in variants:
-            found = (self.trend.found and self._simplest_trend(variants)) or self._best_base(RENEWAL)
-        if found:
-            return found
+        if self._supported:
+            return self._supported
         fitted = self.ranking.fitted
-        if len(fitted) == 1:
-            return fitted[0]
-        return min(fitted, key=lambda fit: (not _solvable(fit), not fit.regular, _score(fit)))
+        order = sorted(fitted, key=lambda fit: (fit.contradicted, not fit.regular, _doubt(fit), _score(fit)))
+        if found := next(filter(self.fits.works, order), None):
+            return found
+        raise _nothing_fits([replace(fit, reason="its mean gaps cannot be worked out") for fit in fitted])
+
+    @cached_property
+    def _supported(self) -> ModelFit | None:
+        """The choice where no trend is among the options, which needs few fits."""
+        variants = self.request.variants or FITTED
+        if len(variants) == 1 or RENEWAL not in variants:
+            return None
+        return (self.trend.found and self._simplest_trend(variants)) or self._best_base(RENEWAL)
+
+    @cached_property
+    def rival(self) -> ModelFit | None:
+        """A sound model that fits far better than the chosen one. It takes few more fits than choosing did."""
+        chosen = self.chosen
+        if self.request.method != LIKELIHOOD:
+            return None
+        if self.request.variants:
+            fits = self.ranking.fitted
+        else:
+            fits = [self.fits.get(variant, family) for variant in FAST for family in self._families]
+            slow = FITTED if self.trend.found else [v for v, most in _LOOKOUTS.items() if len(self.history.gap) <= most]
+            fits += [self.fits.get(variant, self._slow_base(chosen)) for variant in slow]
+        sound = [fit for fit in fits if rankable(fit) and fit.regular and not _doubt(fit)]
+        best = min(sound, key=lambda fit: fit.aicc, default=chosen)
+        return best if chosen.aicc - best.aicc > _FAR_AHEAD else None
+
+    def _slow_base(self, simple: ModelFit) -> str | None:
+        """An exponential is the Weibull of shape 1; a richer trend may well leave less scatter than that."""
+        if simple.family in ("exponential", None) and "weibull" in self._families:
+            return "weibull"
+        return simple.family or self._families[0]
 
     def _simplest_trend(self, variants: Sequence[str]) -> ModelFit | None:
         fast = [fit for variant in TRENDS if variant in variants and (fit := self._best_base(variant))]
@@ -112,13 +150,14 @@ class Selection:
         if first is None:
             return None
         slow = [v for v in variants if v not in FAST and (self.request.variants or v != _ONLY_BY_NAME)]
-        # An exponential is the Weibull of shape 1; a richer trend may well leave less scatter than that.
-        base = "weibull" if first.family == "exponential" and "weibull" in self._families else first.family
+        base = self._slow_base(first)
         plain = self.fits.get(RENEWAL, base)
         rivals = [self.fits.get(variant, base) for variant in self._progress(slow)]
         rivals = [fit for fit in rivals if rankable(fit) and fit.regular and rankable(plain)]
-        rivals = [fit for fit in rivals if p_value(plain, fit) < LEVEL and not self._turns_round(fit)]
-        return next(filter(_solvable, sorted(fast + rivals, key=_score)), None)
+        rivals = [fit for fit in rivals if p_value(plain, fit) < LEVEL]
+        order = sorted(fast + rivals, key=lambda fit: (_doubt(fit), _score(fit)))
+        working = (fit for fit in order if not fit.contradicted and self.fits.works(fit))
+        return next((fit for fit in working if fit in fast or not self._turns_round(fit)), None)
 
     @quiet
     def _turns_round(self, fit: ModelFit) -> bool:
@@ -129,7 +168,8 @@ class Selection:
 
     def _best_base(self, variant: str) -> ModelFit | None:
         fits = [self.fits.get(variant, family) for family in self._families]
-        fits = [fit for fit in fits if rankable(fit) and fit.regular and _solvable(fit)]
+        fits = [fit for fit in fits if rankable(fit) and fit.regular and not fit.contradicted]
+        fits = [fit for fit in fits if not _doubt(fit)] or fits
         best = lowest(fits)
         if best and best.family == "exponential" and self.rejects_exponential(variant):
             return lowest(fit for fit in fits if fit is not best) or best
@@ -154,7 +194,8 @@ class Selection:
 
         method = self.request.method
         processes = self._progress(self.request.variants or METHODS[method])
-        fits = [estimate(self.history, method, process, self.request.sequence) for process in processes]
+        history, sequence = self.history, self.request.sequence
+        fits = [vetted(history, estimate(history, method, process, sequence)) for process in processes]
         fitted = sorted((fit for fit in fits if fit.model is not None), key=lambda fit: fit.details["squared_error"])
         unfitted = [fit for fit in fits if fit.model is None]
         if not fitted:
@@ -170,9 +211,9 @@ class Selection:
             if not self.request.variants and (found := self._best_base(RENEWAL)):
                 return found  # The method has no model without a trend, and noise must not pass for one.
 
-        def score(fit: ModelFit) -> tuple[bool, float]:
+        def score(fit: ModelFit) -> tuple[bool, bool, float]:
             misfit = self.history.failures * math.log(max(fit.details["squared_error"], 1e-300))
-            return not fit.regular, misfit + _MARGIN * fit.parameter_count
+            return fit.contradicted, not fit.regular, misfit + _MARGIN * fit.parameter_count
 
         return min(fitted, key=score)
 
@@ -198,9 +239,9 @@ def _score(fit: ModelFit) -> float:
     return base_score(fit) + handicap + _MARGIN_PER_PARAMETER * fit.parameter_count
 
 
-def _solvable(fit: ModelFit) -> bool:
-    """A cost per time needs a finite mean, which a heavy-tailed base may lack."""
-    return fit.model is not None and bool(np.isfinite(fit.model.mean(1)))
+def _doubt(fit: ModelFit) -> bool:
+    """Costs rest on the mean, so one that is a standard error off gives way to any that is nearer."""
+    return fit.mean_misfit > 1
 
 
 def _with_reason(fit: ModelFit) -> ModelFit:

@@ -6,7 +6,7 @@ from scipy import special
 from wearout.fitting import likelihood
 from wearout.fitting.check import Check
 from wearout.fitting.history import History
-from wearout.fitting.model import LIKELIHOOD, ModelFit
+from wearout.fitting.model import LIKELIHOOD, NUMERICAL_FAULTS, ModelFit
 
 _FEWEST_FOR_FIT = 15
 _FEWEST_FOR_SYSTEMS = 8
@@ -19,7 +19,10 @@ def fit_residuals(history: History, fit: ModelFit | None) -> np.ndarray | None:
     """Each gap's cumulative hazard under a likelihood fit. The other methods assume no distribution to test."""
     if fit is None or fit.model is None or fit.method != LIKELIHOOD:
         return None
-    return np.clip(np.nan_to_num(likelihood.residuals(fit.model, history), nan=700), 1e-300, 700)
+    try:
+        return np.clip(np.nan_to_num(likelihood.residuals(fit.model, history), nan=700), 1e-300, 700)
+    except NUMERICAL_FAULTS:
+        return None
 
 
 def nelson_aalen(values: np.ndarray, failed: np.ndarray) -> np.ndarray:

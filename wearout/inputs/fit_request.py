@@ -1,8 +1,11 @@
 """What to fit to which log: the arguments of `fit`, and a scenario's `data` block."""
 
+import math
 import os
+import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +19,9 @@ from wearout.inputs.schema import choose
 from wearout.inputs.spelling import shown, suggestion, word
 
 LOG_KEYS = {field.name: field for field in fields(LogOptions)}
+_INSTANT = "Repairs that took no time"
+_NO_LENGTH = ("at the instant of another failure", "with no run before them")  # Why the reader skips a gap of 0.
+_MOST_NUMBERED = 0.9
 _MEANINGS = {
     "data": "the log to fit, relative to the scenario file",
     "process": "the process to fit, several to choose from, or auto",
@@ -40,6 +46,53 @@ class LogFit:
     @property
     def history(self) -> History:
         return self.selection.history
+
+    @cached_property
+    def downtime(self) -> "LogFit | float | None":
+        """The fit of the log's repair durations; their mean where they cannot be fitted; None without any."""
+        if self.log.repairs is None:
+            return None
+        fit = LogFit(self.log, self.options, repair_selection(self.log, Request()))
+        try:
+            fit.chosen  # noqa: B018
+        except InputError:
+            return mean_repair(self.log)
+        return fit
+
+
+def _instant_repairs(log: Log) -> int:
+    """How many repairs took no time. The reader leaves them out, and names their rows in a warning."""
+    rows = next((text.rpartition(":")[2] for text in log.warnings if text.startswith(_INSTANT)), "")
+    named, _, more = rows.partition(" and ")
+    return len(re.findall(r"\d+", named)) + int(re.sub(r"\D", "", more) or 0)
+
+
+def mean_repair(log: Log) -> float:
+    return (
+        math.nan
+        if log.repairs is None
+        else float(log.repairs.gap.sum() / (len(log.repairs.gap) + _instant_repairs(log)))
+    )
+
+
+def log_warnings(log: Log) -> list[str]:
+    """The reader's warnings, as they stand once `repair_selection` has made up for the repairs that took no time."""
+    counted = "Repairs that took no time count towards the mean repair time, but not towards its scatter:"
+    return [counted + text.rpartition(":")[2] if text.startswith(_INSTANT) else text for text in log.warnings]
+
+
+def repair_selection(log: Log, request: Request) -> Selection:
+    """The models of a log's repair durations, or of its only column if it is a list of durations.
+
+    No distribution that is fitted can give 0. So the other durations are shortened, to keep the mean of them all.
+    """
+    history, instant = log.repairs, _instant_repairs(log)
+    if history is None:
+        history, instant = log.runs, sum(log.skipped.get(reason, 0) for reason in _NO_LENGTH)
+    share = history.failures / (history.failures + instant) if instant else 1
+    if share < _MOST_NUMBERED and request.method == LIKELIHOOD and not request.variants:
+        request = replace(request, variants=("renewal",))  # The rest are misnumbered, which overstates a trend.
+    return Selection(replace(history, gap=history.gap * share), request)
 
 
 def read_request(process: Any = None, family: Any = None, method: Any = None, sequence: Any = None) -> Request:
@@ -100,8 +153,11 @@ def log_options(given: Mapping[str, Any]) -> LogOptions:
     return LogOptions(**{name: value for name, value in given.items() if value is not None})
 
 
-def fit_block(block: Mapping[str, Any], key: str, folder: Path, runs: LogFit | None) -> LogFit:
-    """Fit what a scenario's block under `key` names. `runs` is the fit of its uptime, if it has one."""
+def fit_block(block: Mapping[str, Any], key: str, folder: Path, runs: LogFit | None) -> LogFit | float:
+    """Fit what a scenario's block under `key` names. `runs` is the fit of its uptime, if it has one.
+
+    Where the repair durations in the log of the runs cannot be fitted, this is their mean.
+    """
     options = dict(block)
     data = options.pop("data")
     request = read_request(*(options.pop(name, None) for name in ("process", "family", "method", "sequence")))
@@ -115,18 +171,22 @@ def fit_block(block: Mapping[str, Any], key: str, folder: Path, runs: LogFit | N
     try:
         if key == "uptime":
             log = read_log(data, checked)
-            history = log.runs
+            selection = Selection(log.runs, request)
         else:
-            log, history = _repairs(data, checked, runs)
-        fit = LogFit(log, checked, Selection(history, request))
+            log = _repairs(data, checked, runs)
+            own = runs and request == Request() and mean_repair(log) == mean_repair(runs.log)
+            if runs and own and isinstance(runs.downtime, float):
+                return runs.downtime
+            selection = repair_selection(log, request)
+        fit = LogFit(log, checked, selection)
         fit.chosen  # noqa: B018  Fitted now, so that a fault is reported at its line.
     except InputError as error:
         raise ParameterError("data", str(error)) from None
     return fit
 
 
-def _repairs(data: Any, options: LogOptions, runs: LogFit | None) -> tuple[Log, History]:
-    """The repair durations of a failure log, or the one column of a log of durations."""
+def _repairs(data: Any, options: LogOptions, runs: LogFit | None) -> Log:
+    """A failure log with repair durations, or a log of durations alone."""
     shared = runs is not None and isinstance(data, Path) and runs.log.path and data.resolve() == runs.log.path.resolve()
     if runs and shared:  # Read as it was for the runs, unless this block says otherwise.
         options = replace(runs.options, **{name: value for name, value in vars(options).items() if value is not None})
@@ -137,14 +197,14 @@ def _repairs(data: Any, options: LogOptions, runs: LogFit | None) -> tuple[Log, 
             raise
         log = read_log(data, replace(options, gap=options.repair_time, repair_time="none", values="gaps"))
     if log.repairs is not None:
-        return log, log.repairs
+        return log
     if log.kind != "gaps" or (runs and shared and options.gap == runs.options.gap):
         raise InputError(
             "the log has no repair durations; name their column with the key repair_time, or that of the "
             "dates on which repairs ended with the key restored"
         )
     understood = [sentence.replace("the times between failures", "repair durations") for sentence in log.understood]
-    return replace(log, understood=[text.replace("is a failure", "is a repair") for text in understood]), log.runs
+    return replace(log, understood=[text.replace("is a failure", "is a repair") for text in understood])
 
 
 def block_schema() -> dict[str, Any]:

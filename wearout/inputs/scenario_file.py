@@ -2,10 +2,13 @@
 
 import json
 import os
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from operator import attrgetter
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from wearout.errors import InputError, ParameterError
 from wearout.inputs import batch
@@ -25,6 +28,14 @@ MAX_BYTES = 1_000_000
 MAX_FAULTS_SHOWN = 50
 _FILE_KEYS = ("version", "name", "units", "sweep", "uncertainty")
 _FITTED_KEYS = ("uptime", "repair_time")
+_DOWNTIME_MATTERS = (
+    "costs.repair_per_time",
+    "costs.reward_per_time",
+    "constraints.min_availability",
+    "fleet.repair_crews",
+    "fleet.min_availability",
+)
+_CONSTANT_REPAIR = ("repair_time", "repair_time.distribution.value")
 _TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
 _START = "`wearout init` writes one to start from"
 
@@ -53,7 +64,26 @@ class ScenarioFile:
 
         Values out of range raise a ParameterError, whose `refused` marks them.
         """
-        return batch.varied(self.scenario, columns)
+        return batch.varied(self.varying(columns).scenario, columns)
+
+    def varying(self, paths: Iterable[str]) -> "ScenarioFile":
+        """The scenario in which to vary these paths.
+
+        Where it gives no repair time, it takes the one in the log of its runs if downtime matters to it or to a path.
+        """
+        if "uptime" not in self.fits or "repair_time" in self.values:
+            return self
+        paths, scenario = {*map(dotted, paths), *self.uncertainty}, self.scenario
+        values = (attrgetter(path)(scenario) for path in _DOWNTIME_MATTERS)
+        matters = any(np.any(value) for value in values) or not paths.isdisjoint(_DOWNTIME_MATTERS)
+        used = bool(np.any(scenario.repair_time.mean(1)))
+        if used == ((used or matters) and paths.isdisjoint(_CONSTANT_REPAIR)):
+            return self
+        found, fits = None if used else self.fits["uptime"].downtime, {"uptime": self.fits["uptime"]}
+        repair_time: Any = found or 0
+        if found and not isinstance(found, float):
+            fits["repair_time"], repair_time = found, found.chosen.model
+        return replace(self, scenario=replace(scenario, repair_time=repair_time), fits=fits)
 
 
 def starter_text() -> str:
@@ -111,9 +141,8 @@ class _Reading(PartReader):
 
     def result(self) -> ScenarioFile:
         if not self.faults and not self.document.faults:
-            return ScenarioFile(
-                self.scenario, self.path, self.values, self.values.get("sweep", {}), self.fits, self.uncertainty
-            )
+            sweep = self.values.get("sweep", {})
+            return ScenarioFile(self.scenario, self.path, self.values, sweep, self.fits, self.uncertainty).varying(())
         found = [(line, f"{self.path}:{line}: {message}") for line, message in self.document.faults]
         found += [self._located(path, message) for path, message in self.faults]
         messages = [message for _, message in sorted(found, key=lambda fault: fault[0])]
@@ -193,15 +222,18 @@ class _Reading(PartReader):
 
         block, folder = self.block(raw, path), self.path.parent if self.path else Path()
         try:
-            self.fits[path] = self._unchanged(block, path) or fit_block(block, path, folder, self.fits.get("uptime"))
+            fit = self._unchanged(block, path) or fit_block(block, path, folder, self.fits.get("uptime"))
         except ParameterError as error:
             return self.refuse(below(path, error.key), error.reason)
         except InputError as error:
             return self.refuse(path, str(error))
-        return block, self.fits[path].chosen.model
+        if isinstance(fit, float):
+            return block, fit
+        self.fits[path] = fit
+        return block, fit.chosen.model
 
     def _unchanged(self, block: dict[str, Any], path: str) -> "LogFit | None":
-        if self.earlier is None or path not in self.earlier.fits:
+        if self.earlier is None or path not in self.earlier.fits or path not in self.earlier.values:
             return None
         # Repair times may be read with the options of the runs.
         if path != "uptime" and self.fits.get("uptime") is not self.earlier.fits.get("uptime"):

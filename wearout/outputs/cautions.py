@@ -1,21 +1,127 @@
-"""What every verb must pass on about a scenario's prices, processes and logs."""
+"""What every verb must pass on about a scenario's prices, processes and logs, the most threatening first."""
 
+import math
+from collections.abc import Iterable, Iterator
+from enum import IntEnum, auto
 from typing import TYPE_CHECKING
 
+import numpy as np
+
+from wearout.parameters import Numbers
 from wearout.policies.scenario import Scenario
+from wearout.processes import Process
 
 if TYPE_CHECKING:
     from wearout.outputs.fit.result import Fit
 
 
-def scenario_warnings(scenario: Scenario, fits: "dict[str, Fit]", failures: float | None = None) -> list[str]:
-    """The most threatening first. `failures` is how many the advised rule lets a unit reach, if that is known."""
-    one = scenario.take(0, scenario.batch_shape) if scenario.batch_shape else scenario
-    texts = [*one.uptime.warnings("run"), *one.repair_time.warnings("repair")]
-    if fits:
-        from wearout.outputs.fit.verdict import beyond_the_log, ranking_cautions, scenario_cautions
+class Threat(IntEnum):
+    """The kinds of warning, from the one that does most harm to a decision to the one that does least."""
 
-        for fit in fits.values():
-            texts += [*scenario_cautions(fit, scenario.time_unit)[1:], *ranking_cautions(fit)]
-            texts += [] if failures is None else [beyond_the_log(fit, failures)]
-    return list(dict.fromkeys(filter(None, texts)))
+    UNITS = auto()
+    MISSING_COST = auto()
+    WRONG_MEAN = auto()
+    MISREAD_LOG = auto()
+    DOUBTFUL_TREND = auto()
+    BETTER_MODEL = auto()
+    EXTRAPOLATION = auto()
+    LITTLE_DATA = auto()
+    ODD_MODEL = auto()
+    FAILED_CHECK = auto()
+    DOWNTIME = auto()
+    DETAIL = auto()
+
+
+Caution = tuple[Threat, str]
+
+
+def ranked(cautions: Iterable[Caution]) -> list[str]:
+    return list(dict.fromkeys(text for _, text in sorted(cautions, key=lambda caution: caution[0]) if text))
+
+
+def scenario_warnings(scenario: Scenario, fits: "dict[str, Fit]", failures: float | None = None) -> list[str]:
+    """`failures` is how many the advised rule lets a unit reach, if that is known.
+
+    For a batch: whatever holds for any of its scenarios, and what the processes of the first warn of.
+    """
+    found = [caution for caution, holds in _conditional(scenario, fits, failures) if np.any(holds)]
+    return ranked([*found, *_of_processes(scenario.take(0))])
+
+
+def warnings_of_each(scenario: Scenario, fits: "dict[str, Fit]", failures: np.ndarray) -> list[tuple[str, ...]]:
+    """The warnings of each scenario of a batch, flattened. Scenarios with the same warnings share one tuple."""
+    shape, size = scenario.batch_shape, math.prod(scenario.batch_shape)
+    found = [pair for pair in _conditional(scenario, fits, failures.reshape(shape)) if np.any(pair[1])]
+    always = [caution for caution, holds in found if np.all(holds)]
+    sometimes = [(caution, holds) for caution, holds in found if not np.all(holds)]
+    codes = np.zeros(shape, int)
+    for bit, (_, holds) in enumerate(sometimes):
+        codes += holds * 2**bit
+
+    def texts(code: int, row: int) -> tuple[str, ...]:
+        held = [caution for bit, (caution, _) in enumerate(sometimes) if code >> bit & 1]
+        return tuple(ranked([*always, *held, *_of_processes(scenario.take(row))]))
+
+    rows = codes.ravel().tolist()
+    # A process warns about one model at a time, so a batch is taken apart only if one of its own can warn.
+    if any(p.batch_shape and type(p).warnings is not Process.warnings for p in (scenario.uptime, scenario.repair_time)):
+        return list(map(texts, rows, range(size)))
+    shared = {code: texts(code, 0) for code in set(rows)}
+    return [shared[code] for code in rows]
+
+
+def _of_processes(one: Scenario) -> list[Caution]:
+    return [(Threat.ODD_MODEL, text) for text in (*one.uptime.warnings("run"), *one.repair_time.warnings("repair"))]
+
+
+def _conditional(scenario: Scenario, fits: "dict[str, Fit]", failures: Numbers) -> Iterator[tuple[Caution, Numbers]]:
+    """Each warning with where in the batch it holds."""
+    repair_time = scenario.repair_time.mean(1)
+    yield from _of_prices(scenario, repair_time == 0)
+    if not fits:
+        return
+    from wearout.outputs.fit import cautions as of_fit
+
+    for fit in fits.values():
+        for caution in (*of_fit.cautions(fit), *of_fit.better_model(fit), *of_fit.units(fit, scenario.time_unit)):
+            yield caution, True
+        if failures is not None:
+            yield of_fit.beyond_the_log(fit, failures)
+    if "uptime" in fits and "repair_time" not in fits:
+        yield from of_fit.downtime(fits["uptime"], repair_time)
+
+
+def _of_prices(scenario: Scenario, instant: Numbers) -> Iterator[tuple[Caution, Numbers]]:
+    """Prices that multiply nothing, and repairs that cost nothing. `instant` is where repairs take no time."""
+    costs, policy = scenario.costs, scenario.policy
+    count, aged = getattr(policy, "n", None), "age" in policy.parameter_names
+    repairs = np.True_ if count is None or isinstance(count, str) else count > 1
+    timed = costs.repair_per_time + costs.reward_per_time > 0
+    swift = scenario.replacement_time == 0
+    missing = {
+        "Repairs are free here, which favours repairing for ever. Give the price of a repair (costs.repair), or have "
+        "the first failure end the unit's life (policy.n: 1).": (
+            repairs & (costs.repair == 0) & (instant | ~timed) & (costs.replacement + costs.planned > 0)
+        ),
+        "The price of time under repair (costs.repair_per_time) adds nothing, as repairs take no time here. Say how "
+        "long a repair takes (repair_time).": repairs & instant & (costs.repair_per_time > 0),
+        "The price of time under replacement (costs.replacement_per_time) adds nothing, as a replacement takes no "
+        "time here. Say how long it takes (replacement_time).": swift & (costs.replacement_per_time > 0),
+        "The required availability (constraints.min_availability) is met by any rule, as neither repairs nor "
+        "replacements take any time here.": swift & instant & (scenario.constraints.min_availability > 0),
+    }
+    unused = {
+        "A rule that replaces at a failure never pays the price of a planned replacement "
+        "(costs.planned_replacement is not used).": costs.planned_replacement is not None and not aged,
+        "A rule that repairs every failure until the planned age pays only the price of a planned replacement "
+        "(costs.replacement is not used).": (
+            aged and count is None and (costs.planned != costs.replacement) & (costs.replacement > 0)
+        ),
+        "A rule that replaces at the first failure never pays the price of a repair (costs.repair is not used).": (
+            ~repairs & (costs.repair > 0)
+        ),
+        "A rule that replaces at the first failure never pays for time under repair (costs.repair_per_time is not "
+        "used).": ~repairs & (costs.repair_per_time > 0),
+    }
+    yield from (((Threat.MISSING_COST, text), holds) for text, holds in missing.items())
+    yield from (((Threat.DETAIL, text), holds) for text, holds in unused.items())

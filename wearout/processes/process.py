@@ -12,6 +12,7 @@ from wearout.processes.numerics import CLOSED_FORM_ACCURACY, integrate_unit, pic
 Seed = int | np.random.Generator | None
 
 _FAR = np.array([1e4, 1e9])  # Gaps by which every trend has settled, or else nothing is claimed.
+_VAST = np.log(1000)  # A greater change is not put in figures.
 
 
 @dataclass(frozen=True)
@@ -122,10 +123,15 @@ class Process(Parameters):
     def describe(self, noun: str) -> str:
         """What happens from one gap to the next, in words; `noun` is "run" or "repair"."""
         with np.errstate(all="ignore"):
-            second, tenth = (self.log_mean(np.float64(k)) - self.log_mean(np.float64(1)) for k in (2, 10))
-        if second == tenth == 0:
+            first, second, tenth = (float(self.log_mean(np.float64(k))) for k in (1, 2, 10))
+        if first == second == tenth and np.isfinite(first):
             return in_words(0, noun)
-        return f"the 2nd {noun} is {change_in_words(second)} the first, and the 10th is {change_in_words(tenth)} it"
+        if np.isnan([second - first, tenth - first]).any():
+            return f"the mean {noun} is 0" if first == second == -np.inf else f"the mean {noun} has no finite value"
+        if second - first > _VAST > abs(tenth - second):  # Nothing can be compared with so short a first gap.
+            return f"the first {noun} takes next to no time, and the 10th is {change_in_words(tenth - second)} the 2nd"
+        early, late = change_in_words(second - first), change_in_words(tenth - first)
+        return f"the 2nd {noun} is {early} the first, and the 10th is {late} it"
 
     def warnings(self, noun: str) -> list[str]:
         """What a user of this model must know, in whole sentences."""
@@ -348,8 +354,15 @@ def change_in_words(log_factor: float) -> str:
     """Such as "4.8% shorter than" or "12 times as long as"."""
     if log_factor == 0:
         return "as long as"
+    if abs(log_factor) > _VAST:
+        return "over a thousand times as long as" if log_factor > 0 else "less than a thousandth as long as"
     if log_factor > np.log(3):
-        return f"{np.exp(log_factor):.3g} times as long as"
-    percent = 100 * abs(np.expm1(log_factor))
-    digits = f"{percent:.0f}" if percent >= 10 else f"{percent:.2g}"
-    return f"{digits}% {'shorter' if log_factor < 0 else 'longer'} than"
+        return f"{_figures(np.exp(log_factor), 3)} times as long as"
+    percent, way = 100 * abs(np.expm1(log_factor)), "shorter" if log_factor < 0 else "longer"
+    if percent < 1e-4:
+        return f"barely {way} than"
+    return f"{_figures(percent, 3 if percent > 99 else 2)}% {way} than"
+
+
+def _figures(value: float, digits: int) -> str:
+    return np.format_float_positional(value, digits, fractional=False, trim="-")

@@ -1,6 +1,6 @@
 """All uncertain inputs at once: the spread of the optimum, Sobol indices, the robust policy, and what to measure."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,6 +14,7 @@ from wearout.solvers.optimum import INFEASIBLE, NEVER_REPLACE, OPTIMAL, Optimum
 from wearout.solvers.work import Work
 
 LEVEL = 0.9
+FEWEST_SAMPLES = 19  # The least and the most of fewer samples span less than that level.
 SURE_ENOUGH = 0.95  # The chance with which the robust policy must meet the constraints.
 
 Quantile = Callable[[np.ndarray], np.ndarray]
@@ -39,11 +40,19 @@ class Spread:
             len(found.outcome), parameters, _points(found.cost_rate), never, infeasible, int((~found.certified).sum())
         )
 
+    def holds(self, answer: Optimum, keys: Sequence[str]) -> bool:
+        """Whether the answer's cost and these of its parameters lie in their intervals, as far as they apply."""
+        pairs = [(answer.cost_rate, self.cost_rate), *((decided_values(answer, k), self.parameters[k]) for k in keys)]
+        return not any(
+            (value < low or value > high) and not np.isclose(value, [low, high], 1e-3, 0).any()
+            for (value,), (low, _, high) in pairs
+        )
+
 
 def _points(values: np.ndarray) -> tuple[float, float, float]:
     """Order statistics, rounded outwards, so that counts stay whole and an open end stays open."""
     values = np.sort(values[~np.isnan(values)])
-    outer = int((1 - LEVEL) / 2 * (len(values) - 1) + 1e-9)
+    outer = max(int((1 - LEVEL) / 2 * (len(values) + 1) + 1e-9) - 1, 0)
     return tuple(values[[outer, len(values) // 2, -1 - outer]].tolist()) if len(values) else (np.nan,) * 3
 
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from wearout.fitting.history import History
-from wearout.fitting.model import ModelFit
+from wearout.fitting.model import NUMERICAL_FAULTS, ModelFit
 from wearout.fitting.residual_checks import fit_residuals, nelson_aalen
 from wearout.outputs.figures import BLUE, GREY, SKY, VERMILION, dress, literal, new_figure
 from wearout.processes import Kijima, Process
@@ -91,7 +91,10 @@ def _draw_failures(ax: "Axes", history: History, shown: list[tuple[ModelFit, Pro
     label = "observed" if lives == 1 else f"observed, mean of {lives:,} lives"
     ax.step(ages[rows], counts[rows], where="post", color="black", linewidth=1.2, label=label, zorder=3)
     for place, ((fit, model), (colour, dashes)) in enumerate(zip(shown, _STYLES, strict=False)):
-        x, y, cap = fitted_failures(model, ages[-1], history.longest)
+        try:
+            x, y, cap = fitted_failures(model, ages[-1], history.longest)
+        except NUMERICAL_FAULTS:  # One model that cannot be drawn leaves the others.
+            continue
         label = _label(fit) + " (chosen)" * (place == 0) + (f"; counts capped at {cap:,}" if cap else "")
         ax.plot(x, y, dashes, color=colour, linewidth=1.4 if place else 2.2, label=label)
         top = np.fmax(top, min(np.interp(ages[-1], x, y), 2 * counts[-1]))
@@ -126,7 +129,10 @@ def _draw_gaps(ax: "Axes", history: History, chosen: list[tuple[ModelFit, Proces
     for _, model in chosen:
         last = min(history.k.max(), _MOST_STEPS) if isinstance(model, Kijima) else history.k.max()
         k = np.unique(np.linspace(1, last, 200).round())
-        means = model.mean(k)
+        try:
+            means = model.mean(k)
+        except NUMERICAL_FAULTS:
+            continue
         visible = (means > history.gap.min() / 100) & (means < history.gap.max() * 100)
         ax.plot(
             k, np.where(visible, means, np.nan), color=VERMILION, marker="_" if last == 1 else "", label="fitted mean"

@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING, Any
 from wearout.errors import InputError
 from wearout.fitting.model import LIKELIHOOD, Estimate, ModelFit
 from wearout.fitting.ranking import Selection
+from wearout.outputs.cautions import ranked
 from wearout.outputs.fit import text as fit_text
 from wearout.outputs.fit import verdict as fit_verdict
+from wearout.outputs.fit.cautions import better_model, cautions
 from wearout.outputs.fit.scenario import scenario_block, scenario_text
 from wearout.outputs.notebook import ShownAsTable
 from wearout.outputs.tables import strict_json
@@ -83,6 +85,7 @@ class Fit(ShownAsTable):
     repairs: "Fit | None" = None
     skipped: dict[str, int] = field(default_factory=dict)
     files: list[Path] = field(default_factory=list)
+    mean_repair: float = float("nan")  # In the log, if it has repair durations.
 
     @property
     def data(self) -> dict[str, Any]:
@@ -131,7 +134,7 @@ class Fit(ShownAsTable):
 
     @cached_property
     def warnings(self) -> list[str]:
-        return [*fit_verdict.cautions(self), *fit_verdict.ranking_cautions(self)]
+        return ranked([*cautions(self), *better_model(self)])
 
     @property
     def by_likelihood(self) -> bool:

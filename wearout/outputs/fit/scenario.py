@@ -4,8 +4,9 @@ import json
 import textwrap
 from typing import TYPE_CHECKING, Any
 
+from wearout.outputs.cautions import ranked
+from wearout.outputs.fit.cautions import cautions
 from wearout.outputs.fit.text import estimate_text
-from wearout.outputs.fit.verdict import cautions
 from wearout.parameters import Domain, Parameters, keys_of
 from wearout.processes import Distribution, Process
 
@@ -58,6 +59,8 @@ def scenario_text(fit: "Fit") -> str:
     lines += ["", *_process(fit, "uptime")]
     if fit.repairs and fit.repairs.summary()["chosen"]:
         lines += ["", *_process(fit.repairs, "repair_time")]
+    elif fit.mean_repair > 0:
+        lines += ["", f"repair_time: {fit.mean_repair:.6g}  # the mean in the log"]
     else:
         lines += ["", "repair_time: 0                # how long a repair takes, in the log's unit of time"]
     return "\n".join([*lines, "replacement_time: 0           # how long a replacement takes", "", _COSTS])
@@ -68,7 +71,8 @@ def _process(fit: "Fit", key: str) -> list[str]:
     assert chosen.model is not None
     texts = [fit.verdict, f"In this model {chosen.model.describe(fit.noun)}."]
     texts += [f"{name} = {estimate_text(estimate)}" for name, estimate in chosen.estimates.items()]
-    texts += [f"Warning: {text}" for text in cautions(fit) if fit.noun == "run" or text not in fit.log_warnings]
+    warnings = ranked(cautions(fit))
+    texts += [f"Warning: {text}" for text in warnings if fit.noun == "run" or text not in fit.log_warnings]
     values = [f"  {name}: {_flow(value)}" for name, value in scenario_block(chosen.model).items()]
     return [*(line for text in texts for line in _comment(text)), f"{key}:", *values]
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
+from wearout.outputs.cautions import scenario_warnings
 from wearout.outputs.notebook import ShownAsTable
 from wearout.outputs.simulation.doubts import doubts
 from wearout.outputs.simulation.text import simulation_text
@@ -130,7 +131,8 @@ class Simulation(ShownAsTable):
         found = doubts(self, self._tally)
         if self.solution:
             return found + self.solution.warnings
-        return [*found, f"There is no formula to compare with. {self._refusal}"]
+        model = scenario_warnings(self.scenario, self.fits, self.repairs_per_cycle + 1)
+        return [*found, f"There is no formula to compare with. {self._refusal}", *model]
 
     def to_dict(self) -> dict[str, Any]:
         """Strict JSON, in which whatever is infinite or does not apply is None."""

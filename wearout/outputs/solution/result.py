@@ -10,13 +10,13 @@ import numpy as np
 
 from wearout import solvers
 from wearout.errors import InputError
+from wearout.outputs.cautions import warnings_of_each
 from wearout.outputs.notebook import ShownAsTable
 from wearout.outputs.solution.text import solution_text
 from wearout.outputs.tables import strict_json
 from wearout.outputs.wording import Units
 from wearout.parameters import Numbers, keys_of
 from wearout.policies.scenario import Constraints, Scenario
-from wearout.processes import Process
 from wearout.solvers.in_service import InService, counted_failure, in_service
 from wearout.solvers.optimum import EVALUATED, INFEASIBLE, NEVER_REPLACE, Optimum
 
@@ -29,7 +29,6 @@ if TYPE_CHECKING:
 
 _FIGURES = ("availability", "cycle_length", "repairs_per_cycle")
 _KEYS = ("policy", "outcome", "parameters", "cost_rate", "bounds", "certified", *_FIGURES)
-_UNPLANNED = "costs.planned_replacement is not used: only the policy age replaces as planned, before a failure."
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -52,7 +51,7 @@ class Solution(ShownAsTable):
     scenario: Scenario
     _optimum: Optimum = field(repr=False)
     fits: "dict[str, Fit]" = field(default_factory=dict)  # Of the processes that came from a log, by key.
-    _refit: "Callable[[], Spread | None] | None" = None
+    _refit: "Callable[[], Spread | str] | None" = None
 
     @classmethod
     def of(cls, scenario: Scenario, optimum: Optimum, fits: "dict[str, Fit] | None" = None) -> Self:
@@ -85,38 +84,28 @@ class Solution(ShownAsTable):
     @cached_property
     def warnings(self) -> list[str]:
         """Why the answer is not certified, if it is not, and then anything else to know."""
-        return list(dict.fromkeys(text for texts in self._notes for text in texts))
+        texts = list(dict.fromkeys(text for texts in dict.fromkeys(self._notes) for text in texts))
+        return [*texts, f"There is no 90% interval: {self._no_interval}."] if self._no_interval else texts
 
     @cached_property
     def _notes(self) -> list[tuple[str, ...]]:
         """The warnings of each scenario in the batch."""
-        scenario, found = self.scenario, self._optimum
-        ignored = _UNPLANNED * (scenario.costs.planned_replacement is not None and "age" not in self.parameters)
-        rows = zip(found.doubt, found.remark, self.model_warnings, strict=True)
+        rows = zip(self._optimum.doubt, self._optimum.remark, self._model_notes, strict=True)
         # Tuples of text, because a million lists would keep the garbage collector busy.
-        return [tuple(filter(None, (doubt, remark, ignored, *model))) for doubt, remark, model in rows]
+        return [
+            tuple(filter(None, (doubt, remark, *model))) if doubt or remark else model for doubt, remark, model in rows
+        ]
 
     @property
     def model_warnings(self) -> list[list[str]]:
-        """For each scenario in the batch, the warnings about its processes and their fits."""
-        scenario = self.scenario
-        runs = _warnings(scenario.uptime, "run", scenario.batch_shape)
-        repairs = _warnings(scenario.repair_time, "repair", scenario.batch_shape)
-        if not (self.fits or any(runs) or any(repairs)):
-            return runs
-        rows = zip(runs, repairs, self._fit_notes(), strict=True)
-        return [list(filter(None, [*run, *repair, *fit])) for run, repair, fit in rows]
+        """For each scenario in the batch, the warnings about its prices, its processes and their fits."""
+        return list(map(list, self._model_notes))
 
-    def _fit_notes(self) -> list[list[str]]:
+    @cached_property
+    def _model_notes(self) -> list[tuple[str, ...]]:
         found = self._optimum
-        if not self.fits:
-            return [[]] * found.outcome.size
-        from wearout.outputs.fit.verdict import beyond_the_log, scenario_cautions
-
-        fits = self.fits.values()
-        shared = list(dict.fromkeys(text for fit in fits for text in scenario_cautions(fit, self.scenario.time_unit)))
-        reached = np.where(found.outcome == NEVER_REPLACE, np.inf, np.round(found.repairs_per_cycle + 1, 6))
-        return [[*shared, *(beyond_the_log(fit, failures) for fit in fits)] for failures in reached.tolist()]
+        reached = np.where(found.outcome == NEVER_REPLACE, np.inf, found.repairs_per_cycle + 1)
+        return warnings_of_each(self.scenario, self.fits, reached)
 
     @cached_property
     def near_optimal(self) -> tuple[float, float] | None:
@@ -161,8 +150,17 @@ class Solution(ShownAsTable):
         return in_service(self.scenario, self._optimum)
 
     @cached_property
+    def _refitted(self) -> "Spread | str":
+        return self._refit() if self._refit else ""
+
+    @property
     def _spread(self) -> "Spread | None":
-        return self._refit() if self._refit else None
+        return None if isinstance(self._refitted, str) else self._refitted
+
+    @property
+    def _no_interval(self) -> str:
+        """Why a fitted scenario has no interval, if it has none."""
+        return self._refitted if isinstance(self._refitted, str) else ""
 
     @property
     def uncertainty(self) -> dict[str, Any] | None:
@@ -230,14 +228,6 @@ class Solution(ShownAsTable):
         shown = [f"{key}={value:.7g}" for key, value in figures.items() if value is not None]
         proof = "certified" if self.certified else "NOT CERTIFIED"
         return f"<Solution: {', '.join([self.policy, self.outcome, *shown, proof])}>"
-
-
-def _warnings(process: Process, noun: str, shape: tuple[int, ...]) -> list[list[str]]:
-    """A process warns about one model at a time, so only one that can warn is taken apart."""
-    size = math.prod(shape)
-    if process.batch_shape and type(process).warnings is not Process.warnings:
-        return [process.take(index, shape).warnings(noun) for index in range(size)]
-    return [process.warnings(noun)] * size
 
 
 def _counts(scenario: Scenario, key: str) -> bool:

@@ -1,0 +1,142 @@
+"""What to beware of in a fit, each warning with its kind."""
+
+import math
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from wearout.fitting.evidence import LEVEL, RENEWAL, STEADY
+from wearout.outputs.cautions import Caution, Threat
+from wearout.outputs.fit.verdict import chance, plain_title
+from wearout.outputs.wording import Units, number
+from wearout.parameters import Numbers
+
+if TYPE_CHECKING:
+    from wearout.outputs.fit.result import Fit
+
+_SHORT_LOG = 10
+# Several checks run on every log, so only a clear failure is raised to a warning.
+_CLEAR_FAILURE = 0.01
+_TREND_CHECKS = ("laplace", "mil_hdbk_189", "lewis_robinson")
+# The reader's warnings that only account for a few rows. Any other may mean that the whole log was misread.
+_BOOKKEEPING = ("Failures at the same instant", "A failure at the very start", "Repairs that took no", "Repairs of unk")
+
+
+def cautions(fit: "Fit") -> Iterator[Caution]:
+    """What a user of the chosen model must know."""
+    for text in fit.log_warnings:
+        yield Threat.DETAIL if text.startswith(_BOOKKEEPING) else Threat.MISREAD_LOG, text
+    yield from _of_trend(fit)
+    yield from _of_mean(fit)
+    history, chosen, request = fit.selection.history, fit.selection.chosen, fit.selection.request
+    yield from ((Threat.ODD_MODEL, note) for note in chosen.notes)
+    if history.count is not None and not (chosen.model is not None and chosen.model.as_bad_as_old):
+        text = (
+            f"The model takes the failures of one instant as one, so it knows {history.failures:,} stops and not "
+            f"{history.total_failures:,} failures: price a repair as one stop. A power law would count them all."
+        )
+        yield Threat.MISREAD_LOG, text
+    if chosen.failures < _SHORT_LOG:
+        counted = "failures" if fit.noun == "run" else "repair times"
+        yield Threat.LITTLE_DATA, f"With only {history.failures} {counted}, every figure is rough."
+    if request.families and not fit.by_likelihood:
+        yield Threat.DETAIL, f"The method {request.method} takes no family, so the one given was not used."
+    if chosen.method != request.method:
+        text = f"The method {request.method} has no model without a trend, so renewal by likelihood is chosen."
+        yield Threat.DETAIL, text
+    of = "" if fit.noun == "run" else ", for repair times"
+    for check in fit.checks:
+        if check.name not in _TREND_CHECKS and check.p_value < _CLEAR_FAILURE:
+            yield Threat.FAILED_CHECK, f"{check.title}{of} ({chance(check.p_value)}): {check.conclusion}"
+
+
+def _of_trend(fit: "Fit") -> Iterator[Caution]:
+    chosen, found, texts = fit.selection.chosen, fit.selection.trend, []
+    if chosen.process != RENEWAL and not found.found:
+        texts.append(
+            f"The log does not establish the trend that the model of the {fit.noun}s assumes, so a decision based on "
+            "it may rest on noise. If no model is named, a trend is used only where the evidence supports it."
+        )
+    if chosen.process == RENEWAL and found.found:
+        texts.append(f"The {fit.noun}s show a trend, which the model in use leaves out.")
+    if found.unconfirmed:
+        texts.append(
+            "Units that merely differ from each other can show this trend too, and the log cannot tell the two "
+            "apart. Make sure that the units are alike before you act on it."
+        )
+    dissent = [check for check in fit.checks if check.name in _TREND_CHECKS and check.p_value < LEVEL]
+    if dissent and chosen.process == RENEWAL and found.direction == STEADY and not found.between_units:
+        texts.append(
+            f"The tests disagree: the {dissent[0].title} does see a change in the {fit.noun}s "
+            f"({chance(dissent[0].p_value)}). Try a geometric process to see what a trend would mean for the decision."
+        )
+    return ((Threat.DOUBTFUL_TREND, text) for text in texts)
+
+
+def _of_mean(fit: "Fit") -> Iterator[Caution]:
+    chosen = fit.selection.chosen
+    if not chosen.finite_mean:
+        text = "The fitted distribution has no finite mean, so it cannot be solved; choose another family."
+        yield Threat.WRONG_MEAN, text
+    elif chosen.contradicted:
+        ratio = chosen.mean_ratio
+        size = "over 1,000 times" if ratio > 1000 else f"{number(ratio, 2)} times" if ratio > 0.01 else "under 1% of"
+        text = (
+            f"The log contradicts the model: its mean {fit.noun} is {size} the mean in the log, so the cost and the "
+            "availability are wrong too. Leave the choice of model open, or try a gamma distribution."
+        )
+        yield Threat.WRONG_MEAN, text
+
+
+def better_model(fit: "Fit") -> Iterator[Caution]:
+    if rival := fit.selection.rival:
+        text = (
+            f"Another model of the {fit.noun}s fits much better than the one in use: {plain_title(rival)}, which is "
+            f"{number(fit.selection.chosen.aicc - rival.aicc, 3)} points ahead (AICc). See whether the decision "
+            "changes with that model."
+        )
+        yield Threat.BETTER_MODEL, text
+
+
+def units(fit: "Fit", time_unit: str | None) -> Iterator[Caution]:
+    if fit.time_unit and time_unit and _unit(fit.time_unit) != _unit(time_unit):
+        source = fit.path.name if fit.path else "the log"
+        text = (
+            f"The units differ: {source} is read in {Units(fit.time_unit).times}, but the scenario is in "
+            f"{Units(time_unit).times}. Nothing is converted, so the figures may be wrong. Change the scenario's "
+            "unit (units.time) or, for dates, the log's (time_unit)."
+        )
+        yield Threat.UNITS, text
+
+
+def _unit(name: str) -> str:
+    plain = name.strip().lower()
+    plain = plain.removesuffix("s") or plain
+    return {"h": "hour", "hr": "hour", "d": "day", "min": "minute", "s": "second", "sec": "second"}.get(plain, plain)
+
+
+def beyond_the_log(fit: "Fit", failures: Numbers) -> tuple[Caution, Numbers]:
+    """The warning for a rule that lets a unit reach so many failures, and whether no unit in the log did."""
+    seen, repairs = fit.selection.history.longest, fit.noun == "repair"
+    text = (
+        f"The answer lies beyond the failure counts observed: no unit in the log has more than {seen:,} "
+        f"{'repair' if repairs else 'failure'}{'s' * (seen != 1)}, and later {fit.noun}s are extrapolated. "
+        "Fit again as the log grows."
+    )
+    steady_repairs = repairs and fit.selection.chosen.process == RENEWAL
+    return (Threat.EXTRAPOLATION, text), not steady_repairs and np.round(failures, 6) - repairs > seen
+
+
+def downtime(runs: "Fit", repair_time: Numbers) -> Iterator[tuple[Caution, Numbers]]:
+    """What became of the log's repair durations, in a scenario with this mean repair time and no fit of them."""
+    if math.isnan(runs.mean_repair):
+        return
+    mean = Units(runs.time_unit).duration(number(runs.mean_repair, 3))
+    left_out = (
+        f"The downtime in the log, {mean} a repair on average, is left out, so repairs take no time here. It is used "
+        "if downtime has a price (costs.repair_per_time) and no other repair time is given."
+    )
+    yield (Threat.DOWNTIME, left_out), repair_time == 0
+    constant = f"Every repair is taken to last {mean}, the mean in the log, without scatter or trend."
+    yield (Threat.DOWNTIME, constant), np.isclose(repair_time, runs.mean_repair, 1e-12, 0)
