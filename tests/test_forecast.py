@@ -130,3 +130,20 @@ def test_the_command_writes_its_files(tmp_path):
     assert json.loads(ran.stdout) == wearout.forecast(PUMP, horizon=365, units=4).to_dict()
     assert pd.read_csv(table)["time"].iloc[[0, -1]].tolist() == [0, 365]
     assert picture.read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_text_leads_with_the_policy_where_never_replacing_has_no_mean():
+    # Replacing at every failure makes the failures a Poisson process again.
+    result = wearout.forecast(SHRINKING, horizon=200, overrides={"policy.n": 1})
+    assert result.finite is False
+    assert str(result).startswith("Expect 20 failures and 20 replacements for one unit")
+    assert "infinite" not in str(result)
+    assert "Downtime" not in str(result)
+
+
+@pytest.mark.parametrize("with_policy", [False, True])
+def test_the_scenarios_warnings_are_passed_on_once(with_policy):
+    log = {"data": [90, 120, 70, 85, 60, 95], "process": "renewal", "family": "exponential"}
+    result = wearout.forecast({"uptime": log, "costs": {"replacement": 9}}, horizon=5000, with_policy=with_policy)
+    for words in ("only 6 failures", "free", "extrapolated"):
+        assert sum(words in text for text in result.warnings) == 1, words

@@ -94,7 +94,7 @@ def test_the_saving_is_against_current_practice(tmp_path):
                 "uptime": {"process": "extended_power_law", "a": 5, "b": 100, "c": 0.5},
                 "costs": {"replacement": 9, "repair": 1},
             },
-            "Left out: uptime",
+            "Left out: the model gives only the mean length",
         ),
         (
             {

@@ -81,7 +81,7 @@ def report(
         _section(sections.POLICIES, sections.policies, comparison, reason),
         _section(sections.DRIVERS, sections.drivers, doubts, reason),
         _section(sections.FORECAST, sections.forecast, budget, _MEANS_ONLY if means_only else reason),
-        *(sections.data(key, fit) for key, fit in solution.fits.items()),
+        *(sections.data(key, fit, source.scenario.time_unit) for key, fit in solution.fits.items()),
         *[Section(sections.DATA, _NO_LOG)] * (not solution.fits),
         _section(sections.FLEET, sections.fleet, plan, "no asset table was given."),
     ]

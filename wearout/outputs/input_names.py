@@ -73,6 +73,8 @@ def parameter_name(process: Process, path: str, noun: str) -> str:
             whose = f"the {_KEYS.get(step, step)}"
         owner = part
     name = _KEYS.get(key) or re.sub(r"\bgap", noun, _declared(owner, key))
+    if isinstance(owner, Distribution) and name in ("shape", "scale"):
+        name = f"{type(owner).__name__} {name}"
     # A name that is a phrase already says what it belongs to, unless that could be runs or repairs.
     if isinstance(owner, Distribution) or len(name.split()) < 3:
         name += " length" * (name in ("mean", "median") and noun in whose) + f" of {whose}"

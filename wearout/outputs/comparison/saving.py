@@ -64,7 +64,7 @@ def versus(comparison: "Comparison", best: "Option", other: "Option", name: str,
     if saving < 0:
         return f"It is {size} worse than {name}" + ("." if other.eligible else ", which misses the constraint.")
     if other.name != "current":
-        return f"It does {size} better than {name}."
+        return f"The best rule does {size} better than {name}."
     return f"It earns {size} more than {name}." if in_profit(comparison) else f"It saves {size} against {name}."
 
 

@@ -68,8 +68,10 @@ def page(
         warnings=once.each(warnings),
         sections=list(map(once.section, sections)),
         what_if=what_if if isinstance(what_if, str) else asdict(what_if),
-        basis=once.rows((label, sentence(text)) for label, text in rows if label not in elsewhere),
-        assumptions=_ASSUMPTIONS,
+        basis=once.rows(
+            (label.replace("Log", "The log as read"), sentence(text)) for label, text in rows if label not in elsewhere
+        ),
+        assumptions=_ASSUMPTIONS[: 2 if solution.fits else 3],  # A fit's certificate says the last itself.
         source=source,
         version=version("wearout"),
     )
@@ -84,10 +86,8 @@ class _Once:
 
     def __call__(self, text: str) -> str:
         plain = sentences(for_readers(text, self.scenario))
-        # The conclusion of a check follows its title, with or without its p-value.
-        keys = [re.sub(r" \(p [<=] [^)]*\):", ":", one) for one in plain]
-        fresh = [one for one, key in zip(plain, keys, strict=True) if key not in self.said]
-        self.said.update(keys)
+        fresh = [one for one in plain if one not in self.said]
+        self.said.update(plain)
         return " ".join(fresh)
 
     def each(self, texts: Iterable[str]) -> list[str]:

@@ -42,8 +42,8 @@ def for_readers(text: str, scenario: Scenario) -> str:
     for sentence in sentences(text):
         clauses = "; ".join(filter(None, map(_without_directions, sentence.removesuffix(".").split("; "))))
         plain = in_words(_PATH.sub(lambda found: _named(found, scenario), clauses))
-        if plain and f"{plain}." != sentence and plain != sentence:
-            plain = plain[0].upper() + plain[1:] if sentence[0].isupper() or plain[:4] != sentence[:4] else plain
+        if plain != sentence.removesuffix(".") and re.match(r"[a-z]+ ", plain):
+            plain = plain[0].upper() + plain[1:]
         kept.append(plain and plain + "." * sentence.endswith("."))
     return " ".join(filter(None, kept))
 

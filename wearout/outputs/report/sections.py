@@ -1,6 +1,7 @@
 """Each result as a section of the report."""
 
 import math
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from wearout.outputs.comparison import text as comparison_text
@@ -148,7 +149,7 @@ def _rounded(value: float) -> str:
     return number(float(f"{round(value, 6):.3g}"), 3)
 
 
-def data(key: str, fit: Fit) -> Section:
+def data(key: str, fit: Fit, time_unit: str | None) -> Section:
     counts, chosen = fit.data, fit.chosen
     log = f"{counts['failures']:,} {'failures' if key == 'uptime' else 'repairs'}"
     log += f" of {counts['systems']:,} system{'s' * (counts['systems'] != 1)}"
@@ -157,13 +158,19 @@ def data(key: str, fit: Fit) -> Section:
     for path, estimate in chosen.parameters.items():
         rows.append((sentence(parameter_name(chosen.model, path, fit.noun))[:-1], estimate_text(estimate)))
     caption = f"{fit.verdict} The model fits if its line follows the steps, and the residuals follow the diagonal."
+    labelled = replace(fit, time_unit=Units(fit.time_unit or time_unit).times)
+    found: dict[str, list[str]] = {}
+    for check in fit.checks:
+        # A check that is failed clearly is among the warnings.
+        if math.isfinite(check.p_value) and not any(text.startswith(check.title) for text in fit.warnings):
+            found.setdefault(check.conclusion, []).append(check.title)
     return Section(
         DATA if key == "uptime" else "The repair times and their fit",
-        picture=Picture.of(lambda figure: fit.plot(figure=figure), caption),
+        picture=Picture.of(lambda figure: labelled.plot(figure=figure), caption),
         rows=rows,
         notes=[
             *fit.warnings,
-            *(f"{check.title}: {check.conclusion}" for check in fit.checks if math.isfinite(check.p_value)),
+            *(f"{' and '.join(by) if len(by) < 3 else f'{len(by)} tests'}: {text}" for text, by in found.items()),
         ],
     )
 

@@ -45,7 +45,9 @@ def plot_tornado(result: "Sensitivity", ax: "Axes | None" = None) -> "Axes":
     ax.set_yticks(places, [_tick(result, e.input.path, " *" * bool(e.input.origin), 36) for e in effects], fontsize=9)
     ax.use_sticky_edges = False
     ax.legend(frameon=False, loc="lower right")
-    figures.dress(ax, f"Best {label[0].lower()}{label[1:]}", "", solution.scenario.name, "What moves the answer most")
+    figures.dress(ax, f"Best {label[0].lower()}{label[1:]}", "")
+    title = [figures.literal(line, 60) for line in (solution.scenario.name, "What moves the answer most") if line]
+    ax.set_title("\n".join(title), loc="left", fontsize=11)
     if any(effect.input.origin for effect in effects):
         ax.set_xlabel(f"{ax.get_xlabel()}\n* moved by 20% of its distance from 1")
     return ax

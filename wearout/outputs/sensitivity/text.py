@@ -35,7 +35,7 @@ def sensitivity_text(result: "Sensitivity") -> str:
 
 def table_rows(result: "Sensitivity", named: bool = False) -> list[list[str]]:
     """Each input by its path, which is how it is changed, or else `named` for a reader."""
-    return [_row(effect, result._name(effect.input.path) if named else effect.input.path) for effect in result._shown]
+    return [_row(e, result._name(e.input.path), 4) if named else _row(e, e.input.path, 6) for e in result._shown]
 
 
 def legend(result: "Sensitivity", terms: tuple[str, str] = ("Elasticity", "Regret")) -> list[str]:
@@ -89,7 +89,7 @@ def safest_rule(result: "Sensitivity", found: Uncertainty) -> str:
     return timed_rule(rule, solution.units, length or math.nan)
 
 
-def _row(effect: Effect, name: str) -> list[str]:
+def _row(effect: Effect, name: str, fewest_digits: int) -> list[str]:
     one, (low, high) = effect.input, effect.stable_range
     # Enough digits to tell the ends from the value, rounded inwards.
     nearest = min(abs(end - one.value) for end in (low, high))
@@ -101,7 +101,7 @@ def _row(effect: Effect, name: str) -> list[str]:
         holds = f"from {first} up" if math.isinf(high) else f"{first} to {last}"
     regrets = ["-" if math.isnan(r) else "fails" if math.isinf(r) else number(r, 2) for r in effect.regret]
     elasticity = f"{round(effect.elasticity, 3) + 0.0:+.3f}" if math.isfinite(effect.elasticity) else "-"
-    return [name + " *" * bool(one.origin), number(one.value, max(6, digits)), elasticity, holds, *regrets]
+    return [name + " *" * bool(one.origin), number(one.value, max(fewest_digits, digits)), elasticity, holds, *regrets]
 
 
 def uncertainty_rows(result: "Sensitivity") -> list[tuple[str, str]]:
