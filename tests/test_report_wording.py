@@ -97,6 +97,7 @@ def test_time_comes_before_a_count_that_nobody_keeps(pages):
     ("written", "read"),
     [
         ("costs.repair is 0, so repairs are free.", "The price of a repair is 0, so repairs are free."),
+        ("Give the price of a repair (costs.repair), or not (policy.n: 1).", "Give the price of a repair, or not."),
         ("It ends at the last row; the option end sets a later end.", "It ends at the last row."),
         (
             "Read 'h' as gaps; if they are cumulative, set the option values to cumulative.",
@@ -125,7 +126,7 @@ def test_every_input_of_every_family_has_a_plain_name_of_its_own():
             scenario = load(PLAIN | {"repair_time": block}).scenario
         names = [input_name(scenario, one.path) for one in varied_inputs(scenario)]
         assert len(set(names)) == len(names), names
-        assert not [name for name in names if re.search(r"[_.{]", name)]
+        assert not [name for name in names if re.search(r"[_{]|\.\D", name)]
 
 
 @pytest.mark.parametrize("verb", [wearout.compare, wearout.sensitivity])

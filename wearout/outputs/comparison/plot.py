@@ -37,7 +37,10 @@ def plot_comparison(comparison: "Comparison", ax: "Axes | None" = None, rules: b
         second = [flag for flag, holds in (flags | {"not certified": not option.certified}).items() if holds]
         text = "\n".join(filter(None, [", ".join(words), ", ".join(second)]))
         ax.annotate(text, (max(length, 0), place), (5, 0), textcoords="offset points", va="center", fontsize=9)
-    ticks = [f"{option.label}\n{figures.literal(option.rule, 34)}" if rules else option.label for option, _ in shown]
+    ticks = [
+        option.label + f"\n{figures.literal(f'replace {option.rule}', 34)}" * (rules and option.rule != "never")
+        for option, _ in shown
+    ]
     ax.set_yticks(range(len(shown)), ticks, fontsize=9)
     ax.invert_yaxis()
     low, high = ax.get_xlim()

@@ -19,6 +19,9 @@ _OPERATING = re.compile(
     r"|\bby name\b"
 )
 _CODE_NAMES = {
+    r"rule of the policy nth_failure": "rule that counts failures",
+    r"rule of the policy age|rule of the policy threshold": "rule of this kind",
+    r"\bwith n = ([\d,]*\d)": r"from replacing at failure number \1",
     r"(?:the )?policy nth_failure|nth_failure": "counting failures",
     r"the policy age": "a rule with a planned age",
     r"the policy threshold": "a rule on short runs",
@@ -63,7 +66,10 @@ def _named(found: re.Match[str], scenario: Scenario) -> str:
 
 
 def _without_directions(clause: str) -> str:
-    clause = re.sub(r" \([^()]*\)", lambda aside: "" if _OPERATING.search(aside[0]) else aside[0], clause)
+    # An aside that opens with a path only gives the key of what was just named.
+    clause = re.sub(
+        r" \(([^()]*)\)", lambda it: "" if _OPERATING.search(it[1]) or _PATH.match(it[1]) else it[0], clause
+    )
     clause = re.sub(r"\b([Tt]he) option where\b", r"\1 filter on the rows", clause)
     parts = re.split(r"(, (?!\d)|: )", clause)
     at = next((at for at in range(0, len(parts), 2) if _OPERATING.search(parts[at])), None)

@@ -55,7 +55,7 @@ def cost_curve(solution: Solution) -> Section:
     elif solution.outcome == NEVER_REPLACE:
         caption = "No point on the curve beats the dashed line, which is never replacing."
     elif near and not near.startswith("no "):
-        caption = f"The marked choice is {best}, but it need not be hit exactly: {near} is within 1% of it."
+        caption = f"The marked choice is {best}, but it need not be hit exactly. Within 1% of it: {near}."
     else:
         caption = f"The marked choice is {best}."
 
@@ -104,7 +104,7 @@ def drivers(result: Sensitivity) -> Section:
         result.draw(figure)
         _titled(figure.axes[0])
         if together:
-            _titled(figure.axes[1], "The best choice over the plausible cases")
+            _titled(figure.axes[1], "Best choice in each case; dashed, the safest")
 
     return Section(
         DRIVERS,

@@ -17,6 +17,7 @@ from wearout.solvers.uncertainty import Uncertainty
 if TYPE_CHECKING:
     from wearout.outputs.sensitivity.result import Sensitivity
 
+_DUST = 1e-6  # A share of the cost that is only the search's own noise.
 _HEADER = ("input", "value", "elasticity", "decision holds", "regret -20%", "regret +20%")
 
 
@@ -35,7 +36,10 @@ def sensitivity_text(result: "Sensitivity") -> str:
 
 def table_rows(result: "Sensitivity", named: bool = False) -> list[list[str]]:
     """Each input by its path, which is how it is changed, or else `named` for a reader."""
-    return [_row(e, result._name(e.input.path), 4) if named else _row(e, e.input.path, 6) for e in result._shown]
+    dust = _DUST * abs(result.solution.cost_rate)
+    return [
+        _row(e, result._name(e.input.path) if named else e.input.path, 4 if named else 6, dust) for e in result._shown
+    ]
 
 
 def legend(result: "Sensitivity", terms: tuple[str, str] = ("Elasticity", "Regret")) -> list[str]:
@@ -49,7 +53,7 @@ def legend(result: "Sensitivity", terms: tuple[str, str] = ("Elasticity", "Regre
         f"{terms[1]}: what keeping the decision loses, in {solution.units.rate_label}, if the input is 20% off.",
     ]
     if any(effect.input.origin for effect in result._shown):
-        keys.append("* A ratio is moved by its distance from 1: 20% off 1.05 is 1.04 or 1.06.")
+        keys.append("* A ratio is moved by its distance from 1: +20% takes 1.05 to 1.06, and 0.9 to 0.88.")
     keys.append("Inputs that are 0, or that cannot change the answer, are not listed.")
     return keys
 
@@ -66,7 +70,7 @@ def worst_case(result: "Sensitivity") -> str:
     (worst, path), cost = max(regrets, default=(0, "")), result.solution.cost_rate
     if math.isinf(worst):
         return f"With the {result._name(path)} 20% off, this decision misses the constraints or its cost has no limit."
-    if worst == 0:
+    if worst <= _DUST * abs(cost):
         return "No single input that is 20% off changes the decision."
     share = f" ({number(100 * worst / abs(cost), 2)}%)" if cost else ""
     loss = result.solution.units.rate(number(worst, 2))
@@ -89,7 +93,7 @@ def safest_rule(result: "Sensitivity", found: Uncertainty) -> str:
     return timed_rule(rule, solution.units, length or math.nan)
 
 
-def _row(effect: Effect, name: str, fewest_digits: int) -> list[str]:
+def _row(effect: Effect, name: str, fewest_digits: int, dust: float) -> list[str]:
     one, (low, high) = effect.input, effect.stable_range
     # Enough digits to tell the ends from the value, rounded inwards.
     nearest = min(abs(end - one.value) for end in (low, high))
@@ -99,7 +103,7 @@ def _row(effect: Effect, name: str, fewest_digits: int) -> list[str]:
         holds = "at any value" if math.isinf(high) else f"up to {last}"
     else:
         holds = f"from {first} up" if math.isinf(high) else f"{first} to {last}"
-    regrets = ["-" if math.isnan(r) else "fails" if math.isinf(r) else number(r, 2) for r in effect.regret]
+    regrets = ["-" if math.isnan(r) else "fails" if math.isinf(r) else number(r * (r > dust), 2) for r in effect.regret]
     elasticity = f"{round(effect.elasticity, 3) + 0.0:+.3f}" if math.isfinite(effect.elasticity) else "-"
     return [name + " *" * bool(one.origin), number(one.value, max(fewest_digits, digits)), elasticity, holds, *regrets]
 

@@ -152,7 +152,7 @@ def _onset(gaps: Process, first: int) -> Onset:
 def _assumptions(scenario: Scenario, rule: Rule, done: int) -> list[str]:
     notes = ["The budget is not discounted: each amount stands as it falls due."] if scenario.discounted else []
     if done >= rule.n:
-        return [*notes, "The unit in service is due for replacement, so the first period starts with one."]
+        return [*notes, "The unit in service is past the rule's count, so the first period starts with a replacement."]
     if done and rule.age < np.inf:
         notes.append(
             "The running time of the unit in service is not known, so it is drawn from the model for so many "
