@@ -1,13 +1,16 @@
 """A policy for each asset of a fleet, under limits that they share."""
 
+import time
 from collections.abc import Callable
+from dataclasses import replace
 from numbers import Real
 from typing import Any
 
-from wearout.api.sources import Overrides, Source, load
+from wearout.api.sources import Overrides, Source, fits_of, load
 from wearout.errors import InputError
 from wearout.inputs.assets import read_assets
 from wearout.outputs.fleet.result import FleetPlan, described_model
+from wearout.solvers.fleet.easing import eased_limits
 from wearout.solvers.fleet.programme import Settings, check_solver
 
 
@@ -26,7 +29,7 @@ def fleet(
     """Choose one policy for each asset so that the total cost rate is least, within the scenario's `fleet` limits.
 
     `assets` is a text file, a workbook or a DataFrame. `time_limit` bounds the search, in seconds. `constrain` is
-    called with the Pyomo model before it is solved, and may add constraints to it.
+    called with each Pyomo model before it is solved, and may add constraints to it.
     """
     if isinstance(time_limit, bool) or not isinstance(time_limit, Real) or not 0 < float(time_limit) < 1e9:
         raise InputError(f"time_limit: must be a number of seconds above 0, not {time_limit!r}")
@@ -38,16 +41,21 @@ def fleet(
     if base.scenario.batch_shape:
         raise InputError("scenario: it holds arrays; give the values that differ in the asset table")
 
-    logs = base.logs
-
     def reload(cells: Any) -> Any:
-        source = load(scenario, {**(overrides or {}), **cells}, base)
-        logs.extend(source.logs)  # An asset may have a log of its own.
-        return source
+        return load(scenario, {**(overrides or {}), **cells}, base)
 
-    problem, table, warnings = read_assets(assets, base, reload, sheet=sheet, encoding=encoding, decimal=decimal)
+    reading = {"sheet": sheet, "encoding": encoding, "decimal": decimal}
+    problem, sources, table, warnings = read_assets(assets, base, reload, **reading)
     hook = constrain and (lambda programme: constrain(described_model(problem, programme)))
     settings = Settings(solver, float(time_limit), hook)
+    deadline = time.monotonic() + settings.time_limit
     plan = problem.plan(settings)
+    rest = replace(settings, time_limit=deadline - time.monotonic())
     nearest = problem.nearest_limits(settings) if plan.chosen is None and not plan.timed_out else {}
-    return FleetPlan(base.scenario, problem, plan, nearest, warnings, [path for path in (table.path, *logs) if path])
+    # The user's function is called now, while it still means what it meant. Otherwise this can wait until it is read.
+    eased = eased_limits(problem, plan, rest) if constrain else rest
+    logs = [log for source in (base, *sources) for log in source.logs]  # An asset may have a log of its own.
+    inputs = [path for path in (table.path, *logs) if path]
+    shared = fits_of(base)
+    fits = [shared if source is base else fits_of(source) for source in sources]
+    return FleetPlan(base.scenario, problem, plan, nearest, eased, fits, warnings, inputs)

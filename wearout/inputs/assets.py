@@ -23,8 +23,11 @@ _MOST_GROUPS = 2000
 
 def read_assets(
     data: Any, base: ScenarioFile, reload: Callable[[Mapping[str, Any]], ScenarioFile], **options: Any
-) -> tuple[Fleet, Table, list[str]]:
-    """The fleet with its own optima found, its table, and warnings. `reload` applies overrides to the base."""
+) -> tuple[Fleet, list[ScenarioFile], Table, list[str]]:
+    """The fleet with its own optima found, the source of each of its groups, its table, and warnings.
+
+    `reload` applies overrides to the base.
+    """
     table = read_table(data, lambda name: word(name) in _OWN or _is_path(dotted(name)), **options)
     names, decimal = _names(table), options.get("decimal")
     counts = _whole(table, "count", Domain(1, 1e9, whole=True), 1, decimal)
@@ -47,12 +50,13 @@ def read_assets(
         raise InputError(
             f"{table.source}: has over {_MOST_GROUPS:,} patterns of words and empty cells; fill in more cells"
         )
-    groups = []
+    groups, sources = [], []
     for rows in np.split(np.argsort(sorts, kind="stable"), np.cumsum(np.bincount(sorts))[:-1]):
         given = {path: values[rows] for path, values in numbers.items() if not np.isnan(values[rows[0]])}
         chosen = {path: column.cells[rows[0]] for path, column in words.items() if not column.empty[rows[0]]}
         try:
             source = reload(chosen | {path: values[0] for path, values in given.items()}) if chosen else base
+            source = source.varying(given)  # A price in this table can bring in a log's downtime.
             group = Group(source.varied(given), rows)
             if (unmet := group.own.outcome == INFEASIBLE).any():
                 raise ParameterError(
@@ -66,7 +70,8 @@ def read_assets(
         except InputError as error:
             raise _at_its_row(error, table, rows, names, columns) from None
         groups.append(group)
-    return Fleet(names, counts, failures, groups, base.scenario.fleet), table, [*table.warnings, *warnings]
+        sources.append(source)
+    return Fleet(names, counts, failures, groups, base.scenario.fleet), sources, table, [*table.warnings, *warnings]
 
 
 def _is_path(path: str) -> bool:
@@ -118,7 +123,7 @@ def _path_columns(table: Table, scenario: Scenario) -> tuple[dict[str, Column], 
             )
         else:
             unused.append(shown(column.name))
-    return columns, [f"Not used, as they name no scenario path: the columns {', '.join(unused)}."] * bool(unused)
+    return columns, [f"Not used, as they name no input: the columns {', '.join(unused)}."] * bool(unused)
 
 
 def _at_its_row(

@@ -8,21 +8,26 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from wearout.outputs.fleet.cautions import asset_warnings, queue_warning
 from wearout.outputs.fleet.text import fleet_text
 from wearout.outputs.notebook import ShownAsTable
-from wearout.outputs.solution.result import Solution
 from wearout.outputs.tables import strict_json
 from wearout.outputs.wording import Units
 from wearout.policies import Policy, Scenario
+from wearout.solvers.fleet.due import repairs_left
+from wearout.solvers.fleet.easing import Eased, eased_limits
 from wearout.solvers.fleet.fleet import Fleet
 from wearout.solvers.fleet.menu import COST, DOWNTIME, Menu
 from wearout.solvers.fleet.planning import GOOD_ENOUGH, Plan
-from wearout.solvers.fleet.programme import LIMIT_NAMES, Programme
+from wearout.solvers.fleet.programme import LIMIT_NAMES, Programme, Settings
+from wearout.solvers.fleet.queueing import queues
 from wearout.solvers.optimum import EVALUATED, INFEASIBLE, NEVER_REPLACE, OPTIMAL, RUN_TO_FAILURE
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
+
+    from wearout.outputs.fit.result import Fit
 
 FEASIBLE, NO_PLAN = "feasible", "no_plan"
 
@@ -35,6 +40,8 @@ class FleetPlan(ShownAsTable):
     _fleet: Fleet
     _plan: Plan
     _nearest: dict[int, tuple[float, float]]
+    _eased: dict[int, Eased] | Settings  # Or how to work them out on first use.
+    _fits: "list[dict[str, Fit]]"  # For each group of assets.
     _table_warnings: list[str]
     _inputs: list[Path]
 
@@ -79,7 +86,8 @@ class FleetPlan(ShownAsTable):
 
     @cached_property
     def limits(self) -> dict[str, dict[str, Any]]:
-        """Each measure's limit and use, whether it binds, and the cost saved by easing it by one unit."""
+        """Each measure's limit and use, its price at the margin, and what solving again with it eased saves."""
+        eased = eased_limits(self._fleet, self._plan, self._eased) if isinstance(self._eased, Settings) else self._eased
         found, plan, units = {}, self._plan, self._fleet.counts.sum()
         for measure, name in list(enumerate(LIMIT_NAMES))[1:]:
             totals = np.array([plan.totals[measure], *self._nearest.get(measure, (np.inf, np.inf))])
@@ -87,6 +95,9 @@ class FleetPlan(ShownAsTable):
             price = plan.weights[measure] * (units if measure == DOWNTIME else 1) if plan.chosen else 0.0
             limit = getattr(self._fleet.limits, name)
             found[name] = {"limit": limit, "used": used, "binding": bool(price > 0), "price": price}
+            step = eased.get(measure, Eased(np.nan, np.nan, (np.nan, np.nan)))
+            bounds = None if np.isnan(step.saving) else step.bounds
+            found[name] |= {"eased_limit": step.limit, "saving": step.saving, "saving_bounds": bounds}
             if measure in self._nearest:
                 at_fault = totals[1 if np.isfinite(totals[1]) else 2] > self._fleet.goal.limits[measure]
                 found[name] |= {"at_fault": bool(at_fault), "nearest": nearest, "nearest_alone": alone}
@@ -121,33 +132,40 @@ class FleetPlan(ShownAsTable):
 
     @cached_property
     def replace_now(self) -> list[dict[str, Any]]:
-        """The assets that have reached their failure limit, by what one more repair would lose per time."""
+        """The assets at their failure limit with no good runs to come, by what one more repair would lose per time."""
         fleet, due = self._fleet, []
-        for place in np.flatnonzero(fleet.failures_so_far >= 1).tolist() if self.assets else []:
+        for place, count in self._units_where(self._repairs_left == 0).items():
             row, done = self.assets[place], fleet.failures_so_far[place]
-            count = sum(
-                part["count"] for part in row["split"] or [row] if done >= (part["parameters"].get("n") or math.inf)
-            )
-            if count:
-                urgency = float(fleet.next_step_rates[place] - row["cost_rate"])
-                due.append({"asset": row["asset"], "count": count, "failures_so_far": int(done), "urgency": urgency})
+            urgency = float(fleet.next_step_rates[place] - row["cost_rate"])
+            due.append({"asset": row["asset"], "count": count, "failures_so_far": int(done), "urgency": urgency})
         return sorted(due, key=lambda row: -row["urgency"])
 
     @cached_property
+    def _repairs_left(self) -> np.ndarray:
+        return repairs_left(self._fleet, self._plan)
+
+    def _units_where(self, parts: np.ndarray) -> dict[int, int]:
+        """How many units these parts of the plan hold, by the place of their asset."""
+        if self._plan.chosen is None or self._plan.units is None:
+            return {}
+        units = np.bincount(self._plan.chosen.asset, self._plan.units * parts)
+        return {place: int(units[place]) for place in np.flatnonzero(units).tolist()}
+
+    @cached_property
     def warnings(self) -> list[str]:
-        notes = []
+        notes = [queue_warning(self, queues(self._fleet, self._plan)), *asset_warnings(self)]
         if self._plan.timed_out:
-            notes.append("The time limit was reached, so a better plan may exist; raise time_limit to search further.")
+            notes.append("The time limit was reached, so a better plan may exist; raise it to search further.")
         if not self._plan.proved:
             notes.append("The bound holds for the candidates that were tried, and is not proved for all policies.")
         for group in self._fleet.groups:
-            notes += [text for text in dict.fromkeys([*group.own.doubt, *group.own.remark]) if text]
-            first = group.take(np.array(0)).scenario if group.scenario.batch_shape else group.scenario
-            notes += Solution.of(first, group.own[:1]).model_warnings[0]
+            alone = "Without the fleet's limits: " * (group.proved_mix and self._plan.chosen is not self._fleet.own)
+            notes += [alone + text for text in dict.fromkeys(group.own.doubt) if text]
+            notes += dict.fromkeys(group.own.remark)
         uncounted = any(policy.name == "threshold" or policy.name == "age" for policy in _policies(self._fleet))
         if uncounted and (self._fleet.failures_so_far >= 0).any():
             notes.append("Only a failure limit can make an asset due here; check last runs and ages yourself.")
-        return list(dict.fromkeys([*notes, *self._table_warnings]))
+        return list(dict.fromkeys(filter(None, [*notes, *self._table_warnings])))
 
     @cached_property
     def model(self) -> Any:
@@ -164,9 +182,12 @@ class FleetPlan(ShownAsTable):
         import pandas as pd
 
         rank, rows = {row["asset"]: place for place, row in enumerate(self.replace_now, 1)}, []
-        for row, done in zip(self.assets, self._fleet.failures_so_far, strict=False):
+        chosen = self._plan.chosen[self._repairs_left == 0] if self._plan.chosen else self._fleet.own[:0]
+        options = _options(self._fleet, chosen)
+        replaced = {(place, option["parameters"]["n"]) for place, option in zip(chosen.asset, options, strict=True)}
+        for place, row in enumerate(self.assets):
             for part in row["split"] or [row]:
-                due = done >= (part["parameters"].get("n") or math.inf)
+                due = (place, part["parameters"].get("n")) in replaced
                 rows.append(
                     {"asset": row["asset"], "count": part["count"], "policy": row["policy"], "outcome": part["outcome"]}
                     | part["parameters"]

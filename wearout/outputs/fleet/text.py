@@ -2,15 +2,22 @@
 
 from typing import TYPE_CHECKING, Any
 
-from wearout.outputs.rule_text import terse_rule
-from wearout.outputs.wording import DOWN, NEAREST, UP, aligned, labelled, number, paragraph
+import numpy as np
+
+from wearout.outputs.rule_text import MANY_FAILURES, about, terse_rule
+from wearout.outputs.wording import DOWN, NEAREST, UP, Units, aligned, labelled, number, paragraph
+from wearout.solvers.fleet.menu import BUDGET, CREWS, DOWNTIME
 from wearout.solvers.optimum import INFEASIBLE, OPTIMAL
 
 if TYPE_CHECKING:
     from wearout.outputs.fleet.result import FleetPlan
 
 LABELS = {"replacement_budget_per_time": "Budget", "repair_crews": "Crews", "min_availability": "Availability"}
+_AT_FAULT = dict(
+    zip(LABELS, ("the replacement budget", "the number of crews", "the minimum availability"), strict=True)
+)
 _MOST_ROWS = 15
+_NO_QUEUE = "Crews are an average: every repair starts at once, with no queue."
 
 
 def fleet_text(plan: "FleetPlan") -> str:
@@ -25,35 +32,45 @@ def fleet_text(plan: "FleetPlan") -> str:
 
 
 def summary_rows(plan: "FleetPlan") -> list[tuple[str, str]]:
-    rows = [(label, limit_text(plan, name)) for name, label in LABELS.items()]
-    return [row for row in (*rows, ("Certified", certificate(plan)), ("Replace now", due_text(plan))) if row[1]]
+    rows = {label: limit_text(plan, name) for name, label in LABELS.items()}
+    if rows["Crews"] and plan._plan.totals[CREWS]:
+        rows["Crews"] = f"{rows['Crews'].removesuffix('.')}. {_NO_QUEUE}"
+    rows |= {"Certified": certificate(plan), "Replace now": due_text(plan), "Keep": kept_text(plan)}
+    return [row for row in rows.items() if row[1]]
 
 
 def giving_way_first(plan: "FleetPlan") -> list[dict[str, Any]]:
-    return sorted(plan.assets, key=lambda row: -row["extra_cost_rate"] * row["count"])
+    """The assets, each with what `table_rows` needs to word its rules."""
+    own, prices, units = plan._fleet.own.measures, plan._fleet.price("replacement"), plan.units
+    rows = [
+        row | {"own": {"replacement_per_time": spending, "availability": 1 - down}, "terms": (price, units)}
+        for row, spending, down, price in zip(plan.assets, own[BUDGET], own[DOWNTIME], prices, strict=False)
+    ]
+    return sorted(rows, key=lambda row: -row["extra_cost_rate"] * row["count"])
 
 
 def table_rows(assets: list[dict[str, Any]]) -> list[list[str]]:
     table = [["asset", "units", "replace at", "own best", "cost", "extra"]]
     for row in assets:
         figures = number(row["cost_rate"], trim=False), number(row["extra_cost_rate"], 2)
-        table.append([row["asset"], str(row["count"]), rules(row), terse_rule(row["own_parameters"]), *figures])
+        own = _rule(row["own"] | {"parameters": row["own_parameters"]}, *row["terms"])
+        table.append([row["asset"], str(row["count"]), _rules(row, *row["terms"]), own, *figures])
     return table
 
 
 def headline(plan: "FleetPlan") -> str:
     if plan.outcome == INFEASIBLE:
-        faults = [f"fleet.{name}" for name, limit in plan.limits.items() if limit.get("at_fault")]
+        faults = [_AT_FAULT[name] for name, limit in plan.limits.items() if limit.get("at_fault")]
         verb = "meets" if plan.certified else "was found that meets"
-        return f"No plan {verb} the limits." + (f" At fault: {', '.join(faults)}." if faults else "")
+        return f"No plan {verb} the limits." + (f" At fault: {' and '.join(faults)}." if faults else "")
     if plan.cost_rate is None:
         return "No plan that meets the limits was found, though one may exist."
     rate, units = plan.units.rate, int(plan._fleet.counts.sum())
     total = f"{'earns' if plan.cost_rate < 0 else 'costs'} {rate(number(abs(plan.cost_rate), trim=False))}"
     text = f"The best plan{' found' * (plan.outcome != OPTIMAL)} for {units:,} unit{'s' * (units != 1)} {total}."
     extra = plan.cost_rate - plan.unlimited_cost_rate
-    if not any(row["extra_cost_rate"] for row in plan.assets):
-        return f"{text} Every asset follows its own best policy."
+    if not any(row["extra_cost_rate"] for row in plan.assets) or extra <= 0:
+        return f"{text} The limits cost nothing." if extra < 0 else f"{text} Every asset follows its own best policy."
     return f"{text} The limits cost {rate(number(extra, 3))} against every asset following its own best policy."
 
 
@@ -74,19 +91,46 @@ def limit_text(plan: "FleetPlan", name: str) -> str:
     used = amount(limit["used"]) + {"repair_crews": " busy on average", "min_availability": " over the fleet"}.get(
         name, " on replacements"
     )
+    if name != "replacement_budget_per_time" and not plan._plan.totals[DOWNTIME if floor else CREWS]:
+        unknown = f"not known, as no time was given for repairs{' or replacements' * floor}, so the limit has no effect"
+        return "" if limit["limit"] is None else unknown if _instant(plan, floor) else "no time is spent on repairs"
     if limit["limit"] is None:
         return used
     text = f"{used}; the {'minimum' if floor else 'limit'} of {amount(limit['limit'], digits=10)}"
-    if not limit["binding"]:
+    if not (limit["binding"] or _saves(plan, limit)):
         return f"{text} does not bind"
-    more = (
-        "one percentage point less"
-        if floor
-        else "one more crew"
-        if name == "repair_crews"
-        else f"each further {rate('1')}"
-    )
-    return f"{text} binds. At the margin, {more} would save {rate(number(limit['price'] / (100 if floor else 1), 3))}."
+    eased = amount(limit["eased_limit"], digits=10)
+    step = {
+        "repair_crews": "one more crew",
+        "min_availability": f"a minimum of {eased}",
+        "replacement_budget_per_time": f"10% more ({eased})" if limit["limit"] else f"a budget of {eased}",
+    }[name]
+    if limit["saving"] is None:
+        return f"{text} binds. There was no time left to work out what {step} would save."
+    return f"{text} binds. Solved again, {step} saves {_saving(plan, limit)}."
+
+
+def _instant(plan: "FleetPlan", replacements: bool) -> bool:
+    """Whether no asset's repairs, and if asked its replacements, take any time."""
+    scenarios = [group.scenario for group in plan._fleet.groups]
+    return not any(np.any(one.repair_time.mean(1) + replacements * one.replacement_time) for one in scenarios)
+
+
+def _saves(plan: "FleetPlan", limit: dict[str, Any]) -> bool:
+    """Whether easing surely saves something. With few units it can, though the limit has no price."""
+    return bool(limit["saving_bounds"]) and limit["saving_bounds"][0] > 1e-8 * abs(plan.cost_rate or 0)
+
+
+def _saving(plan: "FleetPlan", limit: dict[str, Any]) -> str:
+    (least, most), rate = limit["saving_bounds"], plan.units.rate
+    if most is None:
+        return f"at least {rate(number(least, 3, DOWN))}"
+    if most <= 1e-8 * abs(plan.cost_rate or 0):
+        return "nothing"
+    if most - least <= 0.02 * most:
+        return rate(number(limit["saving"], 3))
+    upper = rate(number(most, 3, UP))
+    return f"between {number(least, 3, DOWN)} and {upper}" if _saves(plan, limit) else f"at most {upper}"
 
 
 def certificate(plan: "FleetPlan") -> str:
@@ -105,11 +149,29 @@ def certificate(plan: "FleetPlan") -> str:
 
 
 def due_text(plan: "FleetPlan") -> str:
-    due = [row["asset"] + (f" ({row['count']} units)" if row["count"] > 1 else "") for row in plan.replace_now]
-    more = f", and {len(due) - _MOST_ROWS:,} more" if len(due) > _MOST_ROWS else ""
-    return ", ".join(due[:_MOST_ROWS]) + more + " (most urgent first)" * (len(due) > 1)
+    due = [(row["asset"], row["count"]) for row in plan.replace_now]
+    return _named(due) + " (most urgent first)" * (len(due) > 1)
 
 
-def rules(row: dict[str, Any]) -> str:
-    split = ", ".join(f"{part['count']} x {terse_rule(part['parameters'])}" for part in row["split"])
-    return split or terse_rule(row["parameters"])
+def kept_text(plan: "FleetPlan") -> str:
+    kept = [(plan._fleet.names[place], count) for place, count in plan._units_where(plan._repairs_left > 0).items()]
+    return f"{_named(kept)}: past the planned failure, but the next runs are worth repairing for" if kept else ""
+
+
+def _named(assets: list[tuple[str, int]]) -> str:
+    names = [name + (f" ({count:,} units)" if count > 1 else "") for name, count in assets[:_MOST_ROWS]]
+    return ", ".join(names) + (f", and {len(assets) - _MOST_ROWS:,} more" if len(assets) > _MOST_ROWS else "")
+
+
+def _rules(row: dict[str, Any], price: float, units: Units) -> str:
+    split = ", ".join(f"{part['count']} x {_rule(part, price, units)}" for part in row["split"])
+    return split or _rule(row, price, units, with_count=True)
+
+
+def _rule(part: dict[str, Any], price: float, units: Units, with_count: bool = False) -> str:
+    """Where nobody would count so far, the running time comes first. It follows from what replacing costs per time."""
+    chosen, spending = part["parameters"], part["replacement_per_time"]
+    if (chosen.get("n") or 0) <= MANY_FAILURES or chosen.get("age") or not spending:
+        return terse_rule(chosen)
+    time = about(part["availability"] * price / spending, units).split(" (")[0]
+    return f"{time} ({terse_rule(chosen)})" if with_count else time

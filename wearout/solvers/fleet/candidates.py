@@ -1,5 +1,6 @@
 """Where candidates come from. A group is a batch of assets that share their kinds of process and policy."""
 
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -17,6 +18,7 @@ from wearout.solvers.search import optimise
 
 MOST_LISTED = 8_000_000  # Counts listed one by one, over the whole fleet.
 _LONGEST_LIST = 2**13
+_MOST_LATE = 2**21  # Steps added up for a sample of later counts, over a batch.
 _WIDE = 2.0 ** np.array([-4, -3, -2, -1.5, -1, -0.6, -0.3, 0.3, 0.6, 1, 1.5, 2, 3, 4])
 _CLOSE = np.array([0.92, 0.97, 0.99, 1.01, 1.03, 1.08])
 
@@ -89,21 +91,31 @@ class Group:
         found = some.solved(replace(some.scenario.unconstrained, policy=NthFailure(n=n[rows])))
         return [some.menu_of(replace(found, parameters={"age": np.full(len(rows), np.nan), "n": n[rows]}))]
 
-    def never(self) -> list[Menu]:
+    def never(self, stand_in: bool = False) -> list[Menu]:
         """Unless the policy fixes a limit that rules it out."""
         policy = self.scenario.policy
         if isinstance(policy, Age) and (
             (policy.n is not None and "n" not in policy.searched) or "age" not in policy.searched
         ):
             return []
-        rows = range(len(self.assets))
-        found = [never_replacing(self.scenario.take(row, self.assets.shape)) for row in rows]
-        nothing = dict.fromkeys(self.scenario.policy.parameter_names, np.full(len(rows), np.nan))
-        return [self.menu_of(replace(Optimum.joined(found), parameters=nothing))]
+        found = never_replacing(self.scenario, len(self.assets))
+        nothing = dict.fromkeys(policy.parameter_names, np.full(len(self.assets), np.nan))
+        menus = [self.menu_of(replace(found, parameters=nothing))]
+        if stand_in:  # Where its figures are not known it cannot be chosen, but the floor must still allow for it.
+            down = np.nan_to_num(1 - found.availability)
+            unknown = np.isnan(found.cost_rate + found.availability) & (down <= self.scenario.allowed_downtime)
+            menus.append(Menu.of(self.assets, [np.nan], [np.where(unknown, found.lower, np.inf), 0, down, down], False))
+        return menus
 
     @property
     def counts_freely(self) -> bool:
         return isinstance(self.scenario.policy, NthFailure) and bool(self.scenario.policy.searched)
+
+    @property
+    def proved_mix(self) -> bool:
+        """Such assets may have no best rule of their own to certify, yet the floors under their candidates hold."""
+        scenario = self.scenario
+        return len(scenario.kinds) > 1 and not (scenario.uptime.unproved or scenario.repair_time.unproved)
 
     @property
     def longest_list(self) -> int:
@@ -118,23 +130,44 @@ class Group:
         for walk, found in zip((paying, standing), blocks, strict=True):
             while walk.done < last:
                 found.append(walk.advance()[1])
-        counts = np.arange(1.0, last + 1)[:, None]
-        cost = np.vstack([sums.loss / sums.time for sums in blocks[0]]) - reward
-        down, time = (np.vstack([getattr(sums, name) for sums in blocks[1]]) for name in ("loss", "time"))
-        cost = np.where(down <= scenario.allowed_downtime * time, cost, np.inf)
-        menus.append(Menu.of(self.assets, [counts], [cost, price / time, (down - waiting) / time, down / time]))
+        menus.append(self._counted(np.arange(1.0, last + 1), *blocks))
 
-        later, paid, rest, down, time = paying.remainder(), paying.totals, standing.remainder(), down[-1], time[-1]
-        (low, high), (least_down, most_down) = later.limit(paid.loss, paid.time), rest.limit(down, time)
-        known = (
-            (high - low <= 1e-9 * high) & (most_down - least_down <= 1e-9) & (most_down <= scenario.allowed_downtime)
-        )
-        menus.append(Menu.of(self.assets, [np.nan], [np.where(known, high - reward, np.inf), 0, most_down, most_down]))
+        later, paid, rest = paying.remainder(), paying.totals, standing.remainder()
+        down, time = standing.totals.loss, standing.totals.time
+        if len(scenario.kinds) > 1:  # For a mix, never replacing is not the limit of ever later counts.
+            menus += self.never(stand_in=True) + (self._late() if last >= self.longest_list else [])
+        else:
+            (low, high), (least, most) = later.limit(paid.loss, paid.time), rest.limit(down, time)
+            known = (high - low <= 1e-9 * high) & (most - least <= 1e-9) & (most <= scenario.allowed_downtime)
+            menus.append(Menu.of(self.assets, [np.nan], [np.where(known, high - reward, np.inf), 0, most, most]))
         least_down = rest.floor(down, time)
         cost = np.where(least_down <= scenario.allowed_downtime, later.floor(paid.loss, paid.time) - reward, np.inf)
         spending = price / (time + rest.run.total + rest.repair.total)  # type: ignore[union-attr]
+        spending = np.maximum(spending, 1e-300 * (price > 0))  # However late, a replacement must be paid for.
         floors = [cost, spending, rest.floor(down - waiting, time), least_down]
         return [*menus, Menu.of(self.assets, [last], [np.nan_to_num(f, posinf=np.inf) for f in floors], real=False)]
+
+    def _counted(self, counts: np.ndarray, paid: list[Amounts], stood: list[Amounts]) -> Menu:
+        """From blocks of the sums of cost and of downtime, with a row for each count."""
+        scenario = self.scenario
+        cost = np.vstack([sums.loss / sums.time for sums in paid]) - scenario.costs.reward_per_time
+        down, time = (np.vstack([getattr(sums, name) for sums in stood]) for name in ("loss", "time"))
+        cost = np.where(down <= scenario.allowed_downtime * time, cost, np.inf)
+        uses = [scenario.costs.replacement / time, (down - scenario.replacement_time) / time, down / time]
+        return Menu.of(self.assets, [counts[:, None]], [cost, *uses])
+
+    def _late(self) -> list[Menu]:
+        """A sample of the counts beyond the longest list, each at least a quarter more than the last."""
+        size, menus, wanted = len(self.assets), [], 1.25 * self.longest_list
+        paying, standing = Counting(self.scenario.unconstrained, size), Counting(self.scenario.downtime, size)
+        while paying.done < min(paying.exact, _MOST_LATE // size):
+            paying.advance()
+            while standing.done < paying.done:
+                standing.advance()
+            if standing.done == paying.done >= wanted:
+                menus.append(self._counted(np.array([paying.done]), [paying.totals], [standing.totals]))
+                wanted = 1.25 * paying.done
+        return menus
 
 
 def priced(scenario: Scenario, weights: np.ndarray) -> Scenario:
@@ -173,6 +206,12 @@ class Pool:
                 parts += group.around(group.own, wide=True) + (group.never() if len(group.assets) <= 1000 else [])
         self._sampled = Menu.joined(parts)
         self.menu = Menu.joined([self._sampled, *self._lists(self.lasts > 0)])
+
+    def copy(self) -> "Pool":
+        """One that can grow without changing this one."""
+        other = copy(self)
+        other.lasts = self.lasts.copy()
+        return other
 
     def _lists(self, wanted: np.ndarray) -> list[Menu]:
         menus = []

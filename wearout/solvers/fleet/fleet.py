@@ -1,5 +1,6 @@
 """A fleet's assets and limits, its plan, and what to say when there is none."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -42,14 +43,17 @@ class Fleet:
         return Pool(self.groups, self.own)
 
     @quiet
-    def plan(self, settings: Settings) -> Plan:
+    def plan(self, settings: Settings, goal: Goal | None = None, start: Plan | None = None) -> Plan:
+        """For the fleet's own limits, or for another `goal` that the plan `start` meets."""
         certified = all(group.own.certified.all() for group in self.groups)
         floor = sum(group.own.lower @ self.counts[group.assets] for group in self.groups)
-        if self.goal.allows(self.own.measures @ self.counts) and not settings.constrain:
+        goal = goal or self.goal
+        if goal.allows(self.own.measures @ self.counts) and not settings.constrain:
             return Plan(self.own, self.counts, floor, certified, np.eye(4)[COST])
-        plan = make_plan(self.pool, self.goal, settings, self.names)
+        plan = make_plan(self.pool.copy() if start else self.pool, goal, settings, self.names, start)
         rounding = 1e-10 * self.counts @ np.abs(self.own.measures[COST])
-        return replace(plan, floor=plan.floor - rounding, proved=plan.proved and certified)
+        sound = all(group.own.certified.all() or group.proved_mix for group in self.groups)
+        return replace(plan, floor=plan.floor - rounding, proved=plan.proved and sound)
 
     @quiet
     def nearest_limits(self, settings: Settings) -> dict[int, tuple[float, float]]:
@@ -86,6 +90,39 @@ class Fleet:
         )
         budgets = np.unique([*budgets, used, wanted])
         return budgets, np.array([least_cost(budget) for budget in budgets])
+
+    def by_group(self, assets: np.ndarray) -> Iterator[tuple[Group, np.ndarray]]:
+        """These assets, which may repeat, as batches, each with its places among them."""
+        number, row = np.zeros((2, len(self.names)), int)
+        for place, group in enumerate(self.groups):
+            number[group.assets], row[group.assets] = place, np.arange(len(group.assets))
+        for place in np.unique(number[assets]):
+            places = np.flatnonzero(number[assets] == place)
+            yield self.groups[place].take(row[assets[places]]), places
+
+    def price(self, name: str) -> np.ndarray:
+        """One of the costs, for each asset."""
+        prices = np.zeros(len(self.names))
+        for group in self.groups:
+            prices[group.assets] = getattr(group.scenario.costs, name)
+        return prices
+
+    def failures_reached(self, chosen: Menu) -> np.ndarray:
+        """How many failures each candidate lets a unit reach: its count, or else their mean. Infinite for never."""
+        reached = np.where(np.isnan(chosen.values).all(axis=0), np.inf, chosen.values[0])
+        for group, places in self.by_group(chosen.asset):
+            names, values = group.scenario.policy.parameter_names, chosen.values[:, places]
+            if names[0] == "n":
+                continue
+            counted = np.nan_to_num(values[1], nan=np.inf) if names[1] == "n" else np.inf
+            reached[places] = counted
+            for second in (True, False):  # A batch has a parameter throughout, or not at all.
+                rows = np.flatnonzero(~np.isnan(values[0]) & (np.isnan(values[1]) != second))
+                if len(rows):
+                    some = group.take(rows)
+                    found = some.given(some.scenario, dict(zip(names, values[:, rows], strict=True)))
+                    reached[places[rows]] = np.round(found.repairs_per_cycle + 1, 6)
+        return reached
 
     @cached_property
     @quiet

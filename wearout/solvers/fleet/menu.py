@@ -51,3 +51,7 @@ class Menu:
         priced -= np.minimum.reduceat(priced, self.starts)[self.asset]
         best = np.flatnonzero(priced == 0)
         return best[np.diff(self.asset[best], prepend=-1) > 0], priced
+
+    def least(self, weights: np.ndarray) -> np.ndarray:
+        """Each asset's lowest weighted sum."""
+        return np.minimum.reduceat(weights @ self.measures, self.starts)

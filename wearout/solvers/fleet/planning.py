@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from wearout.solvers.fleet.candidates import Pool
-from wearout.solvers.fleet.menu import Menu
+from wearout.solvers.fleet.menu import BUDGET, Menu
 from wearout.solvers.fleet.prices import Goal, Prices, find_prices
 from wearout.solvers.fleet.programme import Answer, Programme, Settings
 
 GOOD_ENOUGH = 1e-4  # The relative gap at which a plan is called optimal.
-_SMALL_FLEET = 60  # Assets, up to which we look for the very best plan.
+SMALL_FLEET = 60  # Assets, up to which we look for the very best plan.
 
 
 @dataclass(frozen=True)
@@ -32,8 +32,12 @@ class Plan:
         return np.full(4, np.inf) if self.chosen is None else self.chosen.measures @ self.units
 
 
-def make_plan(pool: Pool, goal: Goal, settings: Settings, names: Sequence[Any]) -> Plan:
-    return _Planner(pool, goal, settings, names).plan()
+def make_plan(pool: Pool, goal: Goal, settings: Settings, names: Sequence[Any], start: Plan | None = None) -> Plan:
+    """`start` is a plan that is known to meet the limits."""
+    planner = _Planner(pool, goal, settings, names)
+    if start and not settings.constrain:  # The user's constraints may name candidates that it would rule out.
+        planner.best = replace(planner.best, chosen=start.chosen, units=start.units)
+    return planner.plan()
 
 
 class _Planner:
@@ -41,7 +45,13 @@ class _Planner:
         self.pool, self.goal, self.settings, self.names = pool, goal, settings, names
         self.deadline = time.monotonic() + settings.time_limit
         self.best = Plan(None, None, -np.inf, not pool.refined, np.zeros(4))
-        self.small = len(goal.counts) <= _SMALL_FLEET
+        self.small = len(goal.counts) <= SMALL_FLEET
+
+    @property
+    def menu(self) -> Menu:
+        """With no budget at all, later counts are out of reach, however little they spend."""
+        menu = self.pool.menu
+        return menu if self.goal.limits[BUDGET] > 0 else menu[menu.real | (menu.measures[BUDGET] == 0)]
 
     @property
     def value(self) -> float:
@@ -59,7 +69,7 @@ class _Planner:
             return replace(self.best, floor=np.inf)
         most = np.inf if self.settings.constrain else 400
         while not (self.closed or self.best.timed_out):
-            menu = self.pool.menu
+            menu = self.menu
             extra = menu.cheapest(prices.weights)[1]
             # A candidate that costs more than the gap, at these prices, is in no better plan.
             open_ = extra <= (self.value - prices.floor) * (1 + 1e-9) + 1e-12 * abs(prices.floor)
@@ -93,8 +103,9 @@ class _Planner:
         """Price the limits, and add candidates until those prices favour nothing outside the pool."""
         pool, goal = self.pool, self.goal
         for round_ in range(12):
-            prices = find_prices(pool.menu, goal)
-            menu, (chosen, _) = pool.menu, pool.menu.cheapest(prices.weights)
+            menu = self.menu
+            prices = find_prices(menu, goal)
+            chosen = menu.cheapest(prices.weights)[0]
             least = prices.weights @ menu.measures[:, chosen]
             if prices.fitting is not None and not self.settings.constrain:
                 self._offer(menu[prices.fitting], goal.counts)
@@ -104,9 +115,7 @@ class _Planner:
             floor = goal.floor(prices.weights, np.fmin(least, floors))
             if floor > self.best.floor or not (proved and self.best.proved):
                 self.best = replace(self.best, floor=floor, proved=proved, weights=prices.weights)
-            improved = goal.floor(
-                prices.weights, prices.weights @ pool.menu.measures[:, pool.menu.cheapest(prices.weights)[0]]
-            )
+            improved = goal.floor(prices.weights, self.menu.least(prices.weights))
             grown = prices.floor - improved > 1e-6 * abs(prices.floor) and round_ < 5
             if time.monotonic() > self.deadline:
                 self.best = replace(self.best, timed_out=True)
@@ -117,13 +126,13 @@ class _Planner:
             prices.overbooked
         ):  # It is a proof if even the most sparing choices use more, at these prices, than there is.
             weights = np.where(np.isfinite(goal.limits), prices.weights, 0)
-            least = weights @ pool.menu.measures[:, pool.menu.cheapest(weights)[0]]
+            least = self.menu.least(weights)
             least[sampled] = pool.refine(weights)[sampled]
             self.best = replace(self.best, proved=goal.floor(weights, least) > 0)
         return replace(prices, floor=min(prices.floor, improved))
 
     def _solve(self, kept: np.ndarray, prices: Prices, offer: bool) -> Answer:
-        menu = self.pool.menu
+        menu = self.menu
         real = np.flatnonzero(menu.real)
         menu = menu[np.union1d(kept, real[menu[real].cheapest(prices.weights)[0]])]
         base, constrain = menu.cheapest(prices.weights)[0], self.settings.constrain
