@@ -13,7 +13,7 @@ from wearout.policies.steps import Prices
 from wearout.processes.numerics import present_length
 
 
-def renews(scenario: Scenario) -> bool:
+def _renews(scenario: Scenario) -> bool:
     """Whether every repair leaves the unit as new, and is like the one before."""
     return len(scenario.kinds) == 1 and all(one.simplest.repeats(1) for one in (scenario.uptime, scenario.repair_time))
 
@@ -24,7 +24,7 @@ def never_wears(scenario: Scenario) -> bool:
         return False
     runs = scenario.uptime
     grows = np.isinf(runs.limit) or (runs.independent and runs.growth(np.float64(1))[0] >= 0)
-    return renews(scenario) or bool(grows and not scenario.discounted)
+    return _renews(scenario) or bool(grows and not scenario.discounted)
 
 
 def no_age_pays(scenario: Scenario, forever: float) -> bool:
@@ -33,8 +33,18 @@ def no_age_pays(scenario: Scenario, forever: float) -> bool:
     repair = repairs.discounted_mean(np.float64(1), rate) if scenario.discounted else repairs.mean(1)
     gain = prices.repair + (prices.repair_time - forever) * repair
     rises = scenario.uptime.hazard_rises
-    if renews(scenario) and rises is not None and not rises:
+    if _renews(scenario) and rises is not None and not rises:
         gain = 0
     return bool(
         forever == 0 or planned_loss(scenario) - forever * present_length(scenario.replacement_time, rate) >= gain
     )
+
+
+def levels_off(scenario: Scenario) -> float | None:
+    """The running time from which all runs are about alike, if that comes soon and the repairs are alike too."""
+    if len(scenario.kinds) == 1 and scenario.repair_time.simplest.repeats(1):
+        for k in (1, 4, 16, 64):
+            least, most = scenario.uptime.mean_range(np.float64(k))
+            if 0 < most <= least * (1 + 1e-5) < np.inf:
+                return float(scenario.uptime.total_time(k))
+    return None

@@ -24,6 +24,10 @@ class Scan:
         return bool(np.isfinite(self.rates[-1]) and self.rates[-1] <= self.rates.min())
 
     @property
+    def only_falls(self) -> bool:
+        return bool(np.all(self.rates[1:] < self.rates[:-1]))
+
+    @property
     def settled(self) -> bool:
         """Whether the cost has not fallen over the last doubling of the age."""
         late = self.rates[self.ages >= self.ages.max(initial=0) / 2]
@@ -33,7 +37,10 @@ class Scan:
 def scan(cycles: AgeCycles, usual_cycle: float) -> Scan:
     """Bands of ages, each four times the last, until a planned age changes nothing or the cost has long risen."""
     means = [float(runs.mean(1)) for runs in cycles.failures]
-    unit = min(means) * np.sqrt(1.1)
+    unit, scenario, one = min(means) * np.sqrt(1.1), cycles.scenario, np.float64(1)
+    # Where each run is shorter and each repair longer than the last, a cost that has turned upward stays up.
+    steady = len(scenario.kinds) == 1 and scenario.uptime.growth(one)[1] <= 0 <= scenario.repair_time.growth(one)[0]
+    rise = 1.002 if steady else 1.2
 
     def band(number: int) -> tuple[np.ndarray, np.ndarray, bool]:
         ages = unit * 4.0 ** np.linspace(number - 1, number, _PER_BAND + 1)
@@ -50,9 +57,10 @@ def scan(cycles: AgeCycles, usual_cycle: float) -> Scan:
         if cycles.rows == 1:
             enough = ages[-1] > cycles.landmarks.max()
         elif np.isfinite(usual_cycle):
-            enough = ages[-1] > 16 * max(usual_cycle, *means)
+            flat = steady and np.isfinite(costs).all() and np.ptp(costs[-_PER_BAND // 4 :]) < 1e-7 * costs[-1]
+            enough = ages[-1] > (2 if flat and cycles.n != np.inf else 16) * max(usual_cycle, *means)
         else:
-            enough = ages[-1] > 16 * max(means) and (costs.min() > 1.2 * rates.min() or ages[-1] > 1e4 * max(means))
+            enough = ages[-1] > 16 * max(means) and (costs.min() > rise * rates.min() or ages[-1] > 1e4 * max(means))
         if enough:
             break
     for number in range(-3, -24, -1):

@@ -12,7 +12,7 @@ from wearout.policies.age.cycles import MOST_FAILURES, AgeCycles, piles_up
 from wearout.policies.age.hazard import has_closed_form
 from wearout.policies.counting import LAST_COUNT, Counting
 from wearout.policies.steps import Amounts
-from wearout.solvers.age.no_wear import never_wears, no_age_pays, renews
+from wearout.solvers.age.no_wear import levels_off, never_wears, no_age_pays
 from wearout.solvers.age.proved import SMALL_SAVING, closed_form
 from wearout.solvers.age.scan import Scan, lowest, scan
 from wearout.solvers.age.standing import require_running
@@ -94,7 +94,8 @@ def _estimated(scenario: Scenario, down_to_zero: bool) -> Optimum:
     usual_cycle = np.nan if counted is None else counted.cycle_length[0] * counted.availability[0]
     cycles, found = _scanned(cycles, usual_cycle, None if forever is None else _loss(scenario, forever))
     require(len(found.ages) > 0, "policy.n", TOO_MANY.format("allows", cycles.rows))
-    age = _best_age(cycles, found)
+    no_dip = forever is not None and found.only_falls and found.rates[-1] > 1.001 * _loss(scenario, forever)
+    age = None if no_dip else _best_age(cycles, found)
     doubt = _method(cycles, age or found.ages[-1]) + SCANNED
     planned = None if age is None else _at(cycles, age, OPTIMAL, doubt)
     waiting = counted or forever or _never(scenario, np.inf if planned is None else 1.001 * _loss(scenario, planned))
@@ -131,11 +132,13 @@ def _method(cycles: AgeCycles, age: float) -> str:
 
 def _scanned(cycles: AgeCycles, usual_cycle: float, forever: float | None) -> tuple[AgeCycles, Scan]:
     """Long cycles are slow to follow, so they are left out where they have nothing to offer."""
-    if forever is not None and renews(cycles.scenario):
-        # What an age gains settles within a few runs, and later ages only spread it more thinly.
-        found = scan(cycles, 0.0)
-        if np.isfinite(found.rates[-1]) and not (found.at_end and found.rates[-1] < forever):
-            return cycles, found
+    if (cycles.n == np.inf or forever is not None) and (level := levels_off(cycles.scenario)) is not None:
+        # What an age gains or loses then settles within a few runs, and later ages only spread it more thinly.
+        found = scan(cycles, level / 4)
+        if len(found.ages) and np.isfinite(found.rates[-1]):
+            forever = forever or _loss(cycles.scenario, _never(cycles.scenario, np.inf))
+            if found.rates[-1] >= forever or (np.isfinite(forever) and not found.at_end):
+                return cycles, found
     if cycles.n == np.inf and any(runs.slow_chances for runs in cycles.failures):
         few = AgeCycles(cycles.scenario, cycles.n, _FEW_FAILURES)
         found = scan(few, usual_cycle)
