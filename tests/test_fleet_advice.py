@@ -227,3 +227,4 @@ def test_the_words_suit_a_planner():
     assert "100%" not in words(plan) + words(wearout.fleet(scenario | {"fleet": {NAMES[2]: 0.9}}, {"asset": ["a"]}))
     refused = wearout.fleet(*PUMPS, overrides={"fleet.repair_crews": 1})
     assert text.headline(refused).endswith("At fault: the replacement budget and the number of crews.")
+    assert "one more crew saves" in words(wearout.fleet(BASE | {"fleet": {"repair_crews": 0}}, {"asset": ["a"]}))

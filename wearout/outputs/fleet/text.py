@@ -6,7 +6,7 @@ import numpy as np
 
 from wearout.outputs.rule_text import MANY_FAILURES, about, terse_rule
 from wearout.outputs.wording import DOWN, NEAREST, UP, Units, aligned, labelled, number, paragraph
-from wearout.solvers.fleet.menu import BUDGET, CREWS, DOWNTIME
+from wearout.solvers.fleet.menu import BUDGET, DOWNTIME
 from wearout.solvers.optimum import INFEASIBLE, OPTIMAL
 
 if TYPE_CHECKING:
@@ -33,7 +33,7 @@ def fleet_text(plan: "FleetPlan") -> str:
 
 def summary_rows(plan: "FleetPlan") -> list[tuple[str, str]]:
     rows = {label: limit_text(plan, name) for name, label in LABELS.items()}
-    if rows["Crews"] and plan._plan.totals[CREWS]:
+    if rows["Crews"] and not _instant(plan, False):
         rows["Crews"] = f"{rows['Crews'].removesuffix('.')}. {_NO_QUEUE}"
     rows |= {"Certified": certificate(plan), "Replace now": due_text(plan), "Keep": kept_text(plan)}
     return [row for row in rows.items() if row[1]]
@@ -91,9 +91,9 @@ def limit_text(plan: "FleetPlan", name: str) -> str:
     used = amount(limit["used"]) + {"repair_crews": " busy on average", "min_availability": " over the fleet"}.get(
         name, " on replacements"
     )
-    if name != "replacement_budget_per_time" and not plan._plan.totals[DOWNTIME if floor else CREWS]:
+    if name != "replacement_budget_per_time" and _instant(plan, floor):
         unknown = f"not known, as no time was given for repairs{' or replacements' * floor}, so the limit has no effect"
-        return "" if limit["limit"] is None else unknown if _instant(plan, floor) else "no time is spent on repairs"
+        return "" if limit["limit"] is None else unknown
     if limit["limit"] is None:
         return used
     text = f"{used}; the {'minimum' if floor else 'limit'} of {amount(limit['limit'], digits=10)}"
