@@ -11,6 +11,7 @@ from scipy import special
 
 DEPENDENT = ("power_law", "log_linear", "kijima")
 FADED = 25  # What is discounted by e^-25 no longer counts.
+LOG_LATE = 1e5  # By failure e^100000, even the slow trend of a Weibull shape of 0.999 has run its course.
 
 
 class Rule(NamedTuple):
@@ -126,24 +127,26 @@ def gaps(process, k, state, random):
     return np.diff(process["b"] * np.log1p(met / process["a"]), axis=0), met[-1]
 
 
-def log_late_gaps(process, units, random, k=1e100):
+def log_late_gaps(process, units, random):
     """The logarithms of a few gaps of each unit, so late in life that every trend has run its course."""
     size, name, base = (16, units), process["process"], process.get("distribution")
+    if name == "alpha_series":
+        return np.log(draw(base, size, random)) - process["exponent"] * LOG_LATE
     if name not in DEPENDENT:
-        return log_independent_gaps(process, k, size, random)
+        return log_independent_gaps(process, 1e100, size, random)  # Late enough to outgrow any power of the count.
     if name == "kijima" and (process["q"] == 0 or (process["type"] == 2 and process["q"] < 1)):
         forgotten = int(12 / (1 - process["q"]))  # The virtual age settles down, and forgets that it began at 0.
         return np.log(gaps(process, np.ones(forgotten + 16), np.zeros(units), random)[0][forgotten:])
     # At a great age the hazard hardly changes within a gap, which is therefore exponential.
     log = np.log(random.standard_exponential(size))
     if name == "log_linear":
-        return log + np.log(process["b"] / k)
+        return log + np.log(process["b"]) - LOG_LATE
     if name == "kijima" and base["family"] == "gamma":
         return log + np.log(scale_of(base))
     if name == "kijima" and (base["family"] != "weibull" or (process["type"] == 2 and process["q"] > 1)):
         return log * np.nan
-    weibull, met = base or process, k * process.get("q", 1)
-    return log + np.log(scale_of(weibull) / weibull["shape"]) + (1 / weibull["shape"] - 1) * np.log(met)
+    weibull, log_met = base or process, LOG_LATE + np.log(process.get("q", 1))
+    return log + np.log(scale_of(weibull) / weibull["shape"]) + (1 / weibull["shape"] - 1) * log_met
 
 
 def lives(scenario, runs, repairs, rule, units, most, random):

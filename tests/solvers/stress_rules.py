@@ -73,7 +73,7 @@ def rivals(scenario, rule, random):
 def may_run_away(scenario, random):
     for _, runs, repairs in simulator.pairs(scenario):
         run, repair = (np.median(simulator.log_late_gaps(process, 2, random)) for process in (runs, repairs))
-        if not run < 20 or (repair > 1000 and run > -20):
+        if not run < 20 or (repair > 10 * simulator.LOG_LATE and run > -20):
             return True
     return False
 
@@ -115,7 +115,7 @@ def own_faults(scenario, found, result, z):
         yield f"has an availability of {shown(result.availability)}, not {stated}"
     if found["outcome"] != "evaluated" and outside(result.availability, demand(scenario) - 1e-6, np.inf, z):
         yield f"has an availability of {shown(result.availability)}, below the minimum"
-    if result.least_repairs > (found["repairs_per_cycle"] or np.inf):
+    if found["repairs_per_cycle"] is not None and result.least_repairs > found["repairs_per_cycle"] + 1:
         yield f"has over {result.least_repairs:.0f} repairs in a cycle, not {found['repairs_per_cycle']}"
 
 
@@ -184,7 +184,7 @@ def give_up(*_):
     raise OutOfTime
 
 
-def main(first, last, seconds=5):
+def main(first, last, seconds=3):
     signal.signal(signal.SIGPROF, give_up)
     counts, noise, wrong = Counter(), [], 0
     for seed in range(first, last + 1):

@@ -87,12 +87,17 @@ def random_scenario(seed):
         scenario["costs"][key] = sometimes(0.4, between(0.1 * new / life, 10 * new / life))
 
     policy = {"type": one_of(nth_failure=4, threshold=3, age=4)}
-    given, count = random.random() < 0.3, round(between(1, 40))
+    # Searching for a threshold on dependent runs takes seconds, so it is drawn less often.
+    dependent = any(kind["process"] in simulator.DEPENDENT for _, kind in simulator.kinds(scenario["uptime"]))
+    slow = dependent and policy["type"] == "threshold"
+    given, count = random.random() < (0.6 if slow else 0.3), round(between(1, 40))
     if policy["type"] == "nth_failure":
         policy["n"] = count if given else "auto"
     elif policy["type"] == "threshold":
         policy["s"] = between(life / 5, 2 * life) if given else "auto"
         policy["consecutive"] = [1, 1, 1, 1, 1, 2, 2, 3, "auto"][random.integers(9)]
+        if slow and (policy["consecutive"] == "auto" or not given) and random.random() < 0.8:
+            policy["consecutive"] = 1
     else:
         policy["age"] = between(life / 3, 30 * life) if given else "auto"
         policy |= [{}, {}, {"n": 1}, {"n": count}, {"n": "auto"}][random.integers(5)]

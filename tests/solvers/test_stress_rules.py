@@ -12,6 +12,7 @@ from tests.solvers.simulator import NEVER, Rule
 from tests.solvers.stress_rules import check, judge
 from tests.solvers.stress_scenarios import random_scenario
 
+SLOW = (0, 28, 38, 51, 59, 63, 64, 66)  # Seeds that take seconds to solve.
 WEIBULL = {"family": "weibull", "shape": 2, "mean": 200}
 PUMP = {
     "uptime": {"process": "geometric", "factor": 0.9, "distribution": WEIBULL},
@@ -49,7 +50,7 @@ def faults(scenario, found):
     return " ".join(judge(scenario, found).faults)
 
 
-@pytest.mark.parametrize("seed", range(1, 28))
+@pytest.mark.parametrize("seed", [seed for seed in range(68) if seed not in SLOW])
 def test_simulation_finds_no_fault(seed):
     verdict = check(random_scenario(seed), seed)
     assert verdict.faults == []
