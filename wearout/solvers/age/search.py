@@ -132,7 +132,7 @@ def _method(cycles: AgeCycles, age: float) -> str:
 
 def _scanned(cycles: AgeCycles, usual_cycle: float, forever: float | None) -> tuple[AgeCycles, Scan]:
     """Long cycles are slow to follow, so they are left out where they have nothing to offer."""
-    if (cycles.n == np.inf or forever is not None) and (level := levels_off(cycles.scenario)) is not None:
+    if (cycles.n or np.inf) == np.inf and np.isnan(usual_cycle) and (level := levels_off(cycles.scenario)) is not None:
         # What an age gains or loses then settles within a few runs, and later ages only spread it more thinly.
         found = scan(cycles, level / 4)
         if len(found.ages) and np.isfinite(found.rates[-1]):
