@@ -25,7 +25,9 @@ CASES = {
     "no-downtime": PLAIN,
     "pump": SCENARIOS / "pump.yaml",
     "idle-prices": PLAIN | {"costs": {"replacement": 1000, "planned_replacement": 800, "repair_per_time": 50}},
-    "many-failures": PLAIN | {"uptime": RUNS | {"factor": 0.999}, "costs": {"replacement": 50000, "repair": 100}},
+    "many-failures": PLAIN
+    | {"uptime": RUNS | {"factor": 0.999}, "costs": {"replacement": 50000, "repair": 100}}
+    | {"uncertainty": {"costs.repair": [50, 150]}},
     "log": PLAIN | {"uptime": LOG, "costs": {"replacement": 1000, "repair": 400}},
     "no-wear": reference("no-wear"),
     "out-of-reach": reference("availability-out-of-reach"),
@@ -87,6 +89,11 @@ def test_no_saving_is_claimed_without_current_practice(pages):
     assert "The log shows the unit still kept after 10 failures" in pages["log"]
 
 
+def test_no_range_is_given_in_which_a_count_in_the_hundreds_stays_exactly_the_best(pages):
+    assert "decision holds" not in pages["many-failures"].lower()
+    assert "decision holds" in pages["pump"]
+
+
 def test_time_comes_before_a_count_that_nobody_keeps(pages):
     rules = [line for line in visible(pages["many-failures"]) if re.search(r"\d{3}(th|st|nd|rd)", line)]
     assert len(rules) > 10
@@ -101,7 +108,7 @@ def test_time_comes_before_a_count_that_nobody_keeps(pages):
         ("It ends at the last row; the option end sets a later end.", "It ends at the last row."),
         (
             "Read 'h' as gaps; if they are cumulative, set the option values to cumulative.",
-            "Read 'h' as gaps; if they are cumulative, this report must be made again.",
+            "Read 'h' as gaps; if they are cumulative, this report should be made again.",
         ),
         ("It may mislead. Check them with forecast --with-policy.", "It may mislead."),
         ("kijima_2 (weibull) fits power_law.csv better.", "Kijima type 2 (Weibull) fits power_law.csv better."),

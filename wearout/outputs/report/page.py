@@ -15,7 +15,7 @@ from wearout.outputs.report.plain import for_readers, sentences
 from wearout.outputs.report.sections import money, sentence
 from wearout.outputs.rule_text import decision
 from wearout.outputs.sensitivity import text as sensitivity_text
-from wearout.outputs.sensitivity.result import Sensitivity
+from wearout.outputs.sensitivity.result import RULE_IS_FIXED, Sensitivity
 from wearout.outputs.solution.result import Solution
 from wearout.outputs.solution.text import explanation, solution_rows
 from wearout.outputs.wording import number, percent
@@ -59,7 +59,8 @@ def page(
     elsewhere -= {"Cost", "Profit"} if solution.scenario.discounted else set()
     rows, once = solution_rows(solution), _Once(solution.scenario)
     cards.insert(2, ("The unit in service", dict(rows).get("In service", "")))
-    warnings = [re.sub(r"(as invalid) \(.*\)", r"\1", text) for text in (sensitivity or solution).warnings]
+    warnings = [text for text in (sensitivity or solution).warnings if text != RULE_IS_FIXED]  # That is the saving.
+    warnings = [re.sub(r"(as invalid) \(.*\)", r"\1", text) for text in warnings]  # The reason is an error message.
     html = template.render(
         name=solution.scenario.name or "Replacement decision",
         decision=once(decision(solution)),

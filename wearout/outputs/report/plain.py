@@ -76,5 +76,5 @@ def _without_directions(clause: str) -> str:
     if at is None or not (before := "".join(parts[: max(at - 1, 0)])):
         return clause if at is None else ""
     if re.match(r"[Ii]f ", before):  # The doubt stays, though its remedy goes.
-        return f"{before}, this report must be made again"
+        return f"{before}, this report should be made again"
     return "" if re.match(r"(To|Change|Look|Lower|Give|Name|With|to|or|give|name)\b", before) else before

@@ -73,9 +73,7 @@ def policies(comparison: Comparison) -> Section:
     unsolved = [option.label for option in rest if option.label not in same]
     for labels, why in ((same, "their best form is a rule above"), (unsolved, "they cannot be worked out here")):
         notes += [f"Kinds of rule not shown, as {why}: {', '.join(labels).lower()}."] * bool(labels)
-    caption = ["Each kind of rule is shown at its best.", *comparison_text.reasons(comparison)]
-    if comparison.best:
-        caption[0] += f" {comparison.best.label} comes first."
+    caption = ["Each kind of rule at its best, with the best on top.", *comparison_text.reasons(comparison)]
 
     def draw(figure: "Figure") -> None:
         figure.set_figheight(1.2 + 0.42 * len(shown))
@@ -95,7 +93,8 @@ def _unquoted(note: str) -> str:
 
 def drivers(result: Sensitivity) -> Section:
     header = ["input", "value", "effect", "decision holds", "loss at -20%", "loss at +20%"]
-    rows = [[name[0].upper() + name[1:], *rest] for name, *rest in sensitivity_text.table_rows(result, named=True)]
+    header, *rows = sensitivity_text.table_rows(result, header, named=True)
+    rows = [[name[0].upper() + name[1:], *rest] for name, *rest in rows]
     # The first screen gives the interval or, without one, the worst case.
     together = sensitivity_text.uncertainty_rows(result)[1:]
     caption = [sensitivity_text.headline(result), *[sensitivity_text.worst_case(result)] * bool(together)]
@@ -170,7 +169,7 @@ def data(key: str, fit: Fit, time_unit: str | None) -> Section:
         rows=rows,
         notes=[
             *fit.warnings,
-            *(f"{' and '.join(by) if len(by) < 3 else f'{len(by)} tests'}: {text}" for text, by in found.items()),
+            *(f"{' and '.join(by) if len(by) < 3 else f'{len(by)} other tests'}: {text}" for text, by in found.items()),
         ],
     )
 

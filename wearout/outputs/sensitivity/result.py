@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+RULE_IS_FIXED = "The scenario's rule is fixed; this analysis is of the best rule of its kind instead."
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Sensitivity(ShownAsTable):
@@ -103,7 +105,7 @@ class Sensitivity(ShownAsTable):
     def warnings(self) -> list[str]:
         notes, found = list(self.solution.warnings), self._uncertainty
         if self._rule_was_given:
-            notes.append("The scenario's rule is fixed; this analysis is of the best rule of its kind instead.")
+            notes.append(RULE_IS_FIXED)
         unproved = not all(effect.certified for effect in self._effects) or (found and found.spread.uncertified)
         if self.solution.certified and unproved:
             notes.append("Some of the varied scenarios could not be certified; their best found answers were used.")

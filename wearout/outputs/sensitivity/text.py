@@ -1,8 +1,11 @@
 """A sensitivity analysis in plain words."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
+
+import numpy as np
 
 from wearout.outputs.rule_text import MANY_FAILURES, about, decision, rule_in_words
 from wearout.outputs.solution.result import Solution
@@ -12,7 +15,7 @@ from wearout.policies import NthFailure
 from wearout.solvers import optimise
 from wearout.solvers.decisions import Decision, decision_of
 from wearout.solvers.sensitivity import Effect
-from wearout.solvers.uncertainty import Uncertainty
+from wearout.solvers.uncertainty import LEVEL, Uncertainty
 
 if TYPE_CHECKING:
     from wearout.outputs.sensitivity.result import Sensitivity
@@ -28,18 +31,22 @@ def sensitivity_text(result: "Sensitivity") -> str:
         paragraph(f"{headline(result)} {worst_case(result)}"),
     ]
     if result._shown:
-        lines += ["", *aligned([list(_HEADER), *table_rows(result)]), "", *map(paragraph, legend(result))]
+        lines += ["", *aligned(table_rows(result)), "", *map(paragraph, legend(result))]
     if result._uncertainty:
         lines += ["", *_uncertainty(result, result._uncertainty)]
     return "\n".join([*lines, *(labelled("Warning", warning) for warning in result.warnings)])
 
 
-def table_rows(result: "Sensitivity", named: bool = False) -> list[list[str]]:
+def table_rows(result: "Sensitivity", header: Sequence[str] = _HEADER, named: bool = False) -> list[list[str]]:
     """Each input by its path, which is how it is changed, or else `named` for a reader."""
-    dust = _DUST * abs(result.solution.cost_rate)
-    return [
-        _row(e, result._name(e.input.path) if named else e.input.path, 4 if named else 6, dust) for e in result._shown
-    ]
+    dust, digits = _DUST * abs(result.solution.cost_rate), 4 if named else 6
+    rows = [_row(e, result._name(e.input.path) if named else e.input.path, digits, dust) for e in result._shown]
+    return [[*row[:3], *row[3 + _many(result) :]] for row in (header, *rows)]
+
+
+def _many(result: "Sensitivity") -> bool:
+    """Whether the count is so large that the least change moves it by one, which says nothing."""
+    return (result.solution.counted_failure or 0) > MANY_FAILURES
 
 
 def legend(result: "Sensitivity", terms: tuple[str, str] = ("Elasticity", "Regret")) -> list[str]:
@@ -52,6 +59,8 @@ def legend(result: "Sensitivity", terms: tuple[str, str] = ("Elasticity", "Regre
         f"Decision holds: the values over which it {holds}, with the other inputs unchanged.",
         f"{terms[1]}: what keeping the decision loses, in {solution.units.rate_label}, if the input is 20% off.",
     ]
+    if _many(result):
+        del keys[1]
     if any(effect.input.origin for effect in result._shown):
         keys.append("* A ratio is moved by its distance from 1: +20% takes 1.05 to 1.06, and 0.9 to 0.88.")
     keys.append("Inputs that are 0, or that cannot change the answer, are not listed.")
@@ -84,9 +93,16 @@ def timed_rule(rule: Decision, units: Units, cycle_length: float) -> str:
     return rule_in_words(rule, units)
 
 
+def _advice_is_safest(result: "Sensitivity", found: Uncertainty) -> bool:
+    solution = result.solution
+    if repr(found.robust) == repr(decision_of(solution.scenario.policy, solution._optimum)):
+        return True
+    return not solution.scenario.constrained and found.nominal_regret <= 1.02 * found.robust_regret
+
+
 def safest_rule(result: "Sensitivity", found: Uncertainty) -> str:
     solution, rule, length = result.solution, found.robust, math.nan
-    if repr(rule) == repr(decision_of(solution.scenario.policy, solution._optimum)):
+    if _advice_is_safest(result, found):
         return "the advised rule"
     if isinstance(rule, NthFailure):
         length = Solution.of(one := replace(solution.scenario.unconstrained, policy=rule), optimise(one)).cycle_length
@@ -115,7 +131,7 @@ def uncertainty_rows(result: "Sensitivity") -> list[tuple[str, str]]:
     units, policy = solution.units, solution.scenario.policy
     regret = units.rate(number(found.robust_regret, 2))
     robust = f"{safest_rule(result, found)}; on average that loses {regret} against knowing every input"
-    if found.robust_regret < found.nominal_regret:
+    if found.robust_regret < found.nominal_regret and not _advice_is_safest(result, found):
         robust += f", where the advised rule loses {number(found.nominal_regret, 2)}"
     if solution.scenario.constrained:
         robust += f"; it meets the constraints in {percent(found.robust_meets)} of cases"
@@ -124,10 +140,19 @@ def uncertainty_rows(result: "Sensitivity") -> list[tuple[str, str]]:
     measure = f"knowing {name} is worth about {units.rate(number(worth, 2))}"
     nothing = "no single input is worth measuring: none alone would change the decision"
     return [
-        ("90% interval", spread_text(found.spread, policy, units)),
+        ("90% interval", _time_kept(result, found) + spread_text(found.spread, policy, units)),
         ("Safest", robust),
         ("Measure", measure if worth else nothing),
     ]
+
+
+def _time_kept(result: "Sensitivity", found: Uncertainty) -> str:
+    if not _many(result):
+        return ""
+    lengths = np.nan_to_num(found.optima.cycle_length, nan=np.inf, posinf=np.inf)
+    ends = np.quantile(lengths, [(1 - LEVEL) / 2, (1 + LEVEL) / 2], method="nearest")
+    times = dict.fromkeys(about(end, result.solution.units) for end in ends if math.isfinite(end))
+    return f"a unit is best kept for {' to '.join(times)}{' or more' * math.isinf(ends[1])}: " if times else ""
 
 
 def _uncertainty(result: "Sensitivity", found: Uncertainty) -> list[str]:
