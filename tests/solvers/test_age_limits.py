@@ -143,3 +143,15 @@ def test_a_quick_replacement_can_pay_by_its_time_alone():
     found = optimise(scenario(geometric(weibull(3)), **rest))
     assert found.outcome[0] == "optimal"
     assert found.cost_rate[0] + 1 < 31 / (100 * gamma(4 / 3) + 30) / 2
+
+
+def test_listed_gaps_keep_their_mean_over_hundreds_of_failures():
+    values, age = np.array([894, 436, 676]), 19100
+    runs = {"process": "floor_geometric", "factor": 0.64, "floor": 41.5}
+    runs["distribution"] = {"family": "empirical", "values": values.tolist()}
+    scenario = {"uptime": runs, "repair_time": 44, "costs": {"replacement": 9000, "repair": 300}}
+    found = wearout.solve(scenario | {"policy": {"type": "age", "age": age}})
+    gaps = 41.5 + np.random.default_rng(0).choice(values, (4000, 500)) * 0.64 ** np.arange(500)
+    repairs = (gaps.cumsum(axis=1) < age).sum(axis=1).mean()
+    assert found.availability == pytest.approx(age / (age + 44 * repairs), rel=1e-3)
+    assert found.cost_rate == pytest.approx((9000 + 300 * repairs) / (age + 44 * repairs), rel=1e-3)

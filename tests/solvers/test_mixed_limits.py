@@ -90,3 +90,21 @@ def test_a_batch_gives_what_its_rows_give():
     batch, rows = wearout.solve(scenario(factors, prices)), list(map(wearout.solve, map(scenario, factors, prices)))
     assert batch.outcome.tolist() == [row.outcome for row in rows] == ["optimal", "never_replace", "optimal", "optimal"]
     assert batch.cost_rate == pytest.approx([row.cost_rate for row in rows])
+
+
+def test_kinds_that_a_threshold_never_catches_keep_their_shares_beside_dependent_runs():
+    steady = {"share": 0.5, "process": "renewal", "distribution": {"family": "constant", "value": 100}}
+    ageing = {"share": 0.5, "process": "power_law", "shape": 2, "scale": 100}
+    repairs = [steady | {"distribution": {"family": "constant", "value": time}} for time in (1, 50)]
+    scenario = {"uptime": {"mix": [steady, ageing]}, "repair_time": {"mix": repairs}}
+    found = wearout.solve(
+        scenario | {"costs": {"replacement": 900, "repair": 500}, "policy": {"type": "threshold", "s": 30}}
+    )
+    assert (found.cost_rate, found.availability) == pytest.approx((250 / 101 + 250 / 150, 50 / 101 + 50 / 150))
+    assert found.bounds[0] <= found.cost_rate <= found.bounds[1]
+
+
+def test_a_limit_of_nothing_is_not_passed_off_as_a_cost():
+    found = wearout.solve({"uptime": {"process": "power_law", "shape": 0.99, "scale": 100}, "costs": PRICES})
+    assert (found.outcome, found.cost_rate) == ("never_replace", 0)
+    assert "may never come near" in found.warnings[0]

@@ -66,11 +66,18 @@ class DependentRuns:
         """The loss rate on one grid, whose own error is left out."""
         shares, kinds = zip(*self.scenario.kinds, strict=True)
         parts = [self._of_kind(kind, s, coarse) for kind in kinds]
-        if unsettled := [part for part in parts if not part.settled]:
-            return min(unsettled, key=lambda part: part.rate)
+        if unsettled := [(share, part) for share, part in zip(shares, parts, strict=True) if not part.settled]:
+            # Sooner or later a unit of one of these kinds stays for ever. How likely each is to stay is not known.
+            weights, kept = zip(*unsettled, strict=True)
+            rate = float(np.average([part.rate for part in kept], weights=weights))
+            return Estimate(s, rate, min(part.low for part in kept), max(part.high for part in kept), _ENDLESS)
         cycle = Amounts(*np.dot(shares, [list(part.cycle) for part in parts]))
         rate = cycle.loss / cycle.time
         return Estimate(s, rate, rate, rate, cycle)
+
+    def endless_kinds(self, s: float) -> list[tuple[float, Scenario]]:
+        """The kinds of unit, with their shares, that may never be replaced under this threshold."""
+        return [(share, kind) for share, kind in self.scenario.kinds if not self._of_kind(kind, s, True).settled]
 
     def _of_kind(self, kind: Scenario, s: float, coarse: bool) -> Estimate:
         if not kind.independent:

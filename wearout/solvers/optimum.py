@@ -97,7 +97,7 @@ class Optimum:
             upper=column(upper - reward * pick(upper == 0, 1, 1 - 4e-16)),
             availability=column(cycle.uptime / cycle.time if availability is None else availability),
             cycle_length=column(np.where(cycle.time >= HUGE, np.inf, cycle.time)),
-            repairs_per_cycle=column(cycle.runs - 1),
+            repairs_per_cycle=column(np.maximum(cycle.runs - 1, 0)),
             doubt=doubts,
             remark=column(remark, object),
             parameters={key: column(value) for key, value in parameters.items()},

@@ -90,6 +90,7 @@ class LatticeFailures:
         self.jumps = runs.independent and not runs.distribution.has_density
         self.rows = min(rows, 512) if self.sampled else rows
         self.landmarks = np.empty(0)
+        self._atom_points = min(2**14, max(2**12, 2**21 // self.rows))
         self._tables: dict[tuple[int, int], tuple[Lattice, np.ndarray]] = {}
         self._units = 2**14 if self.rows <= 512 and not runs.independent else 2**12
         self._samples = [EvenSample(runs, self._units, seed) for seed in (0, 1)]
@@ -160,7 +161,10 @@ class LatticeFailures:
         if band not in self._fits:
             runs, reach = self.runs, self.unit * 4.0**band
             step = reach / self._size(0)
-            if self.sampled or self.jumps or runs.slow_chances:
+            if self.jumps:  # Each gap is rounded the same way, so the errors add up.
+                shortest = runs.mean(np.float64(min(self.rows, 1 + reach // self.unit)))
+                fits = self._listed(band).complete or reach / self._atom_points <= 0.01 * min(self.unit, shortest)
+            elif self.sampled or runs.slow_chances:
                 fits = not self.sampled
             elif runs.independent:
                 # Sums keep their means on any lattice, so only failures that stay in step need a fine one.
@@ -212,7 +216,7 @@ class LatticeFailures:
         size = 1024 >> level if sampled else self._size(level)
         rounding: Rounding = "split"
         if self.jumps:
-            size, rounding = min(2**14, max(2**12, 2**21 // self.rows)), "up" if level else "down"
+            size, rounding = self._atom_points, "up" if level else "down"
         lattice = Lattice(self.unit * 4.0**band / (size - 4), size, rounding)
         if sampled:
             chances: Iterator[np.ndarray] = map(lattice.of_sample, self._samples[level])
