@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy.special import gamma, gammainc
 
+import wearout
 from tests.solvers.test_age import COSTS, geometric, scenario, solved, weibull
 from wearout import InputError
 from wearout.policies import Age, Costs, Scenario
