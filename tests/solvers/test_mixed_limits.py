@@ -102,6 +102,8 @@ def test_kinds_that_a_threshold_never_catches_keep_their_shares_beside_dependent
     )
     assert (found.cost_rate, found.availability) == pytest.approx((250 / 101 + 250 / 150, 50 / 101 + 50 / 150))
     assert found.bounds[0] <= found.cost_rate <= found.bounds[1]
+    discounted = wearout.solve(found.scenario, overrides={"discount_rate": 0.001})
+    assert discounted.availability == pytest.approx(found.availability)
 
 
 def test_a_limit_of_nothing_is_not_passed_off_as_a_cost():

@@ -75,10 +75,6 @@ class DependentRuns:
         rate = cycle.loss / cycle.time
         return Estimate(s, rate, rate, rate, cycle)
 
-    def endless_kinds(self, s: float) -> list[tuple[float, Scenario]]:
-        """The kinds of unit, with their shares, that may never be replaced under this threshold."""
-        return [(share, kind) for share, kind in self.scenario.kinds if not self._of_kind(kind, s, True).settled]
-
     def _of_kind(self, kind: Scenario, s: float, coarse: bool) -> Estimate:
         if not kind.independent:
             return _by_recursion(kind, s, self.consecutive, coarse)

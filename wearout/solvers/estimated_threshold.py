@@ -33,10 +33,8 @@ def given_estimated_threshold(scenario: Scenario) -> Optimum:
 def _given(costs: DependentRuns, outcome: str, found: Estimate) -> Optimum:
     if found.settled:
         return _optimum(costs, outcome, found, RECURSION)
-    kinds = costs.scenario.kinds
-    shares, kept = zip(*((costs.endless_kinds(found.s) if len(kinds) > 1 else []) or kinds), strict=True)
-    availability = np.average([search_counts(kind, 1).last_availability for kind in kept], axis=0, weights=shares)
-    return _optimum(costs, outcome, found, RECURSION, MAY_NEVER_END, availability)
+    standing = DependentRuns(costs.scenario.downtime, costs.consecutive).on_grid(found.s)
+    return _optimum(costs, outcome, found, RECURSION, MAY_NEVER_END, np.array([1 - standing.rate]))
 
 
 def best_estimated_threshold(scenario: Scenario) -> Optimum:
