@@ -61,3 +61,28 @@ def test_solve_shows_the_interval_and_sensitivity_values_a_longer_log():
     found = wearout.sensitivity(scenario, samples=128).uncertainty
     assert 0 < found["chance_never_replace"] < 0.2
     assert found["inputs"]["uptime"]["value_of_information"] > 0
+
+
+def test_failures_that_pile_up_do_not_spoil_the_refits():
+    truth = p.Kijima(distribution=p.Weibull(shape=2.1, scale=46), type=2, q=1.25)
+    history = simulated(truth, 150, 15, seed=0, until=90)
+    fit = fit_model(history, "kijima_2", "weibull")
+    refits = refitted(history, fit, 20, seed=0)
+    assert np.abs(refits.q - fit.model.q).max() < 5 * fit.estimates["q"].standard_error
+
+
+@pytest.mark.parametrize("process", ["geometric", "alpha_series", "power_law"])
+def test_a_chance_improvement_is_not_followed_to_a_cost_of_0(process):
+    gaps = simulated(p.Geometric(ratio=1.02, distribution=p.Exponential(mean=100)), 1, 25, seed=4).gap
+    solution = wearout.solve({"uptime": {"data": gaps.tolist(), "process": process}, "costs": COSTS})
+    least, most = solution.uncertainty["interval"]["cost_rate"]
+    assert solution.uncertainty["chance_never_replace"] > 0
+    # Without wear, the cost is that of a repair in each mean gap.
+    assert 0.5 * COSTS["repair"] / gaps.mean() < least < solution.cost_rate < most
+
+
+def test_an_interval_that_cannot_be_made_is_said_to_be_missing():
+    gaps = simulated(p.Geometric(ratio=0.85, distribution=TRUTH.distribution), 1, 25, seed=0).gap
+    solution = wearout.solve({"uptime": {"data": gaps.tolist()}, "costs": COSTS})
+    assert solution.to_dict()["uncertainty"] is None
+    assert solution.warnings[-1].startswith("There is no 90% interval")

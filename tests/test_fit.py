@@ -104,7 +104,7 @@ def test_solve_fits_the_log_beside_the_scenario(folder):
     n = np.arange(1, 200)
     runs = 96.8508 * math.gamma(1 + 1 / 0.911781) / 1.042581 ** (n - 1)  # SurPyval's estimates
     assert solution.cost_rate == pytest.approx(min((9000 + 1000 * n) / np.cumsum(runs)), rel=1e-4)
-    assert "fitted model only" in solution.warnings[0]
+    assert "does not establish the trend" in solution.warnings[0]
     assert any("may rest on noise" in warning for warning in solution.warnings)
     assert not any("beyond" in warning for warning in solution.warnings)
     dear = wearout.solve(folder / "s.yaml", overrides={"costs.replacement": 1e5})

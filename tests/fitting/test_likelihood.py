@@ -187,3 +187,10 @@ def test_no_search_finds_a_peak_in_rounding_errors(name):
         flexible = fit_model(history, "threshold_geometric", family).log_likelihood
         for variant in ("double_ratio", "doubly_geometric", "kijima_1", "kijima_2"):
             assert fit_model(history, variant, family).log_likelihood < flexible + 10, (variant, family)
+
+
+@pytest.mark.parametrize(("q", "gaps"), [(1.25, 25), (1.5, 12), (2, 8)])
+def test_steep_wear_is_not_taken_for_a_falling_hazard(q, gaps):
+    truth = p.Kijima(distribution=p.Weibull(shape=2.1, scale=46), type=2, q=q)
+    fit = fit_model(simulated(truth, 150, gaps, seed=0, until=90), "kijima_2", "weibull")
+    assert fit.model.q == pytest.approx(q, rel=0.1)

@@ -67,21 +67,22 @@ def drawn_logs(history: History, model: Process, count: int, random: np.random.G
     """The rows of `count` logs, in order: their log, life, k, gap and whether it failed.
 
     A life that ended at a failure keeps its number of failures, and one that was still running keeps its length.
-    A model may fail endlessly within that, so such a life ends at a failure once it is clearly the longest:
-    gaps far beyond those seen would pin the refit down as the real log cannot, or be too short to compute with.
+    A model may fail endlessly within that. So such a life ends at a failure once it is far the longest, or clearly
+    the longest with its failures piling up: such gaps are like none that were seen, and too short to compute with.
     """
     last = np.append(history.starts[1:], len(history.gap)) - 1
     running = ~history.failed[last]
     log, life = np.divmod(np.arange(count * len(last)), len(last))
     left = np.where(running, history.age[last] + history.gap[last], np.inf)[life]
     seen = np.add.reduceat(history.counts if model.as_bad_as_old else history.failed.astype(int), history.starts)
-    most = np.where(running, seen.max() + np.ceil(3 * np.sqrt(seen.max() / len(last))), seen)
+    most = np.where(running, 3 * seen.max() + 10, seen)
+    many, brief = seen.max() + 3 * np.sqrt(seen.max() / len(last)), (history.age[last] + history.gap[last]) / 1000
     state, rows, k = np.zeros(len(life)), [], 1.0
     while len(life):
         gap, state = model.next_gap(k, state, random, life.shape)
         gap = np.maximum(gap, 1e-100 * history.gap.min())
         rows.append((log, life, np.full(len(life), k), np.minimum(gap, left), gap < left))
-        going = (gap < left) & (k < most[life])
+        going = (gap < left) & (k < most[life]) & ((k < many) | (gap > brief[life]))
         log, life, left, state, k = log[going], life[going], (left - gap)[going], state[going], k + 1
     columns = [np.concatenate(column) for column in zip(*rows, strict=True)]
     order = np.argsort(columns[0] * len(last) + columns[1], kind="stable")
@@ -136,11 +137,17 @@ def _refit_one(history: History, fit: ModelFit, barred: float, sequence: Any) ->
         model = estimate(history, fit.method, fit.process, sequence).model
     else:
         kind = getattr(fit.model, "type", None) if fit.process == "kijima" else None
-        model = fit_model(history, f"kijima_{kind}" if kind else fit.process, fit.family).model
+        model = fit_model(history, f"kijima_{kind}" if kind else fit.process, fit.family, fit).model
     try:
-        return _levelled(model, history) if model and model.limit == barred else model
+        return _levelled(model, history) if model and _tends_to(model, barred) else model
     except NUMERICAL_FAULTS:
         return None
+
+
+def _tends_to(model: Process, limit: float) -> bool:
+    # Where age only does harm the gaps cannot grow, and that spares a recursion.
+    ages = limit == np.inf and not model.independent and model.hazard_rises
+    return bool(not ages and not np.isnan(limit) and model.limit == limit)
 
 
 def _levelled(model: Any, history: History) -> Process | None:

@@ -53,12 +53,13 @@ def takes_counts(variant: str) -> bool:
 
 
 @quiet
-def fit_model(history: History, process: str, family: str | None) -> ModelFit:
-    """The fit of one of FITTED, or the reason why there is none."""
+def fit_model(history: History, process: str, family: str | None, near: ModelFit | None = None) -> ModelFit:
+    """The fit of one of FITTED, or the reason why there is none. A search also starts from the like fit `near`."""
     blank = ModelFit(_process_name(process), family if takes_family(process) else None, failures=history.failures)
-    fitter = _linear if process in LINEAR else _with_change_point if process == "threshold_geometric" else _searched
     try:
-        return fitter(history, process, blank)
+        if process == "threshold_geometric":
+            return _with_change_point(history, blank)
+        return _linear(history, process, blank) if process in LINEAR else _searched(history, process, blank, near)
     except _Unfit as error:
         return replace(blank, reason=str(error))
     except ParameterError as error:
@@ -111,7 +112,7 @@ def _described(blank: ModelFit, free: list[Free], point: np.ndarray, covariance:
     )
 
 
-def _with_change_point(history: History, process: str, blank: ModelFit) -> ModelFit:
+def _with_change_point(history: History, blank: ModelFit) -> ModelFit:
     """Two segments: one regression for each place where the second could start."""
     family, k = str(blank.family), history.k
     own = [Free("segments.0.ratio"), Free("segments.1.multiplier"), Free("segments.1.ratio")]
@@ -146,14 +147,17 @@ def _with_change_point(history: History, process: str, blank: ModelFit) -> Model
     )
 
 
-def _searched(history: History, process: str, blank: ModelFit) -> ModelFit:
+def _searched(history: History, process: str, blank: ModelFit, near: ModelFit | None) -> ModelFit:
     _require_data(history, 2, 1)
     search = Search(PROCESSES[blank.process], blank.family, recipe(process, history, blank.family))
     own = len(search.recipe.parameters)
     _require_data(history, len(search.parameters), 1 + own if blank.family else 1)
     if blank.family and fit_model(history, "geometric", blank.family).reason == _NO_PEAK:
         raise _Unfit(_NO_PEAK)
-    found = search.peak(history)
+    start = np.array(
+        [free.coordinate(near.estimates[free.path].value) for free in search.parameters] if near else [np.nan]
+    )
+    found = search.peak(history, start if np.isfinite(start).all() else None)
     if not found:
         raise _Unfit(_SPIKE if any(free.spike for free in search.parameters) else "the search found no maximum")
     point, _, hessian = found

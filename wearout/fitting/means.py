@@ -15,6 +15,7 @@ from wearout.processes.numerics import quiet
 _MOST_MEANS = 24
 # With more than this share outlasting the longest gap, the data only set a floor under the mean.
 _OPEN_TAIL = 0.2
+_TAIL_ALLOWED = 8  # How many times the longest gap those that censoring hides may go on to last.
 _LEAST_ERROR = math.log(1.1)
 
 
@@ -32,17 +33,19 @@ def mean_against_data(history: History, fit: ModelFit) -> tuple[float, float]:
     hazards = failed / np.arange(len(values), 0, -1)
     survival = np.cumprod(np.append(1, 1 - hazards))
     shares = -np.diff(survival)
-    # Survivors of the longest gap last at least that long, and are taken to last as long again.
     least = shares @ values + survival[-1] * values[-1]
-    observed = least if least > 1 else min(least + survival[-1] * values[-1], 1)
+    # The share that outlasts the longest gap, and the part of it that is only there because gaps were cut short.
+    beyond = np.exp(-hazards.sum())
+    hidden = beyond - np.exp(-np.sum(1 / np.arange(1, len(values) + 1)))
+    observed = least if least > 1 else min(least + _TAIL_ALLOWED * hidden * values[-1], 1)
     if not 0 < observed < math.inf:
         return math.inf if observed == 0 else 0.0, math.inf
-    if observed < 1 and np.exp(-hazards.sum()) > _OPEN_TAIL:
+    if observed < 1 and beyond > _OPEN_TAIL:
         return 1.0, 0.0
     # With censoring the longest gaps stand for many, so fewer failures count.
     scatter = np.linalg.norm(shares * (values - observed)) / observed
     error = max(float(scatter), _LEAST_ERROR)
-    return float(1 / observed), float(abs(np.log(observed)) / error)
+    return float(1 / least), float(abs(np.log(observed)) / error)
 
 
 def _relative_gaps(history: History, fit: ModelFit) -> np.ndarray | None:

@@ -42,7 +42,7 @@ def recipe(variant: str, history: History, family: str | None) -> Recipe:
             spans = oldest * np.array([0.3, 1, 5])
             return Recipe([Free("a", (spans / typical * [0.1, 0.6, 1]).tolist()), Free("b", spans.tolist())])
         case "kijima_1" | "kijima_2":
-            starts = [0.003, 0.1, 0.6, 1] if variant == "kijima_1" else [0.01, 0.3, 0.8, 1, *ratios(2)]
+            starts = [0.003, 0.1, 0.6, 1] if variant == "kijima_1" else [0.01, 0.3, 0.8, 1, *ratios(2, 4, 7)]
             return Recipe([Free("q", starts)], lambda values: values | {"type": int(variant[-1])})
         case "extended_geometric":
             factors = [*ratios(-3, -1, -0.03, 0.03, 1, 3), 0.3, 0.7, 1.4, 3]

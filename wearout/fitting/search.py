@@ -14,6 +14,7 @@ from wearout.fitting.regression import regress
 from wearout.processes import Process
 
 _SAMPLE = 1500  # A longer log is searched on some of its lives, and only the best peak is climbed on them all.
+_FEWEST_FIRST = 5
 _SPIKE = 12  # This near its limit, a floor or ceiling only singles out one gap.
 
 
@@ -28,9 +29,10 @@ class Search:
         keys = self.recipe.keys({free.path: values[free.path] for free in self.recipe.parameters})
         return self.kind(**keys | ({"distribution": base_distribution(self.family, values)} if self.family else {}))
 
-    def peak(self, history: History) -> tuple[np.ndarray, float, np.ndarray] | None:
+    def peak(self, history: History, near: np.ndarray | None = None) -> tuple[np.ndarray, float, np.ndarray] | None:
+        """`near` is one more point to start from."""
         sample = _some_lives(history)
-        starts = self._starts(sample)
+        starts = self._starts(sample) if near is None else np.vstack([self._starts(sample), near])
         order = np.argsort(-self._values(starts, sample))
         chosen = order[: int(np.clip(3000 // len(sample.gap), 3, 12))]
         found = climb(lambda points: self._values(points, sample), starts[chosen], self._runs_away)
@@ -70,7 +72,13 @@ class Search:
         plain = regress(self.family, logs, ones, history.failed).point @ base_map(self.family, 2).T
         starts = np.hstack([np.repeat(np.nan_to_num(plain), len(grid), axis=0), grid])
         if not hasattr(self.kind, "base_value"):
-            return self._with_other_bases(starts, plain.shape[1], history)
+            found, first = self._with_other_bases(starts, plain.shape[1], history), history.k == 1
+            if history.failed[first].sum() < _FEWEST_FIRST:
+                return found
+            # Under steep wear the gaps together look nothing like the base, but the first of each life do.
+            own = regress(self.family, logs[first], ones[:, first], history.failed[first]).point
+            starts[:, : plain.shape[1]] = np.nan_to_num(own @ base_map(self.family, 2).T)
+            return np.vstack([found, starts])
         model, rows = self._valid_models(starts, np.arange(len(starts)))
         if model:
             undone = np.log(np.clip(model.base_value(history.k, history.gap), 1e-100, 1e100))  # type: ignore[attr-defined]

@@ -86,7 +86,7 @@ def _conditional(scenario: Scenario, fits: "dict[str, Fit]", failures: Numbers) 
         for caution in (*of_fit.cautions(fit), *of_fit.better_model(fit), *of_fit.units(fit, scenario.time_unit)):
             yield caution, True
         if failures is not None:
-            yield of_fit.beyond_the_log(fit, failures)
+            yield from of_fit.beyond_the_log(fit, failures)
     if "uptime" in fits and "repair_time" not in fits:
         yield from of_fit.downtime(fits["uptime"], repair_time)
 

@@ -116,16 +116,23 @@ def _unit(name: str) -> str:
     return {"h": "hour", "hr": "hour", "d": "day", "min": "minute", "s": "second", "sec": "second"}.get(plain, plain)
 
 
-def beyond_the_log(fit: "Fit", failures: Numbers) -> tuple[Caution, Numbers]:
-    """The warning for a rule that lets a unit reach so many failures, and whether no unit in the log did."""
-    seen, repairs = fit.selection.history.longest, fit.noun == "repair"
+def beyond_the_log(fit: "Fit", failures: Numbers) -> Iterator[tuple[Caution, Numbers]]:
+    """The warnings for a rule that lets a unit reach so many failures, and whether each holds."""
+    chosen, seen, repairs = fit.selection.chosen, fit.selection.history.longest, fit.noun == "repair"
+    if repairs and chosen.process == RENEWAL:
+        return
+    if not repairs and np.isinf(failures).any() and chosen.model is not None and chosen.model.limit == math.inf:
+        text = (
+            "In the fitted model the runs grow without end, so in the long run failures cost nothing. No machine "
+            "improves for ever: do not budget on that figure."
+        )
+        yield (Threat.EXTRAPOLATION, text), np.isinf(failures)
     text = (
         f"The answer lies beyond the failure counts observed: no unit in the log has more than {seen:,} "
         f"{'repair' if repairs else 'failure'}{'s' * (seen != 1)}, and later {fit.noun}s are extrapolated. "
         "Fit again as the log grows."
     )
-    steady_repairs = repairs and fit.selection.chosen.process == RENEWAL
-    return (Threat.EXTRAPOLATION, text), not steady_repairs and np.round(failures, 6) - repairs > seen
+    yield (Threat.EXTRAPOLATION, text), np.round(failures, 6) - repairs > seen
 
 
 def downtime(runs: "Fit", repair_time: Numbers) -> Iterator[tuple[Caution, Numbers]]:
