@@ -38,7 +38,7 @@ def plot_comparison(comparison: "Comparison", ax: "Axes | None" = None, rules: b
         text = "\n".join(filter(None, [", ".join(words), ", ".join(second)]))
         ax.annotate(text, (max(length, 0), place), (5, 0), textcoords="offset points", va="center", fontsize=9)
     ticks = [
-        option.label + f"\n{figures.literal(f'replace {option.rule}', 34)}" * (rules and option.rule != "never")
+        option.label + f"\n{figures.literal(f'replace {option.rule}', 40)}" * (rules and option.rule != "never")
         for option, _ in shown
     ]
     ax.set_yticks(range(len(shown)), ticks, fontsize=9)

@@ -39,7 +39,7 @@ def worth(comparison: "Comparison", option: "Option", digits: int = 4) -> tuple[
         share = f" ({number(100 * saving / practice.cost_rate, 2)}%)" if option.cost_rate > 0 else ""
         return True, f"{practice.seen} By the fitted model, the advice saves {comparison.units.rate(size)}{share}."
     missed = _early_or_late(solution) if option.solution else ""
-    return False, " ".join(filter(None, [missed, practice and practice.seen]))
+    return False, " ".join(filter(None, [missed, practice.seen if practice else ""]))
 
 
 def ties(comparison: "Comparison", option: "Option", saving: float | None) -> bool:

@@ -47,7 +47,7 @@ def _counts(result: "Forecast") -> list[tuple[str, str]]:
 
 def _unreplaced(result: "Forecast") -> str:
     mean = "no finite mean" if result.finite is False else "no known mean"
-    text = f"in theory, the failures of a unit that is never replaced have {mean}. Their count: {_count(result._one)}"
+    text = f"in theory, the failures of a unit that is never replaced have {mean} ({_count(result._one)})"
     if result.with_policy or math.isinf(result.spares or 0):
         return text + "; no stock would be enough" * (not result.with_policy)
     return f"{text}; it would take {result.spares:,} spares{f' for {result.units:,} units' * (result.units > 1)}"
