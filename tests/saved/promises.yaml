@@ -179,9 +179,9 @@ json:  # The keys of each block, by its path.
   fleet:
     .: outcome cost_rate bounds gap certified unlimited_cost_rate limits replace_now assets warnings
     limits: replacement_budget_per_time repair_crews min_availability
-    limits.replacement_budget_per_time: limit used binding price
-    limits.repair_crews: limit used binding price
-    limits.min_availability: limit used binding price
+    limits.replacement_budget_per_time: limit used binding price eased_limit saving saving_bounds
+    limits.repair_crews: limit used binding price eased_limit saving saving_bounds
+    limits.min_availability: limit used binding price eased_limit saving saving_bounds
     replace_now: asset count failures_so_far urgency
     assets: asset policy count outcome parameters cost_rate replacement_per_time repair_crews availability
       own_parameters own_cost_rate extra_cost_rate split

@@ -83,7 +83,9 @@ def endless(scenario, rule, random, work, most):
     result = simulator.simulate(scenario, rule, random, work, most // 10)
     late = [(pair, simulator.log_late_gaps(pair[1], 2000, random)) for pair in simulator.pairs(scenario)]
     lasting = [pair for pair, logs in late if not logs.min() < np.log(rule.s)]
-    if len({id(runs) for _, runs, _ in lasting}) == 1:
+    # If the threshold is met after all, however rarely, the kind whose repairs run away fills all the time.
+    decided = len(lasting) == 1 or not may_run_away(scenario, random)
+    if decided and len({id(runs) for _, runs, _ in lasting}) == 1:
         limit = simulator.for_ever(scenario, work // 100, random, lasting)
     else:
         limit = simulator.Result(*[simulator.Figure(missing="the mean cycle is infinite")] * 2)

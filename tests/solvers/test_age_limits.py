@@ -156,3 +156,12 @@ def test_listed_gaps_keep_their_mean_over_hundreds_of_failures():
     repairs = (gaps.cumsum(axis=1) < age).sum(axis=1).mean()
     assert found.availability == pytest.approx(age / (age + 44 * repairs), rel=1e-3)
     assert found.cost_rate == pytest.approx((9000 + 300 * repairs) / (age + 44 * repairs), rel=1e-3)
+
+
+def test_a_least_availability_gives_an_age_where_standing_still_is_free():
+    scenario = {"uptime": {"process": "log_linear", "a": 20, "b": 400}, "replacement_time": 30, "policy": "age"}
+    scenario |= {"costs": {"replacement": 3000, "repair": 2500}, "constraints": {"min_availability": 0.5}}
+    found = wearout.solve(scenario)
+    assert found.to_dict()["parameters"]["age"] == pytest.approx(30, rel=1e-4)
+    assert "Replace after 30" in str(found)
+    assert wearout.simulate(scenario, cycles=200).availability == pytest.approx(0.5, rel=1e-4)

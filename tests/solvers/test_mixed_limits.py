@@ -109,4 +109,10 @@ def test_kinds_that_a_threshold_never_catches_keep_their_shares_beside_dependent
 def test_a_limit_of_nothing_is_not_passed_off_as_a_cost():
     found = wearout.solve({"uptime": {"process": "power_law", "shape": 0.99, "scale": 100}, "costs": PRICES})
     assert (found.outcome, found.cost_rate) == ("never_replace", 0)
-    assert "may never come near" in found.warnings[0]
+    assert "do not budget on that figure" in found.warnings[0]
+
+
+def test_ever_longer_rows_of_short_runs_are_not_never_replacing():
+    scenario = {"uptime": {"mix": [kind(0.3, 50), kind(0.7, factor=1.05)]}, "costs": PRICES}
+    found = wearout.solve(scenario | {"policy": {"type": "threshold", "s": 150, "consecutive": "auto"}})
+    assert found.outcome != "never_replace" or found.cost_rate == pytest.approx(0.3 * 2000 / 50)

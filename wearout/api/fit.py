@@ -5,7 +5,7 @@ from typing import Any
 
 from wearout.errors import InputError
 from wearout.fitting.ranking import Request, Selection
-from wearout.inputs.fit_request import log_options, log_warnings, mean_repair, read_request, repair_selection
+from wearout.inputs.fit_request import log_options, mean_repair, read_request, repair_selection
 from wearout.inputs.logs import Log, read_log
 from wearout.outputs.fit.result import Fit
 from wearout.progress import Progress
@@ -41,5 +41,5 @@ def fit(
 
 
 def described(log: Log, selection: Selection, noun: str, repairs: Fit | None = None) -> Fit:
-    read = log.path, log.time_unit, log.understood, log_warnings(log)
+    read = log.path, log.time_unit, log.understood, log.warnings
     return Fit(selection, noun, *read, repairs, log.skipped, log.files, mean_repair(log))

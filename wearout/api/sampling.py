@@ -41,7 +41,10 @@ class Variants:
 
 def affordable(scenario: Scenario) -> int:
     """About how many variants are solved in a few seconds."""
-    return 1024 if is_quick(scenario) else 64 if scenario.independent or scenario.policy.name == "nth_failure" else 16
+    if is_quick(scenario):
+        return 1024
+    name = scenario.policy.name
+    return 64 if name == "nth_failure" or (name == "threshold" and scenario.independent) else 16
 
 
 def bootstrap(source: ScenarioFile, count: int, seed: int, work: Work) -> dict[str, Process]:

@@ -36,7 +36,7 @@ _MARGIN, _MARGIN_PER_PARAMETER = 6, 2
 # Its fit changes with the unit of time, and a decision must not.
 _ONLY_BY_NAME = "doubly_geometric"
 # An AICc this far ahead of the chosen model's is worth a look, even among dozens of models.
-_FAR_AHEAD = 10
+_FAR_AHEAD, _HINT = 10, 5
 # The slow models that are quick enough to try on any log of up to so many gaps, even one with no steady trend.
 _LOOKOUTS = {
     "power_law": math.inf,
@@ -124,7 +124,7 @@ class Selection:
 
     @cached_property
     def rival(self) -> ModelFit | None:
-        """A sound model that fits far better than the chosen one. It takes few more fits than choosing did."""
+        """A sound model that fits far better than the chosen one. All are fitted only if the quick ones hint at one."""
         chosen = self.chosen
         if self.request.method != LIKELIHOOD:
             return None
@@ -134,8 +134,9 @@ class Selection:
             fits = [self.fits.get(variant, family) for variant in FAST for family in self._families]
             slow = FITTED if self.trend.found else [v for v, most in _LOOKOUTS.items() if len(self.history.gap) <= most]
             fits += [self.fits.get(variant, self._slow_base(chosen)) for variant in slow]
-        sound = [fit for fit in fits if rankable(fit) and fit.regular and not _doubt(fit)]
-        best = min(sound, key=lambda fit: fit.aicc, default=chosen)
+            if chosen.aicc - _soundest(fits, chosen).aicc > _HINT or chosen.process not in FAST:
+                fits += self.ranking.fitted
+        best = _soundest(fits, chosen)
         return best if chosen.aicc - best.aicc > _FAR_AHEAD else None
 
     def _slow_base(self, simple: ModelFit) -> str | None:
@@ -237,6 +238,11 @@ def _score(fit: ModelFit) -> float:
     """The AICc, with the handicap that a model must overcome to be preferred to the geometric process."""
     handicap = 0 if fit.process in (RENEWAL, "geometric") else _MARGIN_PER_PARAMETER if fit.process in FAST else _MARGIN
     return base_score(fit) + handicap + _MARGIN_PER_PARAMETER * fit.parameter_count
+
+
+def _soundest(fits: Sequence[ModelFit], otherwise: ModelFit) -> ModelFit:
+    sound = [fit for fit in fits if rankable(fit) and fit.regular and not _doubt(fit)]
+    return min(sound, key=lambda fit: fit.aicc, default=otherwise)
 
 
 def _doubt(fit: ModelFit) -> bool:

@@ -2,7 +2,6 @@
 
 import math
 import os
-import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
@@ -19,7 +18,6 @@ from wearout.inputs.schema import choose
 from wearout.inputs.spelling import shown, suggestion, word
 
 LOG_KEYS = {field.name: field for field in fields(LogOptions)}
-_INSTANT = "Repairs that took no time"
 _NO_LENGTH = ("at the instant of another failure", "with no run before them")  # Why the reader skips a gap of 0.
 _MOST_NUMBERED = 0.9
 _MEANINGS = {
@@ -60,25 +58,10 @@ class LogFit:
         return fit
 
 
-def _instant_repairs(log: Log) -> int:
-    """How many repairs took no time. The reader leaves them out, and names their rows in a warning."""
-    rows = next((text.rpartition(":")[2] for text in log.warnings if text.startswith(_INSTANT)), "")
-    named, _, more = rows.partition(" and ")
-    return len(re.findall(r"\d+", named)) + int(re.sub(r"\D", "", more) or 0)
-
-
 def mean_repair(log: Log) -> float:
-    return (
-        math.nan
-        if log.repairs is None
-        else float(log.repairs.gap.sum() / (len(log.repairs.gap) + _instant_repairs(log)))
-    )
-
-
-def log_warnings(log: Log) -> list[str]:
-    """The reader's warnings, as they stand once `repair_selection` has made up for the repairs that took no time."""
-    counted = "Repairs that took no time count towards the mean repair time, but not towards its scatter:"
-    return [counted + text.rpartition(":")[2] if text.startswith(_INSTANT) else text for text in log.warnings]
+    if log.repairs is None:
+        return math.nan
+    return float(log.repairs.gap.sum() / (len(log.repairs.gap) + log.instant_repairs))
 
 
 def repair_selection(log: Log, request: Request) -> Selection:
@@ -86,7 +69,7 @@ def repair_selection(log: Log, request: Request) -> Selection:
 
     No distribution that is fitted can give 0. So the other durations are shortened, to keep the mean of them all.
     """
-    history, instant = log.repairs, _instant_repairs(log)
+    history, instant = log.repairs, log.instant_repairs
     if history is None:
         history, instant = log.runs, sum(log.skipped.get(reason, 0) for reason in _NO_LENGTH)
     share = history.failures / (history.failures + instant) if instant else 1

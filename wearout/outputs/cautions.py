@@ -34,6 +34,11 @@ class Threat(IntEnum):
 
 Caution = tuple[Threat, str]
 
+_FAR_LIMIT = (
+    "In this model the runs grow without end, so in the long run failures cost nothing. No machine improves for ever: "
+    "do not budget on that figure, but on a forecast of the years that you care about."
+)
+
 
 def ranked(cautions: Iterable[Caution]) -> list[str]:
     return list(dict.fromkeys(text for _, text in sorted(cautions, key=lambda caution: caution[0]) if text))
@@ -78,6 +83,8 @@ def _conditional(scenario: Scenario, fits: "dict[str, Fit]", failures: Numbers) 
     """Each warning with where in the batch it holds."""
     repair_time = scenario.repair_time.mean(1)
     yield from _of_prices(scenario, repair_time == 0)
+    if failures is not None and np.isinf(failures).any():
+        yield (Threat.EXTRAPOLATION, _FAR_LIMIT), np.isinf(failures) & np.isinf(scenario.uptime.limit)
     if not fits:
         return
     from wearout.outputs.fit import cautions as of_fit

@@ -13,6 +13,7 @@ from wearout.policies.scenario import Scenario
 from wearout.policies.short_runs import ShortRuns
 from wearout.policies.steps import HUGE, Amounts, Prices, Remainder
 from wearout.processes.numerics import present_length
+from wearout.processes.process import Process
 from wearout.processes.virtual_age import VirtualAge
 
 MOST_IN_A_ROW = 8  # The recursion's matrix grows with the square of it.
@@ -66,11 +67,12 @@ class DependentRuns:
         """The loss rate on one grid, whose own error is left out."""
         shares, kinds = zip(*self.scenario.kinds, strict=True)
         parts = [self._of_kind(kind, s, coarse) for kind in kinds]
-        if unsettled := [(share, part) for share, part in zip(shares, parts, strict=True) if not part.settled]:
-            # Sooner or later a unit of one of these kinds stays for ever. How likely each is to stay is not known.
-            weights, kept = zip(*unsettled, strict=True)
-            rate = float(np.average([part.rate for part in kept], weights=weights))
-            return Estimate(s, rate, min(part.low for part in kept), max(part.high for part in kept), _ENDLESS)
+        if unsettled := [n for n, part in enumerate(parts) if not part.settled]:
+            # Sooner or later a unit of one of these kinds stays for ever, or as good as that.
+            kept = [n for n in unsettled if _may_stay(kinds[n].uptime, s)] or unsettled
+            rate = float(np.average([parts[n].rate for n in kept], weights=[shares[n] for n in kept]))
+            low, high = min(parts[n].low for n in unsettled), max(parts[n].high for n in unsettled)
+            return Estimate(s, rate, low, high, _ENDLESS)
         cycle = Amounts(*np.dot(shares, [list(part.cycle) for part in parts]))
         rate = cycle.loss / cycle.time
         return Estimate(s, rate, rate, rate, cycle)
@@ -83,6 +85,11 @@ class DependentRuns:
         ]
         cycle = Amounts(known.loss, known.time, known.uptime, known.runs) if known.known_to(1e-7) else _ENDLESS
         return Estimate(s, float(known.estimate), float(known.low), float(known.high), cycle)
+
+
+def _may_stay(runs: Process, s: float) -> bool:
+    """Whether the runs may never fall below s, and not merely seldom."""
+    return bool(np.isinf(runs.limit) or runs.cdf_bounds(np.float64(1), s)[1] == 0)
 
 
 def _by_recursion(scenario: Scenario, s: float, consecutive: int, coarse: bool) -> Estimate:

@@ -98,7 +98,7 @@ class ShiftedGeometric(RatioOrFactor, BasedProcess):
     @quiet
     def describe(self, noun: str) -> str:
         levels_off = self.log_factor < 0 and self.shift > 0
-        return super().describe(noun) + (f"; the mean {noun} levels off at {self.shift:.6g}" if levels_off else "")
+        return super().describe(noun) + (f"; the mean {noun} levels off at {self.shift:,.6g}" if levels_off else "")
 
     def warnings(self, noun: str) -> list[str]:
         chance = float(self.cdf(1, 0.0))

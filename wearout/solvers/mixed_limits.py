@@ -81,7 +81,7 @@ def _reaches_never(policy: Policy) -> bool:
     """A given number, such as a latest age, rules never replacing out."""
     if isinstance(policy, Age):
         return "age" in policy.searched and (policy.n is None or "n" in policy.searched)
-    return policy.parameter_names[0] in policy.searched
+    return bool(policy.searched)
 
 
 def _finite_rule(scenario: Scenario, never: Optimum, allowed: bool, ceiling: float, solver: Solver) -> Optimum:
@@ -119,13 +119,21 @@ def _first_count(scenario: Scenario, ceiling: float) -> Optimum | None:
     return given_count(replace(scenario, policy=NthFailure(n=best[1])), 1) if np.isfinite(best[0]) else None
 
 
-def _first_on_ladder(scenario: Scenario, ceiling: float, solver: Solver) -> Optimum | None:
+def _ladder(scenario: Scenario) -> list[Policy]:
+    """Rules of the scenario's policy that replace ever later."""
     policy: Any = scenario.policy
+    doublings = 2.0 ** np.arange(_LADDER)
+    if isinstance(policy, Age):
+        return [Age(age=float(f"{age:.2g}")) for age in scenario.uptime.mean(1) * doublings]
+    if "s" not in policy.searched:
+        return [Threshold(s=policy.s, consecutive=row) for row in doublings[:10]]
+    row = 1 if "consecutive" in policy.searched else policy.consecutive
+    return [Threshold(s=float(f"{s:.2g}"), consecutive=row) for s in scenario.uptime.mean(1) / doublings]
+
+
+def _first_on_ladder(scenario: Scenario, ceiling: float, solver: Solver) -> Optimum | None:
     best = None
-    for step in range(_LADDER):
-        value = float(f"{scenario.uptime.mean(1) * 2.0 ** (step if isinstance(policy, Age) else -step):.2g}")
-        row = 1 if "consecutive" in policy.searched else getattr(policy, "consecutive", 1)
-        rule = Age(age=value) if isinstance(policy, Age) else Threshold(s=value, consecutive=row)
+    for rule in _ladder(scenario):
         try:
             tried = solver(replace(scenario, policy=rule), 1)
         except ParameterError:  # Too many failures to follow.

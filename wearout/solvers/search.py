@@ -12,17 +12,13 @@ from wearout.solvers.age.search import solve_age
 from wearout.solvers.count import best_count, given_count
 from wearout.solvers.estimated_threshold import best_estimated_threshold, given_estimated_threshold
 from wearout.solvers.mixed_limits import with_true_never
-from wearout.solvers.optimum import EVALUATED, GAP_OPEN, INFEASIBLE, NEVER_REPLACE, Optimum, sentences
+from wearout.solvers.optimum import EVALUATED, GAP_OPEN, INFEASIBLE, Optimum, sentences
 from wearout.solvers.threshold import best_threshold, given_threshold
 
 _CHUNK = 4096  # Scenarios at a time: their first terms then fit in the processor's cache.
 
 DISCOUNTED_BY_RECURSION = "Gaps that depend on each other are discounted by a numerical recursion, which is not proved."
 MISSES = "This rule does not meet the minimum availability."
-FAR_LIMIT = (
-    "The long-run figures assume that the runs go on growing without limit, and a real machine may never come near "
-    "them. Use a forecast for the cost of the years that you care about."
-)
 NOT_RULED_OUT = "No rule was found that meets the minimum availability, but it is not proved that there is none."
 
 
@@ -70,9 +66,6 @@ def _solver(scenario: Scenario, size: int) -> Optimum:
 def _solved(scenario: Scenario, size: int) -> Optimum:
     """What every policy says about its constraints: that a given rule misses them, or how near one can get."""
     found = with_true_never(scenario, _solver(scenario, size), _solver)
-    slow = (found.outcome == NEVER_REPLACE) & (found.remark == "")
-    if slow.any() and not scenario.discounted:
-        found.remark[slow & np.isinf(scenario.uptime.limit)] = FAR_LIMIT
     if not scenario.constrained:
         return found
     misses = (found.outcome == EVALUATED) & (1 - found.availability > scenario.allowed_downtime + 1e-15)

@@ -66,8 +66,11 @@ def elapsed(entries: Entries, stopped: np.ndarray) -> tuple[np.ndarray, np.ndarr
 
 def lives(
     entries: Entries, gap: np.ndarray, names: list[str], from_zero: bool, counted: bool, remarks: Remarks
-) -> tuple[History | None, History | None]:
-    """Runs and repairs. Rows with no running time between them are one event; if `counted`, their counts add up."""
+) -> tuple[History | None, History | None, int]:
+    """Runs, repairs, and how many repairs took no time.
+
+    Rows with no running time between them are one event; if `counted`, their counts add up.
+    """
     heads = np.flatnonzero((gap > 0) | entries.first)
     event = np.cumsum((gap > 0) | entries.first) - 1
     failed, renewed = (np.logical_or.reduceat(flag, heads) for flag in (entries.failed, entries.renewed))
@@ -98,14 +101,14 @@ def lives(
     repaired = failed & ~renewed & (run > 0)
     if (instant := repaired & (repair == 0)).any():
         remarks.warnings.append(
-            "Repairs that took no time are left out of the repair durations, which makes those longer on average: "
+            "Repairs that took no time count towards the mean repair time, but not towards its scatter: "
             f"{listed(entries.row[heads][instant])}."
         )
     runs = _history(run, failed, life, system, names, run > 0, count if (count[run > 0] > 1).any() else None)
     if runs and len(runs.names) < len(names):
         idle = [names[n] for n in np.setdiff1d(np.arange(len(names)), system[run > 0])]
         remarks.warnings.append(f"Systems with no running time on record are left out: {some(idle)}.")
-    return runs, _history(repair, failed, life, system, names, repaired & (repair > 0))
+    return runs, _history(repair, failed, life, system, names, repaired & (repair > 0)), int(instant.sum())
 
 
 def _history(

@@ -51,6 +51,7 @@ class Log:
 
     runs: History
     repairs: History | None
+    instant_repairs: int  # Those that took no time, and so are not among the repairs.
     kind: str
     understood: list[str]
     warnings: list[str]
@@ -92,7 +93,7 @@ def read_log(data: Any, options: LogOptions | None = None) -> Log:
         entries, gap, names = counts.repeated(entries, gap, names, each)
     entries = replace(entries, repair=entries.repair / clock.per_unit)
     from_zero = kind in ("gaps", "cumulative")
-    runs, repairs = lives(entries, gap / clock.per_unit, names, from_zero, "count" in rows.roles, remarks)
+    runs, repairs, instant = lives(entries, gap / clock.per_unit, names, from_zero, "count" in rows.roles, remarks)
     if runs is None:
         raise InputError(f"{table.source}: holds no running time; it needs a gap above 0, or two different times")
     if open_ended:
@@ -102,7 +103,9 @@ def read_log(data: Any, options: LogOptions | None = None) -> Log:
     _name_unused(rows, options, remarks)
     files = [one.path for one in (table, register) if one and one.path]
     skipped = dict(+remarks.skipped)
-    return Log(runs, repairs, kind, remarks.understood, remarks.warnings, skipped, clock.unit, table.path, files)
+    return Log(
+        runs, repairs, instant, kind, remarks.understood, remarks.warnings, skipped, clock.unit, table.path, files
+    )
 
 
 def _timed(rows: Rows, options: LogOptions, remarks: Remarks) -> tuple[Rows, Clock]:

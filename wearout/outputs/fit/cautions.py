@@ -121,12 +121,6 @@ def beyond_the_log(fit: "Fit", failures: Numbers) -> Iterator[tuple[Caution, Num
     chosen, seen, repairs = fit.selection.chosen, fit.selection.history.longest, fit.noun == "repair"
     if repairs and chosen.process == RENEWAL:
         return
-    if not repairs and np.isinf(failures).any() and chosen.model is not None and chosen.model.limit == math.inf:
-        text = (
-            "In the fitted model the runs grow without end, so in the long run failures cost nothing. No machine "
-            "improves for ever: do not budget on that figure."
-        )
-        yield (Threat.EXTRAPOLATION, text), np.isinf(failures)
     text = (
         f"The answer lies beyond the failure counts observed: no unit in the log has more than {seen:,} "
         f"{'repair' if repairs else 'failure'}{'s' * (seen != 1)}, and later {fit.noun}s are extrapolated. "

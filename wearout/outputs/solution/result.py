@@ -134,8 +134,12 @@ class Solution(ShownAsTable):
         """What meeting the constraints adds to the cost rate. None without any, if infeasible, or for a given rule."""
         if not self.scenario.constrained or np.all(self._optimum.outcome == EVALUATED):
             return None
+        try:
+            free = self.unconstrained._optimum
+        except InputError:  # Without the constraint there may be no answer, as where standing still is free.
+            return None
         with np.errstate(invalid="ignore"):
-            extra = self._optimum.cost_rate - self.unconstrained._optimum.cost_rate
+            extra = self._optimum.cost_rate - free.cost_rate
             # A difference within the tolerance is the search's own noise.
             extra = np.where(
                 extra <= self.scenario.tolerance.max() * np.abs(self._optimum.cost_rate), 0 * np.abs(extra), extra

@@ -24,7 +24,10 @@ def solution_text(solution: "Solution") -> str:
     lines, warnings = list(filter(None, [decision(solution), explanation(solution)])), list(solution.warnings)
     if not solution.certified:
         lines.append(f"NOT CERTIFIED. {warnings.pop(0)}")
-    rows = [*solution_rows(solution), *(("Warning", warning) for warning in warnings)]
+    rows = [
+        *solution_rows(solution),
+        *(("Warning", warning) for warning in warnings if "no 90% interval" not in warning),
+    ]
     return "\n".join([*map(paragraph, lines), "", *(labelled(label, text) for label, text in rows)])
 
 
@@ -80,7 +83,7 @@ def _interval(solution: "Solution") -> str:
     if not solution._refit:
         return ""
     if not (spread := solution._spread):
-        return "none: the model could not be fitted again to logs drawn from it"
+        return f"none: {solution._no_interval}"
     from wearout.outputs.spread import spread_text
 
     text = spread_text(spread, solution.scenario.policy, solution.units)
