@@ -14,7 +14,7 @@ def compare(
     output: TablePath = None,
     plot: PlotPath = None,
 ) -> None:
-    """Set every policy at its best beside what you do now, and see what each saves."""
+    """Set every policy at its best side by side, and beside what you do now."""
     files = Destinations([scenario], output, plot)
     result = wearout.compare(scenario, overrides=overrides(settings), progress=progress("Comparing"))
     solutions = [option.solution for option in result.policies if option.solution]
