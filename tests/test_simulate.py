@@ -84,7 +84,8 @@ def test_spread_and_error_of_exponential_lives():
     expected = (10, 10, *(-10 * np.log([0.95, 0.5, 0.05])))
     assert dataclasses.astuple(result.cycle_length) == pytest.approx(expected, rel=0.04)
     assert dataclasses.astuple(result.cycle_cost) == (100, 0, 100, 100, 100)
-    assert result.warnings == []
+    (warning,) = result.warnings
+    assert "costs.repair is not used" in warning
 
 
 def test_it_simulates_the_best_policy_and_a_seed_repeats():

@@ -227,5 +227,5 @@ def test_outputs_multiply_by_the_units(tmp_path):
     found, labels = budget(POISSON, NthFailure(n=1), 100, 4), Units("day", "$x^$")
     assert budget_dict(found, 3)["total"]["cost"] == pytest.approx(3 * (30000 - 5000), rel=1e-5)
     assert budget_frame(found, 3)["failures"].tolist() == pytest.approx([7.5] * 4, rel=1e-5)
-    assert budget_lines(found, 3, labels)[5].split() == ["Total", "30.000", "30.000", "0", "75,000"]
+    assert budget_lines(found, 3, labels)[5].split() == ["Total", "30.000", "30.000", "75,000"]
     write_plot(lambda figure: plot_budget(found, 3, labels, figure.subplots()), tmp_path / "budget.png")

@@ -57,7 +57,10 @@ def test_a_rest_of_unknown_length_allows_all_from_the_rate_so_far_to_its_own(tim
 @pytest.mark.parametrize("seed", [196, 254])
 def test_the_count_at_which_growing_runs_overflow_is_no_optimum(seed):
     found, faults = stress.check(seed)
-    assert (found.outcome, faults) == ("never_replace", [])
+    # Both are mixes with a kind that is dear to keep, so a finite rule stands in, well before the sums overflow.
+    assert (found.certified, faults) == (False, [])
+    assert "No rule is the very best" in found.warnings[0]
+    assert found.cycle_length < 1e100
 
 
 @pytest.mark.parametrize("discount_rate", [0, 0.01])

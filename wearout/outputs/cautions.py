@@ -84,7 +84,9 @@ def _conditional(scenario: Scenario, fits: "dict[str, Fit]", failures: Numbers) 
     repair_time = scenario.repair_time.mean(1)
     yield from _of_prices(scenario, repair_time == 0)
     if failures is not None and np.isinf(failures).any():
-        yield (Threat.EXTRAPOLATION, _FAR_LIMIT), np.isinf(failures) & np.isinf(scenario.uptime.limit)
+        with np.errstate(all="ignore"):
+            growing = np.isinf(scenario.uptime.limit)
+        yield (Threat.EXTRAPOLATION, _FAR_LIMIT), np.isinf(failures) & growing
     if not fits:
         return
     from wearout.outputs.fit import cautions as of_fit

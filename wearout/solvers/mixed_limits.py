@@ -22,7 +22,7 @@ _NO_BEST = (
     "would then be kept for ever. "
 )
 _WITHIN = "This rule comes within 1% of what later ones approach."
-_BEST_TRIED = "This is the best rule that was tried."
+_BEST_TRIED = "This rule is as near to what later ones approach as was worked out."
 _NEARLY_AS_GOOD = (
     "Ever later replacements would approach a slightly lower cost, because they weed out the bad units in the end. "
     "No rule is the very best, and never replacing comes within 1%."
@@ -48,6 +48,9 @@ def with_true_never(scenario: Scenario, found: Optimum, solver: Solver) -> Optim
     allowed &= ~np.isnan(never.availability) | (scenario.allowed_downtime >= 1)
     gap = allowed_gap(scenario, found.cost_rate + scenario.costs.reward_per_time)
     ceiling = found.cost_rate + np.maximum(NEARLY * np.abs(found.cost_rate), gap)
+    # Nothing comes within 1% of a cost of 0, so there the rule must come near it on the scale of never replacing.
+    scale = np.where(allowed, never.cost_rate, 0)
+    ceiling = np.where(np.abs(found.cost_rate) < 1e-12 * scale, NEARLY**2 * scale, ceiling)
     wins = allowed & np.where(limit, never.cost_rate <= ceiling, ~(never.upper >= found.cost_rate))
     nothing = {key: np.full(size, np.nan) for key in found.parameters}
     lower = np.fmin(found.lower, never.lower)
@@ -96,7 +99,8 @@ def _finite_rule(scenario: Scenario, never: Optimum, allowed: bool, ceiling: flo
     ratio = never.cost_rate[0] / rule.cost_rate[0]
     dear = f"costs {ratio:.2g} times as much" if 1.5 < ratio < 99 and rule.cost_rate[0] > 0 else "costs more"
     why = dear if allowed or not np.isfinite(never.cost_rate[0]) else "misses the minimum availability"
-    doubt = _NO_BEST.format(why) + (_WITHIN if rule.cost_rate[0] <= ceiling + 1e-9 * abs(ceiling) else _BEST_TRIED)
+    near = rule.cost_rate[0] - never.lower[0] <= 1.001 * NEARLY * abs(never.lower[0])
+    doubt = _NO_BEST.format(why) + (_WITHIN if near else _BEST_TRIED)
     outcome = RUN_TO_FAILURE if counting and isinstance(policy, Age) else OPTIMAL
     return replace(
         rule,
