@@ -191,3 +191,7 @@ def test_command(tmp_path):
     expected = wearout.simulate(path, cycles=2000, seed=7, overrides={"policy.n": 3}).to_dict()
     assert json.loads(CliRunner().invoke(app, [*command, "--json"]).stdout) == expected
     assert CliRunner().invoke(app, ["simulate", str(path), "--cycles", "0"]).exit_code == 2
+
+
+def test_no_availability_is_shown_without_downtime():
+    assert "Availability" not in str(wearout.simulate(plain({"type": "nth_failure", "n": 3}), cycles=100))

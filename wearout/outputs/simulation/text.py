@@ -31,7 +31,8 @@ def simulation_text(result: "Simulation") -> str:
         ("Formula", "" if formula is None else rate(formula) + (_distance(result, formula) if noisy else "")),
         (
             "Availability",
-            percent(result.availability) + (f" (formula: {percent(availability)})" if availability else ""),
+            (percent(result.availability) + (f" (formula: {percent(availability)})" if availability else ""))
+            * result.scenario.has_downtime,
         ),
         ("Cycle cost", _spread(result.cycle_cost, money) + ", not discounted" * result.scenario.discounted),
         ("Cycle length", _spread(result.cycle_length, units.duration)),
