@@ -7,9 +7,9 @@ from scipy import special
 
 import wearout
 from benchmarks.timing import compare
+from wearout.distributions.lifetimes import Weibull
 from wearout.policies import Age, Costs, Scenario
-from wearout.processes.geometric import Renewal
-from wearout.processes.lifetimes import Weibull
+from wearout.processes.families.geometric import Renewal
 
 SHAPE, SCALE, ASSETS = 2.5, 1000, 10_000
 

@@ -5,8 +5,8 @@ from functools import partial
 import numpy as np
 
 from benchmarks.timing import compare, peak_megabytes
+from wearout.analyses.forecast.failure_count.count import count_failures
 from wearout.processes import Gamma, Renewal
-from wearout.solvers.failure_count.count import count_failures
 
 RUNS = Renewal(distribution=Gamma(shape=2, scale=1))
 

@@ -7,7 +7,7 @@ import wearout
 from benchmarks.timing import SCENARIOS, Comparison, peak_megabytes, timed
 from wearout.fitting.bootstrap import refitted
 from wearout.fitting.history import History
-from wearout.fitting.likelihood import fit_model
+from wearout.fitting.likelihood.maximum import fit_model
 
 PRICES, RATIOS = np.linspace(1000, 6000, 1000), np.linspace(1.01, 1.2, 1000)
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from tests.fitting.histories import simulated
 from tests.fitting.test_likelihood import TRUTHS, true_value
-from wearout.fitting.likelihood import fit_model
+from wearout.fitting.likelihood.maximum import fit_model
 
 LOGS, SYSTEMS, GAPS = 200, 8, 15
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from wearout.inputs.parts import PartReader
+from wearout.inputs.scenario.parts import PartReader
 from wearout.outputs.figures import BLUE, GREY, VERMILION, dress, write_plot
 from wearout.processes import Process
 

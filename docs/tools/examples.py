@@ -19,7 +19,7 @@ from typer.testing import CliRunner
 
 from wearout.cli import app
 from wearout.inputs.logs import read_log
-from wearout.inputs.scenario_file import read_scenario
+from wearout.inputs.scenario.reading import read_scenario
 from wearout.processes import PROCESSES, Process
 
 ROOT = Path(__file__).resolve().parents[2]

@@ -8,9 +8,9 @@ import pytest
 from scipy import optimize, stats
 
 from wearout import InputError
-from wearout.fitting.estimators import METHODS, estimate
 from wearout.fitting.history import History
-from wearout.fitting.likelihood import fit_model
+from wearout.fitting.least_squares.estimators import METHODS, estimate
+from wearout.fitting.likelihood.maximum import fit_model
 
 GAPS = np.array([23, 261, 87, 7, 120, 14, 62, 47, 225, 71, 246, 21, 42, 20,
          5, 12, 120, 11, 3, 14, 71, 11, 14, 11, 16, 90, 1, 16, 52, 95.0])  # fmt: skip

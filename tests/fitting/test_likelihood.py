@@ -7,8 +7,8 @@ from scipy import optimize, stats
 from tests.fitting.histories import PLANE, needs_shared, public, rows, simulated
 from wearout import processes as p
 from wearout.fitting.history import History
-from wearout.fitting.likelihood import FAMILIES, FITTED, fit_model, residuals
-from wearout.fitting.regression import regress
+from wearout.fitting.likelihood.maximum import FAMILIES, FITTED, fit_model, residuals
+from wearout.fitting.likelihood.regression import regress
 
 WEIBULL = p.Weibull(shape=1.8, scale=100)
 TRUTHS = {

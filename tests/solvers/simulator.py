@@ -252,8 +252,8 @@ def simulate(scenario, rule, random, work=100_000, most=20_000):
             cut = Figure(missing="a cycle is too long to follow")
             return Result(cut, lasting.availability if lasting else cut, min(shares) * part[4].mean() / 4)
         parts.append(lives(scenario, runs, repairs, rule, units, most, random))
-    cost, time, up, clock, _, unfinished = zip(*parts, strict=True)
-    going, cut = np.concatenate(unfinished) > 0, Figure(missing="a cycle is too long to follow")
+    cost, time, up, clock, _, censored_ends = zip(*parts, strict=True)
+    going, cut = np.concatenate(censored_ends) > 0, Figure(missing="a cycle is too long to follow")
     if np.isnan(np.concatenate(clock)).any():
         return Result(*[Figure(missing="the simulated figures overflow")] * 2)
     # One more stop, in a cycle in which none was seen, as when a planned age is far below the first failure.

@@ -8,10 +8,10 @@ from scipy.special import gammainc
 
 from tests.cases import REFERENCE
 from wearout import InputError
+from wearout.distributions.lifetimes import Weibull
 from wearout.inputs import read_scenario
 from wearout.policies import Age, Costs, Scenario
-from wearout.processes.geometric import Renewal
-from wearout.processes.lifetimes import Weibull
+from wearout.processes.families.geometric import Renewal
 from wearout.solvers import cost_curve, near_optimal, optimise
 
 COSTS = {"replacement": 10, "planned_replacement": 4, "repair": 1}

@@ -8,7 +8,7 @@ import wearout
 from tests.solvers.test_age import COSTS, geometric, scenario, solved, weibull
 from wearout import InputError
 from wearout.policies import Age, Costs, Scenario
-from wearout.processes.minimal_repair import LogLinear
+from wearout.processes.families.minimal_repair import LogLinear
 from wearout.solvers import optimise
 from wearout.solvers.batches import optimise_rows
 

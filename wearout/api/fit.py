@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from wearout.errors import InputError
-from wearout.fitting.ranking import Request, Selection
-from wearout.inputs.fit_request import log_options, mean_repair, read_request, repair_selection
+from wearout.fitting.selection import Request, Selection
 from wearout.inputs.logs import Log, read_log
+from wearout.inputs.scenario.fit_request import log_options, mean_repair, read_request, repair_selection
 from wearout.outputs.fit.result import Fit
 from wearout.progress import Progress
 

@@ -6,12 +6,12 @@ from dataclasses import replace
 from numbers import Real
 from typing import Any
 
+from wearout.analyses.fleet.easing import eased_limits
+from wearout.analyses.fleet.programme import Settings, check_solver
 from wearout.api.sources import Overrides, Source, fits_of, load
 from wearout.errors import InputError
 from wearout.inputs.assets import read_assets
 from wearout.outputs.fleet.result import FleetPlan, described_model
-from wearout.solvers.fleet.easing import eased_limits
-from wearout.solvers.fleet.programme import Settings, check_solver
 
 
 def fleet(

@@ -5,17 +5,17 @@ from typing import Any
 
 import numpy as np
 
+from wearout.analyses.decisions import decision_of
+from wearout.analyses.forecast.budget.budget import budget
+from wearout.analyses.forecast.failure_count.count import FailureCount, count_failures
+from wearout.analyses.forecast.next_failure import next_failure
 from wearout.api.arguments import whole_number
 from wearout.api.sources import Overrides, Source, fits_of, load
 from wearout.errors import InputError, ParameterError
-from wearout.outputs.forecast.result import Forecast, Plan, Request
+from wearout.outputs.forecast.result import Forecast, Outlook, PolicyBudget
 from wearout.outputs.solution.result import Solution
 from wearout.policies.scenario import Scenario
 from wearout.solvers import optimise
-from wearout.solvers.budget.budget import budget
-from wearout.solvers.decisions import decision_of
-from wearout.solvers.failure_count.count import FailureCount, count_failures
-from wearout.solvers.next_failure import next_failure
 from wearout.solvers.optimum import INFEASIBLE
 
 PERIODS = 10
@@ -43,7 +43,7 @@ def forecast(
     """
     if not isinstance(with_policy, bool):
         raise InputError(f"with_policy: must be True or False, not {with_policy!r}; the policy is the scenario's")
-    request = Request(
+    request = Outlook(
         horizon=_within("horizon", horizon, 1e-100, 1e100, "a time above 0, in the scenario's unit"),
         service_level=_within("service_level", service_level, 1e-6, 0.999999, "above 0 and at most 0.999999, as 0.95"),
         units=whole_number("units", units, 1, 10**6),
@@ -88,14 +88,16 @@ def _uncounted(horizon: float) -> FailureCount:
     return FailureCount(np.array([0, horizon]), blank, *bounds, blank[None], method, False, None, notes=(note,))
 
 
-def _plan(solution: Solution, horizon: float, periods: int, seed: int) -> Plan:
+def _plan(solution: Solution, horizon: float, periods: int, seed: int) -> PolicyBudget:
     model = solution.scenario
     if solution.outcome == INFEASIBLE:
         raise InputError(
             "constraints.min_availability: no policy meets it, so there is none to budget for. "
             "Lower it (wearout solve shows what is within reach), or give the policy its numbers"
         )
-    return Plan(solution, budget(model, decision_of(model.policy, solution._optimum), horizon, periods, seed=seed))
+    return PolicyBudget(
+        solution, budget(model, decision_of(model.policy, solution._optimum), horizon, periods, seed=seed)
+    )
 
 
 def _within(name: str, value: Any, low: float, high: float, expected: str) -> float:

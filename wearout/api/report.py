@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from wearout.analyses.decisions import decision_of
 from wearout.api.compare import compare
 from wearout.api.fleet import fleet
 from wearout.api.forecast import forecast
@@ -30,7 +31,6 @@ from wearout.outputs.solution.result import Solution
 from wearout.outputs.tables import strict_json
 from wearout.progress import Progress
 from wearout.solvers.batches import INVALID, optimise_rows
-from wearout.solvers.decisions import decision_of
 from wearout.solvers.optimum import INFEASIBLE
 from wearout.solvers.work import Work
 

@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from wearout.inputs import ScenarioFile, batch
+from wearout.analyses.uncertainty import FEWEST_SAMPLES, Spread
+from wearout.inputs import ScenarioFile
+from wearout.inputs.scenario import batch
 from wearout.policies import Scenario
 from wearout.processes import Process
-from wearout.solvers.batches import Columns, is_quick, optimise_rows
+from wearout.solvers.batches import Variations, is_quick, optimise_rows
 from wearout.solvers.optimum import Optimum
-from wearout.solvers.uncertainty import FEWEST_SAMPLES, Spread
 from wearout.solvers.work import Work
 
 # Searches among variants need the best point more than a tight proof, and polishing finds that in any case.
@@ -30,7 +31,7 @@ class Variants:
         tolerance = scenario.tolerance if is_quick(scenario) else max(scenario.tolerance, _VARIANT_TOLERANCE)
         return cls(replace(scenario, tolerance=tolerance), refits or {})
 
-    def __call__(self, columns: Columns) -> Scenario:
+    def __call__(self, columns: Variations) -> Scenario:
         models: dict[str, Any] = {
             key: self.refits[key].take(rows) for key, rows in columns.items() if key in self.refits
         }

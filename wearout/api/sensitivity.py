@@ -5,19 +5,19 @@ from functools import partial
 
 import numpy as np
 
+from wearout.analyses.decisions import decision_of
+from wearout.analyses.sensitivity import effects
+from wearout.analyses.uncertainty import Quantile, Uncertainty, propagate
 from wearout.api.arguments import whole_number
 from wearout.api.sampling import Variants, affordable, bootstrap
 from wearout.api.solve import solution_of
 from wearout.api.sources import Overrides, Source, load
 from wearout.errors import InputError
 from wearout.inputs import ScenarioFile
-from wearout.inputs.uncertain import varied_inputs
+from wearout.inputs.scenario.uncertain import varied_inputs
 from wearout.outputs.sensitivity.result import Sensitivity
 from wearout.progress import Progress
-from wearout.solvers.decisions import decision_of
 from wearout.solvers.optimum import INFEASIBLE, Optimum
-from wearout.solvers.sensitivity import effects
-from wearout.solvers.uncertainty import Quantile, Uncertainty, propagate
 from wearout.solvers.work import Work
 
 _MOST_SAMPLES = 2**15

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from wearout.analyses.simulation import Rule, run_cycles
 from wearout.api.arguments import whole_number
 from wearout.api.sources import Overrides, Source, fits_of, load
 from wearout.errors import InputError
@@ -13,7 +14,6 @@ from wearout.policies.scenario import Scenario
 from wearout.progress import Progress
 from wearout.solvers import optimise
 from wearout.solvers.optimum import INFEASIBLE, NEVER_REPLACE
-from wearout.solvers.simulation import Rule, run_cycles
 
 MOST_CYCLES = 10**9
 

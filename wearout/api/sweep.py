@@ -11,8 +11,9 @@ import numpy as np
 
 from wearout.api.sources import Overrides, Source, fits_of, load
 from wearout.errors import InputError
-from wearout.inputs import ScenarioFile, batch, parse_variation
-from wearout.inputs.settings import grid_fault
+from wearout.inputs import ScenarioFile, parse_variation
+from wearout.inputs.scenario import batch
+from wearout.inputs.scenario.settings import grid_fault
 from wearout.outputs.solution.result import Solution
 from wearout.outputs.sweep.table import sweep_table
 from wearout.progress import Progress

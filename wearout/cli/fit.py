@@ -52,7 +52,7 @@ class WithLogOptions(TyperCommand):
 
 def _log_flags() -> list[Any]:
     """Typer makes flags only from a signature, so one is written for it. Their values gather in the context."""
-    from wearout.inputs.fit_request import LOG_KEYS
+    from wearout.inputs.scenario.fit_request import LOG_KEYS
 
     def keep(context: typer.Context, param: typer.CallbackParam, value: Any) -> None:
         if value:

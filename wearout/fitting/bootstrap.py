@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from wearout.fitting.coordinates import base_distribution, base_map, base_parameters
-from wearout.fitting.estimators import estimate
 from wearout.fitting.history import History
-from wearout.fitting.likelihood import FAMILIES, LINEAR, design_of, fit_model
+from wearout.fitting.least_squares.estimators import estimate
+from wearout.fitting.likelihood.coordinates import base_distribution, base_map, base_parameters
+from wearout.fitting.likelihood.maximum import FAMILIES, LINEAR, design_of, fit_model
+from wearout.fitting.likelihood.regression import regress
 from wearout.fitting.model import LIKELIHOOD, NUMERICAL_FAULTS, ModelFit
-from wearout.fitting.regression import regress
+from wearout.numerics.arithmetic import quiet
 from wearout.parameters import Parameters
 from wearout.processes import PROCESSES, Process
-from wearout.processes.numerics import quiet
 
 Spread = Callable[[Callable[[Any], Any], Sequence[Any]], list[Any]]
 

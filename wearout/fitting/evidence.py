@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
+from wearout.fitting.diagnostics.means import mean_against_data
 from wearout.fitting.history import History
-from wearout.fitting.likelihood import FAMILIES, fit_model, takes_counts, takes_family
-from wearout.fitting.means import mean_against_data
+from wearout.fitting.likelihood.maximum import FAMILIES, fit_model, takes_counts, takes_family
 from wearout.fitting.model import NUMERICAL_FAULTS, ModelFit
-from wearout.processes.numerics import quiet
+from wearout.numerics.arithmetic import quiet
 
 RENEWAL = "renewal"
 TRENDS = ("geometric", "alpha_series")
@@ -129,24 +129,24 @@ def find_trend(fits: Fits) -> Trend:
         return Trend(UNKNOWN)
     plain, fit = min(pairs, key=lambda pair: base_score(pair[1]))
     # The better of two is tested. They nearly always agree, so that costs a factor of 1.5 and not of 2.
-    chance = min(1.5 * p_value(plain, fit), 1)
-    if chance >= LEVEL:
-        return Trend(STEADY, chance, fit)
+    probability = min(1.5 * p_value(plain, fit), 1)
+    if probability >= LEVEL:
+        return Trend(STEADY, probability, fit)
     assert fit.model is not None
     change = fit.estimates["ratio" if fit.process == "geometric" else "exponent"].value
     slope = -math.log(change) if fit.process == "geometric" else -change
     direction = SHRINKING if slope < 0 else GROWING
     history = fits.history
     if len(history.starts) == 1:
-        return Trend(direction, chance, fit)
+        return Trend(direction, probability, fit)
     # Only bad units reach a high failure count, so units that differ look like wear when they are pooled.
     within, error = _slope_within_lives(history, history.k if fit.process == "geometric" else np.log(history.k))
     within, cut = within * math.copysign(1, slope), -special.ndtri(LEVEL) * error
     if within > cut:
-        return Trend(direction, chance, fit)
+        return Trend(direction, probability, fit)
     if abs(slope) - within > cut:
-        return Trend(STEADY, chance, fit, between_units=True)
-    return Trend(direction, chance, fit, unconfirmed=True)
+        return Trend(STEADY, probability, fit, between_units=True)
+    return Trend(direction, probability, fit, unconfirmed=True)
 
 
 def _slope_within_lives(history: History, position: np.ndarray) -> tuple[float, float]:

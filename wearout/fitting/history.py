@@ -25,10 +25,10 @@ class History:
     count: np.ndarray | None = None
 
     @classmethod
-    def of(cls, lives: Iterable[Sequence[float]], unfinished: Sequence[float] | None = None) -> Self:
+    def of(cls, lives: Iterable[Sequence[float]], censored_ends: Sequence[float] | None = None) -> Self:
         """One system for each list of gaps. `unfinished` is each one's running time since its last failure."""
         lists = [np.asarray(gaps, float) for gaps in lives]
-        ends = np.zeros(len(lists)) if unfinished is None else np.asarray(unfinished, float)
+        ends = np.zeros(len(lists)) if censored_ends is None else np.asarray(censored_ends, float)
         whole = [np.append(gaps, end) if end > 0 else gaps for gaps, end in zip(lists, ends, strict=True)]
         life = np.repeat(np.arange(len(whole)), [len(gaps) for gaps in whole])
         failed = np.concatenate([np.arange(len(gaps)) < len(done) for gaps, done in zip(whole, lists, strict=True)])

@@ -5,15 +5,16 @@ from typing import Any
 
 import numpy as np
 
+from wearout.analyses.fleet.candidates import Group
+from wearout.analyses.fleet.fleet import Fleet
 from wearout.errors import InputError, ParameterError
-from wearout.inputs import ScenarioFile, batch
+from wearout.inputs import ScenarioFile
+from wearout.inputs.scenario import batch
 from wearout.inputs.spelling import dotted, nearest, shown, word
 from wearout.inputs.tables.column import Column
 from wearout.inputs.tables.table import Table, listed, read_table
 from wearout.parameters import Domain, keys_of
 from wearout.policies import Scenario
-from wearout.solvers.fleet.candidates import Group
-from wearout.solvers.fleet.fleet import Fleet
 from wearout.solvers.optimum import INFEASIBLE
 
 _OWN = ("asset", "count", "failures_so_far")

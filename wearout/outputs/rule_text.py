@@ -3,9 +3,9 @@
 import math
 from typing import TYPE_CHECKING, Any
 
+from wearout.analyses.decisions import Decision
+from wearout.analyses.in_service import KEEP_REPAIRING, NO_RULE, REPLACE_NOW, InService
 from wearout.outputs.wording import DOWN, NEAREST, UP, Units, number, ordinal, rounded
-from wearout.solvers.decisions import Decision
-from wearout.solvers.in_service import KEEP_REPAIRING, NO_RULE, REPLACE_NOW, InService
 from wearout.solvers.optimum import EVALUATED, INFEASIBLE, NEVER_REPLACE
 
 if TYPE_CHECKING:

@@ -3,10 +3,10 @@
 import math
 from typing import Any
 
+from wearout.analyses.uncertainty import LEVEL, Spread
 from wearout.outputs.wording import Units, number, ordinal, percent
 from wearout.parameters import keys_of
 from wearout.policies import Policy
-from wearout.solvers.uncertainty import LEVEL, Spread
 
 
 def spread_dict(spread: Spread, policy: Policy) -> dict[str, Any]:

@@ -10,10 +10,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wearout.numerics.arithmetic import annuity_factor, times
 from wearout.parameters import Numbers
+from wearout.policies.renewal_reward import Amounts, Prices, Remainder
 from wearout.policies.scenario import Scenario
-from wearout.policies.steps import Amounts, Prices, Remainder
-from wearout.processes.numerics import present_length, times
 from wearout.processes.process import Tail
 
 
@@ -25,7 +25,7 @@ def discounted_steps(scenario: Scenario, k: np.ndarray) -> tuple[Amounts, Number
     run = through_repair * scenario.uptime.discounted_mean(k, rate)
     length = repair + run
     loss = np.where(first, prices.replacement, prices.repair + prices.repair_time * repair)
-    time = first * present_length(scenario.replacement_time, rate) + _through_replacement(scenario) * length
+    time = first * annuity_factor(scenario.replacement_time, rate) + _through_replacement(scenario) * length
     log_discount = np.maximum(np.log1p(-np.minimum(rate * length, 1)), -700)
     return Amounts(loss - rate * prices.replacement * length, time, run, np.ones_like(k)), through_repair, log_discount
 
@@ -100,10 +100,10 @@ class DiscountedRemainder:
     endless: Numbers
     last_availability: Numbers
 
-    def floor(self, loss: Numbers, time: Numbers) -> Numbers:
+    def lower_bound(self, loss: Numbers, time: Numbers) -> Numbers:
         return lowest_rate(loss, time, [stretch.scaled(0, 1) for stretch in self.stretches])
 
-    def ceiling(self, loss: Numbers, time: Numbers) -> Numbers:
+    def upper_bound(self, loss: Numbers, time: Numbers) -> Numbers:
         return highest_rate(loss, time, [stretch.scaled(0, 1) for stretch in self.stretches])
 
     def limit(self, loss: Numbers, time: Numbers) -> tuple[Numbers, Numbers]:

@@ -1,22 +1,22 @@
 """What the k-th run or repair is like."""
 
-from wearout.processes.alpha_series import AlphaSeries
-from wearout.processes.bounded import Beta, Constant, Empirical, Uniform
-from wearout.processes.distribution import Distribution
-from wearout.processes.double_ratio import DoubleRatio, Progression
-from wearout.processes.doubly_geometric import DoublyGeometric
-from wearout.processes.extended_geometric import Exponents, ExtendedGeometric
-from wearout.processes.extended_poisson import ExtendedPoisson
-from wearout.processes.geometric import Geometric, Renewal
-from wearout.processes.kijima import Kijima
-from wearout.processes.lifetimes import Exponential, Gamma, LogLogistic, LogNormal, Pareto, Weibull
-from wearout.processes.mean_only import ExtendedLogLinear, ExtendedPowerLaw
-from wearout.processes.minimal_repair import LogLinear, PowerLaw
+from wearout.distributions.bounded import Beta, Constant, Empirical, Uniform
+from wearout.distributions.distribution import Distribution
+from wearout.distributions.lifetimes import Exponential, Gamma, LogLogistic, LogNormal, Pareto, Weibull
+from wearout.processes.families.alpha_series import AlphaSeries
+from wearout.processes.families.double_ratio import DoubleRatio, Progression
+from wearout.processes.families.doubly_geometric import DoublyGeometric
+from wearout.processes.families.extended_geometric import Exponents, ExtendedGeometric
+from wearout.processes.families.extended_poisson import ExtendedPoisson
+from wearout.processes.families.geometric import Geometric, Renewal
+from wearout.processes.families.kijima import Kijima
+from wearout.processes.families.mean_only import ExtendedLogLinear, ExtendedPowerLaw
+from wearout.processes.families.minimal_repair import LogLinear, PowerLaw
+from wearout.processes.families.rate_randomized import RateRandomized
+from wearout.processes.families.shifted_geometric import CeilingGeometric, FloorGeometric, OffsetGeometric
+from wearout.processes.families.threshold_geometric import Segment, ThresholdGeometric
 from wearout.processes.mix import Kind, Mix
 from wearout.processes.process import Process
-from wearout.processes.rate_randomized import RateRandomized
-from wearout.processes.shifted_geometric import CeilingGeometric, FloorGeometric, OffsetGeometric
-from wearout.processes.threshold_geometric import Segment, ThresholdGeometric
 
 DISTRIBUTIONS: dict[str, type[Distribution]] = {
     kind.name: kind

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from wearout.numerics.arithmetic import quiet
 from wearout.parameters import Numbers
-from wearout.processes.numerics import quiet
 
 if TYPE_CHECKING:
     from wearout.processes.virtual_age import VirtualAge
@@ -87,12 +87,12 @@ class AgeGrid:
         ages = self.ages[rows, None]
         gaps = self.model.gap_after(ages, spent[rows, None] + self.nodes[used]) if s else self.gaps[:, used]
         gaps = np.minimum(gaps, 1e290)
-        chance = self.node_weights[used] * np.exp(-spent[rows, None] - rate * gaps)
+        probability = self.node_weights[used] * np.exp(-spent[rows, None] - rate * gaps)
         logs = np.clip(np.log(self.model.next_age(ages, gaps) / self.unit), self._logs[0], self._logs[-1])
         cell = np.searchsorted(self._logs, logs, side="right") - 1
         offsets = logs - self._stencils[:, cell]
         shares = self._barycentric[:, cell] / np.where(offsets == 0, 1e-100, offsets)
-        shares *= chance / shares.sum(axis=0)
+        shares *= probability / shares.sum(axis=0)
         columns = np.clip(cell + np.arange(2 - _STENCIL // 2, 2 + _STENCIL // 2)[:, None, None], 1, size - 1)
         places = (rows[:, None] * size + columns).ravel()
         return np.bincount(places, shares.ravel(), size * size).reshape(size, size).astype(float, copy=False)

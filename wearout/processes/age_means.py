@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from wearout.numerics.arithmetic import quiet
 from wearout.parameters import Numbers
 from wearout.processes.age_grid import AgeGrid, squared
-from wearout.processes.numerics import quiet
 from wearout.processes.virtual_age import VirtualAge
 
 NEAR = 512  # Gaps worked out one by one. Later ones are interpolated between 16 to each doubling.

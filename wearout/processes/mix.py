@@ -5,8 +5,8 @@ from functools import cached_property, reduce
 
 import numpy as np
 
+from wearout.numerics.arithmetic import pick, quiet, times
 from wearout.parameters import FRACTION, Numbers, Parameters, parameter, require
-from wearout.processes.numerics import pick, quiet, times
 from wearout.processes.process import Process, Tail
 
 

@@ -5,9 +5,11 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from wearout.distributions.distribution import Distribution
+from wearout.numerics.arithmetic import annuity_factor, pick, quiet, times
+from wearout.numerics.quadrature import integrate_unit
+from wearout.numerics.tolerances import CLOSED_FORM_ACCURACY
 from wearout.parameters import Numbers, Parameters, parameter
-from wearout.processes.distribution import Distribution
-from wearout.processes.numerics import CLOSED_FORM_ACCURACY, integrate_unit, pick, present_length, quiet, times
 
 Seed = int | np.random.Generator | None
 
@@ -46,7 +48,7 @@ class Process(Parameters):
     has_distribution: ClassVar[bool] = True  # False where a model gives only the means.
     identical: ClassVar[bool] = False  # Whether all gaps have one law, whatever the parameters.
     as_bad_as_old: ClassVar[bool] = False  # Whether the failures form a Poisson process, as under minimal repair.
-    slow_chances: ClassVar[bool] = False  # Whether each chance of an independent gap is itself an integral.
+    slow_probabilities: ClassVar[bool] = False  # Whether each chance of an independent gap is itself an integral.
 
     @quiet
     def mean(self, k: Numbers) -> Numbers:
@@ -214,7 +216,7 @@ class Process(Parameters):
     def discounted_range(self, k: Numbers, rate: Numbers) -> tuple[Numbers, Numbers]:
         """Bounds on the discounted mean of every gap from the k-th on; the fallback is Jensen's inequality."""
         (shrinks, grows), now = self.order(k), self.discounted_mean(k, rate)
-        return pick(grows, now, np.float64(0)), pick(shrinks, now, present_length(self.mean_range(k)[1], rate))
+        return pick(grows, now, np.float64(0)), pick(shrinks, now, annuity_factor(self.mean_range(k)[1], rate))
 
     # What follows is for counting the failures by a given time. Each takes one model, not an array of them.
 
@@ -249,12 +251,12 @@ class Process(Parameters):
     def stays_finite(self, k: float) -> bool:
         """Whether the mean count from gap k on is proved finite at all times: gaps fall no faster than 1 / j."""
         lengths = 10.0 ** np.arange(-100, 100, 0.5)  # Well inside the range to which scales are clipped.
-        if not self.independent or self.piles_up:
+        if not self.independent or self.explodes:
             return False
         return any(np.any(self.slow_cdf(far, lengths) < 1 - 1e-9) for far in _FAR)
 
     @property
-    def piles_up(self) -> bool:
+    def explodes(self) -> bool:
         """Whether all the gaps together are proved to take a finite time."""
         if not self.independent:
             return False
@@ -282,7 +284,7 @@ class Process(Parameters):
             return value
         if np.asarray(value).dtype.kind not in "iuf":
             raise TypeError(f"must be a process or a number, not {value!r}")
-        from wearout.processes.geometric import constant_gaps
+        from wearout.processes.families.geometric import constant_gaps
 
         return constant_gaps(value)
 
@@ -308,7 +310,7 @@ class BasedProcess(Process):
     def discounted_mean(self, k: Numbers, rate: Numbers) -> Numbers:
         shape = np.broadcast_shapes(np.shape(k), np.shape(rate), self.batch_shape)
         floor = 1e-22 * np.min(self.distribution.average)
-        return self.distribution.expect(lambda y: present_length(self.gap_from(k, y), rate), shape, floor=floor)
+        return self.distribution.expect(lambda y: annuity_factor(self.gap_from(k, y), rate), shape, floor=floor)
 
     def discounted_survival(self, k: Numbers, x: Numbers, rate: Numbers) -> Numbers:
         base, shape = self.distribution, np.broadcast_shapes(np.shape(k), np.shape(x), np.shape(rate), self.batch_shape)
@@ -318,8 +320,8 @@ class BasedProcess(Process):
         rises = np.all(self.gap_from(1.0, base.average) <= self.gap_from(1.0, 2 * base.average))
 
         def integrand(u: Numbers, rest: Numbers) -> Numbers:
-            chances = np.minimum(short + long * u, 1), long * rest
-            gap = self.gap_from(k, base.quantile(*chances[:: 1 if rises else -1]))
+            probabilities = np.minimum(short + long * u, 1), long * rest
+            gap = self.gap_from(k, base.quantile(*probabilities[:: 1 if rises else -1]))
             return np.where(long > 0, long * np.exp(-rate * gap), 0)
 
         return integrate_unit(integrand, shape, reach=3.25)

@@ -4,9 +4,9 @@ from functools import cached_property
 
 import numpy as np
 
+from wearout.distributions.distribution import Distribution
+from wearout.numerics.arithmetic import bounded_exp, pick, quiet, times
 from wearout.parameters import POSITIVE, Numbers, Parameters, parameter
-from wearout.processes.distribution import Distribution
-from wearout.processes.numerics import bounded_exp, pick, quiet, times
 from wearout.processes.process import BasedProcess
 
 

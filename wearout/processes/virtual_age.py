@@ -7,9 +7,9 @@ from typing import Any, Self
 
 import numpy as np
 
+from wearout.numerics.arithmetic import quiet, times
 from wearout.parameters import Numbers, Parameters, require
 from wearout.processes.age_grid import AgeGrid, exponential_rule
-from wearout.processes.numerics import quiet, times
 from wearout.processes.process import Process
 
 # Beyond this cumulative hazard, differences of it lose their digits, and a local power law is the better one.

@@ -10,14 +10,14 @@ import numpy as np
 
 from wearout.errors import ParameterError
 from wearout.policies import Scenario
+from wearout.solvers.optimise import optimise, takes_batches
 from wearout.solvers.optimum import Optimum
-from wearout.solvers.search import optimise, takes_batches
 from wearout.solvers.work import Work
 
 INVALID = "invalid"
 
-Columns = Mapping[str, np.ndarray]  # Equally long, with one row for each variant.
-Build = Callable[[Columns], Scenario]
+Variations = Mapping[str, np.ndarray]  # Equally long, with one row for each variant.
+Build = Callable[[Variations], Scenario]
 
 
 def is_quick(scenario: Scenario) -> bool:
@@ -26,12 +26,14 @@ def is_quick(scenario: Scenario) -> bool:
     return takes_batches(scenario) and min(scenario.uptime.term_limit, scenario.repair_time.term_limit) >= 2**16
 
 
-def chunks_of(scenario: Scenario, columns: Columns) -> list[dict[str, np.ndarray]]:
+def chunks_of(scenario: Scenario, columns: Variations) -> list[dict[str, np.ndarray]]:
     size, step = len(next(iter(columns.values()))), 2**15 if is_quick(scenario) else 8
     return [{path: values[at : at + step] for path, values in columns.items()} for at in range(0, size, step)]
 
 
-def in_pieces(function: Callable[[Scenario], Any], build: Build, columns: Columns) -> Iterator[tuple[np.ndarray, Any]]:
+def in_pieces(
+    function: Callable[[Scenario], Any], build: Build, columns: Variations
+) -> Iterator[tuple[np.ndarray, Any]]:
     """Some rows with the reason why they are refused, until the rest go through; then those with their result."""
     rows = np.arange(len(next(iter(columns.values()))))
     while rows.size:
@@ -49,17 +51,17 @@ def in_pieces(function: Callable[[Scenario], Any], build: Build, columns: Column
             return
 
 
-def optimise_rows(build: Build, columns: Columns, work: Work | None = None) -> Optimum:
+def optimise_rows(build: Build, columns: Variations, work: Work | None = None) -> Optimum:
     """The optimum of each variant. One that is refused has the outcome "invalid", and the reason as its remark."""
     base = build({})
     return Optimum.joined((work or Work()).map(partial(_optimised, build), chunks_of(base, columns)))
 
 
-def optimised_pieces(build: Build, columns: Columns) -> list[tuple[np.ndarray, Optimum | str]]:
+def optimised_pieces(build: Build, columns: Variations) -> list[tuple[np.ndarray, Optimum | str]]:
     return list(in_pieces(optimise, build, columns))
 
 
-def _optimised(build: Build, columns: Columns) -> Optimum:
+def _optimised(build: Build, columns: Variations) -> Optimum:
     places, parts = [], []
     for rows, found in in_pieces(optimise, build, columns):
         if isinstance(found, str):

@@ -6,11 +6,12 @@ from typing import cast
 
 import numpy as np
 
+from wearout.numerics.arithmetic import pick
+from wearout.numerics.tolerances import EQUAL_SUMS
 from wearout.parameters import require
 from wearout.policies import NthFailure, Scenario
-from wearout.policies.counting import LAST_COUNT, Counting
-from wearout.policies.steps import HUGE, Amounts, term_limit
-from wearout.processes.numerics import pick
+from wearout.policies.nth_failure.counting import LAST_COUNT, Counting
+from wearout.policies.renewal_reward import HUGE, Amounts, term_limit
 from wearout.solvers.optimum import (
     EVALUATED,
     INFEASIBLE,
@@ -18,12 +19,9 @@ from wearout.solvers.optimum import (
     OPTIMAL,
     Optimum,
     allowed_gap,
+    rounded_outward,
     sentences,
-    widened,
 )
-
-# Loss rates closer than this are a tie, which goes to never replacing.
-TIE = 1e-13
 
 STRIDED = (
     "The cycle has too many failures to add up one by one, so the later ones were taken in strides. "
@@ -60,13 +58,13 @@ class CountSearch:
 
     @property
     def never(self) -> np.ndarray:
-        return (self.limit_high <= self.best * (1 + TIE)) & np.isfinite(self.limit_high)
+        return (self.limit_high <= self.best * (1 + EQUAL_SUMS)) & np.isfinite(self.limit_high)
 
 
 def search_counts(scenario: Scenario, size: int) -> CountSearch:
     """Walk on until no later n can win, for a flat batch."""
     walk, cycle, bests = Counting(scenario, size), np.zeros((4, size)), np.full(size, np.inf)
-    floor, limit_low, limit_high, availability, terms = np.zeros((5, size))
+    lower_bound, limit_low, limit_high, availability, terms = np.zeros((5, size))
     endless, falling = np.zeros((2, size), bool)
     while len(walk.active):
         _, sums = walk.advance()
@@ -82,10 +80,10 @@ def search_counts(scenario: Scenario, size: int) -> CountSearch:
         cycle[:, here[better]] = [amount[place, columns] for amount in sums]
 
         best, terms[here] = bests[here], min(walk.done, walk.exact)
-        bounds = rest.floor(totals.loss, totals.time), *rest.limit(totals.loss, totals.time)
+        bounds = rest.lower_bound(totals.loss, totals.time), *rest.limit(totals.loss, totals.time)
         later, low, high = (pick(out, np.inf, bound) for out, bound in zip(walk.ruled_out(), bounds, strict=True))
         if not walk.strided:
-            floor[here] = np.fmax(floor[here], np.minimum(best, later))
+            lower_bound[here] = np.fmax(lower_bound[here], np.minimum(best, later))
         limit_low[here], limit_high[here], endless[here] = low, high, rest.endless
         availability[here] = np.where(rest.endless, rest.last_availability, totals.uptime / totals.time)
 
@@ -93,17 +91,18 @@ def search_counts(scenario: Scenario, size: int) -> CountSearch:
         # Far out we settle for the tolerance; before that we want the very best n and all digits of a limit.
         settle, risen = walk.done >= walk.exact, last > best * (1 + 1e-9)
         closed = np.where(
-            (high <= best * (1 + TIE)) & np.isfinite(high),
+            (high <= best * (1 + EQUAL_SUMS)) & np.isfinite(high),
             (high - np.minimum(best, later) <= gap) & (high - low <= gap * (1 if settle else 1e-4)),
-            (later >= best * (1 - TIE) - settle * risen * gap) & ((best < low * (1 - TIE)) | np.isinf(high)),
+            (later >= best * (1 - EQUAL_SUMS) - settle * risen * gap)
+            & ((best < low * (1 - EQUAL_SUMS)) | np.isinf(high)),
         )
         stuck = ~closed & (lost | (walk.done >= LAST_COUNT))
         falling[here] = stuck & ~risen & ~(best < low) & np.isfinite(best)
         walk.keep(~(closed | stuck))
     # Where gaps are cut to HUGE the cost stops falling, but that is no minimum.
-    falling |= (cycle[1] >= HUGE) & ~(bests < limit_low) & ~(limit_high <= bests * (1 + TIE))
-    lower, (best_upper, limit_upper) = widened(
-        scenario, np.minimum(floor, limit_low), np.array([bests, limit_high]), terms
+    falling |= (cycle[1] >= HUGE) & ~(bests < limit_low) & ~(limit_high <= bests * (1 + EQUAL_SUMS))
+    lower, (best_upper, limit_upper) = rounded_outward(
+        scenario, np.minimum(lower_bound, limit_low), np.array([bests, limit_high]), terms
     )
     return CountSearch(
         bests, cycle, limit_low, limit_high, lower, best_upper, limit_upper, availability, endless, falling, walk.exact
@@ -141,7 +140,7 @@ def given_count(scenario: Scenario, size: int) -> Optimum:
     sums, exact = sums_up_to(scenario.unconstrained, n), term_limit(scenario)
     require(~np.isnan(sums[1]), "policy.n", "is so late that runs and repairs both overflow; give a smaller one")
     rate, cycle = np.maximum(sums[0] / sums[1], 0), Amounts(*_plain_cycle(scenario, sums))
-    bounds = widened(scenario, rate, rate, np.minimum(n, exact))
+    bounds = rounded_outward(scenario, rate, rate, np.minimum(n, exact))
     return Optimum.from_loss_rates(
         scenario, EVALUATED, {"n": n}, rate, bounds, cycle, doubt=sentences(n > exact, STRIDED)
     )

@@ -5,15 +5,15 @@ from typing import cast
 
 import numpy as np
 
+from wearout.numerics.arithmetic import quiet
 from wearout.policies import Age, NthFailure, Scenario, Threshold
-from wearout.policies.counting import LAST_COUNT, Counting
-from wearout.policies.dependent_runs import DependentRuns
-from wearout.policies.short_runs import ShortRuns
-from wearout.processes.numerics import quiet
+from wearout.policies.nth_failure.counting import LAST_COUNT, Counting
+from wearout.policies.threshold.dependent_runs import DependentRuns
+from wearout.policies.threshold.short_runs import ShortRuns
 from wearout.solvers.age.curves import age_curve, near_ages
-from wearout.solvers.estimated_threshold import last_within
 from wearout.solvers.mixed_limits import best_within_reach
 from wearout.solvers.optimum import NEARLY, OPTIMAL, Optimum
+from wearout.solvers.threshold.estimated import last_within
 
 _MOST_TERMS = 2**20
 
@@ -80,7 +80,7 @@ def _count_rates(scenario: Scenario) -> Iterator[tuple[np.ndarray, np.ndarray, f
     walk = Counting(scenario, 1, exact=_MOST_TERMS)
     while walk.done < LAST_COUNT:
         counts, sums = walk.advance()
-        later = walk.remainder().ceiling(walk.totals.loss, walk.totals.time)
+        later = walk.remainder().upper_bound(walk.totals.loss, walk.totals.time)
         later = np.where(walk.ruled_out()[2], np.inf, later)
         yield counts, np.where(walk.meets, sums.loss / sums.time, np.inf)[:, 0], later[0]
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from wearout.errors import ParameterError
 from wearout.policies import Age, NthFailure, Policy, Scenario, Threshold
-from wearout.policies.counting import LAST_COUNT, Counting
+from wearout.policies.nth_failure.counting import LAST_COUNT, Counting
 from wearout.solvers.count import given_count
 from wearout.solvers.never_replacing import never_replacing
 from wearout.solvers.optimum import INFEASIBLE, NEARLY, NEVER_REPLACE, OPTIMAL, RUN_TO_FAILURE, Optimum, allowed_gap

@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from wearout.numerics.arithmetic import quiet, times
 from wearout.policies import Scenario
-from wearout.policies.counting import LAST_COUNT, Counting
-from wearout.policies.steps import Amounts
-from wearout.processes.numerics import quiet, times
+from wearout.policies.nth_failure.counting import LAST_COUNT, Counting
+from wearout.policies.renewal_reward import Amounts
 from wearout.solvers.count import STRIDED
-from wearout.solvers.optimum import EVALUATED, Optimum, allowed_gap, sentences, widened
+from wearout.solvers.optimum import EVALUATED, Optimum, allowed_gap, rounded_outward, sentences
 
 
 @quiet
@@ -48,4 +48,4 @@ def _limit(scenario: Scenario, size: int) -> np.ndarray:
         terms[here], strided[here] = min(walk.done, walk.exact), walk.strided
         closed = high[here] - low[here] <= allowed_gap(walk.scenario, low[here]) / 100
         walk.keep(~(lost | np.isinf(low[here]) | closed))
-    return np.array([low, high, *widened(scenario, low, high, terms), strided])
+    return np.array([low, high, *rounded_outward(scenario, low, high, terms), strided])

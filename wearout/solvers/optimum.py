@@ -6,10 +6,10 @@ from typing import Self
 
 import numpy as np
 
+from wearout.numerics.arithmetic import pick
 from wearout.parameters import Numbers
 from wearout.policies import Scenario
-from wearout.policies.steps import HUGE, Amounts, Prices, rounding
-from wearout.processes.numerics import pick
+from wearout.policies.renewal_reward import HUGE, Amounts, Prices, rounding
 
 OPTIMAL, EVALUATED, NEVER_REPLACE = "optimal", "evaluated", "never_replace"
 RUN_TO_FAILURE, INFEASIBLE = "run_to_failure", "infeasible"
@@ -104,7 +104,7 @@ class Optimum:
         )
 
 
-def widened(scenario: Scenario, low: Numbers, high: Numbers, terms: Numbers) -> tuple[Numbers, Numbers]:
+def rounded_outward(scenario: Scenario, low: Numbers, high: Numbers, terms: Numbers) -> tuple[Numbers, Numbers]:
     """Bounds on a loss rate that allow for rounding. Discounted sums subtract, so they can lose more."""
     error = 2 * rounding(scenario, terms)
     lost = error * scenario.discount_rate * Prices.of(scenario).replacement if scenario.discounted else 0

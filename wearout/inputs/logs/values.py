@@ -28,13 +28,13 @@ def meaning(column: Column, role: str, entries: Entries, options: LogOptions, re
     entries = entries.take(np.argsort(entries.system, kind="stable"))
     steps = np.diff(entries.value)[~entries.first[1:]]
     rising, falling = bool((steps >= 0).all()), bool((steps <= 0).all())
-    chance = chance_of_order(entries.first, entries.value)
+    probability = probability_of_order(entries.first, entries.value)
     name = "the list" if role == "list" else f"the column {shown(column.name)}"
     if role in ("gap", "list"):
-        if rising and chance < 1:
-            if chance < _TOO_LUCKY and role == "gap" and not options.gap:
+        if rising and probability < 1:
+            if probability < _TOO_LUCKY and role == "gap" and not options.gap:
                 raise _doubt(column, "only rise, as cumulative times do and gaps hardly ever do")
-            odds = f"1 in {1 / chance:,.0f}" if chance > 1e-6 else "under 1 in a million"
+            odds = f"1 in {1 / probability:,.0f}" if probability > 1e-6 else "under 1 in a million"
             remarks.warnings.append(
                 f"The values in {name} only rise, which gaps do by chance in {odds} logs. They were read as gaps; "
                 "if they are cumulative times, set the option values to cumulative."
@@ -46,7 +46,7 @@ def meaning(column: Column, role: str, entries: Entries, options: LogOptions, re
     closing = entries.ended & ~(entries.first & entries.last)
     ends_last = closing.any() and (entries.value == latest)[closing].all()
     if role == "time" and (rising or ends_last):
-        if not closing.any() and chance > _TOO_LUCKY:
+        if not closing.any() and probability > _TOO_LUCKY:
             remarks.warnings.append(
                 f"Read {name} as cumulative times; if it holds gaps, set the option values to gaps."
             )
@@ -58,11 +58,11 @@ def meaning(column: Column, role: str, entries: Entries, options: LogOptions, re
     several = entries.first.sum() > 1
     if (
         several
-        and ((rising and chance < _NO_LUCK) or (ends_last and closing.sum() >= 10))
+        and ((rising and probability < _NO_LUCK) or (ends_last and closing.sum() >= 10))
         and _from_new(column, entries)
     ):
         return "cumulative"
-    if role == "time" or ends_last or ((rising or falling) and chance < 1):
+    if role == "time" or ends_last or ((rising or falling) and probability < 1):
         cause = "could be gaps, or cumulative times" + ("" if rising else " in another order")
         raise _doubt(column, cause, "" if several else _EACH_ROW)
     remarks.warnings.append(
@@ -87,7 +87,7 @@ def _doubt(column: Column, cause: str, more: str = "") -> InputError:
     return InputError(f"{column.source}, {rows}, column {shown(column.name)}: the values {cause}; {_REMEDY}{more}")
 
 
-def chance_of_order(first: np.ndarray, values: np.ndarray) -> float:
+def probability_of_order(first: np.ndarray, values: np.ndarray) -> float:
     """The chance that shuffling each system's values sorts them: the product of ties! over that of sizes!."""
 
     def log_factorials(begins: np.ndarray) -> float:

@@ -3,12 +3,12 @@
 import math
 from typing import TYPE_CHECKING
 
+from wearout.analyses.decisions import decision_of
+from wearout.analyses.sensitivity import MISSED_BY, Miss, misses
 from wearout.outputs.comparison.practice import logged_practice
 from wearout.outputs.rule_text import MANY_FAILURES
 from wearout.outputs.wording import DOWN, number, ordinal
-from wearout.solvers.decisions import decision_of
 from wearout.solvers.optimum import allowed_gap
-from wearout.solvers.sensitivity import MISSED_BY, Miss, misses
 
 if TYPE_CHECKING:
     from wearout.outputs.comparison.result import Comparison, Option

@@ -8,7 +8,7 @@ import numpy as np
 
 from wearout.fitting.evidence import LEVEL, RENEWAL, STEADY
 from wearout.outputs.cautions import Caution, Threat
-from wearout.outputs.fit.verdict import chance, plain_title
+from wearout.outputs.fit.verdict import p_value_text, plain_title
 from wearout.outputs.wording import Units, number
 from wearout.parameters import Numbers
 
@@ -48,7 +48,7 @@ def cautions(fit: "Fit") -> Iterator[Caution]:
     of = "" if fit.noun == "run" else ", for repair times"
     for check in fit.checks:
         if check.name not in _TREND_CHECKS and check.p_value < _CLEAR_FAILURE:
-            yield Threat.FAILED_CHECK, f"{check.title}{of} ({chance(check.p_value)}): {check.conclusion}"
+            yield Threat.FAILED_CHECK, f"{check.title}{of} ({p_value_text(check.p_value)}): {check.conclusion}"
 
 
 def _of_trend(fit: "Fit") -> Iterator[Caution]:
@@ -69,7 +69,8 @@ def _of_trend(fit: "Fit") -> Iterator[Caution]:
     if dissent and chosen.process == RENEWAL and found.direction == STEADY and not found.between_units:
         texts.append(
             f"The tests disagree: the {dissent[0].title} does see a change in the {fit.noun}s "
-            f"({chance(dissent[0].p_value)}). Try a geometric process to see what a trend would mean for the decision."
+            f"({p_value_text(dissent[0].p_value)}). Try a geometric process to see what a trend would mean for the "
+            "decision."
         )
     return ((Threat.DOUBTFUL_TREND, text) for text in texts)
 

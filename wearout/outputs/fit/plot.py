@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from wearout.fitting.diagnostics.residual_checks import fit_residuals, nelson_aalen
 from wearout.fitting.history import History
 from wearout.fitting.model import NUMERICAL_FAULTS, ModelFit
-from wearout.fitting.residual_checks import fit_residuals, nelson_aalen
 from wearout.outputs.figures import BLUE, GREY, SKY, VERMILION, dress, literal, new_figure
 from wearout.processes import Kijima, Process
 

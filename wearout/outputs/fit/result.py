@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from wearout.errors import InputError
 from wearout.fitting.model import LIKELIHOOD, Estimate, ModelFit
-from wearout.fitting.ranking import Selection
+from wearout.fitting.selection import Selection
 from wearout.outputs.cautions import ranked
 from wearout.outputs.fit import text as fit_text
 from wearout.outputs.fit import verdict as fit_verdict
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from wearout.fitting.checks import Check
+    from wearout.fitting.diagnostics.battery import Check
 
 _FIGURES = ("process", "family", "method", "log_likelihood", "parameter_count", "aic", "aicc", "bic", "weight")
 _PLOTTED = 4
@@ -128,7 +128,7 @@ class Fit(ShownAsTable):
 
     @cached_property
     def checks(self) -> "list[Check]":
-        from wearout.fitting.checks import run_checks
+        from wearout.fitting.diagnostics.battery import run_checks
 
         return run_checks(self.selection.history, self.selection.chosen)
 

@@ -4,7 +4,7 @@ import math
 from typing import TYPE_CHECKING, Any
 
 from wearout.fitting.model import LIKELIHOOD, Estimate
-from wearout.outputs.fit.verdict import chance, title
+from wearout.outputs.fit.verdict import p_value_text, title
 from wearout.outputs.wording import LABEL_WIDTH, Units, labelled, number, paragraph
 
 if TYPE_CHECKING:
@@ -30,7 +30,7 @@ def fit_text(fit: "Fit") -> str:
     lines += [line for warning in fit.warnings for line in _rows("Warning", [warning])]
     lines += ["", *_ranking(fit), "", "Checks"]
     for check in fit.checks:
-        evidence = f" ({chance(check.p_value)})" if math.isfinite(check.p_value) else ""
+        evidence = f" ({p_value_text(check.p_value)})" if math.isfinite(check.p_value) else ""
         lines.append("  " + paragraph(f"{check.title}{evidence}: {check.conclusion}", "    ").lstrip())
     return "\n".join(lines)
 

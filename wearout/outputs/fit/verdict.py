@@ -25,7 +25,7 @@ def plain_title(fit: Any) -> str:
     return f"{name} with {fit.family.replace('weibull', 'Weibull')} scatter" if fit.family else name
 
 
-def chance(p_value: float) -> str:
+def p_value_text(p_value: float) -> str:
     return "p < 0.001" if p_value < 0.001 else f"p = {number(p_value, 2)}"
 
 
@@ -39,7 +39,7 @@ def verdict(fit: "Fit") -> str:
     if found.direction == UNKNOWN:
         return f"There are too few repeated failures to tell whether the {noun}s change from one to the next."
     way = "shorter" if found.direction == SHRINKING else "longer"
-    evidence = chance(found.p_value)
+    evidence = p_value_text(found.p_value)
     if found.between_units:
         return (
             f"No evidence of wear. Pooled, the {noun}s seem to change ({evidence}), but within each unit they do "

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from wearout.analyses.fleet.queueing import Queue
 from wearout.outputs.cautions import scenario_warnings
 from wearout.outputs.wording import number, percent
 from wearout.parameters import keys_of
 from wearout.policies import Costs, Scenario
-from wearout.solvers.fleet.queueing import Queue
 
 if TYPE_CHECKING:
     from wearout.outputs.fleet.result import FleetPlan

@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
+from wearout.analyses.fleet.columns import BUDGET
 from wearout.outputs import figures
 from wearout.outputs.wording import number
-from wearout.solvers.fleet.menu import BUDGET
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

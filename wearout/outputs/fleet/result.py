@@ -8,19 +8,19 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from wearout.analyses.fleet.columns import COST, DOWNTIME, Columns
+from wearout.analyses.fleet.due import repairs_left
+from wearout.analyses.fleet.easing import Eased, eased_limits
+from wearout.analyses.fleet.fleet import Fleet
+from wearout.analyses.fleet.planning import GOOD_ENOUGH, Plan
+from wearout.analyses.fleet.programme import LIMIT_NAMES, Programme, Settings
+from wearout.analyses.fleet.queueing import queues
 from wearout.outputs.fleet.cautions import asset_warnings, queue_warning
 from wearout.outputs.fleet.text import fleet_text
 from wearout.outputs.notebook import ShownAsTable
 from wearout.outputs.tables import strict_json
 from wearout.outputs.wording import Units
 from wearout.policies import Policy, Scenario
-from wearout.solvers.fleet.due import repairs_left
-from wearout.solvers.fleet.easing import Eased, eased_limits
-from wearout.solvers.fleet.fleet import Fleet
-from wearout.solvers.fleet.menu import COST, DOWNTIME, Menu
-from wearout.solvers.fleet.planning import GOOD_ENOUGH, Plan
-from wearout.solvers.fleet.programme import LIMIT_NAMES, Programme, Settings
-from wearout.solvers.fleet.queueing import queues
 from wearout.solvers.optimum import EVALUATED, INFEASIBLE, NEVER_REPLACE, OPTIMAL, RUN_TO_FAILURE
 
 if TYPE_CHECKING:
@@ -61,7 +61,7 @@ class FleetPlan(ShownAsTable):
     @property
     def bounds(self) -> tuple[float, float] | None:
         cost = self.cost_rate
-        return None if cost is None else (min(float(self._plan.floor), cost), cost)
+        return None if cost is None else (min(float(self._plan.lower_bound), cost), cost)
 
     @property
     def gap(self) -> float | None:
@@ -76,7 +76,7 @@ class FleetPlan(ShownAsTable):
     @property
     def outcome(self) -> str:
         if self.gap is None:
-            return INFEASIBLE if self._plan.floor == math.inf else NO_PLAN
+            return INFEASIBLE if self._plan.lower_bound == math.inf else NO_PLAN
         return OPTIMAL if self.gap <= GOOD_ENOUGH and not self._plan.timed_out else FEASIBLE
 
     @property
@@ -223,7 +223,7 @@ def _policies(fleet: Fleet) -> list[Policy]:
     return list(policies)
 
 
-def _options(fleet: Fleet, menu: Menu) -> list[dict[str, Any]]:
+def _options(fleet: Fleet, menu: Columns) -> list[dict[str, Any]]:
     """Each candidate's outcome, parameters and figures."""
     policies, found = _policies(fleet), []
     kinds = {

@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from wearout.analyses.fleet.columns import BUDGET, DOWNTIME
 from wearout.outputs.rule_text import MANY_FAILURES, about, terse_rule
 from wearout.outputs.wording import DOWN, NEAREST, UP, Units, aligned, labelled, number, paragraph
-from wearout.solvers.fleet.menu import BUDGET, DOWNTIME
 from wearout.solvers.optimum import INFEASIBLE, OPTIMAL
 
 if TYPE_CHECKING:

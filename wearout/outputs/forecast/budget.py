@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from wearout.analyses.forecast.budget.amounts import COLUMNS
+from wearout.analyses.forecast.budget.budget import Budget
 from wearout.outputs.figures import BLUE, GREY, dress
 from wearout.outputs.wording import UP, Units, aligned, number, paragraph
-from wearout.solvers.budget.amounts import COLUMNS
-from wearout.solvers.budget.budget import Budget
 
 if TYPE_CHECKING:
     import pandas as pd

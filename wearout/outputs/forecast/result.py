@@ -7,6 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from wearout.analyses.forecast.budget.budget import Budget
+from wearout.analyses.forecast.failure_count.count import FailureCount, lower_bound_of_lemma
+from wearout.analyses.forecast.next_failure import INTERVAL, NextFailure
+from wearout.analyses.forecast.spares import Demand
 from wearout.outputs.forecast.budget import budget_dict, budget_frame
 from wearout.outputs.forecast.text import forecast_text, forecast_warnings
 from wearout.outputs.notebook import ShownAsTable
@@ -14,10 +18,6 @@ from wearout.outputs.solution.result import Solution, plain
 from wearout.outputs.tables import strict_json
 from wearout.outputs.wording import Units
 from wearout.policies.scenario import Scenario
-from wearout.solvers.budget.budget import Budget
-from wearout.solvers.failure_count.count import FailureCount, lower_bound_of_lemma
-from wearout.solvers.next_failure import INTERVAL, NextFailure
-from wearout.solvers.spares import Demand
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,7 +32,7 @@ _COUNT = ("median", "interval", "at_least", "units", "all_units", "service_level
 
 
 @dataclass(frozen=True)
-class Request:
+class Outlook:
     horizon: float
     service_level: float
     units: int
@@ -40,7 +40,7 @@ class Request:
 
 
 @dataclass(frozen=True)
-class Plan:
+class PolicyBudget:
     """The scenario's policy, and one unit's budget under it."""
 
     solution: Solution
@@ -57,10 +57,10 @@ class Forecast(ShownAsTable):
 
     scenario: Scenario
     fits: "dict[str, Fit]"
-    _request: Request
+    _request: Outlook
     _count: FailureCount
     next_failure: NextFailure
-    _plan: Plan | None
+    _plan: PolicyBudget | None
     _notes: list[str]
 
     horizon = property(lambda self: self._request.horizon)

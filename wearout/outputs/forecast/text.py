@@ -4,12 +4,12 @@ import math
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
+from wearout.analyses.forecast.next_failure import INTERVAL
+from wearout.analyses.forecast.spares import Demand
 from wearout.outputs.cautions import scenario_warnings
 from wearout.outputs.forecast.budget import budget_lines, budget_totals
 from wearout.outputs.rule_text import about, decision
 from wearout.outputs.wording import DOWN, UP, number, ordinal, paragraph, percent
-from wearout.solvers.next_failure import INTERVAL
-from wearout.solvers.spares import Demand
 
 if TYPE_CHECKING:
     from wearout.outputs.forecast.result import Forecast

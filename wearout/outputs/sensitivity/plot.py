@@ -4,11 +4,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from wearout.analyses.decisions import decided_values
+from wearout.analyses.uncertainty import Uncertainty
 from wearout.outputs import figures
 from wearout.outputs.sensitivity.text import safest_rule
 from wearout.outputs.wording import percent
-from wearout.solvers.decisions import decided_values
-from wearout.solvers.uncertainty import Uncertainty
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -5,6 +5,9 @@ from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from wearout.analyses.decisions import Decision
+from wearout.analyses.sensitivity import OFF_BY, Effect
+from wearout.analyses.uncertainty import Uncertainty
 from wearout.outputs.input_names import input_name
 from wearout.outputs.notebook import ShownAsTable
 from wearout.outputs.sensitivity.text import sensitivity_text
@@ -12,9 +15,6 @@ from wearout.outputs.solution.result import Solution
 from wearout.outputs.spread import spread_dict
 from wearout.outputs.tables import strict_json
 from wearout.parameters import keys_of
-from wearout.solvers.decisions import Decision
-from wearout.solvers.sensitivity import OFF_BY, Effect
-from wearout.solvers.uncertainty import Uncertainty
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from wearout.analyses.decisions import Decision, decision_of
+from wearout.analyses.sensitivity import Effect
+from wearout.analyses.uncertainty import LEVEL, Uncertainty
 from wearout.outputs.rule_text import MANY_FAILURES, about, decision, rule_in_words
 from wearout.outputs.solution.result import Solution
 from wearout.outputs.spread import spread_text
 from wearout.outputs.wording import DOWN, UP, Units, aligned, labelled, number, ordinal, paragraph, percent
 from wearout.policies import NthFailure
 from wearout.solvers import optimise
-from wearout.solvers.decisions import Decision, decision_of
-from wearout.solvers.sensitivity import Effect
-from wearout.solvers.uncertainty import LEVEL, Uncertainty
 
 if TYPE_CHECKING:
     from wearout.outputs.sensitivity.result import Sensitivity

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from wearout.analyses.tally import Tally
 from wearout.outputs.wording import percent
-from wearout.solvers.tally import Tally
 
 if TYPE_CHECKING:
     from wearout.outputs.simulation.result import Simulation

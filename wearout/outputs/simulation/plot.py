@@ -4,10 +4,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from wearout.analyses.tally import DrawnCycles
 from wearout.outputs.figures import BLUE, SKY, VERMILION, cost_axis, dress, literal, new_figure
 from wearout.outputs.simulation.text import headline, verdict
 from wearout.outputs.wording import number
-from wearout.solvers.tally import Cycles
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 _DOTS = 3000
 
 
-def plot_simulation(result: "Simulation", kept: Cycles, ax: "Axes | None" = None) -> "Axes":
+def plot_simulation(result: "Simulation", kept: DrawnCycles, ax: "Axes | None" = None) -> "Axes":
     ax = ax or new_figure().subplots()
     units, cost, length = result.units, result.cycle_cost, result.cycle_length
     sign, label = cost_axis(cost.mean < 0, f"{units.money or 'money'} per cycle")

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
+from wearout.analyses.simulation import Rule
+from wearout.analyses.tally import Ratio, Tally
 from wearout.outputs.cautions import scenario_warnings
 from wearout.outputs.notebook import ShownAsTable
 from wearout.outputs.simulation.doubts import doubts
@@ -15,8 +17,6 @@ from wearout.outputs.tables import strict_json
 from wearout.outputs.wording import Units
 from wearout.parameters import keys_of
 from wearout.policies.scenario import Scenario
-from wearout.solvers.simulation import Rule
-from wearout.solvers.tally import Ratio, Tally
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -33,7 +33,7 @@ _SPREADS = ("cycle_cost", "cycle_length")
 
 
 @dataclass(frozen=True)
-class Spread:
+class Scatter:
     """How a figure varies from cycle to cycle. The percentiles are those of the first 100,000 cycles or so."""
 
     mean: float
@@ -63,8 +63,8 @@ class Simulation(ShownAsTable):
     availability: float
     availability_standard_error: float
     repairs_per_cycle: float
-    cycle_cost: Spread
-    cycle_length: Spread
+    cycle_cost: Scatter
+    cycle_length: Scatter
     scenario: Scenario
     solution: "Solution | None"
     fits: "dict[str, Fit]"
@@ -96,8 +96,8 @@ class Simulation(ShownAsTable):
             availability=tally.availability.value,
             availability_standard_error=tally.availability.standard_error,
             repairs_per_cycle=tally.repairs.value,
-            cycle_cost=Spread.of(tally.cost, kept.cost),
-            cycle_length=Spread.of(tally.length, kept.length),
+            cycle_cost=Scatter.of(tally.cost, kept.cost),
+            cycle_length=Scatter.of(tally.length, kept.length),
             scenario=scenario,
             solution=solution,
             fits=fits,

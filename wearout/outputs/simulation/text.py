@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from wearout.outputs.wording import labelled, number, ordinal, paragraph, percent
 
 if TYPE_CHECKING:
-    from wearout.outputs.simulation.result import Simulation, Spread
+    from wearout.outputs.simulation.result import Scatter, Simulation
 
 
 def simulation_text(result: "Simulation") -> str:
@@ -69,7 +69,7 @@ def _distance(result: "Simulation", formula: float) -> str:
     return f", which is {abs(formula - result.cost_rate) / result.standard_error:,.1f} standard errors away"
 
 
-def _spread(spread: "Spread", named: Callable[[str], str]) -> str:
+def _spread(spread: "Scatter", named: Callable[[str], str]) -> str:
     mean = named(number(spread.mean))
     if spread.sd <= 1e-9 * abs(spread.mean):
         return f"{mean} every time"

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 
 from wearout import solvers
+from wearout.analyses.in_service import InService, counted_failure, in_service
 from wearout.errors import InputError
 from wearout.outputs.cautions import warnings_of_each
 from wearout.outputs.notebook import ShownAsTable
@@ -17,15 +18,14 @@ from wearout.outputs.tables import strict_json
 from wearout.outputs.wording import Units
 from wearout.parameters import Numbers, keys_of
 from wearout.policies.scenario import Constraints, Scenario
-from wearout.solvers.in_service import InService, counted_failure, in_service
 from wearout.solvers.optimum import EVALUATED, INFEASIBLE, NEVER_REPLACE, Optimum
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
+    from wearout.analyses.uncertainty import Spread
     from wearout.outputs.fit.result import Fit
-    from wearout.solvers.uncertainty import Spread
 
 _FIGURES = ("availability", "cycle_length", "repairs_per_cycle")
 _KEYS = ("policy", "outcome", "parameters", "cost_rate", "bounds", "certified", *_FIGURES)

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wearout.processes.numerics import present_length
+from wearout.numerics.arithmetic import annuity_factor
+from wearout.numerics.tolerances import LISTED_SUM_REACHES
 from wearout.processes.process import Process
 
 # A failure exactly at the planned age does not come before it, however the sum of the runs rounds.
-_TIE = 1 - 1e-12
 _MOST_SUMS = 2**20  # That are formed for one list.
 _LOST = 1e-20  # A chance too small to keep.
 
@@ -38,11 +38,11 @@ class ListedTimes:
 
     def at(self, ages: np.ndarray, rate: float) -> np.ndarray:
         """P(T_k < age), and its plain and discounted integrals up to the age."""
-        found, present = np.zeros((3, len(self.rows), len(ages))), present_length(ages, rate)
+        found, present = np.zeros((3, len(self.rows), len(ages))), annuity_factor(ages, rate)
         for k, (times, masses) in enumerate(self.rows):
             sums = np.zeros((3, len(times) + 1))
-            sums[:, 1:] = np.cumsum([masses, masses * times, masses * present_length(times, rate)], axis=1)
-            found[:, k] = sums[:, np.searchsorted(times, ages * _TIE)]
+            sums[:, 1:] = np.cumsum([masses, masses * times, masses * annuity_factor(times, rate)], axis=1)
+            found[:, k] = sums[:, np.searchsorted(times, ages * LISTED_SUM_REACHES)]
         found[1:] = np.maximum(found[0] * np.array([ages, present])[:, None] - found[1:], 0)
         return found
 

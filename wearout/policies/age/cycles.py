@@ -7,15 +7,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from wearout.numerics.arithmetic import annuity_factor
+from wearout.numerics.tolerances import EQUAL_ESTIMATES
 from wearout.parameters import Numbers
 from wearout.policies.age.failures import NEGLIGIBLE, Failures, failures_of
 from wearout.policies.age.hazard import HazardCycles, has_closed_form, planned_loss
+from wearout.policies.renewal_reward import HUGE, Amounts, Prices
 from wearout.policies.scenario import Scenario
-from wearout.policies.steps import HUGE, Amounts, Prices
-from wearout.processes.numerics import present_length
 
 MOST_FAILURES = 2048  # That are followed within one cycle.
-_TIE = 1e-9
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Costed:
     followed: np.ndarray
 
 
-def piles_up(scenario: Scenario) -> bool:
+def explodes(scenario: Scenario) -> bool:
     """Whether endlessly many failures may fit into any running time, however short."""
     return any(not runs.endless and runs.distribution.support[0] == 0 for _, runs in scenario.uptime.kinds)  # type: ignore[attr-defined]
 
@@ -49,7 +49,7 @@ class AgeCycles:
         self.jumps = any(one.jumps for one in self.failures.values())
         self.landmarks = np.concatenate([one.landmarks for one in self.failures.values()])
         self._prices, self._planned = Prices.of(scenario), planned_loss(scenario)
-        self._unlimited = not piles_up(scenario)
+        self._unlimited = not explodes(scenario)
         self._repairs: dict[tuple[Scenario, float], np.ndarray] = {}
 
     def marks(self, low: float, high: float) -> np.ndarray:
@@ -77,7 +77,7 @@ class AgeCycles:
         if self.n == np.inf and has_closed_form(self.scenario):
             return self._in_closed_form(ages, constrained=n is None)
         scenario, found = self.scenario, {runs: one.at(ages, rough) for runs, one in self.failures.items()}
-        rows = min(max(len(one.chance) for one in found.values()), self.rows)
+        rows = min(max(len(one.probability) for one in found.values()), self.rows)
 
         def summed(rate: float) -> Numbers:
             return sum(share * self._sums(kind, found[kind.uptime], ages, rate, rows) for share, kind in scenario.kinds)
@@ -87,10 +87,10 @@ class AgeCycles:
         rates = np.nan_to_num(np.maximum(loss / time, 0), nan=np.inf, posinf=np.inf)
         if scenario.constrained and n is None:
             rates[plain[1] - plain[2] > scenario.allowed_downtime * plain[1]] = np.inf
-        ended = np.all([one.chance[:rows][-1] < NEGLIGIBLE for one in found.values()], axis=0)
+        ended = np.all([one.probability[:rows][-1] < NEGLIGIBLE for one in found.values()], axis=0)
         n = n or self.n
         if n is None:
-            near = rates <= rates.min(axis=0) * (1 + _TIE)
+            near = rates <= rates.min(axis=0) * (1 + EQUAL_ESTIMATES)
             no_limit = ended & near[-1] & self._unlimited
             row = np.where(no_limit, rows - 1, near.argmax(axis=0))
             limit, followed = np.where(no_limit, np.inf, row + 1), np.ones(len(ages), bool)
@@ -116,17 +116,21 @@ class AgeCycles:
 
     def _sums(self, kind: Scenario, failures: Failures, ages: np.ndarray, rate: float, rows: int) -> np.ndarray:
         """The four Amounts of one kind of unit, for n = 1, 2, ... on axis 1."""
-        chance, lived = failures.chance[:rows], (failures.present_time if rate else failures.time)[:rows]
+        probability, lived = failures.probability[:rows], (failures.present_time if rate else failures.time)[:rows]
         # Rounding noise must not be multiplied by the length of a very late repair.
-        chance = np.where((chance < NEGLIGIBLE / 100) & (np.arange(len(chance)) > 0)[:, None], 0, chance)
-        repair, prices, fade = self._repair_times(kind, rate, len(chance)), self._prices, np.exp(-rate * ages)
+        probability = np.where(
+            (probability < NEGLIGIBLE / 100) & (np.arange(len(probability)) > 0)[:, None], 0, probability
+        )
+        repair, prices, fade = self._repair_times(kind, rate, len(probability)), self._prices, np.exp(-rate * ages)
         through = np.cumprod(np.vstack([[1], np.maximum(1 - rate * repair[:-1], 0)]), axis=0)
-        failed = through * (fade * chance + rate * np.maximum(present_length(ages, rate) - lived, 0) * (chance > 0))
-        planned = np.cumsum(through * fade * -np.diff(chance, axis=0, prepend=1), axis=0)
+        failed = through * (
+            fade * probability + rate * np.maximum(annuity_factor(ages, rate) - lived, 0) * (probability > 0)
+        )
+        planned = np.cumsum(through * fade * -np.diff(probability, axis=0, prepend=1), axis=0)
         uptime = np.cumsum(through * np.diff(lived, axis=0, prepend=0), axis=0)
         repairs, down = (np.cumsum(np.vstack([0 * ages, each[:-1]]), axis=0) for each in (failed, failed * repair))
         loss = self._planned * planned + prices.replacement * failed + prices.repair * repairs
         waiting = self.scenario.replacement_time
-        time = present_length(waiting, rate) + np.exp(-rate * waiting) * (uptime + down)
+        time = annuity_factor(waiting, rate) + np.exp(-rate * waiting) * (uptime + down)
         sums = np.array([loss + prices.repair_time * down, time, uptime, 1 + repairs])
-        return np.pad(sums, ((0, 0), (0, rows - len(chance)), (0, 0)), mode="edge")
+        return np.pad(sums, ((0, 0), (0, rows - len(probability)), (0, 0)), mode="edge")

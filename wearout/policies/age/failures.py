@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from scipy.special import gammainc, gammaln
 
+from wearout.numerics.arithmetic import annuity_factor
 from wearout.policies.age.atoms import ListedTimes
 from wearout.policies.age.sample import EvenSample
-from wearout.processes.lattice import Lattice, Rounding, gauss_rule
-from wearout.processes.numerics import present_length
+from wearout.processes.failure_times import Lattice, Rounding, gauss_rule
 from wearout.processes.process import Process
 
 NEGLIGIBLE = 1e-13  # A chance of one more failure at which the sum over failures ends.
@@ -23,7 +23,7 @@ _MOST_MARKS = 256
 
 @dataclass(frozen=True)
 class Failures:
-    chance: np.ndarray  # P(T_k < t)
+    probability: np.ndarray  # P(T_k < t)
     time: np.ndarray  # E min(T_k, t)
     present_time: np.ndarray  # The same, discounted.
 
@@ -70,12 +70,15 @@ class ExactFailures:
             spent = runs.cumulative_hazard(ages)
             k = np.arange(1.0, min(self.rows, spent.max() + 9 * np.sqrt(spent.max()) + 20) + 1)[:, None]
             before, mean = k[..., None] - 1, np.clip(runs.cumulative_hazard(nodes), 1e-300, 1e300)
-            chance, alive = gammainc(k, spent), np.exp(before * np.log(mean) - mean - gammaln(before + 1)).cumsum(0)
+            probability, alive = (
+                gammainc(k, spent),
+                np.exp(before * np.log(mean) - mean - gammaln(before + 1)).cumsum(0),
+            )
         else:
-            chance, alive = runs.cdf(np.float64(1), ages)[None], runs.survival(np.float64(1), nodes)[None]
+            probability, alive = runs.cdf(np.float64(1), ages)[None], runs.survival(np.float64(1), nodes)[None]
         cell = np.searchsorted(edges, ages) - 1
         totals = ((alive * (weights * np.exp(-rate * nodes))).sum(-1).cumsum(-1)[:, cell] for rate in (0, self.rate))
-        return Failures(chance, *totals)
+        return Failures(probability, *totals)
 
 
 class LatticeFailures:
@@ -144,17 +147,17 @@ class LatticeFailures:
         return found[:, :, 1:]
 
     def _lived(self, band: int, ages: np.ndarray, rough: bool) -> np.ndarray:
-        chance, past, present_past = self._estimate(band, ages, rough)
-        return np.array([chance, ages - past, present_length(ages, self.rate) - present_past])
+        probability, past, present_past = self._estimate(band, ages, rough)
+        return np.array([probability, ages - past, annuity_factor(ages, self.rate) - present_past])
 
     def _padded(self, part: np.ndarray, rows: int, ages: np.ndarray) -> np.ndarray:
         """With the later failures, which do not come before these ages."""
-        later = np.array([0 * ages, ages, present_length(ages, self.rate)])[:, None]
+        later = np.array([0 * ages, ages, annuity_factor(ages, self.rate)])[:, None]
         return np.concatenate([part, np.repeat(later, rows - part.shape[1], axis=1)], axis=1)
 
     def _size(self, level: int) -> int:
         """Fewer points where each chance is an integral, or each step a matrix."""
-        return (128 if self.runs.slow_chances else 1024 if self.runs.independent else 256) >> level
+        return (128 if self.runs.slow_probabilities else 1024 if self.runs.independent else 256) >> level
 
     def _lattice_fits(self, band: int) -> bool:
         """Whether the step resolves the gaps. Otherwise all lattices blur them alike, and agree on a wrong value."""
@@ -164,7 +167,7 @@ class LatticeFailures:
             if self.jumps:  # Each gap is rounded the same way, so the errors add up.
                 shortest = runs.mean(np.float64(min(self.rows, 1 + reach // self.unit)))
                 fits = self._listed(band).complete or reach / self._atom_points <= 0.01 * min(self.unit, shortest)
-            elif self.sampled or runs.slow_chances:
+            elif self.sampled or runs.slow_probabilities:
                 fits = not self.sampled
             elif runs.independent:
                 # Sums keep their means on any lattice, so only failures that stay in step need a fine one.
@@ -219,17 +222,19 @@ class LatticeFailures:
             size, rounding = self._atom_points, "up" if level else "down"
         lattice = Lattice(self.unit * 4.0**band / (size - 4), size, rounding)
         if sampled:
-            chances: Iterator[np.ndarray] = map(lattice.of_sample, self._samples[level])
+            probabilities: Iterator[np.ndarray] = map(lattice.of_sample, self._samples[level])
         else:
-            chances = (lattice.failure_times if runs.independent else lattice.ageing_failure_times)(runs)
+            probabilities = (lattice.failure_times if runs.independent else lattice.ageing_failure_times)(runs)
         rows = []
-        for row in islice(chances, self.rows):
+        for row in islice(probabilities, self.rows):
             rows.append(row)
             if row[-1] < NEGLIGIBLE / 10 and len(rows) > 1:
                 break
-        chance, step = np.array(rows), lattice.step
-        worth = np.exp(-self.rate * step * np.arange(size)) * present_length(step, self.rate)
-        return lattice, np.array([chance, np.cumsum(chance * step, axis=1), np.cumsum(chance * worth, axis=1)])
+        probability, step = np.array(rows), lattice.step
+        worth = np.exp(-self.rate * step * np.arange(size)) * annuity_factor(step, self.rate)
+        return lattice, np.array(
+            [probability, np.cumsum(probability * step, axis=1), np.cumsum(probability * worth, axis=1)]
+        )
 
 
 def _padded(table: np.ndarray, rows: int) -> np.ndarray:

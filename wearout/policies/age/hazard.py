@@ -10,13 +10,14 @@ from typing import Any, cast
 import numpy as np
 from scipy.special import gammainc
 
+from wearout.distributions.distribution import Distribution
+from wearout.numerics.arithmetic import annuity_factor, bounded_exp, over, quiet, times
+from wearout.numerics.quadrature import integrate_unit
 from wearout.parameters import Numbers
+from wearout.policies.renewal_reward import Amounts, Prices
 from wearout.policies.rules import Age
 from wearout.policies.scenario import Scenario
-from wearout.policies.steps import Amounts, Prices
-from wearout.processes.distribution import Distribution
-from wearout.processes.minimal_repair import PowerLaw
-from wearout.processes.numerics import bounded_exp, integrate_unit, over, present_length, quiet, times
+from wearout.processes.families.minimal_repair import PowerLaw
 from wearout.processes.process import Process
 
 
@@ -72,7 +73,7 @@ class HazardCycles:
         self.model, self._is_power = _first_run(scenario.uptime)
         self.repairs = cast(Age, scenario.policy).n is None
         self.rate, prices = scenario.discount_rate, Prices.of(scenario)
-        self.planned, self.waiting = planned_loss(scenario), present_length(scenario.replacement_time, self.rate)
+        self.planned, self.waiting = planned_loss(scenario), annuity_factor(scenario.replacement_time, self.rate)
         self.fade = bounded_exp(-self.rate * scenario.replacement_time)
         # For one failure: its repair time, its loss, and the share of the cycle's future that it takes away.
         self.repair: Numbers = 0.0
@@ -109,11 +110,11 @@ class HazardCycles:
         def parts(u: Numbers, _: Numbers) -> Numbers:
             s = end * u
             hazard, discount = model.cumulative_hazard(s), np.exp(-rate * s)
-            counted = rate * discount * present_length(hazard, ending)
+            counted = rate * discount * annuity_factor(hazard, ending)
             return end * np.concatenate([discount * np.exp(-ending * hazard), counted], axis=1)
 
         uptime, earlier = integrate_unit(parts, (2, self.size), reach=3.5, floor=1e-290)
-        return uptime, np.exp(-rate * end) * present_length(model.cumulative_hazard(end), ending) + earlier
+        return uptime, np.exp(-rate * end) * annuity_factor(model.cumulative_hazard(end), ending) + earlier
 
     def at(self, age: Numbers) -> Amounts:
         uptime, failures = self._sums(age)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from wearout.processes.numerics import quiet
+from wearout.numerics.arithmetic import quiet
 
 
 class EvenSample:
@@ -27,11 +27,11 @@ class EvenSample:
 
     @quiet
     def _add(self, k: int) -> None:
-        runs, chances = self.runs, (self._spread + self._random.random()) % 1
+        runs, probabilities = self.runs, (self._spread + self._random.random()) % 1
         if runs.independent:
-            gap = runs.gap_from(np.float64(k), runs.distribution.quantile(chances, 1 - chances))
+            gap = runs.gap_from(np.float64(k), runs.distribution.quantile(probabilities, 1 - probabilities))
         else:
-            gap = self._gap_after(-np.log1p(-chances))
+            gap = self._gap_after(-np.log1p(-probabilities))
         gap = np.minimum(gap, 1e290)
         time = self._times[-1] + gap
         order = np.argsort(time)

@@ -7,10 +7,10 @@ the hazard never rises (Wald's identity; with discounting, one step of policy im
 
 import numpy as np
 
+from wearout.numerics.arithmetic import annuity_factor
 from wearout.policies import Scenario
 from wearout.policies.age.hazard import planned_loss
-from wearout.policies.steps import Prices
-from wearout.processes.numerics import present_length
+from wearout.policies.renewal_reward import Prices
 
 
 def _renews(scenario: Scenario) -> bool:
@@ -36,7 +36,7 @@ def no_age_pays(scenario: Scenario, forever: float) -> bool:
     if _renews(scenario) and rises is not None and not rises:
         gain = 0
     return bool(
-        forever == 0 or planned_loss(scenario) - forever * present_length(scenario.replacement_time, rate) >= gain
+        forever == 0 or planned_loss(scenario) - forever * annuity_factor(scenario.replacement_time, rate) >= gain
     )
 
 

@@ -5,11 +5,12 @@ from typing import cast
 
 import numpy as np
 
+from wearout.numerics.arithmetic import over
+from wearout.numerics.tolerances import QUADRATURE_ACCURACY
 from wearout.parameters import Numbers, require
 from wearout.policies import Age, Scenario
 from wearout.policies.age.hazard import HazardCycles
-from wearout.policies.steps import Amounts
-from wearout.processes.numerics import QUADRATURE_ACCURACY, over
+from wearout.policies.renewal_reward import Amounts
 from wearout.solvers.optimum import EVALUATED, NEVER_REPLACE, OPTIMAL, RUN_TO_FAILURE, Optimum, sentences
 
 SMALL_SAVING = "The saving is negligible: this planned age saves less than 0.01% of the cost of having none."

@@ -10,7 +10,7 @@ from wearout.inputs.logs.clock import Clock
 from wearout.inputs.logs.columns import unused
 from wearout.inputs.logs.conditions import parts
 from wearout.inputs.logs.filters import Rows
-from wearout.inputs.logs.values import chance_of_order
+from wearout.inputs.logs.values import probability_of_order
 from wearout.inputs.logs.vocabulary import (
     END,
 )
@@ -78,7 +78,7 @@ class Suspects:
         order = np.argsort(group[self.timed], kind="stable")
         values, first = self.clock.values[self.timed][order], np.diff(group[self.timed][order], prepend=-1) != 0
         steps = np.diff(values)[~first[1:]]
-        return chance_of_order(first, values) if (steps >= 0).all() or (steps <= 0).all() else None
+        return probability_of_order(first, values) if (steps >= 0).all() or (steps <= 0).all() else None
 
 
 def repeats(column: Column, fewest: int = 2) -> bool:

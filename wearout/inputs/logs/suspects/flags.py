@@ -74,10 +74,10 @@ def _last_only(log: Suspects, column: Column, closing: np.ndarray, others: np.nd
     late = np.unique((machine * len(texts) + late)[several]) % len(texts)
     counts = np.bincount(late, minlength=len(texts)) * (np.bincount(rest, minlength=len(texts)) == 0)
     found, text = int(counts.max()), texts[counts.argmax()]
-    chance = math.exp(sum(math.log((len(late) - n) / (len(late) + len(rest) - n)) for n in range(found)))
+    probability = math.exp(sum(math.log((len(late) - n) / (len(late) + len(rest) - n)) for n in range(found)))
     everywhere = found == len(np.unique(machine[several]))
     plain = everywhere and len(set(rest.tolist())) == 1 and (is_flag(text) or event_of(text) == END)
-    unlikely = found > 1 and chance * len(texts) < LUCK * (10 if everywhere else 1)
+    unlikely = found > 1 and probability * len(texts) < LUCK * (10 if everywhere else 1)
     return text if found and (plain or unlikely) else None
 
 

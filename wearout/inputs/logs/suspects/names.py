@@ -8,7 +8,7 @@ from wearout.inputs.logs.columns import first_labels, mostly_numbers
 from wearout.inputs.logs.machines import holds_codes, in_blocks
 from wearout.inputs.logs.remarks import some
 from wearout.inputs.logs.suspects.context import LUCK, Suspects, repeats
-from wearout.inputs.logs.values import chance_of_order
+from wearout.inputs.logs.values import probability_of_order
 from wearout.inputs.logs.vocabulary import (
     names_a_group,
     names_an_aside,
@@ -52,8 +52,8 @@ def _why_machines(log: Suspects, column: Column) -> str:
         apart = ends.max() == 1 and ends.sum() > 1 and closing[log.ended].all()
         return "the rows of each of its values close with one end" * bool(apart)
     if log.gaps is not True and not (aside and log.clock.dated) and log.order_within(log.system) is None:
-        chance = log.order_within(group)
-        if chance is not None and chance < (LUCK if aside or log.clock.dated else 5 * LUCK):
+        probability = log.order_within(group)
+        if probability is not None and probability < (LUCK if aside or log.clock.dated else 5 * LUCK):
             return "the times are jumbled, but in order for each of its values"
     if aside:
         return ""
@@ -79,8 +79,8 @@ def _check_named(log: Suspects, named: Column) -> None:
     if log.gaps is not False or log.clock.dated or not log.columns or log.order_within(log.system) is not None:
         return
     for column in filter(repeats, log.columns):
-        chance = log.order_within(log.system * len(column.labels[1]) + column.labels[0])
-        if chance is not None and chance < LUCK**2 and not names_an_aside(column.name):
+        probability = log.order_within(log.system * len(column.labels[1]) + column.labels[0])
+        if probability is not None and probability < LUCK**2 and not names_an_aside(column.name):
             raise log.stop(
                 column,
                 f"the times of each {shown(named.name)} are jumbled, but in order for each value here, as if "
@@ -97,7 +97,7 @@ def _check_life_table(log: Suspects) -> None:
         ended[-1]
         and rising
         and (~ended).sum() > 1
-        and chance_of_order(first, values) < 5 * LUCK
+        and probability_of_order(first, values) < 5 * LUCK
         and (~first & ~ended).any()
     ):
         raise log.stop(

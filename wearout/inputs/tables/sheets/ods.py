@@ -23,7 +23,7 @@ def ods_tabs(archive: zipfile.ZipFile, data: bytes) -> list[Tab]:
     if b"encryption-data" in part(archive, "META-INF/manifest.xml"):
         raise Locked
     calculated = bool(re.search(rb"generator>[^<]*(Office|Gnumeric|Calligra)", part(archive, "meta.xml")))
-    pages, hidden, walk, cells = [], set(), _Walk(EPOCH_1900), 0
+    pages, hidden, walk, cells = [], set(), _TableWalk(EPOCH_1900), 0
     for element in elements(part(archive, "content.xml"), "style", "null-date", "table-row", "table"):
         if element.tag == "table-row":
             walk.add(element)
@@ -35,7 +35,7 @@ def ods_tabs(archive: zipfile.ZipFile, data: bytes) -> list[Tab]:
             cells += walk.height * walk.width  # calamine holds all the sheets at once.
             check_reach(1, cells, (walk.height - 1, walk.width - 1))
             pages.append((element.get("style-name") not in hidden, walk.sheet))
-            walk = _Walk(walk.epoch)
+            walk = _TableWalk(walk.epoch)
         elif element.find("table-properties[@display='false']") is not None:
             hidden.add(element.get("name"))
     return [
@@ -45,7 +45,7 @@ def ods_tabs(archive: zipfile.ZipFile, data: bytes) -> list[Tab]:
 
 
 @dataclass
-class _Walk:
+class _TableWalk:
     epoch: datetime.datetime
     sheet: Sheet = field(default_factory=Sheet)
     row: int = 0

@@ -1,0 +1,88 @@
+"""The interval that a fitted log puts on the answer."""
+
+import numpy as np
+import pytest
+
+import wearout
+from tests.fitting.histories import PLANE, simulated
+from wearout import processes as p
+from wearout.fitting.bootstrap import drawn_logs, refitted
+from wearout.fitting.likelihood.maximum import fit_model
+
+TRUTH = p.Geometric(ratio=1.1, distribution=p.Weibull(shape=1.8, scale=100))
+COSTS = {"replacement": 1000, "repair": 100}
+
+
+def coverage(logs, gaps=25):
+    """How often the intervals for n and for the cost hold the true optimum."""
+    true, held = wearout.solve(wearout.Scenario(uptime=TRUTH, costs=wearout.Costs(**COSTS))), []
+    for seed in range(logs):
+        uptime = {"data": simulated(TRUTH, 1, gaps, seed).gap.tolist(), "process": "geometric", "family": "weibull"}
+        interval = wearout.solve({"uptime": uptime, "costs": COSTS}).uncertainty["interval"]
+        (first, last), (least, most) = interval["n"], interval["cost_rate"]
+        held.append([first <= true.parameters["n"] <= (last or np.inf), least <= true.cost_rate <= most])
+    return np.mean(held, axis=0)
+
+
+def test_the_90_percent_intervals_cover_about_as_often_as_they_say():
+    for_n, for_cost = coverage(150)
+    assert 0.84 <= for_n <= 0.99
+    assert 0.82 <= for_cost <= 0.97
+
+
+def test_drawn_logs_keep_the_shape_and_the_censoring():
+    history = simulated(TRUTH, 20, 5, seed=1, until=350)
+    log, life, _, gap, failed = drawn_logs(history, TRUTH, 50, np.random.default_rng(0))
+    for one in range(20):
+        own, drawn = history.life == one, life == one
+        if history.failed[own].all():
+            assert failed[drawn].all()
+            assert (np.bincount(log[drawn]) == own.sum()).all()
+        else:
+            assert np.bincount(log[drawn], gap[drawn]) == pytest.approx(350)
+    assert 0 < history.censored < 20
+
+
+@pytest.mark.parametrize(("variant", "key"), [("geometric", "ratio"), ("power_law", "shape"), ("kijima_2", "q")])
+def test_refits_scatter_as_the_standard_error_says(variant, key):
+    truth = {"geometric": TRUTH, "power_law": p.PowerLaw(shape=1.5, scale=100)}.get(variant)
+    history = simulated(truth or p.Kijima(distribution=TRUTH.distribution, type=2, q=0.6), 40, 12, seed=3, until=500)
+    fit = fit_model(history, variant, "weibull")
+    assert np.std(getattr(refitted(history, fit, 80, seed=0), key)) == pytest.approx(
+        fit.estimates[key].standard_error, rel=0.3
+    )
+
+
+def test_solve_shows_the_interval_and_sensitivity_values_a_longer_log():
+    scenario = {"uptime": {"data": PLANE.gap.tolist(), "process": "geometric", "family": "weibull"}, "costs": COSTS}
+    text = " ".join(str(wearout.solve(scenario)).split())
+    assert "90% interval" in text
+    assert "the best failure to replace at is from the" in text
+    found = wearout.sensitivity(scenario, samples=128).uncertainty
+    assert 0 < found["chance_never_replace"] < 0.2
+    assert found["inputs"]["uptime"]["value_of_information"] > 0
+
+
+def test_failures_that_pile_up_do_not_spoil_the_refits():
+    truth = p.Kijima(distribution=p.Weibull(shape=2.1, scale=46), type=2, q=1.25)
+    history = simulated(truth, 150, 15, seed=0, until=90)
+    fit = fit_model(history, "kijima_2", "weibull")
+    refits = refitted(history, fit, 20, seed=0)
+    assert np.abs(refits.q - fit.model.q).max() < 5 * fit.estimates["q"].standard_error
+
+
+@pytest.mark.parametrize("process", ["geometric", "alpha_series", "power_law"])
+def test_a_chance_improvement_is_not_followed_to_a_cost_of_0(process):
+    gaps = simulated(p.Geometric(ratio=1.02, distribution=p.Exponential(mean=100)), 1, 25, seed=4).gap
+    solution = wearout.solve({"uptime": {"data": gaps.tolist(), "process": process}, "costs": COSTS})
+    least, most = solution.uncertainty["interval"]["cost_rate"]
+    assert solution.uncertainty["chance_never_replace"] > 0
+    # Without wear, the cost is that of a repair in each mean gap.
+    assert 0.5 * COSTS["repair"] / gaps.mean() < least < solution.cost_rate < most
+
+
+def test_an_interval_that_cannot_be_made_is_said_to_be_missing():
+    gaps = simulated(p.Geometric(ratio=0.85, distribution=TRUTH.distribution), 1, 25, seed=0).gap
+    solution = wearout.solve({"uptime": {"data": gaps.tolist()}, "costs": COSTS})
+    assert solution.to_dict()["uncertainty"] is None
+    assert solution.warnings[-1].startswith("There is no 90% interval")

@@ -1,0 +1,171 @@
+"""The budget by Monte Carlo. Lives are independent, so many are drawn side by side and then laid end to end."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wearout.analyses.forecast.budget.amounts import NEGATIVE_GAPS, amounts
+from wearout.analyses.simulation import Rule, before_each, draw_gaps, longest_cycle
+from wearout.errors import InputError
+from wearout.numerics.tolerances import ONE_GAP_REACHES
+from wearout.policies import Scenario
+
+_FEWEST_HISTORIES, _MOST_HISTORIES, _TRIAL_HISTORIES = 32, 200_000, 4
+_BLOCK = 2**17  # About how many stops are in memory at one time.
+_MOST_STOPS = 10**6  # In one history.
+_REPAIR, _AT_FAILURE, _OVERDUE, _PLANNED = range(4)
+
+
+class TooManyFailuresError(InputError):
+    """The horizon holds more than can be simulated."""
+
+    def __init__(self, most: int) -> None:
+        super().__init__(
+            f"horizon: one unit has more than {most:,} failures and replacements in it, which is more than can be "
+            "simulated for a budget; shorten the horizon, or use solve for the cost per time in the long run"
+        )
+
+
+@dataclass(frozen=True)
+class Histories:
+    count: int
+    means: np.ndarray  # As `amounts` lays them out.
+    standard_errors: np.ndarray
+    at_least: np.ndarray  # [j] is the share with at least j + 1 failures.
+
+
+def simulate(scenario: Scenario, rule: Rule, done: int, ends: np.ndarray, seed: int, effort: float) -> Histories:
+    """Follow as many histories as hold about `effort` stops together."""
+    random = np.random.default_rng(seed)
+    centre = _histories(scenario, rule, done, ends, _TRIAL_HISTORIES, random).mean(axis=1)
+    size = 2 + centre[:2, -1].sum() + len(ends) / 4 + done * _needs_past(scenario, rule)
+    count = int(np.clip(float(f"{effort / size:.1g}"), _FEWEST_HISTORIES, _MOST_HISTORIES))
+    group = int(max(_BLOCK / size, _FEWEST_HISTORIES / 2))
+    sums = np.zeros((2, *centre.shape))
+    tally: np.ndarray = np.zeros(1)
+    for start in range(0, count, group):
+        found = _histories(scenario, rule, done, ends, min(group, count - start), random)
+        apart = found - centre[:, None]
+        sums += apart.sum(axis=1), (apart**2).sum(axis=1)
+        seen = np.bincount(found[0, :, -1].astype(int), minlength=len(tally))
+        tally = seen + np.pad(tally, (0, len(seen) - len(tally)))
+    shift, squares = sums / count
+    errors = np.sqrt(np.maximum(squares - shift**2, 0) / (count - 1))
+    return Histories(count, centre + shift, errors, np.cumsum(tally[::-1])[::-1][1:] / count)
+
+
+def _needs_past(scenario: Scenario, rule: Rule) -> bool:
+    """Whether the runs so far matter, beyond their number."""
+    return rule.age < np.inf or not all(k.uptime.independent and k.repair_time.independent for _, k in scenario.kinds)
+
+
+def _histories(
+    scenario: Scenario, rule: Rule, done: int, ends: np.ndarray, count: int, random: np.random.Generator
+) -> np.ndarray:
+    """The amounts of each history, with the histories on the middle axis."""
+    horizon, periods = ends[-1], len(ends)
+    happenings = np.zeros((6, count, periods))
+    clock, units, each = np.zeros(count), np.arange(count), 1
+    lives, stops, time = 0, 0, 0.0
+
+    def binned(owner: np.ndarray, times: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The events of each history and period, and the time in each period that has passed since all of them."""
+        period = np.searchsorted(ends * (1 + 1e-12), times)
+        place, rest = owner * (periods + 1) + period, np.append(ends, 0)[period] - times
+        number, late = (np.bincount(place, w, count * (periods + 1)).reshape(count, -1)[:, :-1] for w in (None, rest))
+        return number, np.stack([np.cumsum(number, axis=1) - number, late])
+
+    while units.size:
+        left = np.repeat(horizon * (1 + 2e-12) - clock[units], each)
+        lengths, (life, begins, waits, kinds) = _lives(scenario, rule, done, left, random)
+        finishes = clock[units, None] + np.cumsum(lengths.reshape(-1, each), axis=1)
+        begins = begins + np.column_stack([clock[units], finishes[:, :-1]]).ravel()[life]
+        for kind in np.flatnonzero(np.bincount(kinds)):
+            chosen = kinds == kind
+            owner, start, wait = units[life[chosen] // each], begins[chosen], waits[chosen]
+            number, since = binned(owner, start)
+            happenings[kind] += number
+            if wait.any():
+                under_way, part = since - binned(owner, np.minimum(start + wait, 2 * horizon))[1]
+                happenings[4 if kind == _REPAIR else 5] += np.maximum(under_way * np.diff(ends, prepend=0) + part, 0)
+        clock[units] = finishes[:, -1]
+        lives, stops, time = lives + len(lengths), stops + len(life), time + np.minimum(lengths, horizon).sum()
+        # Once many lives have been seen, their pace tells early whether the horizon is out of reach.
+        if stops > _MOST_STOPS * count or (lives > 1e5 and stops * horizon > 2 * _MOST_STOPS * time):
+            raise TooManyFailuresError(_MOST_STOPS)
+        units, done = units[clock[units] <= horizon * (1 + 1e-12)], 0
+        if units.size:
+            needed = (horizon - clock[units].mean()) * lives / max(time, 1e-300)
+            each = int(max(1, min(needed, 8 * lives / count, _BLOCK * lives / max(stops, lives) / units.size)))
+    return amounts(scenario.costs, ends, *happenings)
+
+
+def _lives(
+    scenario: Scenario, rule: Rule, done: int, left: np.ndarray, random: np.random.Generator
+) -> tuple[np.ndarray, list[np.ndarray]]:
+    """Each life's length with its replacement, and for every stop its life, start, length and kind.
+
+    A life is followed only until it has outlasted its time `left`.
+    """
+    shares, kinds = zip(*scenario.kinds, strict=True)
+    drawn = random.choice(len(kinds), len(left), p=np.divide(shares, sum(shares)))
+    lengths, stops = np.zeros(len(left)), []
+    for place, kind in enumerate(kinds):
+        stops += _follow(kind, rule, done, np.flatnonzero(drawn == place), left, lengths, random)
+    return lengths, [np.concatenate(column) for column in zip(*stops, strict=True)]
+
+
+def _follow(
+    scenario: Scenario,
+    rule: Rule,
+    done: int,
+    lives: np.ndarray,
+    left: np.ndarray,
+    clock: np.ndarray,
+    random: np.random.Generator,
+) -> list[tuple[np.ndarray, ...]]:
+    """The stops of these lives of one kind, moving their `clock` on. Rows are failures, and columns are lives."""
+    changing, most = float(scenario.replacement_time), longest_cycle(scenario)
+    age, streak, run_state, repair_state = np.zeros((4, len(left)))
+    if done < rule.n and _needs_past(scenario, rule) and lives.size:
+        if done > most:
+            raise InputError(f"failures_so_far: the budget must simulate each of them, so stay within {most:,}")
+        for start in range(0, done, depth := max(1, _BLOCK // lives.size)):
+            k = np.arange(start + 1.0, min(start + depth, done) + 1)[:, None]
+            runs, run_state[lives] = draw_gaps(scenario.uptime, k, run_state[lives], random)
+            repair_state[lives] = draw_gaps(scenario.repair_time, k, repair_state[lives], random)[1]
+            age[lives] += runs.sum(axis=0)
+    late = (done >= rule.n) | (age[lives] >= rule.age * ONE_GAP_REACHES)
+    now, lives = lives[late], lives[~late]
+    clock[now] = changing
+    stops: list[tuple[np.ndarray, ...]] = [
+        (now, np.zeros(len(now)), clock[now], np.full(len(now), _OVERDUE if done >= rule.n else _PLANNED))
+    ]
+
+    first = done + 1
+    while lives.size:
+        if first - done > most:
+            raise TooManyFailuresError(most)
+        depth = int(max(1, min(1 + (first - done) // 4, _BLOCK // lives.size, rule.n - first + 1)))
+        k = np.arange(first, first + depth, dtype=float)[:, None]
+        runs, run_state[lives] = draw_gaps(scenario.uptime, k, run_state[lives], random)
+        waits, repair_state[lives] = draw_gaps(scenario.repair_time, k, repair_state[lives], random)
+        runs, waits = np.minimum(runs, 1e200), np.minimum(waits, 1e200)
+
+        ages = age[lives] + np.cumsum(runs, axis=0)
+        due = ages >= rule.age * ONE_GAP_REACHES
+        streaks = k - np.maximum.accumulate(np.where(runs < rule.s * ONE_GAP_REACHES, first - 1 - streak[lives], k))
+        ended = np.logical_or.accumulate(due | (k >= rule.n) | (streaks >= rule.consecutive))
+        started = ~before_each(ended, False)
+        runs = np.where(started, np.where(due, rule.age - before_each(ages, age[lives]), runs), 0)
+        waits = np.where(ended, changing * started, waits)
+        restarts = clock[lives] + np.cumsum(runs + waits, axis=0)
+        starts = before_each(restarts, clock[lives])
+        if np.any((np.minimum(runs, waits) < 0) & (starts <= left[lives])):
+            raise InputError(NEGATIVE_GAPS)
+        seen = started & (starts + runs <= left[lives])
+        kinds = np.where(due, _PLANNED, np.where(ended, _AT_FAILURE, _REPAIR))
+        stops.append((lives[np.nonzero(seen)[1]], (starts + runs)[seen], waits[seen], kinds[seen]))
+        clock[lives], age[lives], streak[lives] = restarts[-1], ages[-1], streaks[-1]
+        lives, first = lives[~ended[-1] & (restarts[-1] <= left[lives])], first + depth
+    return stops

@@ -1,0 +1,193 @@
+"""The number of failures by time t: its mean n(t) = sum of P(T_k <= t), bounds on that, and its distribution."""
+
+from dataclasses import replace
+from numbers import Real
+
+import numpy as np
+
+from wearout.analyses.forecast.failure_count.convolution import (
+    cells_for,
+    count_on_lattice,
+    estimated_terms,
+    renewal_estimate,
+    size_of,
+)
+from wearout.analyses.forecast.failure_count.dependent import mixed_poisson_count, poisson_count, simulated_count
+from wearout.analyses.forecast.failure_count.result import FailureCount, Method, most_failures, too_many_failures
+from wearout.analyses.forecast.failure_count.tail import ExplosionTime, explosion_time, renewal_bounds
+from wearout.analyses.forecast.failure_count.walk import Gaps
+from wearout.numerics.arithmetic import quiet
+from wearout.parameters import require
+from wearout.processes.process import Process
+
+__all__ = ["FailureCount", "count_failures", "lower_bound_of_lemma"]
+
+_METHODS: tuple[Method, ...] = ("closed_form", "lattice", "simulation")
+
+
+@quiet
+def count_failures(
+    runs: Process,
+    horizon: float,
+    failures_so_far: int = 0,
+    points: int = 101,
+    tolerance: float | None = None,
+    seed: int = 0,
+) -> FailureCount:
+    """Count the failures in `horizon` of running time, from new or from the repair of failure `failures_so_far`.
+
+    A failure at exactly t counts. `tolerance` is the widest that the bounds should lie apart, in failures.
+    """
+    _require_whole(failures_so_far, "failures_so_far", 0, 10**9 if runs.independent else 10**5)
+    _require_whole(points, "points", 2, 100_001)
+    _require_whole(seed, "seed", 0, 2**64)
+    if tolerance is not None:
+        _require_positive(tolerance, "tolerance")
+    so_far = int(failures_so_far)
+    kinds = _kinds_of(runs, horizon, so_far + 1)
+    times, random = np.linspace(0, horizon, int(points)), np.random.default_rng(int(seed))
+    counts = [(share, _count_kind(one, times, so_far, tolerance, random)) for share, one in kinds]
+    count = counts[0][1] if len(counts) == 1 else _mixed(counts)
+
+    notes = list(count.notes)
+    if so_far and (len(kinds) > 1 or not kinds[0][1].independent):
+        notes.append(
+            f"The forecast is for a typical unit after failure {so_far}. In this model the lengths of a unit's "
+            "earlier runs say something about its next ones, and they are not used."
+        )
+    width = (count.upper - count.lower)[np.isfinite(count.expected)].max(initial=0)
+    if tolerance and width > tolerance:
+        notes.append(
+            f"The tolerance of {tolerance:g} could not be reached in bounded time and memory: "
+            f"the bounds are up to {width:.2g} failures apart."
+        )
+    return replace(count, notes=tuple(notes))
+
+
+@quiet
+def lower_bound_of_lemma(runs: Process, horizon: float, shortest: float) -> float:
+    """n^c(t), the mean count of the failures before the first gap shorter than c = `shortest`.
+
+    It is finite, at most n(t), and tends to n(t) as c falls to 0 (Bordes and Mercier 2013, Lemmas 4.2 and 4.3).
+    """
+    _require_positive(shortest, "shortest")
+    total = 0.0
+    for share, one in _kinds_of(runs, horizon, 1):
+        require(one.independent, "process", "has dependent gaps, for which the lemma fails; use count_failures")
+        gaps, times = Gaps(one, 1, float(shortest)), np.array([0.0, horizon])
+        cells = cells_for(size_of(gaps, horizon), times)
+        table, _, whole = estimated_terms(gaps, times, 2 * cells, ExplosionTime(np.inf, np.inf))
+        require(whole, "shortest", "leaves too many failures to follow; raise it, or shorten the horizon")
+        total += share * max(float(table[:, -1].sum()), 0)
+    return total
+
+
+def _require_positive(value: float, key: str) -> None:
+    require(isinstance(value, Real) and 1e-150 < float(value) < 1e150, key, "must be one finite number above 0")
+
+
+def _require_whole(value: int, key: str, least: int, most: int) -> None:
+    whole = isinstance(value, Real) and float(value).is_integer()
+    require(whole and least <= value <= most, key, f"must be a whole number from {least} to {most:,}")
+
+
+def _kinds_of(runs: Process, horizon: float, first: int) -> list[tuple[float, Process]]:
+    _require_positive(horizon, "horizon")
+    require(runs.batch_shape == (), "process", "must be one model here, not an array of them")
+    kinds = [(float(share), one.simplest) for share, one in runs.kinds]
+    for _, one in kinds:
+        require(one.has_distribution, "process", one.lacks_distribution)
+        if not one.independent:
+            continue
+        negative = float(one.cdf(np.float64(first), np.float64(0)))
+        require(
+            negative == 0,
+            "process",
+            f"lets a run be negative, with a chance of {100 * negative:.2g}%, so failures cannot be counted in time; "
+            "use a bounded distribution, such as uniform or beta, that keeps every run above 0",
+        )
+        listed = one.atoms(first)
+        require(listed is None or listed.max() > 0, "process", "has runs of no length; give them a length above 0")
+    return kinds
+
+
+def _count_kind(
+    runs: Process, times: np.ndarray, so_far: int, tolerance: float | None, random: np.random.Generator
+) -> FailureCount:
+    onset, count = explosion_time(runs, so_far + 1), None
+    finite = bool(onset.finite(times)[-1])
+    if runs.independent:
+        gaps = Gaps(runs, so_far + 1)
+        size = size_of(gaps, times[-1])
+        if finite and size.failures > most_failures(times):
+            raise too_many_failures()
+        # A lattice coarser than the gaps keeps their mean but overstates their scatter.
+        if not finite or cells_for(size, times) >= 2 * size.failures or runs.atoms(so_far + 1) is not None:
+            count = count_on_lattice(gaps, times, onset, size, tolerance)
+    elif runs.poisson_mean(np.float64(0), times) is not None:
+        count = mixed_poisson_count(runs, times, so_far) if so_far else poisson_count(runs, times)
+    if count is None:
+        count = simulated_count(runs, times, so_far, finite, random)
+        lower, upper = renewal_bounds(runs, so_far + 1, times)
+        if np.isfinite(upper[-1]):
+            expected = np.clip(renewal_estimate(Gaps(runs, so_far + 1), times), lower, upper)
+            note = (
+                "The horizon is so long that the chances and quantiles are simulated. The mean and its bounds are not."
+            )
+            count = FailureCount(times, expected, lower, upper, count.probabilities, "lattice", notes=(note,))
+    return _without_truncated_sums(count, onset)
+
+
+def _without_truncated_sums(count: FailureCount, onset: ExplosionTime) -> FailureCount:
+    """Keep the mean only at the times where it is proved to be finite."""
+    times = count.times
+    finite, infinite = onset.finite(times), onset.infinite(times)
+    expected = np.where(finite, count.expected, np.where(infinite, np.inf, np.nan))
+    lower, upper = np.where(infinite, np.inf, count.lower), np.where(np.isfinite(expected), count.upper, np.inf)
+    if count.probabilities[0, 0] == 0:  # No run takes no time.
+        expected[0] = lower[0] = upper[0] = 0
+    count = replace(count, expected=expected, lower=lower, upper=upper)
+    if np.isfinite(expected[-1]):
+        return count
+    if finite[-1]:
+        note = (
+            "The expected number of failures cannot be given, only a lower bound: very long bursts of failures "
+            "are too likely for their sum to be followed to its end. A shorter horizon may help."
+        )
+    elif infinite[-1]:
+        when = f"any time above {onset.infinite_after:.6g}" if onset.infinite_after else "any time, however short"
+        note = (
+            "The expected number of failures is infinite. The runs shrink so fast that all of them together take "
+            f"a finite time, and there is some chance that they fit into {when}. That chance may be tiny, so "
+            "the median and the chance of at least so many failures still mean something."
+        )
+    else:
+        note = (
+            "It is not known whether the expected number of failures is finite for this model and horizon, so "
+            "only a lower bound on it is given. The chance of at least so many failures does not depend on that."
+        )
+    finding = False if infinite[-1] else None
+    return replace(count, finite=finding, standard_error=np.nan, notes=(note, *count.notes))
+
+
+def _mixed(counts: list[tuple[float, FailureCount]]) -> FailureCount:
+    """Every figure but the quantiles is linear in the shares. A shorter table stays at its last row."""
+    rows = np.arange(max(len(count.probabilities) for _, count in counts))
+    expected, lower, upper = sum(share * np.array([one.expected, one.lower, one.upper]) for share, one in counts)  # type: ignore[misc]
+    findings = [count.finite for _, count in counts]
+    finite = False if False in findings else None if None in findings else True
+    errors = [share * count.standard_error for share, count in counts if count.method == "simulation"]
+    return FailureCount(
+        times=counts[0][1].times,
+        expected=np.where(np.isinf(lower), np.inf, expected),
+        lower=lower,
+        upper=upper,
+        probabilities=np.asarray(
+            sum(share * count.probabilities.take(rows, axis=0, mode="clip") for share, count in counts)
+        ),
+        method=max((count.method for _, count in counts), key=_METHODS.index),
+        certified=all(count.certified for _, count in counts),
+        finite=finite,
+        standard_error=float(np.linalg.norm(errors)) if errors and finite else np.nan,
+        notes=tuple(dict.fromkeys(note for _, count in counts for note in count.notes)),
+    )

@@ -1,0 +1,101 @@
+"""The count without a lattice: Poisson for minimal repair, and simulated where nothing better exists."""
+
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from wearout.analyses.forecast.failure_count.result import NEGLIGIBLE, FailureCount, most_failures, too_many_failures
+from wearout.numerics.tolerances import LONG_SUM_WITHIN
+from wearout.processes.process import Process
+
+_DRAWS, _MOST_UNITS, _FEWEST_UNITS = 1e7, 200_000, 400
+_STANDARD_ERRORS = 4
+
+
+def _rows_for(mean: float) -> float:
+    """A Poisson count all but never reaches this."""
+    return mean + 8 * np.sqrt(mean) + 20
+
+
+def poisson_count(runs: Process, times: np.ndarray) -> FailureCount:
+    """From new, N(t) is Poisson and its mean is the cumulative hazard."""
+    mean = np.asarray(runs.poisson_mean(np.float64(0), times))
+    if not _rows_for(mean[-1]) <= most_failures(times):
+        raise too_many_failures()
+    probabilities = special.gammainc(np.arange(1, _rows_for(mean[-1]))[:, None], mean)
+    return FailureCount(times, mean, mean * (1 - 1e-11), mean * (1 + 1e-11), _trimmed(probabilities), "closed_form")
+
+
+def mixed_poisson_count(runs: Any, times: np.ndarray, so_far: int) -> FailureCount | None:
+    """After failure k the cumulative hazard is gamma with shape k, and N(t) is Poisson given that.
+
+    The trapezoid rule in normal scores averages over it. None where that does not settle in bounded time.
+    """
+    scores = np.linspace(-8, 8, 161)
+    weights = np.exp(-(scores**2) / 2)
+    small = special.ndtr(-np.abs(scores))
+    spent = np.where(scores < 0, special.gammaincinv(so_far, small), special.gammainccinv(so_far, small))
+    means = runs.poisson_mean(runs.age_at(spent)[:, None], times)
+    if not _rows_for(means.max()) * len(times) <= 1e5:
+        return None
+    counts = np.arange(1, _rows_for(means.max()))[:, None]
+    halves, mean_halves = np.zeros((2, len(counts), len(times))), np.zeros((2, len(times)))
+    for node, (weight, mean) in enumerate(zip(weights / weights.sum(), means, strict=True)):
+        halves[node % 2] += weight * special.gammainc(counts, mean)
+        mean_halves[node % 2] += weight * mean
+    if np.abs(halves[0] - halves[1]).max() > 1e-4:
+        return None
+    mean = mean_halves.sum(axis=0)
+    error = np.abs(mean_halves[0] - mean_halves[1]) + 1e-9 * mean
+    note = "The bounds rest on the estimated error of an integral over the unit's age, so they are not proved."
+    probabilities = _trimmed(np.minimum(halves.sum(axis=0), 1))
+    return FailureCount(times, mean, mean - error, mean + error, probabilities, "closed_form", False, notes=(note,))
+
+
+def _trimmed(probabilities: np.ndarray) -> np.ndarray:
+    return probabilities[: np.count_nonzero(probabilities[:, -1] >= NEGLIGIBLE) + 1]
+
+
+def simulated_count(
+    runs: Process, times: np.ndarray, so_far: int, finite: bool, random: np.random.Generator
+) -> FailureCount:
+    """As many units as a fixed number of draws allows, judged from a small first batch."""
+    most = most_failures(times) if finite else min(2000, most_failures(times))
+    probabilities = _simulated_chances(runs, times, so_far, _FEWEST_UNITS, most, random)
+    units = int(np.clip(_DRAWS / (probabilities[:, -1].sum() + so_far + 1), _FEWEST_UNITS, _MOST_UNITS))
+    if units > _FEWEST_UNITS and not (finite and probabilities[-1, -1]):
+        probabilities = _simulated_chances(runs, times, so_far, units, most, random)
+    if finite and probabilities[-1, -1]:
+        raise too_many_failures()
+    mean = probabilities.sum(axis=0)
+    square = (2 * np.arange(len(probabilities)) + 1.0) @ probabilities
+    error = np.sqrt(np.maximum(square - mean**2, 0) / (units - 1))
+    # The second part covers events too rare to have been drawn.
+    margin = (_STANDARD_ERRORS * error + 10 / units) * (times > 0)
+    notes = [
+        f"The figures come from a simulation of {units:,} units. The bounds lie about {_STANDARD_ERRORS} standard "
+        "errors to each side, and are not proved."
+    ]
+    if probabilities[-1, -1]:
+        notes.append(f"The count was followed up to {most:,} failures; a quantile beyond that is given as infinite.")
+    lower, upper = np.maximum(mean - margin, 0), mean + margin
+    return FailureCount(
+        times, mean, lower, upper, probabilities, "simulation", False, True, float(error[-1]), tuple(notes)
+    )
+
+
+def _simulated_chances(
+    runs: Process, times: np.ndarray, so_far: int, units: int, most: int, random: np.random.Generator
+) -> np.ndarray:
+    state: Any = np.zeros(units)
+    for k in range(1, 1 if runs.independent else so_far + 1):
+        state = runs.next_gap(np.float64(k), state, random, (units,))[1]
+    clock, rows, ends = np.zeros(units), list[np.ndarray](), times * LONG_SUM_WITHIN
+    while len(clock) and len(rows) < most:
+        gap, state = runs.next_gap(np.float64(so_far + len(rows) + 1), state, random, clock.shape)
+        clock = clock + np.maximum(gap, 1e-300)
+        inside = clock <= ends[-1]
+        clock, state = clock[inside], state[inside]
+        rows.append(np.cumsum(np.bincount(np.searchsorted(ends, clock), minlength=len(times))) / units)
+    return np.array(rows)

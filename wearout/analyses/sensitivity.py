@@ -1,0 +1,176 @@
+"""One input at a time: how it moves the best cost, how far the decision holds, and what being wrong costs."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from wearout.analyses.decisions import Decision, costs_of, decision_of
+from wearout.errors import ParameterError
+from wearout.numerics.arithmetic import quiet
+from wearout.parameters import Domain
+from wearout.policies import NthFailure, Scenario
+from wearout.solvers.batches import INVALID, Build, is_quick, optimise_rows
+from wearout.solvers.curves import NEARLY
+from wearout.solvers.optimise import optimise
+from wearout.solvers.optimum import INFEASIBLE, Optimum
+from wearout.solvers.work import Work
+
+OFF_BY = 0.2
+MISSED_BY = 0.25
+
+
+@dataclass(frozen=True)
+class Input:
+    """A number of the scenario. It is perturbed by its distance from `origin`, which is 1 for a ratio."""
+
+    path: str
+    value: float
+    domain: Domain
+    origin: float = 0.0
+
+    def moved(self, *shares: float) -> np.ndarray:
+        return self.value + (self.value - self.origin) * np.array(shares)
+
+
+@dataclass(frozen=True)
+class Effect:
+    """What one input does. Each pair is for it 20% nearer its origin and 20% further off; NaN where that is invalid."""
+
+    input: Input
+    elasticity: float
+    stable_range: tuple[float, float]  # An open end is infinite.
+    cost_rate: tuple[float, float]  # Of the policy that is then the best.
+    regret: tuple[float, float]  # Infinite where the kept decision then misses the constraints.
+    certified: bool
+
+
+@dataclass(frozen=True)
+class Miss:
+    """The decision with its main number, `key`, moved to `value`."""
+
+    key: str
+    value: float
+    early: bool
+    cost_rate: float
+    meets: bool
+
+
+def misses(scenario: Scenario, decision: Decision) -> list[Miss]:
+    """What replacing somewhat early costs, and somewhat late. Never replacing has neither."""
+    if decision is None:
+        return []
+    found, key = [], decision.parameter_names[0]
+    value = getattr(decision, key)
+    step = max(round(MISSED_BY * value), 1) if key == "n" else MISSED_BY * value
+    for early in (True, False):
+        moved = value - step if early != (key == "s") else value + step  # A longer threshold replaces sooner.
+        try:
+            other = optimise(replace(scenario.unconstrained, policy=replace(decision, **{key: moved})))
+        except ParameterError:
+            continue
+        meets = not 1 - other.availability[0] > scenario.allowed_downtime + 1e-9
+        found.append(Miss(key, float(moved), early, float(other.cost_rate[0]), meets))
+    return found
+
+
+def effects(build: Build, inputs: list[Input], optimum: Optimum, work: Work) -> list[Effect]:
+    return work.map(partial(_effect, build, optimum), inputs)
+
+
+@quiet
+def _effect(build: Build, optimum: Optimum, one: Input) -> Effect:
+    scenario, cost = build({}), optimum.cost_rate[0]
+    decision = decision_of(scenario.policy, optimum)
+    step = 1e-5 if optimum.certified[0] else 1e-3
+    values = one.moved(-step, step, -OFF_BY, OFF_BY)
+    best = optimise_rows(build, {one.path: values})
+    slopes = np.array([cost - best.cost_rate[0], best.cost_rate[1] - cost]) / step
+    slope = np.mean(slopes[~np.isnan(slopes)]) if not np.isnan(slopes).all() else np.nan
+    regret = _regrets(build, one.path, values[2:], decision, best[2:])
+    # A far later optimum need not be counted out exactly to know that it is another.
+    terms = 2 ** int(np.log2(200 * np.nan_to_num(optimum.repairs_per_cycle[0], posinf=0) + 2**14))
+    margin = partial(_margin, lambda columns: replace(build(columns), most_terms=terms), one.path, optimum, decision)
+    whole = decision is None or isinstance(decision, NthFailure)
+    low, high = (_last_stable(margin, one, _ladder(scenario, one, side), whole, is_quick(scenario)) for side in (-1, 1))
+    certified = (best.certified | (best.outcome == INVALID)).all()
+    return Effect(
+        one,
+        float(slope / cost) + 0.0 if slope else 0.0,
+        (float(np.fmax(low, -np.inf)), float(np.fmin(high, np.inf))),
+        tuple(best.cost_rate[2:].tolist()),
+        tuple(regret.tolist()),
+        bool(certified),
+    )
+
+
+def _regrets(build: Build, path: str, values: np.ndarray, decision: Decision, best: Optimum) -> np.ndarray:
+    (kept,), (meets,) = costs_of(build, {path: values}, [decision])
+    regret = np.where(kept - best.cost_rate < 1e-11 * np.abs(best.cost_rate), 0, kept - best.cost_rate)
+    return np.where(best.outcome == INVALID, np.nan, np.where(meets & (best.outcome != INFEASIBLE), regret, np.inf))
+
+
+def _margin(build: Build, path: str, optimum: Optimum, decision: Decision, values: np.ndarray) -> np.ndarray:
+    """Above 0 where the decision no longer holds, and NaN where the value is invalid."""
+    best = optimise_rows(build, {path: values})
+    if decision is None or isinstance(decision, NthFailure):
+        same = best.outcome == optimum.outcome[0]
+        for key in {"n", "consecutive"} & best.parameters.keys():
+            same &= ~(best.parameters[key] != optimum.parameters[key]) | (decision is None)
+        return np.where(best.outcome == INVALID, np.nan, np.where(same, -1.0, 1.0))
+    share = _regrets(build, path, values, decision, best) / np.maximum(np.abs(best.cost_rate), 1e-300)
+    share = np.where(best.outcome == INFEASIBLE, np.inf, share)
+    return np.sqrt(np.minimum(share, 1) / NEARLY) - 1  # Regret grows as a square, so this is nearly straight.
+
+
+def _ladder(scenario: Scenario, one: Input, side: int) -> np.ndarray:
+    """Values ever further from the present one, to the end of the input's range or a billion times as far."""
+    reach = abs(one.value - one.origin) or _natural_size(scenario, one.path)
+    shares = np.geomspace(1e-2, 1e3, 60) if is_quick(scenario) else np.array([0.1, 0.3, 0.7, 2, 10, 100])
+    end = one.domain.high if side > 0 else one.domain.low
+    closing_in = end + (one.value - end) * np.array([0.1, 1e-2, 1e-3, 1e-6, 0])
+    values = np.append(one.value + side * reach * np.append(shares, [1e4, 1e6, 1e9]), closing_in)
+    values = np.unique(values[one.domain.contains(values) & (values != one.value)])
+    return values[::side]
+
+
+def _natural_size(scenario: Scenario, path: str) -> float:
+    """A step for an input that is at its origin."""
+    run, price = scenario.uptime.mean(1), scenario.costs.replacement or 1
+    if path.startswith("costs."):
+        return price / run if path.endswith("per_time") else price
+    return run if path.endswith(("_time", ".floor", ".offset", ".low")) else 0.1
+
+
+def _last_stable(
+    margin: Callable[[np.ndarray], np.ndarray], one: Input, ladder: np.ndarray, whole: bool, quick: bool
+) -> float:
+    """The break-even value along the ladder, or NaN if the decision holds as far as the model goes."""
+    inside, size = one.value, 12 if quick else 1
+    for start in range(0, len(ladder), size):
+        values = np.append(inside, ladder[start : start + size])
+        margins = np.append(-1, margin(values[1:]))
+        at = int(np.argmax(~(margins <= 0)))
+        if at:
+            return _break_even(margin, values[at - 1], values[at], margins[at], whole, quick)
+        inside = values[-1]
+    return np.nan
+
+
+def _break_even(
+    margin: Callable[[np.ndarray], np.ndarray], inside: float, outside: float, beyond: float, whole: bool, quick: bool
+) -> float:
+    if not whole and not np.isnan(beyond):
+        from scipy.optimize import brentq
+
+        def one_margin(value: float) -> float:
+            return float(np.nan_to_num(margin(np.array([value]))[0], nan=1))
+
+        return brentq(one_margin, inside, outside, xtol=1e-5 * abs(outside - inside))
+    for _ in range(7 if quick else 24):
+        values = np.linspace(inside, outside, 33 if quick else 3)
+        margins = np.concatenate([[-1], margin(values[1:-1]), [beyond]])
+        at = int(np.argmax(~(margins <= 0)))
+        inside, outside, beyond = values[at - 1], values[at], margins[at]
+    return np.nan if np.isnan(beyond) else inside

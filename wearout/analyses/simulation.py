@@ -1,0 +1,154 @@
+"""Monte Carlo of whole cycles, from one new unit to the next.
+
+This is the independent check of the cost formulas, so it uses none of them: it draws each unit's runs and repairs
+and applies the rule as a person would.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from wearout.analyses.tally import DrawnCycles, Tally
+from wearout.errors import InputError
+from wearout.numerics.tolerances import ONE_GAP_REACHES
+from wearout.parameters import Numbers
+from wearout.policies.scenario import Scenario
+from wearout.processes import Process
+from wearout.progress import Progress
+
+USUAL_CYCLES, FEWEST_USUAL_CYCLES = 100_000, 1000
+_USUAL_FAILURES = 3e7  # A few seconds' work. Unless told how many cycles to run, stop near here.
+_TRIAL_CYCLES = 16
+_BLOCK = 2**16  # Gaps in memory at one time.
+
+
+@dataclass(frozen=True)
+class Rule:
+    """Replace at failure `n`, at running time `age`, or after `consecutive` runs in a row shorter than `s`."""
+
+    n: float = math.inf
+    age: float = math.inf
+    s: float = -math.inf
+    consecutive: float = 1
+
+
+def run_cycles(scenario: Scenario, rule: Rule, cycles: int | None, seed: int, progress: Progress = iter) -> Tally:
+    """Simulate so many cycles, or by default as many as a few seconds allow, in batches of bounded size."""
+    random, tally = np.random.default_rng(seed), Tally()
+    with np.errstate(all="ignore"):
+        failures = 1 + _batch(scenario, rule, _TRIAL_CYCLES, random).repairs.mean()
+        if cycles is None:
+            cycles = int(np.clip(round(_USUAL_FAILURES / failures, -3), FEWEST_USUAL_CYCLES, USUAL_CYCLES))
+        for size in progress(_batch_sizes(cycles, int(np.clip(2**22 / failures, 2**10, 2**14)))):
+            tally.add(_batch(scenario, rule, size, random))
+    return tally
+
+
+def _batch_sizes(cycles: int, largest: int) -> list[int]:
+    """Small batches come first, so that a cycle that never ends is met while few others are under way."""
+    sizes, size = [], 256
+    while cycles:
+        sizes.append(min(size, cycles))
+        cycles, size = cycles - sizes[-1], min(4 * size, largest)
+    return sizes
+
+
+def _batch(scenario: Scenario, rule: Rule, size: int, random: np.random.Generator) -> DrawnCycles:
+    shares, kinds = zip(*scenario.kinds, strict=True)
+    counts = random.multinomial(size, np.divide(shares, sum(shares)))
+    parts = [_lives(kind, rule, count, random) for kind, count in zip(kinds, counts, strict=True) if count]
+    cycles = DrawnCycles(*np.concatenate(parts, axis=1))
+    if not np.isfinite(cycles).all():
+        raise _endless(rule, "a simulated cycle grew too long or too dear to add up")
+    return cycles
+
+
+def _lives(scenario: Scenario, rule: Rule, count: int, random: np.random.Generator) -> DrawnCycles:
+    """Follow new units of one kind until each is replaced. Rows are failures, and columns are units in service."""
+    rate, most = float(scenario.discount_rate), longest_cycle(scenario)
+    if rule == Rule(n=rule.n) and rule.n > most:
+        raise _endless(rule, f"a cycle holds more than {most:,} failures, which is more than can be simulated")
+    running, standing, repairs, planned, streak, run_state, repair_state = np.zeros((7, count))
+    present = np.zeros((3, count))  # Running time, repair time and the number of repairs, each discounted.
+    units, first = np.arange(count), 1
+    while units.size:
+        if first > most:
+            raise _endless(rule, f"a simulated unit was still in service after {most:,} failures")
+        depth = int(max(1, min(1 + first // 2, _BLOCK // units.size, rule.n - first + 1)))
+        k = np.arange(first, first + depth, dtype=float)[:, None]
+        runs, run_state[units] = draw_gaps(scenario.uptime, k, run_state[units], random)
+        waits, repair_state[units] = draw_gaps(scenario.repair_time, k, repair_state[units], random)
+
+        ages = running[units] + np.cumsum(runs, axis=0)
+        due = (ages >= rule.age * ONE_GAP_REACHES) & (rule.age < math.inf)
+        streaks = k - np.maximum.accumulate(np.where(runs < rule.s * ONE_GAP_REACHES, first - 1 - streak[units], k))
+        replaced = np.logical_or.accumulate(due | (k >= rule.n) | (streaks >= rule.consecutive))
+        started = ~before_each(replaced, False)
+        runs = np.where(started, np.where(due, rule.age - before_each(ages, running[units]), runs), 0)
+        waits = np.where(replaced, 0, waits)
+
+        if rate:
+            clock = running[units] + standing[units]
+            starts = before_each(clock + np.cumsum(runs + waits, axis=0), clock)
+            at_failure = np.exp(-rate * (starts + runs))
+            present[0, units] += (np.exp(-rate * starts) * _present_time(runs, rate)).sum(axis=0)
+            present[1, units] += (at_failure * _present_time(waits, rate)).sum(axis=0)
+            present[2, units] += (at_failure * ~replaced).sum(axis=0)
+        running[units] += runs.sum(axis=0)
+        standing[units] += waits.sum(axis=0)
+        repairs[units] += (~replaced).sum(axis=0)
+        planned[units], streak[units] = (due & started).any(axis=0), streaks[-1]
+        if not np.all(running[units] + standing[units] < 1e150):
+            raise _endless(rule, "the runs or repairs of a simulated unit grew without limit before it was replaced")
+        units, first = units[~replaced[-1]], first + depth
+
+    costs, changing = scenario.costs, scenario.replacement_time
+    price = np.where(planned, costs.planned, costs.replacement)
+
+    def bill(ran: Numbers, stood: Numbers, repaired: Numbers, rate: float) -> tuple[Numbers, Numbers]:
+        """Each cycle's cost and length at this rate of interest."""
+        at_end, change = np.exp(-rate * (running + standing)), _present_time(changing, rate)
+        upkeep = costs.repair * repaired + costs.repair_per_time * stood - costs.reward_per_time * ran
+        return upkeep + at_end * (price + costs.replacement_per_time * change), ran + stood + at_end * change
+
+    plain = bill(running, standing, repairs, 0)
+    return DrawnCycles(*plain, *(bill(present[0], present[1], present[2], rate) if rate else plain), running, repairs)
+
+
+def draw_gaps(
+    process: Process, k: np.ndarray, state: np.ndarray, random: np.random.Generator
+) -> tuple[Numbers, Numbers]:
+    """The gaps numbered `k` of each unit, and the units' states after them."""
+    gaps = np.empty((len(k), len(state)))
+    if process.independent:
+        gaps[:], state = process.next_gap(k, state, random, gaps.shape)
+    else:
+        for row, number in enumerate(k[:, 0]):
+            gaps[row], state = process.next_gap(number, state, random, state.shape)
+    return gaps, state
+
+
+def before_each(after: np.ndarray, start: Numbers) -> np.ndarray:
+    """What held before each step, from what held after it."""
+    return np.concatenate([np.broadcast_to(start, (1, after.shape[1])), after[:-1]])
+
+
+def _present_time(time: Numbers, rate: float) -> Numbers:
+    """What one unit of money per time, paid for so long, is worth at the start."""
+    return -np.expm1(-rate * time) / rate if rate > 1e-200 else time
+
+
+def longest_cycle(scenario: Scenario) -> int:
+    """Where to give up on a cycle. Gaps that depend on the past are drawn one by one, which is slower."""
+    return 1_000_000 if scenario.uptime.independent and scenario.repair_time.independent else 100_000
+
+
+def _endless(rule: Rule, what: str) -> InputError:
+    if rule.n < math.inf:
+        return InputError(f"policy: {what}. Lower policy.n")
+    if rule.age < math.inf:
+        cause, remedy = "the runs do not add up to the planned age", "Lower policy.age, or set policy.n as well"
+    else:
+        cause, remedy = "short runs are too rare", "Raise policy.s, or use the policy nth_failure"
+    return InputError(f"policy: this rule may never end a cycle, because {cause}: {what}. {remedy}")

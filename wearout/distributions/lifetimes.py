@@ -1,0 +1,326 @@
+"""Distributions without an upper end."""
+
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from wearout.distributions.distribution import Distribution
+from wearout.numerics.arithmetic import annuity_factor, pick, times
+from wearout.parameters import POSITIVE, Numbers, parameter, require
+
+_UNDERFLOW = -600  # A log survival near which the survival itself is lost.
+
+
+def _log_gamma(x: Numbers) -> Numbers:
+    """ln Gamma(x), but infinite for x <= 0, where the moment that it stands for diverges."""
+    return pick(x > 0, special.gammaln(x), np.inf)
+
+
+def _minus_log(above: Numbers, below: Numbers) -> Numbers:
+    return np.where(below < 0.5, -np.log1p(-below), -np.log(above))
+
+
+class ShapeAndScale(Distribution):
+    """Y = scale U, where U has one shape parameter. Subclasses describe U."""
+
+    one_of = (("scale", "mean"),)
+    shape: Numbers = parameter(POSITIVE, "the shape; the larger it is, the less the values scatter")
+    scale: Numbers = parameter(POSITIVE, "the scale, in time units", None)
+    mean: Numbers = parameter(POSITIVE, "the mean, in time units", None)
+
+    def unit_log_moment(self, power: Numbers) -> Numbers:
+        raise NotImplementedError
+
+    def check(self) -> None:
+        require(self.size > 0, "shape", "gives no finite mean; raise it, or give the scale instead of the mean")
+
+    @cached_property
+    def size(self) -> Numbers:
+        """The scale, however it was given."""
+        return self.scale if self.mean is None else self.mean * np.exp(-self.unit_log_moment(1.0))
+
+    def log_moment(self, power: Numbers) -> Numbers:
+        return power * np.log(self.size) + self.unit_log_moment(power)
+
+
+class Weibull(ShapeAndScale):
+    """P(Y >= x) = exp(-(x / scale)^shape)."""
+
+    name = "weibull"
+
+    @property
+    def hazard_rises(self) -> Numbers:
+        return self.shape > 1
+
+    def cdf(self, x: Numbers) -> Numbers:
+        return -np.expm1(-((x / self.size) ** self.shape))
+
+    def survival(self, x: Numbers) -> Numbers:
+        return np.exp(-((x / self.size) ** self.shape))
+
+    def log_survival(self, x: Numbers) -> Numbers:
+        return -((x / self.size) ** self.shape)
+
+    def from_log_survival(self, log_survival: Numbers) -> Numbers:
+        return self.size * (-log_survival) ** (1 / self.shape)
+
+    @property
+    def hazard_elasticity(self) -> tuple[Numbers, Numbers]:
+        return 1 / self.shape, 1 / self.shape
+
+    @property
+    def hazard_growth(self) -> Numbers:
+        return np.maximum(self.shape - 1, 0)
+
+    def log_density(self, x: Numbers) -> Numbers:
+        log_unit = np.minimum(np.log(x) - np.log(self.size), 700)
+        rise = (self.shape - 1) * log_unit if np.all(self.shape != 1) else times(self.shape - 1, log_unit)
+        return np.log(self.shape / self.size) + rise - np.exp(self.shape * log_unit)
+
+    def quantile(self, below: Numbers, above: Numbers) -> Numbers:
+        return self.size * _minus_log(above, below) ** (1 / self.shape)
+
+    def unit_log_moment(self, power: Numbers) -> Numbers:
+        return _log_gamma(1 + power / self.shape)
+
+
+class Gamma(ShapeAndScale):
+    """Density proportional to x^(shape - 1) exp(-x / scale)."""
+
+    name = "gamma"
+
+    @property
+    def hazard_rises(self) -> Numbers:
+        return self.shape > 1
+
+    def cdf(self, x: Numbers) -> Numbers:
+        return special.gammainc(self.shape, x / self.size)
+
+    def survival(self, x: Numbers) -> Numbers:
+        return special.gammaincc(self.shape, x / self.size)
+
+    def log_survival(self, x: Numbers) -> Numbers:
+        near = super().log_survival(x)
+        if np.all(near > _UNDERFLOW):
+            return near
+        unit = np.minimum(x / self.size, 1e300)
+        return pick(near > _UNDERFLOW, near, self._far_log_survival(unit)[0])
+
+    def _far_log_survival(self, unit: Numbers) -> tuple[Numbers, Numbers]:
+        """The log survival and the hazard of U where the survival underflows, by Legendre's continued fraction."""
+        fraction = unit
+        for term in range(12, 0, -1):
+            fraction = unit + 2 * term - 1 - self.shape - term * (term - self.shape) / fraction
+        log_survival = self.shape * np.log(unit) - unit - special.gammaln(self.shape) - np.log(fraction)
+        return log_survival, fraction / unit
+
+    def from_log_survival(self, log_survival: Numbers) -> Numbers:
+        near = super().from_log_survival(np.maximum(log_survival, _UNDERFLOW))
+        if np.all(log_survival >= _UNDERFLOW):
+            return near
+        unit, wanted = near / self.size, np.maximum(log_survival, -1e300)
+        for _ in range(8):  # Newton's method
+            reached, hazard = self._far_log_survival(unit)
+            unit = unit + (reached - wanted) / hazard
+        return np.where(log_survival >= _UNDERFLOW, near, self.size * unit)[()]
+
+    @property
+    def hazard_elasticity(self) -> tuple[Numbers, Numbers]:
+        return np.minimum(1, 1 / self.shape), np.maximum(1, 1 / self.shape)
+
+    def discounted_mean(self, rate: Numbers) -> Numbers:
+        growth = np.log1p(rate * self.size)
+        return self.size * annuity_factor(self.shape, growth) / special.exprel(growth)
+
+    def discounted_survival(self, x: Numbers, rate: Numbers) -> Numbers:
+        whole = np.exp(-self.shape * np.log1p(rate * self.size))
+        return whole * special.gammaincc(self.shape, x * (rate + 1 / self.size))
+
+    @property
+    def hazard_growth(self) -> Numbers:
+        return np.float64(0)
+
+    def log_density(self, x: Numbers) -> Numbers:
+        unit = np.minimum(x / self.size, 1e300)
+        return special.xlogy(self.shape - 1, unit) - unit - special.gammaln(self.shape) - np.log(self.size)
+
+    def quantile(self, below: Numbers, above: Numbers) -> Numbers:
+        shape, below, above = np.broadcast_arrays(self.shape, below, above)
+        unit, lower = np.empty(below.shape), below < 0.5
+        unit[lower] = special.gammaincinv(shape[lower], below[lower])
+        unit[~lower] = special.gammainccinv(shape[~lower], above[~lower])
+        return self.size * unit
+
+    def sample(self, random: np.random.Generator, shape: tuple[int, ...]) -> Numbers:
+        return random.gamma(self.shape, self.size, shape)
+
+    def unit_log_moment(self, power: Numbers) -> Numbers:
+        # The difference of two log-gammas would lose its digits at a large shape.
+        rising = special.poch(self.shape, power)
+        usable = (self.shape + power > 0) & (rising > 1e-300) & (rising < np.inf)
+        return pick(usable, np.log(rising), _log_gamma(self.shape + power) - special.gammaln(self.shape))
+
+
+class LogLogistic(ShapeAndScale):
+    """P(Y >= x) = 1 / (1 + (x / scale)^shape)."""
+
+    name = "loglogistic"
+
+    def cdf(self, x: Numbers) -> Numbers:
+        return special.expit(self.shape * np.log(x / self.size))
+
+    def survival(self, x: Numbers) -> Numbers:
+        return special.expit(-self.shape * np.log(x / self.size))
+
+    def log_survival(self, x: Numbers) -> Numbers:
+        return special.log_expit(-self.shape * np.log(x / self.size))
+
+    def from_log_survival(self, log_survival: Numbers) -> Numbers:
+        return self.size * np.exp((np.log(-np.expm1(log_survival)) - log_survival) / self.shape)
+
+    @property
+    def hazard_elasticity(self) -> tuple[Numbers, Numbers]:
+        return 1 / self.shape, np.float64(np.inf)
+
+    @property
+    def hazard_growth(self) -> Numbers:
+        return np.float64(0)
+
+    def log_density(self, x: Numbers) -> Numbers:
+        unit = np.minimum(x / self.size, 1e300)
+        return np.log(self.shape / self.size) + special.xlogy(self.shape - 1, unit) + 2 * self.log_survival(x)
+
+    def quantile(self, below: Numbers, above: Numbers) -> Numbers:
+        return self.size * (below / above) ** (1 / self.shape)
+
+    def unit_log_moment(self, power: Numbers) -> Numbers:
+        return _log_gamma(1 + power / self.shape) + _log_gamma(1 - power / self.shape)
+
+
+class Exponential(Distribution):
+    """P(Y >= x) = exp(-x / mean)."""
+
+    name = "exponential"
+    mean: Numbers = parameter(POSITIVE, "the mean, in time units")
+
+    @property
+    def hazard_rises(self) -> Numbers:
+        return False
+
+    def cdf(self, x: Numbers) -> Numbers:
+        return -np.expm1(-x / self.mean)
+
+    def survival(self, x: Numbers) -> Numbers:
+        return np.exp(-x / self.mean)
+
+    def log_survival(self, x: Numbers) -> Numbers:
+        return -x / self.mean
+
+    def from_log_survival(self, log_survival: Numbers) -> Numbers:
+        return -self.mean * log_survival
+
+    @property
+    def hazard_elasticity(self) -> tuple[Numbers, Numbers]:
+        return np.float64(1), np.float64(1)
+
+    def discounted_mean(self, rate: Numbers) -> Numbers:
+        return self.mean / (1 + rate * self.mean)
+
+    def discounted_survival(self, x: Numbers, rate: Numbers) -> Numbers:
+        return np.exp(-x * (rate + 1 / self.mean)) / (1 + rate * self.mean)
+
+    @property
+    def hazard_growth(self) -> Numbers:
+        return np.float64(0)
+
+    def log_density(self, x: Numbers) -> Numbers:
+        return -x / self.mean - np.log(self.mean)
+
+    def quantile(self, below: Numbers, above: Numbers) -> Numbers:
+        return self.mean * _minus_log(above, below)
+
+    def log_moment(self, power: Numbers) -> Numbers:
+        return power * np.log(self.mean) + _log_gamma(1 + power)
+
+
+class LogNormal(Distribution):
+    """ln Y is normal with standard deviation sigma."""
+
+    name = "lognormal"
+    one_of = (("median", "mean"),)
+    sigma: Numbers = parameter(POSITIVE, "the standard deviation of the logarithm")
+    median: Numbers = parameter(POSITIVE, "the median, in time units", None)
+    mean: Numbers = parameter(POSITIVE, "the mean, in time units", None)
+
+    @cached_property
+    def log_median(self) -> Numbers:
+        return np.log(self.median) if self.mean is None else np.log(self.mean) - self.sigma**2 / 2
+
+    def _score(self, x: Numbers) -> Numbers:
+        return (np.log(x) - self.log_median) / self.sigma
+
+    def cdf(self, x: Numbers) -> Numbers:
+        return special.ndtr(self._score(x))
+
+    def survival(self, x: Numbers) -> Numbers:
+        return special.ndtr(-self._score(x))
+
+    def log_survival(self, x: Numbers) -> Numbers:
+        return special.log_ndtr(-self._score(x))
+
+    def from_log_survival(self, log_survival: Numbers) -> Numbers:
+        return np.exp(self.log_median - self.sigma * special.ndtri_exp(log_survival))
+
+    @property
+    def hazard_growth(self) -> Numbers:
+        return np.float64(0)
+
+    def log_density(self, x: Numbers) -> Numbers:
+        return pick(x > 0, -(self._score(x) ** 2) / 2 - np.log(x * self.sigma * np.sqrt(2 * np.pi)), -np.inf)
+
+    def quantile(self, below: Numbers, above: Numbers) -> Numbers:
+        score = special.ndtri(np.minimum(below, above)) * np.where(below < above, 1, -1)
+        return np.exp(self.log_median + self.sigma * score)
+
+    def log_moment(self, power: Numbers) -> Numbers:
+        if self.mean is None:
+            return power * self.log_median + (power * self.sigma) ** 2 / 2
+        return power * np.log(self.mean) + power * (power - 1) * self.sigma**2 / 2  # Exact for the mean itself.
+
+
+class Pareto(Distribution):
+    """P(Y >= x) = (scale / x)^shape for x above the scale."""
+
+    name = "pareto"
+    shape: Numbers = parameter(POSITIVE, "the tail index; the mean is finite above 1")
+    scale: Numbers = parameter(POSITIVE, "the smallest value")
+
+    def log_survival(self, x: Numbers) -> Numbers:
+        return -self.shape * np.log(np.maximum(x / self.scale, 1))
+
+    def from_log_survival(self, log_survival: Numbers) -> Numbers:
+        return self.scale * np.exp(-log_survival / self.shape)
+
+    def cdf(self, x: Numbers) -> Numbers:
+        return np.abs(np.expm1(self.log_survival(x)))
+
+    def survival(self, x: Numbers) -> Numbers:
+        return np.exp(self.log_survival(x))
+
+    def log_density(self, x: Numbers) -> Numbers:
+        return pick(x >= self.scale, np.log(self.shape / x) + self.log_survival(x), -np.inf)
+
+    def quantile(self, below: Numbers, above: Numbers) -> Numbers:
+        return self.scale * above ** (-1 / self.shape)
+
+    def log_moment(self, power: Numbers) -> Numbers:
+        return pick(power < self.shape, power * np.log(self.scale) - np.log1p(-power / self.shape), np.inf)
+
+    @property
+    def support(self) -> tuple[Numbers, Numbers]:
+        return self.scale, np.float64(np.inf)
+
+    @property
+    def dense_at_ends(self) -> tuple[Numbers, Numbers]:
+        return True, False

@@ -1,0 +1,1 @@
+"""Scenario files, settings and their schema."""

@@ -1,0 +1,1 @@
+"""Arithmetic, quadrature and searches that know nothing of machines."""

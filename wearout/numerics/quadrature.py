@@ -1,0 +1,51 @@
+"""The one quadrature rule over a whole distribution."""
+
+from collections.abc import Callable
+from math import prod
+
+import numpy as np
+
+from wearout.errors import ParameterError
+from wearout.numerics.arithmetic import quiet
+from wearout.parameters import Numbers
+
+
+@quiet
+def integrate_unit(
+    integrand: Callable[[Numbers, Numbers], Numbers],
+    shape: tuple[int, ...],
+    reach: float = 4,
+    floor: float = 1e-20,
+) -> Numbers:
+    """Integrate integrand(u, 1 - u) over (0, 1) for all elements of `shape` at once; nodes lie on axis 0.
+
+    This is the tanh-sinh rule of Takahasi and Mori (1974). Unlike scipy's, it hands over 1 - u without
+    rounding, which upper tails need. Each halving of the step about doubles the correct digits, so two steps
+    that agree to 1e-9 leave the finer one far inside QUADRATURE_ACCURACY. `reach` 4 comes within 1e-37 of the
+    ends, and 6 within 1e-275.
+    """
+    at_once = max(1, 2**20 // max(1, prod(shape)))
+
+    def total(nodes: np.ndarray) -> Numbers:
+        found = np.zeros(shape)
+        for start in range(0, len(nodes), at_once):
+            node = nodes[start : start + at_once].reshape(-1, *[1] * len(shape))
+            odds = np.exp(np.pi * np.sinh(node))
+            rest = 1 / (1 + odds)
+            weight = np.pi * np.cosh(node) * odds * rest * rest
+            found += (weight * integrand(odds * rest, rest)).sum(axis=0)
+        return found
+
+    step = 1 / 8
+    value = step * total(np.arange(-reach, reach + step / 2, step))
+    for _ in range(7):
+        finer = (value + step * total(np.arange(-reach + step / 2, reach, step))) / 2
+        settled = (np.abs(finer - value) <= 1e-9 * np.abs(finer) + floor) | np.isinf(finer)
+        if settled.all():
+            return finer[()]
+        value, step = finer, step / 2
+    raise ParameterError(
+        "distribution",
+        "an integral over it does not settle, so no figure could be trusted; "
+        "use a smoother distribution or less extreme parameters",
+    )

@@ -1,0 +1,1 @@
+"""Replacement at the n-th failure."""

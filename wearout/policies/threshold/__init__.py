@@ -1,0 +1,1 @@
+"""Replacement after short runs."""

@@ -1,0 +1,141 @@
+"""Replacement after a run shorter than s, when runs depend on each other through a virtual age.
+
+A run that is reached is then not a typical run: the weights and the running times both come from the recursion.
+"""
+
+from dataclasses import dataclass
+from typing import cast
+
+import numpy as np
+
+from wearout.numerics.arithmetic import annuity_factor
+from wearout.parameters import require
+from wearout.policies.renewal_reward import HUGE, Amounts, Prices, Remainder
+from wearout.policies.scenario import Scenario
+from wearout.policies.threshold.short_runs import ShortRuns
+from wearout.processes.process import Process
+from wearout.processes.virtual_age import VirtualAge
+
+MOST_IN_A_ROW = 8  # The recursion's matrix grows with the square of it.
+_MOST_RUNS = 2.0**36
+_ENDLESS = Amounts(np.inf, np.inf, np.inf, np.nan)
+
+
+@dataclass(frozen=True)
+class EstimatedCycle:
+    """The cycle under one threshold. Where its sums did not settle, they are infinite."""
+
+    s: float
+    rate: float
+    low: float
+    high: float
+    cycle: Amounts
+
+    @property
+    def settled(self) -> bool:
+        return bool(np.isfinite(self.cycle.time))
+
+
+class DependentRuns:
+    """The loss rate of any threshold, for one scenario of which some kind of unit has dependent runs."""
+
+    def __init__(self, scenario: Scenario, consecutive: float = 1) -> None:
+        too_many = f"can be at most {MOST_IN_A_ROW} where runs depend on each other; use the policy nth_failure"
+        require(consecutive <= MOST_IN_A_ROW, "policy.consecutive", too_many)
+        self.scenario, self.consecutive = scenario, int(consecutive)
+
+    def estimate(self, s: float) -> EstimatedCycle:
+        """The loss rate, with bounds from the difference between two grids."""
+        fine, coarse = self.on_grid(s), self.on_grid(s, coarse=True)
+        error = 2 * abs(fine.rate - coarse.rate) + fine.rate * (1e-9 + 2 * self.scenario.repair_time.accuracy)
+        return EstimatedCycle(s, fine.rate, max(fine.low - error, 0), fine.high + error, self.on_the_clock(fine))
+
+    def on_the_clock(self, found: EstimatedCycle) -> Amounts:
+        """The cycle without discounting."""
+        if not self.scenario.discounted:
+            return found.cycle
+        return DependentRuns(self.scenario.downtime, self.consecutive).on_grid(found.s).cycle
+
+    def excess_downtime(self, found: EstimatedCycle) -> float:
+        """Above 0 where the constraints rule this threshold out, or it may never end a cycle."""
+        if not self.scenario.constrained:
+            return -1.0
+        cycle = self.on_the_clock(found)
+        return float(np.nan_to_num(1 - cycle.uptime / cycle.time - self.scenario.allowed_downtime, nan=1))
+
+    def on_grid(self, s: float, coarse: bool = False) -> EstimatedCycle:
+        """The loss rate on one grid, whose own error is left out."""
+        shares, kinds = zip(*self.scenario.kinds, strict=True)
+        parts = [self._of_kind(kind, s, coarse) for kind in kinds]
+        if unsettled := [n for n, part in enumerate(parts) if not part.settled]:
+            # Sooner or later a unit of one of these kinds stays for ever, or as good as that.
+            kept = [n for n in unsettled if _may_stay(kinds[n].uptime, s)] or unsettled
+            rate = float(np.average([parts[n].rate for n in kept], weights=[shares[n] for n in kept]))
+            low, high = min(parts[n].low for n in unsettled), max(parts[n].high for n in unsettled)
+            return EstimatedCycle(s, rate, low, high, _ENDLESS)
+        cycle = Amounts(*np.dot(shares, [list(part.cycle) for part in parts]))
+        rate = cycle.loss / cycle.time
+        return EstimatedCycle(s, rate, rate, rate, cycle)
+
+    def _of_kind(self, kind: Scenario, s: float, coarse: bool) -> EstimatedCycle:
+        if not kind.independent:
+            return _by_recursion(kind, s, self.consecutive, coarse)
+        known = ShortRuns(kind.unconstrained, self.consecutive).evaluate(s, lambda c: c.known_to(1e-12), 0, 24, 2**16)[
+            0
+        ]
+        cycle = Amounts(known.loss, known.time, known.uptime, known.runs) if known.known_to(1e-7) else _ENDLESS
+        return EstimatedCycle(s, float(known.estimate), float(known.low), float(known.high), cycle)
+
+
+def _may_stay(runs: Process, s: float) -> bool:
+    """Whether the runs may never fall below s, and not merely seldom."""
+    return bool(np.isinf(runs.limit) or runs.cdf_bounds(np.float64(1), s)[1] == 0)
+
+
+def _by_recursion(scenario: Scenario, s: float, consecutive: int, coarse: bool) -> EstimatedCycle:
+    uptime, prices, rate = cast(VirtualAge, scenario.uptime), Prices.of(scenario), scenario.discount_rate
+    # Gaps that grow without limit can make up for a tiny weight.
+    least_weight = 1e-100 if np.isinf(uptime.limit + scenario.repair_time.limit) and not rate else np.inf
+    # One repair stands for all in a stride, so strides must start late if repairs change fast.
+    change = np.abs(np.diff(scenario.repair_time.log_mean(np.array([256.0, 512.0]))))
+    exact = (256 if change < 1e-3 else 1024 if change < 1 else 4096) // (2 if coarse else 1)
+
+    sums, before, faded = (
+        np.array([prices.replacement, annuity_factor(scenario.replacement_time, rate), 0, 0]),
+        np.inf,
+        0.0,
+    )
+    for k, stride, (reached, running) in (uptime.coarse_grid if coarse else uptime.grid).walk(
+        s, rate, consecutive, exact
+    ):
+        middle = np.maximum(k + (stride - 3) / 2, 1)
+        repair = scenario.repair_time.discounted_mean(middle, rate) if rate else scenario.repair_time.mean(middle)
+        repair = np.where(k > 1, np.minimum(repair, HUGE), 0)
+        fade = np.maximum(np.log1p(-np.minimum(rate * repair, 1)), -700)
+        faded_by = faded + stride * np.cumsum(fade)
+        weights = reached * np.exp(faded_by - fade * (stride + 1) / 2)
+        down, up = weights @ repair, running @ np.exp(faded_by - fade * (stride - 1) / 2)
+        loss = (
+            prices.repair * weights[k > 1].sum() + prices.repair_time * down - rate * prices.replacement * (down + up)
+        )
+        block = np.array([loss, np.exp(-rate * scenario.replacement_time) * (down + up), up, weights.sum()])
+        sums += block
+        share = np.nanmax(np.abs(block / sums))
+        if reached[-1] == 0 or (share < 1e-14 and abs(reached[-1]) < least_weight):
+            break
+        overflows = repair[-1] >= HUGE or not sums[1] < HUGE
+        if overflows or k[-1] > _MOST_RUNS:
+            if share < 1e-11 and (block[1] < before or not overflows):
+                break
+            return _unsettled(scenario, s, sums, k[-1])
+        before, faded = block[1], faded_by[-1]
+    found = sums[0] / sums[1]
+    return EstimatedCycle(s, found, found, found, Amounts(*sums))
+
+
+def _unsettled(scenario: Scenario, s: float, sums: np.ndarray, done: float) -> EstimatedCycle:
+    """The cycle may never end, so the rate lies between that of the runs so far and that of never replacing."""
+    so_far = sums[0] / sums[1]
+    low, high = (so_far, np.inf) if scenario.discounted else Remainder.after(scenario, done).limit(sums[0], sums[1])
+    rate = (low + high) / 2 if np.isfinite(high) else so_far
+    return EstimatedCycle(s, rate, np.fmin(so_far, low), np.fmax(so_far, high), _ENDLESS)

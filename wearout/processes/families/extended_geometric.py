@@ -1,0 +1,85 @@
+"""Bordes and Mercier's extended geometric process."""
+
+import numpy as np
+from scipy import special
+
+from wearout.numerics.arithmetic import pick, times
+from wearout.parameters import POSITIVE, Numbers, Parameters, parameter
+from wearout.processes.scaled import RatioOrFactor, ScaledProcess
+
+
+class Exponents(Parameters):
+    """The rising sequence b_k: (k-1)^e for `power`, (ln k)^e for `log_power`, k^e for `index_power`."""
+
+    form: str = parameter(("power", "log_power", "index_power"), "(k-1)^e, (ln k)^e or k^e")
+    exponent: Numbers = parameter(POSITIVE, "the exponent e")
+
+    def at(self, k: Numbers) -> Numbers:
+        base = np.log(k) if self.form == "log_power" else k - (self.form == "power")
+        return np.minimum(base**self.exponent, 1e300)
+
+    def steps(self, k: Numbers) -> tuple[Numbers, Numbers]:
+        """Bounds on b_(j+1) - b_j for j >= k, from the slope of b."""
+        power = self.exponent
+        if self.form == "log_power":
+            steepest = np.maximum(np.log(k), power - 1)
+            return np.float64(0), power * np.exp(special.xlogy(power - 1, steepest) - steepest)
+        slope = power * (k - (self.form == "power")) ** (power - 1)
+        return pick(power >= 1, slope, np.float64(0)), pick(power <= 1, slope, np.float64(np.inf))
+
+    def sum_after(self, k: Numbers, decay: Numbers) -> Numbers:
+        """At least the sum over j > k of exp(-decay b_j), by the integral from k."""
+        power = self.exponent
+        if self.form == "log_power":
+            order = decay * np.log(k) ** (power - 1)
+            return pick((power >= 1) & (order > 1), k ** (1 - order) / (order - 1), np.inf)
+        share = np.maximum(special.gammaincc(1 / power, decay * self.at(k)), 1e-300)
+        return np.exp(np.log(share) + special.gammaln(1 + 1 / power) - np.log(decay) / power)
+
+
+class ExtendedGeometric(RatioOrFactor, ScaledProcess):
+    """Gap k is a^(b_k) Y, where a is the factor (Bordes and Mercier 2013, section 2.1)."""
+
+    name = "extended_geometric"
+    use = "Wear that slows down or speeds up from one repair to the next, instead of keeping one percentage."
+    source = "Bordes and Mercier 2013"
+    sequence: Exponents = parameter(Exponents, "the exponents b_k of the factor")
+
+    def log_scale(self, k: Numbers) -> Numbers:
+        return self.sequence.at(k) * self.log_factor
+
+    def growth(self, k: Numbers) -> tuple[Numbers, Numbers]:
+        ends = [times(step, self.log_factor) for step in self.sequence.steps(k)]
+        return np.minimum(*ends), np.maximum(*ends)
+
+    @property
+    def drift(self) -> Numbers:
+        return self.log_factor
+
+    @property
+    def endless(self) -> Numbers:
+        """Their Example 4.1."""
+        power = self.sequence.exponent
+        slow = (self.sequence.form == "log_power") & ((power < 1) | ((power == 1) & (self.log_factor >= -1)))
+        return (slow | (self.log_factor >= 0)) & (self.distribution.average > 0)
+
+    def excess(self, k: Numbers) -> Numbers:
+        return self.mean(k) + self.distribution.average * self.sequence.sum_after(k, -self.log_factor)
+
+    def slow_cdf(self, k: Numbers, x: Numbers) -> Numbers:
+        """With l = ln j, ln(j g(j)) = l + ln(factor) l^e is convex for e <= 1, and least where its slope is 0."""
+        if self.log_factor >= 0 or not self.endless:
+            return super().slow_cdf(k, x)
+        power = self.sequence.exponent
+        turn = (-self.log_factor * power) ** (1 / (1 - power)) if power < 1 else 0.0
+        lowest = np.clip(turn, np.log(k), 1e300)
+        return self.distribution.cdf(x * k * np.exp(-lowest - self.log_factor * lowest**power))
+
+    def stays_finite(self, k: float) -> bool:
+        return bool(self.endless)
+
+    @property
+    def explodes(self) -> bool:
+        """Their Example 4.1 is an equivalence. A log power of 1 needs a finite mean; faster falls need less."""
+        borderline = self.sequence.form == "log_power" and self.sequence.exponent == 1
+        return not self.endless and bool(np.isfinite(self.distribution.average) or not borderline)

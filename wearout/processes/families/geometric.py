@@ -1,0 +1,55 @@
+"""The renewal process and Lam's geometric process."""
+
+import numpy as np
+
+from wearout.distributions.bounded import Constant
+from wearout.parameters import Numbers
+from wearout.processes.process import in_words
+from wearout.processes.scaled import RatioOrFactor, ScaledProcess
+
+
+class Renewal(ScaledProcess):
+    """Gap k is Y: every repair is as good as new."""
+
+    name = "renewal"
+    use = "No wear: every repair is as good as new. The baseline that any trend has to beat."
+    source = "classical renewal theory"
+    identical = True
+
+    def log_scale(self, k: Numbers) -> Numbers:
+        return 0 * k
+
+    def growth(self, k: Numbers) -> tuple[Numbers, Numbers]:
+        return np.float64(0), np.float64(0)
+
+    @property
+    def drift(self) -> Numbers:
+        return 0
+
+
+class Geometric(RatioOrFactor, ScaledProcess):
+    """Gap k is Y / a^(k-1), where a is the ratio (Lam 1988)."""
+
+    name = "geometric"
+    use = "Each repair changes the gap by the same percentage. Start here."
+    source = "Lam 1988"
+
+    def log_scale(self, k: Numbers) -> Numbers:
+        return (k - 1) * self.log_factor
+
+    def growth(self, k: Numbers) -> tuple[Numbers, Numbers]:
+        return self.log_factor, self.log_factor
+
+    @property
+    def drift(self) -> Numbers:
+        return self.log_factor
+
+    def describe(self, noun: str) -> str:
+        return in_words(self.log_factor, noun)
+
+
+_NO_GAPS = Renewal(distribution=Constant(value=0))  # The default repair time, built once.
+
+
+def constant_gaps(length: Numbers) -> Renewal:
+    return _NO_GAPS if type(length) is int and length == 0 else Renewal(distribution=Constant(value=length))
