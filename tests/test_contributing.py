@@ -16,16 +16,21 @@ from wearout.processes import PROCESSES, Weibull
 PAGE = (Path(__file__).parent.parent / "docs/contributing.md").read_text("utf-8")
 
 
-def block(language):
-    return re.search(f"```{language}\n(.*?)```", PAGE, re.DOTALL)[1]
+def block(language, holding=""):
+    return next(text for text in re.findall(f"```{language}\n(.*?)```", PAGE, re.DOTALL) if holding in text)
+
+
+def printed(name):
+    """The class of this name, as the page prints it."""
+    names = {"__name__": __name__}
+    exec(block("python", f"class {name}("), names)
+    return names[name]
 
 
 @pytest.fixture
 def harmonic(monkeypatch):
-    names = {"__name__": __name__}
-    exec(block("python"), names)
-    monkeypatch.setitem(PROCESSES, "harmonic", names["Harmonic"])
-    return names["Harmonic"]
+    monkeypatch.setitem(PROCESSES, "harmonic", printed("Harmonic"))
+    return PROCESSES["harmonic"]
 
 
 @pytest.mark.usefixtures("harmonic")

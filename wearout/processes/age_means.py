@@ -26,7 +26,8 @@ class AgeMeans:
         self.falls, self.rises = bool(changes.max() < 1e-8), bool(changes.min() > -1e-8)
         self.last_slope = changes[-1] / np.log(ages[-1] / ages[-2])
         # What one failure multiplies a great age by. The gap counts only if it grows in step with the age.
-        factor = model.next_age(1.0, gaps[-1] / ages[-1] if self.last_slope > 0.999 else 0.0)
+        factor = model.next_age(ages[-1], gaps[-1] if self.last_slope > 0.999 else 0.0) / ages[-1]
+        self.ordered = model.has_kijima_ages  # Another rule may make an old unit younger than a young one.
         self.levels_off, self.geometric = factor < 1, factor > 1
 
         rows, rough_rows, rough_gaps = _first_rows(self.grid), _first_rows(coarse), coarse.mean_gaps()
@@ -78,8 +79,9 @@ class AgeMeans:
 
     def growth(self, start: float) -> tuple[float, float]:
         """Bounds on ln(x_(j+1) / x_j) from `start` on. The age only grows in law, so monotone gaps carry over."""
-        least, most = 0 if self.rises else -np.inf, 0 if self.falls else np.inf
-        if start < NEAR / 2 and (self.falls or self.rises) and not self.geometric:
+        rises, falls = self.ordered and self.rises, self.ordered and self.falls
+        least, most = 0 if rises else -np.inf, 0 if falls else np.inf
+        if start < NEAR / 2 and (falls or rises) and not self.geometric:
             return least, most
         k, logs = self.table
         changes = np.diff(logs)

@@ -73,7 +73,7 @@ class Lattice:
         T_k is then a Markov chain. Rounding moves the age too, so "down" and "up" prove no bounds here.
         """
         points = np.arange(self.size)
-        ages = runs.q * self.step * points[:, None]
+        ages = runs.age_per_running_time * self.step * points[:, None]
         gaps = np.diff(self.rounded(lambda x: -np.expm1(-runs.hazard_over(ages, x))), prepend=0)
         moves = np.triu(np.take_along_axis(gaps, np.abs(points - points[:, None]), axis=1))
         masses = moves[0]

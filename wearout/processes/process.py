@@ -1,20 +1,28 @@
 """A process is the law of its k-th gap, for k = 1, 2, ..."""
 
+from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NoReturn
 
 import numpy as np
 
 from wearout.distributions.distribution import Distribution
+from wearout.errors import InputError
 from wearout.numerics.arithmetic import annuity_factor, pick, quiet, times
 from wearout.numerics.quadrature import integrate_unit
-from wearout.numerics.tolerances import CLOSED_FORM_ACCURACY
+from wearout.numerics.roots import positive_crossing
+from wearout.numerics.tolerances import CLOSED_FORM_ACCURACY, QUADRATURE_ACCURACY
 from wearout.parameters import Numbers, Parameters, parameter
 
 Seed = int | np.random.Generator | None
 
 _FAR = np.array([1e4, 1e9])  # Gaps by which every trend has settled, or else nothing is claimed.
 _VAST = np.log(1000)  # A greater change is not put in figures.
+_STEP = 1e-5  # In ln x. A central difference then loses as much to curvature as to rounding.
+BY_QUADRATURE = (
+    "The mean gaps are integrals of the process's cdf, whose far tail cannot be seen, so they are not proved."
+)
 
 
 @dataclass(frozen=True)
@@ -36,19 +44,37 @@ class Tail:
         return pick(self.low > 0, np.inf, self.excess)
 
 
-class Process(Parameters):
-    """Runs between failures, or repair times. `k` and `x` may be arrays and broadcast against the parameters."""
+class Process(Parameters, ABC):
+    """Runs between failures, or repair times. `k` and `x` may be arrays and broadcast against the parameters.
+
+    A family gives `cdf` and `limit`. All else has a default that is right, if slow, and that proves nothing.
+    """
 
     name: ClassVar[str]
     use: ClassVar[str]  # When to choose it, for the catalogue.
     source: ClassVar[str]
     independent: ClassVar[bool] = True  # Whether a gap says nothing about the next.
-    discounting_effort: ClassVar[int] = 200  # About how many plain chances one discounted chance costs.
-    cdf_effort: ClassVar[int] = 1  # About how many closed-form chances one chance costs.
+    discounting_effort: ClassVar[int] = 2**14  # About how many plain probabilities one discounted one costs.
+    cdf_effort: ClassVar[int] = 1  # About how many closed-form probabilities one probability costs.
     has_distribution: ClassVar[bool] = True  # False where a model gives only the means.
     identical: ClassVar[bool] = False  # Whether all gaps have one law, whatever the parameters.
     as_bad_as_old: ClassVar[bool] = False  # Whether the failures form a Poisson process, as under minimal repair.
     slow_probabilities: ClassVar[bool] = False  # Whether each chance of an independent gap is itself an integral.
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        if not cls.has_distribution:
+            for name in ("cdf", "survival", "draw", "variance", "discounted_mean"):
+                setattr(cls, name, _refuse)
+
+    @abstractmethod
+    def cdf(self, k: Numbers, x: Numbers) -> Numbers:
+        """The probability that the k-th gap is shorter than x."""
+
+    @property
+    @abstractmethod
+    def limit(self) -> Numbers:
+        """The limit of the mean gap: 0, a number or infinity; NaN if it is not known."""
 
     @quiet
     def mean(self, k: Numbers) -> Numbers:
@@ -56,7 +82,7 @@ class Process(Parameters):
         return np.exp(self.log_mean(np.asarray(k, float)[()]))
 
     def log_mean(self, k: Numbers) -> Numbers:
-        raise NotImplementedError
+        return np.log(self._expect(k, lambda gap: gap))
 
     @quiet
     def total_time(self, k: Numbers) -> Numbers:
@@ -72,19 +98,38 @@ class Process(Parameters):
 
     def variance(self, k: Numbers) -> Numbers:
         """The variance of the k-th gap."""
-        raise NotImplementedError
+        mean = self.mean(k)
+        return self._expect(k, lambda gap: (gap - mean) ** 2)
 
     def survival(self, k: Numbers, x: Numbers) -> Numbers:
-        """The chance that the k-th gap lasts at least x."""
-        raise NotImplementedError
+        """The probability that the k-th gap lasts at least x."""
+        return 1 - self.cdf(k, x)
 
-    def cdf(self, k: Numbers, x: Numbers) -> Numbers:
-        """The chance that the k-th gap is shorter than x."""
-        raise NotImplementedError
-
+    @quiet
     def density(self, k: Numbers, x: Numbers) -> Numbers:
         """The density of the k-th gap at x."""
-        raise NotImplementedError
+        low, high = x * np.exp(-_STEP), x * np.exp(_STEP)
+        below = self.cdf(k, high)
+        between = np.where(below < 0.5, below - self.cdf(k, low), self.survival(k, low) - self.survival(k, high))
+        return np.where(np.greater(x, 0), between / (high - low), 0)[()]
+
+    @quiet
+    def gap_at(self, k: Numbers, below: Numbers, above: Numbers) -> Numbers:
+        """Gap k as a monotone function of a uniform probability. `above` is 1 - below, with all its digits."""
+        shape = np.broadcast_shapes(np.shape(k), np.shape(below), self.batch_shape)
+        return positive_crossing(
+            lambda x: np.where(below < 0.5, self.cdf(k, x) > below, self.survival(k, x) <= above), shape
+        )
+
+    def _expect(self, k: Numbers, function: Callable[[Numbers], Numbers], *more: Numbers, x: Numbers = 0.0) -> Numbers:
+        """E[function(X); X >= x] for the k-th gap X. `more` is whatever else the function broadcasts against."""
+        shape = np.broadcast_shapes(*map(np.shape, (k, x, *more)), self.batch_shape)
+        short, long = (self.cdf(k, x), self.survival(k, x)) if np.any(x) else (0.0, 1.0)
+
+        def integrand(u: Numbers, rest: Numbers) -> Numbers:
+            return np.where(long > 0, long * function(self.gap_at(k, short + long * u, long * rest)), 0)
+
+        return integrate_unit(integrand, shape, reach=3.25, floor=1e-15 if np.any(x) else 0)
 
     def sample(self, k: Numbers, size: int | tuple[int, ...] = (), seed: Seed = None) -> Numbers:
         """Independent draws of the k-th gap, in an array of the shape that `size` and `k` broadcast to."""
@@ -93,7 +138,8 @@ class Process(Parameters):
             return self.draw(np.asarray(k, float)[()], np.random.default_rng(seed), shape)
 
     def draw(self, k: Numbers, random: np.random.Generator, shape: tuple[int, ...]) -> Numbers:
-        raise NotImplementedError
+        above = 1 - random.random(shape)
+        return self.gap_at(k, 1 - above, above)
 
     def next_gap(
         self, k: Numbers, state: Numbers, random: np.random.Generator, shape: tuple[int, ...]
@@ -108,11 +154,20 @@ class Process(Parameters):
 
     def discounted_mean(self, k: Numbers, rate: Numbers) -> Numbers:
         """E (1 - e^(-rate X)) / rate for the k-th gap X."""
-        raise NotImplementedError
+        return self._expect(k, lambda gap: annuity_factor(gap, rate), rate)
 
     def discounted_survival(self, k: Numbers, x: Numbers, rate: Numbers) -> Numbers:
         """E[e^(-rate X); X >= x] for the k-th gap X."""
-        raise NotImplementedError
+        return self._expect(k, lambda gap: np.exp(-rate * gap), rate, x=x)
+
+    @property
+    def has_density(self) -> bool:
+        """False where a gap takes some value with a probability above 0."""
+        return True
+
+    def first_gap_landmarks(self, hazards: np.ndarray) -> np.ndarray:
+        """The first gap at these cumulative hazards, and wherever else its cdf is known not to be smooth."""
+        return np.asarray(self.gap_at(np.float64(1), -np.expm1(-hazards), np.exp(-hazards)))
 
     @property
     def lacks_distribution(self) -> str:
@@ -159,11 +214,6 @@ class Process(Parameters):
     def growth(self, k: Numbers) -> tuple[Numbers, Numbers]:
         """Bounds on ln(x_(j+1) / x_j) for every j >= k, where x_j is the mean of gap j."""
         return -np.inf, np.inf
-
-    @property
-    def limit(self) -> Numbers:
-        """The limit of the mean gap: 0, a number or infinity; NaN if it is not known."""
-        raise NotImplementedError
 
     @property
     def endless(self) -> Numbers:
@@ -265,17 +315,25 @@ class Process(Parameters):
     @property
     def accuracy(self) -> float:
         """The relative error that bounds must allow for in each mean and chance."""
-        return CLOSED_FORM_ACCURACY
+        return QUADRATURE_ACCURACY if self._has_default_means else CLOSED_FORM_ACCURACY
 
     @property
     def unproved(self) -> str:
         """Why this model's figures are only estimates, or "" where they can carry a proof."""
-        return ""
+        return BY_QUADRATURE if self._has_default_means else ""
 
     @property
     def term_limit(self) -> int:
         """How many gaps can be worked out one by one in about a second."""
-        return 2**23
+        return 2**11 if self._has_default_means else 2**23
+
+    @property
+    def _has_default_means(self) -> bool:
+        return not self.overrides("log_mean")
+
+    def overrides(self, *names: str) -> bool:
+        """Whether the family has its own version of any of these members."""
+        return any(getattr(self.__class__, name) is not getattr(Process, name) for name in names)
 
     @classmethod
     def coerce(cls, value: Any) -> Any:
@@ -289,14 +347,31 @@ class Process(Parameters):
         return constant_gaps(value)
 
 
+def _refuse(process: Process, *_: object, **__: object) -> NoReturn:
+    raise InputError(process.lacks_distribution)
+
+
 class BasedProcess(Process):
     """A process whose gaps are all made from one base distribution."""
 
+    discounting_effort = 200
     distribution: Distribution = parameter(Distribution, "the base distribution Y")
 
     def gap_from(self, k: Numbers, y: Numbers) -> Numbers:
         """Gap k when the base distribution gives y. It must be monotone in y."""
         raise NotImplementedError
+
+    def gap_at(self, k: Numbers, below: Numbers, above: Numbers) -> Numbers:
+        return self.gap_from(k, self.distribution.quantile(below, above))
+
+    @property
+    def has_density(self) -> bool:
+        return self.distribution.has_density
+
+    def first_gap_landmarks(self, hazards: np.ndarray) -> np.ndarray:
+        base = self.distribution
+        values = np.concatenate([base.from_log_survival(-hazards), base.support, base.atoms])
+        return np.asarray(self.first_gap_from(values))
 
     def first_gap_from(self, y: Numbers) -> Numbers:
         return self.gap_from(np.float64(1), y)

@@ -1,5 +1,6 @@
 """Processes that only rescale one base distribution: gap k is g(k) Y."""
 
+from abc import abstractmethod
 from functools import cached_property
 
 import numpy as np
@@ -25,14 +26,14 @@ class RatioOrFactor(Parameters):
 class ScaledProcess(BasedProcess):
     """A family gives `log_scale`, `growth` and `drift`; the rest follows."""
 
+    @abstractmethod
     def log_scale(self, k: Numbers) -> Numbers:
         """ln g(k)."""
-        raise NotImplementedError
 
     @property
+    @abstractmethod
     def drift(self) -> Numbers:
         """Negative where g(k) tends to 0, positive where it tends to infinity, and 0 where it levels off."""
-        raise NotImplementedError
 
     @cached_property
     def limit(self) -> Numbers:

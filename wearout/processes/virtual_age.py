@@ -1,5 +1,6 @@
 """Dependent gaps: a repaired unit fails like an unrepaired one of some virtual age."""
 
+from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import fields
 from functools import cached_property
@@ -22,35 +23,49 @@ class VirtualAge(Process):
     """From virtual age v, P(gap >= x) = exp(H(v) - H(v + x)), where H is the cumulative hazard (Kijima 1989).
 
     A family gives H, its inverse and the hazard, and has `q` and `type`: after a gap x the age is v + q x for
-    type 1, and q (v + x) for type 2. `survival`, `cdf`, `density` and `sample` are those of gap k on its own,
-    so their product over k means nothing.
+    type 1, and q (v + x) for type 2. Any other rule overrides `next_age`. `survival`, `cdf`, `density` and `sample`
+    are those of gap k on its own, so their product over k means nothing.
     """
 
     independent = False
     discounting_effort = 4096
 
-    def cumulative_hazard(self, age: Numbers) -> Numbers:
-        raise NotImplementedError
+    @abstractmethod
+    def cumulative_hazard(self, age: Numbers) -> Numbers: ...
 
+    @abstractmethod
     def age_at(self, cumulative_hazard: Numbers) -> Numbers:
         """The inverse of the cumulative hazard."""
-        raise NotImplementedError
 
-    def hazard(self, age: Numbers) -> Numbers:
-        raise NotImplementedError
+    @abstractmethod
+    def hazard(self, age: Numbers) -> Numbers: ...
 
     def log_hazard(self, age: Numbers, cumulative_hazard: Numbers) -> Numbers:
         """For likelihoods, which have the cumulative hazard at this age at hand."""
         return np.log(self.hazard(age))
 
+    @abstractmethod
     def over_ages(self, k: Numbers, x: Numbers, function: Callable[[Self, Numbers, Numbers], Numbers]) -> Numbers:
         """The mean of function(model, age, x) over the age at which gap k starts."""
-        raise NotImplementedError
 
     def next_age(self, age: Numbers, gap: Numbers) -> Numbers:
-        """The virtual age after this gap and its repair."""
+        """The virtual age after this gap and its repair. Likelihoods, grids and samplers all go by this."""
         model: Any = self  # q and type are keys of one family and constants of the others.
         return age + times(model.q, gap) if model.type == 1 else times(model.q, age + gap)
+
+    @property
+    def has_kijima_ages(self) -> bool:
+        """Whether `q` and `type` tell all about `next_age`. No shortcut may use them otherwise."""
+        return self.__class__.next_age is VirtualAge.next_age
+
+    @property
+    def age_per_running_time(self) -> Numbers | None:
+        """For one model: the virtual age over the running time so far, if that is a constant."""
+        model: Any = self
+        return model.q if self.has_kijima_ages and (model.type == 1 or model.q in (0, 1)) else None
+
+    def first_gap_landmarks(self, hazards: np.ndarray) -> np.ndarray:
+        return np.asarray(self.age_at(hazards))
 
     def steepness(self, age: Numbers) -> Numbers:
         """d ln H / d ln age: the shape of the Weibull that fits at this age."""

@@ -8,6 +8,7 @@ from wearout.errors import ParameterError
 from wearout.numerics.arithmetic import quiet
 from wearout.policies import Age, NthFailure, Scenario
 from wearout.policies.age.hazard import has_closed_form
+from wearout.policies.threshold.run_weights import has_tail_bounds
 from wearout.solvers.age.best_age import solve_age
 from wearout.solvers.count import best_count, given_count
 from wearout.solvers.mixed_limits import with_true_never
@@ -18,6 +19,7 @@ from wearout.solvers.threshold.proved import best_threshold, given_threshold
 _CHUNK = 4096  # Scenarios at a time: their first terms then fit in the processor's cache.
 
 DISCOUNTED_BY_RECURSION = "Gaps that depend on each other are discounted by a numerical recursion, which is not proved."
+NO_TAIL_BOUNDS = "The process gives no bounds on its late gaps, so cycles too rare to add up were left out."
 MISSES = "This rule does not meet the minimum availability."
 NOT_RULED_OUT = "No rule was found that meets the minimum availability, but it is not proved that there is none."
 
@@ -59,7 +61,9 @@ def _solver(scenario: Scenario, size: int) -> Optimum:
     if isinstance(scenario.policy, Age):
         return solve_age(scenario, size)
     if scenario.independent:
-        return (best_threshold if searched else given_threshold)(scenario)
+        found = (best_threshold if searched else given_threshold)(scenario)
+        found.doubt[:] = found.doubt if has_tail_bounds(scenario) else NO_TAIL_BOUNDS
+        return found
     return (best_estimated_threshold if searched else given_estimated_threshold)(scenario)
 
 

@@ -42,6 +42,12 @@ def log_likelihood(model: Process, history: History) -> Numbers:
 
 def virtual_ages(model: Any, history: History) -> np.ndarray:
     """The virtual age at the start of each gap."""
+    if not model.has_kijima_ages:
+        ages = np.zeros(np.broadcast_shapes(model.batch_shape, history.gap.shape))
+        for k in range(2, int(history.k.max()) + 1):
+            rows = np.flatnonzero(history.k == k)
+            ages[..., rows] = model.next_age(ages[..., rows - 1], history.gap[rows - 1])
+        return ages
     if model.type == 1:
         return model.q * history.age
     # v_k is the sum of q^d x_(k-d); each pass doubles how far back it reaches.

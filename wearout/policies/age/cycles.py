@@ -31,9 +31,9 @@ class Costed:
     followed: np.ndarray
 
 
-def explodes(scenario: Scenario) -> bool:
+def may_explode(scenario: Scenario) -> bool:
     """Whether endlessly many failures may fit into any running time, however short."""
-    return any(not runs.endless and runs.distribution.support[0] == 0 for _, runs in scenario.uptime.kinds)  # type: ignore[attr-defined]
+    return any(not runs.endless and runs.shortest(np.float64(1)) == 0 for _, runs in scenario.uptime.kinds)
 
 
 class AgeCycles:
@@ -49,7 +49,7 @@ class AgeCycles:
         self.jumps = any(one.jumps for one in self.failures.values())
         self.landmarks = np.concatenate([one.landmarks for one in self.failures.values()])
         self._prices, self._planned = Prices.of(scenario), planned_loss(scenario)
-        self._unlimited = not explodes(scenario)
+        self._unlimited = not may_explode(scenario)
         self._repairs: dict[tuple[Scenario, float], np.ndarray] = {}
 
     def marks(self, low: float, high: float) -> np.ndarray:

@@ -46,12 +46,7 @@ class ExactFailures:
         """Ages between which the chances are smooth, with every atom and both ends of a bounded run."""
         runs, step = self.runs, 0.1 if self.rows == 1 else 0.25
         hazards = np.append(np.geomspace(1e-14, 0.1, 60), np.arange(0.4, 7 + self.rows**0.5, step) ** 2)
-        if not runs.independent:
-            ages = runs.age_at(hazards)
-        else:
-            base = runs.distribution
-            values = np.concatenate([base.from_log_survival(-hazards), base.support, base.atoms])
-            ages = runs.first_gap_from(values)
+        ages = runs.first_gap_landmarks(hazards)
         return np.unique(ages[(ages > 0) & (ages < 1e200)])
 
     def marks(self, low: float, high: float) -> np.ndarray:
@@ -89,8 +84,8 @@ class LatticeFailures:
 
     def __init__(self, runs: Any, rows: int, rate: float) -> None:
         self.runs, self.rate, self.unit = runs, rate, float(runs.mean(1)) * np.sqrt(1.1)
-        self.sampled = not runs.independent and runs.type == 2 and runs.q not in (0, 1)
-        self.jumps = runs.independent and not runs.distribution.has_density
+        self.sampled = not runs.independent and runs.age_per_running_time is None
+        self.jumps = runs.independent and not runs.has_density
         self.rows = min(rows, 512) if self.sampled else rows
         self.landmarks = np.empty(0)
         self._atom_points = min(2**14, max(2**12, 2**21 // self.rows))
@@ -174,7 +169,7 @@ class LatticeFailures:
                 scatter = np.sqrt(runs.variance(np.float64(1)))
                 fits = not scatter < min(_NARROW * self.unit, 8 * step)
             else:
-                ages = runs.q * reach * np.linspace(0, 1, 9)
+                ages = runs.age_per_running_time * reach * np.linspace(0, 1, 9)
                 quartiles = runs.gap_after(ages, -np.log([[0.75], [0.25]]))
                 fits = step <= np.diff(quartiles, axis=0).min() / 2 and runs.hazard_over(0.0, step) <= 0.05
             self._fits[band] = bool(fits)

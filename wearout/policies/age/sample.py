@@ -29,7 +29,7 @@ class EvenSample:
     def _add(self, k: int) -> None:
         runs, probabilities = self.runs, (self._spread + self._random.random()) % 1
         if runs.independent:
-            gap = runs.gap_from(np.float64(k), runs.distribution.quantile(probabilities, 1 - probabilities))
+            gap = runs.gap_at(np.float64(k), probabilities, 1 - probabilities)
         else:
             gap = self._gap_after(-np.log1p(-probabilities))
         gap = np.minimum(gap, 1e290)

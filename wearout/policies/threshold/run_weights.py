@@ -13,6 +13,7 @@ from wearout.policies.scenario import Scenario
 from wearout.processes.process import Tail
 
 _LEAST_WEIGHT = 1e-300
+_NEGLIGIBLE_WEIGHT = 1e-40
 
 
 @dataclass(frozen=True)
@@ -26,11 +27,18 @@ class Rest:
     limit: tuple[Numbers, Numbers]  # Of the loss rate, should the cycle never end.
 
 
+def has_tail_bounds(scenario: Scenario) -> bool:
+    """Whether the families bound the means of all late gaps, and the probabilities of late runs."""
+    means = all(gaps.overrides("growth", "tail") for _, gaps in (*scenario.uptime.kinds, *scenario.repair_time.kinds))
+    return means and all(runs.overrides("order", "cdf_bounds") for _, runs in scenario.uptime.kinds)
+
+
 class RunWeights:
     """The state is the chance of having come so far with 0, 1, ... short runs in a row, times the discount."""
 
     def __init__(self, scenario: Scenario, consecutive: int) -> None:
         self.scenario, self.consecutive = scenario, consecutive
+        self._bounded = has_tail_bounds(scenario)
         self._steps = np.empty((6, 0))
         self._remainders: dict[int, tuple[Remainder, Stretch | None]] = {}
 
@@ -45,14 +53,26 @@ class RunWeights:
             long = uptime.survival(k, s)
         if self.consecutive == 1:
             weights = np.cumprod(np.vstack([state, long]), axis=0)
-            return block[:4], weights[:-1], _kept_alive(weights[-1:], weights)
+            return block[:4], weights[:-1], self._faded(weights[-1:], weights)
         short = np.maximum(block[5, :, None] - long, 0) if self.scenario.discounted else uptime.cdf(k, s)
         weights, state = np.empty(long.shape), state.copy()
         for weight, stays, goes_on in zip(weights, long, short, strict=True):
             np.add.reduce(state, out=weight)
             state[1:] = state[:-1] * goes_on
             state[0] = weight * stays
-        return block[:4], weights, _kept_alive(state, weights)
+        return block[:4], weights, self._faded(state, weights)
+
+    def _faded(self, state: np.ndarray, weights: np.ndarray) -> np.ndarray:
+        """A weight that fades away is rounded up, not to 0: growing gaps might still make up for it.
+
+        Where nothing bounds the late gaps no sum would then ever close, so it is dropped, and nothing is proved.
+        """
+        if not self._bounded:
+            return np.where(state.sum(axis=0) < _NEGLIGIBLE_WEIGHT, 0, state)
+        dead = state.sum(axis=0) < _LEAST_WEIGHT
+        if dead.any():
+            state[0, dead & ((weights > 0) & (weights < 1e-200)).any(axis=0)] = _LEAST_WEIGHT
+        return state
 
     def _block(self, done: int, count: int) -> np.ndarray:
         known = self._steps.shape[1]
@@ -114,14 +134,6 @@ class RunWeights:
             return np.minimum(np.minimum(times(tail.high, span / rarest), tail.total), growing)
 
         return side(1 / commonest, least), side(self.consecutive / rarest, most)
-
-
-def _kept_alive(state: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """A weight that fades away is rounded up, not to 0: growing gaps might still make up for it."""
-    dead = state.sum(axis=0) < _LEAST_WEIGHT
-    if dead.any():
-        state[0, dead & ((weights > 0) & (weights < 1e-200)).any(axis=0)] = _LEAST_WEIGHT
-    return state
 
 
 def _lasting_stop(short: Numbers, consecutive: int) -> Numbers:

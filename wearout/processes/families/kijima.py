@@ -60,7 +60,7 @@ class Kijima(VirtualAge):
     @cached_property
     def _means(self) -> AgeMeans | None:
         """For one model; None where age makes no difference."""
-        if self.q == 0:
+        if self.age_per_running_time == 0:
             return None
         means = self.shared("means", lambda: AgeMeans(self))
         return None if means.falls and means.rises else means
@@ -107,26 +107,26 @@ class Kijima(VirtualAge):
     @property
     def endless(self) -> Numbers:
         # Unless repairs multiply it, the age can only grow without limit if the running time does.
-        return (self.type == 1) | (self.q <= 1) | (self.limit > 0)
+        return (self.has_kijima_ages & ((self.type == 1) | (self.q <= 1))) | (self.limit > 0)
 
     @property
     def simplest(self) -> Process:
-        ageless = self.q == 0 or all(end == 1 for end in self.distribution.hazard_elasticity)
+        ageless = self.age_per_running_time == 0 or all(end == 1 for end in self.distribution.hazard_elasticity)
         return Renewal(distribution=self.distribution) if ageless else self
 
     def poisson_mean(self, age: Numbers, time: Numbers) -> Numbers | None:
-        return self.hazard_over(age, time) if self.q == 1 else None
+        return self.hazard_over(age, time) if self.age_per_running_time == 1 else None
 
     def stays_finite(self, k: float) -> bool:
         """Unless repairs multiply it, the age stays bounded in a bounded time, and so gaps cannot dwindle."""
         growth = self.distribution.hazard_growth
-        bounded_age = (self.type == 1 or self.q <= 1) and (k == 1 or np.isfinite(growth))
+        bounded_age = self.has_kijima_ages and (self.type == 1 or self.q <= 1) and (k == 1 or np.isfinite(growth))
         return bool(bounded_age or growth == 0)
 
     @property
     def explodes(self) -> bool:
         """The age grows like q^k, so a hazard that grows like a power of it shrinks the gaps geometrically."""
-        return bool(self.type == 2 and self.q > 1 and self.distribution.hazard_growth > 0)
+        return bool(self.has_kijima_ages and self.type == 2 and self.q > 1 and self.distribution.hazard_growth > 0)
 
     @cached_property
     def accuracy(self) -> float:

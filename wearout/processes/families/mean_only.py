@@ -1,10 +1,9 @@
 """Jiang's extended power-law and log-linear models, which give the mean time to each failure and nothing more."""
 
-from typing import NoReturn
+from abc import abstractmethod
 
 import numpy as np
 
-from wearout.errors import InputError
 from wearout.parameters import NON_NEGATIVE, POSITIVE, Domain, Numbers, parameter
 from wearout.processes.process import Process
 
@@ -16,12 +15,12 @@ class MeanOnly(Process):
     a: Numbers = parameter(NON_NEGATIVE, "the mean gap that the machine settles at")
     b: Numbers = parameter(POSITIVE, "the size of the early gaps above that")
 
-    def _curve(self, k: Numbers) -> Numbers:
-        raise NotImplementedError
+    @abstractmethod
+    def _curve(self, k: Numbers) -> Numbers: ...
 
+    @abstractmethod
     def _rise(self, k: Numbers) -> Numbers:
         """curve(k) - curve(k - 1), without the subtraction."""
-        raise NotImplementedError
 
     def total_time(self, k: Numbers) -> Numbers:
         return self.a * k + self.b * self._curve(np.asarray(k, float))
@@ -40,11 +39,6 @@ class MeanOnly(Process):
     @property
     def endless(self) -> Numbers:
         return True
-
-    def _refuse(self, *_: object, **__: object) -> NoReturn:
-        raise InputError(self.lacks_distribution)
-
-    variance = survival = cdf = density = draw = discounted_mean = _refuse
 
 
 class ExtendedPowerLaw(MeanOnly):

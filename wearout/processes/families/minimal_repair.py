@@ -20,6 +20,10 @@ class MinimalRepair(VirtualAge):
     q: ClassVar[float] = 1.0
     type: ClassVar[int] = 1
 
+    def check(self) -> None:
+        if not self.has_kijima_ages:
+            raise TypeError("the closed forms of minimal repair hold for no other next_age; extend Kijima instead")
+
     def over_ages(self, k: Numbers, x: Numbers, function: Callable[[Self, Numbers, Numbers], Numbers]) -> Numbers:
         later = np.greater(k, 1)
         shape = np.broadcast_shapes(np.shape(k), np.shape(x), self.batch_shape)

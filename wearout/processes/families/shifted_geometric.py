@@ -1,5 +1,6 @@
 """Jiang's three extensions: a geometric process moved up, turned over or moved down by a constant."""
 
+from abc import abstractmethod
 from functools import cached_property
 from typing import ClassVar
 
@@ -21,8 +22,8 @@ class ShiftedGeometric(RatioOrFactor, BasedProcess):
     sign: ClassVar[int] = 1
 
     @property
-    def shift(self) -> Numbers:
-        raise NotImplementedError
+    @abstractmethod
+    def shift(self) -> Numbers: ...
 
     @cached_property
     def _moving(self) -> Geometric:

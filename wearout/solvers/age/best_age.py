@@ -8,7 +8,7 @@ import numpy as np
 from wearout.errors import ParameterError
 from wearout.parameters import require
 from wearout.policies import Age, NthFailure, Scenario
-from wearout.policies.age.cycles import MOST_FAILURES, AgeCycles, explodes
+from wearout.policies.age.cycles import MOST_FAILURES, AgeCycles, may_explode
 from wearout.policies.age.hazard import has_closed_form
 from wearout.policies.nth_failure.counting import LAST_COUNT, Counting
 from wearout.policies.renewal_reward import Amounts
@@ -39,7 +39,11 @@ SAMPLED = (
 )
 SCANNED = " The ages were scanned, which does not rule out a narrow dip between them."
 CUT_SHORT = " Ages with more than {} failures in a cycle were not tried."
-PILES_UP = (
+MAY_EXPLODE = (
+    "is needed here. These runs may shrink so fast that endlessly many failures fit before a planned age, and the "
+    "expected cost would then be infinite; use n: auto"
+)
+EXPLODES = (
     "is needed here. These runs shrink so fast that endlessly many failures can fit before any planned age, so with "
     "no limit on the failures the expected repairs, and their cost, are infinite; use n: auto"
 )
@@ -80,7 +84,9 @@ def cycles_of(scenario: Scenario, usual_count: float = np.nan) -> AgeCycles:
     n = cast(Age, scenario.policy).n
     if isinstance(n, str):
         return AgeCycles(scenario, None, int(np.clip(8 * np.nan_to_num(usual_count, nan=64), 128, MOST_FAILURES)))
-    require(n is not None or not explodes(scenario), "policy.n", PILES_UP)
+    if n is None and may_explode(scenario):
+        proved = any(runs.explodes for _, runs in scenario.uptime.kinds)
+        raise ParameterError("policy.n", EXPLODES if proved else MAY_EXPLODE)
     return AgeCycles(scenario, np.inf if n is None else float(n))
 
 

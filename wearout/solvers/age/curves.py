@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from wearout.policies import Age, Scenario
-from wearout.policies.age.cycles import AgeCycles, explodes
+from wearout.policies.age.cycles import AgeCycles, may_explode
 from wearout.policies.age.hazard import HazardCycles, has_closed_form
 from wearout.solvers.optimum import Optimum
 
@@ -16,7 +16,7 @@ def _loss_rates(scenario: Scenario, optimum: Optimum) -> Callable[[np.ndarray], 
     held = replace(scenario, policy=Age(n=None if np.isnan(n) else n))
     if held.constrained or not has_closed_form(held):
         cycles = AgeCycles(held, np.inf if np.isnan(n) else n)
-        endless = np.isnan(n) and explodes(held)
+        endless = np.isnan(n) and may_explode(held)
         return lambda ages: np.full(len(ages), np.inf) if endless else cycles.at(ages).rate
 
     def closed(ages: np.ndarray) -> np.ndarray:

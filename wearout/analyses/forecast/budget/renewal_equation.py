@@ -30,8 +30,8 @@ class _LongCycleError(Exception):
 
 def applies(scenario: Scenario, rule: Rule) -> bool:
     """A lattice would smear a failure that falls exactly on a period's end, so runs must have a density."""
-    runs = all(gaps.independent and _has_density(gaps) for _, gaps in scenario.uptime.kinds)
-    repairs = all(g.independent and (_has_density(g) or _is_fixed(g)) for _, g in scenario.repair_time.kinds)
+    runs = all(gaps.independent and gaps.has_density for _, gaps in scenario.uptime.kinds)
+    repairs = all(g.independent and (g.has_density or _is_fixed(g)) for _, g in scenario.repair_time.kinds)
     return runs and repairs and rule.age == np.inf and rule.consecutive <= 32
 
 
@@ -53,10 +53,6 @@ def on_lattices(scenario: Scenario, rule: Rule, done: int, ends: np.ndarray) -> 
         scale = np.abs(found[-1][:, :-1]).max(axis=1, keepdims=True)
         if np.all(error[:, :-1] <= TOLERANCE * scale + _NEGLIGIBLE) or size > _LAST_SIZE or work > _MOST_WORK:
             return found[-1], error + 1e-9 * np.abs(found[-1])
-
-
-def _has_density(gaps: Process) -> bool:
-    return bool(getattr(getattr(gaps, "distribution", None), "has_density", False))
 
 
 def _is_fixed(gaps: Process) -> bool:
@@ -96,7 +92,7 @@ class _Circle:
         k, mean = np.float64(k), float(gaps.mean(k))
         if gaps.cdf(k, 0.0) > 1e-9:
             raise InputError(NEGATIVE_GAPS)
-        if not _has_density(gaps):
+        if not gaps.has_density:
             return self.constant(mean), 0.0
         probes = np.unique(np.geomspace(1, self.size, 24).round())
         cells = int(np.append(probes[gaps.survival(k, probes * self.step) < 1e-15], self.size)[0])
