@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Self
 
 from wearout.outputs.comparison.text import comparison_text
-from wearout.outputs.notebook import ShownAsTable
+from wearout.outputs.result import Result
 from wearout.outputs.rule_text import short_rule
 from wearout.outputs.solution.result import Solution, plain
 from wearout.outputs.tables import strict_json
@@ -101,7 +101,7 @@ class Option:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Comparison(ShownAsTable):
+class Comparison(Result):
     """Every policy at its own optimum, the best first. `print` it to read it in words.
 
     `best` is None where no rule is eligible. Each `saving` is against `baseline`, which is current practice if the

@@ -13,7 +13,7 @@ from wearout.outputs.fit import text as fit_text
 from wearout.outputs.fit import verdict as fit_verdict
 from wearout.outputs.fit.cautions import better_model, cautions
 from wearout.outputs.fit.scenario import scenario_block, scenario_text
-from wearout.outputs.notebook import ShownAsTable
+from wearout.outputs.result import Result
 from wearout.outputs.tables import strict_json
 from wearout.processes import Process
 
@@ -69,7 +69,7 @@ class FittedModel:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Fit(ShownAsTable):
+class Fit(Result):
     """What a log says: a verdict, the chosen model and all the others. `print` it to read it in words.
 
     `noun` is "run" or "repair". `repairs` is the fit of the log's repair durations, if it has any. `skipped` counts

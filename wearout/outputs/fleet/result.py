@@ -17,7 +17,7 @@ from wearout.analyses.fleet.programme import LIMIT_NAMES, Programme, Settings
 from wearout.analyses.fleet.queueing import queues
 from wearout.outputs.fleet.cautions import asset_warnings, queue_warning
 from wearout.outputs.fleet.text import fleet_text
-from wearout.outputs.notebook import ShownAsTable
+from wearout.outputs.result import Result
 from wearout.outputs.tables import strict_json
 from wearout.outputs.wording import Units
 from wearout.policies import Policy, Scenario
@@ -33,7 +33,7 @@ FEASIBLE, NO_PLAN = "feasible", "no_plan"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class FleetPlan(ShownAsTable):
+class FleetPlan(Result):
     """A policy for each asset, and what the shared limits cost. `print` it to read it in words."""
 
     scenario: Scenario

@@ -13,7 +13,7 @@ from wearout.analyses.forecast.next_failure import INTERVAL, NextFailure
 from wearout.analyses.forecast.spares import Demand
 from wearout.outputs.forecast.budget import budget_dict, budget_frame
 from wearout.outputs.forecast.text import forecast_text, forecast_warnings
-from wearout.outputs.notebook import ShownAsTable
+from wearout.outputs.result import Result
 from wearout.outputs.solution.result import Solution, plain
 from wearout.outputs.tables import strict_json
 from wearout.outputs.wording import Units
@@ -48,7 +48,7 @@ class PolicyBudget:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Forecast(ShownAsTable):
+class Forecast(Result):
     """The failures to expect. `print` it to read it in words.
 
     `spares`, `all_units` and `budget` are for all the units together, and the rest for one. Only `budget`, and

@@ -9,7 +9,7 @@ from wearout.analyses.decisions import Decision
 from wearout.analyses.sensitivity import OFF_BY, Effect
 from wearout.analyses.uncertainty import Uncertainty
 from wearout.outputs.input_names import input_name
-from wearout.outputs.notebook import ShownAsTable
+from wearout.outputs.result import Result
 from wearout.outputs.sensitivity.text import sensitivity_text
 from wearout.outputs.solution.result import Solution
 from wearout.outputs.spread import spread_dict
@@ -25,7 +25,7 @@ RULE_IS_FIXED = "The scenario's rule is fixed; this analysis is of the best rule
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Sensitivity(ShownAsTable):
+class Sensitivity(Result):
     """What drives the answer, how far it holds, and which decision is safest. `print` it to read it in words."""
 
     solution: Solution

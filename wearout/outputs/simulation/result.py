@@ -10,7 +10,7 @@ import numpy as np
 from wearout.analyses.simulation import Rule
 from wearout.analyses.tally import Ratio, Tally
 from wearout.outputs.cautions import scenario_warnings
-from wearout.outputs.notebook import ShownAsTable
+from wearout.outputs.result import Result
 from wearout.outputs.simulation.doubts import doubts
 from wearout.outputs.simulation.text import simulation_text
 from wearout.outputs.tables import strict_json
@@ -48,7 +48,7 @@ class Scatter:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Simulation(ShownAsTable):
+class Simulation(Result):
     """What a policy cost on random units, beside what the formula says. `print` it to read it in words.
 
     Only `cost_rate` and its `standard_error` are discounted. `solution` is the formula's answer, if there is one.

@@ -12,7 +12,7 @@ from wearout import solvers
 from wearout.analyses.in_service import InService, counted_failure, in_service
 from wearout.errors import InputError
 from wearout.outputs.cautions import warnings_of_each
-from wearout.outputs.notebook import ShownAsTable
+from wearout.outputs.result import Result
 from wearout.outputs.solution.text import solution_text
 from wearout.outputs.tables import strict_json
 from wearout.outputs.wording import Units
@@ -32,7 +32,7 @@ _KEYS = ("policy", "outcome", "parameters", "cost_rate", "bounds", "certified", 
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Solution(ShownAsTable):
+class Solution(Result):
     """When to replace, what that costs, and how sure the answer is. `print` it to read it in words.
 
     A figure that does not apply is None. For a Scenario that holds arrays, every figure is an array of the

@@ -1,0 +1,76 @@
+"""What the result of every verb must do."""
+
+import copy
+import dataclasses
+import json
+import pickle
+
+import numpy as np
+import pytest
+
+import wearout
+from tests.test_promises import ASSETS, LOG, PUMP
+from wearout.outputs.result import Result
+from wearout.processes import PowerLaw
+
+BATCH = wearout.Scenario(uptime=PowerLaw(shape=[2, 3], scale=100), costs=wearout.Costs(replacement=50, repair=8))
+RESULTS = {
+    "solve": lambda: wearout.solve(PUMP),
+    "batch": lambda: wearout.solve(BATCH),
+    "compare": lambda: wearout.compare(BATCH.take(0)),
+    "simulate": lambda: wearout.simulate(PUMP, cycles=500),
+    "sensitivity": lambda: wearout.sensitivity(PUMP, samples=64),
+    "fit": lambda: wearout.fit(LOG, process="geometric", family="weibull"),
+    "forecast": lambda: wearout.forecast(PUMP, horizon=100, with_policy=True),
+    "fleet": lambda: wearout.fleet(PUMP, ASSETS),
+}
+
+
+@pytest.fixture(params=RESULTS, scope="module")
+def result(request):
+    return RESULTS[request.param]()
+
+
+def parts(value):
+    """The value and all that is stored within it."""
+    yield value
+    if isinstance(value, dict | list | tuple):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from parts(item)
+    elif dataclasses.is_dataclass(value):
+        for field in dataclasses.fields(value):
+            yield from () if field.name.startswith("_") else parts(getattr(value, field.name))
+
+
+def test_nothing_in_it_can_be_changed(result):
+    names = [name for name in dir(result) if not name.startswith("_") and name != "model"]
+    tried = 0
+    for part in parts([getattr(result, name) for name in names]):
+        if isinstance(part, np.ndarray):
+            assert not part.flags.writeable
+        elif isinstance(part, dict | list) and (tried := tried + 1) > 1:  # The first is the list above.
+            with pytest.raises(TypeError, match="read-only"):
+                part.clear()
+    assert tried > 1
+    with pytest.raises(dataclasses.FrozenInstanceError):
+        result.warnings = []
+
+
+def test_its_dict_is_a_plain_copy(result):
+    assert isinstance(result, Result)
+    before = json.dumps(result.to_dict(), allow_nan=False)
+    for part in list(parts(result.to_dict())):
+        if isinstance(part, dict | list):
+            part.clear()
+    assert json.dumps(result.to_dict()) == before
+    assert json.loads(json.dumps(result.warnings)) == result.warnings
+    assert "<table" in result._repr_html_()
+
+
+def test_a_solution_can_be_copied_and_pickled():
+    solution = wearout.solve(PUMP)
+    with pytest.raises(TypeError, match="read-only"):
+        solution.parameters["n"] = 99
+    for twin in (copy.deepcopy(solution), pickle.loads(pickle.dumps(solution))):
+        assert twin.to_dict() == solution.to_dict()
+    assert solution.parameters | {"n": 99} == {"n": 99}

@@ -1,0 +1,55 @@
+"""What the result of every verb offers."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import cached_property, wraps
+from html import escape
+from typing import TYPE_CHECKING, Any
+
+from wearout.outputs.read_only import freeze_fields, read_only
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Result(ABC):
+    """A frozen dataclass with `warnings`, whose public fields and properties are read-only all the way down."""
+
+    def __post_init__(self) -> None:
+        freeze_fields(self)
+
+    def __init_subclass__(cls) -> None:
+        for name, member in list(vars(cls).items()):
+            if isinstance(member, cached_property) and not name.startswith("_"):
+                member.func = _read_only_answer(member.func)  # type: ignore[method-assign,unused-ignore]
+            elif isinstance(member, property) and member.fget and not name.startswith("_"):
+                setattr(cls, name, property(_read_only_answer(member.fget)))
+
+    @abstractmethod
+    def to_dict(self) -> dict[str, Any]:
+        """Strict JSON, as a copy that may be changed."""
+
+    @abstractmethod
+    def to_frame(self) -> "pd.DataFrame":
+        """The table that `--output` writes."""
+
+    @abstractmethod
+    def plot(self) -> Any:
+        """The picture that `--plot` draws."""
+
+    @abstractmethod
+    def __str__(self) -> str:
+        """The text that the command prints."""
+
+    def _repr_html_(self) -> str:
+        """For a notebook: the first paragraph, the table and the warnings."""
+        result: Any = self
+        lead = "" if getattr(result, "is_batch", False) else str(self).split("\n\n")[0]
+        table = self.to_frame().to_html(index=False, na_rep="", max_rows=60)
+        notes = "".join(f"<li>{escape(text)}</li>" for text in result.warnings[:20])
+        # Without these classes, a notebook would read the dollar signs in a user's text as mathematics.
+        return f'<div class="tex2jax_ignore mathjax_ignore"><p>{escape(lead)}</p>{table}<ul>{notes}</ul></div>'
+
+
+def _read_only_answer(method: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    return wraps(method)(lambda self: read_only(method(self)))
