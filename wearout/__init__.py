@@ -4,6 +4,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from wearout import policies as policies
+    from wearout import processes as processes
     from wearout.api.compare import compare as compare
     from wearout.api.fit import fit as fit
     from wearout.api.fleet import fleet as fleet
@@ -29,6 +31,8 @@ if TYPE_CHECKING:
     from wearout.policies.scenario import Costs as Costs
     from wearout.policies.scenario import FleetLimits as FleetLimits
     from wearout.policies.scenario import Scenario as Scenario
+
+    __version__: str
 
 # Each name is imported on first use, so that `wearout --help` loads no numerical library.
 _HOMES = {
@@ -58,19 +62,24 @@ _HOMES = {
     "solve": "api.solve",
     "sweep": "api.sweep",
 }
+_MODULES = ("policies", "processes")
 __all__ = list(_HOMES)
 
 
-def __getattr__(name: str) -> Any:
+def _lazy(name: str) -> Any:
     if name == "__version__":
         return import_module("importlib.metadata").version(__name__)
-    if name == "processes":
-        return import_module("wearout.processes")
+    if name in _MODULES:
+        return import_module(f"wearout.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module 'wearout' has no attribute {name!r}")
     globals()[name] = getattr(import_module(f"wearout.{_HOMES[name]}"), name)
     return globals()[name]
 
 
+if not TYPE_CHECKING:  # A type checker that saw this would accept any misspelt name.
+    __getattr__ = _lazy
+
+
 def __dir__() -> list[str]:
-    return [*_HOMES, "processes", "__version__"]
+    return [*_HOMES, *_MODULES, "__version__"]

@@ -5,18 +5,42 @@ The same declaration checks Python arguments, builds the scenario schema and fil
 
 import copy
 import dataclasses
-from collections.abc import Callable, Iterator
+import re
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import MISSING, dataclass
 from functools import cached_property
 from math import inf
-from typing import Any, ClassVar, Self, dataclass_transform
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, Protocol, Self, TypeVar, dataclass_transform
 
 import numpy as np
 
+from wearout.docstrings import entry, example_call, with_sections
 from wearout.errors import ParameterError
 
 # A float or an array of floats. numpy's own types cannot follow code that takes both.
 Numbers = Any
+Accepted = TypeVar("Accepted")
+
+
+class _HasArray(Protocol):
+    def __array__(self) -> Any: ...
+
+
+class Declared(Generic[Accepted]):
+    """Tells a type checker what a parameter takes, apart from the float64 that it then holds.
+
+    Not for a field that subclasses inherit: mypy would read it there as the type that it takes.
+    """
+
+    if TYPE_CHECKING:
+
+        def __get__(self, part: object, owner: object = None) -> Numbers: ...
+        def __set__(self, part: object, value: Accepted) -> None: ...
+
+
+_Numeric = float | _HasArray | Sequence[float] | Sequence[Sequence[float]] | None
+Number = Declared[_Numeric]
+NumberOrAuto = Declared[_Numeric | Literal["auto"]]
 
 
 @dataclass(frozen=True)
@@ -78,6 +102,11 @@ def keys_of(kind: type[Any]) -> dict[str, Key]:
     return kind._keys
 
 
+def given(part: "Parameters") -> dict[str, Any]:
+    """Every field as it was given, with None for one that follows from another."""
+    return {item.name: part.__dict__[item.name] for item in dataclasses.fields(part)}
+
+
 def require(holds: Numbers, key: str, reason: str) -> None:
     """Refuse the elements for which a rule does not hold."""
     if holds is not True and holds is not np.True_ and not np.all(holds):
@@ -94,11 +123,12 @@ class Parameters:
 
     # Groups of keys of which exactly one must be given.
     one_of: ClassVar[tuple[tuple[str, ...], ...]] = ()
+    example: ClassVar[str]  # Arguments that build one. A public class has its own, for its docstring.
     _keys: ClassVar[dict[str, Key]] = {}
 
     def __post_init__(self) -> None:
         for name, key in keys_of(type(self)).items():
-            value = getattr(self, name)
+            value = self.__dict__[name]
             if key.many:
                 value = tuple(value) if np.iterable(value) else ()
                 require(len(value) > 0, name, "must list at least one value")
@@ -106,9 +136,9 @@ class Parameters:
             elif value is not None or key.default is not None:
                 self.__dict__[name] = _checked(name, key, value)
         for group in self.one_of:
-            given = [name for name in group if getattr(self, name) is not None]
-            if len(given) != 1:
-                advice = "not both" if given else "neither is there"
+            present = [name for name in group if self.__dict__[name] is not None]
+            if len(present) != 1:
+                advice = "not both" if present else "neither is there"
                 raise ParameterError(group[-1], f"give either {' or '.join(group)}; {advice}")
         with np.errstate(all="ignore"):
             self.check()
@@ -135,7 +165,7 @@ class Parameters:
 
     def _arrays(self) -> Iterator[np.ndarray]:
         for name in keys_of(type(self)):
-            value = getattr(self, name)
+            value = self.__dict__[name]
             for item in value if isinstance(value, tuple) else (value,):
                 if isinstance(item, Parameters):
                     yield from item._arrays()
@@ -154,17 +184,38 @@ class Parameters:
             return self
         twin = copy.copy(self)
         twin.__dict__.clear()  # Cached values belong to the old batch.
-        twin.__dict__.update({f.name: mapped(getattr(self, f.name)) for f in dataclasses.fields(self)})
+        twin.__dict__.update({name: mapped(value) for name, value in given(self).items()})
         return twin
 
     def __init_subclass__(cls) -> None:
         dataclass(frozen=True, kw_only=True, eq=False, repr=False)(cls)
         cls._keys = {item.name: item.metadata["key"] for item in dataclasses.fields(cls) if item.metadata}
+        if cls.__doc__ and "example" in vars(cls):
+            cls.__doc__ = with_sections(
+                cls.__doc__, Parameters=_described(cls), Examples=example_call(cls.__name__, cls.example)
+            )
 
     def __repr__(self) -> str:
-        values = ((name, getattr(self, name)) for name in keys_of(type(self)))
+        values = ((name, self.__dict__[name]) for name in keys_of(type(self)))
         shown = (f"{n}={v.item() if isinstance(v, np.generic) else v!r}" for n, v in values if v is not None)
         return f"{type(self).__name__}({', '.join(shown)})"
+
+
+def _described(kind: type[Parameters]) -> str:
+    entries = []
+    for name, key in keys_of(kind).items():
+        takes, meaning = getattr(key.accepts, "__name__", "float or array_like"), key.meaning
+        if isinstance(key.accepts, tuple):
+            takes = f"{{{', '.join(map(repr, key.accepts))}}}"
+        elif isinstance(key.accepts, Domain):
+            meaning += f". It is {key.accepts}" + ', or "auto" to search for the best' * key.auto
+        for group in (group for group in kind.one_of if name in group):
+            meaning += f". Give either {' or '.join(group)}"
+        default = "" if key.default is MISSING else ", optional"
+        meaning += f". The default is {key.default}" * isinstance(key.default, int | float | str)
+        meaning = meaning.capitalize()[0] + meaning[1:] if re.match(r"[a-z]{2,} ", meaning) else meaning
+        entries.append(entry(f"{name} : {'list of ' * key.many}{takes}{default}", f"{meaning}."))
+    return "\n".join(entries)
 
 
 def _checked(name: str, key: Key, value: Any) -> Any:
@@ -193,4 +244,5 @@ def _number(name: str, domain: Domain, value: Any) -> Numbers:
     inside = domain.contains(array)
     if not inside.all():
         raise ParameterError(name, f"must be {domain}, not {array[~inside].flat[0]:g}", ~inside)
+    array.flags.writeable = False
     return array[()]

@@ -154,8 +154,16 @@ def _signature(name: str, function: object) -> str:
 
 
 def _prose(thing: object) -> Iterator[str]:
+    """The docstring's paragraphs, with its parameters and result as lists. The page has examples of its own."""
     for paragraph in (inspect.getdoc(thing) or "").split("\n\n"):
-        yield paragraph if paragraph.startswith("    ") else _plain(paragraph)
+        title, section, body = paragraph.partition("\n---")
+        if not section:
+            yield paragraph if paragraph.startswith("    ") else _plain(paragraph)
+        elif title in ("Parameters", "Returns"):
+            entries = re.findall(r"\n(\S+).*((?:\n    .*)+)", body)
+            lead = "Returns a " if title == "Returns" else "- "
+            lines = (f"{lead}`{name}`: {_plain(' '.join(text.split()))}" for name, text in entries)
+            yield "\n".join(textwrap.fill(line, 120, subsequent_indent="  ", break_on_hyphens=False) for line in lines)
 
 
 def _methods(kind: type) -> Iterator[str]:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
+from wearout.api.documented import documented
 from wearout.api.sources import Overrides, Source, fits_of, load
 from wearout.errors import InputError, ParameterError
 from wearout.outputs.comparison.result import REFUSED, SAME_AS_COUNTING, Comparison, Option
@@ -27,6 +28,10 @@ _ONLY_TWO = (
 )
 
 
+@documented(
+    returns=("Comparison", "Every policy at its own optimum, the best first."),
+    example=">>> wearout.compare(scenario).best.name\n'nth_failure'",
+)
 def compare(
     scenario: Source, *, overrides: Overrides = None, progress: Callable[[Sequence[Any]], Iterable[Any]] = iter
 ) -> Comparison:
@@ -34,7 +39,6 @@ def compare(
 
     If the scenario's own policy has all its values fixed, it is current practice, and savings are against it.
     Otherwise the text claims a saving only against what the scenario's log shows its owner doing.
-    `progress` wraps the list of policies to solve, as `tqdm` does.
     """
     source = load(scenario, overrides)
     base, fits = source.scenario, fits_of(source)

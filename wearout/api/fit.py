@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from wearout.api.documented import documented
 from wearout.errors import InputError
 from wearout.fitting.selection import Request, Selection
 from wearout.inputs.logs import Log, read_log
@@ -13,6 +14,17 @@ from wearout.progress import Progress
 Names = str | Sequence[str] | None
 
 
+@documented(
+    data=("path, DataFrame or list", "A failure log, or the gaps of one machine."),
+    process=("str or list of str", 'The processes to try, or "auto".'),
+    family=("str or list of str", 'The distributions to try, or "auto".'),
+    method=("str", "How to fit, as for `--method` of `wearout fit`."),
+    sequence=("str", 'For the semiparametric method, as in "power:0.5".'),
+    options=("any", "How to read the log, as the flags of `wearout fit` say."),
+    returns=("Fit", "A verdict, the chosen model and all the others."),
+    example='>>> wearout.fit([410, 350, 280, 300, 190, 170, 120, 130, 80, 60], "geometric", "weibull").chosen.process\n'
+    "'geometric'",
+)
 def fit(
     data: Any,
     process: Names = None,
@@ -23,12 +35,7 @@ def fit(
     progress: Progress = iter,
     **options: Any,
 ) -> Fit:
-    """Find whether a machine is getting worse, which model describes it, and how well that is known.
-
-    `data` is a path, a DataFrame or a list of gaps. `process` and `family` each take one name, several, or
-    "auto". `options` say how to read the log, as the flags of `wearout fit` do. `progress` wraps the list of
-    fits to make, as `tqdm` does. `sequence` is for the semiparametric method, as in "power:0.5".
-    """
+    """Find whether a machine is getting worse, which model describes it, and how well that is known."""
     request = read_request(process, family, method, sequence)
     log = read_log(data, log_options(options))
     selection = Selection(log.runs, request, progress)

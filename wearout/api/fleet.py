@@ -8,12 +8,27 @@ from typing import Any
 
 from wearout.analyses.fleet.easing import eased_limits
 from wearout.analyses.fleet.programme import Settings, check_solver
+from wearout.api.documented import documented
 from wearout.api.sources import Overrides, Source, fits_of, load
 from wearout.errors import InputError
 from wearout.inputs.assets import read_assets
 from wearout.outputs.fleet.result import FleetPlan, described_model
 
 
+@documented(
+    assets=("path or DataFrame", "One row for each asset, with the values in which it differs from the scenario."),
+    solver=("str", "The integer solver, by its name in Pyomo."),
+    time_limit=("float", "The longest that the search may take, in seconds."),
+    constrain=("callable", "Is called with each Pyomo model before it is solved, and may add constraints to it."),
+    sheet=("str", "The worksheet of a workbook."),
+    encoding=("str", "The encoding of a text file, if it is not detected."),
+    decimal=("str", "The decimal mark, if it is not detected."),
+    returns=("FleetPlan", "A policy for each asset, and what the shared limits cost."),
+    example=">>> import pandas as pd\n"
+    '>>> assets = pd.DataFrame({"asset": ["north", "south"], "costs.repair": [400, 800]})\n'
+    '>>> [row["parameters"]["n"] for row in wearout.fleet(scenario, assets).assets]\n'
+    "[18, 13]",
+)
 def fleet(
     scenario: Source,
     assets: Any,
@@ -26,11 +41,7 @@ def fleet(
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> FleetPlan:
-    """Choose one policy for each asset so that the total cost rate is least, within the scenario's `fleet` limits.
-
-    `assets` is a text file, a workbook or a DataFrame. `time_limit` bounds the search, in seconds. `constrain` is
-    called with each Pyomo model before it is solved, and may add constraints to it.
-    """
+    """Choose one policy for each asset so that the total cost rate is least, within the scenario's `fleet` limits."""
     if isinstance(time_limit, bool) or not isinstance(time_limit, Real) or not 0 < float(time_limit) < 1e9:
         raise InputError(f"time_limit: must be a number of seconds above 0, not {time_limit!r}")
     if decimal not in (None, ".", ","):

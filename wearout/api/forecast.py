@@ -10,6 +10,7 @@ from wearout.analyses.forecast.budget.budget import budget
 from wearout.analyses.forecast.failure_count.count import FailureCount, count_failures
 from wearout.analyses.forecast.next_failure import next_failure
 from wearout.api.arguments import whole_number
+from wearout.api.documented import documented
 from wearout.api.sources import Overrides, Source, fits_of, load
 from wearout.errors import InputError, ParameterError
 from wearout.outputs.forecast.result import Forecast, Outlook, PolicyBudget
@@ -21,6 +22,17 @@ from wearout.solvers.optimum import INFEASIBLE
 PERIODS = 10
 
 
+@documented(
+    horizon=("float", "The running time to look ahead; calendar time for the budget."),
+    tolerance=("float", "The widest that the bounds should lie apart, in failures."),
+    service_level=("float", "The probability with which the spares must suffice."),
+    units=("int", "How many like units share the spares."),
+    mission=("float", "A running time to get through without a failure."),
+    with_policy=("bool", "Add the budget under the scenario's policy. The spares are then those under the policy."),
+    periods=("int", "Into how many equal parts the budget cuts the horizon."),
+    returns=("Forecast", "The budget also comes unasked where the count has no mean."),
+    example=">>> wearout.forecast(scenario, horizon=500, with_policy=True).spares\n8",
+)
 def forecast(
     scenario: Source,
     horizon: float,
@@ -34,13 +46,7 @@ def forecast(
     seed: int = 0,
     overrides: Overrides = None,
 ) -> Forecast:
-    """The failures to expect in `horizon` of running time if every one is repaired, and the spares that they need.
-
-    `with_policy` adds the budget under the scenario's policy, in `periods` equal parts of `horizon` in calendar time,
-    and the spares are then those under the policy. The budget also comes unasked where the count has no mean.
-    `tolerance` is the widest that the bounds should lie apart, in failures. `mission` is a running time to get through
-    without a failure. `seed` matters only to what is simulated.
-    """
+    """The failures to expect if every one is repaired, and the spares that they need."""
     if not isinstance(with_policy, bool):
         raise InputError(f"with_policy: must be True or False, not {with_policy!r}; the policy is the scenario's")
     request = Outlook(

@@ -12,6 +12,7 @@ import numpy as np
 
 from wearout.analyses.decisions import decision_of
 from wearout.api.compare import compare
+from wearout.api.documented import documented
 from wearout.api.fleet import fleet
 from wearout.api.forecast import forecast
 from wearout.api.sampling import Variants, affordable
@@ -41,6 +42,13 @@ _MEANS_ONLY = "the model gives only the mean length of each run, so failures by 
 _NOT_POSSIBLE = "it could not be worked out for this model."
 
 
+@documented(
+    path=("path", "The file to write."),
+    assets=("path or DataFrame", "Adds a fleet plan, as for `fleet`."),
+    horizon=("float", "The budget's, in calendar time. The default is about two cycles."),
+    returns=("pathlib.Path", "The file that was written."),
+    example=">>> wearout.report(scenario, \"report.html\").name\n'report.html'",
+)
 def report(
     scenario: Source,
     path: str | os.PathLike[str],
@@ -51,10 +59,7 @@ def report(
     jobs: int = 1,
     progress: Progress = iter,
 ) -> Path:
-    """Write the decision, and all that supports it, as one HTML file that needs no network. Returns its path.
-
-    `assets` adds a fleet plan. `horizon` is the budget's, in calendar time; it defaults to about two cycles.
-    """
+    """Write the decision, and all that supports it, as one HTML file that needs no network."""
     if horizon is not None and (
         isinstance(horizon, bool) or not isinstance(horizon, Real) or not 0 < float(horizon) < 1e100
     ):

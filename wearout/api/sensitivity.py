@@ -9,6 +9,7 @@ from wearout.analyses.decisions import decision_of
 from wearout.analyses.sensitivity import effects
 from wearout.analyses.uncertainty import Quantile, Uncertainty, propagate
 from wearout.api.arguments import whole_number
+from wearout.api.documented import documented
 from wearout.api.sampling import Variants, affordable, bootstrap
 from wearout.api.solve import solution_of
 from wearout.api.sources import Overrides, Source, load
@@ -23,6 +24,11 @@ from wearout.solvers.work import Work
 _MOST_SAMPLES = 2**15
 
 
+@documented(
+    samples=("int", "How many plausible scenarios to draw. It is rounded up to a power of two."),
+    returns=("Sensitivity", "What drives the answer, how far it holds, and which decision is safest."),
+    example='>>> round(wearout.sensitivity(scenario).inputs["uptime.distribution.mean"]["elasticity"], 3)\n-1.0',
+)
 def sensitivity(
     scenario: Source,
     *,
@@ -33,11 +39,7 @@ def sensitivity(
     scheduler: str | None = None,
     progress: Progress = iter,
 ) -> Sensitivity:
-    """Vary each input of the scenario in turn; then all at once, if it has an `uncertainty` block or a fitted log.
-
-    `samples` is rounded up to a power of two. `jobs` spreads the work over cores, and `scheduler` over a Dask
-    cluster; neither changes the result.
-    """
+    """Vary each input in turn; then all at once, if the scenario has an `uncertainty` block or a fitted log."""
     work, source = Work(jobs, scheduler, progress), load(scenario, overrides)
     samples = None if samples is None else whole_number("samples", samples, 8, _MOST_SAMPLES)
     seed = whole_number("seed", seed, 0, 2**64)

@@ -4,6 +4,7 @@ from typing import Any
 
 from wearout.analyses.simulation import Rule, run_cycles
 from wearout.api.arguments import whole_number
+from wearout.api.documented import documented
 from wearout.api.sources import Overrides, Source, fits_of, load
 from wearout.errors import InputError
 from wearout.outputs.simulation.doubts import endless
@@ -18,6 +19,11 @@ from wearout.solvers.optimum import INFEASIBLE, NEVER_REPLACE
 MOST_CYCLES = 10**9
 
 
+@documented(
+    cycles=("int", "How many lives to draw: 100,000 by default, or fewer where each holds hundreds of failures."),
+    returns=("Simulation", "The simulated cost beside the formula's."),
+    example=">>> wearout.simulate(scenario, cycles=2000).agrees\nTrue",
+)
 def simulate(
     scenario: Source,
     *,
@@ -26,11 +32,7 @@ def simulate(
     overrides: Overrides = None,
     progress: Progress = iter,
 ) -> Simulation:
-    """Play the scenario's policy out on random units, and set the cost beside the formula's.
-
-    A policy with `auto` values is solved first. `cycles` defaults to 100,000, or fewer where each holds hundreds of
-    failures. The same `seed` gives the same result. `progress` wraps the list of batches, as `tqdm` does.
-    """
+    """Play the scenario's policy out on random units. A policy with `auto` values is solved first."""
     cycles = None if cycles is None else whole_number("cycles", cycles, 2, MOST_CYCLES)
     seed = whole_number("seed", seed, 0, 2**128)
     source = load(scenario, overrides)

@@ -3,18 +3,19 @@
 from dataclasses import replace
 from functools import partial
 
+from wearout.api.documented import documented
 from wearout.api.sources import Overrides, Source, fits_of, load
 from wearout.inputs import ScenarioFile
 from wearout.outputs.solution.result import Solution
 from wearout.solvers import optimise
 
 
+@documented(
+    returns=("Solution", "A Scenario that holds arrays gives a Solution of arrays of the same shape."),
+    example=">>> wearout.solve(scenario).parameters\n{'n': 13}",
+)
 def solve(scenario: Source, *, overrides: Overrides = None) -> Solution:
-    """Find when to replace, what that costs, and how sure the answer is.
-
-    `scenario` is a path, a mapping or a Scenario. `overrides` changes values in it by dotted path, as in
-    `{"costs.replacement": 4000}`. A Scenario that holds arrays gives a Solution of arrays of the same shape.
-    """
+    """Find when to replace, what that costs, and how sure the answer is."""
     return solution_of(load(scenario, overrides))
 
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from wearout.api.documented import documented
 from wearout.api.sources import Overrides, Source, fits_of, load
 from wearout.errors import InputError
 from wearout.inputs import ScenarioFile, parse_variation
@@ -28,6 +29,11 @@ if TYPE_CHECKING:
 Piece = tuple[np.ndarray, Solution | str]
 
 
+@documented(
+    vary=("mapping", "The values for each dotted path. The default is the scenario's `sweep` block."),
+    returns=("pandas.DataFrame", "One row for each combination. The last path changes fastest."),
+    example='>>> wearout.sweep(scenario, {"costs.repair": [400, 800]})["n"].tolist()\n[18, 13]',
+)
 def sweep(
     scenario: Source,
     vary: Mapping[str, Any] | None = None,
@@ -37,11 +43,9 @@ def sweep(
     scheduler: str | None = None,
     progress: Progress = iter,
 ) -> "pd.DataFrame":
-    """Solve every combination of the values in `vary` ({dotted path: values}), one row for each.
+    """Solve every combination of the values in `vary`.
 
-    `vary` defaults to the scenario's `sweep` block. The last path changes fastest. A point that the model
-    cannot take gets the outcome "invalid", with the reason under `note`, and spoils no other. `jobs` spreads the work
-    over cores, and `scheduler` over a Dask cluster; neither changes the result.
+    A point that the model cannot take gets the outcome "invalid", with the reason under `note`, and spoils no other.
     """
     work, base = Work(jobs, scheduler, progress), load(scenario, overrides)
     if base.scenario.batch_shape:

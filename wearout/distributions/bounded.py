@@ -10,7 +10,7 @@ from wearout.distributions.distribution import Distribution
 from wearout.errors import InputError
 from wearout.numerics.arithmetic import pick
 from wearout.numerics.tolerances import ONE_GAP_REACHES, QUADRATURE_ACCURACY
-from wearout.parameters import NON_NEGATIVE, POSITIVE, Numbers, parameter, require
+from wearout.parameters import NON_NEGATIVE, POSITIVE, Number, Numbers, parameter, require
 
 
 class OnInterval(Distribution):
@@ -38,13 +38,14 @@ class Uniform(OnInterval):
     """Every value from low to high is as likely."""
 
     name = "uniform"
-    low: Numbers = parameter(NON_NEGATIVE, "the lowest value")
-    high: Numbers = parameter(POSITIVE, "the highest value")
+    example = "low=50, high=150"
+    low: Number = parameter(NON_NEGATIVE, "the lowest value")
+    high: Number = parameter(POSITIVE, "the highest value")
 
-    def cdf(self, x: Numbers) -> Numbers:
+    def _cdf(self, x: Numbers) -> Numbers:
         return self._share_below(x)
 
-    def survival(self, x: Numbers) -> Numbers:
+    def _survival(self, x: Numbers) -> Numbers:
         return self._share_above(x)
 
     def log_density(self, x: Numbers) -> Numbers:
@@ -54,7 +55,7 @@ class Uniform(OnInterval):
     def least_density(self) -> Numbers:
         return 1 / (self.high - self.low)
 
-    def quantile(self, below: Numbers, above: Numbers) -> Numbers:
+    def _quantile(self, below: Numbers, above: Numbers) -> Numbers:
         return self.low * above + self.high * below
 
     def log_moment(self, power: Numbers) -> Numbers:
@@ -74,23 +75,24 @@ class Beta(OnInterval):
     """Density proportional to (x - low)^(a - 1) (high - x)^(b - 1)."""
 
     name = "beta"
+    example = "a=2, b=3, low=0, high=200"
     accuracy = QUADRATURE_ACCURACY
-    a: Numbers = parameter(POSITIVE, "the first shape; a larger one favours high values")
-    b: Numbers = parameter(POSITIVE, "the second shape; a larger one favours low values")
-    low: Numbers = parameter(NON_NEGATIVE, "the lowest value", 0)
-    high: Numbers = parameter(POSITIVE, "the highest value", 1)
+    a: Number = parameter(POSITIVE, "the first shape; a larger one favours high values")
+    b: Number = parameter(POSITIVE, "the second shape; a larger one favours low values")
+    low: Number = parameter(NON_NEGATIVE, "the lowest value", 0)
+    high: Number = parameter(POSITIVE, "the highest value", 1)
 
-    def cdf(self, x: Numbers) -> Numbers:
+    def _cdf(self, x: Numbers) -> Numbers:
         return special.betainc(self.a, self.b, self._share_below(x))
 
-    def survival(self, x: Numbers) -> Numbers:
+    def _survival(self, x: Numbers) -> Numbers:
         return special.betainc(self.b, self.a, self._share_above(x))
 
     def log_density(self, x: Numbers) -> Numbers:
         rise = special.xlogy(self.a - 1, self._share_below(x)) + special.xlogy(self.b - 1, self._share_above(x))
         return self._inside(x, rise - special.betaln(self.a, self.b))
 
-    def quantile(self, below: Numbers, above: Numbers) -> Numbers:
+    def _quantile(self, below: Numbers, above: Numbers) -> Numbers:
         lower = below < 0.5
         near, far = pick(lower, self.a, self.b), pick(lower, self.b, self.a)
         probability = np.minimum(below, above)
@@ -133,18 +135,18 @@ class Listed(Distribution):
         atoms = self.atoms
         return atoms.reshape(len(atoms), *[1] * (dimensions + 1 - atoms.ndim), *atoms.shape[1:])
 
-    def cdf(self, x: Numbers) -> Numbers:
+    def _cdf(self, x: Numbers) -> Numbers:
         if self.atoms.ndim == 1:
             return np.searchsorted(self.atoms, x * ONE_GAP_REACHES) / len(self.atoms)
         return np.mean(self._along_first_axis(np.ndim(x)) < x * ONE_GAP_REACHES, axis=0)
 
-    def survival(self, x: Numbers) -> Numbers:
+    def _survival(self, x: Numbers) -> Numbers:
         return 1 - self.cdf(x)
 
     def log_density(self, x: Numbers) -> Numbers:
         raise InputError(f"the family {self.name} has no density; use a continuous family such as weibull")
 
-    def quantile(self, below: Numbers, above: Numbers) -> Numbers:
+    def _quantile(self, below: Numbers, above: Numbers) -> Numbers:
         count = len(self.atoms)
         place = np.minimum(np.asarray(below * count).astype(int), count - 1)
         atoms = self._along_first_axis(place.ndim)
@@ -186,7 +188,8 @@ class Constant(Listed):
     """Always the same value."""
 
     name = "constant"
-    value: Numbers = parameter(NON_NEGATIVE, "the value")
+    example = "value=8"
+    value: Number = parameter(NON_NEGATIVE, "the value")
 
     @cached_property
     def atoms(self) -> np.ndarray:
@@ -197,6 +200,7 @@ class Empirical(Listed):
     """One of the listed values, each as likely as the others."""
 
     name = "empirical"
+    example = "values=[4, 6, 6, 12]"
     values: tuple[Numbers, ...] = parameter(NON_NEGATIVE, "the observed values", many=True)
 
     @cached_property

@@ -6,7 +6,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from wearout.numerics.arithmetic import annuity_factor, pick
+from wearout.distributions.derived import drop_derived
+from wearout.numerics.arithmetic import annuity_factor, pick, quiet
 from wearout.numerics.quadrature import integrate_unit
 from wearout.numerics.tolerances import CLOSED_FORM_ACCURACY
 from wearout.parameters import Numbers, Parameters
@@ -20,12 +21,68 @@ class Distribution(Parameters):
     # The relative error that bounds must allow for in each figure.
     accuracy: ClassVar[float] = CLOSED_FORM_ACCURACY
 
+    def __post_init__(self) -> None:
+        for group in self.one_of:
+            drop_derived(self, group)
+        super().__post_init__()
+
+    @cached_property
+    def mean(self) -> Numbers:
+        """The mean, however the distribution was given."""
+        return self.average
+
+    @quiet
     def cdf(self, x: Numbers) -> Numbers:
-        """P(Y < x) for x >= 0. Strict, because a run of exactly s is not shorter than s."""
+        """P(Y < x). Strict, because a run of exactly s is not shorter than s."""
+        return self._cdf(np.maximum(x, 0.0))
+
+    @quiet
+    def survival(self, x: Numbers) -> Numbers:
+        """P(Y >= x)."""
+        return self._survival(np.maximum(x, 0.0))
+
+    def sf(self, x: Numbers) -> Numbers:
+        """The survival function, 1 - cdf(x)."""
+        return self.survival(x)
+
+    @quiet
+    def pdf(self, x: Numbers) -> Numbers:
+        """The density."""
+        return np.where(np.less(x, 0) | np.isinf(x), 0, np.exp(self.log_density(np.maximum(x, 0.0))))[()]
+
+    @quiet
+    def hazard(self, x: Numbers) -> Numbers:
+        """The failure rate at age x, pdf(x) / sf(x); NaN beyond the highest value."""
+        return np.where(np.less(x, 0), 0, np.exp(self.log_hazard(np.maximum(x, 0.0))))[()]
+
+    def quantile(self, below: Numbers, above: Numbers = None) -> Numbers:
+        """The x with the probability `below` under it. `above` is 1 - below, and may be given to keep its digits."""
+        return self.ppf(below) if above is None else self._quantile(below, above)
+
+    @quiet
+    def ppf(self, probability: Numbers) -> Numbers:
+        """The inverse of `cdf`, so that ppf(0.1) is the B10 life; NaN outside 0 to 1."""
+        valid = np.greater_equal(probability, 0) & np.less_equal(probability, 1)
+        below = np.where(valid, probability, 0.5)
+        found = np.where(below == 1, self.support[1], self.quantile(below, 1 - below))
+        return np.where(valid, found, np.nan)[()]
+
+    # A family gives these three, which may take it that their arguments are in range, and the two after them.
+
+    def _cdf(self, x: Numbers) -> Numbers:
         raise NotImplementedError
 
-    def survival(self, x: Numbers) -> Numbers:
-        """P(Y >= x) for x >= 0."""
+    def _survival(self, x: Numbers) -> Numbers:
+        raise NotImplementedError
+
+    def _quantile(self, below: Numbers, above: Numbers) -> Numbers:
+        raise NotImplementedError
+
+    def log_density(self, x: Numbers) -> Numbers:
+        raise NotImplementedError
+
+    def log_moment(self, power: Numbers) -> Numbers:
+        """ln E Y^power for any real power; infinite where the integral diverges."""
         raise NotImplementedError
 
     def at_most(self, x: Numbers) -> Numbers:
@@ -53,17 +110,6 @@ class Distribution(Parameters):
             return near
         steepness = np.log(self.log_survival(x * np.exp(1e-4)) / self.log_survival(x * np.exp(-1e-4))) / 2e-4
         return np.where(spent > 1e5, np.where(np.isinf(spent), np.inf, np.log(steepness * spent / x)), near)[()]
-
-    def log_density(self, x: Numbers) -> Numbers:
-        raise NotImplementedError
-
-    def quantile(self, below: Numbers, above: Numbers) -> Numbers:
-        """The x with the chance `below` under it. `above` is 1 - below, given apart to keep its digits."""
-        raise NotImplementedError
-
-    def log_moment(self, power: Numbers) -> Numbers:
-        """ln E Y^power for any real power; infinite where the integral diverges."""
-        raise NotImplementedError
 
     @property
     def support(self) -> tuple[Numbers, Numbers]:
@@ -157,7 +203,7 @@ class Distribution(Parameters):
     def coerce(cls, value: Any) -> Any:
         if isinstance(value, Distribution):
             return value
-        if hasattr(value, "dist") and hasattr(value, "logpdf"):
+        if hasattr(value, "logpdf") and (hasattr(value, "dist") or hasattr(value, "iccdf")):
             from wearout.distributions.scipy_adapter import from_scipy
 
             return from_scipy(value)

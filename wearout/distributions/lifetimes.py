@@ -5,9 +5,10 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
+from wearout.distributions.derived import deriving
 from wearout.distributions.distribution import Distribution
 from wearout.numerics.arithmetic import annuity_factor, pick, times
-from wearout.parameters import POSITIVE, Numbers, parameter, require
+from wearout.parameters import POSITIVE, Number, Numbers, parameter, require
 
 _UNDERFLOW = -600  # A log survival near which the survival itself is lost.
 
@@ -21,6 +22,7 @@ def _minus_log(above: Numbers, below: Numbers) -> Numbers:
     return np.where(below < 0.5, -np.log1p(-below), -np.log(above))
 
 
+@deriving(mean=lambda self: self.average, scale=lambda self: self.size)
 class ShapeAndScale(Distribution):
     """Y = scale U, where U has one shape parameter. Subclasses describe U."""
 
@@ -38,7 +40,7 @@ class ShapeAndScale(Distribution):
     @cached_property
     def size(self) -> Numbers:
         """The scale, however it was given."""
-        return self.scale if self.mean is None else self.mean * np.exp(-self.unit_log_moment(1.0))
+        return self.scale if vars(self)["mean"] is None else self.mean * np.exp(-self.unit_log_moment(1.0))
 
     def log_moment(self, power: Numbers) -> Numbers:
         return power * np.log(self.size) + self.unit_log_moment(power)
@@ -48,15 +50,16 @@ class Weibull(ShapeAndScale):
     """P(Y >= x) = exp(-(x / scale)^shape)."""
 
     name = "weibull"
+    example = "shape=2, scale=100"
 
     @property
     def hazard_rises(self) -> Numbers:
         return self.shape > 1
 
-    def cdf(self, x: Numbers) -> Numbers:
+    def _cdf(self, x: Numbers) -> Numbers:
         return -np.expm1(-((x / self.size) ** self.shape))
 
-    def survival(self, x: Numbers) -> Numbers:
+    def _survival(self, x: Numbers) -> Numbers:
         return np.exp(-((x / self.size) ** self.shape))
 
     def log_survival(self, x: Numbers) -> Numbers:
@@ -78,7 +81,7 @@ class Weibull(ShapeAndScale):
         rise = (self.shape - 1) * log_unit if np.all(self.shape != 1) else times(self.shape - 1, log_unit)
         return np.log(self.shape / self.size) + rise - np.exp(self.shape * log_unit)
 
-    def quantile(self, below: Numbers, above: Numbers) -> Numbers:
+    def _quantile(self, below: Numbers, above: Numbers) -> Numbers:
         return self.size * _minus_log(above, below) ** (1 / self.shape)
 
     def unit_log_moment(self, power: Numbers) -> Numbers:
@@ -89,15 +92,16 @@ class Gamma(ShapeAndScale):
     """Density proportional to x^(shape - 1) exp(-x / scale)."""
 
     name = "gamma"
+    example = "shape=3, mean=100"
 
     @property
     def hazard_rises(self) -> Numbers:
         return self.shape > 1
 
-    def cdf(self, x: Numbers) -> Numbers:
+    def _cdf(self, x: Numbers) -> Numbers:
         return special.gammainc(self.shape, x / self.size)
 
-    def survival(self, x: Numbers) -> Numbers:
+    def _survival(self, x: Numbers) -> Numbers:
         return special.gammaincc(self.shape, x / self.size)
 
     def log_survival(self, x: Numbers) -> Numbers:
@@ -145,7 +149,7 @@ class Gamma(ShapeAndScale):
         unit = np.minimum(x / self.size, 1e300)
         return special.xlogy(self.shape - 1, unit) - unit - special.gammaln(self.shape) - np.log(self.size)
 
-    def quantile(self, below: Numbers, above: Numbers) -> Numbers:
+    def _quantile(self, below: Numbers, above: Numbers) -> Numbers:
         shape, below, above = np.broadcast_arrays(self.shape, below, above)
         unit, lower = np.empty(below.shape), below < 0.5
         unit[lower] = special.gammaincinv(shape[lower], below[lower])
@@ -166,11 +170,12 @@ class LogLogistic(ShapeAndScale):
     """P(Y >= x) = 1 / (1 + (x / scale)^shape)."""
 
     name = "loglogistic"
+    example = "shape=3, scale=100"
 
-    def cdf(self, x: Numbers) -> Numbers:
+    def _cdf(self, x: Numbers) -> Numbers:
         return special.expit(self.shape * np.log(x / self.size))
 
-    def survival(self, x: Numbers) -> Numbers:
+    def _survival(self, x: Numbers) -> Numbers:
         return special.expit(-self.shape * np.log(x / self.size))
 
     def log_survival(self, x: Numbers) -> Numbers:
@@ -191,7 +196,7 @@ class LogLogistic(ShapeAndScale):
         unit = np.minimum(x / self.size, 1e300)
         return np.log(self.shape / self.size) + special.xlogy(self.shape - 1, unit) + 2 * self.log_survival(x)
 
-    def quantile(self, below: Numbers, above: Numbers) -> Numbers:
+    def _quantile(self, below: Numbers, above: Numbers) -> Numbers:
         return self.size * (below / above) ** (1 / self.shape)
 
     def unit_log_moment(self, power: Numbers) -> Numbers:
@@ -202,16 +207,21 @@ class Exponential(Distribution):
     """P(Y >= x) = exp(-x / mean)."""
 
     name = "exponential"
-    mean: Numbers = parameter(POSITIVE, "the mean, in time units")
+    example = "mean=100"
+    mean: Number = parameter(POSITIVE, "the mean, in time units")
+
+    @property
+    def scale(self) -> Numbers:
+        return self.mean
 
     @property
     def hazard_rises(self) -> Numbers:
         return False
 
-    def cdf(self, x: Numbers) -> Numbers:
+    def _cdf(self, x: Numbers) -> Numbers:
         return -np.expm1(-x / self.mean)
 
-    def survival(self, x: Numbers) -> Numbers:
+    def _survival(self, x: Numbers) -> Numbers:
         return np.exp(-x / self.mean)
 
     def log_survival(self, x: Numbers) -> Numbers:
@@ -237,33 +247,39 @@ class Exponential(Distribution):
     def log_density(self, x: Numbers) -> Numbers:
         return -x / self.mean - np.log(self.mean)
 
-    def quantile(self, below: Numbers, above: Numbers) -> Numbers:
+    def _quantile(self, below: Numbers, above: Numbers) -> Numbers:
         return self.mean * _minus_log(above, below)
 
     def log_moment(self, power: Numbers) -> Numbers:
         return power * np.log(self.mean) + _log_gamma(1 + power)
 
 
+@deriving(mean=lambda self: self.average, median=lambda self: np.exp(self.log_median))
 class LogNormal(Distribution):
     """ln Y is normal with standard deviation sigma."""
 
     name = "lognormal"
+    example = "sigma=0.5, median=100"
     one_of = (("median", "mean"),)
-    sigma: Numbers = parameter(POSITIVE, "the standard deviation of the logarithm")
-    median: Numbers = parameter(POSITIVE, "the median, in time units", None)
-    mean: Numbers = parameter(POSITIVE, "the mean, in time units", None)
+    sigma: Number = parameter(POSITIVE, "the standard deviation of the logarithm")
+    median: Number = parameter(POSITIVE, "the median, in time units", None)
+    mean: Number = parameter(POSITIVE, "the mean, in time units", None)
 
     @cached_property
     def log_median(self) -> Numbers:
-        return np.log(self.median) if self.mean is None else np.log(self.mean) - self.sigma**2 / 2
+        return np.log(self.median) if vars(self)["mean"] is None else np.log(self.mean) - self.sigma**2 / 2
+
+    @property
+    def scale(self) -> Numbers:
+        return self.median
 
     def _score(self, x: Numbers) -> Numbers:
         return (np.log(x) - self.log_median) / self.sigma
 
-    def cdf(self, x: Numbers) -> Numbers:
+    def _cdf(self, x: Numbers) -> Numbers:
         return special.ndtr(self._score(x))
 
-    def survival(self, x: Numbers) -> Numbers:
+    def _survival(self, x: Numbers) -> Numbers:
         return special.ndtr(-self._score(x))
 
     def log_survival(self, x: Numbers) -> Numbers:
@@ -279,12 +295,12 @@ class LogNormal(Distribution):
     def log_density(self, x: Numbers) -> Numbers:
         return pick(x > 0, -(self._score(x) ** 2) / 2 - np.log(x * self.sigma * np.sqrt(2 * np.pi)), -np.inf)
 
-    def quantile(self, below: Numbers, above: Numbers) -> Numbers:
+    def _quantile(self, below: Numbers, above: Numbers) -> Numbers:
         score = special.ndtri(np.minimum(below, above)) * np.where(below < above, 1, -1)
         return np.exp(self.log_median + self.sigma * score)
 
     def log_moment(self, power: Numbers) -> Numbers:
-        if self.mean is None:
+        if vars(self)["mean"] is None:
             return power * self.log_median + (power * self.sigma) ** 2 / 2
         return power * np.log(self.mean) + power * (power - 1) * self.sigma**2 / 2  # Exact for the mean itself.
 
@@ -293,8 +309,9 @@ class Pareto(Distribution):
     """P(Y >= x) = (scale / x)^shape for x above the scale."""
 
     name = "pareto"
-    shape: Numbers = parameter(POSITIVE, "the tail index; the mean is finite above 1")
-    scale: Numbers = parameter(POSITIVE, "the smallest value")
+    example = "shape=3, scale=50"
+    shape: Number = parameter(POSITIVE, "the tail index; the mean is finite above 1")
+    scale: Number = parameter(POSITIVE, "the smallest value")
 
     def log_survival(self, x: Numbers) -> Numbers:
         return -self.shape * np.log(np.maximum(x / self.scale, 1))
@@ -302,16 +319,16 @@ class Pareto(Distribution):
     def from_log_survival(self, log_survival: Numbers) -> Numbers:
         return self.scale * np.exp(-log_survival / self.shape)
 
-    def cdf(self, x: Numbers) -> Numbers:
+    def _cdf(self, x: Numbers) -> Numbers:
         return np.abs(np.expm1(self.log_survival(x)))
 
-    def survival(self, x: Numbers) -> Numbers:
+    def _survival(self, x: Numbers) -> Numbers:
         return np.exp(self.log_survival(x))
 
     def log_density(self, x: Numbers) -> Numbers:
         return pick(x >= self.scale, np.log(self.shape / x) + self.log_survival(x), -np.inf)
 
-    def quantile(self, below: Numbers, above: Numbers) -> Numbers:
+    def _quantile(self, below: Numbers, above: Numbers) -> Numbers:
         return self.scale * above ** (-1 / self.shape)
 
     def log_moment(self, power: Numbers) -> Numbers:

@@ -1,4 +1,4 @@
-"""Frozen scipy.stats distributions as our own."""
+"""The distributions of scipy.stats as our own."""
 
 from collections.abc import Callable
 from functools import cached_property
@@ -26,8 +26,11 @@ _UNSHIFTED_TWINS: dict[str, Callable[..., Distribution]] = {
 
 
 def from_scipy(frozen: Any) -> Distribution:
-    if not hasattr(frozen.dist, "pdf"):
+    newer = not hasattr(frozen, "dist")
+    if any("Discrete" in kind.__name__ for kind in type(frozen).__mro__) or not (newer or hasattr(frozen.dist, "pdf")):
         raise TypeError("must be continuous; for a list of values use Empirical")
+    if newer:
+        return FrozenScipy(frozen=_OlderNames(frozen))
     names = [*(frozen.dist.shapes or "").replace(",", " ").split(), "loc", "scale"]
     given = {"loc": 0, "scale": 1, **dict(zip(names, frozen.args, strict=False)), **frozen.kwds}
     name, low = frozen.dist.name, given.pop("loc")
@@ -37,6 +40,16 @@ def from_scipy(frozen: Any) -> Distribution:
     if name in _UNSHIFTED_TWINS and not np.any(low):
         return _UNSHIFTED_TWINS[name](**given)
     return FrozenScipy(frozen=frozen)
+
+
+class _OlderNames:
+    """One of scipy's newer random variables, with the methods of a frozen distribution."""
+
+    def __init__(self, variable: Any) -> None:
+        self.variable = variable
+        self.cdf, self.sf, self.logsf, self.logpdf = variable.cdf, variable.ccdf, variable.logccdf, variable.logpdf
+        self.ppf, self.isf = variable.icdf, variable.iccdf
+        self.mean, self.var, self.support = variable.mean, variable.variance, variable.support
 
 
 class FrozenScipy(Distribution):
@@ -51,10 +64,10 @@ class FrozenScipy(Distribution):
         require(np.ndim(low) == 0, "distribution", "this scipy distribution takes numbers here, not arrays")
         require(low >= 0, "distribution", "must be valid and never below 0; shift or truncate it")
 
-    def cdf(self, x: Numbers) -> Numbers:
+    def _cdf(self, x: Numbers) -> Numbers:
         return self.frozen.cdf(x)
 
-    def survival(self, x: Numbers) -> Numbers:
+    def _survival(self, x: Numbers) -> Numbers:
         return self.frozen.sf(x)
 
     def log_survival(self, x: Numbers) -> Numbers:
@@ -63,7 +76,7 @@ class FrozenScipy(Distribution):
     def log_density(self, x: Numbers) -> Numbers:
         return self.frozen.logpdf(x)
 
-    def quantile(self, below: Numbers, above: Numbers) -> Numbers:
+    def _quantile(self, below: Numbers, above: Numbers) -> Numbers:
         # Many of scipy's distributions find the upper quantile from 1 - above, which then rounds to 1.
         upper = self.frozen.isf(above)
         upper = np.where(np.isfinite(upper), upper, self.frozen.isf(np.maximum(above, 1e-15)))
@@ -127,6 +140,8 @@ class FrozenScipy(Distribution):
         return np.float64(low), np.float64(high)
 
     def __repr__(self) -> str:
+        if isinstance(self.frozen, _OlderNames):
+            return repr(self.frozen.variable)
         given = [
             *map(repr, self.frozen.args),
             *(f"{key}={value!r}" for key, value in self.frozen.kwds.items()),

@@ -1,7 +1,7 @@
 """The parametric bootstrap: logs like the real one are drawn from the fitted model, and fitted again."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import fields, replace
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -14,7 +14,7 @@ from wearout.fitting.likelihood.maximum import FAMILIES, LINEAR, design_of, fit_
 from wearout.fitting.likelihood.regression import regress
 from wearout.fitting.model import LIKELIHOOD, NUMERICAL_FAULTS, ModelFit
 from wearout.numerics.arithmetic import quiet
-from wearout.parameters import Parameters
+from wearout.parameters import Parameters, given
 from wearout.processes import PROCESSES, Process
 
 Spread = Callable[[Callable[[Any], Any], Sequence[Any]], list[Any]]
@@ -174,7 +174,7 @@ def _levelled(model: Any, history: History) -> Process | None:
 def _form(part: Any) -> Any:
     """What two models must share to stand in one batch: everything but their numbers."""
     if isinstance(part, Parameters):
-        return type(part), _form(tuple(getattr(part, item.name) for item in fields(part)))
+        return type(part), _form(tuple(given(part).values()))
     return (
         tuple(map(_form, part)) if isinstance(part, tuple) else None if isinstance(part, float | np.ndarray) else part
     )
@@ -183,9 +183,7 @@ def _form(part: Any) -> Any:
 def _joined(parts: Sequence[Any]) -> Any:
     first = parts[0]
     if isinstance(first, Parameters):
-        return replace(
-            first, **{item.name: _joined([getattr(one, item.name) for one in parts]) for item in fields(first)}
-        )
+        return replace(first, **{name: _joined([vars(one)[name] for one in parts]) for name in given(first)})
     if isinstance(first, tuple):
         return tuple(map(_joined, zip(*parts, strict=True)))
     return np.hstack(parts) if isinstance(first, float | np.ndarray) else first

@@ -2,7 +2,7 @@
 
 from typing import ClassVar
 
-from wearout.parameters import COUNT, POSITIVE, Domain, Numbers, Parameters, keys_of, parameter
+from wearout.parameters import COUNT, POSITIVE, Domain, NumberOrAuto, Parameters, keys_of, parameter
 
 
 class Policy(Parameters):
@@ -25,23 +25,28 @@ class NthFailure(Policy):
     """Repair the first n - 1 failures and replace at the n-th (Lam 1988)."""
 
     name = "nth_failure"
-    n: Numbers = parameter(COUNT, "the failure at which to replace", "auto", auto=True)
+    example = "n=9"
+    n: NumberOrAuto = parameter(COUNT, "the failure at which to replace", "auto", auto=True)
 
 
 class Threshold(Policy):
     """Replace at the failure that ends so many runs in a row shorter than s (Bordes and Mercier 2013, 4.3 and 5)."""
 
     name = "threshold"
-    s: Numbers = parameter(POSITIVE, "a run shorter than this is too short", "auto", auto=True)
-    consecutive: Numbers = parameter(Domain(1, 1000, whole=True), "how many short runs in a row it takes", 1, auto=True)
+    example = 's="auto", consecutive=2'
+    s: NumberOrAuto = parameter(POSITIVE, "a run shorter than this is too short", "auto", auto=True)
+    consecutive: NumberOrAuto = parameter(
+        Domain(1, 1000, whole=True), "how many short runs in a row it takes", 1, auto=True
+    )
 
 
 class Age(Policy):
     """Replace as planned at an operating age, or at the n-th failure if that comes sooner."""
 
     name = "age"
-    age: Numbers = parameter(POSITIVE, "the running time at which to replace as planned", "auto", auto=True)
-    n: Numbers = parameter(
+    example = 'age="auto", n=10'
+    age: NumberOrAuto = parameter(POSITIVE, "the running time at which to replace as planned", "auto", auto=True)
+    n: NumberOrAuto = parameter(
         COUNT, "the failure at which to replace if it comes sooner; none by default", None, auto=True
     )
 

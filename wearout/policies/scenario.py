@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from wearout.parameters import FRACTION, NON_NEGATIVE, Domain, Numbers, Parameters, keys_of, parameter, require
+from wearout.parameters import FRACTION, NON_NEGATIVE, Domain, Number, Numbers, Parameters, keys_of, parameter, require
 from wearout.policies.rules import Age, NthFailure, Policy
 from wearout.processes import Process
 
@@ -14,12 +14,13 @@ from wearout.processes import Process
 class Costs(Parameters):
     """What failures and replacements cost, and what running earns."""
 
-    replacement: Numbers = parameter(NON_NEGATIVE, "price of one replacement")
-    planned_replacement: Numbers = parameter(NON_NEGATIVE, "price of one at a planned age, if it is another", None)
-    repair: Numbers = parameter(NON_NEGATIVE, "price of one repair", 0)
-    repair_per_time: Numbers = parameter(NON_NEGATIVE, "cost per time unit under repair", 0)
-    replacement_per_time: Numbers = parameter(NON_NEGATIVE, "cost per time unit under replacement", 0)
-    reward_per_time: Numbers = parameter(NON_NEGATIVE, "earnings per time unit while running", 0)
+    example = "replacement=5000, repair=800"
+    replacement: Number = parameter(NON_NEGATIVE, "price of one replacement")
+    planned_replacement: Number = parameter(NON_NEGATIVE, "price of one at a planned age, if it is another", None)
+    repair: Number = parameter(NON_NEGATIVE, "price of one repair", 0)
+    repair_per_time: Number = parameter(NON_NEGATIVE, "cost per time unit under repair", 0)
+    replacement_per_time: Number = parameter(NON_NEGATIVE, "cost per time unit under replacement", 0)
+    reward_per_time: Number = parameter(NON_NEGATIVE, "earnings per time unit while running", 0)
 
     def check(self) -> None:
         for name in keys_of(type(self)):
@@ -34,30 +35,33 @@ class Costs(Parameters):
 class Constraints(Parameters):
     """What a policy must achieve to be chosen."""
 
-    min_availability: Numbers = parameter(FRACTION, "the least share of the time that the machine must run", 0)
+    example = "min_availability=0.9"
+    min_availability: Number = parameter(FRACTION, "the least share of the time that the machine must run", 0)
 
 
 class FleetLimits(Parameters):
     """What all the assets of a fleet share."""
 
-    replacement_budget_per_time: Numbers = parameter(NON_NEGATIVE, "the most to spend on replacements, per time", None)
-    repair_crews: Numbers = parameter(NON_NEGATIVE, "the most units under repair, on average", None)
-    min_availability: Numbers = parameter(FRACTION, "the least mean availability of the fleet", None)
+    example = "repair_crews=2"
+    replacement_budget_per_time: Number = parameter(NON_NEGATIVE, "the most to spend on replacements, per time", None)
+    repair_crews: Number = parameter(NON_NEGATIVE, "the most units under repair, on average", None)
+    min_availability: Number = parameter(FRACTION, "the least mean availability of the fleet", None)
 
 
 class Scenario(Parameters):
     """A replacement problem. Any number in it may be an array, which makes it a batch of problems."""
 
+    example = "uptime=PowerLaw(shape=2, scale=100), costs=Costs(replacement=5000, repair=800)"
     uptime: Process = parameter(Process, "the runs between failures")
     repair_time: Process = parameter(Process, "how long repairs take: a process, or a number", 0)
-    replacement_time: Numbers = parameter(NON_NEGATIVE, "how long a replacement takes", 0)
+    replacement_time: Number = parameter(NON_NEGATIVE, "how long a replacement takes", 0)
     costs: Costs = parameter(Costs, "what failures and replacements cost, and what running earns")
     policy: Policy = parameter(Policy, "when to replace", NthFailure())
-    discount_rate: Numbers = parameter(NON_NEGATIVE, "the continuous interest rate, per time unit", 0)
+    discount_rate: Number = parameter(NON_NEGATIVE, "the continuous interest rate, per time unit", 0)
     constraints: Constraints = parameter(Constraints, "what a policy must achieve", Constraints())
-    failures_so_far: Numbers = parameter(Domain(0, 1e9, whole=True), "failures of the unit now in service", None)
+    failures_so_far: Number = parameter(Domain(0, 1e9, whole=True), "failures of the unit now in service", None)
     fleet: FleetLimits = parameter(FleetLimits, "limits that a fleet shares; only fleet uses them", FleetLimits())
-    tolerance: Numbers = parameter(Domain(1e-9, 0.1), "the relative gap that the bounds must close to", 1e-6)
+    tolerance: Number = parameter(Domain(1e-9, 0.1), "the relative gap that the bounds must close to", 1e-6)
     name: str | None = None
     time_unit: str | None = None
     money_unit: str | None = None

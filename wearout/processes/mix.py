@@ -6,14 +6,15 @@ from functools import cached_property, reduce
 import numpy as np
 
 from wearout.numerics.arithmetic import pick, quiet, times
-from wearout.parameters import FRACTION, Numbers, Parameters, parameter, require
+from wearout.parameters import FRACTION, Number, Numbers, Parameters, parameter, require
 from wearout.processes.process import Process, Tail
 
 
 class Kind(Parameters):
     """One kind of unit."""
 
-    share: Numbers = parameter(FRACTION, "the share of new units that are of this kind")
+    example = "share=0.3, process=Renewal(distribution=Exponential(mean=40))"
+    share: Number = parameter(FRACTION, "the share of new units that are of this kind")
     process: Process = parameter(Process, "the gaps of such a unit", inline=True)
 
 
@@ -21,6 +22,7 @@ class Mix(Process):
     """Gap k on its own is a mixture. Gaps are independent only within a kind, so policies work kind by kind."""
 
     name = "mix"
+    example = "mix=[Kind(share=0.3, process=2), Kind(share=0.7, process=8)]"
     mix: tuple[Kind, ...] = parameter(Kind, "the kinds of unit, with shares that add up to 1", many=True)
 
     def check(self) -> None:

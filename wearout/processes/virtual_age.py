@@ -2,14 +2,13 @@
 
 from abc import abstractmethod
 from collections.abc import Callable
-from dataclasses import fields
 from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 
 from wearout.numerics.arithmetic import quiet, times
-from wearout.parameters import Numbers, Parameters, require
+from wearout.parameters import Numbers, Parameters, given, require
 from wearout.processes.age_grid import AgeGrid, exponential_rule
 from wearout.processes.process import Process
 
@@ -99,10 +98,10 @@ class VirtualAge(Process):
 
     @quiet
     def density(self, k: Numbers, x: Numbers) -> Numbers:
-        def given(model: Self, age: Numbers, x: Numbers) -> Numbers:
+        def at_age(model: Self, age: Numbers, x: Numbers) -> Numbers:
             return times(np.exp(-model.hazard_over(age, x)), model.hazard(age + x))
 
-        return np.where(np.less(x, 0), 0, np.maximum(self.over_ages(k, np.maximum(x, 0), given), 0))[()]
+        return np.where(np.less(x, 0), 0, np.maximum(self.over_ages(k, np.maximum(x, 0), at_age), 0))[()]
 
     @quiet
     def variance(self, k: Numbers) -> Numbers:
@@ -180,4 +179,4 @@ class VirtualAge(Process):
 def _identity(part: Any) -> Any:
     if not isinstance(part, Parameters):
         return part
-    return type(part), *(_identity(getattr(part, item.name)) for item in fields(part))
+    return type(part), *map(_identity, given(part).values())

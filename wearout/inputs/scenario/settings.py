@@ -130,7 +130,7 @@ def _as_block(node: Any, base: Any) -> Mapping[Any, Any]:
         raise ValueError(f"this path goes on below the value {shown(node)}; set that value as a whole")
     part = base.coerce(node)  # type: ignore[attr-defined]
     tag = {family.tag: part.name} if family else {}
-    block = tag | {name: getattr(part, name) for name in keys_of(part.__class__)}
+    block = tag | {name: vars(part)[name] for name in keys_of(part.__class__)}
     if inline := inline_key(part.__class__):
         block |= _as_block(block.pop(inline), keys_of(part.__class__)[inline].accepts)
     return block

@@ -90,5 +90,5 @@ def _at(node: Any, steps: list[str]) -> Any:
             node = node[int(step)]
         else:
             inline = inline_key(node.__class__)
-            node = getattr(getattr(node, inline) if inline and step != "share" else node, step)
+            node = vars(getattr(node, inline) if inline and step != "share" else node)[step]
     return node

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from wearout.outputs.cautions import ranked
 from wearout.outputs.fit.cautions import cautions
 from wearout.outputs.fit.text import estimate_text
-from wearout.parameters import Domain, Parameters, keys_of
+from wearout.parameters import Domain, Parameters, given, keys_of
 from wearout.processes import Distribution, Process
 
 if TYPE_CHECKING:
@@ -31,7 +31,7 @@ def scenario_block(part: Parameters) -> dict[str, Any]:
     if isinstance(part, Process | Distribution):
         block["process" if isinstance(part, Process) else "family"] = part.name
     for name, key in keys_of(type(part)).items():
-        value = getattr(part, name)
+        value = given(part)[name]
         if value is not None:
             block[name] = [_plain(item, key.accepts) for item in value] if key.many else _plain(value, key.accepts)
     return block

@@ -20,7 +20,26 @@ _COUNTS = ("n", "consecutive")
 
 
 def plot_sweep(table: "pd.DataFrame", figure: "Figure | None" = None) -> "Figure":
-    """Draw the table from `sweep`: the best policy and its cost along one input, or a decision map of two."""
+    """Draw the table from `sweep`: the best policy and its cost along one input, or a decision map of two.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        As `sweep` returns it.
+    figure : matplotlib.figure.Figure, optional
+        The figure to draw on.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The picture that `wearout sweep --plot` draws.
+
+    Examples
+    --------
+    >>> import wearout
+    >>> scenario = {"uptime": {"process": "power_law", "shape": 2, "scale": 100}, "costs": {"replacement": 5000}}
+    >>> figure = wearout.plot_sweep(wearout.sweep(scenario, {"costs.repair": [400, 800, 1200]}))
+    """
     paths, keys = sweep_columns(table)
     moving = [path for path in paths if table[path].astype(str).nunique() > 1] or paths[:1]
     if len(moving) > 2:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from wearout.numerics.arithmetic import pick
-from wearout.parameters import REAL, Numbers, parameter
+from wearout.parameters import REAL, Number, Numbers, parameter
 from wearout.processes.scaled import ScaledProcess
 
 
@@ -11,9 +11,10 @@ class AlphaSeries(ScaledProcess):
     """Gap k is Y / k^e (Braun, Li and Zhao 2005; Yin and Wu 2022, Definition 4)."""
 
     name = "alpha_series"
+    example = "exponent=0.4, distribution=Weibull(shape=2, mean=100)"
     use = "The first repairs do most of the harm, and each later one matters less."
     source = "Braun, Li and Zhao 2005, in Yin and Wu 2022"
-    exponent: Numbers = parameter(REAL, "gap k is divided by k to this power: above 0 shortens it")
+    exponent: Number = parameter(REAL, "gap k is divided by k to this power: above 0 shortens it")
 
     def log_scale(self, k: Numbers) -> Numbers:
         return -self.exponent * np.log(k)

@@ -7,7 +7,7 @@ import numpy as np
 from wearout.numerics.arithmetic import bounded_exp, pick, quiet, times
 from wearout.numerics.quadrature import integrate_unit
 from wearout.numerics.tolerances import QUADRATURE_ACCURACY
-from wearout.parameters import REAL, Numbers, Parameters, parameter, require
+from wearout.parameters import REAL, Number, Numbers, Parameters, parameter, require
 from wearout.processes.process import BasedProcess, variance_from_log_moments
 
 _FARTHEST = 300  # ln(a_k / b_k) beyond which the base distribution is continued as a power law.
@@ -26,8 +26,9 @@ def _settled(slope: Numbers) -> Numbers:
 class Progression(Parameters):
     """A sequence that starts at 1: v^(k-1) for `geometric`, k^v for `power`."""
 
+    example = 'form="geometric", value=1.05'
     form: str = parameter(("geometric", "power"), "v^(k-1) or k^v")
-    value: Numbers = parameter(REAL, "the number v")
+    value: Number = parameter(REAL, "the number v")
 
     def check(self) -> None:
         require((self.value > 0) | (self.form == "power"), "value", "must be above 0 for the form geometric")
@@ -47,6 +48,10 @@ class DoubleRatio(BasedProcess):
     """
 
     name = "double_ratio"
+    example = (
+        'age=Progression(form="geometric", value=1.05), hazard=Progression(form="power", value=0.5), '
+        "distribution=Weibull(shape=2, mean=100)"
+    )
     use = "Each repair both speeds up the ageing and raises the hazard, by separate amounts."
     source = "Wu 2022, in Yin and Wu 2022"
     age: Progression = parameter(Progression, "a_k, which speeds up the ageing in gap k")

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from wearout.numerics.arithmetic import bounded_exp, interval_product, pick, quiet, times
-from wearout.parameters import Domain, Numbers, parameter, require
+from wearout.parameters import Domain, Number, Numbers, parameter, require
 from wearout.processes.process import BasedProcess, variance_from_log_moments
 from wearout.processes.scaled import RatioOrFactor
 
@@ -19,9 +19,10 @@ class DoublyGeometric(RatioOrFactor, BasedProcess):
     """
 
     name = "doubly_geometric"
+    example = "ratio=1.05, shape_exponent=0.3, distribution=Weibull(shape=2, mean=100)"
     use = "Repairs change the scatter of the gaps as well as their length. Its answer depends on the time unit."
     source = "Wu 2018, in Yin and Wu 2022"
-    shape_exponent: Numbers = parameter(Domain(-10, 10), "b: above 0 makes later gaps scatter less")
+    shape_exponent: Number = parameter(Domain(-10, 10), "b: above 0 makes later gaps scatter less")
 
     def check(self) -> None:
         require(

@@ -4,15 +4,16 @@ import numpy as np
 from scipy import special
 
 from wearout.numerics.arithmetic import pick, times
-from wearout.parameters import POSITIVE, Numbers, Parameters, parameter
+from wearout.parameters import POSITIVE, Number, Numbers, Parameters, parameter
 from wearout.processes.scaled import RatioOrFactor, ScaledProcess
 
 
 class Exponents(Parameters):
     """The rising sequence b_k: (k-1)^e for `power`, (ln k)^e for `log_power`, k^e for `index_power`."""
 
+    example = 'form="power", exponent=0.5'
     form: str = parameter(("power", "log_power", "index_power"), "(k-1)^e, (ln k)^e or k^e")
-    exponent: Numbers = parameter(POSITIVE, "the exponent e")
+    exponent: Number = parameter(POSITIVE, "the exponent e")
 
     def at(self, k: Numbers) -> Numbers:
         base = np.log(k) if self.form == "log_power" else k - (self.form == "power")
@@ -41,6 +42,7 @@ class ExtendedGeometric(RatioOrFactor, ScaledProcess):
     """Gap k is a^(b_k) Y, where a is the factor (Bordes and Mercier 2013, section 2.1)."""
 
     name = "extended_geometric"
+    example = 'factor=0.9, sequence=Exponents(form="power", exponent=0.5), distribution=Weibull(shape=2, mean=100)'
     use = "Wear that slows down or speeds up from one repair to the next, instead of keeping one percentage."
     source = "Bordes and Mercier 2013"
     sequence: Exponents = parameter(Exponents, "the exponents b_k of the factor")

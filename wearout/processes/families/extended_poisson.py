@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import expit
 
 from wearout.numerics.arithmetic import pick, quiet
-from wearout.parameters import FRACTION, POSITIVE, Domain, Numbers, parameter
+from wearout.parameters import FRACTION, POSITIVE, Domain, Number, Numbers, parameter
 from wearout.processes.scaled import ScaledProcess
 
 
@@ -12,11 +12,12 @@ class ExtendedPoisson(ScaledProcess):
     """Gap k is Y / (w a^(k-1) + (1 - w) b^(k-1)) (Yin and Wu 2022, Definition 6)."""
 
     name = "extended_poisson"
+    example = "weight=0.1, ratio_a=1.2, ratio_b=0.6, distribution=Exponential(mean=100)"
     use = "A bathtub: early faults die away while wear builds up, so gaps first grow and then shrink."
     source = "Wu and Clements-Croome 2006, in Yin and Wu 2022"
-    weight: Numbers = parameter(FRACTION, "the share w of a new unit's failures that follow ratio_a")
-    ratio_a: Numbers = parameter(POSITIVE, "the ratio a of wear: above 1 shortens the gaps")
-    ratio_b: Numbers = parameter(Domain(0, 1, open_low=True), "the ratio b at which early faults die away")
+    weight: Number = parameter(FRACTION, "the share w of a new unit's failures that follow ratio_a")
+    ratio_a: Number = parameter(POSITIVE, "the ratio a of wear: above 1 shortens the gaps")
+    ratio_b: Number = parameter(Domain(0, 1, open_low=True), "the ratio b at which early faults die away")
 
     @quiet
     def _log_terms(self, k: Numbers) -> tuple[Numbers, Numbers]:

@@ -12,6 +12,7 @@ class Renewal(ScaledProcess):
     """Gap k is Y: every repair is as good as new."""
 
     name = "renewal"
+    example = "distribution=Weibull(shape=2, mean=100)"
     use = "No wear: every repair is as good as new. The baseline that any trend has to beat."
     source = "classical renewal theory"
     identical = True
@@ -31,6 +32,7 @@ class Geometric(RatioOrFactor, ScaledProcess):
     """Gap k is Y / a^(k-1), where a is the ratio (Lam 1988)."""
 
     name = "geometric"
+    example = "ratio=1.05, distribution=Weibull(shape=2, mean=100)"
     use = "Each repair changes the gap by the same percentage. Start here."
     source = "Lam 1988"
 

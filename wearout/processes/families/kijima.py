@@ -8,7 +8,7 @@ import numpy as np
 
 from wearout.distributions.distribution import Distribution
 from wearout.numerics.arithmetic import pick, quiet
-from wearout.parameters import NON_NEGATIVE, Numbers, parameter, require
+from wearout.parameters import NON_NEGATIVE, Number, Numbers, parameter, require
 from wearout.processes.age_means import NEAR, AgeMeans
 from wearout.processes.families.geometric import Renewal
 from wearout.processes.process import Process
@@ -24,11 +24,12 @@ class Kijima(VirtualAge):
     """After a gap x the virtual age v becomes v + q x (type 1) or q (v + x) (type 2) (Kijima 1989)."""
 
     name = "kijima"
+    example = "type=1, q=0.4, distribution=Weibull(shape=2, mean=100)"
     use = "A repair takes back part of the ageing: of the last run only (type 1), or of the whole life (type 2)."
     source = "Kijima 1989"
     distribution: Distribution = parameter(Distribution, "the time to the first failure of a new unit")
     type: int = parameter((1, 2), "1: a repair acts on the last run's ageing; 2: on all ageing so far")
-    q: Numbers = parameter(NON_NEGATIVE, "the share of ageing left by a repair: 0 is as good as new, 1 as bad as old")
+    q: Number = parameter(NON_NEGATIVE, "the share of ageing left by a repair: 0 is as good as new, 1 as bad as old")
 
     def check(self) -> None:
         low, high = self.distribution.support

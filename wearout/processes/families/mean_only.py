@@ -4,7 +4,7 @@ from abc import abstractmethod
 
 import numpy as np
 
-from wearout.parameters import NON_NEGATIVE, POSITIVE, Domain, Numbers, parameter
+from wearout.parameters import NON_NEGATIVE, POSITIVE, Domain, Number, Numbers, parameter
 from wearout.processes.process import Process
 
 
@@ -45,9 +45,10 @@ class ExtendedPowerLaw(MeanOnly):
     """The mean time to failure j is a j + b j^c (Jiang, (3.8))."""
 
     name = "extended_power_law"
+    example = "a=20, b=100, c=0.5"
     use = "Wear that levels off slowly, where only the mean gaps are known. Serves nth_failure alone."
     source = "Jiang (3.8)"
-    c: Numbers = parameter(Domain(0, 1, open_low=True, open_high=True), "the power: the lower, the sooner it settles")
+    c: Number = parameter(Domain(0, 1, open_low=True, open_high=True), "the power: the lower, the sooner it settles")
 
     def _curve(self, k: Numbers) -> Numbers:
         return k**self.c
@@ -60,9 +61,10 @@ class ExtendedLogLinear(MeanOnly):
     """The mean time to failure j is a j + b ln(1 + j / c) (Jiang, (3.9))."""
 
     name = "extended_log_linear"
+    example = "a=20, b=100, c=3"
     use = "Wear that levels off after about c failures, where only the mean gaps are known. Serves nth_failure alone."
     source = "Jiang (3.9)"
-    c: Numbers = parameter(POSITIVE, "about how many failures it takes to settle half way")
+    c: Number = parameter(POSITIVE, "about how many failures it takes to settle half way")
 
     def _curve(self, k: Numbers) -> Numbers:
         return np.log1p(k / self.c)

@@ -9,7 +9,7 @@ from scipy import special
 from wearout.distributions.distribution import Distribution
 from wearout.distributions.lifetimes import Gamma, Weibull
 from wearout.numerics.arithmetic import pick, quiet
-from wearout.parameters import POSITIVE, Numbers, parameter
+from wearout.parameters import POSITIVE, Number, Numbers, parameter
 from wearout.processes.virtual_age import VirtualAge
 
 
@@ -52,10 +52,11 @@ class PowerLaw(MinimalRepair):
     """E N(t) = (t / scale)^shape. The k-th failure comes on average at scale Gamma(k + 1/shape) / Gamma(k)."""
 
     name = "power_law"
+    example = "shape=1.5, scale=100"
     use = "Crow-AMSAA: a repair fixes one part of many and leaves the machine as old as it was."
     source = "Crow 1974; Jiang (3.6)"
-    shape: Numbers = parameter(POSITIVE, "above 1 failures come ever faster; below 1 reliability grows")
-    scale: Numbers = parameter(POSITIVE, "the running time by which one failure is expected")
+    shape: Number = parameter(POSITIVE, "above 1 failures come ever faster; below 1 reliability grows")
+    scale: Number = parameter(POSITIVE, "the running time by which one failure is expected")
 
     @property
     def first_gap(self) -> tuple[Distribution, Numbers]:
@@ -108,10 +109,11 @@ class LogLinear(MinimalRepair):
     """E N(t) = a (e^(t/b) - 1). The mean of gap k is b times the integral of e^(-a u) (1 + u)^-k over u > 0."""
 
     name = "log_linear"
+    example = "a=5, b=500"
     use = "Repairs leave the machine as old as it was, and its failure rate grows by a fixed percentage a year."
     source = "Cox and Lewis 1966; Jiang (3.7)"
-    a: Numbers = parameter(POSITIVE, "sets the level: a new unit fails at the rate a / b")
-    b: Numbers = parameter(POSITIVE, "the running time in which the failure rate grows 2.72-fold")
+    a: Number = parameter(POSITIVE, "sets the level: a new unit fails at the rate a / b")
+    b: Number = parameter(POSITIVE, "the running time in which the failure rate grows 2.72-fold")
 
     @property
     def hazard_rises(self) -> Numbers:

@@ -18,6 +18,7 @@ class RateRandomized(BasedProcess):
     """Gap k is Z^(k-1) Y, with a new factor Z for each k (Asadi and Wu 2024, Definition 4)."""
 
     name = "rate_randomized"
+    example = "factor=Uniform(low=0.8, high=0.98), distribution=Weibull(shape=2, mean=100)"
     use = "Geometric wear where the quality of each repair is a matter of chance."
     source = "Asadi and Wu 2024"
     discounting_effort = 20_000

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import exprel
 
 from wearout.numerics.arithmetic import annuity_factor, over, pick, quiet, times
-from wearout.parameters import NON_NEGATIVE, POSITIVE, Numbers, parameter, require
+from wearout.parameters import NON_NEGATIVE, POSITIVE, Number, Numbers, parameter, require
 from wearout.processes.families.geometric import Geometric
 from wearout.processes.process import BasedProcess
 from wearout.processes.scaled import RatioOrFactor
@@ -116,9 +116,10 @@ class FloorGeometric(ShiftedGeometric):
     """Gap k is floor + factor^(k-1) Y (Jiang, EGP-1)."""
 
     name = "floor_geometric"
+    example = "floor=10, factor=0.8, distribution=Weibull(shape=2, mean=100)"
     use = "Wear that levels off: the gaps shrink towards a floor, not towards zero."
     source = "Jiang, EGP-1"
-    floor: Numbers = parameter(NON_NEGATIVE, "the length that the gaps shrink towards")
+    floor: Number = parameter(NON_NEGATIVE, "the length that the gaps shrink towards")
 
     @property
     def shift(self) -> Numbers:
@@ -129,10 +130,11 @@ class CeilingGeometric(ShiftedGeometric):
     """Gap k is ceiling - factor^(k-1) Y (Jiang, EGP-2)."""
 
     name = "ceiling_geometric"
+    example = "ceiling=20, factor=0.8, distribution=Uniform(low=5, high=15)"
     use = "Repair times that grow towards a ceiling, or reliability growth that levels off."
     source = "Jiang, EGP-2"
     sign = -1
-    ceiling: Numbers = parameter(POSITIVE, "the length that the gaps grow towards")
+    ceiling: Number = parameter(POSITIVE, "the length that the gaps grow towards")
 
     def check(self) -> None:
         negative = "makes the first mean gap negative; it must be at least the mean of the distribution"
@@ -148,9 +150,10 @@ class OffsetGeometric(ShiftedGeometric):
     """Gap k is factor^(k-1) Y - offset (Jiang, EGP-3)."""
 
     name = "offset_geometric"
+    example = "offset=2, factor=1.1, distribution=Uniform(low=5, high=15)"
     use = "Reliability growth that is fastest at first and never stops."
     source = "Jiang, EGP-3"
-    offset: Numbers = parameter(NON_NEGATIVE, "the length taken off every gap")
+    offset: Number = parameter(NON_NEGATIVE, "the length taken off every gap")
 
     def check(self) -> None:
         negative = "makes the first mean gap negative; it must be at most the mean of the distribution"

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from wearout.numerics.arithmetic import pick
-from wearout.parameters import COUNT, POSITIVE, Numbers, parameter, require
+from wearout.parameters import COUNT, POSITIVE, Number, Numbers, parameter, require
 from wearout.processes.process import in_words
 from wearout.processes.scaled import RatioOrFactor, ScaledProcess
 
@@ -14,8 +14,9 @@ from wearout.processes.scaled import RatioOrFactor, ScaledProcess
 class Segment(RatioOrFactor):
     """A stretch of gaps with one ratio."""
 
-    start: Numbers = parameter(COUNT, "the number of the segment's first gap")
-    multiplier: Numbers = parameter(POSITIVE, "that first gap, as a multiple of the base distribution", 1)
+    example = "start=6, ratio=1.1, multiplier=0.9"
+    start: Number = parameter(COUNT, "the number of the segment's first gap")
+    multiplier: Number = parameter(POSITIVE, "that first gap, as a multiple of the base distribution", 1)
 
     def log_scale(self, k: Numbers) -> Numbers:
         return np.log(self.multiplier) + (k - self.start) * self.log_factor
@@ -25,6 +26,7 @@ class ThresholdGeometric(ScaledProcess):
     """Gap k is multiplier Y / ratio^(k - start), in the last segment begun (Yin and Wu 2022, Definition 5)."""
 
     name = "threshold_geometric"
+    example = "segments=[Segment(start=1, ratio=1.2, multiplier=1)], distribution=Weibull(shape=2, mean=100)"
     use = "The trend changes at a known failure, as after an overhaul or a redesign."
     source = "Chan, Yu, Lam and Ho 2006, in Yin and Wu 2022"
     segments: tuple[Segment, ...] = parameter(Segment, "the stretches, in order; the first starts at 1", many=True)
