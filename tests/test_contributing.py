@@ -66,3 +66,10 @@ def test_the_contract_catches_a_false_bound(harmonic):
         contract.test_the_tail_bounds_hold_for_all_later_gaps(
             Overclaiming(step=0.25, distribution=Weibull(shape=2, mean=100))
         )
+
+
+def test_the_modules_that_it_names_exist():
+    root = Path(__file__).parent.parent
+    named = set(re.findall(r"`([\w/]+\.py)`", PAGE)) - {"wearout/processes/families/harmonic.py"}
+    assert len(named) > 25
+    assert not [path for path in named if not ((root / path).exists() or (root / "wearout" / path).exists())]

@@ -77,6 +77,11 @@ def test_classes_and_tables_keep_their_members(name):
     assert not set(PROMISED["members"][name].split()) - set(thing if isinstance(thing, dict) else dir(thing) + fields)
 
 
+def test_the_policies_are_in_their_module_too():
+    for name in ("NthFailure", "Threshold", "Age"):
+        assert getattr(wearout.policies, name) is public(name)
+
+
 def test_bad_input_is_a_value_error():
     assert issubclass(public("InputError"), ValueError)
 

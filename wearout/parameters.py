@@ -113,6 +113,10 @@ def require(holds: Numbers, key: str, reason: str) -> None:
         raise ParameterError(key, reason, np.logical_not(holds))
 
 
+# What makes a part of some class from another sort of argument, or raises TypeError. Its package fills this in.
+CONVERTERS: dict[type, Callable[[Any], Any]] = {}
+
+
 @dataclass_transform(kw_only_default=True, eq_default=False, frozen_default=True)
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Parameters:
@@ -149,9 +153,11 @@ class Parameters:
     @classmethod
     def coerce(cls, value: Any) -> Self:
         """Accept a Python argument where a part of this class is wanted."""
-        if not isinstance(value, cls):
+        if isinstance(value, cls):
+            return value
+        if cls not in CONVERTERS:
             raise TypeError(f"must be a {cls.__name__}, not {value!r}")
-        return value
+        return CONVERTERS[cls](value)
 
     @cached_property
     def batch_shape(self) -> tuple[int, ...]:

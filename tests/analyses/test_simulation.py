@@ -11,10 +11,11 @@ from typer.testing import CliRunner
 
 import wearout
 from tests.machines import UPTIMES, machine
-from wearout.analyses.simulation import Rule, run_cycles
+from wearout.analyses.simulation import run_cycles
 from wearout.analyses.tally import KEPT_CYCLES, Ratio
 from wearout.api.sources import load
 from wearout.cli import app
+from wearout.policies.stopping import Rule
 
 EXPONENTIAL = {"family": "exponential", "mean": 10}
 GEOMETRIC = machine(UPTIMES["geometric"], "nth_failure")

@@ -70,7 +70,7 @@ members:
   processes.PROCESSES: renewal geometric extended_geometric rate_randomized alpha_series threshold_geometric
     extended_poisson doubly_geometric double_ratio floor_geometric ceiling_geometric offset_geometric extended_power_law
     extended_log_linear power_law log_linear kijima
-  processes.Distribution: ""
+  processes.Distribution: mean cdf sf pdf ppf quantile hazard
   processes.Process: mean variance cdf survival density sample total_time mtbf has_distribution
 
 flags:

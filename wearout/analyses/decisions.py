@@ -25,10 +25,7 @@ def decision_of(policy: Policy, optimum: Optimum, row: int = 0) -> Decision:
         return None
     if optimum.outcome[row] == RUN_TO_FAILURE:
         return NthFailure(n=optimum.parameters["n"][row])
-    values = {key: column[row] for key, column in optimum.parameters.items()}
-    if isinstance(policy, Threshold) and (values["s"] == np.inf or values["consecutive"] > 1000):
-        return NthFailure(n=values["consecutive"])
-    return type(policy)(**{key: None if np.isnan(value) else value for key, value in values.items()})
+    return policy.decided({key: column[row] for key, column in optimum.parameters.items()})
 
 
 def decided_values(optimum: Optimum, key: str) -> np.ndarray:

@@ -6,7 +6,7 @@ import numpy as np
 
 from wearout.numerics.arithmetic import quiet, times
 from wearout.parameters import Numbers
-from wearout.policies import Scenario, Threshold
+from wearout.policies import Scenario
 from wearout.policies.nth_failure.counting import Counting
 from wearout.processes import Process
 from wearout.solvers.mixed_limits import best_within_reach
@@ -38,7 +38,7 @@ def counted_failure(optimum: Optimum) -> int | None:
         row = chosen["consecutive"]
         # A threshold that no run reaches makes every run short.
         return int(row) if chosen["s"] == np.inf or optimum.repairs_per_cycle[0] < row - 1 + 1e-9 else None
-    return None if np.isfinite(chosen.get("age", np.nan)) or np.isnan(chosen["n"]) else int(chosen["n"])
+    return None if np.isfinite(chosen.get("age", np.nan)) or np.isnan(chosen.get("n", np.nan)) else int(chosen["n"])
 
 
 @quiet
@@ -63,7 +63,7 @@ def in_service(scenario: Scenario, optimum: Optimum) -> InService:
         left = [_running_time(runs, done, n) for _, runs in kinds]
         mean = sum(share * time for (share, _), time in zip(kinds, left, strict=True))
         return _known(done, n - 1 - done, mean if done else new[1], left)
-    if isinstance(scenario.policy, Threshold) and scenario.independent:
+    if "s" in chosen and scenario.independent:
         repairs, left = np.transpose(
             [_until_short(runs, done, chosen["s"], chosen["consecutive"]) for _, runs in kinds]
         )

@@ -10,11 +10,10 @@ from wearout.analyses.decisions import Decision, costs_of, decision_of
 from wearout.errors import ParameterError
 from wearout.numerics.arithmetic import quiet
 from wearout.parameters import Domain
-from wearout.policies import NthFailure, Scenario
+from wearout.policies import Scenario
 from wearout.solvers.batches import INVALID, Build, is_quick, optimise_rows
-from wearout.solvers.curves import NEARLY
 from wearout.solvers.optimise import optimise
-from wearout.solvers.optimum import INFEASIBLE, Optimum
+from wearout.solvers.optimum import INFEASIBLE, NEARLY, Optimum
 from wearout.solvers.work import Work
 
 OFF_BY = 0.2
@@ -63,9 +62,9 @@ def misses(scenario: Scenario, decision: Decision) -> list[Miss]:
         return []
     found, key = [], decision.parameter_names[0]
     value = getattr(decision, key)
-    step = max(round(MISSED_BY * value), 1) if key == "n" else MISSED_BY * value
+    step = max(round(MISSED_BY * value), 1) if decision.is_whole(key) else MISSED_BY * value
     for early in (True, False):
-        moved = value - step if early != (key == "s") else value + step  # A longer threshold replaces sooner.
+        moved = value + decision.later * (-step if early else step)
         try:
             other = optimise(replace(scenario.unconstrained, policy=replace(decision, **{key: moved})))
         except ParameterError:
@@ -92,7 +91,7 @@ def _effect(build: Build, optimum: Optimum, one: Input) -> Effect:
     # A far later optimum need not be counted out exactly to know that it is another.
     terms = 2 ** int(np.log2(200 * np.nan_to_num(optimum.repairs_per_cycle[0], posinf=0) + 2**14))
     margin = partial(_margin, lambda columns: replace(build(columns), most_terms=terms), one.path, optimum, decision)
-    whole = decision is None or isinstance(decision, NthFailure)
+    whole = decision is None or decision.counts_only
     low, high = (_last_stable(margin, one, _ladder(scenario, one, side), whole, is_quick(scenario)) for side in (-1, 1))
     certified = (best.certified | (best.outcome == INVALID)).all()
     return Effect(
@@ -114,7 +113,7 @@ def _regrets(build: Build, path: str, values: np.ndarray, decision: Decision, be
 def _margin(build: Build, path: str, optimum: Optimum, decision: Decision, values: np.ndarray) -> np.ndarray:
     """Above 0 where the decision no longer holds, and NaN where the value is invalid."""
     best = optimise_rows(build, {path: values})
-    if decision is None or isinstance(decision, NthFailure):
+    if decision is None or decision.counts_only:
         same = best.outcome == optimum.outcome[0]
         for key in {"n", "consecutive"} & best.parameters.keys():
             same &= ~(best.parameters[key] != optimum.parameters[key]) | (decision is None)

@@ -5,15 +5,14 @@ and applies the rule as a person would.
 """
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
 from wearout.analyses.tally import DrawnCycles, Tally
 from wearout.errors import InputError
-from wearout.numerics.tolerances import ONE_GAP_REACHES
 from wearout.parameters import Numbers
 from wearout.policies.scenario import Scenario
+from wearout.policies.stopping import Rule
 from wearout.processes import Process
 from wearout.progress import Progress
 
@@ -21,16 +20,6 @@ USUAL_CYCLES, FEWEST_USUAL_CYCLES = 100_000, 1000
 _USUAL_FAILURES = 3e7  # A few seconds' work. Unless told how many cycles to run, stop near here.
 _TRIAL_CYCLES = 16
 _BLOCK = 2**16  # Gaps in memory at one time.
-
-
-@dataclass(frozen=True)
-class Rule:
-    """Replace at failure `n`, at running time `age`, or after `consecutive` runs in a row shorter than `s`."""
-
-    n: float = math.inf
-    age: float = math.inf
-    s: float = -math.inf
-    consecutive: float = 1
 
 
 def run_cycles(scenario: Scenario, rule: Rule, cycles: int | None, seed: int, progress: Progress = iter) -> Tally:
@@ -81,9 +70,7 @@ def _lives(scenario: Scenario, rule: Rule, count: int, random: np.random.Generat
         waits, repair_state[units] = draw_gaps(scenario.repair_time, k, repair_state[units], random)
 
         ages = running[units] + np.cumsum(runs, axis=0)
-        due = (ages >= rule.age * ONE_GAP_REACHES) & (rule.age < math.inf)
-        streaks = k - np.maximum.accumulate(np.where(runs < rule.s * ONE_GAP_REACHES, first - 1 - streak[units], k))
-        replaced = np.logical_or.accumulate(due | (k >= rule.n) | (streaks >= rule.consecutive))
+        due, replaced, streaks = rule.follow(k, runs, ages, streak[units])
         started = ~before_each(replaced, False)
         runs = np.where(started, np.where(due, rule.age - before_each(ages, running[units]), runs), 0)
         waits = np.where(replaced, 0, waits)
@@ -147,7 +134,9 @@ def longest_cycle(scenario: Scenario) -> int:
 def _endless(rule: Rule, what: str) -> InputError:
     if rule.n < math.inf:
         return InputError(f"policy: {what}. Lower policy.n")
-    if rule.age < math.inf:
+    if rule.replaces:
+        cause, remedy = "it replaces too rarely", "Use a rule that replaces sooner"
+    elif rule.age < math.inf:
         cause, remedy = "the runs do not add up to the planned age", "Lower policy.age, or set policy.n as well"
     else:
         cause, remedy = "short runs are too rare", "Raise policy.s, or use the policy nth_failure"

@@ -136,19 +136,19 @@ def _candidates(policy: Policy, found: Optimum, most: int) -> list[Decision]:
     """The sampled optima, thinned evenly; and, where never replacing can be best, that and some late rules."""
     key, never = policy.parameter_names[0], (found.outcome == NEVER_REPLACE).any()
     values = decided_values(found, key)
-    order = np.argsort(values)[np.sort(found.outcome != NEVER_REPLACE, kind="stable")[:: -1 if key != "s" else 1]]
+    order = np.argsort(values)[np.sort(found.outcome != NEVER_REPLACE, kind="stable")[:: -policy.later]]
     if not len(order):
         return [None]
-    if isinstance(policy, NthFailure):
+    if policy.counts_only:
         low, high = values[order[0]], min(values[order[-1]] * (8 if never else 1), 20 * np.median(values[order]))
         counts = np.arange(low, high + 1) if high - low < most else np.unique(np.geomspace(low, high, most).round())
         return [*(NthFailure(n=n) for n in counts), *[None] * int(never)]
     rows = order[np.unique(np.linspace(0, len(order) - 1, most).round().astype(int))]
     chosen = [decision_of(policy, found, row) for row in rows]
-    if never and found.outcome[edge := rows[0 if key == "s" else -1]] == OPTIMAL:
+    if never and found.outcome[edge := rows[0 if policy.later < 0 else -1]] == OPTIMAL:
         last = decision_of(policy, found, edge)
         if isinstance(last, type(policy)) and np.isfinite(values[edge]):
-            chosen += [replace(last, **{key: values[edge] * 2.0 ** (-j if key == "s" else j)}) for j in (1, 2, 3)]
+            chosen += [replace(last, **{key: values[edge] * 2.0 ** (j * policy.later)}) for j in (1, 2, 3)]
     return [*chosen, *[None] * int(never)]
 
 

@@ -12,6 +12,7 @@ from wearout.policies import Scenario
 from wearout.processes import Process
 from wearout.solvers.batches import Variations, is_quick, optimise_rows
 from wearout.solvers.optimum import Optimum
+from wearout.solvers.searches import search_for
 from wearout.solvers.work import Work
 
 # Searches among variants need the best point more than a tight proof, and polishing finds that in any case.
@@ -42,10 +43,7 @@ class Variants:
 
 def affordable(scenario: Scenario) -> int:
     """About how many variants are solved in a few seconds."""
-    if is_quick(scenario):
-        return 1024
-    name = scenario.policy.name
-    return 64 if name == "nth_failure" or (name == "threshold" and scenario.independent) else 16
+    return 1024 if is_quick(scenario) else search_for(scenario).pace(scenario)
 
 
 def bootstrap(source: ScenarioFile, count: int, seed: int, work: Work) -> dict[str, Process]:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from wearout.analyses.simulation import Rule, run_cycles
+from wearout.analyses.simulation import run_cycles
 from wearout.api.arguments import whole_number
 from wearout.api.documented import documented
 from wearout.api.sources import Overrides, Source, fits_of, load
@@ -10,8 +10,8 @@ from wearout.errors import InputError
 from wearout.outputs.simulation.doubts import endless
 from wearout.outputs.simulation.result import Simulation
 from wearout.outputs.solution.result import Solution
-from wearout.parameters import keys_of
 from wearout.policies.scenario import Scenario
+from wearout.policies.stopping import Rule
 from wearout.progress import Progress
 from wearout.solvers import optimise
 from wearout.solvers.optimum import INFEASIBLE, NEVER_REPLACE
@@ -38,7 +38,7 @@ def simulate(
     source = load(scenario, overrides)
     model, fits = source.scenario, fits_of(source)
     _check_drawable(model)
-    parameters = {key: getattr(model.policy, key) for key in keys_of(type(model.policy))}
+    parameters = dict(model.policy.values)
     solution, refusal = None, ""
     if model.policy.searched:
         solution = Solution.of(model, optimise(model), fits)
@@ -55,8 +55,8 @@ def simulate(
             "policy: this rule may never end a cycle, or ends it so late that the mean cycle is infinite, so no "
             "average of simulated cycles settles. Use a rule that replaces sooner, or wearout solve for the cost"
         )
-    rule = _rule(model, parameters)
-    return Simulation.of(model, rule, run_cycles(model, rule, cycles, seed, progress), seed, solution, refusal, fits)
+    tally = run_cycles(model, _rule(model, parameters), cycles, seed, progress)
+    return Simulation.of(model, parameters, tally, seed, solution, refusal, fits)
 
 
 def _check_drawable(scenario: Scenario) -> None:
@@ -87,7 +87,7 @@ def _check_answer(solution: Solution) -> None:
 
 def _rule(scenario: Scenario, parameters: dict[str, Any]) -> Rule:
     """A limit that does not apply, such as the age when running to failure, is left out."""
-    rule = Rule(**{key: float(value) for key, value in parameters.items() if value is not None})
+    rule = scenario.policy.stopping_rule(parameters)
     if rule == Rule(consecutive=rule.consecutive):
         raise InputError(f"policy: no {scenario.policy.name} rule that ends a cycle was found; give its keys numbers")
     return rule

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
@@ -198,13 +198,3 @@ class Distribution(Parameters):
         end = np.where((power < 0) & (low > 0), low, high)
         shape = np.broadcast_shapes(np.shape(power), self.batch_shape)
         return power * np.log(end) + np.log(self.expect(lambda y: (y / end) ** power, shape, reach=6, floor=0))
-
-    @classmethod
-    def coerce(cls, value: Any) -> Any:
-        if isinstance(value, Distribution):
-            return value
-        if hasattr(value, "logpdf") and (hasattr(value, "dist") or hasattr(value, "iccdf")):
-            from wearout.distributions.scipy_adapter import from_scipy
-
-            return from_scipy(value)
-        raise TypeError(f"must be a distribution, or a frozen continuous one from scipy.stats, not {value!r}")

@@ -26,6 +26,8 @@ _UNSHIFTED_TWINS: dict[str, Callable[..., Distribution]] = {
 
 
 def from_scipy(frozen: Any) -> Distribution:
+    if not (hasattr(frozen, "logpdf") and (hasattr(frozen, "dist") or hasattr(frozen, "iccdf"))):
+        raise TypeError(f"must be a distribution, or a frozen continuous one from scipy.stats, not {frozen!r}")
     newer = not hasattr(frozen, "dist")
     if any("Discrete" in kind.__name__ for kind in type(frozen).__mro__) or not (newer or hasattr(frozen.dist, "pdf")):
         raise TypeError("must be continuous; for a list of values use Empirical")

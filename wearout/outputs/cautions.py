@@ -1,12 +1,12 @@
 """What every verb must pass on about a scenario's prices, processes and logs, the most threatening first."""
 
 import math
-from collections.abc import Iterable, Iterator
-from enum import IntEnum, auto
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from wearout.outputs.threats import Caution, Threat, ranked
 from wearout.parameters import Numbers
 from wearout.policies.scenario import Scenario
 from wearout.processes import Process
@@ -15,33 +15,10 @@ if TYPE_CHECKING:
     from wearout.outputs.fit.result import Fit
 
 
-class Threat(IntEnum):
-    """The kinds of warning, from the one that does most harm to a decision to the one that does least."""
-
-    UNITS = auto()
-    MISSING_COST = auto()
-    WRONG_MEAN = auto()
-    MISREAD_LOG = auto()
-    DOUBTFUL_TREND = auto()
-    BETTER_MODEL = auto()
-    EXTRAPOLATION = auto()
-    LITTLE_DATA = auto()
-    ODD_MODEL = auto()
-    FAILED_CHECK = auto()
-    DOWNTIME = auto()
-    DETAIL = auto()
-
-
-Caution = tuple[Threat, str]
-
 _FAR_LIMIT = (
     "In this model the runs grow without end, so in the long run failures cost nothing. No machine improves for ever: "
     "do not budget on that figure, but on a forecast of the years that you care about."
 )
-
-
-def ranked(cautions: Iterable[Caution]) -> list[str]:
-    return list(dict.fromkeys(text for _, text in sorted(cautions, key=lambda caution: caution[0]) if text))
 
 
 def scenario_warnings(scenario: Scenario, fits: "dict[str, Fit]", failures: float | None = None) -> list[str]:
@@ -89,7 +66,7 @@ def _conditional(scenario: Scenario, fits: "dict[str, Fit]", failures: Numbers) 
         yield (Threat.EXTRAPOLATION, _FAR_LIMIT), np.isinf(failures) & growing
     if not fits:
         return
-    from wearout.outputs.fit import cautions as of_fit
+    from wearout.outputs.fit import cautions as of_fit  # Only now, as it loads all the fitting.
 
     for fit in fits.values():
         for caution in (*of_fit.cautions(fit), *of_fit.better_model(fit), *of_fit.units(fit, scenario.time_unit)):
@@ -103,7 +80,7 @@ def _conditional(scenario: Scenario, fits: "dict[str, Fit]", failures: Numbers) 
 def _of_prices(scenario: Scenario, instant: Numbers) -> Iterator[tuple[Caution, Numbers]]:
     """Prices that multiply nothing, and repairs that cost nothing. `instant` is where repairs take no time."""
     costs, policy = scenario.costs, scenario.policy
-    count, aged = getattr(policy, "n", None), "age" in policy.parameter_names
+    count, aged = policy.values.get("n"), policy.is_planned
     repairs = np.True_ if count is None or isinstance(count, str) else count > 1
     timed = costs.repair_per_time + costs.reward_per_time > 0
     swift = scenario.replacement_time == 0

@@ -68,4 +68,4 @@ def parameter_label(key: str, times: str) -> str:
         "s": f"Replace after a run shorter than ({times})",
         "consecutive": "Short runs in a row",
         "age": f"Replace at a running time of ({times})",
-    }[key]
+    }.get(key, key)

@@ -5,7 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 from wearout.analyses.decisions import Decision
 from wearout.analyses.in_service import KEEP_REPAIRING, NO_RULE, REPLACE_NOW, InService
+from wearout.outputs.policy_wording import Wording, wording
 from wearout.outputs.wording import DOWN, NEAREST, UP, Units, number, ordinal, rounded
+from wearout.policies import NthFailure, Policy
 from wearout.solvers.optimum import EVALUATED, INFEASIBLE, NEVER_REPLACE
 
 if TYPE_CHECKING:
@@ -39,26 +41,20 @@ def decision(solution: "Solution") -> str:
     if solution.outcome == NEVER_REPLACE:
         if not solution.certified:
             return "Keep repairing."
-        limited = solution.policy != "nth_failure" or solution.scenario.constrained
+        limited = not solution.scenario.policy.counts_only or solution.scenario.constrained
         return f"Keep repairing; no {'rule of this policy does better' if limited else 'replacement pays for itself'}."
     if n and not (solution.outcome == EVALUATED and math.isfinite(chosen.get("s", math.inf))):
-        if n == 1:
-            return "Replace at every failure; do not repair."
         if time := _time_of_many(solution):
             return f"Replace after {time}, at the {ordinal(n)} failure, and repair every failure until then."
-        repaired = "failure" if n == 2 else f"{n - 1:,} failures"
-        return f"Repair the first {repaired} and replace at the {ordinal(n)}."
-    if chosen.get("s") is not None:
-        run, row = _length(solution, "s"), chosen["consecutive"]
-        if row == 1:
-            return f"Repair until a run is shorter than {run}, and replace at the failure that ends it."
-        return f"Repair until {row} runs in a row are shorter than {run}, and replace at the failure that ends them."
-    if chosen.get("age") is None:
-        return "Keep repairing."
-    planned, n = f"after {_length(solution, 'age')} of running", chosen["n"]
-    if n is None:
-        return f"Replace {planned}, and repair every failure until then."
-    return f"Replace {planned}, or at the {'first' if n == 1 else ordinal(n)} failure if that comes sooner."
+        return wording(NthFailure(), {"n": n}).instruction()
+    return words.instruction() if (words := _wording(solution)) else "Keep repairing."
+
+
+def _wording(solution: "Solution") -> Wording | None:
+    """None where the answer has no rule."""
+    if next(iter(solution.parameters.values())) is None:
+        return None
+    return wording(solution.scenario.policy, solution.parameters, lambda key: _length(solution, key))
 
 
 def _time_of_many(solution: "Solution") -> str:
@@ -70,45 +66,26 @@ def _time_of_many(solution: "Solution") -> str:
 
 def short_rule(solution: "Solution") -> str:
     """When to replace, in a few words for a table."""
-    chosen, n = solution.parameters, solution.counted_failure
     if solution.outcome == INFEASIBLE:
         return ""
     if time := _time_of_many(solution):
         return f"after {time}"
-    if n:
-        return "at every failure" if n == 1 else f"at the {ordinal(n)} failure"
-    if chosen.get("s") is not None:
-        runs = "a run" if chosen["consecutive"] == 1 else f"{chosen['consecutive']} in a row"
-        return f"after {runs} under {_length(solution, 's')}"
-    if chosen.get("age") is None:
-        return "never"
-    return f"at {_length(solution, 'age')}" + (f" or the {ordinal(chosen['n'])} failure" if chosen["n"] else "")
+    if n := solution.counted_failure:
+        return wording(NthFailure(), {"n": n}).short()
+    return words.short() if (words := _wording(solution)) else "never"
 
 
 def rule_in_words(decision: Decision, units: Units) -> str:
     """Such as "replace at the 9th failure"."""
     if decision is None:
         return "never replace"
-    rule: Any = decision
-    if decision.name == "nth_failure":
-        return "replace at every failure" if rule.n == 1 else f"replace at the {ordinal(rule.n)} failure"
-    if decision.name == "threshold":
-        runs = "a run" if rule.consecutive == 1 else f"{rule.consecutive:.0f} runs in a row"
-        return f"replace after {runs} shorter than {units.duration(number(rule.s, 3))}"
-    sooner = "" if rule.n is None else f" or at the {ordinal(rule.n)} failure, whichever is sooner"
-    return f"replace after running {units.duration(number(rule.age, 3))}{sooner}"
+    values = decision.values
+    return f"replace {wording(decision, values, lambda key: units.duration(number(values[key], 3))).when()}"
 
 
-def terse_rule(chosen: dict[str, Any]) -> str:
+def terse_rule(policy: Policy, chosen: dict[str, Any]) -> str:
     """Such as "9th failure", for a table of many assets."""
-    if chosen.get("s") is not None:
-        runs = "run" if chosen["consecutive"] == 1 else f"{chosen['consecutive']} runs"
-        return f"{runs} under {number(chosen['s'])}"
-    parts = [
-        chosen.get("age") and f"age {number(chosen['age'])}",
-        chosen.get("n") and f"{ordinal(chosen['n'])} failure",
-    ]
-    return " or ".join(filter(None, parts)) or "never"
+    return wording(policy, chosen).terse() if any(chosen.values()) else "never"
 
 
 def required(solution: "Solution") -> str:
@@ -159,6 +136,8 @@ def in_service_text(solution: "Solution", unit: InService) -> str:
         known = unit.running_time_left is not None or unit.running_time_range
         caveat = "That assumes that its last run was not short." if row > 1 and done and known else ""
         return " ".join(filter(None, [f"{had}.", check, time, caveat]))
+    if not solution.scenario.policy.is_planned:
+        return f"{had}. Apply the rule at its next failure. {_time_left(solution, unit)}".strip()
     limit = f", or at its {ordinal(chosen['n'])} failure" if chosen["n"] else ""
     text = f"{had}. Replace it once its total running time reaches {_length(solution, 'age')}{limit}."
     if unit.typical_age is None:

@@ -4,8 +4,8 @@ import math
 from typing import Any
 
 from wearout.analyses.uncertainty import LEVEL, Spread
+from wearout.outputs.policy_wording import parameter_noun, with_unit
 from wearout.outputs.wording import Units, number, ordinal, percent
-from wearout.parameters import keys_of
 from wearout.policies import Policy
 
 
@@ -13,7 +13,7 @@ def spread_dict(spread: Spread, policy: Policy) -> dict[str, Any]:
     """Intervals and medians of what was searched for. An open end becomes None in JSON."""
 
     def plain(key: str) -> list[float]:
-        whole = keys_of(type(policy))[key].accepts.whole
+        whole = policy.is_whole(key)
         return [int(value) if whole and math.isfinite(value) else value for value in spread.parameters[key]]
 
     points = {key: plain(key) for key in policy.searched} | {"cost_rate": list(spread.cost_rate)}
@@ -48,6 +48,6 @@ def _parameter_range(key: str, low: float, high: float, units: Units) -> str:
     if key == "n":
         last = "never" if high == math.inf else f"the {ordinal(high)}"
         return "the best failure to replace at is " + (last if low == high else f"from the {ordinal(low)} to {last}")
-    noun = {"s": "threshold", "age": "age", "consecutive": "number of short runs"}[key]
-    say = (lambda value: number(value)) if key == "consecutive" else (lambda value: units.duration(number(value, 3)))
+    noun, unit = parameter_noun(key), with_unit(key, units)
+    say = number if key == "consecutive" else (lambda value: unit(number(value, 3)))
     return f"the best {noun} is from {say(low) if low else 'none'} to {'none' if high == math.inf else say(high)}"

@@ -1,6 +1,10 @@
 """When to replace, and what a cycle then costs."""
 
-from wearout.policies.rules import POLICIES, Age, NthFailure, Policy, Threshold
+from wearout.policies.at_failure import AtFailure
+from wearout.policies.policy import Policy
+from wearout.policies.rules import Age, NthFailure, Threshold
 from wearout.policies.scenario import Constraints, Costs, Scenario
 
-__all__ = ["POLICIES", "Age", "Constraints", "Costs", "NthFailure", "Policy", "Scenario", "Threshold"]
+POLICIES: dict[str, type[Policy]] = {kind.name: kind for kind in (NthFailure, Threshold, Age)}
+
+__all__ = ["POLICIES", "Age", "AtFailure", "Constraints", "Costs", "NthFailure", "Policy", "Scenario", "Threshold"]

@@ -1,24 +1,21 @@
 """The replacement rules, as a person would state them."""
 
-from typing import ClassVar
+import numpy as np
 
-from wearout.parameters import COUNT, POSITIVE, Domain, NumberOrAuto, Parameters, keys_of, parameter
+from wearout.parameters import COUNT, POSITIVE, Domain, NumberOrAuto, parameter
+from wearout.policies.policy import Policy, Values
+from wearout.policies.stopping import Rule
+
+_LONGEST_ROW = 1000
+_DOUBLINGS = 2.0 ** np.arange(40)
 
 
-class Policy(Parameters):
-    """When to replace. A number is held fixed; "auto" is searched for."""
+def _limits(values: Values) -> Rule:
+    return Rule(**{key: float(value) for key, value in values.items() if value is not None})  # type: ignore[arg-type]
 
-    name: ClassVar[str]
 
-    @property
-    def parameter_names(self) -> tuple[str, ...]:
-        """The main one comes first."""
-        return tuple(keys_of(type(self)))
-
-    @property
-    def searched(self) -> tuple[str, ...]:
-        """The keys left to the solver."""
-        return tuple(name for name in self.parameter_names if isinstance(getattr(self, name), str))
+def _two_digits(value: float) -> float:
+    return float(f"{value:.2g}")
 
 
 class NthFailure(Policy):
@@ -26,7 +23,11 @@ class NthFailure(Policy):
 
     name = "nth_failure"
     example = "n=9"
+    counts_only = True
     n: NumberOrAuto = parameter(COUNT, "the failure at which to replace", "auto", auto=True)
+
+    def stopping_rule(self, values: Values) -> Rule:
+        return _limits(values)
 
 
 class Threshold(Policy):
@@ -34,10 +35,26 @@ class Threshold(Policy):
 
     name = "threshold"
     example = 's="auto", consecutive=2'
+    later = -1
     s: NumberOrAuto = parameter(POSITIVE, "a run shorter than this is too short", "auto", auto=True)
     consecutive: NumberOrAuto = parameter(
-        Domain(1, 1000, whole=True), "how many short runs in a row it takes", 1, auto=True
+        Domain(1, _LONGEST_ROW, whole=True), "how many short runs in a row it takes", 1, auto=True
     )
+
+    def stopping_rule(self, values: Values) -> Rule:
+        return _limits(values)
+
+    def decided(self, values: Values) -> Policy:
+        """Where every run is short, the rule only counts."""
+        if np.ndim(values["s"]) == 0 and (values["s"] == np.inf or values["consecutive"] > _LONGEST_ROW):
+            return NthFailure(n=values["consecutive"])
+        return super().decided(values)
+
+    def later_rules(self, first_run: float) -> list[Policy]:
+        if "s" not in self.searched:
+            return [Threshold(s=self.s, consecutive=row) for row in _DOUBLINGS[_DOUBLINGS <= _LONGEST_ROW]]
+        row = 1 if "consecutive" in self.searched else self.consecutive
+        return [Threshold(s=_two_digits(s), consecutive=row) for s in first_run / _DOUBLINGS]
 
 
 class Age(Policy):
@@ -45,10 +62,18 @@ class Age(Policy):
 
     name = "age"
     example = 'age="auto", n=10'
+    is_planned = True
     age: NumberOrAuto = parameter(POSITIVE, "the running time at which to replace as planned", "auto", auto=True)
     n: NumberOrAuto = parameter(
         COUNT, "the failure at which to replace if it comes sooner; none by default", None, auto=True
     )
 
+    def stopping_rule(self, values: Values) -> Rule:
+        return _limits(values)
 
-POLICIES: dict[str, type[Policy]] = {kind.name: kind for kind in (NthFailure, Threshold, Age)}
+    @property
+    def reaches_never(self) -> bool:
+        return "age" in self.searched and (self.n is None or "n" in self.searched)
+
+    def later_rules(self, first_run: float) -> list[Policy]:
+        return [Age(age=_two_digits(age)) for age in first_run * _DOUBLINGS]

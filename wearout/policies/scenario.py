@@ -7,7 +7,8 @@ from typing import Self
 import numpy as np
 
 from wearout.parameters import FRACTION, NON_NEGATIVE, Domain, Number, Numbers, Parameters, keys_of, parameter, require
-from wearout.policies.rules import Age, NthFailure, Policy
+from wearout.policies.policy import Policy
+from wearout.policies.rules import NthFailure
 from wearout.processes import Process
 
 
@@ -74,10 +75,10 @@ class Scenario(Parameters):
             require(first_run > 1e-100, "uptime", "the first run takes no time; give it a mean above 0")
             require(first_run < 1e100, "uptime", endless)
             if not runs.has_distribution:
-                require(isinstance(self.policy, NthFailure), "policy", runs.lacks_distribution)
+                require(self.policy.counts_only, "policy", runs.lacks_distribution)
         require(self.repair_time.mean(1) < 1e100, "repair_time", endless)
         require(self.replacement_time < 1e100, "replacement_time", "is too large; use a larger time unit")
-        if isinstance(self.policy, Age):
+        if self.policy.is_planned:
             _require_no_negative_gaps(self.uptime, "uptime", "a planned age", True)
         if self.discounted:
             for key in ("uptime", "repair_time"):

@@ -335,17 +335,6 @@ class Process(Parameters, ABC):
         """Whether the family has its own version of any of these members."""
         return any(getattr(self.__class__, name) is not getattr(Process, name) for name in names)
 
-    @classmethod
-    def coerce(cls, value: Any) -> Any:
-        """A number stands for gaps of that constant length."""
-        if isinstance(value, Process):
-            return value
-        if np.asarray(value).dtype.kind not in "iuf":
-            raise TypeError(f"must be a process or a number, not {value!r}")
-        from wearout.processes.families.geometric import constant_gaps
-
-        return constant_gaps(value)
-
 
 def _refuse(process: Process, *_: object, **__: object) -> NoReturn:
     raise InputError(process.lacks_distribution)

@@ -10,8 +10,9 @@ import numpy as np
 
 from wearout.errors import ParameterError
 from wearout.policies import Scenario
-from wearout.solvers.optimise import optimise, takes_batches
+from wearout.solvers.optimise import optimise
 from wearout.solvers.optimum import Optimum
+from wearout.solvers.searches import search_for
 from wearout.solvers.work import Work
 
 INVALID = "invalid"
@@ -23,7 +24,8 @@ Build = Callable[[Variations], Scenario]
 def is_quick(scenario: Scenario) -> bool:
     """Whether a thousand variants take about as long as a few."""
     # A low term limit marks means that each need an integral or a recursion.
-    return takes_batches(scenario) and min(scenario.uptime.term_limit, scenario.repair_time.term_limit) >= 2**16
+    terms = min(scenario.uptime.term_limit, scenario.repair_time.term_limit)
+    return search_for(scenario).takes_batches(scenario) and terms >= 2**16
 
 
 def chunks_of(scenario: Scenario, columns: Variations) -> list[dict[str, np.ndarray]]:

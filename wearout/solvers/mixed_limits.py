@@ -6,12 +6,11 @@ replacing costs. For a mix it is not, and this sets the search's answer against 
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from wearout.errors import ParameterError
-from wearout.policies import Age, NthFailure, Policy, Scenario, Threshold
+from wearout.policies import NthFailure, Scenario
 from wearout.policies.nth_failure.counting import LAST_COUNT, Counting
 from wearout.solvers.count import given_count
 from wearout.solvers.never_replacing import never_replacing
@@ -31,7 +30,6 @@ _NONE_FOUND = (
     "Ever later replacements would approach a lower cost, because they weed out the bad units in the end, but no rule "
     "of this policy that could be worked out gets there. Try the policy nth_failure."
 )
-_LADDER = 40  # Doublings of an age, or halvings of a threshold.
 
 Solver = Callable[[Scenario, int], Optimum]
 
@@ -41,7 +39,7 @@ def with_true_never(scenario: Scenario, found: Optimum, solver: Solver) -> Optim
     size = len(found.outcome)
     if len(scenario.kinds) == 1:
         return found
-    if not _reaches_never(scenario.policy):
+    if not scenario.policy.reaches_never:
         return _if_never_short(scenario, found)
     never, limit = never_replacing(scenario, size), found.outcome == NEVER_REPLACE
     allowed = ~(1 - never.availability > scenario.allowed_downtime) & np.isfinite(never.cost_rate)
@@ -80,17 +78,10 @@ def _if_never_short(scenario: Scenario, found: Optimum) -> Optimum:
     return replace(never_replacing(scenario), outcome=found.outcome, parameters=found.parameters, remark=found.remark)
 
 
-def _reaches_never(policy: Policy) -> bool:
-    """A given number, such as a latest age, rules never replacing out."""
-    if isinstance(policy, Age):
-        return "age" in policy.searched and (policy.n is None or "n" in policy.searched)
-    return bool(policy.searched)
-
-
 def _finite_rule(scenario: Scenario, never: Optimum, allowed: bool, ceiling: float, solver: Solver) -> Optimum:
     """The earliest rule that costs at most `ceiling`, or else the best of those tried and never replacing."""
     policy = scenario.policy
-    counting = isinstance(policy, NthFailure) or (isinstance(policy, Age) and policy.n is not None)
+    counting = policy.limits_count
     rule = _first_count(scenario, ceiling) if counting else _first_on_ladder(scenario, ceiling, solver)
     if rule is None or (allowed and never.cost_rate[0] <= rule.cost_rate[0]):
         if not allowed and np.isfinite(never.cost_rate[0]):
@@ -101,7 +92,7 @@ def _finite_rule(scenario: Scenario, never: Optimum, allowed: bool, ceiling: flo
     why = dear if allowed or not np.isfinite(never.cost_rate[0]) else "misses the minimum availability"
     near = rule.cost_rate[0] - never.lower[0] <= 1.001 * NEARLY * abs(never.lower[0])
     doubt = _NO_BEST.format(why) + (_WITHIN if near else _BEST_TRIED)
-    outcome = RUN_TO_FAILURE if counting and isinstance(policy, Age) else OPTIMAL
+    outcome = RUN_TO_FAILURE if counting and policy.is_planned else OPTIMAL
     return replace(
         rule,
         outcome=np.array([outcome], object),
@@ -123,21 +114,9 @@ def _first_count(scenario: Scenario, ceiling: float) -> Optimum | None:
     return given_count(replace(scenario, policy=NthFailure(n=best[1])), 1) if np.isfinite(best[0]) else None
 
 
-def _ladder(scenario: Scenario) -> list[Policy]:
-    """Rules of the scenario's policy that replace ever later."""
-    policy: Any = scenario.policy
-    doublings = 2.0 ** np.arange(_LADDER)
-    if isinstance(policy, Age):
-        return [Age(age=float(f"{age:.2g}")) for age in scenario.uptime.mean(1) * doublings]
-    if "s" not in policy.searched:
-        return [Threshold(s=policy.s, consecutive=row) for row in doublings[:10]]
-    row = 1 if "consecutive" in policy.searched else policy.consecutive
-    return [Threshold(s=float(f"{s:.2g}"), consecutive=row) for s in scenario.uptime.mean(1) / doublings]
-
-
 def _first_on_ladder(scenario: Scenario, ceiling: float, solver: Solver) -> Optimum | None:
     best = None
-    for rule in _ladder(scenario):
+    for rule in scenario.policy.later_rules(scenario.uptime.mean(1)):
         try:
             tried = solver(replace(scenario, policy=rule), 1)
         except ParameterError:  # Too many failures to follow.

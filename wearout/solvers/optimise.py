@@ -6,20 +6,14 @@ import numpy as np
 
 from wearout.errors import ParameterError
 from wearout.numerics.arithmetic import quiet
-from wearout.policies import Age, NthFailure, Scenario
-from wearout.policies.age.hazard import has_closed_form
-from wearout.policies.threshold.run_weights import has_tail_bounds
-from wearout.solvers.age.best_age import solve_age
-from wearout.solvers.count import best_count, given_count
+from wearout.policies import Scenario
 from wearout.solvers.mixed_limits import with_true_never
 from wearout.solvers.optimum import EVALUATED, GAP_OPEN, INFEASIBLE, Optimum, sentences
-from wearout.solvers.threshold.estimated import best_estimated_threshold, given_estimated_threshold
-from wearout.solvers.threshold.proved import best_threshold, given_threshold
+from wearout.solvers.searches import search_for
 
 _CHUNK = 4096  # Scenarios at a time: their first terms then fit in the processor's cache.
 
 DISCOUNTED_BY_RECURSION = "Gaps that depend on each other are discounted by a numerical recursion, which is not proved."
-NO_TAIL_BOUNDS = "The process gives no bounds on its late gaps, so cycles too rare to add up were left out."
 MISSES = "This rule does not meet the minimum availability."
 NOT_RULED_OUT = "No rule was found that meets the minimum availability, but it is not proved that there is none."
 
@@ -35,7 +29,7 @@ def optimise(scenario: Scenario) -> Optimum:
         return _doubted(scenario, _solved(scenario, 1))
     # The sums differ with and without discounting, so each sort is solved on its own.
     discounted = np.broadcast_to(scenario.discount_rate > 0, shape).ravel()
-    step = _CHUNK if takes_batches(scenario) else 1
+    step = _CHUNK if search_for(scenario).takes_batches(scenario) else 1
     sorts = [np.flatnonzero(discounted == sort) for sort in (False, True)]
     parts = []
     for rows in (sort[start : start + step] for sort in sorts for start in range(0, len(sort), step)):
@@ -49,36 +43,18 @@ def optimise(scenario: Scenario) -> Optimum:
     return _doubted(scenario, found[np.argsort(np.concatenate(sorts))] if all(map(len, sorts)) else found)
 
 
-def takes_batches(scenario: Scenario) -> bool:
-    """A threshold search is already vectorised, over s and k."""
-    return has_closed_form(scenario) if isinstance(scenario.policy, Age) else isinstance(scenario.policy, NthFailure)
-
-
-def _solver(scenario: Scenario, size: int) -> Optimum:
-    searched = scenario.policy.searched
-    if isinstance(scenario.policy, NthFailure):
-        return (best_count if searched else given_count)(scenario, size)
-    if isinstance(scenario.policy, Age):
-        return solve_age(scenario, size)
-    if scenario.independent:
-        found = (best_threshold if searched else given_threshold)(scenario)
-        found.doubt[:] = found.doubt if has_tail_bounds(scenario) else NO_TAIL_BOUNDS
-        return found
-    return (best_estimated_threshold if searched else given_estimated_threshold)(scenario)
-
-
 def _solved(scenario: Scenario, size: int) -> Optimum:
     """What every policy says about its constraints: that a given rule misses them, or how near one can get."""
-    found = with_true_never(scenario, _solver(scenario, size), _solver)
+    search = search_for(scenario)
+    found = with_true_never(scenario, search.solve(scenario, size), search.solve)
     if not scenario.constrained:
         return found
     misses = (found.outcome == EVALUATED) & (1 - found.availability > scenario.allowed_downtime + 1e-15)
     found.remark[misses] = [f"{MISSES} {remark}".strip() for remark in found.remark[misses]]
     infeasible = found.outcome == INFEASIBLE
     if infeasible.any():
-        by_age = isinstance(scenario.policy, Age)
-        nearest = solve_age(scenario.downtime, size, down_to_zero=True) if by_age else _solver(scenario.downtime, size)
-        nearest = with_true_never(scenario.downtime, nearest, _solver)
+        nearest = (search.least_downtime or search.solve)(scenario.downtime, size)
+        nearest = with_true_never(scenario.downtime, nearest, search.solve)
         proved = nearest.certified & (nearest.lower > scenario.allowed_downtime)
         found.availability[infeasible] = nearest.availability[infeasible]
         found.doubt[infeasible] = sentences(proved, "", NOT_RULED_OUT)[infeasible]
@@ -92,7 +68,7 @@ def _doubted(scenario: Scenario, optimum: Optimum) -> Optimum:
     """No result is proved that rests on a process whose own figures are estimates."""
     reasons = list(dict.fromkeys(filter(None, (scenario.uptime.unproved, scenario.repair_time.unproved))))
     aging = any(not one.independent for _, one in (*scenario.uptime.kinds, *scenario.repair_time.kinds))
-    if aging and scenario.discounted and not reasons and not isinstance(scenario.policy, Age):
+    if aging and scenario.discounted and not reasons and not scenario.policy.is_planned:
         reasons = [DISCOUNTED_BY_RECURSION]
     if reasons:
         for doubt in set(optimum.doubt):

@@ -9,7 +9,7 @@ import numpy as np
 
 from wearout.analyses.fleet.columns import Columns
 from wearout.errors import ParameterError
-from wearout.policies import Age, Costs, NthFailure, Scenario
+from wearout.policies import Costs, NthFailure, Scenario
 from wearout.policies.nth_failure.counting import Counting
 from wearout.policies.renewal_reward import Amounts, term_limit
 from wearout.solvers.never_replacing import never_replacing
@@ -43,7 +43,7 @@ class Group:
         """One candidate for each asset, from a result of this scenario with any costs."""
         scenario, length = self.scenario, np.nan_to_num(found.cycle_length, nan=np.inf)
         spending = scenario.costs.replacement / length
-        if isinstance(scenario.policy, Age) and scenario.costs.planned_replacement is not None:
+        if scenario.policy.is_planned and scenario.costs.planned_replacement is not None:
             spending = self._age_spending(found, spending)
         down = 1 - found.availability
         crews = np.maximum(down - scenario.replacement_time / length, 0)
@@ -60,21 +60,20 @@ class Group:
         return spending
 
     def given(self, scenario: Scenario, values: dict[str, Any]) -> Optimum:
-        values = {key: None if np.isnan(value).all() else value for key, value in values.items()}
-        return self.solved(replace(scenario.unconstrained, policy=type(scenario.policy)(**values)))
+        return self.solved(replace(scenario.unconstrained, policy=scenario.policy.decided(values)))
 
     def around(self, found: Optimum, wide: bool) -> list[Columns]:
         """Candidates with the main parameter at multiples of that found, and at that itself."""
         key = self.scenario.policy.parameter_names[0]
         rows = np.flatnonzero(np.isfinite(found.parameters[key]))
-        menus = self._without_age(found.parameters["n"]) if key == "age" else []
+        menus = self._without_age(found.parameters["n"]) if self.scenario.policy.is_planned else []
         if not len(rows):
             return menus
         some, values = self.take(rows), found[rows].parameters
         multiples = _WIDE if wide else [1, *_CLOSE]
         for place, multiple in enumerate(multiples if key in self.scenario.policy.searched else [1]):
             value = values[key] * multiple
-            if key == "n":  # Near a small count, take its neighbours.
+            if self.scenario.policy.is_whole(key):  # Near a small count, take its neighbours.
                 value = np.maximum(np.round(value) + (0 if wide else [0, -3, -2, -1, 1, 2, 3][place]), 1)
             try:
                 menus.append(some.menu_of(some.given(some.scenario, values | {key: value})))
@@ -94,9 +93,7 @@ class Group:
     def never(self, stand_in: bool = False) -> list[Columns]:
         """Unless the policy fixes a limit that rules it out."""
         policy = self.scenario.policy
-        if isinstance(policy, Age) and (
-            (policy.n is not None and "n" not in policy.searched) or "age" not in policy.searched
-        ):
+        if not policy.reaches_never:
             return []
         found = never_replacing(self.scenario, len(self.assets))
         nothing = dict.fromkeys(policy.parameter_names, np.full(len(self.assets), np.nan))
@@ -111,7 +108,7 @@ class Group:
 
     @property
     def counts_freely(self) -> bool:
-        return isinstance(self.scenario.policy, NthFailure) and bool(self.scenario.policy.searched)
+        return self.scenario.policy.counts_only and bool(self.scenario.policy.searched)
 
     @property
     def proved_mix(self) -> bool:

@@ -12,6 +12,7 @@ from wearout.analyses.fleet.multipliers import Goal, find_prices
 from wearout.analyses.fleet.planning import Plan, make_plan
 from wearout.analyses.fleet.programme import Programme, Settings
 from wearout.numerics.arithmetic import quiet
+from wearout.policies import Policy
 from wearout.policies.renewal_reward import Prices
 from wearout.policies.scenario import FleetLimits
 
@@ -23,6 +24,14 @@ class Fleet:
     failures_so_far: np.ndarray  # NaN where not known.
     groups: list[Group]
     limits: FleetLimits
+
+    @cached_property
+    def policies(self) -> list[Policy]:
+        """Of each asset."""
+        policies = np.empty(len(self.names), object)
+        for group in self.groups:
+            policies[group.assets] = group.scenario.policy
+        return list(policies)
 
     @cached_property
     def goal(self) -> Goal:
@@ -114,13 +123,13 @@ class Fleet:
             names, values = group.scenario.policy.parameter_names, chosen.values[:, places]
             if names[0] == "n":
                 continue
-            counted = np.nan_to_num(values[1], nan=np.inf) if names[1] == "n" else np.inf
+            counted = np.nan_to_num(values[1], nan=np.inf) if "n" in names else np.inf
             reached[places] = counted
             for second in (True, False):  # A batch has a parameter throughout, or not at all.
                 rows = np.flatnonzero(~np.isnan(values[0]) & (np.isnan(values[1]) != second))
                 if len(rows):
                     some = group.take(rows)
-                    found = some.given(some.scenario, dict(zip(names, values[:, rows], strict=True)))
+                    found = some.given(some.scenario, dict(zip(names, values[:, rows], strict=False)))
                     reached[places[rows]] = np.round(found.repairs_per_cycle + 1, 6)
         return reached
 

@@ -147,6 +147,7 @@ class Comparison(Result):
         import pandas as pd
 
         kinds = {"n": "Int64", "s": float, "consecutive": "Int64", "age": float}
+        kinds |= {key: float for option in self.policies for key in option.parameters if key not in kinds}
         figures = ("cost_rate", "certified", "availability", *_KEYS_OF_COMPARISON)
         rows = [
             {"name": option.name, "policy": option.policy, "outcome": option.outcome}

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from wearout.fitting.evidence import LEVEL, RENEWAL, STEADY
-from wearout.outputs.cautions import Caution, Threat
 from wearout.outputs.fit.verdict import p_value_text, plain_title
+from wearout.outputs.threats import Caution, Threat
 from wearout.outputs.wording import Units, number
 from wearout.parameters import Numbers
 

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any
 from wearout.errors import InputError
 from wearout.fitting.model import LIKELIHOOD, Estimate, ModelFit
 from wearout.fitting.selection import Selection
-from wearout.outputs.cautions import ranked
 from wearout.outputs.fit import text as fit_text
 from wearout.outputs.fit import verdict as fit_verdict
 from wearout.outputs.fit.cautions import better_model, cautions
 from wearout.outputs.fit.scenario import scenario_block, scenario_text
 from wearout.outputs.result import Result
 from wearout.outputs.tables import strict_json
+from wearout.outputs.threats import ranked
 from wearout.processes import Process
 
 if TYPE_CHECKING:

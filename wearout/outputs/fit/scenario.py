@@ -4,9 +4,9 @@ import json
 import textwrap
 from typing import TYPE_CHECKING, Any
 
-from wearout.outputs.cautions import ranked
 from wearout.outputs.fit.cautions import cautions
 from wearout.outputs.fit.text import estimate_text
+from wearout.outputs.threats import ranked
 from wearout.parameters import Domain, Parameters, given, keys_of
 from wearout.processes import Distribution, Process
 

@@ -20,7 +20,7 @@ from wearout.outputs.fleet.text import fleet_text
 from wearout.outputs.result import Result
 from wearout.outputs.tables import strict_json
 from wearout.outputs.wording import Units
-from wearout.policies import Policy, Scenario
+from wearout.policies import Scenario
 from wearout.solvers.optimum import EVALUATED, INFEASIBLE, NEVER_REPLACE, OPTIMAL, RUN_TO_FAILURE
 
 if TYPE_CHECKING:
@@ -109,7 +109,7 @@ class FleetPlan(Result):
         fleet, chosen = self._fleet, self._plan.chosen
         if chosen is None or self._plan.units is None:
             return []
-        policies, owns = _policies(fleet), _options(fleet, fleet.own)
+        policies, owns = fleet.policies, _options(fleet, fleet.own)
         parts: list[list[dict[str, Any]]] = [[] for _ in fleet.names]
         for asset, count, option in zip(
             chosen.asset.tolist(), self._plan.units.tolist(), _options(fleet, chosen), strict=True
@@ -162,7 +162,7 @@ class FleetPlan(Result):
             alone = "Without the fleet's limits: " * (group.proved_mix and self._plan.chosen is not self._fleet.own)
             notes += [alone + text for text in dict.fromkeys(group.own.doubt) if text]
             notes += dict.fromkeys(group.own.remark)
-        uncounted = any(policy.name == "threshold" or policy.name == "age" for policy in _policies(self._fleet))
+        uncounted = any(not group.scenario.policy.counts_only for group in self._fleet.groups)
         if uncounted and (self._fleet.failures_so_far >= 0).any():
             notes.append("Only a failure limit can make an asset due here; check last runs and ages yourself.")
         return list(dict.fromkeys(filter(None, [*notes, *self._table_warnings])))
@@ -184,7 +184,7 @@ class FleetPlan(Result):
         rank, rows = {row["asset"]: place for place, row in enumerate(self.replace_now, 1)}, []
         chosen = self._plan.chosen[self._repairs_left == 0] if self._plan.chosen else self._fleet.own[:0]
         options = _options(self._fleet, chosen)
-        replaced = {(place, option["parameters"]["n"]) for place, option in zip(chosen.asset, options, strict=True)}
+        replaced = {(place, option["parameters"].get("n")) for place, option in zip(chosen.asset, options, strict=True)}
         for place, row in enumerate(self.assets):
             for part in row["split"] or [row]:
                 due = (place, part["parameters"].get("n")) in replaced
@@ -216,27 +216,19 @@ class FleetPlan(Result):
 _FIGURES = ("cost_rate", "replacement_per_time", "repair_crews", "availability")
 
 
-def _policies(fleet: Fleet) -> list[Policy]:
-    policies = np.empty(len(fleet.names), object)
-    for group in fleet.groups:
-        policies[group.assets] = group.scenario.policy
-    return list(policies)
-
-
 def _options(fleet: Fleet, menu: Columns) -> list[dict[str, Any]]:
     """Each candidate's outcome, parameters and figures."""
-    policies, found = _policies(fleet), []
+    policies, found = fleet.policies, []
     kinds = {
-        id(group.scenario.policy): (group.scenario.policy.parameter_names, group.scenario.policy.searched)
-        for group in fleet.groups
+        id(policy): (policy.parameter_names, policy.searched, set(filter(policy.is_whole, policy.parameter_names)))
+        for policy in (group.scenario.policy for group in fleet.groups)
     }
     for asset, values, (*figures, down) in zip(
         menu.asset.tolist(), menu.values.T.tolist(), menu.measures.T.tolist(), strict=True
     ):
-        names, searched = kinds[id(policies[asset])]
+        names, searched, whole = kinds[id(policies[asset])]
         chosen = {
-            key: None if math.isnan(v) else v if key in ("s", "age") else int(v)
-            for key, v in zip(names, values, strict=False)
+            key: None if math.isnan(v) else int(v) if key in whole else v for key, v in zip(names, values, strict=False)
         }
         without = NEVER_REPLACE if chosen.get("n") is None else RUN_TO_FAILURE
         outcome = without if chosen[names[0]] is None else OPTIMAL if searched else EVALUATED

@@ -7,6 +7,7 @@ import numpy as np
 from wearout.analyses.fleet.columns import BUDGET, DOWNTIME
 from wearout.outputs.rule_text import MANY_FAILURES, about, terse_rule
 from wearout.outputs.wording import DOWN, NEAREST, UP, Units, aligned, labelled, number, paragraph
+from wearout.policies import Policy
 from wearout.solvers.optimum import INFEASIBLE, OPTIMAL
 
 if TYPE_CHECKING:
@@ -43,8 +44,10 @@ def giving_way_first(plan: "FleetPlan") -> list[dict[str, Any]]:
     """The assets, each with what `table_rows` needs to word its rules."""
     own, prices, units = plan._fleet.own.measures, plan._fleet.price("replacement"), plan.units
     rows = [
-        row | {"own": {"replacement_per_time": spending, "availability": 1 - down}, "terms": (price, units)}
-        for row, spending, down, price in zip(plan.assets, own[BUDGET], own[DOWNTIME], prices, strict=False)
+        row | {"own": {"replacement_per_time": spending, "availability": 1 - down}, "terms": (policy, price, units)}
+        for row, spending, down, price, policy in zip(
+            plan.assets, own[BUDGET], own[DOWNTIME], prices, plan._fleet.policies, strict=False
+        )
     ]
     return sorted(rows, key=lambda row: -row["extra_cost_rate"] * row["count"])
 
@@ -163,15 +166,15 @@ def _named(assets: list[tuple[str, int]]) -> str:
     return ", ".join(names) + (f", and {len(assets) - _MOST_ROWS:,} more" if len(assets) > _MOST_ROWS else "")
 
 
-def _rules(row: dict[str, Any], price: float, units: Units) -> str:
-    split = ", ".join(f"{part['count']} x {_rule(part, price, units)}" for part in row["split"])
-    return split or _rule(row, price, units, with_count=True)
+def _rules(row: dict[str, Any], policy: Policy, price: float, units: Units) -> str:
+    split = ", ".join(f"{part['count']} x {_rule(part, policy, price, units)}" for part in row["split"])
+    return split or _rule(row, policy, price, units, with_count=True)
 
 
-def _rule(part: dict[str, Any], price: float, units: Units, with_count: bool = False) -> str:
+def _rule(part: dict[str, Any], policy: Policy, price: float, units: Units, with_count: bool = False) -> str:
     """Where nobody would count so far, the running time comes first. It follows from what replacing costs per time."""
     chosen, spending = part["parameters"], part["replacement_per_time"]
     if (chosen.get("n") or 0) <= MANY_FAILURES or chosen.get("age") or not spending:
-        return terse_rule(chosen)
+        return terse_rule(policy, chosen)
     time = about(part["availability"] * price / spending, units).split(" (")[0]
-    return f"{time} ({terse_rule(chosen)})" if with_count else time
+    return f"{time} ({terse_rule(policy, chosen)})" if with_count else time

@@ -14,7 +14,6 @@ from wearout.outputs.sensitivity.text import sensitivity_text
 from wearout.outputs.solution.result import Solution
 from wearout.outputs.spread import spread_dict
 from wearout.outputs.tables import strict_json
-from wearout.parameters import keys_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -160,6 +159,6 @@ class Sensitivity(Result):
 def _decision_dict(decision: Decision) -> dict[str, Any]:
     if decision is None:
         return {"policy": "never_replace", "parameters": {}}
-    values = {key: getattr(decision, key) for key in decision.parameter_names}
-    whole = {key for key, value in values.items() if value is not None and keys_of(type(decision))[key].accepts.whole}
+    values = decision.values
+    whole = {key for key, value in values.items() if value is not None and decision.is_whole(key)}
     return {"policy": decision.name, "parameters": {key: int(v) if key in whole else v for key, v in values.items()}}

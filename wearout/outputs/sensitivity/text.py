@@ -14,7 +14,6 @@ from wearout.outputs.rule_text import MANY_FAILURES, about, decision, rule_in_wo
 from wearout.outputs.solution.result import Solution
 from wearout.outputs.spread import spread_text
 from wearout.outputs.wording import DOWN, UP, Units, aligned, labelled, number, ordinal, paragraph, percent
-from wearout.policies import NthFailure
 from wearout.solvers import optimise
 
 if TYPE_CHECKING:
@@ -53,7 +52,7 @@ def legend(result: "Sensitivity", terms: tuple[str, str] = ("Elasticity", "Regre
     solution = result.solution
     noun = "profit" if solution.cost_rate < 0 else "cost"
     chosen = decision_of(solution.scenario.policy, solution._optimum)
-    holds = "stays the best" if chosen is None or isinstance(chosen, NthFailure) else "stays within 1% of the best"
+    holds = "stays the best" if chosen is None or chosen.counts_only else "stays within 1% of the best"
     keys = [
         f"{terms[0]}: the percent by which the best {noun} moves when the input rises by 1%.",
         f"Decision holds: the values over which it {holds}, with the other inputs unchanged.",
@@ -88,8 +87,8 @@ def worst_case(result: "Sensitivity") -> str:
 
 def timed_rule(rule: Decision, units: Units, cycle_length: float) -> str:
     """The rule in words, with the time first where the count is too large to keep."""
-    if isinstance(rule, NthFailure) and rule.n > MANY_FAILURES and math.isfinite(cycle_length):
-        return f"replace after {about(cycle_length, units)}, near the {ordinal(rule.n)} failure"
+    if rule and rule.counts_only and rule.values["n"] > MANY_FAILURES and math.isfinite(cycle_length):
+        return f"replace after {about(cycle_length, units)}, near the {ordinal(rule.values['n'])} failure"
     return rule_in_words(rule, units)
 
 
@@ -104,7 +103,7 @@ def safest_rule(result: "Sensitivity", found: Uncertainty) -> str:
     solution, rule, length = result.solution, found.robust, math.nan
     if _advice_is_safest(result, found):
         return "the advised rule"
-    if isinstance(rule, NthFailure):
+    if rule and rule.counts_only:
         length = Solution.of(one := replace(solution.scenario.unconstrained, policy=rule), optimise(one)).cycle_length
     return timed_rule(rule, solution.units, length or math.nan)
 

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from wearout.analyses.simulation import Rule
 from wearout.analyses.tally import Ratio, Tally
 from wearout.outputs.cautions import scenario_warnings
 from wearout.outputs.result import Result
@@ -15,7 +14,6 @@ from wearout.outputs.simulation.doubts import doubts
 from wearout.outputs.simulation.text import simulation_text
 from wearout.outputs.tables import strict_json
 from wearout.outputs.wording import Units
-from wearout.parameters import keys_of
 from wearout.policies.scenario import Scenario
 
 if TYPE_CHECKING:
@@ -75,7 +73,7 @@ class Simulation(Result):
     def of(
         cls,
         scenario: Scenario,
-        rule: Rule,
+        values: dict[str, Any],
         tally: Tally,
         seed: int,
         solution: "Solution | None",
@@ -83,9 +81,9 @@ class Simulation(Result):
         fits: "dict[str, Fit]",
     ) -> Self:
         kept, parameters = tally.kept, {}
-        for name, key in keys_of(type(scenario.policy)).items():
-            value = getattr(rule, name)
-            parameters[name] = None if math.isinf(value) else int(value) if key.accepts.whole else value
+        for name, value in values.items():
+            whole = scenario.policy.is_whole(name)
+            parameters[name] = None if value is None or math.isinf(value) else int(value) if whole else float(value)
         return cls(
             policy=scenario.policy.name,
             parameters=parameters,

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from wearout.outputs.policy_wording import wording
 from wearout.outputs.wording import labelled, number, ordinal, paragraph, percent
 
 if TYPE_CHECKING:
@@ -59,6 +60,8 @@ def headline(result: "Simulation") -> str:
     if s:
         runs = "a run" if in_a_row == 1 else f"{in_a_row} runs in a row"
         return f"Replace after {runs} shorter than {result.units.duration(number(s))}."
+    if not (n or age or in_a_row):
+        return wording(result.scenario.policy, result.parameters).instruction()
     count = n or in_a_row  # Every run is shorter than an infinite threshold.
     limits = [f"after {result.units.duration(number(age))} of running"] if age else []
     limits += [f"at the {ordinal(count)} failure"] if count else []

@@ -16,7 +16,7 @@ from wearout.outputs.result import Result
 from wearout.outputs.solution.text import solution_text
 from wearout.outputs.tables import strict_json
 from wearout.outputs.wording import Units
-from wearout.parameters import Numbers, keys_of
+from wearout.parameters import Numbers
 from wearout.policies.scenario import Constraints, Scenario
 from wearout.solvers.optimum import EVALUATED, INFEASIBLE, NEVER_REPLACE, Optimum
 
@@ -63,7 +63,7 @@ class Solution(Result):
         return cls(
             policy=scenario.policy.name,
             outcome=shaped(optimum.outcome),
-            parameters={key: shaped(v, _counts(scenario, key)) for key, v in optimum.parameters.items()},
+            parameters={key: shaped(v, scenario.policy.is_whole(key)) for key, v in optimum.parameters.items()},
             cost_rate=shaped(optimum.cost_rate),
             bounds=(shaped(optimum.lower), shaped(optimum.upper)),
             certified=shaped(optimum.certified),
@@ -113,7 +113,7 @@ class Solution(Result):
         if self.is_batch:
             return None
         ends = solvers.near_optimal(self.scenario, self._optimum)
-        whole = _counts(self.scenario, next(iter(self.parameters)))
+        whole = self.scenario.policy.is_whole(next(iter(self.parameters)))
         return None if ends is None else (plain(float(ends[0]), whole), plain(float(ends[1]), whole))
 
     @property
@@ -213,7 +213,7 @@ class Solution(Result):
                 "note": [" ".join(texts) for texts in self._notes],
             }
         )
-        return frame.astype({key: "Int64" for key in found.parameters if _counts(self.scenario, key)})
+        return frame.astype({key: "Int64" for key in found.parameters if self.scenario.policy.is_whole(key)})
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the cost curve, the answer and the range within 1% of it."""
@@ -232,12 +232,6 @@ class Solution(Result):
         shown = [f"{key}={value:.7g}" for key, value in figures.items() if value is not None]
         proof = "certified" if self.certified else "NOT CERTIFIED"
         return f"<Solution: {', '.join([self.policy, self.outcome, *shown, proof])}>"
-
-
-def _counts(scenario: Scenario, key: str) -> bool:
-    """Whether a parameter of the policy is a whole number."""
-    kind: type = type(scenario.policy)
-    return keys_of(kind)[key].accepts.whole
 
 
 def plain(value: Any, whole: bool = False) -> Any:

@@ -4,6 +4,7 @@ import math
 from typing import TYPE_CHECKING
 
 from wearout import solvers
+from wearout.outputs.policy_wording import parameter_noun, with_unit
 from wearout.outputs.rule_text import MANY_FAILURES, about, decision, in_service_text, required, short_rule
 from wearout.outputs.wording import DOWN, UP, Units, labelled, number, ordinal, paragraph, percent, span
 from wearout.policies import Scenario
@@ -68,7 +69,7 @@ def explanation(solution: "Solution") -> str:
     """The sentence that follows the decision."""
     if solution.outcome == NEVER_REPLACE:
         # Under another policy or a constraint, a replacement might pay and still be out of reach.
-        plain = solution.policy == "nth_failure" or not solution._optimum.remark[0]
+        plain = solution.scenario.policy.counts_only or not solution._optimum.remark[0]
         return solvers.never_replace_reason(solution.scenario) if plain and not solution.constraint_cost else ""
     if solution.outcome == EVALUATED:
         return f"This is the rule you gave. Set policy.{_key(solution)} to auto to find the best."
@@ -162,8 +163,7 @@ def _near_optimal(solution: "Solution") -> str:
                 return f"replacing after {first} to {last.removeprefix('about ')} of running: {counts}"
         return f"replacing at {counts}"
     first, last = span(low, high)
-    duration = solution.units.duration
-    any_one = "any planned age" if _key(solution) == "age" else "any threshold"
+    duration, any_one = with_unit(_key(solution), solution.units), f"any {parameter_noun(_key(solution))}"
     if low == high:
         return "no neighbouring choice comes that close"
     if high == math.inf:
@@ -196,8 +196,7 @@ def _certificate(solution: "Solution") -> str:
 
 def _rivals(solution: "Solution") -> str:
     """The rules that the search covered."""
-    names = {"n": "choice of failure", "s": "threshold", "consecutive": "number of short runs", "age": "planned age"}
-    return " and ".join(names[key] for key in solution.scenario.policy.searched)
+    return " and ".join(map(parameter_noun, solution.scenario.policy.searched))
 
 
 def _assumptions(solution: "Solution") -> list[tuple[str, str]]:

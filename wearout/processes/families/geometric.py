@@ -54,4 +54,7 @@ _NO_GAPS = Renewal(distribution=Constant(value=0))  # The default repair time, b
 
 
 def constant_gaps(length: Numbers) -> Renewal:
+    """What a number stands for where a process is wanted."""
+    if np.asarray(length).dtype.kind not in "iuf":
+        raise TypeError(f"must be a process or a number, not {length!r}")
     return _NO_GAPS if type(length) is int and length == 0 else Renewal(distribution=Constant(value=length))

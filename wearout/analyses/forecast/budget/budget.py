@@ -10,10 +10,10 @@ from wearout.analyses.forecast.budget import renewal_equation as lattice
 from wearout.analyses.forecast.budget.amounts import COLUMNS
 from wearout.analyses.forecast.budget.simulation import Histories, TooManyFailuresError, simulate
 from wearout.analyses.forecast.failure_count.tail import ExplosionTime, explosion_time
-from wearout.analyses.simulation import Rule
 from wearout.errors import InputError, ParameterError
 from wearout.numerics.arithmetic import quiet
 from wearout.policies import Scenario
+from wearout.policies.stopping import Rule
 from wearout.processes import Process
 
 MOST_PERIODS = 10_000
@@ -124,13 +124,12 @@ def _rule(decision: Decision) -> Rule:
         return Rule()
     if decision.searched:
         raise ParameterError(f"policy.{decision.searched[0]}", "a budget needs a number here; solve the scenario first")
-    values = {key: getattr(decision, key) for key in decision.parameter_names}
-    return Rule(**{key: float(value) for key, value in values.items() if value is not None})
+    return decision.stopping_rule(decision.values)
 
 
 def _finite(scenario: Scenario, rule: Rule, done: int, horizon: float) -> bool | None:
     """Whether the mean number of failures is finite. Failures pile up only if runs and repairs both dwindle."""
-    if rule.n < np.inf or rule.s > 0:
+    if rule.n < np.inf or rule.s > 0 or rule.replaces:  # The last has a cost only if its cycles end.
         return True
     verdicts: list[bool | None] = []
     for _, kind in scenario.kinds:

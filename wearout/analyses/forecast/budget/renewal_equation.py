@@ -10,9 +10,9 @@ from itertools import count
 import numpy as np
 
 from wearout.analyses.forecast.budget.amounts import NEGATIVE_GAPS, amounts
-from wearout.analyses.simulation import Rule
 from wearout.errors import InputError
 from wearout.policies import Scenario
+from wearout.policies.stopping import Rule
 from wearout.processes import Process
 from wearout.processes.failure_times import gauss_rule
 
@@ -32,7 +32,7 @@ def applies(scenario: Scenario, rule: Rule) -> bool:
     """A lattice would smear a failure that falls exactly on a period's end, so runs must have a density."""
     runs = all(gaps.independent and gaps.has_density for _, gaps in scenario.uptime.kinds)
     repairs = all(g.independent and (g.has_density or _is_fixed(g)) for _, g in scenario.repair_time.kinds)
-    return runs and repairs and rule.age == np.inf and rule.consecutive <= 32
+    return runs and repairs and rule.age == np.inf and rule.consecutive <= 32 and not rule.replaces
 
 
 def on_lattices(scenario: Scenario, rule: Rule, done: int, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:

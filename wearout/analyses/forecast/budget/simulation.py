@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from wearout.analyses.forecast.budget.amounts import NEGATIVE_GAPS, amounts
-from wearout.analyses.simulation import Rule, before_each, draw_gaps, longest_cycle
+from wearout.analyses.simulation import before_each, draw_gaps, longest_cycle
 from wearout.errors import InputError
 from wearout.numerics.tolerances import ONE_GAP_REACHES
 from wearout.policies import Scenario
+from wearout.policies.stopping import Rule
 
 _FEWEST_HISTORIES, _MOST_HISTORIES, _TRIAL_HISTORIES = 32, 200_000, 4
 _BLOCK = 2**17  # About how many stops are in memory at one time.
@@ -153,9 +154,7 @@ def _follow(
         runs, waits = np.minimum(runs, 1e200), np.minimum(waits, 1e200)
 
         ages = age[lives] + np.cumsum(runs, axis=0)
-        due = ages >= rule.age * ONE_GAP_REACHES
-        streaks = k - np.maximum.accumulate(np.where(runs < rule.s * ONE_GAP_REACHES, first - 1 - streak[lives], k))
-        ended = np.logical_or.accumulate(due | (k >= rule.n) | (streaks >= rule.consecutive))
+        due, ended, streaks = rule.follow(k, runs, ages, streak[lives])
         started = ~before_each(ended, False)
         runs = np.where(started, np.where(due, rule.age - before_each(ages, age[lives]), runs), 0)
         waits = np.where(ended, changing * started, waits)

@@ -1,0 +1,68 @@
+"""What every policy offers."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import ClassVar, TypeVar
+
+import numpy as np
+
+from wearout.parameters import Numbers, Parameters, keys_of
+from wearout.policies.stopping import Rule
+
+Entry = TypeVar("Entry")
+Values = Mapping[str, Numbers]
+
+
+class Policy(Parameters, ABC):
+    """When to replace. A number is held fixed; "auto" is searched for."""
+
+    name: ClassVar[str]
+    counts_only: ClassVar[bool] = False  # Whether it goes by the number of failures alone, so that means suffice.
+    is_planned: ClassVar[bool] = False  # Whether it replaces between failures too, by the clock.
+    later: ClassVar[int] = 1  # 1 if a larger main parameter replaces later, and -1 if sooner.
+
+    @abstractmethod
+    def stopping_rule(self, values: Values) -> Rule:
+        """What a simulation follows, with these numbers for the parameters. None is for a limit that does not apply."""
+
+    @property
+    def parameter_names(self) -> tuple[str, ...]:
+        """The main one comes first."""
+        return tuple(keys_of(type(self)))
+
+    @property
+    def values(self) -> Values:
+        return {name: getattr(self, name) for name in self.parameter_names}
+
+    @property
+    def searched(self) -> tuple[str, ...]:
+        """The keys left to the solver."""
+        return tuple(name for name in self.parameter_names if isinstance(getattr(self, name), str))
+
+    def is_whole(self, name: str) -> bool:
+        return bool(keys_of(type(self))[name].accepts.whole)
+
+    def decided(self, values: Values) -> "Policy":
+        """The rule that a search's answer stands for. NaN is for a limit that does not apply."""
+        return type(self)(**{key: None if np.isnan(value).all() else value for key, value in values.items()})
+
+    @property
+    def reaches_never(self) -> bool:
+        """Whether never replacing is among the choices. A given number, such as a latest age, rules it out."""
+        return bool(self.searched)
+
+    @property
+    def limits_count(self) -> bool:
+        """Whether it replaces at the n-th failure at the latest."""
+        return self.values.get("n") is not None
+
+    def later_rules(self, first_run: float) -> "list[Policy]":
+        """Rules among its choices that replace ever later, given the mean of the first run."""
+        return []
+
+    def entry_in(self, table: Mapping[type, Entry]) -> Entry:
+        """Its line of a table, or that of the nearest class that it extends."""
+        for kind in type(self).__mro__:
+            if kind in table:
+                return table[kind]
+        raise TypeError(f"{type(self).__name__} has no search; extend AtFailure, or give it a line in SEARCHES")

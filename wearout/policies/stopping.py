@@ -1,0 +1,33 @@
+"""When a rule ends a unit's life, told from the unit's own history. It uses no cost formula."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from wearout.numerics.tolerances import ONE_GAP_REACHES
+
+
+@dataclass(frozen=True)
+class Rule:
+    """Replace at failure `n`, at running time `age`, or after `consecutive` runs in a row shorter than `s`.
+
+    Or else at failure k after this run, if `replaces(k, run)` says so. With none of these, never replace.
+    """
+
+    n: float = math.inf
+    age: float = math.inf
+    s: float = -math.inf
+    consecutive: float = 1
+    replaces: Callable[[np.ndarray, np.ndarray], np.ndarray] | None = None
+
+    def follow(self, k: np.ndarray, runs: np.ndarray, ages: np.ndarray, streak: np.ndarray) -> tuple[np.ndarray, ...]:
+        """Whether the planned age is reached, whether the life has ended, and the short runs in a row, after each run.
+
+        Rows are the failures `k`, and columns are units, each with `streak` short runs in a row before the first.
+        """
+        due = (ages >= self.age * ONE_GAP_REACHES) & (self.age < math.inf)
+        streaks = k - np.maximum.accumulate(np.where(runs < self.s * ONE_GAP_REACHES, k[0] - 1 - streak, k))
+        ends = due | (k >= self.n) | (streaks >= self.consecutive)
+        return due, np.logical_or.accumulate(ends | self.replaces(k, runs) if self.replaces else ends), streaks

@@ -1,0 +1,107 @@
+"""Scan and refine, for a policy that gives only the cost of a rule. It proves nothing. One scenario at a time."""
+
+from dataclasses import replace
+from typing import cast
+
+import numpy as np
+
+from wearout.errors import ParameterError
+from wearout.policies import AtFailure, Scenario
+from wearout.solvers.never_replacing import never_replacing
+from wearout.solvers.optimum import EVALUATED, NEVER_REPLACE, OPTIMAL, Optimum
+
+_POINTS = 33
+_RESOLUTION = 1e-5  # Of a parameter that is no whole number, relative to it.
+SUMMED = "The cost is a sum whose far tail is not bounded, so it is not proved."
+SCANNED = f"{SUMMED} The choices were scanned, which does not rule out a narrow dip between them."
+AT_THE_END = "The best rule found lies at an end of the range that this policy searches, so one beyond may be better."
+
+
+def solve_by_scan(scenario: Scenario, size: int) -> Optimum:
+    policy = cast(AtFailure, scenario.policy)
+    if not policy.searched:
+        return _given(scenario, policy)
+    policy.require_independent(scenario)
+    values = whole_range = _range(scenario)
+    while True:
+        rates = _loss_rates(scenario, values)
+        at = int(np.argmin(rates))
+        finer = _between(policy, values[max(at - 1, 0)], values[min(at + 1, len(values) - 1)], values[at])
+        if np.isinf(rates[at]) or np.isin(finer, values).all() or finer[-1] < finer[0] * (1 + _RESOLUTION):
+            break
+        values = finer
+    if np.isinf(rates[at]):
+        _at(policy, values[0]).cycle(scenario)  # If even the earliest rule has no cost, this raises the reason.
+    never = never_replacing(scenario, 1)
+    allowed = not scenario.constrained or 1 - never.availability[0] <= scenario.allowed_downtime
+    if allowed and never.cost_rate[0] + scenario.costs.reward_per_time < rates[at]:
+        nothing = {key: np.full(1, np.nan) for key in policy.parameter_names}
+        found, outcome = replace(never, parameters=nothing), NEVER_REPLACE
+    elif np.isfinite(rates[at]):
+        found, outcome = _given(scenario, _at(policy, values[at])), OPTIMAL
+        found.remark[0] = AT_THE_END * bool(values[at] in whole_range[[0, -1]])
+    else:
+        return Optimum.infeasible(policy.parameter_names)
+    found.outcome[0], found.doubt[0], found.lower[0] = outcome, SCANNED, 0 - scenario.costs.reward_per_time
+    return found
+
+
+def near_values(scenario: Scenario, optimum: Optimum, ceiling: float) -> tuple[float, float]:
+    """Within the range that is searched."""
+    policy = cast(AtFailure, scenario.policy)
+    best, values = optimum.parameters[policy.parameter_names[0]][0], _range(scenario)
+
+    def last(outward: np.ndarray) -> float:
+        """The values lead away from one that is good enough."""
+        dear = np.append(_loss_rates(scenario, outward[1:]) > ceiling, True)
+        at = int(np.argmax(dear))
+        if at == len(outward) - 1:
+            return float(outward[at])
+        inside, outside = outward[at : at + 2]
+        finer = _between(policy, inside, outside, inside)[:: 1 if inside < outside else -1]
+        return float(inside) if len(finer) == 2 or abs(outside / inside - 1) < 1e-4 else last(finer)
+
+    return last(np.append(best, values[values < best][::-1])), last(np.append(best, values[values > best]))
+
+
+def scanned_curve(scenario: Scenario, optimum: Optimum, high: float) -> tuple[np.ndarray, np.ndarray]:
+    policy, values = cast(AtFailure, scenario.policy), _range(scenario)
+    if np.isfinite(best := optimum.parameters[policy.parameter_names[0]][0]):
+        values = _between(policy, values[0], min(values[-1], max(3 * best, 1.3 * high)), best, 2 * _POINTS)
+    return values, _loss_rates(scenario.unconstrained, values) - scenario.costs.reward_per_time
+
+
+def _range(scenario: Scenario) -> np.ndarray:
+    policy = cast(AtFailure, scenario.policy)
+    low, high = policy.span(scenario.uptime)
+    return _between(policy, low, high, low, _POINTS)
+
+
+def _between(policy: AtFailure, low: float, high: float, including: float, points: int = 8) -> np.ndarray:
+    values = np.append(np.geomspace(low, high, points), including)
+    return np.unique(values.round() if policy.is_whole(policy.parameter_names[0]) else values)
+
+
+def _at(policy: AtFailure, value: float) -> AtFailure:
+    return replace(policy, **{policy.parameter_names[0]: value})
+
+
+def _loss_rates(scenario: Scenario, values: np.ndarray) -> np.ndarray:
+    """Infinite for a rule that misses the constraints or has no cost."""
+
+    def rate(rule: AtFailure) -> float:
+        try:
+            paid, stood = rule.cycle(scenario), rule.cycle(scenario.downtime) if scenario.constrained else None
+        except ParameterError:
+            return np.inf
+        return np.inf if stood and stood.loss > scenario.allowed_downtime * stood.time else paid.loss / paid.time
+
+    rates = [rate(_at(cast(AtFailure, scenario.policy), value)) for value in values]
+    return np.where(np.isnan(rates), np.inf, rates)
+
+
+def _given(scenario: Scenario, rule: AtFailure) -> Optimum:
+    paid = rule.cycle(scenario)
+    plain = rule.cycle(scenario.downtime) if scenario.discounted else paid
+    rate = np.array([paid.loss / paid.time])
+    return Optimum.from_loss_rates(scenario, EVALUATED, dict(rule.values), rate, (rate, rate), plain, doubt=SUMMED)

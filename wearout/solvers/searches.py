@@ -1,0 +1,66 @@
+"""The table that pairs each policy with its search."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from wearout.policies import Age, AtFailure, NthFailure, Scenario, Threshold
+from wearout.policies.age.hazard import has_closed_form
+from wearout.policies.threshold.run_weights import has_tail_bounds
+from wearout.solvers.age.best_age import solve_age
+from wearout.solvers.age.curves import age_curve, near_ages
+from wearout.solvers.count import best_count, given_count
+from wearout.solvers.count_curves import count_curve, near_counts
+from wearout.solvers.optimum import Optimum
+from wearout.solvers.scan import near_values, scanned_curve, solve_by_scan
+from wearout.solvers.threshold.curves import near_thresholds, threshold_curve
+from wearout.solvers.threshold.estimated import best_estimated_threshold, given_estimated_threshold
+from wearout.solvers.threshold.proved import best_threshold, given_threshold
+
+NO_TAIL_BOUNDS = "The process gives no bounds on its late gaps, so cycles too rare to add up were left out."
+
+
+@dataclass(frozen=True)
+class Search:
+    """How a policy is solved."""
+
+    # The best rule, or the cost of the given one, for a flat batch of this size.
+    solve: Callable[[Scenario, int], Optimum]
+    # The unbroken range of the main parameter, around the best, whose loss rate is at most the number.
+    near: Callable[[Scenario, Optimum, float], tuple[float, float] | None]
+    # Values of the main parameter that reach beyond the number, and their cost rates.
+    curve: Callable[[Scenario, Optimum, float], tuple[np.ndarray, np.ndarray]]
+    takes_batches: Callable[[Scenario], bool] = lambda scenario: False
+    # About how many scenarios it solves in a few seconds, one at a time.
+    pace: Callable[[Scenario], int] = lambda scenario: 16
+    # For the highest availability, where `solve` will not do.
+    least_downtime: Callable[[Scenario, int], Optimum] | None = None
+
+
+def _solve_count(scenario: Scenario, size: int) -> Optimum:
+    return (best_count if scenario.policy.searched else given_count)(scenario, size)
+
+
+def _solve_threshold(scenario: Scenario, size: int) -> Optimum:
+    """It takes no batches, as it is already vectorised over s and k."""
+    searched = scenario.policy.searched
+    if not scenario.independent:
+        return (best_estimated_threshold if searched else given_estimated_threshold)(scenario)
+    found = (best_threshold if searched else given_threshold)(scenario)
+    if not has_tail_bounds(scenario):
+        found.doubt[:] = NO_TAIL_BOUNDS
+    return found
+
+
+SEARCHES: dict[type, Search] = {
+    NthFailure: Search(_solve_count, near_counts, count_curve, takes_batches=lambda _: True, pace=lambda _: 64),
+    Threshold: Search(_solve_threshold, near_thresholds, threshold_curve, pace=lambda s: 64 if s.independent else 16),
+    Age: Search(solve_age, near_ages, age_curve, has_closed_form, least_downtime=partial(solve_age, down_to_zero=True)),
+    AtFailure: Search(solve_by_scan, near_values, scanned_curve),
+}
+
+
+def search_for(scenario: Scenario) -> Search:
+    return scenario.policy.entry_in(SEARCHES)

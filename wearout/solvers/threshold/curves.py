@@ -1,0 +1,74 @@
+"""The cost around the best threshold."""
+
+from typing import cast
+
+import numpy as np
+
+from wearout.policies import Scenario, Threshold
+from wearout.policies.threshold.dependent_runs import DependentRuns
+from wearout.policies.threshold.short_runs import ShortRuns
+from wearout.solvers.optimum import Optimum
+from wearout.solvers.threshold.estimated import last_within
+
+_MOST_TERMS = 2**20
+
+
+def near_thresholds(scenario: Scenario, optimum: Optimum, ceiling: float) -> tuple[float, float] | None:
+    s = optimum.parameters["s"][0]
+    if np.isinf(s):
+        return None
+    if not scenario.independent:
+        runs = DependentRuns(scenario, optimum.parameters["consecutive"][0])
+        return last_within(runs, s, ceiling, -1), last_within(runs, s, ceiling, 1)
+    costs = ShortRuns(scenario, optimum.parameters["consecutive"][0])
+    return _last_within(costs, s, ceiling, -1), _last_within(costs, s, ceiling, 1)
+
+
+def threshold_curve(scenario: Scenario, optimum: Optimum, high: float) -> tuple[np.ndarray, np.ndarray]:
+    reward = scenario.costs.reward_per_time
+    s = optimum.parameters["s"][0]
+    last = max(3 * s, 1.3 * high) if np.isfinite(s) else 2 * scenario.uptime.mean(1)
+    row = 1 if "consecutive" in scenario.policy.searched else cast(Threshold, scenario.policy).consecutive
+    row = np.nan_to_num(optimum.parameters["consecutive"][0], nan=row)
+    if not scenario.independent:
+        runs = DependentRuns(scenario, row)
+        thresholds = np.unique(np.append(np.linspace(0, last, 61)[1:], s if np.isfinite(s) else last))
+        return thresholds, np.array([runs.on_grid(each, coarse=each != s).rate for each in thresholds]) - reward
+    cycles = ShortRuns(scenario.unconstrained, row).evaluate(
+        np.unique(np.append(np.linspace(0, last, 121)[1:], s if np.isfinite(s) else last)),
+        lambda c: c.known_to(1e-5),
+        most_terms=_MOST_TERMS // 4,
+    )
+    known = cycles.known_to(1e-3)
+    return cycles.s[known], cycles.estimate[known] - reward
+
+
+def _last_within(costs: ShortRuns, best: float, ceiling: float, direction: int) -> float:
+    """Step away from the best s in growing strides until the cost is too high, then close in on that place."""
+
+    def first_dear(shifts: np.ndarray) -> int:
+        cycles = costs.evaluate(
+            best * np.exp(shifts),
+            lambda c: (c.low > ceiling) | (c.high <= ceiling) | c.known_to(1e-9),
+            most_terms=_MOST_TERMS,
+        )
+        return int(
+            np.argmax(
+                np.append((cycles.estimate > ceiling) | (cycles.downtime_surplus > cycles.downtime_deficit), True)
+            )
+        )
+
+    inside = 0.0
+    for shifts in direction * np.geomspace(1e-3, 100, 64).reshape(-1, 4):
+        at = first_dear(shifts)
+        inside = shifts[at - 1] if at else inside
+        if at < len(shifts):
+            outside = shifts[at]
+            break
+    else:
+        return np.inf if direction > 0 else 0.0
+    while abs(outside - inside) > 1e-6:
+        shifts = np.linspace(inside, outside, 6)
+        at = first_dear(shifts[1:-1])
+        inside, outside = shifts[at], shifts[at + 1]
+    return float(best * np.exp(inside))
