@@ -2,11 +2,12 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
+from wearout.fitting.diagnostics.mean_failures import fitted_failures, mean_cumulative
 from wearout.fitting.history import History
 from wearout.fitting.least_squares.estimators import estimate
 from wearout.fitting.likelihood.maximum import fit_model
 from wearout.outputs.figures import write_plot
-from wearout.outputs.fit.plot import fitted_failures, mean_cumulative, plot_fit
+from wearout.outputs.fit.plot import plot_fit
 from wearout.processes import Exponential, Geometric, PowerLaw
 
 

@@ -16,6 +16,7 @@ from wearout.fitting.model import LIKELIHOOD, NUMERICAL_FAULTS, ModelFit
 from wearout.numerics.arithmetic import quiet
 from wearout.parameters import Parameters, given
 from wearout.processes import PROCESSES, Process
+from wearout.processes.paths import Paths
 
 Spread = Callable[[Callable[[Any], Any], Sequence[Any]], list[Any]]
 
@@ -77,13 +78,13 @@ def drawn_logs(history: History, model: Process, count: int, random: np.random.G
     seen = np.add.reduceat(history.counts if model.as_bad_as_old else history.failed.astype(int), history.starts)
     most = np.where(running, 3 * seen.max() + 10, seen)
     many, brief = seen.max() + 3 * np.sqrt(seen.max() / len(last)), (history.age[last] + history.gap[last]) / 1000
-    state, rows, k = np.zeros(len(life)), [], 1.0
+    paths, rows = Paths(model, len(life), random), []
     while len(life):
-        gap, state = model.next_gap(k, state, random, life.shape)
-        gap = np.maximum(gap, 1e-100 * history.gap.min())
+        gap, k = np.maximum(paths.draw(), 1e-100 * history.gap.min()), float(paths.done)
         rows.append((log, life, np.full(len(life), k), np.minimum(gap, left), gap < left))
         going = (gap < left) & (k < most[life]) & ((k < many) | (gap > brief[life]))
-        log, life, left, state, k = log[going], life[going], (left - gap)[going], state[going], k + 1
+        log, life, left = log[going], life[going], (left - gap)[going]
+        paths.keep(going)
     columns = [np.concatenate(column) for column in zip(*rows, strict=True)]
     order = np.argsort(columns[0] * len(last) + columns[1], kind="stable")
     return [column[order] for column in columns]

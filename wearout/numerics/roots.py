@@ -1,6 +1,6 @@
 """Where a monotone condition starts to hold."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
@@ -21,3 +21,34 @@ def positive_crossing(holds: Callable[[Numbers], Numbers], shape: tuple[int, ...
         reached = holds(middle.view(np.float64))
         low, high = np.where(reached, low, middle), np.where(reached, middle, high)
     return high.view(np.float64)[()]
+
+
+def last_inside(
+    start: float,
+    outward: Iterable[np.ndarray],
+    fails: Callable[[np.ndarray], np.ndarray],
+    between: Callable[[float, float], np.ndarray],
+) -> float | None:
+    """The end of the unbroken range from `start` in which nothing `fails`; None if nothing in `outward` does.
+
+    `outward` gives blocks of points that lead away from the start. `between` gives points that lead from the last
+    good one to the first that fails, without those two, and none once they are close enough.
+    """
+
+    def bracket(inside: float, points: np.ndarray, outside: float | None) -> tuple[float, float | None]:
+        at = int(np.argmax(np.append(fails(points), True)))
+        return float(points[at - 1]) if at else inside, float(points[at]) if at < len(points) else outside
+
+    inside, outside = start, None
+    for block in outward:
+        inside, outside = bracket(inside, block, None)
+        if outside is not None:
+            break
+    while outside is not None and len(points := between(inside, outside)):
+        inside, outside = bracket(inside, points, outside)
+    return None if outside is None else inside
+
+
+def evenly(inside: float, outside: float, count: int, resolution: float) -> np.ndarray:
+    """Points for `last_inside`."""
+    return np.linspace(inside, outside, count + 2)[1:-1] if abs(outside - inside) > resolution else np.empty(0)

@@ -24,7 +24,10 @@ def exponential_rule(step: float) -> tuple[np.ndarray, np.ndarray]:
 
 
 def discounted(gap: Numbers, rate: float) -> Numbers:
-    """(1 - e^(-rate gap)) / rate, which tends to the gap as the rate tends to 0."""
+    """(1 - e^(-rate gap)) / rate, which tends to the gap as the rate tends to 0.
+
+    Unlike `annuity_factor` it cuts no gap short, as a heavy tail needs all of them.
+    """
     return np.where(rate * gap < 1e-17, gap, -np.expm1(-rate * gap) / rate) if rate else gap
 
 

@@ -207,10 +207,6 @@ class Process(Parameters, ABC):
         first = self.first_gap
         return None if first is None else first[0].hazard_rises
 
-    def listed_gaps(self, k: Numbers) -> np.ndarray | None:
-        """The equally likely values of the k-th gap of one model, or None if they cannot be listed."""
-        return None
-
     def growth(self, k: Numbers) -> tuple[Numbers, Numbers]:
         """Bounds on ln(x_(j+1) / x_j) for every j >= k, where x_j is the mean of gap j."""
         return -np.inf, np.inf
@@ -364,9 +360,6 @@ class BasedProcess(Process):
 
     def first_gap_from(self, y: Numbers) -> Numbers:
         return self.gap_from(np.float64(1), y)
-
-    def listed_gaps(self, k: Numbers) -> np.ndarray | None:
-        return None if self.distribution.has_density else self.gap_from(k, self.distribution.atoms)
 
     def draw(self, k: Numbers, random: np.random.Generator, shape: tuple[int, ...]) -> Numbers:
         return self.gap_from(k, self.distribution.sample(random, shape))

@@ -6,6 +6,7 @@ from typing import cast
 import numpy as np
 
 from wearout.errors import ParameterError
+from wearout.numerics.roots import last_inside
 from wearout.policies import AtFailure, Scenario
 from wearout.solvers.never_replacing import never_replacing
 from wearout.solvers.optimum import EVALUATED, NEVER_REPLACE, OPTIMAL, Optimum
@@ -51,17 +52,15 @@ def near_values(scenario: Scenario, optimum: Optimum, ceiling: float) -> tuple[f
     policy = cast(AtFailure, scenario.policy)
     best, values = optimum.parameters[policy.parameter_names[0]][0], _range(scenario)
 
-    def last(outward: np.ndarray) -> float:
-        """The values lead away from one that is good enough."""
-        dear = np.append(_loss_rates(scenario, outward[1:]) > ceiling, True)
-        at = int(np.argmax(dear))
-        if at == len(outward) - 1:
-            return float(outward[at])
-        inside, outside = outward[at : at + 2]
+    def between(inside: float, outside: float) -> np.ndarray:
         finer = _between(policy, inside, outside, inside)[:: 1 if inside < outside else -1]
-        return float(inside) if len(finer) == 2 or abs(outside / inside - 1) < 1e-4 else last(finer)
+        return finer[1:-1] if abs(outside / inside - 1) > _RESOLUTION else np.empty(0)
 
-    return last(np.append(best, values[values < best][::-1])), last(np.append(best, values[values > best]))
+    def end(outward: np.ndarray) -> float:
+        found = last_inside(best, [outward], lambda points: _loss_rates(scenario, points) > ceiling, between)
+        return found or float(np.append(best, outward)[-1])
+
+    return end(values[values < best][::-1]), end(values[values > best])
 
 
 def scanned_curve(scenario: Scenario, optimum: Optimum, high: float) -> tuple[np.ndarray, np.ndarray]:

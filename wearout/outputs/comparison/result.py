@@ -106,6 +106,22 @@ class Comparison(Result):
 
     `best` is None where no rule is eligible. Each `saving` is against `baseline`, which is current practice if the
     scenario gives one. If not, it is replacing at every failure, and the text and the plot claim no saving against it.
+
+    Attributes
+    ----------
+    policies : tuple
+        A row for each policy, with the keys of the JSON result as attributes.
+    best, baseline
+        Two of those rows.
+
+    Examples
+    --------
+    >>> import wearout
+    >>> runs = {"process": "power_law", "shape": 2, "scale": 100}
+    >>> scenario = {"uptime": runs, "costs": {"replacement": 5000, "repair": 800}}
+    >>> comparison = wearout.compare(scenario)
+    >>> isinstance(comparison, wearout.Comparison), comparison["nth_failure"].parameters
+    (True, {'n': 6})
     """
 
     policies: tuple[Option, ...]

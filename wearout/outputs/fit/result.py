@@ -74,6 +74,20 @@ class Fit(Result):
 
     `noun` is "run" or "repair". `repairs` is the fit of the log's repair durations, if it has any. `skipped` counts
     the rows that gave no failure, start or end, by their reason. `files` are all those that were read.
+
+    Attributes
+    ----------
+    verdict : str
+        Whether the machine is getting worse, in words.
+    chosen, models
+        The chosen model, and all that were fitted.
+
+    Examples
+    --------
+    >>> import wearout
+    >>> fit = wearout.fit([410, 350, 280, 300, 190, 170, 120, 130, 80, 60], "geometric", "weibull")
+    >>> isinstance(fit, wearout.Fit), fit.data["failures"]
+    (True, 10)
     """
 
     selection: Selection

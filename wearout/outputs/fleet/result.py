@@ -34,7 +34,25 @@ FEASIBLE, NO_PLAN = "feasible", "no_plan"
 
 @dataclass(frozen=True, eq=False, repr=False)
 class FleetPlan(Result):
-    """A policy for each asset, and what the shared limits cost. `print` it to read it in words."""
+    """A policy for each asset, and what the shared limits cost. `print` it to read it in words.
+
+    Attributes
+    ----------
+    assets : list of dict
+        Each asset's rule and figures, in the table's order.
+    cost_rate : float or None
+        Of the whole fleet; None if no plan meets the limits.
+
+    Examples
+    --------
+    >>> import wearout
+    >>> runs = {"process": "power_law", "shape": 2, "scale": 100}
+    >>> scenario = {"uptime": runs, "costs": {"replacement": 5000, "repair": 800}}
+    >>> import pandas as pd
+    >>> plan = wearout.fleet(scenario, pd.DataFrame({"asset": ["north", "south"]}))
+    >>> isinstance(plan, wearout.FleetPlan), plan.assets[0]["parameters"]
+    (True, {'n': 6})
+    """
 
     scenario: Scenario
     _fleet: Fleet

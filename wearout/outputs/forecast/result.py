@@ -53,6 +53,22 @@ class Forecast(Result):
 
     `spares`, `all_units` and `budget` are for all the units together, and the rest for one. Only `budget`, and
     `spares` if `with_policy`, know of replacements and calendar time; the rest repairs every failure, in running time.
+
+    Attributes
+    ----------
+    expected_failures : float or None
+        The mean count, if it is known to be finite.
+    spares : int or None
+        How many suffice at the service level.
+
+    Examples
+    --------
+    >>> import wearout
+    >>> runs = {"process": "power_law", "shape": 2, "scale": 100}
+    >>> scenario = {"uptime": runs, "costs": {"replacement": 5000, "repair": 800}}
+    >>> ahead = wearout.forecast(scenario, horizon=300)
+    >>> isinstance(ahead, wearout.Forecast), round(ahead.expected_failures, 6)
+    (True, 9.0)
     """
 
     scenario: Scenario

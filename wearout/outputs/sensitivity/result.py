@@ -25,7 +25,24 @@ RULE_IS_FIXED = "The scenario's rule is fixed; this analysis is of the best rule
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Sensitivity(Result):
-    """What drives the answer, how far it holds, and which decision is safest. `print` it to read it in words."""
+    """What drives the answer, how far it holds, and which decision is safest. `print` it to read it in words.
+
+    Attributes
+    ----------
+    inputs : dict
+        For each dotted path: its elasticity, the range over which the decision holds, and the regret.
+    uncertainty : dict or None
+        What follows when all the uncertain inputs vary at once.
+
+    Examples
+    --------
+    >>> import wearout
+    >>> runs = {"process": "power_law", "shape": 2, "scale": 100}
+    >>> scenario = {"uptime": runs, "costs": {"replacement": 5000, "repair": 800}}
+    >>> found = wearout.sensitivity(scenario)
+    >>> isinstance(found, wearout.Sensitivity), round(found.inputs["uptime.scale"]["elasticity"], 3)
+    (True, -1.0)
+    """
 
     solution: Solution
     _effects: list[Effect]

@@ -50,6 +50,22 @@ class Simulation(Result):
     """What a policy cost on random units, beside what the formula says. `print` it to read it in words.
 
     Only `cost_rate` and its `standard_error` are discounted. `solution` is the formula's answer, if there is one.
+
+    Attributes
+    ----------
+    cost_rate, standard_error : float
+        The simulated cost per time, and its noise.
+    agrees : bool or None
+        Whether the formula lies within four standard errors.
+
+    Examples
+    --------
+    >>> import wearout
+    >>> runs = {"process": "power_law", "shape": 2, "scale": 100}
+    >>> scenario = {"uptime": runs, "costs": {"replacement": 5000, "repair": 800}}
+    >>> check = wearout.simulate(scenario, cycles=2000)
+    >>> isinstance(check, wearout.Simulation), check.agrees
+    (True, True)
     """
 
     policy: str

@@ -37,6 +37,26 @@ class Solution(Result):
 
     A figure that does not apply is None. For a Scenario that holds arrays, every figure is an array of the
     scenario's shape, with NaN in place of None.
+
+    Attributes
+    ----------
+    outcome : str
+        "optimal", "evaluated", "never_replace", "run_to_failure" or "infeasible".
+    parameters : dict
+        The rule's numbers, such as n.
+    cost_rate : float
+        The long-run cost per time; a profit is negative.
+    bounds : tuple of float
+        The best cost rate lies between these, by proof if `certified`.
+
+    Examples
+    --------
+    >>> import wearout
+    >>> runs = {"process": "power_law", "shape": 2, "scale": 100}
+    >>> scenario = {"uptime": runs, "costs": {"replacement": 5000, "repair": 800}}
+    >>> solution = wearout.solve(scenario)
+    >>> isinstance(solution, wearout.Solution), solution.parameters, solution.certified
+    (True, {'n': 6}, True)
     """
 
     policy: str

@@ -25,7 +25,7 @@ class ListedTimes:
         times, masses, formed = np.zeros(1), np.ones(1), 0
         rows: list[tuple[np.ndarray, np.ndarray]] = []
         while len(rows) < most and len(times):
-            values = runs.listed_gaps(np.float64(len(rows) + 1))
+            values = runs.atoms(np.float64(len(rows) + 1))
             if values is None:
                 return cls(rows, False)
             gaps, counts = np.unique(values, return_counts=True)

@@ -11,6 +11,7 @@ from wearout.numerics.arithmetic import pick, quiet
 from wearout.parameters import NON_NEGATIVE, Number, Numbers, parameter, require
 from wearout.processes.age_means import NEAR, AgeMeans
 from wearout.processes.families.geometric import Renewal
+from wearout.processes.paths import Paths
 from wearout.processes.process import Process
 from wearout.processes.virtual_age import VirtualAge
 
@@ -88,10 +89,9 @@ class Kijima(VirtualAge):
     def draw(self, k: Numbers, random: np.random.Generator, shape: tuple[int, ...]) -> Numbers:
         last = int(np.ceil(np.max(k)))
         require(last <= 10**5, "k", "is too late to sample, as every earlier gap must be drawn; stay within 100,000")
-        found, age = np.zeros(shape), np.zeros(shape)
-        for number in range(1, last + 1):
-            gap, age = self.next_gap(number, age, random, shape)
-            found = np.where(k > number - 1, gap, found)
+        found, paths = np.zeros(shape), Paths(self, shape, random)
+        for before in range(last):
+            found = np.where(k > before, paths.draw(), found)
         return found[()]
 
     @quiet

@@ -62,12 +62,6 @@ class RateRandomized(BasedProcess):
     def first_gap_from(self, y: Numbers) -> Numbers:
         return y
 
-    def listed_gaps(self, k: Numbers) -> np.ndarray | None:
-        if self.distribution.has_density or (k > 1 and self.rate.has_density):
-            return None
-        scales = bounded_exp(self._log_scale(k, self.rate.atoms)) if k > 1 else 1.0
-        return np.outer(scales, self.distribution.atoms).ravel()
-
     def log_mean(self, k: Numbers) -> Numbers:
         return np.minimum(self._log_moment(k, 1), 1e300) + self.distribution.log_average
 

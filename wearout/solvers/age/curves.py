@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from wearout.numerics.roots import evenly, last_inside
 from wearout.policies import Age, Scenario
 from wearout.policies.age.cycles import AgeCycles, may_explode
 from wearout.policies.age.hazard import HazardCycles, has_closed_form
@@ -32,18 +33,12 @@ def near_ages(scenario: Scenario, optimum: Optimum, ceiling: float) -> tuple[flo
         return None
     rates, best = _loss_rates(scenario, optimum), float(optimum.parameters["age"][0])
 
-    def first_dear(ages: np.ndarray) -> int:
-        return int(np.argmax(np.append(~(rates(ages) <= ceiling), True)))
-
     def end(factor: float, bands: int) -> float:
-        for band in range(bands):
-            ages = best * factor ** np.linspace(band, band + 1, 33)
-            if (at := first_dear(ages[1:])) < 32:
-                for _ in range(4):
-                    ages = np.linspace(ages[at], ages[at + 1], 17)
-                    at = first_dear(ages[1:-1])
-                return float(ages[at])
-        return np.inf if factor > 1 else 0.0
+        outward = (best * factor ** np.linspace(band, band + 1, 33)[1:] for band in range(bands))
+        age = last_inside(
+            best, outward, lambda ages: ~(rates(ages) <= ceiling), lambda a, b: evenly(a, b, 15, 1e-6 * a)
+        )
+        return age or (np.inf if factor > 1 else 0.0)
 
     return end(0.5, 40), end(2, 6)
 

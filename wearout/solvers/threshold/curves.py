@@ -4,6 +4,7 @@ from typing import cast
 
 import numpy as np
 
+from wearout.numerics.roots import evenly, last_inside
 from wearout.policies import Scenario, Threshold
 from wearout.policies.threshold.dependent_runs import DependentRuns
 from wearout.policies.threshold.short_runs import ShortRuns
@@ -46,29 +47,14 @@ def threshold_curve(scenario: Scenario, optimum: Optimum, high: float) -> tuple[
 def _last_within(costs: ShortRuns, best: float, ceiling: float, direction: int) -> float:
     """Step away from the best s in growing strides until the cost is too high, then close in on that place."""
 
-    def first_dear(shifts: np.ndarray) -> int:
+    def dear(shifts: np.ndarray) -> np.ndarray:
         cycles = costs.evaluate(
             best * np.exp(shifts),
             lambda c: (c.low > ceiling) | (c.high <= ceiling) | c.known_to(1e-9),
             most_terms=_MOST_TERMS,
         )
-        return int(
-            np.argmax(
-                np.append((cycles.estimate > ceiling) | (cycles.downtime_surplus > cycles.downtime_deficit), True)
-            )
-        )
+        return (cycles.estimate > ceiling) | (cycles.downtime_surplus > cycles.downtime_deficit)
 
-    inside = 0.0
-    for shifts in direction * np.geomspace(1e-3, 100, 64).reshape(-1, 4):
-        at = first_dear(shifts)
-        inside = shifts[at - 1] if at else inside
-        if at < len(shifts):
-            outside = shifts[at]
-            break
-    else:
-        return np.inf if direction > 0 else 0.0
-    while abs(outside - inside) > 1e-6:
-        shifts = np.linspace(inside, outside, 6)
-        at = first_dear(shifts[1:-1])
-        inside, outside = shifts[at], shifts[at + 1]
-    return float(best * np.exp(inside))
+    outward = direction * np.geomspace(1e-3, 100, 64).reshape(-1, 4)
+    shift = last_inside(0.0, outward, dear, lambda inside, outside: evenly(inside, outside, 4, 1e-6))
+    return float(best * np.exp(direction * np.inf if shift is None else shift))

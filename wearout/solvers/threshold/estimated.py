@@ -174,7 +174,10 @@ def _polish(costs: DependentRuns, points: list[EstimatedCycle]) -> EstimatedCycl
 
 
 def last_within(costs: DependentRuns, best: float, upper_bound: float, direction: int) -> float:
-    """The threshold, on one side of the best, at which the loss rate first passes the ceiling."""
+    """The threshold, on one side of the best, at which the loss rate first passes the ceiling.
+
+    Each point costs a matrix, so this takes Brent's method, not the blocks of points of `last_inside`.
+    """
     from scipy.optimize import brentq
 
     def excess(shift: float) -> float:

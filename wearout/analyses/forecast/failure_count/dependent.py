@@ -7,6 +7,7 @@ from scipy import special
 
 from wearout.analyses.forecast.failure_count.result import NEGLIGIBLE, FailureCount, most_failures, too_many_failures
 from wearout.numerics.tolerances import LONG_SUM_WITHIN
+from wearout.processes.paths import Paths
 from wearout.processes.process import Process
 
 _DRAWS, _MOST_UNITS, _FEWEST_UNITS = 1e7, 200_000, 400
@@ -88,14 +89,12 @@ def simulated_count(
 def _simulated_chances(
     runs: Process, times: np.ndarray, so_far: int, units: int, most: int, random: np.random.Generator
 ) -> np.ndarray:
-    state: Any = np.zeros(units)
-    for k in range(1, 1 if runs.independent else so_far + 1):
-        state = runs.next_gap(np.float64(k), state, random, (units,))[1]
+    paths = Paths(runs, units, random, so_far)
     clock, rows, ends = np.zeros(units), list[np.ndarray](), times * LONG_SUM_WITHIN
     while len(clock) and len(rows) < most:
-        gap, state = runs.next_gap(np.float64(so_far + len(rows) + 1), state, random, clock.shape)
-        clock = clock + np.maximum(gap, 1e-300)
+        clock = clock + np.maximum(paths.draw(), 1e-300)
         inside = clock <= ends[-1]
-        clock, state = clock[inside], state[inside]
+        clock = clock[inside]
+        paths.keep(inside)
         rows.append(np.cumsum(np.bincount(np.searchsorted(ends, clock), minlength=len(times))) / units)
     return np.array(rows)

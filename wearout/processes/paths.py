@@ -1,0 +1,28 @@
+"""Random lives of many units, one gap at a time."""
+
+import numpy as np
+
+from wearout.processes.process import Process
+
+
+class Paths:
+    """Units of one kind that have had `done` failures."""
+
+    def __init__(
+        self, process: Process, units: int | tuple[int, ...], random: np.random.Generator, done: int = 0
+    ) -> None:
+        self._process, self._random, self._state = process, random, np.zeros(units)
+        self.done = done if process.independent else 0
+        while self.done < done:
+            self.draw()
+
+    def draw(self) -> np.ndarray:
+        """The next gap of each unit."""
+        self.done += 1
+        k, shape = np.float64(self.done), np.shape(self._state)
+        gap, self._state = self._process.next_gap(k, self._state, self._random, shape)
+        return np.asarray(gap)
+
+    def keep(self, which: np.ndarray) -> None:
+        """Follow only these units from now on."""
+        self._state = self._state[which]
