@@ -7,6 +7,7 @@ import pytest
 
 import wearout
 from wearout.solvers import optimise
+from wearout.solvers.diagnostics import Code, note
 
 LAM = Path(__file__).parents[2] / "scenarios/lam.yaml"
 
@@ -42,7 +43,9 @@ def test_the_printed_bounds_of_a_profit_hold():
 
 def test_an_answer_without_proof_says_so_at_once():
     scenario = wearout.solve(LAM).scenario
-    doubted = dataclasses.replace(optimise(scenario), doubt=np.array(["The tail is unknown."], object))
+    doubted = dataclasses.replace(
+        optimise(scenario), status=np.array([note(Code.UNPROVED_PROCESS, "The tail is unknown.")], object)
+    )
     solution = wearout.Solution.of(scenario, doubted)
     assert str(solution).splitlines()[1] == "NOT CERTIFIED. The tail is unknown."
     assert "earns more than" not in str(solution)

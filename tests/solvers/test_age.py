@@ -10,6 +10,7 @@ from tests.cases import REFERENCE
 from wearout import InputError
 from wearout.distributions.lifetimes import Weibull
 from wearout.inputs import read_scenario
+from wearout.outputs.diagnostic_text import worded
 from wearout.policies import Age, Costs, Scenario
 from wearout.processes.families.geometric import Renewal
 from wearout.solvers import cost_curve, near_optimal, optimise
@@ -61,7 +62,7 @@ def test_first_order_condition_at_every_time_scale(shape, planned):
     runs = Renewal(distribution=Weibull(shape=shape, scale=scales))
     found = optimise(Scenario(uptime=runs, costs=costs, policy=Age(n=1)))
     assert found.parameters["age"] == pytest.approx(age * scales, rel=1e-8)
-    assert ("negligible" in found.remark[0]) == (age > 1.5)
+    assert ("negligible" in worded(found.diagnostics[0])) == (age > 1.5)
 
 
 @pytest.mark.parametrize(("shape", "planned"), [(1.001, 4), (0.7, 4), (3, 10), (3, 12), (1, 0)])
@@ -81,7 +82,7 @@ def test_an_age_that_no_unit_reaches_is_only_mentioned():
     found = solved(geometric(weibull(1.05)), 1)
     age = 100 * (10 / 6 / 1.05 / float(mpmath.gamma(1 + 1 / 1.05))) ** 20
     assert found.outcome[0] == "run_to_failure"
-    assert f"{age:.7g}" in found.remark[0]
+    assert f"{age:.7g}" in worded(found.diagnostics[0])
 
 
 def test_the_highest_availability_may_need_the_age_zero():

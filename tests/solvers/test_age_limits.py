@@ -7,6 +7,7 @@ from scipy.special import gamma, gammainc
 import wearout
 from tests.solvers.test_age import COSTS, geometric, scenario, solved, weibull
 from wearout import InputError
+from wearout.outputs.diagnostic_text import worded
 from wearout.policies import Age, Costs, Scenario
 from wearout.processes.families.minimal_repair import LogLinear
 from wearout.solvers import optimise
@@ -108,7 +109,7 @@ def test_a_batch_marks_only_the_points_that_stand_still():
 
     found = optimise_rows(build, {"a": np.array([1, 15, 15.99, 20])})
     assert list(found.outcome) == ["optimal", "optimal", "invalid", "invalid"]
-    assert ["reward_per_time" in remark for remark in found.remark] == [False, True, True, True]
+    assert ["reward_per_time" in worded(diagnostics) for diagnostics in found.diagnostics] == [False, True, True, True]
 
 
 @pytest.mark.parametrize("rate", [0, 1e-3])

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from wearout.outputs.diagnostic_text import worded
 from wearout.policies import Costs, NthFailure, Scenario, Threshold
 from wearout.processes import Exponential, Geometric, Kijima, LogLinear, PowerLaw, Renewal, Weibull
 from wearout.solvers import cost_curve, near_optimal, optimise
@@ -93,14 +94,14 @@ def test_mild_wear_and_growth_are_never_replaced(uptime, policy):
 
 def test_a_cheap_replacement_is_made_at_every_failure():
     found = optimise(scenario(PowerLaw(shape=2.5, scale=40), Threshold(), 5, Costs(replacement=50, repair=100)))
-    assert "every failure" in found.remark[0]
+    assert "every failure" in worded(found.diagnostics[0])
     assert found.cost_rate[0] == pytest.approx(50 / (WEIBULL.average + 3))
 
 
 def test_estimated_repair_times_are_not_certified():
     repairs = Kijima(distribution=Weibull(shape=0.7, scale=2), type=1, q=0.5)
     found = optimise(scenario(Geometric(ratio=1.1, distribution=WEIBULL), NthFailure(), repairs))
-    assert "not proved" in found.doubt[0]
+    assert "not proved" in worded(found.status[0])
 
 
 def test_the_curve_and_the_near_optimal_range_use_the_recursion():

@@ -10,6 +10,7 @@ from wearout.errors import InputError
 from wearout.numerics.arithmetic import quiet
 from wearout.policies import NthFailure, Policy
 from wearout.solvers.batches import INVALID, Build, is_quick, optimise_rows
+from wearout.solvers.diagnostics import Code, values_of
 from wearout.solvers.optimum import INFEASIBLE, NEVER_REPLACE, OPTIMAL, Optimum
 from wearout.solvers.work import Work
 
@@ -95,7 +96,7 @@ def propagate(
 
     plain = found[: 2 * samples]
     invalid = plain.outcome == INVALID
-    reason = plain.remark[invalid][0] if invalid.any() else ""
+    reason = (values_of(plain.status[invalid][0], Code.REFUSED) or ("",))[0] if invalid.any() else ""
     rows = np.flatnonzero(~np.isnan(plain.cost_rate))
     if invalid.mean() > 0.5 or len(rows) < 8:
         raise InputError(f"uncertainty: most samples have no answer ({reason or 'infeasible'}); narrow the ranges")

@@ -35,7 +35,11 @@ def read_only(value: Any) -> Any:
     """An equal value of which no part can be changed. Objects of other libraries are left as they are."""
     kind = type(value)
     if kind is dict:
-        return ReadOnlyDict({key: item if type(item) in _PLAIN else read_only(item) for key, item in value.items()})
+        frozen = ReadOnlyDict(value)
+        for key, item in value.items():
+            if type(item) not in _PLAIN:
+                dict.__setitem__(frozen, key, read_only(item))
+        return frozen
     if kind is list or kind is tuple:
         items = [item if type(item) in _PLAIN else read_only(item) for item in value]
         return ReadOnlyList(items) if kind is list else tuple(items)

@@ -12,6 +12,7 @@ from wearout.parameters import require
 from wearout.policies import NthFailure, Scenario
 from wearout.policies.nth_failure.counting import LAST_COUNT, Counting
 from wearout.policies.renewal_reward import HUGE, Amounts, term_limit
+from wearout.solvers.diagnostics import Code, noted
 from wearout.solvers.optimum import (
     EVALUATED,
     INFEASIBLE,
@@ -19,21 +20,8 @@ from wearout.solvers.optimum import (
     OPTIMAL,
     Optimum,
     allowed_gap,
+    outcomes,
     rounded_outward,
-    sentences,
-)
-
-STRIDED = (
-    "The cycle has too many failures to add up one by one, so the later ones were taken in strides. "
-    "The figures are close estimates, not proved."
-)
-STILL_FALLING = (
-    "The cost was still falling as far as failures can be counted, and its limit could not be proved. "
-    "The figure is the lowest that was reached."
-)
-FREE_REPAIRS = (
-    "Repairs cost nothing in this scenario, and the runs shrink so fast that endless repairs fit into a finite "
-    "time. No real machine works like that: give repairs a cost or a duration."
 )
 
 
@@ -122,14 +110,14 @@ def counted_optimum(scenario: Scenario, found: CountSearch, keys: Sequence[str])
     upper = np.where(found.never, found.limit_upper, found.best_upper)
     return Optimum.from_loss_rates(
         scenario,
-        sentences(never, NEVER_REPLACE, sentences(infeasible, INFEASIBLE, OPTIMAL)),
+        outcomes(never, NEVER_REPLACE, outcomes(infeasible, INFEASIBLE, OPTIMAL)),
         dict.fromkeys(keys, cycle.runs),
         rate,
         (found.lower + 0 * rate, upper + 0 * rate),
         cycle,
         availability=np.where(never, found.last_availability, cycle.uptime / cycle.time),
-        doubt=sentences(found.falling & ~found.never, STILL_FALLING, sentences(cycle.runs > found.exact, STRIDED)),
-        remark=sentences(never & ~found.endless & (scenario.costs.repair == 0), FREE_REPAIRS),
+        status=noted(found.falling & ~found.never, Code.STILL_FALLING, noted(cycle.runs > found.exact, Code.STRIDED)),
+        diagnostics=noted(never & ~found.endless & (scenario.costs.repair == 0), Code.FREE_REPAIRS),
     )
 
 
@@ -142,7 +130,7 @@ def given_count(scenario: Scenario, size: int) -> Optimum:
     rate, cycle = np.maximum(sums[0] / sums[1], 0), Amounts(*_plain_cycle(scenario, sums))
     bounds = rounded_outward(scenario, rate, rate, np.minimum(n, exact))
     return Optimum.from_loss_rates(
-        scenario, EVALUATED, {"n": n}, rate, bounds, cycle, doubt=sentences(n > exact, STRIDED)
+        scenario, EVALUATED, {"n": n}, rate, bounds, cycle, status=noted(n > exact, Code.STRIDED)
     )
 
 

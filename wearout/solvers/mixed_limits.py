@@ -13,23 +13,9 @@ from wearout.errors import ParameterError
 from wearout.policies import NthFailure, Scenario
 from wearout.policies.nth_failure.counting import LAST_COUNT, Counting
 from wearout.solvers.count import given_count
+from wearout.solvers.diagnostics import NONE, Code, note
 from wearout.solvers.never_replacing import never_replacing
 from wearout.solvers.optimum import INFEASIBLE, NEARLY, NEVER_REPLACE, OPTIMAL, RUN_TO_FAILURE, Optimum, allowed_gap
-
-_NO_BEST = (
-    "No rule is the very best: a later replacement is always cheaper, yet never replacing {}, because a bad unit "
-    "would then be kept for ever. "
-)
-_WITHIN = "This rule comes within 1% of what later ones approach."
-_BEST_TRIED = "This rule is as near to what later ones approach as was worked out."
-_NEARLY_AS_GOOD = (
-    "Ever later replacements would approach a slightly lower cost, because they weed out the bad units in the end. "
-    "No rule is the very best, and never replacing comes within 1%."
-)
-_NONE_FOUND = (
-    "Ever later replacements would approach a lower cost, because they weed out the bad units in the end, but no rule "
-    "of this policy that could be worked out gets there. Try the policy nth_failure."
-)
 
 Solver = Callable[[Scenario, int], Optimum]
 
@@ -52,10 +38,12 @@ def with_true_never(scenario: Scenario, found: Optimum, solver: Solver) -> Optim
     wins = allowed & np.where(limit, never.cost_rate <= ceiling, ~(never.upper >= found.cost_rate))
     nothing = {key: np.full(size, np.nan) for key in found.parameters}
     lower = np.fmin(found.lower, never.lower)
-    doubt = np.where(never.doubt == "", np.where(found.outcome == INFEASIBLE, "", found.doubt), never.doubt)
-    doubt[limit & (never.cost_rate > found.cost_rate + gap)] = _NEARLY_AS_GOOD
-    kept = replace(never, outcome=np.full(size, NEVER_REPLACE, object), parameters=nothing, lower=lower, doubt=doubt)
-    kept.remark[limit] = found.remark[limit]
+    status = np.where(
+        never.certified, np.where(found.outcome == INFEASIBLE, np.array(NONE), found.status), never.status
+    )
+    status[limit & (never.cost_rate > found.cost_rate + gap)] = note(Code.NEVER_NEARLY_AS_GOOD)
+    kept = replace(never, outcome=np.full(size, NEVER_REPLACE, object), parameters=nothing, lower=lower, status=status)
+    kept.diagnostics[limit] = found.diagnostics[limit]
     places, parts = [np.flatnonzero(~limit & ~wins), np.flatnonzero(wins)], [found[~limit & ~wins], kept[wins]]
     for row in np.flatnonzero(limit & ~wins):
         one = scenario.take(row, (size,))
@@ -66,7 +54,7 @@ def with_true_never(scenario: Scenario, found: Optimum, solver: Solver) -> Optim
 
 def best_within_reach(optimum: Optimum) -> float:
     """The cost rate of one answer, or what later rules approach where none is the very best."""
-    return float(optimum.lower[0] if _NO_BEST.partition("{")[0] in optimum.doubt[0] else optimum.cost_rate[0])
+    return float(optimum.lower[0] if note(Code.NO_BEST) <= optimum.status[0] else optimum.cost_rate[0])
 
 
 def _if_never_short(scenario: Scenario, found: Optimum) -> Optimum:
@@ -75,7 +63,9 @@ def _if_never_short(scenario: Scenario, found: Optimum) -> Optimum:
         return found
     if any(runs.cdf_bounds(np.float64(1), found.parameters["s"][0])[1] > 0 for _, runs in scenario.uptime.kinds):
         return found
-    return replace(never_replacing(scenario), outcome=found.outcome, parameters=found.parameters, remark=found.remark)
+    return replace(
+        never_replacing(scenario), outcome=found.outcome, parameters=found.parameters, diagnostics=found.diagnostics
+    )
 
 
 def _finite_rule(scenario: Scenario, never: Optimum, allowed: bool, ceiling: float, solver: Solver) -> Optimum:
@@ -86,19 +76,23 @@ def _finite_rule(scenario: Scenario, never: Optimum, allowed: bool, ceiling: flo
     if rule is None or (allowed and never.cost_rate[0] <= rule.cost_rate[0]):
         if not allowed and np.isfinite(never.cost_rate[0]):
             return Optimum.infeasible(list(never.parameters))
-        return replace(never, doubt=np.array([_NONE_FOUND], object))
+        return replace(never, status=np.array([note(Code.LIMIT_NOT_REACHED)], object))
     ratio = never.cost_rate[0] / rule.cost_rate[0]
-    dear = f"costs {ratio:.2g} times as much" if 1.5 < ratio < 99 and rule.cost_rate[0] > 0 else "costs more"
-    why = dear if allowed or not np.isfinite(never.cost_rate[0]) else "misses the minimum availability"
+    dear = (
+        note(Code.NEVER_COSTS_TIMES, ratio)
+        if 1.5 < ratio < 99 and rule.cost_rate[0] > 0
+        else note(Code.NEVER_COSTS_MORE)
+    )
+    why = dear if allowed or not np.isfinite(never.cost_rate[0]) else note(Code.NEVER_MISSES)
     near = rule.cost_rate[0] - never.lower[0] <= 1.001 * NEARLY * abs(never.lower[0])
-    doubt = _NO_BEST.format(why) + (_WITHIN if near else _BEST_TRIED)
+    status = note(Code.NO_BEST) | why | note(Code.NEAR_THE_LIMIT if near else Code.NEAREST_TRIED)
     outcome = RUN_TO_FAILURE if counting and policy.is_planned else OPTIMAL
     return replace(
         rule,
         outcome=np.array([outcome], object),
         parameters=never.parameters | rule.parameters,
         lower=np.fmin(never.lower, rule.lower),
-        doubt=np.array([doubt], object),
+        status=np.array([status], object),
     )
 
 

@@ -6,8 +6,8 @@ from wearout.numerics.arithmetic import quiet, times
 from wearout.policies import Scenario
 from wearout.policies.nth_failure.counting import LAST_COUNT, Counting
 from wearout.policies.renewal_reward import Amounts
-from wearout.solvers.count import STRIDED
-from wearout.solvers.optimum import EVALUATED, Optimum, allowed_gap, rounded_outward, sentences
+from wearout.solvers.diagnostics import Code, noted
+from wearout.solvers.optimum import EVALUATED, Optimum, allowed_gap, rounded_outward, unproved
 
 
 @quiet
@@ -21,9 +21,9 @@ def never_replacing(scenario: Scenario, size: int = 1) -> Optimum:
     rate = np.where(high <= low * (1 + 1e-3), (low + high) / 2, np.nan)
     least_down, most_down, *_ = _over_kinds(scenario.downtime, size)
     availability = np.where(most_down - least_down < 1e-4, np.clip(1 - (least_down + most_down) / 2, 0, 1), np.nan)
-    doubt = scenario.uptime.unproved or scenario.repair_time.unproved or sentences(strided > 0, STRIDED)
+    status = unproved(scenario) or noted(strided > 0, Code.STRIDED)
     nothing = Amounts(*[np.nan] * 4)
-    return Optimum.from_loss_rates(scenario, EVALUATED, {}, rate, (lower, upper), nothing, availability, doubt)
+    return Optimum.from_loss_rates(scenario, EVALUATED, {}, rate, (lower, upper), nothing, availability, status)
 
 
 def _over_kinds(scenario: Scenario, size: int) -> np.ndarray:

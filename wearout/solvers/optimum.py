@@ -10,23 +10,19 @@ from wearout.numerics.arithmetic import pick
 from wearout.parameters import Numbers
 from wearout.policies import Scenario
 from wearout.policies.renewal_reward import HUGE, Amounts, Prices, rounding
+from wearout.solvers.diagnostics import NONE, Code, Diagnostics, note
 
 OPTIMAL, EVALUATED, NEVER_REPLACE = "optimal", "evaluated", "never_replace"
 RUN_TO_FAILURE, INFEASIBLE = "run_to_failure", "infeasible"
 NEARLY = 0.01  # A rule that costs this much more than the best is nearly as good.
-
-GAP_OPEN = (
-    "The proved bounds did not close to the tolerance within the work allowed, so this is the best that was "
-    "found. The true figure lies between the bounds."
-)
 
 
 @dataclass(frozen=True)
 class Optimum:
     """Flat arrays over the batch. NaN stands for a figure that does not apply, such as n when never replacing.
 
-    `doubt` says why an element is not certified, and is "" where it is. `remark` is anything else to know.
-    Both are whole sentences for the user.
+    `status` says why an element is not certified, and is empty where it is. `diagnostics` is anything else to know.
+    Each element of both is a set of diagnostics.
     """
 
     outcome: np.ndarray
@@ -36,13 +32,13 @@ class Optimum:
     availability: np.ndarray
     cycle_length: np.ndarray
     repairs_per_cycle: np.ndarray
-    doubt: np.ndarray
-    remark: np.ndarray
+    status: np.ndarray
+    diagnostics: np.ndarray
     parameters: dict[str, np.ndarray] = field(default_factory=dict)
 
     @property
     def certified(self) -> np.ndarray:
-        return self.doubt == ""
+        return ~self.status.astype(bool)
 
     @classmethod
     def joined(cls, parts: Sequence[Self]) -> Self:
@@ -61,10 +57,10 @@ class Optimum:
     @classmethod
     def infeasible(cls, keys: Sequence[str]) -> Self:
         """For one scenario. The caller of the solver fills in how near one can get."""
-        outcome, doubt, remark = np.array([[INFEASIBLE], [""], [""]], object)
+        outcome, status, diagnostics = np.array([[INFEASIBLE], [NONE], [NONE]], object)
         cost_rate, lower, upper, availability, length, repairs = np.full((6, 1), np.nan)
         nothing = {key: np.full(1, np.nan) for key in keys}
-        return cls(outcome, cost_rate, lower, upper, availability, length, repairs, doubt, remark, nothing)
+        return cls(outcome, cost_rate, lower, upper, availability, length, repairs, status, diagnostics, nothing)
 
     @classmethod
     def from_loss_rates(
@@ -76,8 +72,8 @@ class Optimum:
         bounds: tuple[Numbers, Numbers],
         cycle: Amounts,
         availability: Numbers = None,
-        doubt: Numbers = "",
-        remark: Numbers = "",
+        status: Numbers = NONE,
+        diagnostics: Numbers = NONE,
     ) -> Self:
         """Take the reward off again, and certify only where the bounds have closed."""
 
@@ -88,8 +84,10 @@ class Optimum:
 
         reward, (lower, upper) = scenario.costs.reward_per_time, bounds
         rate = np.maximum(rate, 0)  # Discounted sums subtract, so rounding can take a loss below 0.
-        doubts = column(doubt, object)
-        doubts[~(upper - lower <= allowed_gap(scenario, rate)) & (lower != upper) & (doubts == "")] = GAP_OPEN
+        statuses = column(status, object)
+        is_open = ~(upper - lower <= allowed_gap(scenario, rate)) & (lower != upper)
+        if np.any(is_open):
+            statuses[is_open & ~statuses.astype(bool)] = note(Code.GAP_OPEN)
         return cls(
             outcome=column(outcome, object),
             cost_rate=rate - reward,
@@ -98,8 +96,8 @@ class Optimum:
             availability=column(cycle.uptime / cycle.time if availability is None else availability),
             cycle_length=column(np.where(cycle.time >= HUGE, np.inf, cycle.time)),
             repairs_per_cycle=column(np.maximum(cycle.runs - 1, 0)),
-            doubt=doubts,
-            remark=column(remark, object),
+            status=statuses,
+            diagnostics=column(diagnostics, object),
             parameters={key: column(value) for key, value in parameters.items()},
         )
 
@@ -117,9 +115,15 @@ def allowed_gap(scenario: Scenario, loss_rate: Numbers) -> Numbers:
     return scenario.tolerance * np.minimum(np.maximum(size, 1e-2 * loss_rate), np.minimum(loss_rate, 1e300))
 
 
-def sentences(condition: np.ndarray, text: str, otherwise: Numbers = "") -> np.ndarray:
+def outcomes(condition: np.ndarray, outcome: str, otherwise: Numbers) -> np.ndarray:
     """One shared string per element, where np.where would copy it a million times."""
     chosen: np.ndarray = np.empty(condition.shape, object)
     chosen[:] = otherwise
-    chosen[condition] = text
+    chosen[condition] = outcome
     return chosen
+
+
+def unproved(scenario: Scenario) -> Diagnostics:
+    """The reasons that the scenario's processes give why their own figures are estimates."""
+    reasons = filter(None, (scenario.uptime.unproved, scenario.repair_time.unproved))
+    return NONE.union(*(note(Code.UNPROVED_PROCESS, reason) for reason in reasons))

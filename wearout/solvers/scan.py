@@ -8,14 +8,12 @@ import numpy as np
 from wearout.errors import ParameterError
 from wearout.numerics.roots import last_inside
 from wearout.policies import AtFailure, Scenario
+from wearout.solvers.diagnostics import NONE, Code, note
 from wearout.solvers.never_replacing import never_replacing
 from wearout.solvers.optimum import EVALUATED, NEVER_REPLACE, OPTIMAL, Optimum
 
 _POINTS = 33
 _RESOLUTION = 1e-5  # Of a parameter that is no whole number, relative to it.
-SUMMED = "The cost is a sum whose far tail is not bounded, so it is not proved."
-SCANNED = f"{SUMMED} The choices were scanned, which does not rule out a narrow dip between them."
-AT_THE_END = "The best rule found lies at an end of the range that this policy searches, so one beyond may be better."
 
 
 def solve_by_scan(scenario: Scenario, size: int) -> Optimum:
@@ -40,10 +38,11 @@ def solve_by_scan(scenario: Scenario, size: int) -> Optimum:
         found, outcome = replace(never, parameters=nothing), NEVER_REPLACE
     elif np.isfinite(rates[at]):
         found, outcome = _given(scenario, _at(policy, values[at])), OPTIMAL
-        found.remark[0] = AT_THE_END * bool(values[at] in whole_range[[0, -1]])
+        found.diagnostics[0] = note(Code.AT_THE_END) if values[at] in whole_range[[0, -1]] else NONE
     else:
         return Optimum.infeasible(policy.parameter_names)
-    found.outcome[0], found.doubt[0], found.lower[0] = outcome, SCANNED, 0 - scenario.costs.reward_per_time
+    found.outcome[0], found.lower[0] = outcome, 0 - scenario.costs.reward_per_time
+    found.status[0] = note(Code.SUMMED) | note(Code.CHOICES_SCANNED)
     return found
 
 
@@ -103,4 +102,6 @@ def _given(scenario: Scenario, rule: AtFailure) -> Optimum:
     paid = rule.cycle(scenario)
     plain = rule.cycle(scenario.downtime) if scenario.discounted else paid
     rate = np.array([paid.loss / paid.time])
-    return Optimum.from_loss_rates(scenario, EVALUATED, dict(rule.values), rate, (rate, rate), plain, doubt=SUMMED)
+    return Optimum.from_loss_rates(
+        scenario, EVALUATED, dict(rule.values), rate, (rate, rate), plain, status=note(Code.SUMMED)
+    )

@@ -13,13 +13,12 @@ from wearout.solvers.age.best_age import solve_age
 from wearout.solvers.age.curves import age_curve, near_ages
 from wearout.solvers.count import best_count, given_count
 from wearout.solvers.count_curves import count_curve, near_counts
+from wearout.solvers.diagnostics import Code, note
 from wearout.solvers.optimum import Optimum
 from wearout.solvers.scan import near_values, scanned_curve, solve_by_scan
 from wearout.solvers.threshold.curves import near_thresholds, threshold_curve
 from wearout.solvers.threshold.estimated import best_estimated_threshold, given_estimated_threshold
 from wearout.solvers.threshold.proved import best_threshold, given_threshold
-
-NO_TAIL_BOUNDS = "The process gives no bounds on its late gaps, so cycles too rare to add up were left out."
 
 
 @dataclass(frozen=True)
@@ -50,7 +49,7 @@ def _solve_threshold(scenario: Scenario, size: int) -> Optimum:
         return (best_estimated_threshold if searched else given_estimated_threshold)(scenario)
     found = (best_threshold if searched else given_threshold)(scenario)
     if not has_tail_bounds(scenario):
-        found.doubt[:] = NO_TAIL_BOUNDS
+        found.status[:] = note(Code.NO_TAIL_BOUNDS)
     return found
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Self
 
 from wearout.outputs.comparison.text import comparison_text
+from wearout.outputs.diagnostic_text import worded
 from wearout.outputs.result import Result
 from wearout.outputs.rule_text import short_rule
 from wearout.outputs.solution.result import Solution, plain
@@ -79,7 +80,9 @@ class Option:
             certified=bool(found.certified[0]),
             availability=availability,
             eligible=not reason,
-            note=" ".join(filter(None, [reason, found.doubt[0], "" if reason else found.remark[0]])),
+            note=" ".join(
+                filter(None, [reason, worded(found.status[0]), "" if reason else worded(found.diagnostics[0])])
+            ),
             solution=solution,
         )
 

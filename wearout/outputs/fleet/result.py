@@ -15,6 +15,7 @@ from wearout.analyses.fleet.fleet import Fleet
 from wearout.analyses.fleet.planning import GOOD_ENOUGH, Plan
 from wearout.analyses.fleet.programme import LIMIT_NAMES, Programme, Settings
 from wearout.analyses.fleet.queueing import queues
+from wearout.outputs.diagnostic_text import worded
 from wearout.outputs.fleet.cautions import asset_warnings, queue_warning
 from wearout.outputs.fleet.text import fleet_text
 from wearout.outputs.result import Result
@@ -178,8 +179,8 @@ class FleetPlan(Result):
             notes.append("The bound holds for the candidates that were tried, and is not proved for all policies.")
         for group in self._fleet.groups:
             alone = "Without the fleet's limits: " * (group.proved_mix and self._plan.chosen is not self._fleet.own)
-            notes += [alone + text for text in dict.fromkeys(group.own.doubt) if text]
-            notes += dict.fromkeys(group.own.remark)
+            notes += [alone + worded(status) for status in dict.fromkeys(group.own.status) if status]
+            notes += map(worded, dict.fromkeys(group.own.diagnostics))
         uncounted = any(not group.scenario.policy.counts_only for group in self._fleet.groups)
         if uncounted and (self._fleet.failures_so_far >= 0).any():
             notes.append("Only a failure limit can make an asset due here; check last runs and ages yourself.")

@@ -12,6 +12,7 @@ from wearout import solvers
 from wearout.analyses.in_service import InService, counted_failure, in_service
 from wearout.errors import InputError
 from wearout.outputs.cautions import warnings_of_each
+from wearout.outputs.diagnostic_text import worded
 from wearout.outputs.result import Result
 from wearout.outputs.solution.text import solution_text
 from wearout.outputs.tables import strict_json
@@ -110,10 +111,11 @@ class Solution(Result):
     @cached_property
     def _notes(self) -> list[tuple[str, ...]]:
         """The warnings of each scenario in the batch."""
-        rows = zip(self._optimum.doubt, self._optimum.remark, self._model_notes, strict=True)
+        rows = zip(self._optimum.status, self._optimum.diagnostics, self._model_notes, strict=True)
         # Tuples of text, because a million lists would keep the garbage collector busy.
         return [
-            tuple(filter(None, (doubt, remark, *model))) if doubt or remark else model for doubt, remark, model in rows
+            tuple(filter(None, (worded(status), worded(diagnostics), *model))) if status or diagnostics else model
+            for status, diagnostics, model in rows
         ]
 
     @property

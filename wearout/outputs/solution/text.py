@@ -3,7 +3,7 @@
 import math
 from typing import TYPE_CHECKING
 
-from wearout import solvers
+from wearout.outputs.diagnostic_text import never_replace_reason
 from wearout.outputs.policy_wording import parameter_noun, with_unit
 from wearout.outputs.rule_text import MANY_FAILURES, about, decision, in_service_text, required, short_rule
 from wearout.outputs.wording import DOWN, UP, Units, labelled, number, ordinal, paragraph, percent, span
@@ -69,8 +69,8 @@ def explanation(solution: "Solution") -> str:
     """The sentence that follows the decision."""
     if solution.outcome == NEVER_REPLACE:
         # Under another policy or a constraint, a replacement might pay and still be out of reach.
-        plain = solution.scenario.policy.counts_only or not solution._optimum.remark[0]
-        return solvers.never_replace_reason(solution.scenario) if plain and not solution.constraint_cost else ""
+        plain = solution.scenario.policy.counts_only or not solution._optimum.diagnostics[0]
+        return never_replace_reason(solution.scenario) if plain and not solution.constraint_cost else ""
     if solution.outcome == EVALUATED:
         return f"This is the rule you gave. Set policy.{_key(solution)} to auto to find the best."
     if solution.outcome == RUN_TO_FAILURE:

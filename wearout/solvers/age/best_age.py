@@ -13,10 +13,11 @@ from wearout.policies.age.hazard import has_closed_form
 from wearout.policies.nth_failure.counting import LAST_COUNT, Counting
 from wearout.policies.renewal_reward import Amounts
 from wearout.solvers.age.no_wear import levels_off, never_wears, no_age_pays
-from wearout.solvers.age.proved import SMALL_SAVING, closed_form
+from wearout.solvers.age.proved import closed_form
 from wearout.solvers.age.scan import Scan, lowest, scan
 from wearout.solvers.age.standing import require_running
 from wearout.solvers.count import best_count, given_count
+from wearout.solvers.diagnostics import NONE, Code, Diagnostics, note
 from wearout.solvers.optimum import (
     EVALUATED,
     INFEASIBLE,
@@ -29,16 +30,6 @@ from wearout.solvers.optimum import (
 
 _FEW_FAILURES = 128
 
-ESTIMATED = (
-    "The cost of a planned age was worked out on a grid. Its error was estimated on a second grid and is included "
-    "in the bounds, but it is not proved."
-)
-SAMPLED = (
-    "The cost of a planned age comes from an even sample of units. Its error was "
-    "estimated on a second sample and is included in the bounds, but it is not proved."
-)
-SCANNED = " The ages were scanned, which does not rule out a narrow dip between them."
-CUT_SHORT = " Ages with more than {} failures in a cycle were not tried."
 MAY_EXPLODE = (
     "is needed here. These runs may shrink so fast that endlessly many failures fit before a planned age, and the "
     "expected cost would then be infinite; use n: auto"
@@ -110,18 +101,18 @@ def _estimated(scenario: Scenario, down_to_zero: bool) -> Optimum:
     require(len(found.ages) > 0, "policy.n", TOO_MANY.format("allows", cycles.rows))
     no_dip = forever is not None and found.only_falls and found.rates[-1] > 1.001 * _loss(scenario, forever)
     age = None if no_dip else _best_age(cycles, found)
-    doubt = _method(cycles, age or found.ages[-1]) + SCANNED
-    planned = None if age is None else _at(cycles, age, OPTIMAL, doubt)
+    status = _method(cycles, age or found.ages[-1]) | note(Code.AGES_SCANNED)
+    planned = None if age is None else _at(cycles, age, OPTIMAL, status)
     waiting = counted or forever or _never(scenario, np.inf if planned is None else 1.001 * _loss(scenario, planned))
     if planned is None and waiting.outcome[0] == INFEASIBLE:
         return waiting
     saving = -np.inf if planned is None else np.nan_to_num(waiting.cost_rate[0], nan=np.inf) - planned.upper[0]
     if planned is None or saving <= 0:
         waiting.lower[:] = np.minimum(waiting.lower, np.inf if planned is None else planned.lower)
-        waiting.doubt[:] = f"{waiting.doubt[0]} {doubt}{found.cut_short * CUT_SHORT.format(cycles.rows)}".strip()
+        waiting.status[0] |= status | (note(Code.AGES_CUT_SHORT, cycles.rows) if found.cut_short else NONE)
         return waiting
     if saving < 1e-4 * _loss(scenario, planned):
-        planned.remark[:] = SMALL_SAVING
+        planned.diagnostics[:] = note(Code.SMALL_SAVING)
     if not down_to_zero:
         require_running(scenario, planned, found.at_start)
     if found.at_end and (found.cut_short or counted is None):
@@ -140,8 +131,8 @@ def _forever(scenario: Scenario, counted: Optimum | None) -> Optimum | None:
     return found if found.outcome[0] == NEVER_REPLACE else None
 
 
-def _method(cycles: AgeCycles, age: float) -> str:
-    return SAMPLED if cycles.unseen(age) > 1e-6 else ESTIMATED
+def _method(cycles: AgeCycles, age: float) -> Diagnostics:
+    return note(Code.AGE_BY_SAMPLE if cycles.unseen(age) > 1e-6 else Code.AGE_ON_GRID)
 
 
 def _scanned(cycles: AgeCycles, usual_cycle: float, forever: float | None) -> tuple[AgeCycles, Scan]:
@@ -178,7 +169,7 @@ def _loss(scenario: Scenario, optimum: Optimum) -> float:
     return float(optimum.cost_rate[0] + scenario.costs.reward_per_time)
 
 
-def _at(cycles: AgeCycles, age: float, outcome: str, doubt: str = "") -> Optimum:
+def _at(cycles: AgeCycles, age: float, outcome: str, status: Diagnostics = NONE) -> Optimum:
     scenario, ages = cycles.scenario, np.array([age])
     chosen = cycles.at(ages)
     require(chosen.followed[0], "policy.age", TOO_MANY.format("allows", cycles.rows))
@@ -186,24 +177,26 @@ def _at(cycles: AgeCycles, age: float, outcome: str, doubt: str = "") -> Optimum
         return Optimum.infeasible(("age", "n"))
     n = float(chosen.n[0])
     if cycles.n is None and n == cycles.rows < MOST_FAILURES and not cycles.sampled:
-        return _at(AgeCycles(scenario, None), age, outcome, doubt)
+        return _at(AgeCycles(scenario, None), age, outcome, status)
     # One difference can be small by chance, so those at nearby ages count too.
     ages = age * np.array([1, 0.99, 0.97, 0.94, 0.9, 0.85])
     fine, rough = cycles.at(ages, n=n), cycles.at(ages, rough=True, n=n)
     apart = np.abs(rough.rate / fine.rate - 1)
-    error = 3 * apart[np.isfinite(apart)].max(initial=0) + 1e-9 + 2e-4 * (_method(cycles, age) == SAMPLED)
+    error = (
+        3 * apart[np.isfinite(apart)].max(initial=0) + 1e-9 + 2e-4 * (_method(cycles, age) == note(Code.AGE_BY_SAMPLE))
+    )
     error += cycles.unseen_error(age, n, Amounts(*(amount[0] for amount in fine.cycle)))
     if cycles.jumps and "age" in scenario.policy.searched:
         # Rounding down brings each jump forward, so the true best age may lie a little later.
         later = cycles.at(age * np.linspace(1, 1.1, 1000), rough=True).rate.min()
         error += 1.2 * max(1 - later / fine.rate[0], 0)
     rate, cycle = fine.rate[:1], Amounts(*(amount[:1] for amount in fine.cycle))
-    doubt = doubt or _method(cycles, age)
+    status = status or _method(cycles, age)
     if cycles.n is None and n == cycles.rows:
-        doubt += f" Limits beyond {cycles.rows} failures were not tried, and the cost was still falling there."
+        status |= note(Code.LIMITS_CUT_SHORT, cycles.rows)
     parameters = {"age": age, "n": n if np.isfinite(n) else np.nan}
     bounds = rate * max(1 - error, 0), rate * (1 + error)
-    return Optimum.from_loss_rates(scenario, outcome, parameters, rate, bounds, cycle, doubt=doubt)
+    return Optimum.from_loss_rates(scenario, outcome, parameters, rate, bounds, cycle, status=status)
 
 
 def _counted(scenario: Scenario) -> Optimum:

@@ -11,30 +11,28 @@ from wearout.parameters import Numbers, require
 from wearout.policies import Age, Scenario
 from wearout.policies.age.hazard import HazardCycles
 from wearout.policies.renewal_reward import Amounts
-from wearout.solvers.optimum import EVALUATED, NEVER_REPLACE, OPTIMAL, RUN_TO_FAILURE, Optimum, sentences
-
-SMALL_SAVING = "The saving is negligible: this planned age saves less than 0.01% of the cost of having none."
-UNREACHED = "In theory the cost is lowest at the age {:.7g}, but that is so late that the saving is negligible."
+from wearout.solvers.diagnostics import NONE, Code, note, noted
+from wearout.solvers.optimum import EVALUATED, NEVER_REPLACE, OPTIMAL, RUN_TO_FAILURE, Optimum, outcomes
 
 
 def closed_form(scenario: Scenario, size: int) -> tuple[Optimum, np.ndarray]:
     """The result without regard to the constraints, and where the age 0 beats it."""
     cycles, policy = HazardCycles(scenario, size), cast(Age, scenario.policy)
-    last, remark = cycles.age_at_fade(700), cast(Numbers, "")
+    last, diagnostics = cycles.age_at_fade(700), cast(Numbers, NONE)
     outcome: Numbers
     if policy.searched:
         can_dip = np.broadcast_to(cycles.wears & (cycles.extra > 0), size)
         age, without = _dip(cycles, can_dip & (cycles.planned > 0)), cycles.without_age()
         planned, unreached = age <= last, age > last
-        outcome = sentences(planned, OPTIMAL, NEVER_REPLACE if cycles.repairs else RUN_TO_FAILURE)
+        outcome = outcomes(planned, OPTIMAL, NEVER_REPLACE if cycles.repairs else RUN_TO_FAILURE)
     else:
         age, planned, outcome = np.broadcast_to(policy.age, size), np.ones(size, bool), EVALUATED
     cycle = cycles.at(np.where(planned, age, last))
     rate, at_zero = cycle.loss / cycle.time, np.zeros(size, bool)
     if policy.searched:
         rate = np.where(planned, rate, without)
-        remark = sentences(planned & (rate > without * (1 - 1e-4)), SMALL_SAVING)
-        remark[unreached] = [UNREACHED.format(far) for far in age[unreached]]
+        diagnostics = noted(planned & (rate > without * (1 - 1e-4)), Code.SMALL_SAVING)
+        diagnostics[unreached] = [note(Code.UNREACHED, far) for far in age[unreached]]
         age = np.where(planned, age, np.nan)
         at_zero = (np.divide(cycles.planned, cycles.waiting) < rate * (1 - 1e-12)) | (can_dip & (cycles.planned == 0))
     if scenario.discounted:
@@ -48,7 +46,9 @@ def closed_form(scenario: Scenario, size: int) -> tuple[Optimum, np.ndarray]:
         cycle = Amounts(*(np.where(planned, amount, np.nan) for amount in cycle))
     error, parameters = 10 * QUADRATURE_ACCURACY, {"age": age, "n": np.nan if cycles.repairs else 1}
     bounds = rate * (1 - error / 4), rate * (1 + error / 4)
-    found = Optimum.from_loss_rates(scenario, outcome, parameters, rate, bounds, cycle, availability, remark=remark)
+    found = Optimum.from_loss_rates(
+        scenario, outcome, parameters, rate, bounds, cycle, availability, diagnostics=diagnostics
+    )
     return found, at_zero
 
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from wearout.parameters import Numbers, require
 from wearout.policies import Scenario
+from wearout.solvers.diagnostics import Code, note
 from wearout.solvers.optimum import OPTIMAL, Optimum
 
 _HARDLY = 0.05  # Running time, as a share of the replacement time.
@@ -18,10 +19,6 @@ STANDS_STILL = (
     "lets the machine run, and there is no best age. Give downtime its price with this key or "
     "costs.replacement_per_time, or set constraints.min_availability"
 )
-MOSTLY_STANDS = (
-    "Under this rule the machine stands longer for each replacement than it runs in between, and lost production "
-    "counts for nothing. Give it a price with costs.reward_per_time, or set constraints.min_availability."
-)
 
 
 def require_running(scenario: Scenario, found: Optimum, at_zero: Numbers, applies: Numbers = True) -> None:
@@ -34,4 +31,4 @@ def require_running(scenario: Scenario, found: Optimum, at_zero: Numbers, applie
     require(~(refused & (waiting > 0) & (scenario.costs.planned > 0)), "costs.reward_per_time", STANDS_STILL)
     require(~refused, "costs.planned_replacement", NO_SHORTEST)
     mostly = np.flatnonzero(free & (running < waiting) & (scenario.costs.reward_per_time == 0))
-    found.remark[mostly] = [f"{MOSTLY_STANDS} {remark}".strip() for remark in found.remark[mostly]]
+    found.diagnostics[mostly] |= note(Code.MOSTLY_STANDS)

@@ -10,17 +10,13 @@ from wearout.policies.renewal_reward import Amounts, rounding
 from wearout.policies.threshold.dependent_runs import MOST_IN_A_ROW, DependentRuns, EstimatedCycle
 from wearout.processes.virtual_age import VirtualAge
 from wearout.solvers.count import search_counts
+from wearout.solvers.diagnostics import NONE, Code, Diagnostics, note
 from wearout.solvers.optimum import EVALUATED, NEVER_REPLACE, OPTIMAL, Optimum
-from wearout.solvers.threshold.proved import AS_COUNTING, COUNT_INSTEAD, EVERY_FAILURE, MAY_NEVER_END, beyond_all_runs
+from wearout.solvers.threshold.proved import beyond_all_runs
 
 _KEYS = ("s", "consecutive")
-
-RECURSION = (
-    "Each run depends on the ones before, so the cost of a threshold comes from a numerical recursion. "
-    "The bounds include its estimated error, but they are not proved."
-)
-SCANNED = f"{RECURSION} Thresholds were compared in a wide scan."
-STILL_FALLING = f"{SCANNED} The cost was still falling at the shortest one; the figure is the lowest that was reached."
+_RECURSION = note(Code.RECURSION)
+_SCANNED = _RECURSION | note(Code.THRESHOLDS_SCANNED)
 
 
 def given_estimated_threshold(scenario: Scenario) -> Optimum:
@@ -32,9 +28,9 @@ def given_estimated_threshold(scenario: Scenario) -> Optimum:
 
 def _given(costs: DependentRuns, outcome: str, found: EstimatedCycle) -> Optimum:
     if found.settled:
-        return _optimum(costs, outcome, found, RECURSION)
+        return _optimum(costs, outcome, found, _RECURSION)
     standing = DependentRuns(costs.scenario.downtime, costs.consecutive).on_grid(found.s)
-    return _optimum(costs, outcome, found, RECURSION, MAY_NEVER_END, np.array([1 - standing.rate]))
+    return _optimum(costs, outcome, found, _RECURSION, note(Code.MAY_NEVER_END), np.array([1 - standing.rate]))
 
 
 def best_estimated_threshold(scenario: Scenario) -> Optimum:
@@ -53,7 +49,7 @@ def best_estimated_threshold(scenario: Scenario) -> Optimum:
         at = int(np.argmin(rates))
         if np.isfinite(rates[at]) and row - at > 2:
             break
-    tried[at].doubt[0] += f" Only up to {row} short runs in a row were tried."
+    tried[at].status[0] |= note(Code.ROWS_CUT_SHORT, row)
     return tried[at]
 
 
@@ -63,13 +59,13 @@ def _best_for_row(costs: DependentRuns) -> Optimum:
     counts, error = search_counts(scenario, 1), 2 * rounding(scenario, 1000)
     low, forever = counts.limit_low[0], counts.limit_high[0]
 
-    def never(rate: float, low: float, high: float, doubt: str) -> Optimum:
+    def never(rate: float, low: float, high: float, status: Diagnostics) -> Optimum:
         found = EstimatedCycle(np.nan, rate, low, high, Amounts(*[np.nan] * 4))
-        remark = "" if counts.never[0] or counts.falling[0] or doubt != SCANNED else COUNT_INSTEAD
-        return _optimum(costs, NEVER_REPLACE, found, doubt, remark, counts.last_availability)
+        diagnostics = NONE if counts.never[0] or counts.falling[0] or status != _SCANNED else note(Code.COUNT_INSTEAD)
+        return _optimum(costs, NEVER_REPLACE, found, status, diagnostics, counts.last_availability)
 
     if forever == 0:  # No loss is negative.
-        return never(0, 0, 0, SCANNED)
+        return never(0, 0, 0, _SCANNED)
     points = _refined(costs, _scan(costs, forever))
     at = int(np.argmin([point.rate for point in points]))
     at_edge = at == len(points) - 1 or not points[at].settled
@@ -77,19 +73,20 @@ def _best_for_row(costs: DependentRuns) -> Optimum:
     if costs.excess_downtime(best) > 0:
         allowed = _allowed(costs, [*points, best])
         if not allowed:
-            return never(forever, low, forever, SCANNED) if np.isfinite(forever) else Optimum.infeasible(_KEYS)
+            return never(forever, low, forever, _SCANNED) if np.isfinite(forever) else Optimum.infeasible(_KEYS)
         best, at_edge = min(allowed, key=lambda point: point.rate), False
     best, always = costs.estimate(best.s), costs.estimate(np.inf)
     if always.rate <= best.rate * (1 + 1e-10) and always.high < forever * (1 - error):
         long_enough = costs.estimate(points[0].s)
         found = long_enough if long_enough.rate <= always.high else always
         if costs.excess_downtime(found) <= 0:
-            return _optimum(costs, OPTIMAL, found, SCANNED, EVERY_FAILURE if costs.consecutive == 1 else AS_COUNTING)
+            counts_only = note(Code.EVERY_FAILURE if costs.consecutive == 1 else Code.AS_COUNTING)
+            return _optimum(costs, OPTIMAL, found, _SCANNED, counts_only)
     if forever * (1 - error) <= best.high:
-        return never((low + forever) / 2, min(low * (1 - error), best.low), forever * (1 + error), SCANNED)
+        return never((low + forever) / 2, min(low * (1 - error), best.low), forever * (1 + error), _SCANNED)
     if at_edge:
-        return never(best.rate, min(low, best.low), best.high, STILL_FALLING)
-    return _optimum(costs, OPTIMAL, best, SCANNED)
+        return never(best.rate, min(low, best.low), best.high, _SCANNED | note(Code.FALLING_AT_SHORTEST))
+    return _optimum(costs, OPTIMAL, best, _SCANNED)
 
 
 def _allowed(costs: DependentRuns, points: list[EstimatedCycle]) -> list[EstimatedCycle]:
@@ -110,15 +107,15 @@ def _optimum(
     costs: DependentRuns,
     outcome: str,
     found: EstimatedCycle,
-    doubt: str,
-    remark: str = "",
+    status: Diagnostics,
+    diagnostics: Diagnostics = NONE,
     availability: np.ndarray | None = None,
 ) -> Optimum:
     rate, bounds = np.array([found.rate], float), (found.low, found.high)
     cycle = Amounts(*np.array(list(found.cycle))[:, None])
     parameters = {"s": found.s, "consecutive": np.nan if outcome == NEVER_REPLACE else costs.consecutive}
     return Optimum.from_loss_rates(
-        costs.scenario, outcome, parameters, rate, bounds, cycle, availability, doubt, remark
+        costs.scenario, outcome, parameters, rate, bounds, cycle, availability, status, diagnostics
     )
 
 

@@ -9,35 +9,11 @@ from wearout.policies import Scenario, Threshold
 from wearout.policies.renewal_reward import Amounts
 from wearout.policies.threshold.short_runs import ShortRuns
 from wearout.solvers.count import CountSearch, counted_optimum, search_counts
+from wearout.solvers.diagnostics import NONE, Code, Diagnostics, note
 from wearout.solvers.optimum import EVALUATED, NEVER_REPLACE, OPTIMAL, Optimum, allowed_gap, rounded_outward
 from wearout.solvers.threshold.branch_and_bound import Found, precisely, search
 
 _LONGEST_ROW = 24  # Of short runs, in a search.
-
-EVERY_FAILURE = (
-    "It is best to replace at every failure. Any threshold this long or longer does that, so its value "
-    "has no meaning of its own."
-)
-AS_COUNTING = (
-    "It is best to count every run as short, which makes this the policy nth_failure. Any threshold this long or "
-    "longer does that, so its value has no meaning of its own."
-)
-COUNT_INSTEAD = "No threshold beats repairing for ever, but counting failures does: use the policy nth_failure."
-MAY_NEVER_END = (
-    "A unit may never be replaced under this threshold, or so late that the cost is that of never replacing."
-)
-AT_LEAST = (
-    "The cycle could not be followed to its end, so its length and its repairs are at least those given, and the "
-    "availability is an estimate."
-)
-RARELY_ENDLESS = (
-    "The mean cycle is infinite even if hardly any unit lasts so long, so the long-run figures may not describe the "
-    "years that you care about. Check them with forecast --with-policy."
-)
-EVER_SHORTER = (
-    "Some units are worth keeping for ever, so the cost keeps falling as the threshold gets shorter, and no "
-    "threshold is the very best. Any shorter one does as well as this."
-)
 
 
 def given_threshold(scenario: Scenario) -> Optimum:
@@ -46,7 +22,7 @@ def given_threshold(scenario: Scenario) -> Optimum:
     costs = ShortRuns(scenario.unconstrained, policy.consecutive)
     cycles = costs.evaluate(policy.s, precisely)
     found = Found(costs, cycles, rounded_outward(scenario, cycles.low[0], 0, cycles.terms[0])[0])
-    return _optimum(EVALUATED, found, MAY_NEVER_END if np.isinf(cycles.time[0]) else "")
+    return _optimum(EVALUATED, found, note(Code.MAY_NEVER_END) if np.isinf(cycles.time[0]) else NONE)
 
 
 def best_threshold(scenario: Scenario) -> Optimum:
@@ -67,24 +43,26 @@ def best_threshold(scenario: Scenario) -> Optimum:
     unattained = forever if scenario.discounted or scenario.constrained or "s" not in policy.searched else unattained
     found = _over_rows(scenario, min(counts.cycle[3, 0] or 1, 1e5 if not simple else np.inf), unattained, lower_bound)
     if forever <= min(found.rate, unattained * (1 + 1e-9)) and np.isfinite(forever):
-        remark = "" if counts.never[0] else COUNT_INSTEAD
+        diagnostics = NONE if counts.never[0] else note(Code.COUNT_INSTEAD)
         nothing, bounds = dict.fromkeys(("s", "consecutive"), np.nan), (found.lower_bound, counts.limit_upper)
         return Optimum.from_loss_rates(
             scenario, NEVER_REPLACE, nothing, counts.limit_high, bounds, Amounts(*[np.nan] * 4),
-            counts.last_availability, remark=remark,
+            counts.last_availability, diagnostics=diagnostics,
         )  # fmt: skip
     if np.isinf(found.rate):
         return Optimum.infeasible(("s", "consecutive"))
     if "s" not in policy.searched:
         return _optimum(OPTIMAL, found)
     if unattained < found.rate * (1 + 1e-9):
-        return _optimum(OPTIMAL, _short_enough(found, unattained), EVER_SHORTER)
+        return _optimum(OPTIMAL, _short_enough(found, unattained), note(Code.EVER_SHORTER))
     always = found.costs.evaluate(np.inf, precisely)
     if always.high[0] <= found.rate * (1 + 1e-12):
         plain = found.costs.evaluate(beyond_all_runs(scenario, found.costs.consecutive), precisely)
         best = plain if plain.high[0] <= always.high[0] * (1 + 1e-12) else always
         return _optimum(
-            OPTIMAL, replace(found, best=best), EVERY_FAILURE if found.costs.consecutive == 1 else AS_COUNTING
+            OPTIMAL,
+            replace(found, best=best),
+            note(Code.EVERY_FAILURE if found.costs.consecutive == 1 else Code.AS_COUNTING),
         )
     return _optimum(OPTIMAL, found)
 
@@ -140,7 +118,7 @@ def _lower_bound_from_row(scenario: Scenario, consecutive: int, rival: float) ->
 def _as_counting(scenario: Scenario, counts: CountSearch) -> Optimum:
     counted = counted_optimum(scenario, counts, ("consecutive",))
     n = counted.parameters["consecutive"][0]
-    counted.remark[:] = EVERY_FAILURE if n == 1 else AS_COUNTING
+    counted.diagnostics[:] = note(Code.EVERY_FAILURE if n == 1 else Code.AS_COUNTING)
     # One rare long run can start a cycle that outweighs all others, so a finite s must show that it does as well.
     s = beyond_all_runs(scenario, n) if n <= 1000 else np.inf
     if np.isfinite(s):
@@ -177,7 +155,7 @@ def _endless_availability(found: Found) -> np.ndarray:
     return np.where(standing.high - standing.low < 1e-9, 1 - standing.low, np.nan)
 
 
-def _optimum(outcome: str, found: Found, remark: str = "") -> Optimum:
+def _optimum(outcome: str, found: Found, diagnostics: Diagnostics = NONE) -> Optimum:
     scenario, cycles = found.costs.scenario, found.best
     upper = rounded_outward(scenario, 0, cycles.high, cycles.terms)[1]
     plain = cycles
@@ -186,14 +164,14 @@ def _optimum(outcome: str, found: Found, remark: str = "") -> Optimum:
         downtime = ShortRuns(scenario.downtime, found.costs.consecutive)
         plain = downtime.evaluate(cycles.s, lambda c: (c.unsure <= 1e-12) & (precisely(c) | np.isinf(c.time)))
     if not plain.unsure[0] <= 1e-6:
-        remark = f"{remark} {AT_LEAST}".strip()
+        diagnostics |= note(Code.AT_LEAST)
     endless = np.isinf(plain.time[0])
     if endless:
-        remark = f"{remark} {RARELY_ENDLESS}".strip()
+        diagnostics |= note(Code.RARELY_ENDLESS)
     cycle = Amounts(plain.loss, plain.time, plain.uptime, np.nan if endless else plain.runs)
     availability = _endless_availability(found) if endless else None
     parameters = {"s": cycles.s, "consecutive": found.costs.consecutive}
     bounds = np.minimum(found.lower_bound, cycles.estimate), upper
     return Optimum.from_loss_rates(
-        scenario, outcome, parameters, cycles.estimate, bounds, cycle, availability, remark=remark
+        scenario, outcome, parameters, cycles.estimate, bounds, cycle, availability, diagnostics=diagnostics
     )
