@@ -18,9 +18,10 @@ wearout.solve("pump.yaml").cost  # wrong
 """
 
 
-def test_mistakes_are_caught_and_nothing_else(monkeypatch):
+def test_mistakes_are_caught_and_nothing_else(monkeypatch, tmp_path):
     api = pytest.importorskip("mypy.api")
     monkeypatch.chdir(Path(__file__).parents[2])
-    found = api.run(["--config-file=", "--ignore-missing-imports", "--follow-imports=silent", "-c", PROGRAM])[0]
+    options = ["--config-file=", f"--cache-dir={tmp_path}", "--ignore-missing-imports", "--follow-imports=silent"]
+    found = api.run([*options, "-c", PROGRAM])[0]
     wrong = {place for place, line in enumerate(PROGRAM.splitlines(), 1) if line.endswith("# wrong")}
     assert set(map(int, re.findall(r"<string>:(\d+): error", found))) == wrong

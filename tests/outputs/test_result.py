@@ -74,3 +74,13 @@ def test_a_solution_can_be_copied_and_pickled():
     for twin in (copy.deepcopy(solution), pickle.loads(pickle.dumps(solution))):
         assert twin.to_dict() == solution.to_dict()
     assert solution.parameters | {"n": 99} == {"n": 99}
+
+
+@pytest.mark.parametrize("copied", [copy.copy, copy.deepcopy])
+def test_a_copy_of_a_part_may_be_changed(copied):
+    solution = wearout.solve(PUMP)
+    parameters, warnings = copied(solution.parameters), copied(solution.warnings)
+    parameters["n"] = 99
+    warnings.append("Mine.")
+    assert solution.parameters["n"] != 99
+    assert "Mine." not in solution.warnings

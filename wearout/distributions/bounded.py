@@ -97,7 +97,7 @@ class Beta(OnInterval):
         near, far = pick(lower, self.a, self.b), pick(lower, self.b, self.a)
         probability = np.minimum(below, above)
         share = special.betaincinv(near, far, probability)
-        # scipy gives up on very small chances, where the first term of the series is exact.
+        # scipy gives up on very small probabilities, where the first term of the series is exact.
         series = np.exp((np.log(probability * near) + special.betaln(near, far)) / near)
         share = np.where(np.isnan(share) | (series * (1 + far) < 1e-17), series, share) * (self.high - self.low)
         return np.where(lower, self.low + share, np.maximum(self.high - share, self.low))

@@ -1,5 +1,9 @@
-"""Containers that cannot be changed, and that are still dicts and lists to `json.dumps` and `isinstance`."""
+"""Containers that cannot be changed, and that are still dicts and lists to `json.dumps` and `isinstance`.
 
+A copy of one is a plain dict or list, because whoever copies it means to change it.
+"""
+
+import copy
 import dataclasses
 from typing import Any, NoReturn
 
@@ -21,6 +25,12 @@ class ReadOnlyDict(dict[Any, Any]):
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (dict(self),)
 
+    def __copy__(self) -> dict[Any, Any]:
+        return dict(self)
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> dict[Any, Any]:
+        return copy.deepcopy(dict(self), memo)
+
 
 class ReadOnlyList(list[Any]):
     __slots__ = ()
@@ -29,6 +39,12 @@ class ReadOnlyList(list[Any]):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (list(self),)
+
+    def __copy__(self) -> list[Any]:
+        return list(self)
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> list[Any]:
+        return copy.deepcopy(list(self), memo)
 
 
 def read_only(value: Any) -> Any:

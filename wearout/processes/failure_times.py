@@ -29,10 +29,10 @@ _NEAR, _NEAR_WEIGHTS = (part.ravel() for part in gauss_rule(np.append(0, 2.0 ** 
 
 @dataclass(frozen=True)
 class Lattice:
-    """`size` points, `step` apart. Chance that falls beyond the last point is dropped.
+    """`size` points, `step` apart. Probability that falls beyond the last point is dropped.
 
     Rounding every gap "down" makes P(T_k <= t) too high, and "up" too low. With "nearest" and "split", the
-    chance up to point j is a second-order estimate of P(T_k <= (j + 1/2) step). "split" shares each gap between
+    probability up to point j is a second-order estimate of P(T_k <= (j + 1/2) step). "split" shares each gap between
     its two neighbours so that its mean is kept, even where it is far shorter than the step.
     """
 
@@ -41,7 +41,7 @@ class Lattice:
     rounding: Rounding = "split"
 
     def rounded(self, cdf: Callable[[Numbers], Numbers]) -> np.ndarray:
-        """The chance up to each point, on the last axis, of a gap with this P(X < x)."""
+        """The probability up to each point, on the last axis, of a gap with this P(X < x)."""
         points = np.arange(self.size)
         if self.rounding != "split":
             shift = {"down": 1, "nearest": 0.5, "up": 0}[self.rounding]
@@ -51,7 +51,7 @@ class Lattice:
         return np.concatenate([(near @ _NEAR_WEIGHTS)[..., None], (left + right) / 2], axis=-1)
 
     def failure_times(self, runs: Process) -> Iterator[np.ndarray]:
-        """For k = 1, 2, ...: the chance that T_k is at most each point. The gaps must be independent."""
+        """For k = 1, 2, ...: the probability that T_k is at most each point. The gaps must be independent."""
         masses, length, alike = np.ones(1), 2 * self.size, runs.repeats(1)
         for k in count(1.0):
             if k == 1 or not alike:

@@ -59,7 +59,7 @@ class Process(Parameters, ABC):
     has_distribution: ClassVar[bool] = True  # False where a model gives only the means.
     identical: ClassVar[bool] = False  # Whether all gaps have one law, whatever the parameters.
     as_bad_as_old: ClassVar[bool] = False  # Whether the failures form a Poisson process, as under minimal repair.
-    slow_probabilities: ClassVar[bool] = False  # Whether each chance of an independent gap is itself an integral.
+    slow_probabilities: ClassVar[bool] = False  # Whether each probability of an independent gap is itself an integral.
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
@@ -254,7 +254,7 @@ class Process(Parameters, ABC):
         )
 
     def cdf_bounds(self, k: Numbers, x: Numbers) -> tuple[Numbers, Numbers]:
-        """Bounds on the chance that gap j is shorter than x, for every j >= k."""
+        """Bounds on the probability that gap j is shorter than x, for every j >= k."""
         shrinks, grows = self.order(k)
         now = self.cdf(k, x)
         return pick(shrinks, now, np.float64(0)), pick(grows, now, np.float64(1))
@@ -310,7 +310,7 @@ class Process(Parameters, ABC):
 
     @property
     def accuracy(self) -> float:
-        """The relative error that bounds must allow for in each mean and chance."""
+        """The relative error that bounds must allow for in each mean and probability."""
         return QUADRATURE_ACCURACY if self._has_default_means else CLOSED_FORM_ACCURACY
 
     @property

@@ -27,7 +27,7 @@ from wearout.solvers.optimum import (
 
 @dataclass(frozen=True)
 class CountSearch:
-    """For each scenario: the best n that meets the constraints, what never replacing loses, and a floor under both.
+    """For each scenario: the best n that meets the constraints, what never replacing loses, and a lower bound on both.
 
     A loss rate that the constraints rule out is infinite. Only `lower` and the uppers allow for rounding.
     """

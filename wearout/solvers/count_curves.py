@@ -27,7 +27,7 @@ def count_curve(scenario: Scenario, optimum: Optimum, high: float) -> tuple[np.n
 
 
 def _count_rates(scenario: Scenario) -> Iterator[tuple[np.ndarray, np.ndarray, float]]:
-    """Blocks of n with their loss rates, and a ceiling over all later ones."""
+    """Blocks of n with their loss rates, and an upper bound on all later ones."""
     walk = Counting(scenario, 1, exact=_MOST_TERMS)
     while walk.done < LAST_COUNT:
         counts, sums = walk.advance()
@@ -36,16 +36,16 @@ def _count_rates(scenario: Scenario) -> Iterator[tuple[np.ndarray, np.ndarray, f
         yield counts, np.where(walk.meets, sums.loss / sums.time, np.inf)[:, 0], later[0]
 
 
-def near_counts(scenario: Scenario, optimum: Optimum, ceiling: float) -> tuple[float, float]:
+def near_counts(scenario: Scenario, optimum: Optimum, dearest: float) -> tuple[float, float]:
     best = optimum.parameters["n"][0]
     low = high = 0.0
     for counts, rates, later in _count_rates(scenario):
-        dear = ~(rates <= ceiling * (1 + 1e-13))
+        dear = ~(rates <= dearest * (1 + 1e-13))
         low = counts[dear & (counts < best)].max(initial=low)
         beyond = counts[dear & (counts > best)].min(initial=np.inf)
         high = counts[counts < beyond].max(initial=high)
         if beyond < np.inf:
             return low + 1, max(high, best)
-        if counts[-1] >= best and later <= ceiling:
+        if counts[-1] >= best and later <= dearest:
             break
     return low + 1, np.inf

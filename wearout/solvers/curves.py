@@ -15,8 +15,8 @@ def near_optimal(scenario: Scenario, optimum: Optimum) -> tuple[float, float] | 
     if optimum.outcome[0] != OPTIMAL:
         return None
     cost = best_within_reach(optimum)
-    ceiling = max(cost + NEARLY * abs(cost), optimum.cost_rate[0]) + scenario.costs.reward_per_time
-    return search_for(scenario).near(scenario, optimum, ceiling)
+    dearest = max(cost + NEARLY * abs(cost), optimum.cost_rate[0]) + scenario.costs.reward_per_time
+    return search_for(scenario).near(scenario, optimum, dearest)
 
 
 @quiet

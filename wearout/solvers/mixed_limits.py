@@ -31,11 +31,11 @@ def with_true_never(scenario: Scenario, found: Optimum, solver: Solver) -> Optim
     allowed = ~(1 - never.availability > scenario.allowed_downtime) & np.isfinite(never.cost_rate)
     allowed &= ~np.isnan(never.availability) | (scenario.allowed_downtime >= 1)
     gap = allowed_gap(scenario, found.cost_rate + scenario.costs.reward_per_time)
-    ceiling = found.cost_rate + np.maximum(NEARLY * np.abs(found.cost_rate), gap)
+    dearest = found.cost_rate + np.maximum(NEARLY * np.abs(found.cost_rate), gap)
     # Nothing comes within 1% of a cost of 0, so there the rule must come near it on the scale of never replacing.
     scale = np.where(allowed, never.cost_rate, 0)
-    ceiling = np.where(np.abs(found.cost_rate) < 1e-12 * scale, NEARLY**2 * scale, ceiling)
-    wins = allowed & np.where(limit, never.cost_rate <= ceiling, ~(never.upper >= found.cost_rate))
+    dearest = np.where(np.abs(found.cost_rate) < 1e-12 * scale, NEARLY**2 * scale, dearest)
+    wins = allowed & np.where(limit, never.cost_rate <= dearest, ~(never.upper >= found.cost_rate))
     nothing = {key: np.full(size, np.nan) for key in found.parameters}
     lower = np.fmin(found.lower, never.lower)
     status = np.where(
@@ -48,7 +48,7 @@ def with_true_never(scenario: Scenario, found: Optimum, solver: Solver) -> Optim
     for row in np.flatnonzero(limit & ~wins):
         one = scenario.take(row, (size,))
         places.append(np.array([row]))
-        parts.append(_finite_rule(one, kept[[row]], bool(allowed[row]), float(ceiling[row]), solver))
+        parts.append(_finite_rule(one, kept[[row]], bool(allowed[row]), float(dearest[row]), solver))
     return Optimum.joined(parts)[np.argsort(np.concatenate(places))]
 
 
@@ -68,11 +68,11 @@ def _if_never_short(scenario: Scenario, found: Optimum) -> Optimum:
     )
 
 
-def _finite_rule(scenario: Scenario, never: Optimum, allowed: bool, ceiling: float, solver: Solver) -> Optimum:
-    """The earliest rule that costs at most `ceiling`, or else the best of those tried and never replacing."""
+def _finite_rule(scenario: Scenario, never: Optimum, allowed: bool, dearest: float, solver: Solver) -> Optimum:
+    """The earliest rule that costs at most `dearest`, or else the best of those tried and never replacing."""
     policy = scenario.policy
     counting = policy.limits_count
-    rule = _first_count(scenario, ceiling) if counting else _first_on_ladder(scenario, ceiling, solver)
+    rule = _first_count(scenario, dearest) if counting else _first_on_ladder(scenario, dearest, solver)
     if rule is None or (allowed and never.cost_rate[0] <= rule.cost_rate[0]):
         if not allowed and np.isfinite(never.cost_rate[0]):
             return Optimum.infeasible(list(never.parameters))
@@ -96,19 +96,19 @@ def _finite_rule(scenario: Scenario, never: Optimum, allowed: bool, ceiling: flo
     )
 
 
-def _first_count(scenario: Scenario, ceiling: float) -> Optimum | None:
+def _first_count(scenario: Scenario, dearest: float) -> Optimum | None:
     walk, best = Counting(scenario, 1), (np.inf, 0.0)
-    while walk.done < LAST_COUNT and best[0] > ceiling:
+    while walk.done < LAST_COUNT and best[0] > dearest:
         counts, sums = walk.advance()
         costs = np.where(walk.meets, sums.loss / sums.time, np.inf)[:, 0] - scenario.costs.reward_per_time
         at = int(
-            np.argmax(costs <= ceiling) if (costs <= ceiling).any() else np.argmin(np.nan_to_num(costs, nan=np.inf))
+            np.argmax(costs <= dearest) if (costs <= dearest).any() else np.argmin(np.nan_to_num(costs, nan=np.inf))
         )
         best = min(best, (costs[at], counts[at]))
     return given_count(replace(scenario, policy=NthFailure(n=best[1])), 1) if np.isfinite(best[0]) else None
 
 
-def _first_on_ladder(scenario: Scenario, ceiling: float, solver: Solver) -> Optimum | None:
+def _first_on_ladder(scenario: Scenario, dearest: float, solver: Solver) -> Optimum | None:
     best = None
     for rule in scenario.policy.later_rules(scenario.uptime.mean(1)):
         try:
@@ -117,6 +117,6 @@ def _first_on_ladder(scenario: Scenario, ceiling: float, solver: Solver) -> Opti
             break
         if 1 - tried.availability[0] <= scenario.allowed_downtime and (not best or tried.upper[0] < best.upper[0]):
             best = tried
-        if best and best.cost_rate[0] <= ceiling:
+        if best and best.cost_rate[0] <= dearest:
             break
     return best

@@ -46,7 +46,7 @@ def solve_by_scan(scenario: Scenario, size: int) -> Optimum:
     return found
 
 
-def near_values(scenario: Scenario, optimum: Optimum, ceiling: float) -> tuple[float, float]:
+def near_values(scenario: Scenario, optimum: Optimum, dearest: float) -> tuple[float, float]:
     """Within the range that is searched."""
     policy = cast(AtFailure, scenario.policy)
     best, values = optimum.parameters[policy.parameter_names[0]][0], _range(scenario)
@@ -56,7 +56,7 @@ def near_values(scenario: Scenario, optimum: Optimum, ceiling: float) -> tuple[f
         return finer[1:-1] if abs(outside / inside - 1) > _RESOLUTION else np.empty(0)
 
     def end(outward: np.ndarray) -> float:
-        found = last_inside(best, [outward], lambda points: _loss_rates(scenario, points) > ceiling, between)
+        found = last_inside(best, [outward], lambda points: _loss_rates(scenario, points) > dearest, between)
         return found or float(np.append(best, outward)[-1])
 
     return end(values[values < best][::-1]), end(values[values > best])

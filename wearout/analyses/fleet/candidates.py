@@ -98,7 +98,9 @@ class Group:
         found = never_replacing(self.scenario, len(self.assets))
         nothing = dict.fromkeys(policy.parameter_names, np.full(len(self.assets), np.nan))
         menus = [self.menu_of(replace(found, parameters=nothing))]
-        if stand_in:  # Where its figures are not known it cannot be chosen, but the floor must still allow for it.
+        if (
+            stand_in
+        ):  # Where its figures are not known it cannot be chosen, but the lower bound must still allow for it.
             down = np.nan_to_num(1 - found.availability)
             unknown = np.isnan(found.cost_rate + found.availability) & (down <= self.scenario.allowed_downtime)
             menus.append(
@@ -112,7 +114,7 @@ class Group:
 
     @property
     def proved_mix(self) -> bool:
-        """Such assets may have no best rule of their own to certify, yet the floors under their candidates hold."""
+        """Such assets may have no best rule of their own to certify, yet the lower bounds on their candidates hold."""
         scenario = self.scenario
         return len(scenario.kinds) > 1 and not (scenario.uptime.unproved or scenario.repair_time.unproved)
 
@@ -243,7 +245,7 @@ class ColumnGeneration:
         return True
 
     def refine(self, weights: np.ndarray) -> np.ndarray:
-        """Add the best sampled policies at these weights. Gives a floor under each such asset, NaN if there is none."""
+        """Add the best sampled policies at these weights. Gives a lower bound for each such asset, or NaN."""
         lower_bounds, parts = np.full(len(self.lasts), np.nan), [self.menu]
         best = self.menu[self.menu.cheapest(weights)[0]]
         for group in self.refined:

@@ -47,7 +47,7 @@ def eased_limits(fleet: Fleet, plan: Plan, settings: Settings) -> dict[int, Ease
 
 
 def _slack(fleet: Fleet, plan: Plan, settings: Settings) -> float:
-    """The most that easing a limit without a price can save: the prices' floor does not depend on it."""
+    """The most that easing a limit without a price can save: the prices' lower bound does not depend on it."""
     if settings.constrain or plan.chosen is fleet.own:
         return np.inf
     lower_bound = min(fleet.goal.lower_bound(plan.weights, fleet.pool.menu.least(plan.weights)), plan.lower_bound)

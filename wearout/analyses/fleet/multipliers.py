@@ -1,4 +1,4 @@
-"""Lagrangian prices on the limits: they give a floor under every plan, and show which candidates matter."""
+"""Lagrangian prices on the limits: they give a lower bound on every plan, and show which candidates matter."""
 
 from dataclasses import dataclass
 

@@ -18,12 +18,12 @@ SMALL_FLEET = 60  # Assets, up to which we look for the very best plan.
 
 @dataclass(frozen=True)
 class Plan:
-    """`units` follow each candidate of `chosen`. Without a plan both are None, and an infinite floor rules one out."""
+    """`units` follow each candidate of `chosen`. Both are None without a plan; an infinite bound rules one out."""
 
     chosen: Columns | None
     units: np.ndarray | None
     lower_bound: float
-    proved: bool  # Whether the floor holds for all policies, and not only for the candidates.
+    proved: bool  # Whether the lower bound holds for all policies, and not only for the candidates.
     weights: np.ndarray
     timed_out: bool = False
 

@@ -10,12 +10,12 @@ from wearout.processes.process import Process
 
 # A failure exactly at the planned age does not come before it, however the sum of the runs rounds.
 _MOST_SUMS = 2**20  # That are formed for one list.
-_LOST = 1e-20  # A chance too small to keep.
+_LOST = 1e-20  # A probability too small to keep.
 
 
 @dataclass(frozen=True)
 class ListedTimes:
-    """For the first failures: the values of T_k up to some reach, in rising order, and their chances."""
+    """For the first failures: the values of T_k up to some reach, in rising order, and their probabilities."""
 
     rows: list[tuple[np.ndarray, np.ndarray]]
     complete: bool  # No later failure matters.

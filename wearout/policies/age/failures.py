@@ -15,8 +15,8 @@ from wearout.policies.age.sample import EvenSample
 from wearout.processes.failure_times import Lattice, Rounding, gauss_rule
 from wearout.processes.process import Process
 
-NEGLIGIBLE = 1e-13  # A chance of one more failure at which the sum over failures ends.
-_SURE = 1e-11  # A chance of still running that is lost in a lattice's rounding.
+NEGLIGIBLE = 1e-13  # A probability of one more failure at which the sum over failures ends.
+_SURE = 1e-11  # A probability of still running that is lost in a lattice's rounding.
 _NARROW = 0.15  # Gaps that scatter less than this share of their mean keep the failures in step for long.
 _MOST_MARKS = 256
 
@@ -43,7 +43,7 @@ class ExactFailures:
 
     @cached_property
     def landmarks(self) -> np.ndarray:
-        """Ages between which the chances are smooth, with every atom and both ends of a bounded run."""
+        """Ages between which the probabilities are smooth, with every atom and both ends of a bounded run."""
         runs, step = self.runs, 0.1 if self.rows == 1 else 0.25
         hazards = np.append(np.geomspace(1e-14, 0.1, 60), np.arange(0.4, 7 + self.rows**0.5, step) ** 2)
         ages = runs.first_gap_landmarks(hazards)
@@ -151,7 +151,7 @@ class LatticeFailures:
         return np.concatenate([part, np.repeat(later, rows - part.shape[1], axis=1)], axis=1)
 
     def _size(self, level: int) -> int:
-        """Fewer points where each chance is an integral, or each step a matrix."""
+        """Fewer points where each probability is an integral, or each step a matrix."""
         return (128 if self.runs.slow_probabilities else 1024 if self.runs.independent else 256) >> level
 
     def _lattice_fits(self, band: int) -> bool:
@@ -191,7 +191,7 @@ class LatticeFailures:
         return (4 * _padded(fine, rows) - _padded(coarse, rows)) / 3  # Richardson's extrapolation
 
     def _read(self, band: int, level: int, ages: np.ndarray) -> np.ndarray:
-        """The chance at these ages, and its plain and discounted integrals up to them."""
+        """The probability at these ages, and its plain and discounted integrals up to them."""
         if (band, level) not in self._tables:
             self._tables[band, level] = self._table(band, level)
         lattice, table = self._tables[band, level]

@@ -11,7 +11,7 @@ from wearout.numerics.arithmetic import quiet
 
 
 class EvenSample:
-    """Array-RQMC (L'Ecuyer, Lecot and Tuffin 2008): units in order of running time get evenly spread chances."""
+    """Array-RQMC (L'Ecuyer, Lecot and Tuffin 2008): units in order of running time get evenly spread probabilities."""
 
     def __init__(self, runs: Any, units: int, seed: int) -> None:
         self.runs, self._random = runs, np.random.default_rng(seed)

@@ -34,7 +34,7 @@ def has_tail_bounds(scenario: Scenario) -> bool:
 
 
 class RunWeights:
-    """The state is the chance of having come so far with 0, 1, ... short runs in a row, times the discount."""
+    """The state is the probability of having come so far with 0, 1, ... short runs in a row, times the discount."""
 
     def __init__(self, scenario: Scenario, consecutive: int) -> None:
         self.scenario, self.consecutive = scenario, consecutive
@@ -137,7 +137,7 @@ class RunWeights:
 
 
 def _lasting_stop(short: Numbers, consecutive: int) -> Numbers:
-    """A chance h such that j more runs pass without a short row with a chance of at most (1 - h)^j / (1 - short).
+    """An h such that j more runs pass without a short row with a probability of at most (1 - h)^j / (1 - short).
 
     1 - h tends from above to the largest root of x^m (1 - x) = (1 - short) short^m, the rate at which they fade.
     """

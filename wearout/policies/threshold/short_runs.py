@@ -64,10 +64,10 @@ class ShortRuns:
         self._kinds = [RunWeights(kind, self.consecutive) for _, kind in scenario.kinds]
         # With more than one short run in a row, each term is a turn of a Python loop.
         self.term_limit = min(term_limit(scenario) // 2, 2**53 if consecutive == 1 else 2**16)
-        # Identical runs share one discounted chance for a whole block of terms.
+        # Identical runs share one discounted probability for a whole block of terms.
         efforts = [kind.uptime.discounting_effort // (20 if kind.uptime.identical else 1) for _, kind in scenario.kinds]
         effort = max(efforts) if scenario.discounted else 1
-        self.work_left = min(30 * term_limit(scenario), 2**28 // effort)  # In chances to work out.
+        self.work_left = min(30 * term_limit(scenario), 2**28 // effort)  # In probabilities to work out.
 
     def evaluate(
         self,

@@ -27,8 +27,8 @@ def _loss_rates(scenario: Scenario, optimum: Optimum) -> Callable[[np.ndarray], 
     return closed
 
 
-def near_ages(scenario: Scenario, optimum: Optimum, ceiling: float) -> tuple[float, float] | None:
-    """The unbroken range of ages around the best whose loss rate is at most the ceiling."""
+def near_ages(scenario: Scenario, optimum: Optimum, dearest: float) -> tuple[float, float] | None:
+    """The unbroken range of ages around the best whose loss rate is at most `dearest`."""
     if "age" not in scenario.policy.searched:
         return None
     rates, best = _loss_rates(scenario, optimum), float(optimum.parameters["age"][0])
@@ -36,7 +36,7 @@ def near_ages(scenario: Scenario, optimum: Optimum, ceiling: float) -> tuple[flo
     def end(factor: float, bands: int) -> float:
         outward = (best * factor ** np.linspace(band, band + 1, 33)[1:] for band in range(bands))
         age = last_inside(
-            best, outward, lambda ages: ~(rates(ages) <= ceiling), lambda a, b: evenly(a, b, 15, 1e-6 * a)
+            best, outward, lambda ages: ~(rates(ages) <= dearest), lambda a, b: evenly(a, b, 15, 1e-6 * a)
         )
         return age or (np.inf if factor > 1 else 0.0)
 

@@ -14,7 +14,7 @@ RESOLUTION = 1e-10
 
 @dataclass(frozen=True)
 class Found:
-    """The best threshold met, and a proved floor under all of them."""
+    """The best threshold met, and a proved lower bound on all of them."""
 
     costs: ShortRuns
     best: Cycles
@@ -88,7 +88,7 @@ def _polish(costs: ShortRuns, points: Cycles) -> Cycles:
 
 
 def _branch_and_bound(costs: ShortRuns, s: np.ndarray, best: Cycles, incumbent: float) -> tuple[Cycles, float]:
-    """Split (0, infinity) until no piece can hold a clearly lower loss rate. Gives the points and the floor."""
+    """Split (0, infinity) until no piece can hold a clearly lower loss rate. Gives the points and the lower bound."""
     scenario = costs.scenario
     gap = allowed_gap(scenario, incumbent)
     level, precision = incumbent - gap / 2, gap / 20

@@ -14,15 +14,15 @@ from wearout.solvers.threshold.estimated import last_within
 _MOST_TERMS = 2**20
 
 
-def near_thresholds(scenario: Scenario, optimum: Optimum, ceiling: float) -> tuple[float, float] | None:
+def near_thresholds(scenario: Scenario, optimum: Optimum, dearest: float) -> tuple[float, float] | None:
     s = optimum.parameters["s"][0]
     if np.isinf(s):
         return None
     if not scenario.independent:
         runs = DependentRuns(scenario, optimum.parameters["consecutive"][0])
-        return last_within(runs, s, ceiling, -1), last_within(runs, s, ceiling, 1)
+        return last_within(runs, s, dearest, -1), last_within(runs, s, dearest, 1)
     costs = ShortRuns(scenario, optimum.parameters["consecutive"][0])
-    return _last_within(costs, s, ceiling, -1), _last_within(costs, s, ceiling, 1)
+    return _last_within(costs, s, dearest, -1), _last_within(costs, s, dearest, 1)
 
 
 def threshold_curve(scenario: Scenario, optimum: Optimum, high: float) -> tuple[np.ndarray, np.ndarray]:
@@ -44,16 +44,16 @@ def threshold_curve(scenario: Scenario, optimum: Optimum, high: float) -> tuple[
     return cycles.s[known], cycles.estimate[known] - reward
 
 
-def _last_within(costs: ShortRuns, best: float, ceiling: float, direction: int) -> float:
+def _last_within(costs: ShortRuns, best: float, dearest: float, direction: int) -> float:
     """Step away from the best s in growing strides until the cost is too high, then close in on that place."""
 
     def dear(shifts: np.ndarray) -> np.ndarray:
         cycles = costs.evaluate(
             best * np.exp(shifts),
-            lambda c: (c.low > ceiling) | (c.high <= ceiling) | c.known_to(1e-9),
+            lambda c: (c.low > dearest) | (c.high <= dearest) | c.known_to(1e-9),
             most_terms=_MOST_TERMS,
         )
-        return (cycles.estimate > ceiling) | (cycles.downtime_surplus > cycles.downtime_deficit)
+        return (cycles.estimate > dearest) | (cycles.downtime_surplus > cycles.downtime_deficit)
 
     outward = direction * np.geomspace(1e-3, 100, 64).reshape(-1, 4)
     shift = last_inside(0.0, outward, dear, lambda inside, outside: evenly(inside, outside, 4, 1e-6))

@@ -54,7 +54,7 @@ def best_estimated_threshold(scenario: Scenario) -> Optimum:
 
 
 def _best_for_row(costs: DependentRuns) -> Optimum:
-    # A short run tells of a high age, so the best count is no floor here. It only gives the cost of never replacing.
+    # A short run tells of a high age, so the best count is no lower bound. It only gives the limit.
     scenario = costs.scenario
     counts, error = search_counts(scenario, 1), 2 * rounding(scenario, 1000)
     low, forever = counts.limit_low[0], counts.limit_high[0]
@@ -171,7 +171,7 @@ def _polish(costs: DependentRuns, points: list[EstimatedCycle]) -> EstimatedCycl
 
 
 def last_within(costs: DependentRuns, best: float, upper_bound: float, direction: int) -> float:
-    """The threshold, on one side of the best, at which the loss rate first passes the ceiling.
+    """The threshold, on one side of the best, at which the loss rate first passes `dearest`.
 
     Each point costs a matrix, so this takes Brent's method, not the blocks of points of `last_inside`.
     """

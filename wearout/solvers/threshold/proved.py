@@ -27,7 +27,7 @@ def given_threshold(scenario: Scenario) -> Optimum:
 
 def best_threshold(scenario: Scenario) -> Optimum:
     policy, counts = cast(Threshold, scenario.policy), search_counts(scenario, 1)
-    # For one kind of unit every threshold rule is a mixture of counting rules, so the best count is a floor.
+    # For one kind of unit every threshold rule is a mixture of counting rules, so the best count is a lower bound.
     simple = len(scenario.kinds) == 1 and not scenario.constrained
     kinds = [counts] if simple else [search_counts(kind.unconstrained, 1) for _, kind in scenario.kinds]
     lower_bound, forever = min(kind.lower[0] for kind in kinds), counts.limit_high[0]
@@ -68,7 +68,7 @@ def best_threshold(scenario: Scenario) -> Optimum:
 
 
 def _over_rows(scenario: Scenario, count: float, rival: float, lower_bound: float) -> Found:
-    """The best over the numbers of short runs in a row, with a floor that covers those not tried too."""
+    """The best over the numbers of short runs in a row, with a lower bound that covers those not tried too."""
     policy = cast(Threshold, scenario.policy)
     if "consecutive" not in policy.searched:
         return _for_row(scenario, policy.consecutive, count, rival, lower_bound)
@@ -101,7 +101,7 @@ def _for_row(scenario: Scenario, consecutive: float, count: float, rival: float,
 
 
 def _lower_bound_from_row(scenario: Scenario, consecutive: int, rival: float) -> float:
-    """A floor under every rule that waits for so many short runs or more: its weights lie between two of this one's."""
+    """A lower bound on all rules with this many short runs or more: their weights lie between two of this one's."""
     policy, costs = cast(Threshold, scenario.policy), ShortRuns(scenario, consecutive)
     level = rival - allowed_gap(scenario, rival) / 2
     most = costs.at_zero(level)
