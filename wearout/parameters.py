@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, Protocol, Sel
 import numpy as np
 
 from wearout.docstrings import entry, example_call, with_sections
-from wearout.errors import ParameterError
+from wearout.errors import InputError, ParameterError
 
 # A float or an array of floats. numpy's own types cannot follow code that takes both.
 Numbers = Any
@@ -144,8 +144,12 @@ class Parameters:
             if len(present) != 1:
                 advice = "not both" if present else "neither is there"
                 raise ParameterError(group[-1], f"give either {' or '.join(group)}; {advice}")
-        with np.errstate(all="ignore"):
-            self.check()
+        try:
+            with np.errstate(all="ignore"):
+                self.check()
+        except ValueError:
+            _ = self.batch_shape  # If arrays that do not match are the cause, this says so.
+            raise
 
     def check(self) -> None:
         """Refuse, with `require`, values that are each in range but do not go together."""
@@ -162,7 +166,11 @@ class Parameters:
     @cached_property
     def batch_shape(self) -> tuple[int, ...]:
         shapes = [array.shape for array in self._arrays()]
-        return np.broadcast_shapes(*shapes) if shapes else ()
+        try:
+            return np.broadcast_shapes(*shapes) if shapes else ()
+        except ValueError:
+            listed = " and ".join(map(str, dict.fromkeys(shapes)))
+            raise InputError(f"{type(self).__name__}: its arrays have the shapes {listed}; make them match") from None
 
     def take(self, index: Any, batch_shape: tuple[int, ...] | None = None) -> Self:
         """The models at `index` of the flattened batch."""

@@ -4,6 +4,7 @@ import pickle
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import special, stats
 
@@ -52,9 +53,24 @@ def test_the_figures_are_scipys(ours, theirs):
         assert ours.scale == pytest.approx(theirs.kwds["scale"])
 
 
+@pytest.mark.parametrize("ours", [*(ours for ours, _ in TWINS), Weibull(shape=1, scale=100)], ids=repr)
+def test_a_column_with_a_missing_value_keeps_it_missing(ours):
+    for name, value in (("cdf", 75), ("sf", 75), ("pdf", 75), ("hazard", 75), ("ppf", 0.3)):
+        found = getattr(ours, name)(pd.Series([value, np.nan]))
+        assert found == pytest.approx([getattr(ours, name)(value), np.nan], nan_ok=True)
+    assert np.isnan(ours.hazard(np.inf))
+
+
+def test_arrays_that_do_not_match_are_refused():
+    runs = Renewal(distribution=Weibull(shape=[1, 2], scale=[1, 2, 3]))
+    with pytest.raises(wearout.InputError, match=r"shapes \(2,\) and \(3,\)"):
+        wearout.Scenario(uptime=runs, costs=wearout.Costs(replacement=1))
+
+
 def test_listed_values_have_a_mean_and_quantiles():
     listed = Empirical(values=[4, 6, 6, 12])
     assert (listed.mean, listed.ppf(0.9), listed.cdf(-1)) == (pytest.approx(7), 12, 0)
+    assert np.isnan(listed.cdf(np.nan))
 
 
 @pytest.mark.parametrize("mean", [90, np.array([90, 45])])

@@ -64,6 +64,7 @@ def test_the_best_rule_is_that_of_brute_force():
     )
     assert best.near_optimal == (near[0], near[-1])
     assert not best.certified
+    assert best.bounds == (0, np.inf)
     assert str(best).startswith(
         f"Replace by the policy after_grace, with grace {best.parameters['grace']} and short 60."
     )

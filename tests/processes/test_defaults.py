@@ -68,6 +68,17 @@ def test_a_missing_member_fails_at_once():
         Incomplete()
 
 
+def test_a_tail_too_heavy_to_see_is_refused_with_the_remedy():
+    class Heavy(Process):
+        limit = np.nan
+
+        def cdf(self, k, x):
+            return 1 - (1 + x / 100) ** -1.2
+
+    with pytest.raises(wearout.InputError, match="give the family log_mean"):
+        Heavy().mean(1)
+
+
 def test_the_defaults_equal_the_closed_forms():
     runs, k = AddedHazard(scale=SCALE, step=STEP), np.array([1.0, 2, 30, 1000])
     assert runs.mean(k) == pytest.approx(exact_mean(k), rel=1e-11)

@@ -137,8 +137,10 @@ class Listed(Distribution):
 
     def _cdf(self, x: Numbers) -> Numbers:
         if self.atoms.ndim == 1:
-            return np.searchsorted(self.atoms, x * ONE_GAP_REACHES) / len(self.atoms)
-        return np.mean(self._along_first_axis(np.ndim(x)) < x * ONE_GAP_REACHES, axis=0)
+            below = np.searchsorted(self.atoms, x * ONE_GAP_REACHES) / len(self.atoms)
+        else:
+            below = np.mean(self._along_first_axis(np.ndim(x)) < x * ONE_GAP_REACHES, axis=0)
+        return np.where(np.isnan(x), np.nan, below)[()]
 
     def _survival(self, x: Numbers) -> Numbers:
         return 1 - self.cdf(x)

@@ -34,12 +34,12 @@ class Distribution(Parameters):
     @quiet
     def cdf(self, x: Numbers) -> Numbers:
         """P(Y < x). Strict, because a run of exactly s is not shorter than s."""
-        return self._cdf(np.maximum(x, 0.0))
+        return self._cdf(np.maximum(np.asarray(x), 0.0))
 
     @quiet
     def survival(self, x: Numbers) -> Numbers:
         """P(Y >= x)."""
-        return self._survival(np.maximum(x, 0.0))
+        return self._survival(np.maximum(np.asarray(x), 0.0))
 
     def sf(self, x: Numbers) -> Numbers:
         """The survival function, 1 - cdf(x)."""
@@ -48,12 +48,16 @@ class Distribution(Parameters):
     @quiet
     def pdf(self, x: Numbers) -> Numbers:
         """The density."""
-        return np.where(np.less(x, 0) | np.isinf(x), 0, np.exp(self.log_density(np.maximum(x, 0.0))))[()]
+        x = np.asarray(x, float)[()]
+        density = np.where(np.isnan(x), np.nan, np.exp(self.log_density(np.maximum(x, 0.0))))
+        return np.where((x < 0) | np.isinf(x), 0, density)[()]
 
     @quiet
     def hazard(self, x: Numbers) -> Numbers:
-        """The failure rate at age x, pdf(x) / sf(x); NaN beyond the highest value."""
-        return np.where(np.less(x, 0), 0, np.exp(self.log_hazard(np.maximum(x, 0.0))))[()]
+        """The failure rate at age x, pdf(x) / sf(x); NaN beyond the highest value, and at infinity."""
+        x = np.asarray(x, float)[()]
+        reached = (x < np.inf) & (x <= self.support[1])
+        return np.where(x < 0, 0, np.where(reached, np.exp(self.log_hazard(np.maximum(x, 0.0))), np.nan))[()]
 
     def quantile(self, below: Numbers, above: Numbers = None) -> Numbers:
         """The x with the probability `below` under it. `above` is 1 - below, and may be given to keep its digits."""
@@ -62,7 +66,8 @@ class Distribution(Parameters):
     @quiet
     def ppf(self, probability: Numbers) -> Numbers:
         """The inverse of `cdf`, so that ppf(0.1) is the B10 life; NaN outside 0 to 1."""
-        valid = np.greater_equal(probability, 0) & np.less_equal(probability, 1)
+        probability = np.asarray(probability, float)
+        valid = (probability >= 0) & (probability <= 1)
         below = np.where(valid, probability, 0.5)
         found = np.where(below == 1, self.support[1], self.quantile(below, 1 - below))
         return np.where(valid, found, np.nan)[()]

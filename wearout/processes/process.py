@@ -8,7 +8,7 @@ from typing import Any, ClassVar, NoReturn
 import numpy as np
 
 from wearout.distributions.distribution import Distribution
-from wearout.errors import InputError
+from wearout.errors import InputError, ParameterError
 from wearout.numerics.arithmetic import annuity_factor, pick, quiet, times
 from wearout.numerics.quadrature import integrate_unit
 from wearout.numerics.roots import positive_crossing
@@ -129,7 +129,12 @@ class Process(Parameters, ABC):
         def integrand(u: Numbers, rest: Numbers) -> Numbers:
             return np.where(long > 0, long * function(self.gap_at(k, short + long * u, long * rest)), 0)
 
-        return integrate_unit(integrand, shape, reach=3.25, floor=1e-15 if np.any(x) else 0)
+        try:
+            return integrate_unit(integrand, shape, reach=3.25, floor=1e-15 if np.any(x) else 0)
+        except ParameterError:
+            cause = f"an integral over the cdf of {type(self).__name__} does not settle by gap {np.max(k):.0f}"
+            remedy = "give the family log_mean and variance if its tail is heavy, or a cdf that keeps its digits there"
+            raise ParameterError("process", f"{cause}; {remedy}") from None
 
     def sample(self, k: Numbers, size: int | tuple[int, ...] = (), seed: Seed = None) -> Numbers:
         """Independent draws of the k-th gap, in an array of the shape that `size` and `k` broadcast to."""

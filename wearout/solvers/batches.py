@@ -10,7 +10,7 @@ import numpy as np
 
 from wearout.errors import ParameterError
 from wearout.policies import Scenario
-from wearout.solvers.diagnostics import NONE, Code, note
+from wearout.solvers.diagnostics import Code, note
 from wearout.solvers.optimise import optimise
 from wearout.solvers.optimum import Optimum
 from wearout.solvers.searches import search_for
@@ -55,7 +55,7 @@ def in_pieces(
 
 
 def optimise_rows(build: Build, columns: Variations, work: Work | None = None) -> Optimum:
-    """The optimum of each variant. One that is refused has the outcome "invalid", and the reason in its status."""
+    """The optimum of each variant. One that is refused has the outcome "invalid", and the reason in its diagnostics."""
     base = build({})
     return Optimum.joined((work or Work()).map(partial(_optimised, build), chunks_of(base, columns)))
 
@@ -68,7 +68,7 @@ def _optimised(build: Build, columns: Variations) -> Optimum:
     places, parts = [], []
     for rows, found in in_pieces(optimise, build, columns):
         if isinstance(found, str):
-            words = np.array([[INVALID], [note(Code.REFUSED, found)], [NONE]], object)
+            words = np.array([[INVALID], [reason := note(Code.REFUSED, found)], [reason]], object)
             blank = Optimum.infeasible(list(build({}).policy.parameter_names))
             found = replace(blank, outcome=words[0], status=words[1], diagnostics=words[2])
         places.append(rows)

@@ -103,5 +103,5 @@ def _given(scenario: Scenario, rule: AtFailure) -> Optimum:
     plain = rule.cycle(scenario.downtime) if scenario.discounted else paid
     rate = np.array([paid.loss / paid.time])
     return Optimum.from_loss_rates(
-        scenario, EVALUATED, dict(rule.values), rate, (rate, rate), plain, status=note(Code.SUMMED)
+        scenario, EVALUATED, dict(rule.values), rate, (0.0, np.inf), plain, status=note(Code.SUMMED)
     )
