@@ -116,3 +116,24 @@ def test_ever_longer_rows_of_short_runs_are_not_never_replacing():
     scenario = {"uptime": {"mix": [kind(0.3, 50), kind(0.7, factor=1.05)]}, "costs": PRICES}
     found = wearout.solve(scenario | {"policy": {"type": "threshold", "s": 150, "consecutive": "auto"}})
     assert found.outcome != "never_replace" or found.cost_rate == pytest.approx(0.3 * 2000 / 50)
+
+
+def test_slowly_growing_runs_beside_dependent_ones_still_end_their_cycles():
+    # With q = 0 the Kijima kind is a renewal process, so plain sums give the answer.
+    first = {"process": "kijima", "type": 2, "q": 0, "distribution": {"family": "exponential", "mean": 10}}
+    second = {"process": "alpha_series", "exponent": -0.4, "distribution": {"family": "exponential", "mean": 34}}
+    k, loss, running, down = np.arange(1, 5000), 0, 0, 0
+    for means in (10 + 0 * k, 34 * k**0.4):
+        reached = np.cumprod(np.append(1, np.exp(-18 / means[:-1])))
+        repairs = reached.sum() - 1
+        loss, running, down = loss + 2400 + 270 * repairs, running + reached @ means, down + 2 * repairs
+    found = wearout.solve(
+        {
+            "uptime": {"mix": [first | {"share": 0.5}, second | {"share": 0.5}]},
+            "repair_time": 2,
+            "costs": {"replacement": 2400, "repair": 270},
+            "policy": {"type": "threshold", "s": 18},
+        }
+    )
+    assert found.cost_rate == pytest.approx(loss / (running + down), rel=1e-6)
+    assert found.availability == pytest.approx(running / (running + down), rel=1e-6)

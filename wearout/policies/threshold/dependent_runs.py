@@ -80,10 +80,15 @@ class DependentRuns:
     def _of_kind(self, kind: Scenario, s: float, coarse: bool) -> EstimatedCycle:
         if not kind.independent:
             return _by_recursion(kind, s, self.consecutive, coarse)
-        known = ShortRuns(kind.unconstrained, self.consecutive).evaluate(s, lambda c: c.known_to(1e-12), 0, 24, 2**16)[
-            0
-        ]
-        cycle = Amounts(known.loss, known.time, known.uptime, known.runs) if known.known_to(1e-7) else _ENDLESS
+        costs = ShortRuns(kind.unconstrained, self.consecutive)
+        known = costs.evaluate(s, lambda c: c.known_to(1e-12), most_terms=2**16)[0]
+        settled = bool(known.known_to(1e-7))
+        if not settled and known.time < HUGE:
+            # Runs that grow slowly leave the tail without a bound, though the sums have long stopped changing.
+            early = costs.evaluate(s, lambda c: c.known_to(1e-12), most_terms=known.terms // 8)[0]
+            unchanged = np.allclose([early.loss, early.time], [known.loss, known.time], rtol=1e-10, atol=0)
+            settled = bool(unchanged and early.terms < known.terms)
+        cycle = Amounts(known.loss, known.time, known.uptime, known.runs) if settled else _ENDLESS
         return EstimatedCycle(s, float(known.estimate), float(known.low), float(known.high), cycle)
 
 
