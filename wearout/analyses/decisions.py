@@ -72,7 +72,6 @@ def _of_thresholds(s: list[float], consecutive: float, scenario: Scenario) -> np
     for row in range(prod(scenario.batch_shape)):
         one = scenario.take(row) if scenario.batch_shape else scenario
         cycles = ShortRuns(one, consecutive).evaluate(s, lambda c: c.known_to(1e-11), most_terms=2**18)
-        estimate = np.fmin(np.fmax(cycles.loss / cycles.time, cycles.low), cycles.high)
         refused = cycles.downtime_surplus > cycles.downtime_deficit + 1e-9 * cycles.time
-        found.append([estimate - one.costs.reward_per_time, ~refused])
+        found.append([cycles.estimate - one.costs.reward_per_time, ~refused])
     return np.moveaxis(np.array(found), 0, -1)

@@ -3,22 +3,22 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, ClassVar, NoReturn
+from typing import ClassVar, NoReturn
 
 import numpy as np
 
 from wearout.distributions.distribution import Distribution
 from wearout.errors import InputError, ParameterError
-from wearout.numerics.arithmetic import annuity_factor, pick, quiet, times
+from wearout.numerics.arithmetic import annuity_factor, pick, quiet
 from wearout.numerics.quadrature import integrate_unit
 from wearout.numerics.roots import positive_crossing
 from wearout.numerics.tolerances import CLOSED_FORM_ACCURACY, QUADRATURE_ACCURACY
-from wearout.parameters import Numbers, Parameters, parameter
+from wearout.parameters import Numbers, Parameters
+from wearout.processes.trend_words import trend_in_words
 
 Seed = int | np.random.Generator | None
 
 _FAR = np.array([1e4, 1e9])  # Gaps by which every trend has settled, or else nothing is claimed.
-_VAST = np.log(1000)  # A greater change is not put in figures.
 _STEP = 1e-5  # In ln x. A central difference then loses as much to curvature as to rounding.
 BY_QUADRATURE = (
     "The mean gaps are integrals of the process's cdf, whose far tail cannot be seen, so they are not proved."
@@ -186,14 +186,7 @@ class Process(Parameters, ABC):
         """What happens from one gap to the next, in words; `noun` is "run" or "repair"."""
         with np.errstate(all="ignore"):
             first, second, tenth = (float(self.log_mean(np.float64(k))) for k in (1, 2, 10))
-        if first == second == tenth and np.isfinite(first):
-            return in_words(0, noun)
-        if np.isnan([second - first, tenth - first]).any():
-            return f"the mean {noun} is 0" if first == second == -np.inf else f"the mean {noun} has no finite value"
-        if second - first > _VAST > abs(tenth - second):  # Nothing can be compared with so short a first gap.
-            return f"the first {noun} takes next to no time, and the 10th is {change_in_words(tenth - second)} the 2nd"
-        early, late = change_in_words(second - first), change_in_words(tenth - first)
-        return f"the 2nd {noun} is {early} the first, and the 10th is {late} it"
+        return trend_in_words(first, second, tenth, noun)
 
     def warnings(self, noun: str) -> list[str]:
         """What a user of this model must know, in whole sentences."""
@@ -339,94 +332,3 @@ class Process(Parameters, ABC):
 
 def _refuse(process: Process, *_: object, **__: object) -> NoReturn:
     raise InputError(process.lacks_distribution)
-
-
-class BasedProcess(Process):
-    """A process whose gaps are all made from one base distribution."""
-
-    discounting_effort = 200
-    distribution: Distribution = parameter(Distribution, "the base distribution Y")
-
-    def gap_from(self, k: Numbers, y: Numbers) -> Numbers:
-        """Gap k when the base distribution gives y. It must be monotone in y."""
-        raise NotImplementedError
-
-    def gap_at(self, k: Numbers, below: Numbers, above: Numbers) -> Numbers:
-        return self.gap_from(k, self.distribution.quantile(below, above))
-
-    @property
-    def has_density(self) -> bool:
-        return self.distribution.has_density
-
-    def first_gap_landmarks(self, hazards: np.ndarray) -> np.ndarray:
-        base = self.distribution
-        values = np.concatenate([base.from_log_survival(-hazards), base.support, base.atoms])
-        return np.asarray(self.first_gap_from(values))
-
-    def first_gap_from(self, y: Numbers) -> Numbers:
-        return self.gap_from(np.float64(1), y)
-
-    def draw(self, k: Numbers, random: np.random.Generator, shape: tuple[int, ...]) -> Numbers:
-        return self.gap_from(k, self.distribution.sample(random, shape))
-
-    def discounted_mean(self, k: Numbers, rate: Numbers) -> Numbers:
-        shape = np.broadcast_shapes(np.shape(k), np.shape(rate), self.batch_shape)
-        floor = 1e-22 * np.min(self.distribution.average)
-        return self.distribution.expect(lambda y: annuity_factor(self.gap_from(k, y), rate), shape, floor=floor)
-
-    def discounted_survival(self, k: Numbers, x: Numbers, rate: Numbers) -> Numbers:
-        base, shape = self.distribution, np.broadcast_shapes(np.shape(k), np.shape(x), np.shape(rate), self.batch_shape)
-        if not base.has_density:
-            return base.expect(lambda y: np.exp(-rate * (gap := self.gap_from(k, y))) * (gap >= x * (1 - 1e-13)), shape)
-        short, long = self.cdf(k, x), self.survival(k, x)
-        rises = np.all(self.gap_from(1.0, base.average) <= self.gap_from(1.0, 2 * base.average))
-
-        def integrand(u: Numbers, rest: Numbers) -> Numbers:
-            probabilities = np.minimum(short + long * u, 1), long * rest
-            gap = self.gap_from(k, base.quantile(*probabilities[:: 1 if rises else -1]))
-            return np.where(long > 0, long * np.exp(-rate * gap), 0)
-
-        return integrate_unit(integrand, shape, reach=3.25)
-
-    def atoms(self, k: float) -> np.ndarray | None:
-        base: Any = self.distribution
-        return None if base.has_density else np.asarray(self.gap_from(np.float64(k), base.atoms))
-
-    def shortest(self, k: Numbers) -> Numbers:
-        low = self.distribution.support[0]
-        return self.gap_from(k, low) if low > 0 else 0 * k
-
-    @property
-    def accuracy(self) -> float:
-        return self.distribution.accuracy
-
-
-def variance_from_log_moments(first: Numbers, second: Numbers) -> Numbers:
-    """E X^2 - (E X)^2."""
-    return times(np.exp(second), -np.expm1(np.fmin(2 * first - second, 0)))
-
-
-def in_words(log_factor: float, noun: str) -> str:
-    """Such as "each run is 4.8% shorter than the one before"."""
-    if log_factor == 0:
-        return f"each {noun} is like the one before"
-    return f"each {noun} is {change_in_words(log_factor)} the one before"
-
-
-@quiet
-def change_in_words(log_factor: float) -> str:
-    """Such as "4.8% shorter than" or "12 times as long as"."""
-    if log_factor == 0:
-        return "as long as"
-    if abs(log_factor) > _VAST:
-        return "over a thousand times as long as" if log_factor > 0 else "less than a thousandth as long as"
-    if log_factor > np.log(3):
-        return f"{_figures(np.exp(log_factor), 3)} times as long as"
-    percent, way = 100 * abs(np.expm1(log_factor)), "shorter" if log_factor < 0 else "longer"
-    if percent < 1e-4:
-        return f"barely {way} than"
-    return f"{_figures(percent, 3 if percent > 99 else 2)}% {way} than"
-
-
-def _figures(value: float, digits: int) -> str:
-    return np.format_float_positional(value, digits, fractional=False, trim="-")

@@ -8,7 +8,7 @@ import numpy as np
 from wearout.distributions.distribution import Distribution
 from wearout.numerics.arithmetic import bounded_exp, pick, quiet, times
 from wearout.parameters import POSITIVE, Numbers, Parameters, parameter
-from wearout.processes.process import BasedProcess
+from wearout.processes.based import BasedProcess
 
 
 class RatioOrFactor(Parameters):

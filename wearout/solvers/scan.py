@@ -86,10 +86,11 @@ def _at(policy: AtFailure, value: float) -> AtFailure:
 
 def _loss_rates(scenario: Scenario, values: np.ndarray) -> np.ndarray:
     """Infinite for a rule that misses the constraints or has no cost."""
+    downtime = scenario.downtime if scenario.constrained else None
 
     def rate(rule: AtFailure) -> float:
         try:
-            paid, stood = rule.cycle(scenario), rule.cycle(scenario.downtime) if scenario.constrained else None
+            paid, stood = rule.cycle(scenario), rule.cycle(downtime) if downtime else None
         except ParameterError:
             return np.inf
         return np.inf if stood and stood.loss > scenario.allowed_downtime * stood.time else paid.loss / paid.time

@@ -6,7 +6,7 @@ from wearout.fitting.history import History
 from wearout.processes import Kijima, Process
 from wearout.processes.paths import Paths
 
-_MOST_STEPS = 2000
+MOST_STEPS = 2000
 
 
 def mean_cumulative(history: History) -> tuple[np.ndarray, np.ndarray]:
@@ -23,10 +23,10 @@ def fitted_failures(model: Process, horizon: float, longest: int) -> tuple[np.nd
     Shrinking gaps can add up to a finite time, and the mean is then infinite; hence the cap.
     """
     cap = 2 * longest + 20
-    if not model.has_distribution or (cap > _MOST_STEPS and not isinstance(model, Kijima)):
+    if not model.has_distribution or (cap > MOST_STEPS and not isinstance(model, Kijima)):
         k = np.unique(np.linspace(1, cap, 400).round())
         return np.append(0, model.total_time(k)), np.append(0, k), None
-    cap = min(cap, _MOST_STEPS)
+    cap = min(cap, MOST_STEPS)
     units, random = int(np.clip(2e5 / cap, 100, 4000)), np.random.default_rng(0)
     ages, counts, age = np.linspace(0, horizon, 200), np.zeros(200), np.zeros(units)
     paths = Paths(model, units, random)

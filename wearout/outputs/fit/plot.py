@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from wearout.fitting.diagnostics.mean_failures import fitted_failures, mean_cumulative
+from wearout.fitting.diagnostics.mean_failures import MOST_STEPS, fitted_failures, mean_cumulative
 from wearout.fitting.diagnostics.residual_checks import fit_residuals, nelson_aalen
 from wearout.fitting.history import History
 from wearout.fitting.model import NUMERICAL_FAULTS, ModelFit
@@ -17,7 +17,6 @@ if TYPE_CHECKING:
 
 _STYLES = ((VERMILION, "-"), (BLUE, "--"), ("#009E73", "-."), (SKY, ":"))
 _MOST_POINTS = 3000
-_MOST_STEPS = 2000
 
 
 def plot_fit(
@@ -95,7 +94,7 @@ def _legend_below(ax: "Axes") -> None:
 def _draw_gaps(ax: "Axes", history: History, chosen: list[tuple[ModelFit, Process]], unit: str) -> None:
     _scatter_gaps(ax, history, history.gap)
     for _, model in chosen:
-        last = min(history.k.max(), _MOST_STEPS) if isinstance(model, Kijima) else history.k.max()
+        last = min(history.k.max(), MOST_STEPS) if isinstance(model, Kijima) else history.k.max()
         k = np.unique(np.linspace(1, last, 200).round())
         try:
             means = model.mean(k)

@@ -8,7 +8,7 @@ from wearout.numerics.arithmetic import bounded_exp, pick, quiet, times
 from wearout.numerics.quadrature import integrate_unit
 from wearout.numerics.tolerances import QUADRATURE_ACCURACY
 from wearout.parameters import REAL, Number, Numbers, Parameters, parameter, require
-from wearout.processes.process import BasedProcess, variance_from_log_moments
+from wearout.processes.based import BasedProcess, variance_from_log_moments
 
 _FARTHEST = 300  # ln(a_k / b_k) beyond which the base distribution is continued as a power law.
 

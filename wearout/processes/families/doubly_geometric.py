@@ -6,7 +6,7 @@ import numpy as np
 
 from wearout.numerics.arithmetic import bounded_exp, interval_product, pick, quiet, times
 from wearout.parameters import Domain, Number, Numbers, parameter, require
-from wearout.processes.process import BasedProcess, variance_from_log_moments
+from wearout.processes.based import BasedProcess, variance_from_log_moments
 from wearout.processes.scaled import RatioOrFactor
 
 _STEP = 1e-3  # Of the secants that bound the slope of ln E Y^u, which is convex in u.

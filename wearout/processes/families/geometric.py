@@ -4,8 +4,8 @@ import numpy as np
 
 from wearout.distributions.bounded import Constant
 from wearout.parameters import Numbers
-from wearout.processes.process import in_words
 from wearout.processes.scaled import RatioOrFactor, ScaledProcess
+from wearout.processes.trend_words import in_words
 
 
 class Renewal(ScaledProcess):

@@ -10,7 +10,7 @@ from wearout.distributions.distribution import Distribution
 from wearout.numerics.arithmetic import bounded_exp, pick, quiet, times
 from wearout.numerics.tolerances import QUADRATURE_ACCURACY
 from wearout.parameters import Numbers, parameter, require
-from wearout.processes.process import BasedProcess, variance_from_log_moments
+from wearout.processes.based import BasedProcess, variance_from_log_moments
 from wearout.processes.scaled import scaled_discounted_mean, scaled_discounted_survival
 
 

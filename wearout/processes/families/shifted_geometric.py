@@ -9,8 +9,8 @@ from scipy.special import exprel
 
 from wearout.numerics.arithmetic import annuity_factor, over, pick, quiet, times
 from wearout.parameters import NON_NEGATIVE, POSITIVE, Number, Numbers, parameter, require
+from wearout.processes.based import BasedProcess
 from wearout.processes.families.geometric import Geometric
-from wearout.processes.process import BasedProcess
 from wearout.processes.scaled import RatioOrFactor
 
 _SLACK = 1 + 1e-12  # A mean of exactly 0 is allowed, however it rounds.

@@ -7,8 +7,8 @@ import numpy as np
 
 from wearout.numerics.arithmetic import pick
 from wearout.parameters import COUNT, POSITIVE, Number, Numbers, parameter, require
-from wearout.processes.process import in_words
 from wearout.processes.scaled import RatioOrFactor, ScaledProcess
+from wearout.processes.trend_words import in_words
 
 
 class Segment(RatioOrFactor):
