@@ -6,25 +6,12 @@ A verb imports the numerical layers inside its function, so that `--help` stays 
 import errno
 import io
 import sys
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
 import wearout
-from wearout.cli import (
-    compare,
-    fit,
-    fleet,
-    forecast,
-    init,
-    processes,
-    report,
-    schema,
-    sensitivity,
-    simulate,
-    solve,
-    sweep,
-)
 from wearout.cli.console import reporting_bad_input, say, silence
 
 app = typer.Typer(
@@ -34,21 +21,10 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for command in (
-    init.init,
-    fit.fit,
-    solve.solve,
-    compare.compare,
-    simulate.simulate,
-    sweep.sweep,
-    sensitivity.sensitivity,
-    fleet.fleet,
-    report.report,
-    forecast.forecast,
-    processes.processes,
-    schema.schema,
-):
-    app.command(cls=fit.WithLogOptions if command is fit.fit else None)(reporting_bad_input(command))
+_VERBS = "init fit solve compare simulate sweep sensitivity fleet report forecast processes schema"
+for verb in _VERBS.split():
+    module = import_module(f"wearout.cli.{verb}")
+    app.command(cls=getattr(module, "WithLogOptions", None))(reporting_bad_input(getattr(module, verb)))
 
 
 def _show_version(asked: bool) -> None:

@@ -1,10 +1,8 @@
 """`wearout compare`."""
 
 import wearout
-from wearout.cli.console import say
 from wearout.cli.options import AsJson, Destinations, PlotPath, ScenarioPath, Settings, TablePath, overrides
 from wearout.cli.progress import progress
-from wearout.outputs.tables import json_text
 
 
 def compare(
@@ -17,7 +15,4 @@ def compare(
     """Set every policy at its best side by side, and beside what you do now."""
     files = Destinations([scenario], output, plot)
     result = wearout.compare(scenario, overrides=overrides(settings), progress=progress("Comparing"))
-    solutions = [option.solution for option in result.policies if option.solution]
-    files = files.sparing(file for fit in solutions[0].fits.values() for file in fit.files)
-    say(json_text(result.to_dict()) if as_json else str(result))
-    files.write(result.to_frame, lambda figure: result.plot(figure.subplots()))
+    files.deliver(result, as_json, next(option.solution.fits for option in result.policies if option.solution))

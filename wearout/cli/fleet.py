@@ -6,9 +6,8 @@ from typing import Annotated
 import typer
 
 import wearout
-from wearout.cli.console import say, stopping_at_once
+from wearout.cli.console import stopping_at_once
 from wearout.cli.options import AsJson, Destinations, PlotPath, ScenarioPath, Settings, TablePath, overrides
-from wearout.outputs.tables import json_text
 
 AssetsPath = Annotated[Path, typer.Argument(metavar="ASSETS", help="The asset table: a text file or a workbook.")]
 Solver = Annotated[str, typer.Option("--solver", metavar="NAME", help="Another Pyomo solver.")]
@@ -43,6 +42,4 @@ def fleet(
         plan = wearout.fleet(
             scenario, assets, overrides=changes, solver=solver, time_limit=time_limit, constrain=None, **reading
         )
-    files = files.sparing(plan._inputs)
-    say(json_text(plan.to_dict()) if as_json else str(plan))
-    files.write(plan.to_frame, lambda figure: plan.plot(figure.subplots()))
+    files.sparing(plan._inputs).deliver(plan, as_json, {})

@@ -5,10 +5,8 @@ from typing import Annotated
 import typer
 
 import wearout
-from wearout.cli.console import say
 from wearout.cli.options import AsJson, Destinations, PlotPath, ScenarioPath, Settings, TablePath, overrides
 from wearout.cli.simulate import Seed
-from wearout.outputs.tables import json_text
 
 Horizon = Annotated[
     float, typer.Option(metavar="TIME", help="How far to look: running time, but calendar time for the budget.")
@@ -56,6 +54,4 @@ def forecast(
         seed=seed,
         overrides=overrides(settings),
     )
-    files = files.sparing(file for fit in result.fits.values() for file in fit.files)
-    say(json_text(result.to_dict()) if as_json else str(result))
-    files.write(result.to_frame, result.draw)
+    files.deliver(result, as_json, result.fits)

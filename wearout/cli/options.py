@@ -1,6 +1,6 @@
 """The arguments and options that verbs share."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
@@ -10,7 +10,7 @@ import typer
 from wearout.cli.console import say
 from wearout.outputs.figures import PLOT_FORMATS, write_plot
 from wearout.outputs.files import check_distinct, check_target
-from wearout.outputs.tables import TABLE_FORMATS, write_table
+from wearout.outputs.tables import TABLE_FORMATS, json_text, write_table
 
 ScenarioPath = Annotated[Path, typer.Argument(metavar="SCENARIO", help="The scenario file (YAML).")]
 Settings = Annotated[
@@ -49,6 +49,12 @@ class Destinations:
     def sparing(self, logs: Iterable[Path | None]) -> "Destinations":
         """The same files, checked against inputs that came to light only when the scenario was read."""
         return Destinations([*self.inputs, *filter(None, logs)], self.table, self.plot)
+
+    def deliver(self, result: Any, as_json: bool, fits: Mapping[str, Any]) -> None:
+        """Print a result and write its files, but never over the logs of its `fits`."""
+        files = self.sparing(file for fit in fits.values() for file in fit.files)
+        say(json_text(result.to_dict()) if as_json else str(result))
+        files.write(result.to_frame, result.draw)
 
     def write(self, to_frame: Callable[[], Any], draw: Callable[[Any], Any]) -> None:
         if self.table:

@@ -5,7 +5,6 @@ from typing import Annotated
 import typer
 
 import wearout
-from wearout.cli.console import say
 from wearout.cli.options import (
     AsJson,
     Destinations,
@@ -18,7 +17,6 @@ from wearout.cli.options import (
     overrides,
 )
 from wearout.cli.progress import progress
-from wearout.outputs.tables import json_text
 
 Samples = Annotated[int | None, typer.Option("--samples", metavar="N", help="The size of the uncertainty analysis.")]
 Seed = Annotated[int, typer.Option("--seed", metavar="N", help="The seed of its samples.")]
@@ -46,6 +44,4 @@ def sensitivity(
         scheduler=scheduler,
         progress=progress("Varying"),
     )
-    files = files.sparing(file for fit in result.solution.fits.values() for file in fit.files)
-    say(json_text(result.to_dict()) if as_json else str(result))
-    files.write(result.to_frame, result.draw)
+    files.deliver(result, as_json, result.solution.fits)

@@ -5,10 +5,8 @@ from typing import Annotated
 import typer
 
 import wearout
-from wearout.cli.console import say
 from wearout.cli.options import AsJson, Destinations, PlotPath, ScenarioPath, Settings, TablePath, overrides
 from wearout.cli.progress import progress
-from wearout.outputs.tables import json_text
 
 Cycles = Annotated[
     float | None,
@@ -36,6 +34,4 @@ def simulate(
         overrides=overrides(settings),
         progress=progress("Simulating"),
     )
-    files = files.sparing(file for fit in result.fits.values() for file in fit.files)
-    say(json_text(result.to_dict()) if as_json else str(result))
-    files.write(result.to_frame, lambda figure: result.plot(figure.subplots()))
+    files.deliver(result, as_json, result.fits)

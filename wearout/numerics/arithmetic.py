@@ -45,3 +45,7 @@ def annuity_factor(length: Numbers, rate: Numbers) -> Numbers:
     """(1 - e^(-rate length)) / rate: what one unit of money per time is worth over so long. Exact at rate 0."""
     length = np.minimum(length, 1e200)
     return length * exprel(-rate * length)
+
+
+def two_digits(value: float) -> float:
+    return float(f"{value:.2g}")

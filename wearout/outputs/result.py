@@ -34,8 +34,12 @@ class Result(ABC):
         """The table that `--output` writes."""
 
     @abstractmethod
-    def plot(self) -> Any:
-        """The picture that `--plot` draws."""
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the main picture."""
+
+    def draw(self, figure: Any) -> Any:
+        """Fill a figure, as `--plot` does."""
+        return self.plot(figure.subplots())
 
     @abstractmethod
     def __str__(self) -> str:

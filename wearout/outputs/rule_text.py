@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from wearout.analyses.decisions import Decision
 from wearout.analyses.in_service import KEEP_REPAIRING, NO_RULE, REPLACE_NOW, InService
+from wearout.numerics.arithmetic import two_digits
 from wearout.outputs.policy_wording import Wording, wording
 from wearout.outputs.wording import DOWN, NEAREST, UP, Units, number, ordinal, rounded
 from wearout.policies import NthFailure, Policy
@@ -22,14 +23,10 @@ def about(time: float, units: Units) -> str:
     unit = units.one_time.lower()
     years = time * _DAYS.get(unit, 0) / _DAYS["year"]
     if years < 2:
-        return f"about {units.duration(_two_digits(time))}"
+        return f"about {units.duration(number(two_digits(time)))}"
     if _DAYS[unit] < 1:
-        return f"about {units.duration(_two_digits(time))} ({_two_digits(years)} years around the clock)"
-    return f"about {_two_digits(years)} years"
-
-
-def _two_digits(value: float) -> str:
-    return number(float(f"{value:.2g}"))
+        return f"about {units.duration(number(two_digits(time)))} ({number(two_digits(years))} years around the clock)"
+    return f"about {number(two_digits(years))} years"
 
 
 def decision(solution: "Solution") -> str:

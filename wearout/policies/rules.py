@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from wearout.numerics.arithmetic import two_digits
 from wearout.parameters import COUNT, POSITIVE, Domain, NumberOrAuto, parameter
 from wearout.policies.policy import Policy, Values
 from wearout.policies.stopping import Rule
@@ -10,15 +11,14 @@ _LONGEST_ROW = 1000
 _DOUBLINGS = 2.0 ** np.arange(40)
 
 
-def _limits(values: Values) -> Rule:
-    return Rule(**{key: float(value) for key, value in values.items() if value is not None})  # type: ignore[arg-type]
+class _Limits(Policy):
+    """A policy whose parameters are limits of `Rule`."""
+
+    def stopping_rule(self, values: Values) -> Rule:
+        return Rule(**{key: float(v) for key, v in values.items() if v is not None})  # type: ignore[arg-type]
 
 
-def _two_digits(value: float) -> float:
-    return float(f"{value:.2g}")
-
-
-class NthFailure(Policy):
+class NthFailure(_Limits):
     """Repair the first n - 1 failures and replace at the n-th (Lam 1988)."""
 
     name = "nth_failure"
@@ -26,11 +26,8 @@ class NthFailure(Policy):
     counts_only = True
     n: NumberOrAuto = parameter(COUNT, "the failure at which to replace", "auto", auto=True)
 
-    def stopping_rule(self, values: Values) -> Rule:
-        return _limits(values)
 
-
-class Threshold(Policy):
+class Threshold(_Limits):
     """Replace at the failure that ends so many runs in a row shorter than s (Bordes and Mercier 2013, 4.3 and 5)."""
 
     name = "threshold"
@@ -40,9 +37,6 @@ class Threshold(Policy):
     consecutive: NumberOrAuto = parameter(
         Domain(1, _LONGEST_ROW, whole=True), "how many short runs in a row it takes", 1, auto=True
     )
-
-    def stopping_rule(self, values: Values) -> Rule:
-        return _limits(values)
 
     def decided(self, values: Values) -> Policy:
         """Where every run is short, the rule only counts."""
@@ -54,10 +48,10 @@ class Threshold(Policy):
         if "s" not in self.searched:
             return [Threshold(s=self.s, consecutive=row) for row in _DOUBLINGS[_DOUBLINGS <= _LONGEST_ROW]]
         row = 1 if "consecutive" in self.searched else self.consecutive
-        return [Threshold(s=_two_digits(s), consecutive=row) for s in first_run / _DOUBLINGS]
+        return [Threshold(s=two_digits(s), consecutive=row) for s in first_run / _DOUBLINGS]
 
 
-class Age(Policy):
+class Age(_Limits):
     """Replace as planned at an operating age, or at the n-th failure if that comes sooner."""
 
     name = "age"
@@ -68,12 +62,9 @@ class Age(Policy):
         COUNT, "the failure at which to replace if it comes sooner; none by default", None, auto=True
     )
 
-    def stopping_rule(self, values: Values) -> Rule:
-        return _limits(values)
-
     @property
     def reaches_never(self) -> bool:
         return "age" in self.searched and (self.n is None or "n" in self.searched)
 
     def later_rules(self, first_run: float) -> list[Policy]:
-        return [Age(age=_two_digits(age)) for age in first_run * _DOUBLINGS]
+        return [Age(age=two_digits(age)) for age in first_run * _DOUBLINGS]

@@ -1,11 +1,12 @@
 """Processes whose gaps are all made from one base distribution."""
 
+from abc import ABC, abstractmethod
 from typing import Any
 
 import numpy as np
 
 from wearout.distributions.distribution import Distribution
-from wearout.numerics.arithmetic import annuity_factor, times
+from wearout.numerics.arithmetic import annuity_factor, quiet, times
 from wearout.numerics.quadrature import integrate_unit
 from wearout.parameters import Numbers, parameter
 from wearout.processes.process import Process
@@ -69,6 +70,37 @@ class BasedProcess(Process):
     @property
     def accuracy(self) -> float:
         return self.distribution.accuracy
+
+
+class MappedProcess(BasedProcess):
+    """Gap k rises with Y, so its probabilities are those of the base."""
+
+    @abstractmethod
+    def base_value(self, k: Numbers, x: Numbers) -> Numbers:
+        """The Y that makes gap k last x."""
+
+    @quiet
+    def survival(self, k: Numbers, x: Numbers) -> Numbers:
+        return self.distribution.survival(self.base_value(k, x))
+
+    @quiet
+    def cdf(self, k: Numbers, x: Numbers) -> Numbers:
+        return self.distribution.cdf(self.base_value(k, x))
+
+
+class LogMoments(ABC):
+    """The mean and the variance, for a process that gives the log of any moment of gap k."""
+
+    @abstractmethod
+    def _log_moment(self, k: Numbers, order: int) -> Numbers: ...
+
+    def log_mean(self, k: Numbers) -> Numbers:
+        return self._log_moment(k, 1)
+
+    @quiet
+    def variance(self, k: Numbers) -> Numbers:
+        first, second = (self._log_moment(np.asarray(k, float), order) for order in (1, 2))
+        return variance_from_log_moments(first, second)
 
 
 def variance_from_log_moments(first: Numbers, second: Numbers) -> Numbers:

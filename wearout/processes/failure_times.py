@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from wearout.numerics.convolution import Summand, split_masses
 from wearout.parameters import Numbers
 from wearout.processes.process import Process
 
@@ -52,11 +53,11 @@ class Lattice:
 
     def failure_times(self, runs: Process) -> Iterator[np.ndarray]:
         """For k = 1, 2, ...: the probability that T_k is at most each point. The gaps must be independent."""
-        masses, length, alike = np.ones(1), 2 * self.size, runs.repeats(1)
+        masses, alike = np.ones(1), runs.repeats(1)
         for k in count(1.0):
             if k == 1 or not alike:
-                gap = np.fft.rfft(np.diff(self._gap(runs, np.float64(k)), prepend=0), length)
-            masses = np.fft.irfft(np.fft.rfft(masses, length) * gap, length)[: self.size]
+                gap = Summand(np.diff(self._gap(runs, np.float64(k)), prepend=0))
+            masses = gap.added_to(masses)[: self.size]
             yield np.clip(np.cumsum(masses), 0, 1)
 
     def _gap(self, runs: Process, k: Numbers) -> np.ndarray:
@@ -83,7 +84,4 @@ class Lattice:
 
     def of_sample(self, times: np.ndarray) -> np.ndarray:
         """The share of these times up to each point, each split between its two neighbours."""
-        part, whole = np.modf(np.minimum(times / self.step, self.size))
-        below = whole.astype(int)
-        masses = np.bincount(below, 1 - part, self.size + 2) + np.bincount(below + 1, part, self.size + 2)
-        return np.minimum(np.cumsum(masses[: self.size]) / len(times), 1)
+        return np.minimum(np.cumsum(split_masses(times / self.step, 1.0, self.size)) / len(times), 1)

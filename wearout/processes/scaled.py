@@ -8,7 +8,7 @@ import numpy as np
 from wearout.distributions.distribution import Distribution
 from wearout.numerics.arithmetic import bounded_exp, pick, quiet, times
 from wearout.parameters import POSITIVE, Numbers, Parameters, parameter
-from wearout.processes.based import BasedProcess
+from wearout.processes.based import MappedProcess
 
 
 class RatioOrFactor(Parameters):
@@ -23,7 +23,7 @@ class RatioOrFactor(Parameters):
         return np.log(self.factor) if self.ratio is None else -np.log(self.ratio)
 
 
-class ScaledProcess(BasedProcess):
+class ScaledProcess(MappedProcess):
     """A family gives `log_scale`, `growth` and `drift`; the rest follows."""
 
     @abstractmethod
@@ -61,20 +61,11 @@ class ScaledProcess(BasedProcess):
         return bounded_exp(-self.log_scale(np.asarray(k, float)[()]))
 
     def base_value(self, k: Numbers, x: Numbers) -> Numbers:
-        """The Y that makes gap k last x."""
         return np.maximum(x, 0) * self._shrinkage(k)
 
     @quiet
     def variance(self, k: Numbers) -> Numbers:
         return times(self._shrinkage(k) ** -2.0, self.distribution.variance)
-
-    @quiet
-    def survival(self, k: Numbers, x: Numbers) -> Numbers:
-        return self.distribution.survival(self.base_value(k, x))
-
-    @quiet
-    def cdf(self, k: Numbers, x: Numbers) -> Numbers:
-        return self.distribution.cdf(self.base_value(k, x))
 
     @quiet
     def density(self, k: Numbers, x: Numbers) -> Numbers:

@@ -1,5 +1,7 @@
 """What repairing for ever costs, whether or not that is the best choice."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from wearout.numerics.arithmetic import quiet, times
@@ -17,7 +19,7 @@ def never_replacing(scenario: Scenario, size: int = 1) -> Optimum:
     A unit that is never replaced keeps its kind, so a mix costs the share-weighted mean of its kinds' own rates.
     The limit of C(n) weights them by their running time instead, and can be far lower or far higher.
     """
-    low, high, lower, upper, strided = _over_kinds(scenario.unconstrained, size)
+    low, high, lower, upper, strided, _ = _over_kinds(scenario.unconstrained, size)
     rate = np.where(high <= low * (1 + 1e-3), (low + high) / 2, np.nan)
     least_down, most_down, *_ = _over_kinds(scenario.downtime, size)
     availability = np.where(most_down - least_down < 1e-4, np.clip(1 - (least_down + most_down) / 2, 0, 1), np.nan)
@@ -29,23 +31,39 @@ def never_replacing(scenario: Scenario, size: int = 1) -> Optimum:
 def _over_kinds(scenario: Scenario, size: int) -> np.ndarray:
     # Present values add up over the kinds, so under discounting the limit of the mix is right as it is.
     kinds = [(1.0, scenario)] if scenario.discounted else scenario.kinds
-    return np.sum([times(share, _limit(kind, size)) for share, kind in kinds], axis=0)
+    return np.sum([times(share, np.array(limit_of_counts(kind, size))) for share, kind in kinds], axis=0)
 
 
-def _limit(scenario: Scenario, size: int) -> np.ndarray:
-    """Bounds on the limit of the loss rate, the same with rounding allowed for, and whether the walk strode.
+class Limit(NamedTuple):
+    """Bounds on the limit of the loss rate, and the same with rounding allowed for."""
 
-    A search for n stops as soon as the bounds rule the limit out; this closes them.
+    low: np.ndarray
+    high: np.ndarray
+    lower: np.ndarray
+    upper: np.ndarray
+    strided: np.ndarray
+    availability: np.ndarray
+
+
+def limit_of_counts(scenario: Scenario, size: int, precision: float = 0.0, rival: float = np.inf) -> Limit:
+    """Close the bounds, by default to a hundredth of the tolerance. A search for n stops before that if it can.
+
+    `high` is infinite where the limit misses the constraints or is dearer than the rival.
     """
-    walk, (low, terms, strided), high = Counting(scenario, size), np.zeros((3, size)), np.full(size, np.inf)
+    walk, high = Counting(scenario, size), np.full(size, np.inf)
+    low, terms, strided, availability = np.zeros((4, size))
     while len(walk.active) and walk.done < LAST_COUNT:
         walk.advance()
-        here, lost = walk.active, np.isnan(walk.totals.time)
-        least, most = (
-            np.where(lost, np.nan, end) for end in walk.remainder().limit(walk.totals.loss, walk.totals.time)
+        here, lost, rest = walk.active, np.isnan(walk.totals.time), walk.remainder()
+        least, most = (np.where(lost, np.nan, end) for end in rest.limit(walk.totals.loss, walk.totals.time))
+        low[here] = np.fmax(low[here], least)
+        out = walk.ruled_out()[1] | (low[here] > rival) | np.isinf(low[here])
+        high[here] = np.where(out, np.inf, np.fmin(high[here], most))
+        terms[here], strided[here], availability[here] = (
+            min(walk.done, walk.exact),
+            walk.strided,
+            rest.last_availability,
         )
-        low[here], high[here] = np.fmax(low[here], least), np.fmin(high[here], most)
-        terms[here], strided[here] = min(walk.done, walk.exact), walk.strided
-        closed = high[here] - low[here] <= allowed_gap(walk.scenario, low[here]) / 100
-        walk.keep(~(lost | np.isinf(low[here]) | closed))
-    return np.array([low, high, *rounded_outward(scenario, low, high, terms), strided])
+        gap = precision * low[here] if precision else allowed_gap(walk.scenario, low[here]) / 100
+        walk.keep(~(lost | out | (high[here] - low[here] <= gap)))
+    return Limit(low, high, *rounded_outward(scenario, low, high, terms), strided, availability)

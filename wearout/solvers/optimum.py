@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
-from typing import Self
+from typing import Literal, Self
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from wearout.policies import Scenario
 from wearout.policies.renewal_reward import HUGE, Amounts, Prices, rounding
 from wearout.solvers.diagnostics import NONE, Code, Diagnostics, note
 
+Outcome = Literal["optimal", "evaluated", "never_replace", "run_to_failure", "infeasible"]
 OPTIMAL, EVALUATED, NEVER_REPLACE = "optimal", "evaluated", "never_replace"
 RUN_TO_FAILURE, INFEASIBLE = "run_to_failure", "infeasible"
 NEARLY = 0.01  # A rule that costs this much more than the best is nearly as good.

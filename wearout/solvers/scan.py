@@ -1,11 +1,13 @@
 """Scan and refine, for a policy that gives only the cost of a rule. It proves nothing. One scenario at a time."""
 
 from dataclasses import replace
+from functools import partial
 from typing import cast
 
 import numpy as np
 
 from wearout.errors import ParameterError
+from wearout.numerics.minima import zoomed
 from wearout.numerics.roots import last_inside
 from wearout.policies import AtFailure, Scenario
 from wearout.solvers.diagnostics import NONE, Code, note
@@ -21,24 +23,24 @@ def solve_by_scan(scenario: Scenario, size: int) -> Optimum:
     if not policy.searched:
         return _given(scenario, policy)
     policy.require_independent(scenario)
-    values = whole_range = _range(scenario)
-    while True:
-        rates = _loss_rates(scenario, values)
-        at = int(np.argmin(rates))
-        finer = _between(policy, values[max(at - 1, 0)], values[min(at + 1, len(values) - 1)], values[at])
-        if np.isinf(rates[at]) or np.isin(finer, values).all() or finer[-1] < finer[0] * (1 + _RESOLUTION):
-            break
-        values = finer
-    if np.isinf(rates[at]):
+    values = _range(scenario)
+    rates = _loss_rates(scenario, values)
+    if np.isinf(rates).all():
         _at(policy, values[0]).cycle(scenario)  # If even the earliest rule has no cost, this raises the reason.
+
+    def between(low: float, high: float) -> np.ndarray:
+        wide = np.isfinite(rates).any() and high > low * (1 + _RESOLUTION)
+        return _between(policy, low, high, low) if wide else np.empty(0)
+
+    rate, best = zoomed(partial(_loss_rates, scenario), values, int(rates.argmin()), between)
     never = never_replacing(scenario, 1)
     allowed = not scenario.constrained or 1 - never.availability[0] <= scenario.allowed_downtime
-    if allowed and never.cost_rate[0] + scenario.costs.reward_per_time < rates[at]:
+    if allowed and never.cost_rate[0] + scenario.costs.reward_per_time < rate:
         nothing = {key: np.full(1, np.nan) for key in policy.parameter_names}
         found, outcome = replace(never, parameters=nothing), NEVER_REPLACE
-    elif np.isfinite(rates[at]):
-        found, outcome = _given(scenario, _at(policy, values[at])), OPTIMAL
-        found.diagnostics[0] = note(Code.AT_THE_END) if values[at] in whole_range[[0, -1]] else NONE
+    elif np.isfinite(rate):
+        found, outcome = _given(scenario, _at(policy, best)), OPTIMAL
+        found.diagnostics[0] = note(Code.AT_THE_END) if best in values[[0, -1]] else NONE
     else:
         return Optimum.infeasible(policy.parameter_names)
     found.outcome[0], found.lower[0] = outcome, 0 - scenario.costs.reward_per_time

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wearout.numerics.arithmetic import quiet
+from wearout.numerics.roots import evenly, last_inside
 from wearout.processes import Process
 
 INTERVAL = (0.05, 0.95)
@@ -34,17 +35,12 @@ def next_failure(runs: Process, failures_so_far: int = 0, mission: float | None 
 
 def _quantile(runs: Process, k: float, level: float) -> float:
     """The least length that so large a share of runs stay within. Narrowing a grid needs no density and no scale."""
-    low, high = -690.0, 690.0
-    for _ in range(11):
-        logs = np.linspace(low, high, 33)
-        reached = runs.cdf(k, np.exp(logs)) >= level - 1e-15
-        if reached[0] or not reached.any():
-            break
-        place = int(np.argmax(reached))
-        low, high = logs[place - 1], logs[place]
-    if low == -690 and reached[0]:
-        return 0.0
-    return np.inf if high == 690 else float(f"{np.exp(high):.11g}")
+
+    def reached(logs: np.ndarray) -> np.ndarray:
+        return runs.cdf(k, np.exp(logs)) >= level - 1e-15
+
+    log = last_inside(-700.0, [np.linspace(-690, 690, 33)], reached, lambda low, high: evenly(low, high, 31, 4e-13))
+    return np.inf if log is None else 0.0 if log < -690 else float(f"{np.exp(log):.11g}")
 
 
 def _assumptions(runs: Process) -> str:

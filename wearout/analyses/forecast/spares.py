@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 
 from wearout.errors import ParameterError
+from wearout.numerics.convolution import Summand
 
 _NOISE = 1e-15  # An FFT's rounding, as a share of the largest chance.
 _SLACK = 1e-12  # So that a chance of exactly the level reaches it.
@@ -64,10 +65,7 @@ class Demand:
         size = len(self.probabilities) + len(other.probabilities) - 1
         if size > _WIDEST:
             raise ParameterError("units", "their failures together vary too widely to count; use fewer, or less time")
-        padded = 1 << (size - 1).bit_length()
-        probabilities = np.fft.irfft(
-            np.fft.rfft(self.probabilities, padded) * np.fft.rfft(other.probabilities, padded), padded
-        )[:size]
+        probabilities = Summand(other.probabilities).added_to(self.probabilities)
         kept = np.flatnonzero(probabilities >= _NOISE * max(probabilities.max(), 0))
         if not probabilities.max() > 0:
             return Demand(0, np.zeros(1))

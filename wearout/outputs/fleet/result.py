@@ -130,9 +130,8 @@ class FleetPlan(Result):
             return []
         policies, owns = fleet.policies, _options(fleet, fleet.own)
         parts: list[list[dict[str, Any]]] = [[] for _ in fleet.names]
-        for asset, count, option in zip(
-            chosen.asset.tolist(), self._plan.units.tolist(), _options(fleet, chosen), strict=True
-        ):
+        options = owns if chosen is fleet.own else _options(fleet, chosen)
+        for asset, count, option in zip(chosen.asset.tolist(), self._plan.units.tolist(), options, strict=True):
             same = [part for part in parts[asset] if part["parameters"] == option["parameters"]]
             if same:
                 same[0]["count"] += int(count)

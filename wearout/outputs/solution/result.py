@@ -19,7 +19,7 @@ from wearout.outputs.tables import strict_json
 from wearout.outputs.wording import Units
 from wearout.parameters import Numbers
 from wearout.policies.scenario import Constraints, Scenario
-from wearout.solvers.optimum import EVALUATED, INFEASIBLE, NEVER_REPLACE, Optimum
+from wearout.solvers.optimum import EVALUATED, INFEASIBLE, NEVER_REPLACE, Optimum, Outcome
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -61,7 +61,7 @@ class Solution(Result):
     """
 
     policy: str
-    outcome: Any
+    outcome: Outcome | np.ndarray
     parameters: dict[str, Numbers]
     cost_rate: Numbers
     bounds: tuple[Numbers, Numbers]
@@ -247,7 +247,7 @@ class Solution(Result):
         return str(self.to_frame()) if self.is_batch else solution_text(self)
 
     def __repr__(self) -> str:
-        if self.is_batch:
+        if isinstance(self.outcome, np.ndarray):
             proved = f"{self.certified.sum()} of {self.certified.size} certified"
             return f"<Solution: {self.policy}, batch of shape {self.outcome.shape}, {proved}>"
         figures = {**self.parameters, "cost_rate": self.cost_rate}

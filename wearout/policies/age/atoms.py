@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from wearout.numerics.arithmetic import annuity_factor
+from wearout.numerics.convolution import merged_atoms
 from wearout.numerics.tolerances import LISTED_SUM_REACHES
 from wearout.processes.process import Process
 
-# A failure exactly at the planned age does not come before it, however the sum of the runs rounds.
 _MOST_SUMS = 2**20  # That are formed for one list.
 _LOST = 1e-20  # A probability too small to keep.
 
@@ -32,7 +32,8 @@ class ListedTimes:
             formed += len(gaps) * len(times)
             if formed > _MOST_SUMS:
                 return cls(rows, False)
-            times, masses = _merged(gaps[:, None] + times, counts[:, None] / len(values) * masses, reach)
+            times, masses = gaps[:, None] + times, counts[:, None] / len(values) * masses
+            times, masses = merged_atoms(times, masses, (times <= reach) & (masses > _LOST))
             rows.append((times, masses))
         return cls(rows, True)
 
@@ -51,14 +52,5 @@ class ListedTimes:
         if not self.rows:
             return np.empty(0)
         times, masses = (np.concatenate(part) for part in zip(*self.rows, strict=True))
-        times, masses = _merged(times[times > low], masses[times > low], high)
+        times, masses = merged_atoms(times, masses, (times > low) & (times <= high))
         return times[np.argsort(-masses, kind="stable")[:most]]
-
-
-def _merged(times: np.ndarray, masses: np.ndarray, reach: float) -> tuple[np.ndarray, np.ndarray]:
-    """The times within reach in rising order, with those that differ only by rounding made one."""
-    kept = (times <= reach) & (masses > _LOST)
-    order = np.argsort(times[kept], kind="stable")
-    times, masses = times[kept][order], masses[kept][order]
-    first = np.flatnonzero(np.diff(times, prepend=-np.inf) > 1e-14 * times)
-    return times[first], np.add.reduceat(masses, first)

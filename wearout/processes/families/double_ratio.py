@@ -8,7 +8,7 @@ from wearout.numerics.arithmetic import bounded_exp, pick, quiet, times
 from wearout.numerics.quadrature import integrate_unit
 from wearout.numerics.tolerances import QUADRATURE_ACCURACY
 from wearout.parameters import REAL, Number, Numbers, Parameters, parameter, require
-from wearout.processes.based import BasedProcess, variance_from_log_moments
+from wearout.processes.based import BasedProcess, LogMoments
 
 _FARTHEST = 300  # ln(a_k / b_k) beyond which the base distribution is continued as a power law.
 
@@ -41,7 +41,7 @@ class Progression(Parameters):
         return np.log(self.value) if self.form == "geometric" else self.value / k
 
 
-class DoubleRatio(BasedProcess):
+class DoubleRatio(LogMoments, BasedProcess):
     """Gap k has the survival (1 - F(a_k x))^(b_k / a_k) (Yin and Wu 2022, Definition 8).
 
     With H the cumulative hazard of Y and E exponential, that is H^-1(E a_k / b_k) / a_k.
@@ -90,14 +90,6 @@ class DoubleRatio(BasedProcess):
 
         shape = np.broadcast_shapes(np.shape(stretch), base.batch_shape)
         return np.log(integrate_unit(integrand, shape, reach=6, floor=1e-290))
-
-    def log_mean(self, k: Numbers) -> Numbers:
-        return self._log_moment(k, 1)
-
-    @quiet
-    def variance(self, k: Numbers) -> Numbers:
-        k = np.asarray(k, float)
-        return variance_from_log_moments(self._log_moment(k, 1), self._log_moment(k, 2))
 
     def _log_survival(self, k: Numbers, x: Numbers) -> Numbers:
         k, base = np.asarray(k, float), self.distribution

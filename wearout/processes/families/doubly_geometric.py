@@ -6,13 +6,13 @@ import numpy as np
 
 from wearout.numerics.arithmetic import bounded_exp, interval_product, pick, quiet, times
 from wearout.parameters import Domain, Number, Numbers, parameter, require
-from wearout.processes.based import BasedProcess, variance_from_log_moments
+from wearout.processes.based import LogMoments, MappedProcess
 from wearout.processes.scaled import RatioOrFactor
 
 _STEP = 1e-3  # Of the secants that bound the slope of ln E Y^u, which is convex in u.
 
 
-class DoublyGeometric(RatioOrFactor, BasedProcess):
+class DoublyGeometric(LogMoments, RatioOrFactor, MappedProcess):
     """Gap k has the cdf F(a^(k-1) x^h), where h = (1 + log10 k)^b (Yin and Wu 2022, Definition 7).
 
     That is (Y / a^(k-1))^u with u = 1 / h. A power of a time has no unit, so the model changes with the unit.
@@ -38,25 +38,9 @@ class DoublyGeometric(RatioOrFactor, BasedProcess):
         power = order * self._power(k)
         return (k - 1) * self.log_factor * power + self.distribution.log_moment(power)
 
-    def log_mean(self, k: Numbers) -> Numbers:
-        return self._log_moment(k, 1)
-
-    @quiet
-    def variance(self, k: Numbers) -> Numbers:
-        k = np.asarray(k, float)
-        return variance_from_log_moments(self._log_moment(k, 1), self._log_moment(k, 2))
-
     def base_value(self, k: Numbers, x: Numbers) -> Numbers:
         k = np.asarray(k, float)
         return np.exp(np.log(np.maximum(x, 0)) / self._power(k) - (k - 1) * self.log_factor)
-
-    @quiet
-    def survival(self, k: Numbers, x: Numbers) -> Numbers:
-        return self.distribution.survival(self.base_value(k, x))
-
-    @quiet
-    def cdf(self, k: Numbers, x: Numbers) -> Numbers:
-        return self.distribution.cdf(self.base_value(k, x))
 
     @quiet
     def density(self, k: Numbers, x: Numbers) -> Numbers:

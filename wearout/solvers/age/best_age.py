@@ -10,7 +10,6 @@ from wearout.parameters import require
 from wearout.policies import Age, NthFailure, Scenario
 from wearout.policies.age.cycles import MOST_FAILURES, AgeCycles, may_explode
 from wearout.policies.age.hazard import has_closed_form
-from wearout.policies.nth_failure.counting import LAST_COUNT, Counting
 from wearout.policies.renewal_reward import Amounts
 from wearout.solvers.age.no_wear import levels_off, never_wears, no_age_pays
 from wearout.solvers.age.proved import closed_form
@@ -18,6 +17,7 @@ from wearout.solvers.age.scan import Scan, lowest, scan
 from wearout.solvers.age.standing import require_running
 from wearout.solvers.count import best_count, given_count
 from wearout.solvers.diagnostics import NONE, Code, Diagnostics, note
+from wearout.solvers.never_replacing import limit_of_counts
 from wearout.solvers.optimum import (
     EVALUATED,
     INFEASIBLE,
@@ -25,7 +25,6 @@ from wearout.solvers.optimum import (
     OPTIMAL,
     RUN_TO_FAILURE,
     Optimum,
-    rounded_outward,
 )
 
 _FEW_FAILURES = 128
@@ -212,22 +211,9 @@ def _counted(scenario: Scenario) -> Optimum:
 
 def _never(scenario: Scenario, rival: float) -> Optimum:
     """Repairing for ever, or `infeasible` where that misses the constraints or is dearer than the rival."""
-    walk = Counting(replace(scenario, policy=NthFailure()), 1)
-    while True:
-        walk.advance()
-        rest, totals = walk.remainder(), walk.totals
-        low, high = (np.ravel(end)[:1] for end in rest.limit(totals.loss, totals.time))
-        if np.any(walk.ruled_out()[1]) or low[0] > rival or np.isinf(low[0]):
-            return Optimum.infeasible(("age", "n"))
-        if not high[0] - low[0] > 1e-10 * low[0] or walk.done >= LAST_COUNT:
-            break
-    if not np.isfinite(high[0]):
+    found = limit_of_counts(replace(scenario, policy=NthFailure()), 1, 1e-10, rival)
+    if not np.isfinite(found.high[0]):
         return Optimum.infeasible(("age", "n"))
-    bounds, nothing = (
-        rounded_outward(scenario, low, high, min(walk.done, walk.exact)),
-        dict.fromkeys(("age", "n"), np.nan),
-    )
-    cycle = Amounts(*np.full((4, 1), np.nan))
-    return Optimum.from_loss_rates(
-        scenario, NEVER_REPLACE, nothing, (low + high) / 2, bounds, cycle, rest.last_availability
-    )
+    nothing, rate = dict.fromkeys(("age", "n"), np.nan), (found.low + found.high) / 2
+    cycle, bounds = Amounts(*[np.nan] * 4), (found.lower, found.upper)
+    return Optimum.from_loss_rates(scenario, NEVER_REPLACE, nothing, rate, bounds, cycle, found.availability)

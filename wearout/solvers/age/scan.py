@@ -4,9 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wearout.numerics.minima import lowest_dips, zoomed
 from wearout.policies.age.cycles import AgeCycles
 
 _PER_BAND = 48
+_RESOLUTION = 1e-9  # Relative. Where a constraint binds, the cost is not level, so the age needs many digits.
 
 
 @dataclass(frozen=True)
@@ -73,17 +75,10 @@ def scan(cycles: AgeCycles, usual_cycle: float) -> Scan:
 
 def lowest(cycles: AgeCycles, found: Scan) -> float:
     """The best age near the three lowest dips of the scan."""
-    rates = np.concatenate([[np.inf], found.rates, [np.inf]])
-    dips = np.flatnonzero((rates[1:-1] < rates[:-2]) & (rates[1:-1] <= rates[2:]))
-    dips = dips[found.rates[dips] <= 1.05 * found.rates.min()]
-    return min(_closer(cycles, found.ages, dip) for dip in dips[np.argsort(found.rates[dips])[:3]])[1]
 
+    def between(low: float, high: float) -> np.ndarray:
+        jumps = cycles.marks(low, high) if cycles.jumps else np.empty(0)
+        return np.append(np.linspace(low, high, 32), jumps) if high - low > _RESOLUTION * high else np.empty(0)
 
-def _closer(cycles: AgeCycles, ages: np.ndarray, best: int) -> tuple[float, float]:
-    for _ in range(7):
-        around = np.linspace(ages[max(best - 1, 0)], ages[min(best + 1, len(ages) - 1)], 32)
-        jumps = cycles.marks(around[0], around[-1]) if cycles.jumps else np.empty(0)
-        ages = np.union1d(np.append(around, jumps), ages[best])
-        rates = cycles.at(ages).rate
-        best = int(rates.argmin())
-    return float(rates[best]), float(ages[best])
+    dips = [dip for dip in lowest_dips(found.rates) if found.rates[dip] <= 1.05 * found.rates.min()]
+    return min(zoomed(lambda ages: cycles.at(ages).rate, found.ages, dip, between) for dip in dips)[1]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wearout.numerics.minima import polished
 from wearout.policies.threshold.short_runs import Cycles, ShortRuns
 from wearout.solvers.optimum import allowed_gap, rounded_outward
 
@@ -57,33 +58,28 @@ def _scan(costs: ShortRuns, count: float, hints: Sequence[float]) -> Cycles:
 
 def _polish(costs: ShortRuns, points: Cycles) -> Cycles:
     """Brent's method between the neighbours of the best point."""
-    from scipy.optimize import minimize_scalar
-
     at = int(np.argmin(points.high)) if np.isfinite(points.high).any() else len(points.s) - 1
     best = costs.evaluate(points.s[at], precisely, first_terms=2 * int(points.terms[at]))
     centre = best.s[0]
     if not 0 < centre < np.inf:
         return best
 
-    def loss_rate(shift: float) -> float:
+    def loss_rate(s: float) -> float:
         nonlocal best
-        rough = np.nan if costs.scenario.constrained else costs.rough_rate(centre * np.exp(shift), int(best.terms[0]))
+        rough = np.nan if costs.scenario.constrained else costs.rough_rate(s, int(best.terms[0]))
         if not np.isnan(rough):
             return rough
         worse = best.high[0] * 1.01
-        trial = costs.evaluate(
-            centre * np.exp(shift), lambda c: precisely(c) | (c.low > worse), first_terms=int(best.terms[0])
-        )
+        trial = costs.evaluate(s, lambda c: precisely(c) | (c.low > worse), first_terms=int(best.terms[0]))
         best = trial if trial.high[0] < best.high[0] else best
         refused = trial.downtime_surplus[0] > trial.downtime_deficit[0]
-        return min(worse * (1 + abs(shift)) if refused else trial.estimate[0], 1e300)
+        return worse * (1 + abs(np.log(s / centre))) if refused else trial.estimate[0]
 
     before, after = np.log(points.s[[max(at - 1, 0), min(at + 1, len(points.s) - 1)]] / centre)
     around = (before if -np.inf < before < 0 else -1.0, after if 0 < after < np.inf else 1.0)
     # At a constraint the cost is not level, so s needs more digits.
-    options = {"xatol": 1e-10, "maxiter": 60} if costs.scenario.constrained else {"xatol": 1e-7, "maxiter": 40}
-    found = minimize_scalar(loss_rate, bounds=around, method="bounded", options=options)
-    last = costs.evaluate(centre * np.exp(found.x), precisely, first_terms=int(best.terms[0]))
+    s = polished(loss_rate, centre, around, *((1e-10, 60) if costs.scenario.constrained else (1e-7, 40)))[1]
+    last = costs.evaluate(s, precisely, first_terms=int(best.terms[0]))
     return last if last.high[0] < best.high[0] else best
 
 

@@ -5,6 +5,7 @@ from typing import cast
 
 import numpy as np
 
+from wearout.numerics.minima import lowest_dips, polished
 from wearout.policies import Scenario, Threshold
 from wearout.policies.renewal_reward import Amounts, rounding
 from wearout.policies.threshold.dependent_runs import MOST_IN_A_ROW, DependentRuns, EstimatedCycle
@@ -152,21 +153,13 @@ def _refined(costs: DependentRuns, points: list[EstimatedCycle]) -> list[Estimat
 
 def _polish(costs: DependentRuns, points: list[EstimatedCycle]) -> EstimatedCycle:
     """Brent's method in the few lowest dips of the scan."""
-    from scipy.optimize import minimize_scalar
-
     rates = np.array([point.rate for point in points])
-    dips = 1 + np.flatnonzero((rates[1:-1] < rates[:-2] * (1 - 1e-12)) & (rates[1:-1] <= rates[2:]))
     best = costs.on_grid(points[int(np.argmin(rates))].s)
-    for at in dips[np.argsort(rates[dips])][:3]:
-        centre = points[at].s
-        found = minimize_scalar(
-            lambda shift, centre=centre: min(costs.on_grid(centre * np.exp(shift)).rate, 1e300),
-            bounds=np.log([points[at + 1].s / centre, points[at - 1].s / centre]),
-            method="bounded",
-            options={"xatol": 1e-6, "maxiter": 30},
-        )
-        if found.fun < best.rate:
-            best = costs.on_grid(centre * np.exp(found.x))
+    for at in lowest_dips(rates, 1e-12):
+        if 0 < at < len(points) - 1:
+            shifts = np.log([points[at + 1].s / points[at].s, points[at - 1].s / points[at].s]).tolist()
+            rate, s = polished(lambda s: costs.on_grid(s).rate, points[at].s, shifts, 1e-6, 30)
+            best = costs.on_grid(s) if rate < best.rate else best
     return best
 
 

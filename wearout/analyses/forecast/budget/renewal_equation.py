@@ -11,6 +11,7 @@ import numpy as np
 
 from wearout.analyses.forecast.budget.amounts import NEGATIVE_GAPS, amounts
 from wearout.errors import InputError
+from wearout.numerics.convolution import Transform
 from wearout.policies import Scenario
 from wearout.policies.stopping import Rule
 from wearout.processes import Process
@@ -72,15 +73,15 @@ def _step(scenario: Scenario, least: float) -> float:
     return float(steps[np.argmax((np.abs(counts - np.round(counts)) < 1e-9).sum(axis=1))])
 
 
-class _Circle:
+class _Circle(Transform):
     """Turns the laws of gaps into generating functions, and generating functions back into curves."""
 
     def __init__(self, step: float, size: int) -> None:
-        self.step, self.size, self.length, self.work = step, size + 2, _PADDING * size, 0
-        self.damping = _DAMPING ** (np.arange(self.size) / self.length)
+        super().__init__(size + 2, _PADDING * size, _DAMPING)
+        self.step, self.work = step, 0
 
     def _transform(self, up_to: np.ndarray) -> np.ndarray:
-        return np.fft.rfft(np.diff(up_to, prepend=0) * self.damping[: len(up_to)], self.length)
+        return self.of(np.diff(up_to, prepend=0))
 
     def constant(self, time: float) -> np.ndarray:
         return self._transform(np.clip(np.arange(1, self.size + 1) - time / self.step, 0, 1))
@@ -117,9 +118,6 @@ class _Circle:
             if not alike:
                 found, alike = self.gap(gaps, k, s), all(gaps.order(np.float64(k)))
             yield found
-
-    def masses(self, transform: np.ndarray) -> np.ndarray:
-        return np.fft.irfft(transform, self.length)[: self.size] / self.damping
 
     def events(self, transform: np.ndarray, times: np.ndarray) -> np.ndarray:
         """The mean number of events by each time."""

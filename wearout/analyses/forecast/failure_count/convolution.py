@@ -14,6 +14,7 @@ from wearout.analyses.forecast.failure_count.result import (
 )
 from wearout.analyses.forecast.failure_count.tail import ExplosionTime, later_failures, renewal_bounds
 from wearout.analyses.forecast.failure_count.walk import Gaps, exact_terms, lattice_terms
+from wearout.numerics.convolution import Transform
 
 # Work is counted in lattice points passed through, some tens of millions to a second.
 _WORK, _WORK_FOR_TOLERANCE, _MOST_CELLS = 4e7, 1e8, 2**21
@@ -99,9 +100,9 @@ def renewal_estimate(gaps: Gaps, times: np.ndarray) -> np.ndarray:
     each = max(1, 2**19 // (len(times) - 1))
     cells = each * (len(times) - 1)
     gap = gaps.on_lattice(gaps.first, times[-1], cells, "split")[: cells + 1]
-    damping = np.exp(-7 * np.arange(cells + 1) / cells)
-    spectrum = np.fft.rfft(gap * damping[: len(gap)], 4 * cells)
-    masses = np.fft.irfft(spectrum / (1 - spectrum), 4 * cells)[: cells + 1] / damping
+    circle = Transform(cells + 1, 4 * cells, np.exp(-28))
+    spectrum = circle.of(gap)
+    masses = circle.masses(spectrum / (1 - spectrum))
     return np.append(0, (np.cumsum(masses) - masses / 2)[each::each])
 
 

@@ -6,6 +6,7 @@ from itertools import count
 
 import numpy as np
 
+from wearout.numerics.convolution import Summand, merged_atoms, split_masses
 from wearout.numerics.tolerances import LONG_SUM_WITHIN
 from wearout.processes.failure_times import Lattice, Rounding
 from wearout.processes.process import Process
@@ -49,12 +50,7 @@ class Gaps:
             return np.diff(fine.reshape(size, parts).mean(axis=1), prepend=0)
         if rounding != "split" or (listed := self.atoms(k)) is None:
             return np.diff(Lattice(step, size, rounding).rounded(lambda x: self.cdf(k, np.asarray(x))), prepend=0)
-        part, whole = np.modf(np.minimum(listed[0] / step, size))
-        below = whole.astype(int)
-        masses = np.bincount(below, listed[1] * (1 - part), size + 2) + np.bincount(
-            below + 1, listed[1] * part, size + 2
-        )
-        return masses[:size]
+        return split_masses(listed[0] / step, listed[1], size)
 
 
 def exact_terms(gaps: Gaps, times: np.ndarray) -> Iterator[np.ndarray]:
@@ -68,11 +64,8 @@ def exact_terms(gaps: Gaps, times: np.ndarray) -> Iterator[np.ndarray]:
         size = len(values) * len(listed[0])
         if k > gaps.first and (size > 2**20 or (work := work + size) > 2**24):
             return
-        sums, probabilities = np.add.outer(listed[0], values).ravel(), np.outer(listed[1], masses).ravel()
-        order = np.argsort(sums, kind="stable")[: np.count_nonzero(sums <= times[-1] * LONG_SUM_WITHIN)]
-        sums, probabilities = sums[order], probabilities[order]
-        starts = np.flatnonzero(np.diff(sums, prepend=-np.inf) > 1e-14 * sums)
-        values, masses = sums[starts], np.add.reduceat(probabilities, starts) if len(starts) else probabilities
+        sums = np.add.outer(listed[0], values)
+        values, masses = merged_atoms(sums, np.outer(listed[1], masses), sums <= times[-1] * LONG_SUM_WITHIN)
         yield np.append(0, np.cumsum(masses))[np.searchsorted(values, times * LONG_SUM_WITHIN, side="right")]
 
 
@@ -83,23 +76,14 @@ def lattice_terms(gaps: Gaps, times: np.ndarray, cells: int, rounding: Rounding)
     is trimmed, and for the FFT, whose error in the 2-norm is a small multiple of epsilon log2(length)
     (Higham 2002, section 24.1).
     """
-    from scipy import fft
-
     places = np.arange(len(times)) * (cells // (len(times) - 1))
-    masses, start, slack, repeats, length = np.ones(1), 0, 0.0, False, 0
+    masses, start, slack, repeats = np.ones(1), 0, 0.0, False
     accuracy = 2 * gaps.runs.accuracy + 4 * _TRIM
     for k in count(gaps.first):
         if not repeats:
-            gap, repeats, length = gaps.on_lattice(k, times[-1], cells, rounding), gaps.runs.repeats(k), 0
-        size = len(masses) + len(gap) - 1
-        if min(len(masses), len(gap)) <= 64:
-            masses = np.convolve(masses, gap)
-        else:
-            if not size <= length <= 1.3 * size:
-                length = fft.next_fast_len(size, real=True)
-                spectrum = fft.rfft(gap, length)
-            masses = fft.irfft(fft.rfft(masses, length) * spectrum, length)[:size]
-        masses = masses[: cells + 1 - start]
+            gap, repeats = Summand(gaps.on_lattice(k, times[-1], cells, rounding)), gaps.runs.repeats(k)
+        size = len(masses) + len(gap.masses) - 1
+        masses = gap.added_to(masses)[: cells + 1 - start]
         slack += accuracy + _EPSILON * (32 * np.sqrt(2 * size) * np.log2(2 * size) + 64)
         sums = np.concatenate([[0], np.cumsum(masses)])
         term = sums.take(places + 1 - start, mode="clip")
