@@ -9,6 +9,7 @@ import pandas as pd
 from surpyval import Weibull, recurrent
 
 import wearout
+from benchmarks.fleets import Fleet
 from benchmarks.timing import Comparison, compare, timed
 
 
@@ -31,6 +32,33 @@ def run():
             assert ours().to_dict()["models"][0]["log_likelihood"] >= -theirs().res.fun - 1e-6
             yield compare(f"{process}, {systems:,} x {failures} gaps", ours, theirs, times_as_fast=aim)
     yield five_models()
+    yield from fleets_as_they_are()
+    yield long_log()
+
+
+def fleets_as_they_are():
+    for units in (100, 2000):
+        log = Fleet(units, 2, 2, q=1, entry=(0.5, 4)).log(0)
+        rows, since = log[log.event != "entry"], log[log.event == "entry"].age.to_numpy()
+        x, i, c = rows.age.to_numpy(), rows.system.to_numpy(), (rows.event == "end").to_numpy(int)
+        ours, theirs = partial(wearout.fit, log, "power_law"), partial(recurrent.CrowAMSAA.fit, x, i, c, tl=since[i])
+        assert np.isclose(ours().chosen.parameters["shape"].value, theirs().params[1], rtol=1e-3)
+        yield compare(f"power law, late entry, {units:,} units", ours, theirs, times_as_fast=10)
+
+        log = Fleet(units, 2, 3, q=1).log(0)
+        log = log.assign(load=log.system % 7, make=log.system % 2)
+        x, i, c = log.age.to_numpy(), log.system.to_numpy(), (log.event == "end").to_numpy(int)
+        ours = partial(wearout.fit, log, "power_law", covariates=["load", "make"])
+        peer = recurrent.ProportionalIntensityNHPP.fit
+        theirs = partial(peer, x, log[["load", "make"]].to_numpy(float), i, c, baseline=recurrent.CrowAMSAA)
+        assert np.isclose(ours().chosen.parameters["shape"].value, theirs().params[1], rtol=1e-3)
+        yield compare(f"power law, two covariates, {units:,} units", ours, theirs, times_as_fast=10)
+
+
+def long_log():
+    log = Fleet(15_000, 2, 2.4, q=1, frailty=0.5).log(0)
+    with_frailty, without = (timed(partial(wearout.fit, log, frailty=frailty))[1] for frailty in ("auto", False))
+    return Comparison(f"auto on {len(log):,} rows, against no frailty", with_frailty, without, times_as_fast=1 / 3)
 
 
 def five_models():

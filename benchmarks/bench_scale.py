@@ -5,9 +5,10 @@ from surpyval import Weibull, recurrent
 
 import wearout
 from benchmarks.timing import SCENARIOS, Comparison, peak_megabytes, timed
-from wearout.fitting.bootstrap import refitted
+from wearout.fitting.fits import Request
 from wearout.fitting.history import History
-from wearout.fitting.likelihood.maximum import fit_model
+from wearout.fitting.plausible import plausible
+from wearout.fitting.selection import Selection
 
 PRICES, RATIOS = np.linspace(1000, 6000, 1000), np.linspace(1.01, 1.2, 1000)
 
@@ -34,9 +35,8 @@ def run():
     yield Comparison(f"a million points, in {peak:.0f} MB", ours, theirs, times_as_fast=1 / 3)
 
     logs = 100 * np.random.default_rng(0).weibull(1.8, (1000, 30)) / 1.05 ** np.arange(30)
-    history = History.of([logs[0]])
-    fit = fit_model(history, "geometric", "weibull")
-    models, ours = timed(lambda: refitted(history, fit, 1000, seed=0))
-    assert models.batch_shape == (1000,)
+    selection = Selection(History.of([logs[0]]), Request(("geometric",), ("weibull",)))
+    models, ours = timed(lambda: plausible(selection, lambda _: 1000, seed=0))
+    assert len(models.picks) == 1000
     theirs = timed(lambda: [recurrent.GeneralizedOneRenewal.fit(np.cumsum(gaps), dist=Weibull) for gaps in logs])[1]
-    yield Comparison("1,000 geometric refits of 30 gaps", ours, theirs, times_as_fast=100)
+    yield Comparison("1,000 plausible geometric models of 30 gaps", ours, theirs, times_as_fast=100)

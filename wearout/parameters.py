@@ -133,7 +133,7 @@ class Parameters:
     def __post_init__(self) -> None:
         for name, key in keys_of(type(self)).items():
             value = self.__dict__[name]
-            if key.many:
+            if key.many and (value is not None or key.default is not None):
                 value = tuple(value) if np.iterable(value) else ()
                 require(len(value) > 0, name, "must list at least one value")
                 self.__dict__[name] = tuple(_checked(name, key, item) for item in value)

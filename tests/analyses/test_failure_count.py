@@ -222,3 +222,14 @@ def test_the_lemma_matches_shifted_gamma_sums():
 def test_refusals(runs, options, words):
     with pytest.raises(ParameterError, match=words):
         count_failures(runs, **{"horizon": 1, **options})
+
+
+def test_walds_identity_for_a_random_ratio():
+    """Asadi and Wu, Proposition 2: E S_(N(t)+1) is the sum over n of E Y_n P(N(t) + 1 >= n)."""
+    random, n = np.random.default_rng(0), np.arange(60)
+    times = np.cumsum(random.exponential(1, (40_000, 60)) / random.uniform(0.8, 1, (40_000, 60)) ** n, axis=1)
+    first_beyond = np.where(times > 6, times, np.inf).min(axis=1)
+    runs = p.RateRandomized(distribution=p.Exponential(mean=1), ratio=p.Uniform(low=0.8, high=1))
+    reached = np.append(1, count_failures(runs, 6).at_least)
+    total = reached @ runs.mean(np.arange(1, len(reached) + 1))
+    assert total == pytest.approx(first_beyond.mean(), abs=3 * first_beyond.std() / 200)

@@ -12,7 +12,7 @@ from typer.testing import CliRunner
 
 import wearout
 from wearout.cli import app, progress
-from wearout.fitting import evidence
+from wearout.fitting import fits
 from wearout.inputs import json_schema
 
 PLANE = Path(__file__).parents[2] / "scenarios/plane-7912.csv"
@@ -35,7 +35,7 @@ def folder(tmp_path):
 def test_the_ranking_of_the_plane():
     result = json.loads(json.dumps(wearout.fit(PLANE, family="weibull").to_dict(), allow_nan=False))
     models = result["models"]
-    assert (result["trend"], result["chosen"]["process"], result["data"]["failures"]) == ("none", "renewal", 30)
+    assert (result["trend"], result["chosen"]["process"], result["data"]["failures"]) == ("wear", "power_law", 30)
     assert [model["aicc"] for model in models] == sorted(model["aicc"] for model in models)
     odds = np.exp([-model["aicc"] / 2 for model in models])
     assert [model["weight"] for model in models] == pytest.approx(odds / odds.sum())
@@ -104,11 +104,15 @@ def test_solve_fits_the_log_beside_the_scenario(folder):
     n = np.arange(1, 200)
     runs = 96.8508 * math.gamma(1 + 1 / 0.911781) / 1.042581 ** (n - 1)  # SurPyval's estimates
     assert solution.cost_rate == pytest.approx(min((9000 + 1000 * n) / np.cumsum(runs)), rel=1e-4)
-    assert "does not establish the trend" in solution.warnings[0]
-    assert any("may rest on noise" in warning for warning in solution.warnings)
     assert not any("beyond" in warning for warning in solution.warnings)
     dear = wearout.solve(folder / "s.yaml", overrides={"costs.replacement": 1e5})
     assert any("beyond the failure counts" in warning for warning in dear.warnings)
+
+
+def test_a_named_trend_that_the_log_does_not_show_is_a_warning():
+    gaps = np.random.default_rng(0).permutation(np.loadtxt(PLANE, skiprows=1)).tolist()
+    solution = wearout.solve({"uptime": {"data": gaps, "process": "geometric"}, "costs": COSTS})
+    assert any("may rest on noise" in warning for warning in solution.warnings)
 
 
 def test_units_that_differ_are_a_warning(folder):
@@ -146,8 +150,8 @@ def test_no_output_replaces_the_log(folder, verb):
 
 
 def test_a_sweep_fits_once(folder, monkeypatch):
-    calls, real = [], evidence.fit_model
-    monkeypatch.setattr(evidence, "fit_model", lambda *arguments: calls.append(arguments[1:]) or real(*arguments))
+    calls, real = [], fits.fit_model
+    monkeypatch.setattr(fits, "fit_model", lambda *arguments: calls.append(arguments[1:3]) or real(*arguments))
     wearout.sweep(folder / "s.yaml", {"costs.repair": [10, 20], "policy": ["nth_failure", "nth_failure"]})
     assert calls.count(("geometric", "weibull")) == 1
 

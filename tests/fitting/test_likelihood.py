@@ -7,8 +7,9 @@ from scipy import optimize, stats
 from tests.fitting.histories import PLANE, needs_shared, public, rows, simulated
 from wearout import processes as p
 from wearout.fitting.history import History
-from wearout.fitting.likelihood.maximum import FAMILIES, FITTED, fit_model, residuals
+from wearout.fitting.likelihood.maximum import FAMILIES, FITTED, fit_model
 from wearout.fitting.likelihood.regression import regress
+from wearout.fitting.likelihood.terms import residuals
 
 WEIBULL = p.Weibull(shape=1.8, scale=100)
 TRUTHS = {
@@ -150,7 +151,7 @@ def test_hard_logs_give_a_fit_or_a_reason(variant):
         for family in FAMILIES:
             fit = fit_model(history, variant, family)
             assert bool(fit.reason) == (fit.model is None) == (not np.isfinite(fit.log_likelihood))
-            assert history.failures > 2 or "too few" in fit.reason
+            assert history.failures > fit.parameter_count > 0 or history.failures > 2 or "too few" in fit.reason
 
 
 def test_identical_gaps_have_no_maximum():

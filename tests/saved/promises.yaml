@@ -27,7 +27,7 @@ arguments:  # Those after the star are given by name.
   processes.DoublyGeometric: "* distribution ratio factor shape_exponent"
   processes.Empirical: "* values"
   processes.Exponential: "* mean"
-  processes.Exponents: "* form exponent"
+  processes.Exponents: "* form exponent log_exponent"
   processes.ExtendedGeometric: "* distribution ratio factor sequence"
   processes.ExtendedLogLinear: "* a b c"
   processes.ExtendedPoisson: "* distribution weight ratio_a ratio_b"
@@ -55,7 +55,7 @@ arguments:  # Those after the star are given by name.
 members:
   Comparison: policies best baseline warnings plot to_dict to_frame
   Fit: noun understood repairs checks chosen data models plot summary to_dict to_frame to_yaml trend unfitted verdict
-    warnings
+    warnings b10_life present_mtbf rate_ratios bad_actors groups
   FleetPlan: assets bounds certified cost_rate gap limits outcome plot replace_now to_dict to_frame unlimited_cost_rate
     warnings
   Forecast: next_failure all_units at_least bounds budget certified curve draw expected_failures failures_so_far finite
@@ -65,7 +65,8 @@ members:
   Simulation: policy parameters cycles seed cost_rate standard_error availability availability_standard_error
     repairs_per_cycle cycle_cost cycle_length solution agrees formula_cost_rate plot to_dict to_frame warnings
   Solution: policy outcome parameters cost_rate bounds certified availability cycle_length repairs_per_cycle fits
-    constraint_cost in_service near_optimal plot to_dict to_frame uncertainty unconstrained warnings
+    constraint_cost in_service near_optimal plot to_dict to_frame uncertainty unconstrained warnings other_models look_again
+    groups
   processes.DISTRIBUTIONS: exponential weibull gamma loglogistic lognormal uniform beta pareto constant empirical
   processes.PROCESSES: renewal geometric extended_geometric rate_randomized alpha_series threshold_geometric
     extended_poisson doubly_geometric double_ratio floor_geometric ceiling_geometric offset_geometric extended_power_law
@@ -79,7 +80,7 @@ flags:
   wearout fit: "--process --family --method --sequence --json --output -o --plot --save --force --system --gap --time
     --date --event --repair-time --restored --values --where --replacement --replaced --start --end --date-order
     --decimal --sheet --encoding --time-unit --failure --censored --count --quantity --installed --observed-from
-    --assets --retired"
+    --assets --retired --grouped --covariates --at --by --frailty --differences"
   wearout solve: "--set --json --output -o --plot"
   wearout compare: "--set --json --output -o --plot"
   wearout simulate: "--cycles --seed --set --json --output -o --plot"
@@ -99,7 +100,7 @@ json:  # The keys of each block, by its path.
     parameters: n
     in_service: failures_so_far action repairs_left running_time_left running_time_range typical_age
   solve, from a log:
-    .: fits uncertainty
+    .: fits uncertainty other_models look_again
     fits: uptime repair_time
     fits.uptime: data trend trend_p_value verdict chosen
     fits.uptime.data: systems failures censored most_failures time_unit
@@ -143,7 +144,8 @@ json:  # The keys of each block, by its path.
     uncertainty.inputs.costs.replacement: first_order total_order value_of_information first_order_interval
       total_order_interval
   fit:
-    .: data trend trend_p_value verdict chosen models unfitted checks repair_time understood warnings
+    .: data trend trend_p_value verdict chosen models unfitted checks repair_time understood warnings b10_life
+      present_mtbf rate_ratios frailty_p_value bad_actors groups
     data: systems failures censored most_failures time_unit exposure mtbf
     chosen: process family method log_likelihood parameter_count aic aicc bic weight parameters regular notes details
       scenario

@@ -45,19 +45,21 @@ def costs_of(build: Build, columns: Variations, decisions: Sequence[Decision], w
 def _of_chunk(build: Build, decisions: Sequence[Decision], columns: Variations) -> np.ndarray:
     found = np.full((2, len(decisions), len(next(iter(columns.values())))), np.nan)
     base = build({})
+    shared = base.independent and not base.uptime.by_position and getattr(build, "independent", True)
     # Thresholds share their steps, so one pass serves them all.
-    together = {i: d for i, d in enumerate(decisions) if isinstance(d, Threshold) and base.independent}
+    together = {i: d for i, d in enumerate(decisions) if isinstance(d, Threshold) and shared}
     for row in {float(d.consecutive) for d in together.values()}:
         some = {i: d.s for i, d in together.items() if d.consecutive == row}
         for rows, result in in_pieces(partial(_of_thresholds, list(some.values()), row), build, columns):
             found[:, np.array(list(some))[:, None], rows] = np.nan if isinstance(result, str) else result
     for place, decision in enumerate(decisions):
-        for rows, result in in_pieces(partial(_of_decision, decision), build, columns) if place not in together else ():
+        for rows, result in in_pieces(partial(cost_of, decision), build, columns) if place not in together else ():
             found[:, place, rows] = np.nan if isinstance(result, str) else result
     return found
 
 
-def _of_decision(decision: Decision, scenario: Scenario) -> np.ndarray:
+def cost_of(decision: Decision, scenario: Scenario) -> np.ndarray:
+    """The cost rates, and whether the constraints are met."""
     if decision is None:
         found = never_replacing(scenario, prod(scenario.batch_shape))
         cost, availability = np.where(np.isnan(found.cost_rate), np.inf, found.cost_rate), found.availability

@@ -11,6 +11,7 @@ from wearout.policies.nth_failure.counting import Counting
 from wearout.processes import Process
 from wearout.solvers.mixed_limits import best_within_reach
 from wearout.solvers.optimum import INFEASIBLE, NEVER_REPLACE, Optimum
+from wearout.solvers.positions import typical
 
 REPLACE_NOW, CONTINUE, KEEP_REPAIRING, NO_RULE = "replace_now", "continue", "keep_repairing", "no_rule"
 _MOST_RUNS = 2**16
@@ -44,6 +45,7 @@ def counted_failure(optimum: Optimum) -> int | None:
 @quiet
 def in_service(scenario: Scenario, optimum: Optimum) -> InService:
     """For one scenario that has `failures_so_far`."""
+    scenario = typical(scenario)
     done, uptime = int(scenario.failures_so_far), scenario.uptime
     chosen = {key: values[0] for key, values in optimum.parameters.items()}
     if optimum.outcome[0] == INFEASIBLE:

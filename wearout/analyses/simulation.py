@@ -10,6 +10,7 @@ import numpy as np
 
 from wearout.analyses.tally import DrawnCycles, Tally
 from wearout.errors import InputError
+from wearout.numerics.arithmetic import quiet
 from wearout.parameters import Numbers
 from wearout.policies.scenario import Scenario
 from wearout.policies.stopping import Rule
@@ -24,11 +25,30 @@ _BLOCK = 2**16  # Gaps in memory at one time.
 
 def run_cycles(scenario: Scenario, rule: Rule, cycles: int | None, seed: int, progress: Progress = iter) -> Tally:
     """Simulate so many cycles, or by default as many as a few seconds allow, in batches of bounded size."""
-    random, tally = np.random.default_rng(seed), Tally()
+    random = np.random.default_rng(seed)
+    if not scenario.uptime.by_position:
+        return _run(scenario, rule, cycles, random, progress)
+    shares, kinds = zip(*scenario.kinds, strict=True)
+    total = cycles or _usual(scenario, rule, random)
+    counts = np.diff(np.round(np.cumsum([0, *np.sqrt(shares)]) / np.sum(np.sqrt(shares)) * total)).astype(int)
+    steps = progress(list(zip(kinds, np.maximum(counts, 2).tolist(), strict=True)))
+    return Tally.of_positions([_run(kind, rule, count, random, iter) for kind, count in steps], np.array(shares))
+
+
+@quiet
+def _usual(scenario: Scenario, rule: Rule, random: np.random.Generator) -> int:
+    return _affordable(1 + _batch(scenario, rule, _TRIAL_CYCLES, random).repairs.mean())
+
+
+def _affordable(failures: float) -> int:
+    return int(np.clip(round(_USUAL_FAILURES / failures, -3), FEWEST_USUAL_CYCLES, USUAL_CYCLES))
+
+
+def _run(scenario: Scenario, rule: Rule, cycles: int | None, random: np.random.Generator, progress: Progress) -> Tally:
+    tally = Tally()
     with np.errstate(all="ignore"):
         failures = 1 + _batch(scenario, rule, _TRIAL_CYCLES, random).repairs.mean()
-        if cycles is None:
-            cycles = int(np.clip(round(_USUAL_FAILURES / failures, -3), FEWEST_USUAL_CYCLES, USUAL_CYCLES))
+        cycles = cycles or _affordable(failures)
         for size in progress(_batch_sizes(cycles, int(np.clip(2**22 / failures, 2**10, 2**14)))):
             tally.add(_batch(scenario, rule, size, random))
     return tally

@@ -56,6 +56,11 @@ class Ratio:
         return error * self._units[0] / self._units[1]
 
     @property
+    def deviation(self) -> float:
+        """The standard deviation of one cycle's top, where every bottom is 1."""
+        return self.standard_error * math.sqrt(self.count)
+
+    @property
     def scale(self) -> float:
         """The size of the terms that make up the ratio, by which to judge rounding."""
         return self._units[0] / self._units[1]
@@ -67,6 +72,39 @@ class Ratio:
         return squares * (squares / fourths) if fourths else float(self.count)
 
 
+class MeanRatio(Ratio):
+    """The weighted mean of ratios that were simulated apart."""
+
+    def __init__(self, parts: list[Ratio], weights: np.ndarray) -> None:
+        self.count, self._parts, self._weights = sum(part.count for part in parts), parts, weights / weights.sum()
+
+    def _each(self, name: str) -> np.ndarray:
+        return self._weights * [getattr(part, name) for part in self._parts]
+
+    @property
+    def value(self) -> float:
+        return float(self._each("value").sum())
+
+    @property
+    def standard_error(self) -> float:
+        return float(np.linalg.norm(self._each("standard_error")))
+
+    @property
+    def deviation(self) -> float:
+        return math.sqrt(self._weights @ [part.deviation**2 + (part.value - self.value) ** 2 for part in self._parts])
+
+    @property
+    def scale(self) -> float:
+        return float(self._each("scale").sum())
+
+    @property
+    def telling_cycles(self) -> float:
+        """Satterthwaite's rule."""
+        variances = self._each("standard_error") ** 2
+        shares = variances / variances.sum() if variances.any() else self._weights
+        return float(1 / np.sum(shares**2 / [part.telling_cycles for part in self._parts]))
+
+
 class Tally:
     """All that is remembered of the cycles so far."""
 
@@ -75,6 +113,20 @@ class Tally:
         self.cost, self.length, self.repairs = Ratio(), Ratio(), Ratio()  # Each per cycle.
         self.most_repairs = 0
         self._kept: list[DrawnCycles] = []
+
+    @classmethod
+    def of_positions(cls, parts: "list[Tally]", shares: np.ndarray) -> "Tally":
+        """Rates are means over the positions, and the figures per cycle means over all their replacements."""
+        whole, renewals = cls(), shares / [part.length.value for part in parts]
+        for name in ("cost_rate", "availability", "cost", "length", "repairs"):
+            weights = shares if name in ("cost_rate", "availability") else renewals
+            setattr(whole, name, MeanRatio([getattr(part, name) for part in parts], weights))
+        whole.most_repairs, kept = max(part.most_repairs for part in parts), [np.array(part.kept) for part in parts]
+        sizes = np.ceil(
+            renewals * min(cycles.shape[1] / share for cycles, share in zip(kept, renewals, strict=True)) - 0.5
+        )
+        whole._kept = [DrawnCycles(*cycles[:, : int(size)]) for cycles, size in zip(kept, sizes, strict=True)]
+        return whole
 
     def add(self, cycles: DrawnCycles) -> None:
         if self.count < KEPT_CYCLES:

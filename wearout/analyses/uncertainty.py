@@ -49,6 +49,15 @@ class Spread:
             for (value,), (low, _, high) in pairs
         )
 
+    def widened(self, other: "Spread") -> "Spread":
+        """With intervals that take in the other's."""
+
+        def both(own: tuple[float, float, float], more: tuple[float, float, float]) -> tuple[float, float, float]:
+            return float(np.fmin(own[0], more[0])), own[1], float(np.fmax(own[2], more[2]))
+
+        parameters = {key: both(points, other.parameters[key]) for key, points in self.parameters.items()}
+        return replace(self, parameters=parameters, cost_rate=both(self.cost_rate, other.cost_rate))
+
 
 def _points(values: np.ndarray) -> tuple[float, float, float]:
     """Order statistics, rounded outwards, so that counts stay whole and an open end stays open."""

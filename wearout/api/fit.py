@@ -1,13 +1,15 @@
 """From a failure log to ranked models and a verdict."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from wearout.api.documented import documented
 from wearout.errors import InputError
-from wearout.fitting.selection import Request, Selection
-from wearout.inputs.logs import Log, read_log
-from wearout.inputs.scenario.fit_request import log_options, mean_repair, read_request, repair_selection
+from wearout.fitting.fits import Request
+from wearout.inputs.logs import read_log
+from wearout.inputs.scenario.fit_request import log_options, read_request
+from wearout.inputs.scenario.log_fit import LogFit, mean_repair, repair_selection
 from wearout.outputs.fit.result import Fit
 from wearout.progress import Progress
 
@@ -19,7 +21,7 @@ Names = str | Sequence[str] | None
     process=("str or list of str", 'The processes to try, or "auto".'),
     family=("str or list of str", 'The distributions to try, or "auto".'),
     method=("str", "How to fit, as for `--method` of `wearout fit`."),
-    sequence=("str", 'For the semiparametric method, as in "power:0.5".'),
+    sequence=("str", 'For extended_geometric, as in "power:0.5".'),
     options=("any", "How to read the log, as the flags of `wearout fit` say."),
     returns=("Fit", "A verdict, the chosen model and all the others."),
     example='>>> wearout.fit([410, 350, 280, 300, 190, 170, 120, 130, 80, 60], "geometric", "weibull").chosen.process\n'
@@ -37,16 +39,21 @@ def fit(
 ) -> Fit:
     """Find whether a machine is getting worse, which model describes it, and how well that is known."""
     request = read_request(process, family, method, sequence)
-    log = read_log(data, log_options(options))
-    selection = Selection(log.runs, request, progress)
+    checked = log_options(options)
+    log = read_log(data, checked)
     try:
-        selection.ranking  # noqa: B018  Fitted now, so that bad data are refused here.
+        runs = LogFit.of_runs(log, checked, request, progress)
+        runs.selection.ranking  # noqa: B018  Fitted now, so that bad data are refused here.
     except InputError as error:
         raise InputError(f"{log.path or 'data'}: {error}") from None
-    repairs = None if log.repairs is None else described(log, repair_selection(log, Request()), "repair")
-    return described(log, selection, "run", repairs)
+    log = runs.log
+    repairs = described(LogFit(log, checked, repair_selection(log, Request())), "repair") if log.repairs else None
+    groups = {name: one if isinstance(one, str) else described(one, "run") for name, one in runs.classes.items()}
+    return replace(described(runs, "run"), repairs=repairs, groups=groups)
 
 
-def described(log: Log, selection: Selection, noun: str, repairs: Fit | None = None) -> Fit:
-    read = log.path, log.time_unit, log.understood, log.warnings
-    return Fit(selection, noun, *read, repairs, log.skipped, log.files, mean_repair(log))
+def described(fit: LogFit, noun: str) -> Fit:
+    log = fit.log
+    warnings = log.warnings + fit.warnings * (noun == "run")
+    read = log.path, log.time_unit, log.understood, warnings
+    return Fit(fit.selection, noun, *read, None, log.skipped, log.files, mean_repair(log))

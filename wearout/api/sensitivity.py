@@ -10,7 +10,7 @@ from wearout.analyses.sensitivity import effects
 from wearout.analyses.uncertainty import Quantile, Uncertainty, propagate
 from wearout.api.arguments import whole_number
 from wearout.api.documented import documented
-from wearout.api.sampling import Variants, affordable, bootstrap
+from wearout.api.sampling import Variants, affordable, plausible_models
 from wearout.api.solve import solution_of
 from wearout.api.sources import Overrides, Source, load
 from wearout.errors import InputError
@@ -55,6 +55,8 @@ def sensitivity(
     uncertainty = (
         _uncertainty(source, solution._optimum, samples, seed, work) if source.uncertainty or source.fits else None
     )
+    if uncertainty and solution._spread:  # More that is uncertain cannot narrow what the logs leave open.
+        uncertainty = replace(uncertainty, spread=uncertainty.spread.widened(solution._spread))
     return Sensitivity(solution, found, uncertainty, given)
 
 
@@ -70,16 +72,13 @@ def _uncertainty(
 ) -> Uncertainty | None:
     scenario = source.scenario
     samples = 1 << (int(samples or affordable(scenario)) - 1).bit_length()
-    refits = bootstrap(source, samples, seed, work)
-    inputs: dict[str, Quantile] = {key: partial(_row, models.batch_shape[0]) for key, models in refits.items()}
+    refits = {key: models.by_trend() for key, models in plausible_models(source, samples, seed, work).items()}
+    inputs: dict[str, Quantile] = {key: partial(_row, models.picks) for key, models in refits.items()}
     inputs |= source.uncertainty
     if not inputs:
         return None
-    # In order of their trend, so that neighbouring rows are alike, as neighbouring values of any other input are.
-    with np.errstate(all="ignore"):
-        refits = {key: one.take(np.argsort(one.log_mean(10.0) - one.log_mean(1.0))) for key, one in refits.items()}
     return propagate(Variants.of(scenario, refits), inputs, decision_of(scenario.policy, optimum), samples, seed, work)
 
 
-def _row(rows: int, chances: np.ndarray) -> np.ndarray:
-    return (rows * chances).astype(int)
+def _row(rows: np.ndarray, chances: np.ndarray) -> np.ndarray:
+    return rows[(len(rows) * chances).astype(int)]

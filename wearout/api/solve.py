@@ -4,7 +4,8 @@ from dataclasses import replace
 from functools import partial
 
 from wearout.api.documented import documented
-from wearout.api.sources import Overrides, Source, fits_of, load
+from wearout.api.sources import Overrides, Source, fits_of, hedged, load
+from wearout.errors import InputError
 from wearout.inputs import ScenarioFile
 from wearout.outputs.solution.result import Solution
 from wearout.solvers import optimise
@@ -23,6 +24,17 @@ def solution_of(source: ScenarioFile) -> Solution:
     solution = Solution.of(source.scenario, optimise(source.scenario), fits_of(source))
     if not source.fits or solution.is_batch:
         return solution
-    from wearout.api.sampling import fitted_spread
+    from wearout.api.doubts import LogDoubts
 
-    return replace(solution, _refit=partial(fitted_spread, source, solution._optimum))
+    return replace(solution, _doubts=LogDoubts(source, solution._optimum), _classes=partial(_of_classes, source))
+
+
+def _of_classes(source: ScenarioFile) -> dict[str, Solution | str]:
+    """For the option `by`: each class's own answer, or why it has none."""
+    found: dict[str, Solution | str] = {}
+    for name, fit in source.fits["uptime"].classes.items() if "uptime" in source.fits else ():
+        try:
+            found[name] = fit if isinstance(fit, str) else solution_of(hedged(source.with_runs(fit)))
+        except InputError as error:
+            found[name] = str(error)
+    return found

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from wearout.errors import InputError
@@ -23,11 +24,26 @@ def load(source: Source, overrides: Overrides = None, earlier: ScenarioFile | No
     if isinstance(source, ScenarioFile):  # Read already, by a verb that calls others.
         return source
     if not isinstance(source, Scenario):
-        return read_scenario(source, overrides, earlier)
+        read = read_scenario(source, overrides, earlier)
+        return read if earlier and earlier.fits.get("uptime") is read.fits.get("uptime") else hedged(read)
     if not overrides:
         return ScenarioFile(source, path=None, values={}, sweep={})
     labels = {"name": source.name, "units": {"time": source.time_unit, "money": source.money_unit}}
     return read_scenario({key: getattr(source, key) for key in keys_of(Scenario)} | labels, overrides)
+
+
+def hedged(source: ScenarioFile) -> ScenarioFile:
+    """Where a log shows wear: with the supported model whose advice loses least at these prices."""
+    fit = source.fits.get("uptime")
+    if fit is None or source.scenario.batch_shape or len(fit.selection.request.variants) == 1:
+        return source
+    selection = fit.selection
+    if selection.trend.direction != selection.wear or len(selection.supported) == 1:
+        return source
+    from wearout.analyses.model_doubt import safest
+
+    best = safest(source.scenario, selection)
+    return source if best is fit.chosen else source.with_runs(replace(fit, selection=selection.using(best)))
 
 
 def fits_of(source: ScenarioFile) -> "dict[str, Fit]":
@@ -37,4 +53,4 @@ def fits_of(source: ScenarioFile) -> "dict[str, Fit]":
     from wearout.api.fit import described
 
     nouns = {"uptime": "run", "repair_time": "repair"}
-    return {key: described(fit.log, fit.selection, nouns[key]) for key, fit in source.fits.items()}
+    return {key: described(fit, nouns[key]) for key, fit in source.fits.items()}

@@ -15,6 +15,7 @@ from wearout.errors import InputError
 from wearout.inputs import ScenarioFile, parse_variation
 from wearout.inputs.scenario import batch
 from wearout.inputs.scenario.settings import grid_fault
+from wearout.inputs.spelling import dotted
 from wearout.outputs.solution.result import Solution
 from wearout.outputs.sweep.table import sweep_table
 from wearout.progress import Progress
@@ -107,7 +108,7 @@ def _axes(vary: Any) -> dict[str, np.ndarray]:
         if not values:
             raise InputError(f"sweep: {path} has no values; give it at least one")
         if all(isinstance(value, numbers.Real) and not isinstance(value, bool) for value in values):
-            axes[str(path)] = np.asarray(values)
+            axes[str(path)] = np.asarray(values, object if batch.refits(dotted(path)) else None)
         else:
             axes[str(path)] = np.fromiter(values, object, len(values))
         if fault := grid_fault(axes):

@@ -30,7 +30,7 @@ Method = Annotated[
 ]
 Sequence = Annotated[
     str | None,
-    typer.Option("--sequence", metavar="FORM[:EXPONENT]", help="For the semiparametric method, as in power:0.5."),
+    typer.Option("--sequence", metavar="FORM[:EXPONENT]", help="For extended_geometric, as in power:0.5."),
 ]
 SavePath = Annotated[
     Path | None, typer.Option("--save", metavar="FILE", help="Write a scenario with the chosen model.")

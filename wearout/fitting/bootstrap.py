@@ -1,6 +1,7 @@
-"""The parametric bootstrap: logs like the real one are drawn from the fitted model, and fitted again."""
+"""The parametric bootstrap, for estimators without a likelihood: logs are drawn from the fit, and fitted again."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -9,18 +10,17 @@ import numpy as np
 
 from wearout.fitting.history import History
 from wearout.fitting.least_squares.estimators import estimate
-from wearout.fitting.likelihood.coordinates import base_distribution, base_map, base_parameters
-from wearout.fitting.likelihood.maximum import FAMILIES, LINEAR, design_of, fit_model
-from wearout.fitting.likelihood.regression import regress
-from wearout.fitting.model import LIKELIHOOD, NUMERICAL_FAULTS, ModelFit
+from wearout.fitting.likelihood.maximum import FAMILIES, fit_model
+from wearout.fitting.model import NUMERICAL_FAULTS, ModelFit
 from wearout.numerics.arithmetic import quiet
-from wearout.parameters import Parameters, given
-from wearout.processes import PROCESSES, Process
+from wearout.parameters import Numbers, Parameters, given
+from wearout.processes import Process
+from wearout.processes.heterogeneous import Heterogeneous
 from wearout.processes.paths import Paths
 
 Spread = Callable[[Callable[[Any], Any], Sequence[Any]], list[Any]]
-
-ENOUGH_REFITS = 0.75  # The share of the drawn logs that must give an answer.
+ENOUGH = 0.75  # The share of the draws that must give an answer.
+FEWEST_DRAWS = 24  # Enough for an interval even if a few have no answer.
 # The values that take the trend out of a process.
 _NO_TREND: dict[str, dict[str, float]] = {
     "geometric": {"ratio": 1.0},
@@ -34,10 +34,6 @@ _NO_TREND: dict[str, dict[str, float]] = {
 }
 
 
-def refits_in_batches(fit: ModelFit) -> bool:
-    return fit.method == LIKELIHOOD and fit.process in LINEAR
-
-
 def refitted(
     history: History,
     fit: ModelFit,
@@ -47,20 +43,20 @@ def refitted(
     barred: float = np.nan,
     sequence: Any = None,
 ) -> Process | None:
-    """One batch of the models refitted to `count` drawn logs; None if so many had no fit that the rest would mislead.
+    """One batch of the models refitted to up to `count` drawn logs; None if so many had no fit that the rest mislead.
 
-    A refit whose mean gap tends to the limit `barred` is made again without a trend, unless the fit itself goes
-    there: the log gives no ground for following a chance improvement for ever. `sequence` is as for `estimate`.
+    A refit whose mean gap tends to the limit `barred` is made again without a trend.
+    `sequence` is as for `estimate`.
     """
     if not fit.model or not fit.model.has_distribution:
         return None
-    step = max(2**17 // len(history.gap), 1) if refits_in_batches(fit) else 5
+    count, step = int(min(count, np.clip(20_000 // len(history.gap), FEWEST_DRAWS, 200))), 5
     sizes = [min(step, count - start) for start in range(0, count, step)]
     chunks = list(zip(sizes, np.random.SeedSequence(seed).spawn(len(sizes)), strict=True))
-    refit = partial(_refit, history, fit, np.nan if fit.model.limit == barred else barred, sequence)
+    refit = partial(_refit, history, fit, barred, sequence)
     models = [model for part in (spread or map)(refit, chunks) for model in part]
     models = [model for model in models if _form(model) == _form(models[0])]
-    return _joined(models) if sum(np.prod(model.batch_shape) for model in models) >= ENOUGH_REFITS * count else None
+    return _joined(models) if sum(np.prod(model.batch_shape) for model in models) >= ENOUGH * count else None
 
 
 @quiet
@@ -95,60 +91,23 @@ def _refit(
     history: History, fit: ModelFit, barred: float, sequence: Any, chunk: tuple[int, np.random.SeedSequence]
 ) -> list[Process]:
     assert fit.model
-    count, family = chunk[0], str(fit.family)
-    log, life, k, gap, failed = drawn_logs(history, fit.model, count, np.random.default_rng(chunk[1]))
-    if not refits_in_batches(fit):
-        logs = (
-            History(gap[r], failed[r], life[r], history.system[history.starts][life[r]], history.names)
-            for r in log == np.arange(count)[:, None]
-        )
-        return [model for one in logs if (model := _refit_one(one, fit, barred, sequence))]
-
-    sizes = np.bincount(log, minlength=count)
-    present = np.arange(sizes.max()) < sizes[:, None]
-    tables = np.ones((3, *present.shape))
-    tables[:, present] = k, gap, failed
-    design = np.moveaxis(design_of(fit.process, tables[0]), 0, 1)
-    logs, ended, used = np.log(tables[1]), tables[2] == 1, None if present.all() else present
-    found = regress(family, logs, design, ended, used)
-    errors = np.sqrt(np.einsum("ijj->ij", found.covariance))
-    rows = np.flatnonzero(
-        np.isfinite(found.log_likelihood) & (errors < 50).all(axis=1) & (np.abs(found.point) < 200).all(axis=1)
-    )
-    if not len(rows):
-        return []
-    points = found.point[rows]
-    if (wild := np.broadcast_to(_linear_models(fit, points).limit == barred, len(rows))).any():
-        again = rows[wild]
-        level = regress(family, logs[again], design[again, :1], ended[again], None if used is None else used[again])
-        points[wild] = np.pad(level.point, ((0, 0), (0, points.shape[1] - level.point.shape[1])))
-    return [_linear_models(fit, points[np.isfinite(points).all(axis=1)])]
+    log, life, _, gap, failed = drawn_logs(history, fit.model, chunk[0], np.random.default_rng(chunk[1]))
+    models = []
+    for rows in log == np.arange(chunk[0])[:, None]:
+        one = History(gap[rows], failed[rows], life[rows], history.system[history.starts][life[rows]], history.names)
+        model = estimate(one, fit.method, fit.process, sequence).model
+        with suppress(*NUMERICAL_FAULTS):
+            models.append(_levelled(model, one) if model and tends_to(model, barred) else model)
+    return [model for model in models if model]
 
 
-def _linear_models(fit: ModelFit, points: np.ndarray) -> Process:
-    family, own = str(fit.family), [free for free, _ in LINEAR[fit.process]]
-    free = base_parameters(family) + own
-    values = {one.path: one.value(x) for one, x in zip(free, base_map(family, points.shape[1]) @ points.T, strict=True)}
-    keys = {one.path: values[one.path] for one in own}
-    return PROCESSES[fit.process](**keys | {"distribution": base_distribution(family, values)})
-
-
-def _refit_one(history: History, fit: ModelFit, barred: float, sequence: Any) -> Process | None:
-    if fit.method != LIKELIHOOD:
-        model = estimate(history, fit.method, fit.process, sequence).model
-    else:
-        kind = getattr(fit.model, "type", None) if fit.process == "kijima" else None
-        model = fit_model(history, f"kijima_{kind}" if kind else fit.process, fit.family, fit).model
-    try:
-        return _levelled(model, history) if model and _tends_to(model, barred) else model
-    except NUMERICAL_FAULTS:
-        return None
-
-
-def _tends_to(model: Process, limit: float) -> bool:
+def tends_to(model: Any, limit: float) -> Numbers:
+    """Whether the mean gap of each model has this limit."""
+    model = model.process if isinstance(model, Heterogeneous) else model
     # Where age only does harm the gaps cannot grow, and that spares a recursion.
-    ages = limit == np.inf and not model.independent and model.hazard_rises
-    return bool(not ages and not np.isnan(limit) and model.limit == limit)
+    if np.isnan(limit) or (limit == np.inf and not model.independent and np.all(model.hazard_rises)):
+        return False
+    return model.limit == limit
 
 
 def _levelled(model: Any, history: History) -> Process | None:

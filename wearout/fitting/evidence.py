@@ -1,170 +1,155 @@
-"""Whether a history shows a trend at all. It takes only the fast fits."""
+"""Whether a history shows a trend, with the count or with age, and whether its units differ."""
 
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
 
-from wearout.fitting.diagnostics.means import mean_against_data
-from wearout.fitting.history import History
-from wearout.fitting.likelihood.maximum import FAMILIES, fit_model, takes_counts, takes_family
-from wearout.fitting.model import NUMERICAL_FAULTS, ModelFit
-from wearout.numerics.arithmetic import quiet
+from wearout.fitting.diagnostics.residual_checks import dispersion
+from wearout.fitting.fits import LEVEL, RENEWAL, Fits, base_score, lowest, p_value, rankable
+from wearout.fitting.likelihood.maximum import FAMILIES, takes_factors
+from wearout.fitting.model import ModelFit
 
-RENEWAL = "renewal"
-TRENDS = ("geometric", "alpha_series")
+BY_COUNT, BY_AGE = ("geometric", "alpha_series"), "power_law"
 SHRINKING, GROWING, STEADY, UNKNOWN = "shrinking", "growing", "steady", "unknown"
-
-LEVEL = 0.05
-# The AICc by which a base must beat the Weibull. The others have heavier tails, so a chance win moves the mean a lot.
-_BASE_MARGIN = 4
-
-
-class Fits:
-    """The likelihood fits of one history, each made once and only when asked for.
-
-    Likelihoods compare only on the same data. So where failures share an instant and models of gaps are among the
-    `rivals`, a minimal-repair fit estimates from them all but is ranked by its likelihood of the gaps.
-    """
-
-    def __init__(self, history: History, rivals: Iterable[str] = ()) -> None:
-        self.history = history
-        self._ranked_on_gaps = history.count is not None and not all(map(takes_counts, rivals))
-        self._made: dict[tuple[str, str | None], ModelFit] = {}
-
-    def get(self, variant: str, family: str | None) -> ModelFit:
-        key = variant, family if takes_family(variant) else None
-        if key not in self._made:
-            fit = fit_model(self.history, *key)
-            if self._ranked_on_gaps and takes_counts(variant) and fit.model is not None:
-                fit = replace(fit, log_likelihood=fit_model(replace(self.history, count=None), *key).log_likelihood)
-            self._made[key] = vetted(self.history, fit)
-        return self._made[key]
-
-    @quiet
-    def works(self, fit: ModelFit) -> bool:
-        """Try what is too slow to try on every model. One that fails is unfitted from then on."""
-        try:
-            if fit.model is not None:
-                fit.model.describe("run"), fit.model.limit
-        except NUMERICAL_FAULTS as error:
-            self._made |= {key: unusable(fit, error) for key, made in self._made.items() if made is fit}
-            return False
-        return fit.model is not None
-
-
-@quiet
-def vetted(history: History, fit: ModelFit) -> ModelFit:
-    """The fit with its mean set against the data's, or without its model if that cannot be worked with."""
-    if fit.model is None:
-        return fit
-    try:
-        if fit.model.independent:  # The later means of the others take a recursion, too slow to try on every rival.
-            fit.model.describe("run"), fit.model.limit
-            first = fit.model.mean(1)
-        else:
-            first = fit.model.first_gap[0].average if fit.model.first_gap else fit.model.mean(1)
-        if not np.isfinite(first):
-            return replace(fit, finite_mean=False, mean_ratio=math.inf, mean_misfit=math.inf)
-        ratio, misfit = mean_against_data(history, fit)
-    except NUMERICAL_FAULTS as error:
-        return unusable(fit, error)
-    return replace(fit, mean_ratio=ratio, mean_misfit=misfit)
-
-
-def unusable(fit: ModelFit, error: Exception) -> ModelFit:
-    cause = str(getattr(error, "reason", error)).split(";")[0]
-    return replace(fit, model=None, reason=f"its mean gaps cannot be worked out ({cause})")
+# Each test's p-value is multiplied by these, which by simulation keep false trends near LEVEL for all together.
+_FOR_COUNT, _FOR_AGE, _FOR_GUARD = 3.0, 1.5, 1.4
+_TOWARDS_WEAR, _AWAY_FROM_WEAR = 1 / 1.5, 2.0  # To miss wear costs more than to miss an improvement.
+_IF_POISSON_FITS = 0.4
+_FEWEST_WHOLE, _RULED_OUT = 15, 3
+_CLEAR = 0.001  # So clear a rise stands by itself, if minimal repair fits about as well as renewal.
 
 
 @dataclass(frozen=True)
 class Trend:
-    """Which way the gaps go. `fit` is the trend model that was tested against renewal.
+    """Which way the gaps go. `fit` is the trend model whose test came out strongest.
 
-    `between_units` marks a trend that was set aside because it comes from differences between units.
-    `unconfirmed` marks one that stands, though single units have too few failures to show it by themselves.
+    `pooled` is the p-value of a trend that was set aside because it comes from differences between units.
+    `unconfirmed` marks a rate that clearly rises with age, where too few units failed again to rule out renewal.
     """
 
     direction: str
     p_value: float = math.nan
     fit: ModelFit | None = None
-    between_units: bool = False
+    pooled: float | None = None
     unconfirmed: bool = False
 
     @property
     def found(self) -> bool:
         return self.direction in (SHRINKING, GROWING)
 
-
-def rankable(fit: ModelFit) -> bool:
-    return fit.model is not None and math.isfinite(fit.aicc)
-
-
-def base_score(fit: ModelFit) -> float:
-    """The AICc, with a handicap for the bases that have to be clearly better."""
-    return fit.aicc + _BASE_MARGIN * (fit.family not in ("weibull", "exponential", None))
+    @property
+    def with_age(self) -> bool:
+        return self.fit is not None and self.fit.process == BY_AGE
 
 
-def p_value(simple: ModelFit, rich: ModelFit) -> float:
-    """The likelihood-ratio test of nested fits, referred to F because chi-square rejects too often on short logs.
+def find_trend(fits: Fits, wear: str = SHRINKING) -> Trend:
+    """Only bad units reach a high count, so units that differ look like wear. Both hypotheses allow for them."""
+    if own := _if_repairs_renew(fits):
+        return find_trend(own, wear)
+    frail = fits.history.can_differ
+    found = _strongest(fits, frail, wear)
+    if frail and found.direction == UNKNOWN:  # Too few failures for one more parameter.
+        return _strongest(fits, False, wear)
+    if frail and not found.found and (pooled := _by_count(fits, False, wear)) and pooled.p_value < LEVEL:
+        return replace(found, pooled=pooled.p_value) if differences(fits, found) < LEVEL else found
+    return found
 
-    With n failures and p parameters, d of them extra, F = (e^(LR/n) - 1) (n - p + 1) / d. That is exact for a
-    lognormal base without censoring.
-    """
-    extra, spare = max(rich.parameter_count - simple.parameter_count, 1), rich.failures - rich.parameter_count + 1
-    ratio = max(2 * (rich.log_likelihood - simple.log_likelihood), 0)
-    return float(special.fdtrc(extra, spare, math.expm1(min(ratio / rich.failures, 700)) * spare / extra))
 
-
-def find_trend(fits: Fits) -> Trend:
-    """Test the better of two simple trends against renewal, on the base that suits the data.
-
-    The base always has a free shape: an exponential one would take widely scattered gaps for a trend.
-    """
-    pairs = [(fits.get(RENEWAL, f), fits.get(v, f)) for f in FAMILIES if f != "exponential" for v in TRENDS]
-    pairs = [(plain, fit) for plain, fit in pairs if rankable(plain) and rankable(fit) and fit.regular]
-    if not pairs:
-        return Trend(UNKNOWN)
-    plain, fit = min(pairs, key=lambda pair: base_score(pair[1]))
-    # The better of two is tested. They nearly always agree, so that costs a factor of 1.5 and not of 2.
-    probability = min(1.5 * p_value(plain, fit), 1)
-    if probability >= LEVEL:
-        return Trend(STEADY, probability, fit)
-    assert fit.model is not None
-    change = fit.estimates["ratio" if fit.process == "geometric" else "exponent"].value
-    slope = -math.log(change) if fit.process == "geometric" else -change
-    direction = SHRINKING if slope < 0 else GROWING
+def _if_repairs_renew(fits: Fits) -> Fits | None:
+    """The lives that were watched whole, if they rule out the minimal repair on which a test of the rest would rest."""
     history = fits.history
-    if len(history.starts) == 1:
-        return Trend(direction, probability, fit)
-    # Only bad units reach a high failure count, so units that differ look like wear when they are pooled.
-    within, error = _slope_within_lives(history, history.k if fit.process == "geometric" else np.log(history.k))
-    within, cut = within * math.copysign(1, slope), -special.ndtri(LEVEL) * error
-    if within > cut:
-        return Trend(direction, probability, fit)
-    if abs(slope) - within > cut:
-        return Trend(STEADY, probability, fit, between_units=True)
-    return Trend(direction, probability, fit, unconfirmed=True)
+    if history.grouped or not history.hides_past:
+        return None
+    whole = history.take((np.bincount(history.life, history.unwatched) == 0)[history.life])
+    if whole.failures < _FEWEST_WHOLE:
+        return None
+    own, frail = Fits(whole), whole.can_differ
+    return own if _height(own, RENEWAL, "weibull", frail) > _height(own, BY_AGE, None, frail) + _RULED_OUT else None
 
 
-def _slope_within_lives(history: History, position: np.ndarray) -> tuple[float, float]:
-    """The slope of log gaps, each life about its own mean, and its standard error when there is no trend.
+def _strongest(fits: Fits, frail: bool, wear: str) -> Trend:
+    tests = list(filter(None, (_by_count(fits, frail, wear), _by_age(fits, frail, wear))))
+    if not tests:
+        return Trend(UNKNOWN)
+    best = min(tests, key=lambda test: (test.p_value >= LEVEL, test.unconfirmed, test.p_value))
+    return best if best.p_value < LEVEL else replace(best, direction=STEADY)
 
-    Without a trend the whole gaps of one life could have come in any order, whatever the unit and however its
-    observation ended. The error is that of all these orders.
+
+def _weighed(fit: ModelFit, probability: float, wear: str) -> tuple[str, float]:
+    name, level = {"geometric": ("ratio", 1), "alpha_series": ("exponent", 0), BY_AGE: ("shape", 1)}[fit.process]
+    direction = SHRINKING if fit.estimates[name].value > level else GROWING
+    return direction, probability * (_TOWARDS_WEAR if direction == wear else _AWAY_FROM_WEAR)
+
+
+def _by_count(fits: Fits, frail: bool, wear: str) -> Trend | None:
+    """The better of two trends against renewal. An exponential base would take widely scattered gaps for a trend."""
+    models = [(variant, family) for family in FAMILIES if family != "exponential" for variant in BY_COUNT]
+    models = [model for model in models if _sound(fits.bare(*model))]
+    if frail and models:  # A frailty takes a search, so it is tried on the Weibull and the best base alone.
+        best = min(models, key=lambda model: base_score(fits.bare(*model)))[1]
+        models = [model for model in models if model[1] in (best, "weibull")]
+    fit = lowest(filter(_sound, (fits.bare(*model, frail) for model in models)))
+    if fit is None or not rankable(plain := fits.bare(RENEWAL, fit.family, frail)):
+        return None
+    direction, probability = _weighed(fit, _FOR_COUNT * p_value(plain, fit), wear)
+    return Trend(direction, min(probability, 1), fit)
+
+
+def _by_age(fits: Fits, frail: bool, wear: str) -> Trend | None:
+    """The power law against a constant rate.
+
+    Parts that age but are repaired as good as new pass that test too. So Kijima's model must also beat Weibull renewal,
+    where the log lets it be fitted. Where it does not, the test allows for failures that come in bursts.
     """
-    life = history.life[history.failed]
-    counts = np.bincount(life)
+    history = fits.history
+    fit, constant = fits.bare(BY_AGE, None, frail), fits.bare(RENEWAL, "exponential", frail)
+    if not (_sound(fit) and rankable(constant)):
+        return None
+    if history.hides_past:
+        direction, probability = _weighed(fit, p_value(constant, fit, dispersion(fit)), wear)
+        return Trend(direction, min(probability, 1), fit)
+    plain = fits.bare(RENEWAL, "weibull", frail)
+    if history.longest < 2 or not rankable(plain):
+        return None
+    direction, probability = _weighed(fit, _FOR_AGE * p_value(constant, fit), wear)
+    aging = fits.bare("kijima_1", "weibull", frail)
+    if not rankable(aging):
+        return None
+    agrees = (aging.estimates["distribution.shape"].value > 1) == (direction == SHRINKING)
+    guard = _FOR_GUARD * p_value(plain, aging) / 2 if agrees else 1
+    lead = _height(fits, BY_AGE, None, frail) - _height(fits, RENEWAL, "weibull", frail)
+    guard *= _IF_POISSON_FITS if lead > 0 else 1
+    if guard >= LEVEL and direction == wear and probability < _CLEAR and lead > -1:
+        return Trend(direction, probability, fit, unconfirmed=True)
+    return Trend(direction, min(max(probability, guard), 1), fit)
 
-    def centred(values: np.ndarray) -> np.ndarray:
-        return values - np.bincount(life, values)[life] / counts[life]
 
-    x, y = centred(position[history.failed]), centred(np.log(history.gap[history.failed]))
-    variance = np.sum(np.bincount(life, x * x) * np.bincount(life, y * y) / np.maximum(counts - 1, 1))
-    return (float(x @ y / (x @ x)), float(np.sqrt(variance) / (x @ x))) if variance > 0 else (0.0, math.inf)
+def _height(fits: Fits, variant: str, family: str | None, frail: bool) -> float:
+    """The log-likelihood, where a frailty must earn its place."""
+    return float(
+        np.fmax(fits.bare(variant, family).log_likelihood, fits.bare(variant, family, frail).log_likelihood - 2)
+    )
 
 
-def lowest(fits: Iterable[ModelFit]) -> ModelFit | None:
-    return min(fits, key=base_score, default=None)
+def _sound(fit: ModelFit) -> bool:
+    return rankable(fit) and fit.regular
+
+
+def differences(fits: Fits, trend: Trend) -> float:
+    """The p-value for units that differ: the best simple model with a frailty against the best without.
+
+    A variance of 0 lies on the boundary, which halves the chi-square tail (Self and Liang 1987).
+    """
+    if not fits.history.can_differ:
+        return math.nan
+    variants = (RENEWAL, *BY_COUNT, BY_AGE, "kijima_1") if trend.found else (RENEWAL,)
+    models = [(v, f) for v in variants for f in (("weibull",) if v == "kijima_1" else FAMILIES)]
+    plain = lowest(filter(rankable, (fits.bare(*model) for model in models)))
+    usable = [model for model in models if takes_factors(*model) or (plain and model[1] == plain.family)]
+    frail = lowest(filter(rankable, (fits.bare(*model, True) for model in usable)))
+    if not (plain and frail):
+        return math.nan
+    ratio = (base_score(plain) - base_score(frail) + 2) / (dispersion(frail) if fits.history.hides_past else 1)
+    return float(special.chdtrc(1, ratio) / 2) if ratio > 1e-6 else 1.0

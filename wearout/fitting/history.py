@@ -1,20 +1,40 @@
-"""A failure history as the fitters see it: one row for each gap."""
+"""A failure history as the fitters see it: one row for each stretch of running that the log covers."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
+
+
+class Term(NamedTuple):
+    """One coefficient: of a column of numbers, or of one `level` of a column of words against its `reference`."""
+
+    column: str
+    level: str | None = None
+    reference: str | None = None
+
+    @property
+    def path(self) -> str:
+        return f"covariates.{self.column}" + ("" if self.level is None else f".{self.level}")
+
+
+@dataclass(frozen=True, eq=False)
+class Covariates:
+    """`values` has a row for each system and a column for each term."""
+
+    terms: tuple[Term, ...]
+    values: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
 class History:
     """Gaps above 0, life by life and in order. A life runs from a new unit to its replacement or the log's end.
 
-    Only the last gap of a life can be censored (`failed` false). `life` rises from 0 without holes; `system`
-    indexes `names`, and a system has several lives if it was replaced. `count` is the number of failures at the
-    end of each gap, where some gap ends in several; `failures` takes those as one.
+    A gap is censored (`failed` false) only at the end of a life or of a window of observation. `life` rises from 0
+    without holes; `system` indexes `names`, and a system has several lives if it was replaced. `count` is the number
+    of failures at the end of each gap, where some gap ends in several; `failures` takes those as one.
     """
 
     gap: np.ndarray
@@ -23,10 +43,15 @@ class History:
     system: np.ndarray
     names: tuple[str, ...]
     count: np.ndarray | None = None
+    unwatched: np.ndarray | None = None  # The running time just before each row that the log does not cover.
+    survivors: bool = False  # Whether no unit failed in that time, as in a life table.
+    grouped: bool = False  # Whether the failures of `count` came at unknown times within their rows.
+    covariates: Covariates | None = None
+    fresh_draws: bool = False  # Whether each new unit has a frailty of its own, and not that of its position.
 
     @classmethod
     def of(cls, lives: Iterable[Sequence[float]], censored_ends: Sequence[float] | None = None) -> Self:
-        """One system for each list of gaps. `unfinished` is each one's running time since its last failure."""
+        """One system for each list of gaps. `censored_ends` is each one's running time since its last failure."""
         lists = [np.asarray(gaps, float) for gaps in lives]
         ends = np.zeros(len(lists)) if censored_ends is None else np.asarray(censored_ends, float)
         whole = [np.append(gaps, end) if end > 0 else gaps for gaps, end in zip(lists, ends, strict=True)]
@@ -34,26 +59,103 @@ class History:
         failed = np.concatenate([np.arange(len(gaps)) < len(done) for gaps, done in zip(whole, lists, strict=True)])
         return cls(np.concatenate(whole), failed, life, life, tuple(str(n + 1) for n in range(len(whole))))
 
+    def take(self, rows: np.ndarray) -> Self:
+        """Whole lives, or rows that are then counted as if they were. Systems keep their numbers."""
+        count, unwatched = (None if values is None else values[rows] for values in (self.count, self.unwatched))
+        parts = {"gap": self.gap[rows], "failed": self.failed[rows], "system": self.system[rows], "count": count}
+        unwatched = unwatched if unwatched is not None and unwatched.any() else None
+        return replace(self, **parts, life=_numbered(self.life[rows]), unwatched=unwatched)
+
+    def of_systems(self, wanted: np.ndarray) -> Self:
+        some = self.take(wanted[self.system])
+        covariates = self.covariates and replace(self.covariates, values=self.covariates.values[wanted])
+        names = tuple(self.names[n] for n in np.flatnonzero(wanted))
+        return replace(some, system=_numbered(some.system), names=names, covariates=covariates)
+
+    @property
+    def hides_past(self) -> bool:
+        """Whether some unit's count of failures, or the time since its last one, is not known."""
+        return self.grouped or (self.unwatched is not None and not self.survivors)
+
+    @cached_property
+    def opens_window(self) -> np.ndarray:
+        """Whether the observation starts, or starts again, with each row."""
+        first = np.diff(self.life, prepend=-1) > 0
+        return first if self.unwatched is None else first | (self.unwatched > 0)
+
+    @cached_property
+    def windows(self) -> Self:
+        """One row for each window of observation, with its failures as a grouped count."""
+        first = np.flatnonzero(self.opens_window)
+        counts, gap = np.add.reduceat(self.counts, first), np.add.reduceat(self.gap, first)
+        unwatched = None if self.unwatched is None else self.unwatched[first]
+        rows = {"life": self.life[first], "system": self.system[first], "unwatched": unwatched}
+        return replace(self, gap=gap, failed=counts > 0, count=counts, grouped=True, **rows)  # type: ignore[arg-type,unused-ignore]
+
+    @cached_property
+    def failure_ages(self) -> tuple[np.ndarray, np.ndarray]:
+        """The ages at which units failed, and how many did at each."""
+        return (self.age + self.gap)[self.failed], self.counts[self.failed]
+
+    @cached_property
+    def mean_log_age(self) -> float:
+        ages, counts = self.failure_ages
+        return float(np.log(ages) @ counts / counts.sum())
+
+    @cached_property
+    def as_new(self) -> Self:
+        """With a new unit at the start of each window."""
+        return replace(self, life=np.cumsum(self.opens_window) - 1, unwatched=None)
+
+    @cached_property
+    def before_entry(self) -> Self:
+        """For a life table: the time for which each unit had run when its record began."""
+        return replace(self, gap=self.age, unwatched=None, survivors=False)
+
+    @cached_property
+    def whole_gaps(self) -> Self:
+        """The gaps whose start was seen. Each window counts as a life, as its gaps are known to follow each other."""
+        if not self.hides_past:
+            return self
+        return self.as_new.take(np.zeros(len(self.gap), bool) if self.grouped else np.asarray(self.unwatched == 0))
+
     @cached_property
     def starts(self) -> np.ndarray:
         """The first row of each life."""
         return np.flatnonzero(np.diff(self.life, prepend=-1))
 
     @cached_property
+    def lasts(self) -> np.ndarray:
+        return np.append(self.starts[1:], len(self.gap))[: len(self.starts)] - 1
+
+    @cached_property
     def k(self) -> np.ndarray:
-        """The number of each gap within its life, from 1, as floats."""
-        return np.arange(1.0, len(self.gap) + 1) - self.starts[self.life]
+        """The number of each gap within its life, from 1, as floats. Failures that were not seen do not count."""
+        steps = self.counts if self.grouped else self.failed
+        before = np.cumsum(steps) - steps
+        return 1.0 + before - before[self.starts[self.life]]
 
     @cached_property
     def age(self) -> np.ndarray:
         """The running time of the unit at the start of each gap."""
+        unwatched = 0.0 if self.unwatched is None else self.unwatched
         # Extended precision, so that a late life's ages do not inherit the rounding of all earlier ones.
-        before = np.cumsum(self.gap, dtype=np.longdouble) - self.gap
-        return np.maximum(before - before[self.starts[self.life]], 0).astype(float)
+        before = np.cumsum(self.gap + unwatched, dtype=np.longdouble) - (self.gap + unwatched)
+        return np.maximum(before - before[self.starts[self.life]], 0).astype(float) + unwatched
+
+    @cached_property
+    def sharing(self) -> np.ndarray:
+        """The first row of each run of rows that share one frailty."""
+        return self.starts if self.fresh_draws else np.flatnonzero(np.diff(self.system, prepend=-1))
+
+    @cached_property
+    def can_differ(self) -> bool:
+        """Whether differences between units could show: it takes several, and one that failed more than once."""
+        return len(self.sharing) > 1 and np.add.reduceat(self.counts, self.sharing).max() > 1
 
     @cached_property
     def failures(self) -> int:
-        return int(self.failed.sum())
+        return self.total_failures if self.grouped else int(self.failed.sum())
 
     @property
     def counts(self) -> np.ndarray:
@@ -66,9 +168,13 @@ class History:
 
     @property
     def censored(self) -> int:
-        return len(self.gap) - self.failures
+        return 0 if self.grouped else len(self.gap) - self.failures
 
     @property
     def longest(self) -> int:
         """The most failures seen in one life."""
-        return int(self.k[self.failed].max(initial=0))
+        return int((self.k + self.counts - 1 if self.grouped else self.k)[self.failed].max(initial=0))
+
+
+def _numbered(index: np.ndarray) -> np.ndarray:
+    return np.cumsum(np.diff(index, prepend=-1) != 0) - 1

@@ -28,7 +28,8 @@ class ModelFit:
     `estimates` is keyed by scenario path below the process, such as "ratio" or "distribution.shape". `regular`
     is false for a fit on a boundary or one that is not identifiable; `notes` then says so, in whole sentences.
     `details` holds what is peculiar to a method, as plain JSON values. `mean_ratio` is the model's mean gap over the
-    observed one, and `mean_misfit` the number of standard errors between them.
+    observed one, and `mean_misfit` the number of standard errors between them. With covariates or frailty, `model` is
+    that of an ordinary unit with mean covariates, and `peak` has the rest.
     """
 
     process: str
@@ -43,6 +44,7 @@ class ModelFit:
     regular: bool = True
     notes: tuple[str, ...] = ()
     details: dict[str, Any] = field(default_factory=dict)
+    peak: Any = field(default=None, repr=False)  # Of the likelihood.
     finite_mean: bool = True
     mean_ratio: float = 1.0
     mean_misfit: float = 0.0
@@ -51,6 +53,10 @@ class ModelFit:
     def contradicted(self) -> bool:
         """Whether the data rule out the model's mean."""
         return not self.finite_mean or self.mean_misfit > 2
+
+    @property
+    def frail(self) -> bool:
+        return "frailty" in self.estimates
 
     @property
     def aic(self) -> float:

@@ -1,32 +1,38 @@
 """Fit the models that were asked for, rank them, and choose the simplest that the evidence supports."""
 
+import copy
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Self
+
+import numpy as np
 
 from wearout.errors import InputError
-from wearout.fitting.evidence import (
+from wearout.fitting.diagnostics.residual_checks import dispersion
+from wearout.fitting.evidence import BY_AGE, BY_COUNT, SHRINKING, UNKNOWN, Trend, differences, find_trend
+from wearout.fitting.fits import (
     LEVEL,
     RENEWAL,
-    SHRINKING,
-    TRENDS,
+    TAKEN_AS_NEW,
     Fits,
-    Trend,
+    Request,
     base_score,
-    find_trend,
     lowest,
     p_value,
     rankable,
     vetted,
 )
 from wearout.fitting.history import History
-from wearout.fitting.likelihood.maximum import FAMILIES, FITTED, takes_family
+from wearout.fitting.likelihood.maximum import FAMILIES, FITTED, NO_FACTORS, takes_factors, takes_family
 from wearout.fitting.model import LIKELIHOOD, ModelFit
+from wearout.fitting.population import fleet_model
 from wearout.numerics.arithmetic import quiet
+from wearout.processes import Process
 from wearout.progress import Progress
 
+TRENDS = (*BY_COUNT, BY_AGE)
 FAST = (RENEWAL, *TRENDS)
 FEWEST_FAILURES = 3
 # The most gaps for which a default ranking fits the slow models on every base, and on two.
@@ -39,21 +45,11 @@ _ONLY_BY_NAME = "doubly_geometric"
 _FAR_AHEAD, _HINT = 10, 5
 # The slow models that are quick enough to try on any log of up to so many gaps, even one with no steady trend.
 _LOOKOUTS = {
-    "power_law": math.inf,
     "log_linear": math.inf,
     **dict.fromkeys(("threshold_geometric", "kijima_1", "kijima_2", _ONLY_BY_NAME), 5000),
     "extended_geometric": _TWO_BASES,
 }
-
-
-@dataclass(frozen=True)
-class Request:
-    """What to fit. An empty tuple leaves the choice open."""
-
-    variants: tuple[str, ...] = ()
-    families: tuple[str, ...] = ()
-    method: str = LIKELIHOOD
-    sequence: Any = None  # For the semiparametric method.
+_LEAST_WEIGHT, _NO_TREND = 0.02, 0.4
 
 
 @dataclass(frozen=True)
@@ -67,17 +63,60 @@ class Ranking:
 
 
 class Selection:
-    """The models of one history. Each part is worked out on first use, and takes only the fits that it needs."""
+    """The models of one history. Each part is worked out on first use, and takes only the fits that it needs.
 
-    def __init__(self, history: History, request: Request, progress: Progress = iter) -> None:
-        self.history, self.request, self._progress = history, request, progress
-        self.fits = Fits(history, request.variants or FITTED)
+    `wear` is the way that the gaps go if the machine gets worse.
+    """
+
+    at: np.ndarray | None = None  # The covariates for which the model is wanted, if not the systems' own.
+    passed_over: ModelFit | None = None  # The simplest supported model, where another is in use.
+
+    def __init__(self, history: History, request: Request, progress: Progress = iter, wear: str = SHRINKING) -> None:
+        self.history, self.request, self.wear, self._progress = history, request, wear, progress
+        self.fits = Fits(history, request)
         self._families = request.families or tuple(FAMILIES)
+
+    def using(self, fit: ModelFit) -> Self:
+        """With another of the supported models as the chosen one."""
+        self.supported, self.rival  # noqa: B018  They stay those of the log.
+        other = copy.copy(self)
+        other.chosen, other.passed_over = fit, self.passed_over or self.chosen
+        return other
+
+    def given(self, at: np.ndarray | None) -> Self:
+        self.chosen  # noqa: B018  So that every copy has it.
+        other = copy.copy(self)
+        other.at = at
+        return other
+
+    def model_of(self, fit: ModelFit) -> Process:
+        """The process of the whole fleet, with all that makes its units differ."""
+        return fleet_model(fit, at=self.at)
 
     @cached_property
     def trend(self) -> Trend:
         """A property of the data: it is the same whatever was asked for."""
-        return find_trend(self.fits)
+        return find_trend(self.fits, self.wear)
+
+    @cached_property
+    def differences(self) -> float:
+        """The p-value for units that differ beyond their covariates; NaN where the log cannot show that."""
+        return differences(self.fits, self.trend)
+
+    @cached_property
+    def frail(self) -> bool:
+        """Whether the models get a frailty."""
+        if self.request.frailty is not None:
+            return self.request.frailty and len(self.history.sharing) > 1
+        models = [(variant, family) for variant in self.request.variants or FAST for family in self._families]
+        return any(takes_factors(*model) for model in models) and self.differences < LEVEL
+
+    def get(self, variant: str, family: str | None) -> ModelFit:
+        """A model that can take no frailty is still ranked without one, unless one was asked for."""
+        if not self.frail or takes_factors(variant, family):
+            return self.fits.get(variant, family, self.frail)
+        fit = self.fits.get(variant, family)
+        return replace(fit, model=None, reason=NO_FACTORS) if self.request.frailty else fit
 
     @cached_property
     def ranking(self) -> Ranking:
@@ -88,39 +127,73 @@ class Selection:
         steps = [
             (variant, family)
             for variant in variants
-            for family in (self._families if variant in FAST else bases if takes_family(variant) else [None])
+            for family in ([None] if not takes_family(variant) else self._families if variant in FAST else bases)
         ]
         for step in self._progress(steps):
-            self.fits.get(*step)
-        self._supported  # noqa: B018  Choosing may show that a model does not work.
-        fits = [self.fits.get(*step) for step in steps]
+            self.get(*step)
+        self._simplest  # noqa: B018  Choosing may show that a model does not work.
+        fits = [self.get(*step) for step in steps]
+        if len(fits) == 1 and fits[0].model is not None:  # With no rival, it needs no AICc.
+            return Ranking(fits, [1.0], [])
         fitted = sorted(filter(rankable, fits), key=lambda fit: fit.aicc)
         unfitted = [_with_reason(fit) for fit in fits if not rankable(fit)]
         if not fitted:
             raise _nothing_fits(unfitted)
-        odds = [math.exp((fitted[0].aicc - fit.aicc) / 2) for fit in fitted]
-        return Ranking(fitted, [odd / sum(odds) for odd in odds], unfitted, bases if bases != self._families else ())
+        weights = _weights([fit.aicc for fit in fitted])
+        return Ranking(fitted, weights, unfitted, bases if bases != self._families else ())
 
     @cached_property
     def chosen(self) -> ModelFit:
         self._require_data()
         if self.request.method != LIKELIHOOD:
             return self._chosen_estimate()
-        if self._supported:
-            return self._supported
+        if self._simplest:
+            return self._simplest
         fitted = self.ranking.fitted
-        order = sorted(fitted, key=lambda fit: (fit.contradicted, not fit.regular, _doubt(fit), _score(fit)))
+        order = sorted(
+            fitted, key=lambda fit: (not self._eligible(fit), fit.contradicted, not fit.regular, *_merit(fit))
+        )
         if found := next(filter(self.fits.works, order), None):
             return found
         raise _nothing_fits([replace(fit, reason="its mean gaps cannot be worked out") for fit in fitted])
 
     @cached_property
-    def _supported(self) -> ModelFit | None:
+    def _simplest(self) -> ModelFit | None:
         """The choice where no trend is among the options, which needs few fits."""
         variants = self.request.variants or FITTED
         if len(variants) == 1 or RENEWAL not in variants:
             return None
-        return (self.trend.found and self._simplest_trend(variants)) or self._best_base(RENEWAL)
+        return next(filter(self._holds_up, self._trends if self.trend.found else ()), None) or self.best_base(RENEWAL)
+
+    @cached_property
+    def supported(self) -> list[tuple[ModelFit, float]]:
+        """The processes that the log leaves open, each on its best base, with weights and the likeliest first.
+
+        The weights are Akaike's, after the handicaps that the choice uses. But no trend is only one value of a
+        trend's parameter, so where none is shown it gets a fixed share, however little the log can tell.
+        """
+        chosen, variants = self.chosen, self.request.variants or FITTED
+        if self.request.method != LIKELIHOOD or len(variants) == 1:
+            return [(chosen, 1.0)]
+        if self.trend.found or RENEWAL not in variants:
+            trends = self._trends
+        else:
+            trends = [
+                fit for v in TRENDS if v in variants and self.trend.direction != UNKNOWN and (fit := self.best_base(v))
+            ]
+        plain = self.best_base(RENEWAL) if RENEWAL in variants else None
+        fits = list(dict.fromkeys(filter(None, (chosen, plain, *trends))))
+        # Where failures come in bursts, the likelihood overstates what the log knows.
+        doubt = 1 - 1 / dispersion(chosen) if self.history.hides_past else 0
+        weights = dict(zip(fits, _weights([_score(fit) + 2 * doubt * fit.log_likelihood for fit in fits]), strict=True))
+        if chosen is plain and (rest := sum(weights[fit] for fit in fits[1:])) > _LEAST_WEIGHT:
+            weights[chosen] = rest * _NO_TREND / (1 - _NO_TREND)
+        least = _LEAST_WEIGHT * sum(weights.values())
+        kept = [
+            fit for fit in fits if fit is chosen or (weights[fit] > least and (fit is plain or self._holds_up(fit)))
+        ]
+        total = sum(max(weights[fit], least) for fit in kept)
+        return sorted(((fit, max(weights[fit], least) / total) for fit in kept), key=lambda pair: -pair[1])
 
     @cached_property
     def rival(self) -> ModelFit | None:
@@ -131,9 +204,9 @@ class Selection:
         if self.request.variants:
             fits = self.ranking.fitted
         else:
-            fits = [self.fits.get(variant, family) for variant in FAST for family in self._families]
+            fits = [self.get(variant, family) for variant in FAST for family in self._families]
             slow = FITTED if self.trend.found else [v for v, most in _LOOKOUTS.items() if len(self.history.gap) <= most]
-            fits += [self.fits.get(variant, self._slow_base(chosen)) for variant in slow]
+            fits += [self.get(variant, self._slow_base(chosen)) for variant in slow]
             if chosen.aicc - _soundest(fits, chosen).aicc > _HINT or chosen.process not in FAST:
                 fits += self.ranking.fitted
         best = _soundest(fits, chosen)
@@ -145,31 +218,42 @@ class Selection:
             return "weibull"
         return simple.family or self._families[0]
 
-    def _simplest_trend(self, variants: Sequence[str]) -> ModelFit | None:
-        fast = [fit for variant in TRENDS if variant in variants and (fit := self._best_base(variant))]
-        first = min(fast, key=_score, default=None) or self._best_base(RENEWAL)
+    @cached_property
+    def _trends(self) -> list[ModelFit]:
+        """The models with a trend that may be chosen, best first. A slow one must itself beat renewal."""
+        variants = self.request.variants or FITTED
+        fast = [fit for variant in TRENDS if variant in variants and (fit := self.best_base(variant))]
+        first = min(fast, key=_score, default=None) or self.best_base(RENEWAL)
         if first is None:
-            return None
+            return []
         slow = [v for v in variants if v not in FAST and (self.request.variants or v != _ONLY_BY_NAME)]
         base = self._slow_base(first)
-        plain = self.fits.get(RENEWAL, base)
-        rivals = [self.fits.get(variant, base) for variant in self._progress(slow)]
-        rivals = [fit for fit in rivals if rankable(fit) and fit.regular and rankable(plain)]
-        rivals = [fit for fit in rivals if p_value(plain, fit) < LEVEL]
-        order = sorted(fast + rivals, key=lambda fit: (_doubt(fit), _score(fit)))
-        working = (fit for fit in order if not fit.contradicted and self.fits.works(fit))
-        return next((fit for fit in working if fit in fast or not self._turns_round(fit)), None)
+        plain = self.get(RENEWAL, "exponential" if self.history.hides_past else base)
+        slow = [variant for variant in slow if not self.frail or takes_factors(variant, base)]
+        rivals = filter(self._choosable, (self.get(variant, base) for variant in self._progress(slow)))
+        return sorted(fast + [fit for fit in rivals if rankable(plain) and p_value(plain, fit) < LEVEL], key=_merit)
 
     @quiet
-    def _turns_round(self, fit: ModelFit) -> bool:
-        """Whether the gaps end up going the other way, as a last segment may by chance."""
+    def _holds_up(self, fit: ModelFit) -> bool:
+        """Whether it can be worked with, and its gaps do not end up going the other way, as a last segment may."""
+        if not self.fits.works(fit):
+            return False
         assert fit.model is not None
+        if not self.trend.found:
+            return True
         first, limit = fit.model.mean(1), fit.model.limit
-        return bool(limit > first if self.trend.direction == SHRINKING else limit < first)
+        return not (limit > first if self.trend.direction == SHRINKING else limit < first)
 
-    def _best_base(self, variant: str) -> ModelFit | None:
-        fits = [self.fits.get(variant, family) for family in self._families]
-        fits = [fit for fit in fits if rankable(fit) and fit.regular and not fit.contradicted]
+    def _eligible(self, fit: ModelFit) -> bool:
+        """Where units differ, a model that leaves that out would take it for wear."""
+        return fit.frail == self.frail
+
+    def _choosable(self, fit: ModelFit) -> bool:
+        return rankable(fit) and fit.regular and not fit.contradicted and self._eligible(fit)
+
+    def best_base(self, variant: str) -> ModelFit | None:
+        families = [family for family in self._families if not self.frail or takes_factors(variant, family)]
+        fits = list(filter(self._choosable, (self.get(variant, family) for family in families)))
         fits = [fit for fit in fits if not _doubt(fit)] or fits
         best = lowest(fits)
         if best and best.family == "exponential" and self.rejects_exponential(variant):
@@ -177,17 +261,17 @@ class Selection:
         return best
 
     def rejects_exponential(self, variant: str) -> bool:
-        simple, rich = self.fits.get(variant, "exponential"), self.fits.get(variant, "weibull")
+        simple, rich = self.get(variant, "exponential"), self.get(variant, "weibull")
         return rankable(simple) and rankable(rich) and p_value(simple, rich) < LEVEL
 
     def _slow_bases(self) -> tuple[str, ...]:
         size = len(self.history.gap)
-        if self.request.variants or self.request.families or size <= _EVERY_BASE:
+        if self.request.variants or self.request.families or size <= _EVERY_BASE or self.history.hides_past:
             return self._families
         variants = TRENDS if self.trend.found else (RENEWAL,)
-        fits = sorted(filter(None, map(self._best_base, variants)), key=_score)
-        fits += sorted(filter(rankable, (self.fits.get(v, f) for v in FAST for f in FAMILIES)), key=lambda f: f.aicc)
-        names = ["weibull" if fit.family == "exponential" else str(fit.family) for fit in fits]
+        fits = sorted(filter(None, map(self.best_base, variants)), key=_score)
+        fits += sorted(filter(rankable, (self.get(v, f) for v in FAST for f in FAMILIES)), key=lambda f: f.aicc)
+        names = [str(self._slow_base(fit)) for fit in fits]
         return tuple(dict.fromkeys([*names, "weibull"]))[: 2 if size <= _TWO_BASES else 1]
 
     def _by_squared_error(self) -> Ranking:
@@ -196,7 +280,15 @@ class Selection:
         method = self.request.method
         processes = self._progress(self.request.variants or METHODS[method])
         history, sequence = self.history, self.request.sequence
+        if history.grouped or history.survivors or history.covariates or self.request.frailty:
+            raise InputError(
+                f"the method {method} takes no grouped counts, life table with late entry, covariates or frailty; "
+                "leave the method out, to fit by likelihood"
+            )
+        notes = (TAKEN_AS_NEW,) * history.hides_past
+        history = history.as_new if notes else history
         fits = [vetted(history, estimate(history, method, process, sequence)) for process in processes]
+        fits = [replace(fit, notes=notes + fit.notes) for fit in fits]
         fitted = sorted((fit for fit in fits if fit.model is not None), key=lambda fit: fit.details["squared_error"])
         unfitted = [fit for fit in fits if fit.model is None]
         if not fitted:
@@ -209,7 +301,7 @@ class Selection:
         if len(fitted) > 1 and not self.trend.found:
             if plain:
                 return plain[0]
-            if not self.request.variants and (found := self._best_base(RENEWAL)):
+            if not self.request.variants and (found := self.best_base(RENEWAL)):
                 return found  # The method has no model without a trend, and noise must not pass for one.
 
         def score(fit: ModelFit) -> tuple[bool, bool, float]:
@@ -226,7 +318,11 @@ class Selection:
                 f"{FEWEST_FAILURES}. A trend takes 10 or more to show. Add the logs of like machines, or wait for more"
             )
         shortest = history.gap[history.failed].min()
-        if history.gap.max() <= shortest * (1 + 1e-9) and self.request.families != ("exponential",):
+        if (
+            history.gap.max() <= shortest * (1 + 1e-9)
+            and not history.grouped
+            and self.request.families != ("exponential",)
+        ):
             raise InputError(
                 f"all {history.failures:,} gaps are identical ({shortest:.6g}), so there is no trend and no scatter "
                 f"to fit. Check that these are not planned services; if they are right, write {shortest:.6g} in the "
@@ -235,9 +331,24 @@ class Selection:
 
 
 def _score(fit: ModelFit) -> float:
-    """The AICc, with the handicap that a model must overcome to be preferred to the geometric process."""
-    handicap = 0 if fit.process in (RENEWAL, "geometric") else _MARGIN_PER_PARAMETER if fit.process in FAST else _MARGIN
+    """The AICc, with the handicap that a model must overcome to be preferred to the two plainest trends."""
+    handicap = (
+        0
+        if fit.process in (RENEWAL, "geometric", BY_AGE)
+        else _MARGIN_PER_PARAMETER
+        if fit.process in FAST
+        else _MARGIN
+    )
     return base_score(fit) + handicap + _MARGIN_PER_PARAMETER * fit.parameter_count
+
+
+def _merit(fit: ModelFit) -> tuple[bool, float]:
+    return _doubt(fit), _score(fit)
+
+
+def _weights(scores: Sequence[float]) -> list[float]:
+    odds = [math.exp((min(scores) - score) / 2) for score in scores]
+    return [odd / sum(odds) for odd in odds]
 
 
 def _soundest(fits: Sequence[ModelFit], otherwise: ModelFit) -> ModelFit:

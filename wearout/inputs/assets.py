@@ -16,9 +16,10 @@ from wearout.inputs.tables.table import Table, listed, read_table
 from wearout.parameters import Domain, keys_of
 from wearout.policies import Scenario
 from wearout.solvers.optimum import INFEASIBLE
+from wearout.solvers.positions import simplified
 
 _OWN = ("asset", "count", "failures_so_far")
-_WORDS = ("policy", "process", "family", "form", "data", "method")
+_WORDS = ("policy", "process", "family", "form", "data", "method", "differences")
 _MOST_GROUPS = 2000
 
 
@@ -42,7 +43,8 @@ def read_assets(
             f"such as {shown(names[bare.argmax()])}. Remove any that are headings or notes."
         )
 
-    words = {path: column for path, column in columns.items() if path.split(".")[-1] in _WORDS or path == "policy.type"}
+    words = {path: column for path, column in columns.items() if path.split(".")[-1] in _WORDS or batch.refits(path)}
+    words |= {path: columns[path] for path in {"policy.type"} & columns.keys()}
     numbers = {path: column.numbers(decimal) for path, column in columns.items() if path not in words}
     # Rows with the same words and the same empty cells make one batch.
     marks = [np.zeros(len(names)), *(column.labels[0] for column in words.values()), *map(np.isnan, numbers.values())]
@@ -58,7 +60,7 @@ def read_assets(
         try:
             source = reload(chosen | {path: values[0] for path, values in given.items()}) if chosen else base
             source = source.varying(given)  # A price in this table can bring in a log's downtime.
-            group = Group(source.varied(given), rows)
+            group = Group(simplified(source.varied(given)), rows)
             if (unmet := group.own.outcome == INFEASIBLE).any():
                 raise ParameterError(
                     "constraints.min_availability", "no policy of this asset meets it; lower it", unmet

@@ -12,24 +12,28 @@ Objective = Callable[[np.ndarray], np.ndarray]  # Points in rows, to their value
 
 _STRIDES = np.array([2.5, 1, 0.4, 0.1, 0.02, 0.002])
 _LONGEST_STEP = 2
+_ROUNDS = 80  # After these, a climb along a curved ridge goes on only while it gains something.
 
 
 def maximise(
-    objective: Objective, starts: np.ndarray, runs_away: Callable[[np.ndarray], np.ndarray]
+    objective: Objective, starts: np.ndarray, runs_away: Callable[[np.ndarray], np.ndarray], enough: float = 1e-8
 ) -> tuple[np.ndarray, float, np.ndarray] | None:
-    """The highest peak reached, its value and its Hessian. A climb that `runs_away` up a spike does not count."""
+    """The highest peak reached, its value and its Hessian. A climb that `runs_away` up a spike does not count.
+
+    A climb ends when a round gains no more than `enough`.
+    """
     points, values = starts.copy(), objective(starts)
     widths, hessians = np.full(starts.shape, 1e-5), np.full((*starts.shape, starts.shape[1]), np.nan)
     going = np.flatnonzero(np.isfinite(values))
-    for round_ in range(80):
+    for round_ in range(3 * _ROUNDS):
         if not len(going):
             break
-        gradient, hessians[going] = _derivatives(objective, points[going], values[going], widths[going])
+        gradient, hessians[going] = derivatives(objective, points[going], values[going], widths[going])
         curvature = np.abs(np.einsum("ijj->ij", hessians[going]))
         widths[going] = np.where(
             np.isfinite(curvature), np.clip(3e-3 / np.sqrt(curvature), 1e-10, 1e-2), widths[going] / 30
         )
-        trials = points[going, None] + _STRIDES[:, None] * _uphill(gradient, hessians[going])[:, None]
+        trials = points[going, None] + _STRIDES[:, None] * uphill(gradient, hessians[going])[:, None]
         reached = objective(trials.reshape(-1, starts.shape[1])).reshape(len(going), -1)
         gain = reached.max(axis=1) - values[going]
         rose = gain > 0
@@ -37,12 +41,14 @@ def maximise(
         values[going[rose]] += gain[rose]
         values[runs_away(points)] = -np.inf
         hopeful = values[going] + 30 * gain >= values.max() if round_ >= 5 else np.isfinite(values[going])
-        going = going[hopeful & np.isfinite(values[going]) & ((gain > 1e-8) | (round_ == 0))]
+        going = going[
+            hopeful & np.isfinite(values[going]) & ((gain > enough * (1 if round_ < _ROUNDS else 1e3)) | (round_ == 0))
+        ]
     best = int(np.argmax(values))
     return (points[best], float(values[best]), hessians[best]) if np.isfinite(values[best]) else None
 
 
-def _derivatives(
+def derivatives(
     objective: Objective, points: np.ndarray, values: np.ndarray, widths: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Central differences."""
@@ -58,7 +64,7 @@ def _derivatives(
     return (up - down)[:, :size] / (2 * widths), hessian / (widths[:, None] * widths[:, :, None])
 
 
-def _uphill(gradient: np.ndarray, hessian: np.ndarray) -> np.ndarray:
+def uphill(gradient: np.ndarray, hessian: np.ndarray) -> np.ndarray:
     """Newton's step, with every curvature taken as downward so that a saddle is left behind."""
     gradient, hessian = (np.where(np.isfinite(part), part, 0) for part in (gradient, hessian))
     unit = 1 / np.sqrt(np.abs(np.einsum("ijj->ij", hessian)) + np.abs(gradient) / 10 + 1e-6)

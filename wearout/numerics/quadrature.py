@@ -49,3 +49,23 @@ def integrate_unit(
         "an integral over it does not settle, so no figure could be trusted; "
         "use a smoother distribution or less extreme parameters",
     )
+
+
+def gauss_nodes(values: np.ndarray, masses: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """So many values and masses with the same first 2 count moments as those on the last axis.
+
+    This is Stieltjes's recurrence, and then the eigenvalue problem of Golub and Welsch (1969).
+    """
+    values, masses = np.broadcast_arrays(values, masses / masses.sum(axis=-1, keepdims=True))
+    centre = (masses * values).sum(axis=-1, keepdims=True)
+    spread = np.sqrt((masses * (values - centre) ** 2).sum(axis=-1, keepdims=True)) + 1e-12 * np.abs(centre)
+    scaled, jacobi = (values - centre) / spread, np.zeros((*values.shape[:-1], count + 1, count + 1))
+    before, now = np.zeros(values.shape), np.sqrt(masses)
+    for j in range(count):
+        jacobi[..., j, j] = (scaled * now**2).sum(axis=-1)
+        after = (scaled - jacobi[..., j, j, None]) * now - jacobi[..., j, j - 1, None] * before
+        jacobi[..., j + 1, j] = np.linalg.norm(after, axis=-1)
+        before, now = now, after / np.maximum(jacobi[..., j + 1, j, None], 1e-6)
+    nodes, vectors = np.linalg.eigh(jacobi[..., :count, :count])
+    ends = values.min(axis=-1, keepdims=True), values.max(axis=-1, keepdims=True)
+    return np.clip(centre + spread * nodes, *ends), vectors[..., 0, :] ** 2

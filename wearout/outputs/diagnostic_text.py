@@ -7,6 +7,7 @@ import numpy as np
 from wearout.numerics.arithmetic import quiet
 from wearout.policies import Scenario
 from wearout.solvers.diagnostics import Code, Diagnostics
+from wearout.solvers.positions import typical
 
 WORDS = {
     Code.REFUSED: "{}",
@@ -52,6 +53,8 @@ WORDS = {
     Code.ROWS_CUT_SHORT: "Only up to {} short runs in a row were tried.",
     Code.SUMMED: "The cost is a sum whose far tail is not bounded, so it is not proved.",
     Code.CHOICES_SCANNED: "The choices were scanned, which does not rule out a narrow dip between them.",
+    Code.POSITIONS: "The cost is a mean over machines whose failure rates differ, and that mean is not proved.",
+    Code.POSITIONS_SEARCHED: "The rule was sought near the best one for a typical machine.",
     Code.NO_BEST: "No rule is the very best: a later replacement is always cheaper, yet never replacing",
     Code.NEVER_COSTS_MORE: "costs more, because a bad unit would then be kept for ever.",
     Code.NEVER_COSTS_TIMES: "costs {:.2g} times as much, because a bad unit would then be kept for ever.",
@@ -127,6 +130,7 @@ def _said(value: object) -> object:
 @quiet
 def never_replace_reason(scenario: Scenario) -> str:
     """Why no replacement pays, for one scenario with that outcome."""
+    scenario = typical(scenario)
     uptime, costs = scenario.uptime, scenario.costs
     if scenario.discounted and uptime.limit < uptime.mean(1):
         return "At this discount rate a new unit never pays for itself. Check that the rate is per time unit."

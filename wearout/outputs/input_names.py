@@ -8,6 +8,7 @@ from wearout.outputs.wording import Units
 from wearout.parameters import Parameters, keys_of
 from wearout.policies import Scenario
 from wearout.processes import Distribution, Process, Renewal
+from wearout.processes.heterogeneous import Heterogeneous
 
 _NOUNS = {"uptime": "run", "repair_time": "repair"}
 # Where the declared meaning explains a key but does not name it.
@@ -57,6 +58,14 @@ def input_name(scenario: Scenario, path: str) -> str:
 def parameter_name(process: Process, path: str, noun: str) -> str:
     """The name of a path within a process, whose gaps are each a `noun`."""
     *steps, key = path.split(".")
+    if path.startswith("covariates."):
+        return f"coefficient of {path.removeprefix('covariates.').replace('.', ' ')}"
+    if path == "frailty":
+        return "difference between units"
+    if isinstance(process, Heterogeneous):
+        if (steps or [key])[0] in ("rate_factor", "classes"):
+            return "share of a class" if key == "share" else "failure rate"
+        process = process.process
     owner: Any = process
     whose, places = f"the {noun}s", []
     for place, step in enumerate(steps):

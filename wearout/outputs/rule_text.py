@@ -29,6 +29,12 @@ def about(time: float, units: Units) -> str:
     return f"about {number(two_digits(years))} years"
 
 
+def wear_not_shown(solution: "Solution") -> bool:
+    """Whether the advice never to replace rests only on a log that shows no trend."""
+    runs = solution.fits.get("uptime")
+    return bool(runs and not solution.is_batch and solution.outcome == NEVER_REPLACE and not runs.selection.trend.found)
+
+
 def decision(solution: "Solution") -> str:
     """What to do, in one sentence."""
     chosen, n = solution.parameters, solution.counted_failure
@@ -36,6 +42,8 @@ def decision(solution: "Solution") -> str:
         reaches = "reaches" if solution.certified else "was found to reach"
         return f"No rule of the policy {solution.policy} {reaches} an availability of {required(solution)}."
     if solution.outcome == NEVER_REPLACE:
+        if wear_not_shown(solution):
+            return "Keep repairing for now; the log does not show wear."
         if not solution.certified:
             return "Keep repairing."
         limited = not solution.scenario.policy.counts_only or solution.scenario.constrained

@@ -77,6 +77,10 @@ class Scenario(Parameters):
             if not runs.has_distribution:
                 require(self.policy.counts_only, "policy", runs.lacks_distribution)
         require(self.repair_time.mean(1) < 1e100, "repair_time", endless)
+        if len(self.repair_time.kinds) > 1:
+            require(not self.repair_time.by_position, "repair_time.differences", "must be unit for repairs")
+            fresh = "cannot be a mix while the differences of the runs stay with the position; set those to unit"
+            require(not self.uptime.by_position, "repair_time", fresh)
         require(self.replacement_time < 1e100, "replacement_time", "is too large; use a larger time unit")
         if self.policy.is_planned:
             _require_no_negative_gaps(self.uptime, "uptime", "a planned age", True)

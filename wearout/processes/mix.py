@@ -18,22 +18,8 @@ class Kind(Parameters):
     process: Process = parameter(Process, "the gaps of such a unit", inline=True)
 
 
-class Mix(Process):
+class Mixture(Process):
     """Gap k on its own is a mixture. Gaps are independent only within a kind, so policies work kind by kind."""
-
-    name = "mix"
-    example = "mix=[Kind(share=0.3, process=2), Kind(share=0.7, process=8)]"
-    mix: tuple[Kind, ...] = parameter(Kind, "the kinds of unit, with shares that add up to 1", many=True)
-
-    def check(self) -> None:
-        total = sum(kind.share for kind in self.mix)
-        require(np.abs(total - 1) < 2e-3, "mix", "the shares must add up to 1; write 30% as 0.3")
-
-    @cached_property
-    def kinds(self) -> list[tuple[Numbers, Process]]:
-        total = sum(kind.share for kind in self.mix)
-        every = [(kind.share / total * share, one) for kind in self.mix for share, one in kind.process.kinds]
-        return [(share, one) for share, one in every if np.any(share)]
 
     @quiet
     def _averaged(self, figure: Callable[[Process], Numbers]) -> Numbers:
@@ -92,8 +78,28 @@ class Mix(Process):
     def term_limit(self) -> int:
         return min(one.term_limit for _, one in self.kinds)
 
-    def describe(self, noun: str) -> str:
-        return "; ".join(f"in {100 * share:.3g}% of units {one.describe(noun)}" for share, one in self.kinds)
-
     def warnings(self, noun: str) -> list[str]:
         return list(dict.fromkeys(text for _, one in self.kinds for text in one.warnings(noun)))
+
+
+class Mix(Mixture):
+    """Gap k on its own is a mixture. Gaps are independent only within a kind, so policies work kind by kind."""
+
+    name = "mix"
+    example = "mix=[Kind(share=0.3, process=2), Kind(share=0.7, process=8)]"
+    mix: tuple[Kind, ...] = parameter(Kind, "the kinds of unit, with shares that add up to 1", many=True)
+
+    def check(self) -> None:
+        total = sum(kind.share for kind in self.mix)
+        require(np.abs(total - 1) < 2e-3, "mix", "the shares must add up to 1; write 30% as 0.3")
+        fixed = any(kind.process.by_position and len(kind.process.kinds) > 1 for kind in self.mix)
+        require(not fixed, "mix", "holds fresh draws, so a frailty within it needs differences: unit")
+
+    @cached_property
+    def kinds(self) -> list[tuple[Numbers, Process]]:
+        total = sum(kind.share for kind in self.mix)
+        every = [(kind.share / total * share, one) for kind in self.mix for share, one in kind.process.kinds]
+        return [(share, one) for share, one in every if np.any(share)]
+
+    def describe(self, noun: str) -> str:
+        return "; ".join(f"in {100 * share:.3g}% of units {one.describe(noun)}" for share, one in self.kinds)

@@ -59,6 +59,8 @@ class Process(Parameters, ABC):
     has_distribution: ClassVar[bool] = True  # False where a model gives only the means.
     identical: ClassVar[bool] = False  # Whether all gaps have one law, whatever the parameters.
     as_bad_as_old: ClassVar[bool] = False  # Whether the failures form a Poisson process, as under minimal repair.
+    takes_rate_factors: ClassVar[bool] = False  # Whether it has `with_rate`.
+    by_position: ClassVar[bool] = False  # Whether a new unit is of the same kind as the one that it replaces.
     slow_probabilities: ClassVar[bool] = False  # Whether each probability of an independent gap is itself an integral.
 
     def __init_subclass__(cls) -> None:
@@ -156,6 +158,16 @@ class Process(Parameters, ABC):
     def kinds(self) -> "list[tuple[Numbers, Process]]":
         """The kinds of unit with their shares: one, unless this is a mix."""
         return [(1.0, self)]
+
+    def with_rate(self, factor: Numbers) -> "Process":
+        """The process of a unit whose failure rate is at all times this multiple."""
+        cause = f"cannot be applied to the process {self.name}"
+        raise ParameterError("frailty", f"{cause}; use geometric, power_law or kijima, or describe the units as a mix")
+
+    @property
+    def rate_exponent(self) -> Numbers | None:
+        """The p for which a rate factor z only divides all times by z^p, if there is one."""
+        return None
 
     def discounted_mean(self, k: Numbers, rate: Numbers) -> Numbers:
         """E (1 - e^(-rate X)) / rate for the k-th gap X."""

@@ -9,6 +9,7 @@ from wearout.distributions.distribution import Distribution
 from wearout.numerics.arithmetic import bounded_exp, pick, quiet, times
 from wearout.parameters import POSITIVE, Numbers, Parameters, parameter
 from wearout.processes.based import MappedProcess
+from wearout.processes.rate_factors import OnWeibullBase
 
 
 class RatioOrFactor(Parameters):
@@ -23,7 +24,7 @@ class RatioOrFactor(Parameters):
         return np.log(self.factor) if self.ratio is None else -np.log(self.ratio)
 
 
-class ScaledProcess(MappedProcess):
+class ScaledProcess(OnWeibullBase, MappedProcess):
     """A family gives `log_scale`, `growth` and `drift`; the rest follows."""
 
     @abstractmethod

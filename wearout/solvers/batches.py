@@ -11,9 +11,8 @@ import numpy as np
 from wearout.errors import ParameterError
 from wearout.policies import Scenario
 from wearout.solvers.diagnostics import Code, note
-from wearout.solvers.optimise import optimise
+from wearout.solvers.optimise import optimise, takes_batches
 from wearout.solvers.optimum import Optimum
-from wearout.solvers.searches import search_for
 from wearout.solvers.work import Work
 
 INVALID = "invalid"
@@ -26,7 +25,7 @@ def is_quick(scenario: Scenario) -> bool:
     """Whether a thousand variants take about as long as a few."""
     # A low term limit marks means that each need an integral or a recursion.
     terms = min(scenario.uptime.term_limit, scenario.repair_time.term_limit)
-    return search_for(scenario).takes_batches(scenario) and terms >= 2**16
+    return takes_batches(scenario) and terms >= 2**16
 
 
 def chunks_of(scenario: Scenario, columns: Variations) -> list[dict[str, np.ndarray]]:
@@ -38,7 +37,14 @@ def in_pieces(
     function: Callable[[Scenario], Any], build: Build, columns: Variations
 ) -> Iterator[tuple[np.ndarray, Any]]:
     """Some rows with the reason why they are refused, until the rest go through; then those with their result."""
-    rows = np.arange(len(next(iter(columns.values()))))
+    sorts = getattr(build, "sorts", lambda _: 0)(columns) + np.zeros(len(next(iter(columns.values()))), int)
+    for sort in np.unique(sorts):  # Variants of different form cannot stand in one batch.
+        yield from _of_one_sort(function, build, columns, np.flatnonzero(sorts == sort))
+
+
+def _of_one_sort(
+    function: Callable[[Scenario], Any], build: Build, columns: Variations, rows: np.ndarray
+) -> Iterator[tuple[np.ndarray, Any]]:
     while rows.size:
         try:
             result = function(build({path: values[rows] for path, values in columns.items()}))

@@ -5,7 +5,9 @@ import numpy as np
 from wearout.numerics.arithmetic import quiet
 from wearout.policies import Scenario
 from wearout.solvers.mixed_limits import best_within_reach
+from wearout.solvers.optimise import optimise
 from wearout.solvers.optimum import NEARLY, OPTIMAL, Optimum
+from wearout.solvers.positions import near_positions, position_curve, simplified, typical
 from wearout.solvers.searches import search_for
 
 
@@ -16,6 +18,8 @@ def near_optimal(scenario: Scenario, optimum: Optimum) -> tuple[float, float] | 
         return None
     cost = best_within_reach(optimum)
     dearest = max(cost + NEARLY * abs(cost), optimum.cost_rate[0]) + scenario.costs.reward_per_time
+    if (scenario := simplified(scenario)).uptime.by_position:
+        return near_positions(optimise, scenario, optimum, dearest)
     return search_for(scenario).near(scenario, optimum, dearest)
 
 
@@ -23,4 +27,13 @@ def near_optimal(scenario: Scenario, optimum: Optimum) -> tuple[float, float] | 
 def cost_curve(scenario: Scenario, optimum: Optimum) -> tuple[np.ndarray, np.ndarray]:
     """Values of the parameter from well below to well above the chosen one, and their cost rates."""
     _, high = near_optimal(scenario, optimum) or (0, 0)
-    return search_for(scenario).curve(scenario, optimum, high if np.isfinite(high) else 0)
+    values, costs = search_for(scenario).curve(typical(scenario), optimum, high if np.isfinite(high) else 0)
+    if not simplified(scenario).uptime.by_position:
+        return values, costs
+    best = optimum.parameters[scenario.policy.parameter_names[0]]
+    values = (
+        values
+        if scenario.policy.counts_only
+        else np.union1d(values[4 :: len(values) // 12 + 1], best[np.isfinite(best)])
+    )
+    return values, position_curve(optimise, scenario.unconstrained, optimum, values)

@@ -31,6 +31,8 @@ class Code(IntEnum):
     ROWS_CUT_SHORT = auto()
     SUMMED = auto()
     CHOICES_SCANNED = auto()
+    POSITIONS = auto()
+    POSITIONS_SEARCHED = auto()
     NO_BEST = auto()
     NEVER_COSTS_MORE = auto()
     NEVER_COSTS_TIMES = auto()

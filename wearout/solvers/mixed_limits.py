@@ -23,7 +23,7 @@ Solver = Callable[[Scenario, int], Optimum]
 def with_true_never(scenario: Scenario, found: Optimum, solver: Solver) -> Optimum:
     """`found` is a search's answer for a flat batch; `solver` costs a given rule."""
     size = len(found.outcome)
-    if len(scenario.kinds) == 1:
+    if len(scenario.kinds) == 1 or scenario.uptime.by_position:
         return found
     if not scenario.policy.reaches_never:
         return _if_never_short(scenario, found)

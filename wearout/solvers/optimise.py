@@ -1,5 +1,7 @@
 """From a scenario to its solver."""
 
+from dataclasses import replace
+from functools import partial
 from math import prod
 
 import numpy as np
@@ -10,6 +12,7 @@ from wearout.policies import Scenario
 from wearout.solvers.diagnostics import NONE, Code, note, noted
 from wearout.solvers.mixed_limits import with_true_never
 from wearout.solvers.optimum import EVALUATED, INFEASIBLE, Optimum, unproved
+from wearout.solvers.positions import simplified, solve_positions, typical
 from wearout.solvers.searches import search_for
 
 _CHUNK = 4096  # Scenarios at a time: their first terms then fit in the processor's cache.
@@ -26,7 +29,7 @@ def optimise(scenario: Scenario) -> Optimum:
         return _with_unproved(scenario, _solved(scenario, 1))
     # The sums differ with and without discounting, so each sort is solved on its own.
     discounted = np.broadcast_to(scenario.discount_rate > 0, shape).ravel()
-    step = _CHUNK if search_for(scenario).takes_batches(scenario) else 1
+    step = _CHUNK if takes_batches(scenario) else 1
     sorts = [np.flatnonzero(discounted == sort) for sort in (False, True)]
     parts = []
     for rows in (sort[start : start + step] for sort in sorts for start in range(0, len(sort), step)):
@@ -40,9 +43,16 @@ def optimise(scenario: Scenario) -> Optimum:
     return _with_unproved(scenario, found[np.argsort(np.concatenate(sorts))] if all(map(len, sorts)) else found)
 
 
+def takes_batches(scenario: Scenario) -> bool:
+    one = simplified(scenario)
+    return one.policy.counts_only if one.uptime.by_position else search_for(one).takes_batches(one)
+
+
 def _solved(scenario: Scenario, size: int) -> Optimum:
     """What every policy says about its constraints: that a given rule misses them, or how near one can get."""
     search = search_for(scenario)
+    if scenario.uptime.by_position:
+        search = replace(search, solve=partial(solve_positions, optimise), least_downtime=None)
     found = with_true_never(scenario, search.solve(scenario, size), search.solve)
     if not scenario.constrained:
         return found
@@ -65,6 +75,7 @@ def _solved(scenario: Scenario, size: int) -> Optimum:
 
 def _with_unproved(scenario: Scenario, optimum: Optimum) -> Optimum:
     """No result is proved that rests on a process whose own figures are estimates."""
+    scenario = typical(scenario)
     reasons = unproved(scenario)
     aging = any(not one.independent for _, one in (*scenario.uptime.kinds, *scenario.repair_time.kinds))
     if aging and scenario.discounted and not reasons and not scenario.policy.is_planned:

@@ -157,7 +157,6 @@ def test_names_in_only_one_file_are_listed(read):
         (LOG, {"assets": "asset,installed / P-1,2020 / p-1,2019"}, "register.*row 3.*twice"),
         (LOG, {"assets": "asset,installed / P-1,2020 / P-2,soon / P-3,2020"}, "register.*row 3.*not a date"),
         (LOG, {"assets": "asset,when / P-1,2019-12-01 / P-2,2019-12-05"}, "option installed to when"),
-        (LOG, {"assets": "asset,installed / P-1,2019 / P-2,2020", "observed_from": day(0)}, "observed_from.*'P-1'"),
         ("truck,age / 1,40 / 1,70", {"assets": "truck / 1 / 2"}, "never failed.*'2'.*option end"),
         ("gap / 5 / 3", {"assets": "truck / 1"}, "option system"),
         ("asset,date / A,2020-01-05 / A,", {"end": day(9)}, "row 3.*empty"),
@@ -183,14 +182,15 @@ def fleet_with_records_from(first, shape, staggered, seed):
 
 @pytest.mark.parametrize("seed", range(5))
 @pytest.mark.parametrize("staggered", [0, 1])
-def test_records_that_begin_late_are_refused_but_wear_is_not(read, staggered, seed):
+def test_records_that_begin_late_are_noticed_but_wear_is_not(read, staggered, seed):
     log, register = fleet_with_records_from(3500, 1, staggered, seed)
-    with pytest.raises(InputError, match=r"invent wear.*observed_from"):
-        read(log, assets=register)
-    assert totals(read(log, assets=register, observed_from=day(0)))[0] == 60
+    guessed, told = read(log, assets=register), read(log, assets=register, observed_from=day(3500))
+    assert warns(guessed, "invent wear.*observed_from")
+    assert totals(guessed)[2] == pytest.approx(totals(told)[2], rel=0.05)
+    assert read(log, assets=register, observed_from=day(0)).runs.unwatched is None
     for shape in (1, 3):
         log, register = fleet_with_records_from(0, shape, staggered, seed)
-        assert totals(read(log, assets=register))[0] == 60
+        assert read(log, assets=register).runs.unwatched is None
 
 
 def test_one_missing_downtime_does_not_stop_the_fit(read):

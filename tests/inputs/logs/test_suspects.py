@@ -74,7 +74,6 @@ COUNTED = "age,{} / 10,1 / 25,3 / 31,1 / 48,2 / 60,1"
             {"failure": "Job=Corrective"},
             (1, 2, 9),
         ),
-        ("time,event,entry / 9,1,4 / 8,0,0 / 7,0,2", "row 2.*late entry", {"observed_from": "none"}, (3, 1, 24)),
     ],
 )
 def test_the_run_stops_and_the_remedy_works(read, text, message, remedy, expected):
@@ -86,10 +85,9 @@ def test_the_run_stops_and_the_remedy_works(read, text, message, remedy, expecte
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("unit,age,event / A,0,start / A,4,end / A,6,start / A,9,failure", "row 3.*windows"),
-        ("unit,age,event / A,3,entry / A,9,failure", "row 2.*late entry"),
-        ("id,start,stop,status / 1,0,4,1 / 1,6,9,1", "row 3.*windows"),
-        ("id,start,stop,status / 1,2,4,1 / 1,4,9,1", "row 2.*late entry"),
+        ("unit,date,event / A,2020-01-01,start / A,2020-01-04,end / A,2020-01-06,start", "row 3.*windows"),
+        ("unit,age,event / A,2,failure / A,3,entry / A,9,failure", "row 3.*earlier rows"),
+        ("id,start,stop,status / 1,0,4,1 / 1,3,9,1", "row 3.*overlap"),
         ("time,event / 3,1 / 5,1 / 8,1 / 9,0 / 2,1 / 4,1 / 9,0", "without names"),
         ("time,failures / 10,0 / 20,1 / 30,4", "grouped"),
     ],

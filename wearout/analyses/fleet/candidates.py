@@ -110,13 +110,15 @@ class Group:
 
     @property
     def counts_freely(self) -> bool:
-        return self.scenario.policy.counts_only and bool(self.scenario.policy.searched)
+        policy = self.scenario.policy
+        return policy.counts_only and bool(policy.searched) and not self.scenario.uptime.by_position
 
     @property
     def proved_mix(self) -> bool:
         """Such assets may have no best rule of their own to certify, yet the lower bounds on their candidates hold."""
         scenario = self.scenario
-        return len(scenario.kinds) > 1 and not (scenario.uptime.unproved or scenario.repair_time.unproved)
+        estimated = scenario.uptime.by_position or scenario.uptime.unproved or scenario.repair_time.unproved
+        return len(scenario.kinds) > 1 and not estimated
 
     @property
     def longest_list(self) -> int:

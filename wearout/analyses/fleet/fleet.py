@@ -15,6 +15,7 @@ from wearout.numerics.arithmetic import quiet
 from wearout.policies import Policy
 from wearout.policies.renewal_reward import Prices
 from wearout.policies.scenario import FleetLimits
+from wearout.solvers.positions import typical
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,7 +143,7 @@ class Fleet:
             rows = np.flatnonzero(self.failures_so_far[group.assets] >= 1)
             if len(rows):
                 some = group.take(rows)
-                scenario, done = some.scenario, self.failures_so_far[some.assets]
+                scenario, done = typical(some.scenario), self.failures_so_far[some.assets]
                 prices, repair = Prices.of(scenario), np.minimum(scenario.repair_time.mean(done), 1e200)
                 loss = (prices.repair + prices.repair_time * repair) / (repair + scenario.uptime.mean(done + 1))
                 rates[some.assets] = loss - scenario.costs.reward_per_time

@@ -7,6 +7,7 @@ import numpy as np
 from wearout.numerics.arithmetic import quiet
 from wearout.numerics.roots import evenly, last_inside
 from wearout.processes import Process
+from wearout.processes.heterogeneous import Heterogeneous
 
 INTERVAL = (0.05, 0.95)
 
@@ -30,7 +31,10 @@ def next_failure(runs: Process, failures_so_far: int = 0, mission: float | None 
     low, median, high = (_quantile(runs, k, level) for level in (INTERVAL[0], 0.5, INTERVAL[1]))
     probability = None if mission is None else float(runs.survival(k, mission))
     assumes = _assumptions(runs) if failures_so_far else ""
-    return NextFailure(int(k), float(runs.mean(k)), median, (low, high), mission, probability, assumes)
+    mean = runs.mean(k)
+    if isinstance(runs, Heterogeneous) and (power := runs.process.rate_exponent) is not None:
+        mean = runs.process.mean(k) * runs.moment(-power)  # A few kinds would miss the units that hardly ever fail.
+    return NextFailure(int(k), float(mean), median, (low, high), mission, probability, assumes)
 
 
 def _quantile(runs: Process, k: float, level: float) -> float:

@@ -20,7 +20,7 @@ def run_checks(history: History, fit: ModelFit | None = None) -> list[Check]:
         residuals = fit_residuals(history, fit)
         return [
             *trend_checks(history),
-            *independence(history),
+            *independence(history.whole_gaps),
             *(_tried(check, history, fit, residuals) for check in (goodness_of_fit, systems_differ)),
         ]
 

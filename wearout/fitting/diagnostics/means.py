@@ -8,9 +8,9 @@ import math
 import numpy as np
 
 from wearout.fitting.history import History
-from wearout.fitting.likelihood.terms import residuals
 from wearout.fitting.model import LIKELIHOOD, ModelFit
 from wearout.numerics.arithmetic import quiet
+from wearout.processes import Process
 
 _MOST_MEANS = 24
 # With more than this share outlasting the longest gap, the data only set a floor under the mean.
@@ -52,12 +52,14 @@ def _relative_gaps(history: History, fit: ModelFit) -> np.ndarray | None:
     """Each gap over its fitted mean. None under minimal repair, whose fit matches the count of failures."""
     model = fit.model
     assert model is not None
-    if not model.independent:
+    if history.grouped or history.unwatched is not None:  # The log does not hold whole gaps.
+        return None
+    if not model.independent or (fit.peak and len(fit.peak.point) > len(fit.peak.surface.own)):
         base = getattr(model, "distribution", None)
         if base is None:
             return None
         # The gap that a new unit would have had, with the same luck.
-        return base.from_log_survival(-np.clip(residuals(model, history), 1e-300, 700)) / base.average
+        return base.from_log_survival(-np.clip(fit.peak.residuals, 1e-300, 700)) / base.average
     last = history.k.max()
     k = np.unique(np.append(np.geomspace(1, last, _MOST_MEANS), np.linspace(1, last, _MOST_MEANS)).round())
     # A change point is a jump, which must not be smoothed over.
@@ -66,3 +68,15 @@ def _relative_gaps(history: History, fit: ModelFit) -> np.ndarray | None:
     means = np.exp(np.interp(history.k, k, model.log_mean(k)))
     # Least squares matches the total, and may leave a single mean near 0.
     return history.gap / (means if fit.method == LIKELIHOOD else means.mean())
+
+
+@quiet
+def maximum_percentage_error(history: History, model: Process) -> float:
+    """The largest |T_k - E T_k| / T_k over the failure times T_k, in percent (Lam 2007, section 5).
+
+    NaN where the failures' numbers are not known.
+    """
+    if history.grouped or history.unwatched is not None or history.longest > model.term_limit:
+        return math.nan
+    times, k = (history.age + history.gap)[history.failed], history.k[history.failed]
+    return float(100 * np.abs(model.total_time(k) / times - 1).max())

@@ -5,8 +5,8 @@ from scipy import special
 
 from wearout.fitting.diagnostics.outcome import Check
 from wearout.fitting.history import History
-from wearout.fitting.likelihood import maximum as likelihood
-from wearout.fitting.model import LIKELIHOOD, NUMERICAL_FAULTS, ModelFit
+from wearout.fitting.likelihood.terms import counts_of
+from wearout.fitting.model import NUMERICAL_FAULTS, ModelFit
 
 _FEWEST_FOR_FIT = 15
 _FEWEST_FOR_SYSTEMS = 8
@@ -17,10 +17,10 @@ _MANY_SYSTEMS = 200
 
 def fit_residuals(history: History, fit: ModelFit | None) -> np.ndarray | None:
     """Each gap's cumulative hazard under a likelihood fit. The other methods assume no distribution to test."""
-    if fit is None or fit.model is None or fit.method != LIKELIHOOD:
+    if fit is None or fit.model is None or fit.peak is None or history.grouped:
         return None
     try:
-        return np.clip(np.nan_to_num(likelihood.residuals(fit.model, history), nan=700), 1e-300, 700)
+        return np.clip(np.nan_to_num(fit.peak.residuals, nan=700), 1e-300, 700)
     except NUMERICAL_FAULTS:
         return None
 
@@ -42,6 +42,32 @@ def _fitted_directions(fit: ModelFit, hazard: np.ndarray) -> np.ndarray:
     return np.nan_to_num([by_scale, by_shape], posinf=0, neginf=0)
 
 
+def pearson(fit: ModelFit) -> tuple[float, int]:
+    """Pearson's statistic for grouped counts, and its degrees of freedom. Small means are pooled."""
+    history, means = fit.peak.surface.history, fit.peak.residuals
+    cell = np.minimum((np.cumsum(means) - means) // 3, max(means.sum() // 3 - 1, 0))
+    cell = np.unique(cell, return_inverse=True)[1]
+    seen, expected = np.bincount(cell, history.counts), np.bincount(cell, means)
+    return float(np.sum((seen - expected) ** 2 / expected)), len(seen) - fit.parameter_count
+
+
+def dispersion(fit: ModelFit) -> float:
+    """How much more the counts vary than a Poisson model allows, as in bursts; 1 for any other model.
+
+    Under the model, the squares of the gaps' martingale residuals add up to the number of failures. In a renewal
+    process they add up to that times the squared coefficient of variation, which is also the variance of its counts.
+    """
+    if not (fit.peak and fit.model and (fit.model.as_bad_as_old or fit.family == "exponential")):
+        return 1.0
+    history = fit.peak.surface.history
+    if history.grouped:
+        statistic, freedom = pearson(fit)
+    else:
+        counts = counts_of(fit.model, history)
+        statistic, freedom = np.sum((counts - fit.peak.residuals) ** 2), counts.sum()
+    return float(np.fmax(statistic / freedom, 1)) if freedom > 1 else 1.0
+
+
 def goodness_of_fit(history: History, fit: ModelFit | None, residuals: np.ndarray | None) -> Check:
     """A chi-squared test of the failures seen against those expected, in bands of the residuals.
 
@@ -49,6 +75,14 @@ def goodness_of_fit(history: History, fit: ModelFit | None, residuals: np.ndarra
     went. What refitting the base's parameters could explain is projected out, at one degree of freedom each.
     """
     label = "goodness_of_fit", "Goodness of fit"
+    if history.grouped and fit and fit.peak:
+        statistic, freedom = pearson(fit)
+        if freedom < 2:
+            return Check.skipped(*label, "there are too few counts")
+        found = "The counts stray further from the fitted model than chance explains."
+        return Check.judged(
+            *label, statistic, special.chdtrc(freedom, statistic), found, "The counts agree with the model."
+        )
     if fit is None or residuals is None:
         return Check.skipped(*label, "it needs a distribution fitted by likelihood")
     if history.failures < _FEWEST_FOR_FIT:
@@ -96,6 +130,9 @@ def systems_differ(history: History, fit: ModelFit | None, residuals: np.ndarray
     _, system, sizes = np.unique(history.system, return_inverse=True, return_counts=True)
     if len(sizes) == 1:
         return Check.skipped(*label, "the log has one system")
+    if history.grouped or (fit and fit.frail):
+        why = "the log has only counts" if history.grouped else "the model allows for them"
+        return Check.skipped(*label, why)
     if history.failures < _FEWEST_FOR_SYSTEMS or np.sum(sizes > 1) < 2:
         return Check.skipped(*label, "too few systems have more than one gap, or too few failures")
     if np.ptp(history.gap[history.failed]) <= 1e-9 * history.gap.max():

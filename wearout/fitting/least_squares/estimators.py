@@ -6,9 +6,10 @@ from wearout.errors import InputError
 from wearout.fitting.history import History
 from wearout.fitting.least_squares.jiang import MODELS, fit_jiang
 from wearout.fitting.least_squares.log_gaps import CURVES, fit_least_squares
-from wearout.fitting.least_squares.semiparametric import Sequence, fit_semiparametric, read_sequence
+from wearout.fitting.least_squares.semiparametric import fit_semiparametric
 from wearout.fitting.least_squares.squares import NoFit
 from wearout.fitting.model import NUMERICAL_FAULTS, ModelFit
+from wearout.fitting.sequences import Sequence, read_sequence
 
 METHODS: dict[str, tuple[str, ...]] = {
     "least_squares": tuple(CURVES),

@@ -1,41 +1,13 @@
 """Bordes and Mercier's fit of X_k = a^(b_k) Y, which assumes no family for Y (2013, sections 2.2 and 3.2)."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import numpy as np
 from scipy import special
 
-from wearout.errors import InputError
 from wearout.fitting.history import History
-from wearout.fitting.least_squares.squares import ByNumber, empirical_base, log_gap_notes, log_gaps, minimise
+from wearout.fitting.least_squares.squares import ByNumber, NoFit, empirical_base, log_gap_notes, log_gaps, minimise
 from wearout.fitting.model import Estimate, ModelFit
+from wearout.fitting.sequences import Sequence, read_sequence
 from wearout.processes import Exponents, ExtendedGeometric, Geometric
-
-Sequence = Exponents | Mapping[str, Any] | str | None
-_FORMS = ("power", "log_power", "index_power")
-
-
-def read_sequence(sequence: Sequence) -> tuple[str, float | None]:
-    """The form, and the exponent unless it is to be fitted. Text is "FORM" or "FORM:EXPONENT"."""
-    if isinstance(sequence, Exponents):
-        return sequence.form, float(sequence.exponent)
-    given: Any = {} if sequence is None else sequence
-    if isinstance(given, str):
-        given = dict(zip(("form", "exponent"), (part.strip() for part in given.split(":", 1)), strict=False))
-    if isinstance(given, Mapping) and set(given) <= {"form", "exponent"} and given.get("form", "power") in _FORMS:
-        form, exponent = given.get("form", "power"), given.get("exponent")
-        if exponent in (None, "auto"):
-            return form, None
-        try:
-            if 0 < float(exponent) < np.inf:
-                return form, float(exponent)
-        except (TypeError, ValueError):
-            pass
-    raise InputError(
-        f"sequence: cannot use {sequence!r}; give a form ({', '.join(_FORMS)}) and, "
-        "unless it is to be fitted, an exponent above 0, as in power:0.5"
-    )
 
 
 def _fit_exponent(gaps: ByNumber, form: str) -> tuple[float, bool]:
@@ -48,7 +20,9 @@ def _fit_exponent(gaps: ByNumber, form: str) -> tuple[float, bool]:
 
 def fit_semiparametric(history: History, process: str, sequence: Sequence = None) -> ModelFit:
     """Regress ln X_k on b_k. The interval is their Proposition 2.3: a (1 +- 1.96 sigma / theta_n)."""
-    form, exponent = ("power", 1.0) if process == "geometric" else read_sequence(sequence)
+    form, exponent, log_exponent = ("power", 1.0, None) if process == "geometric" else read_sequence(sequence)
+    if form == "power_log" and not (exponent and log_exponent):
+        raise NoFit("it needs both exponents of power_log, as in power_log:0.5:1; the likelihood can fit them")
     fitted, at_end, notes = exponent is None, False, []
     gaps = log_gaps(history, 2 + fitted, 2 + fitted)
     if exponent is None:
@@ -56,7 +30,7 @@ def fit_semiparametric(history: History, process: str, sequence: Sequence = None
         notes.append("The factor's interval takes the fitted exponent as known, as the paper does: it is too narrow.")
     if at_end:
         notes.insert(0, "There is no interior minimum: the exponent lies on the boundary of the range searched.")
-    exponents = Exponents(form=form, exponent=exponent)
+    exponents = Exponents(form=form, exponent=exponent, log_exponent=log_exponent)
     slope, slope_error, error = gaps.line(exponents.at(gaps.k))
     factor = float(np.exp(slope))
     half = float(special.ndtri(0.975)) * factor * slope_error
@@ -81,6 +55,6 @@ def fit_semiparametric(history: History, process: str, sequence: Sequence = None
         details={
             "squared_error": error,
             "log_sigma": float(np.sqrt(error / (history.failures - 2))),
-            "sequence": {"form": form, "exponent": exponent},
+            "sequence": {"form": form, "exponent": exponent} | ({"log_exponent": log_exponent} if log_exponent else {}),
         },
     )

@@ -19,7 +19,8 @@ _FLAT = 8
 class Free:
     """A parameter to fit, between `low` and `high`, and the values to start from.
 
-    `spike` marks an end, -1 or 1, at which the likelihood can rise without limit.
+    `spike` marks an end, -1 or 1, at which the likelihood can rise without limit. A parameter without limits is its
+    coordinate times `unit`. A `squared` one is the square of it, so that 0 is a point like any other.
     """
 
     path: str
@@ -27,24 +28,29 @@ class Free:
     low: float = 0
     high: float = inf
     spike: int = 0
+    unit: float = 1
+    squared: bool = False
 
     def value(self, coordinate: Numbers) -> Numbers:
+        if self.squared:
+            return coordinate**2
         if self.low == -inf:
-            return coordinate
+            return coordinate * self.unit if self.high == inf else self.high - np.exp(coordinate)
         if self.high == inf:
             return self.low + np.exp(coordinate)
         return self.low + (self.high - self.low) * special.expit(coordinate)
 
     def coordinate(self, value: Numbers) -> Numbers:
         if self.low == -inf:
-            return value
+            return np.divide(value, self.unit) if self.high == inf else np.log(np.subtract(self.high, value))
         above = np.subtract(value, self.low)
         return np.log(above) if self.high == inf else special.logit(above / (self.high - self.low))
 
-    def estimate(self, coordinate: float, error: float, reach: float) -> Estimate:
+    def estimate(self, coordinate: float, error: float, ends: Sequence[float]) -> Estimate:
+        """`ends` are the coordinates of the interval."""
         slope = (self.value(coordinate + 1e-6) - self.value(coordinate - 1e-6)) / 2e-6
-        figures = self.value(np.array([coordinate, coordinate - reach * error, coordinate + reach * error])).tolist()
-        return Estimate(figures[0], float(slope * error), *figures[1:])
+        low, high = np.sort(self.value(np.maximum(ends, 0) if self.squared else np.array(ends))).tolist()
+        return Estimate(float(self.value(coordinate)), float(abs(slope) * error), low, high)
 
 
 _BASE_KEYS = {"exponential": ("mean",), "lognormal": ("sigma", "median")}
@@ -79,24 +85,27 @@ def covariance_from(hessian: np.ndarray) -> np.ndarray:
     return covariance
 
 
+def reach_of(parameters: Sequence[Free], failures: int) -> float:
+    """The standard errors to each end of a 95% interval, widened as in least squares for what was fitted."""
+    if parameters[0].path == "distribution.mean":  # An exponential base has no scatter to estimate.
+        return float(special.ndtri(0.975))
+    spare = failures - len(parameters)
+    return float(special.stdtrit(spare, 0.975) * np.sqrt(failures / spare))
+
+
 def estimates(
     parameters: Sequence[Free], point: np.ndarray, covariance: np.ndarray, failures: int
 ) -> tuple[dict[str, Estimate], list[str]]:
-    """The parameters with their 95% intervals, and a note on each that has none.
-
-    The intervals are Wald's on the coordinates, widened as in least squares for the parameters that were fitted.
-    """
-    spare = failures - len(parameters)
-    reach = special.stdtrit(spare, 0.975) * np.sqrt(failures / spare)
-    if parameters[0].path == "distribution.mean":  # An exponential base has no scatter to estimate.
-        reach = special.ndtri(0.975)
+    """The parameters with Wald's 95% intervals on the coordinates, and a note on each that has none."""
+    reach = np.array([-1, 1]) * reach_of(parameters, failures)
     found, edges, loose = {}, list[str](), list[str]()
     for free, coordinate, error in zip(parameters, point, np.sqrt(np.diag(covariance)), strict=True):
-        firm = error < _FLAT
-        found[free.path] = free.estimate(coordinate, error if firm else nan, reach)
+        firm = error < _FLAT or free.squared
+        error = error if error < _FLAT else nan
+        found[free.path] = free.estimate(coordinate, error, coordinate + reach * error)
         if not firm:
             lowest, highest = (free.coordinate(pick(free.starts)) if free.starts else nan for pick in (min, max))
-            at_edge = free.low > -inf and (coordinate < lowest - 3 or coordinate > highest + 3)
+            at_edge = (free.low > -inf or free.high < inf) and (coordinate < lowest - 3 or coordinate > highest + 3)
             (edges if at_edge else loose).append(free.path)
     notes = [f"The fit lies on a boundary: {path} is at the end of its range." for path in edges]
     if loose:

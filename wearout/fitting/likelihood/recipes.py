@@ -11,6 +11,7 @@ from wearout import processes
 from wearout.fitting.history import History
 from wearout.fitting.likelihood import terms
 from wearout.fitting.likelihood.coordinates import Free
+from wearout.fitting.sequences import Sequence, read_sequence
 from wearout.parameters import Domain, Numbers, keys_of
 from wearout.processes import PROCESSES, Process
 
@@ -26,7 +27,16 @@ class Recipe:
     log_likelihood: Callable[[Any, History], Numbers] = terms.log_likelihood
 
 
-def recipe(variant: str, history: History, family: str | None) -> Recipe:
+# Asadi and Wu's three forms of the double-ratio process: those of its age and of its hazard.
+DOUBLE_RATIOS = {
+    "double_ratio_1": ("geometric", "geometric"),
+    "double_ratio_2": ("power", "power"),
+    "double_ratio_3": ("power", "geometric"),
+}
+FALLING = "log_linear_falling"
+
+
+def recipe(variant: str, history: History, family: str | None, sequence: Sequence = None) -> Recipe:
     longest, gaps = max(history.longest - 1, 1), history.gap[history.failed]
     typical = history.gap.sum() / history.failures
     oldest = float((history.age + history.gap).max())
@@ -37,22 +47,30 @@ def recipe(variant: str, history: History, family: str | None) -> Recipe:
 
     match variant:
         case "power_law":
-            return Recipe([Free("shape", [0.6, 1, 2]), Free("scale", [typical, np.sqrt(typical * oldest)])])
+            shape, scale = _power_law_start(history)
+            return Recipe([Free("shape", [shape]), Free("scale", [scale])])
         case "log_linear":
             spans = oldest * np.array([0.3, 1, 5])
             return Recipe([Free("a", (spans / typical * [0.1, 0.6, 1]).tolist()), Free("b", spans.tolist())])
+        case "log_linear_falling":
+            spans = -oldest * np.array([0.1, 0.5, 5])
+            both = (spans / typical * [10, 2, 1]).tolist(), spans.tolist()
+            return Recipe([Free(key, values, -inf, 0) for key, values in zip("ab", both, strict=True)])
         case "kijima_1" | "kijima_2":
             starts = [0.003, 0.1, 0.6, 1] if variant == "kijima_1" else [0.01, 0.3, 0.8, 1, *ratios(2, 4, 7)]
             return Recipe([Free("q", starts)], lambda values: values | {"type": int(variant[-1])})
         case "extended_geometric":
             factors = [*ratios(-3, -1, -0.03, 0.03, 1, 3), 0.3, 0.7, 1.4, 3]
-            return Recipe(
-                [Free("factor", factors), Free("sequence.exponent", [0.2, 0.5, 1, 2], high=6)],
-                lambda values: {
-                    "factor": values["factor"],
-                    "sequence": processes.Exponents(form="power", exponent=values["sequence.exponent"]),
-                },
-            )
+            form, *given = read_sequence(sequence)
+            names = ("exponent", "log_exponent")[: 1 + (form == "power_log")]
+            fixed: dict[str, Any] = dict(zip(names, filter(None, given), strict=False))
+            free = [Free(f"sequence.{name}", [0.2, 0.5, 1, 2], high=6) for name in names if name not in fixed]
+
+            def keys(values: Values) -> dict[str, Any]:
+                exponents = {one.path.removeprefix("sequence."): values[one.path] for one in free}
+                return {"factor": values["factor"], "sequence": processes.Exponents(form=form, **fixed | exponents)}
+
+            return Recipe([Free("factor", factors), *free], keys)
         case "rate_randomized":
             return Recipe(
                 [Free("ratio.high", ratios(0.5, 3), low=1)],
@@ -71,12 +89,13 @@ def recipe(variant: str, history: History, family: str | None) -> Recipe:
             # A heavy tail has no mean under a negative exponent.
             exponents, least = ([0.02, 0.2, 0.5], 0) if family == "loglogistic" else ([-0.6, -0.2, 0, 0.2, 0.5], -inf)
             return Recipe([Free("ratio", ratios(-2, -1, 0, 1, 2, 4)), Free("shape_exponent", exponents, low=least)])
-        case "double_ratio":
+        case "double_ratio" | "double_ratio_1" | "double_ratio_2" | "double_ratio_3":
+            forms = dict(zip(("age", "hazard"), DOUBLE_RATIOS.get(variant, ("power", "geometric")), strict=True))
+            ranges: dict[str, Any] = {"power": ([-3, -1, 0, 1, 3], -inf), "geometric": (ratios(-1, 0, 1.5), 0)}
             return Recipe(
-                [Free("age.value", [-3, -1, 0, 1, 3], low=-inf), Free("hazard.value", ratios(-1, 0, 1.5))],
+                [Free(f"{key}.value", *ranges[form]) for key, form in forms.items()],
                 lambda values: {
-                    "age": processes.Progression(form="power", value=values["age.value"]),
-                    "hazard": processes.Progression(form="geometric", value=values["hazard.value"]),
+                    key: processes.Progression(form=form, value=values[f"{key}.value"]) for key, form in forms.items()
                 },
                 _double_ratio_likelihood,
             )
@@ -91,6 +110,21 @@ def recipe(variant: str, history: History, family: str | None) -> Recipe:
             offset = Free("offset", [0.01 * gaps.min(), 0.5 * gaps.min(), 0.3 * typical])
             return Recipe([offset, Free("factor", ratios(0.05, 1, 3), low=1)])
     return _from_declared_keys(PROCESSES[variant], typical)
+
+
+def _power_law_start(history: History) -> tuple[float, float]:
+    """For a given shape the best scale has a closed form, so a scan of shapes all but finds the peak."""
+    ends, counts, windows = history.age + history.gap, history.counts, history.windows
+    oldest = ends.max()
+    since, until = windows.age / oldest, (windows.age + windows.gap) / oldest
+    logs, total = counts @ np.log((ends - history.grouped * history.gap / 2) / oldest), counts.sum()
+    low, high = 0.05, 100.0
+    for _ in range(4):
+        shapes = np.geomspace(low, high, 9)
+        exposures = (until ** shapes[:, None] - since ** shapes[:, None]).sum(axis=1)
+        best = int(np.argmax(total * np.log(shapes / exposures) + shapes * logs))
+        low, high = shapes[max(best - 1, 0)], shapes[min(best + 1, 8)]
+    return shapes[best], oldest * (exposures[best] / total) ** (1 / shapes[best])
 
 
 def _double_ratio_likelihood(model: processes.DoubleRatio, history: History) -> Numbers:

@@ -4,11 +4,13 @@ from functools import cache
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 from wearout.fitting.history import History
 from wearout.numerics.arithmetic import quiet
 from wearout.parameters import Numbers
-from wearout.processes import Process, RateRandomized
+from wearout.processes import PowerLaw, Process, RateRandomized
+from wearout.processes.scaled import ScaledProcess
 
 # A difference of larger cumulative hazards has lost its digits, and could pass for a good fit.
 _MOST_HAZARD = 1e7
@@ -20,24 +22,77 @@ def residuals(model: Process, history: History) -> np.ndarray:
     if not model.independent:
         aging: Any = model
         return aging.hazard_over(virtual_ages(aging, history), history.gap)
-    below = model.cdf(history.k, history.gap)
-    return np.where(below < 0.5, -np.log1p(-below), -np.log(np.maximum(model.survival(history.k, history.gap), 1e-300)))
+    if not history.survivors:
+        return _cumulative_hazard(model, history.k, history.gap)
+    return _cumulative_hazard(model, 1.0, history.age + history.gap) - _cumulative_hazard(model, 1.0, history.age)
+
+
+def _cumulative_hazard(model: Process, k: Numbers, x: np.ndarray) -> np.ndarray:
+    if isinstance(model, ScaledProcess):
+        return -model.distribution.log_survival(model.base_value(k, x))
+    below = model.cdf(k, x)
+    return np.where(below < 0.5, -np.log1p(-below), -np.log(np.maximum(model.survival(k, x), 1e-300)))
+
+
+def counts_of(model: Process, history: History) -> np.ndarray:
+    """The failures that a model sees in each row. Only under minimal repair can several share an instant."""
+    return history.counts if model.as_bad_as_old or history.grouped else history.failed.astype(int)
 
 
 @quiet
-def log_likelihood(model: Process, history: History) -> Numbers:
+def log_likelihood(model: Process, history: History, log_factors: Numbers = None, frailty: Numbers = None) -> Numbers:
+    """The sum of ln(intensity) at the failures, less L, the integral of the intensity while units were watched.
+
+    `log_factors` has ln of each system's rate factor on its last axis. With a gamma frailty of mean 1 and variance v,
+    a unit with n failures has sum over j < n of ln(1 + v j) - (n + 1/v) ln(1 + v L) in place of -L.
+    """
     k, gap, failed = history.k, history.gap, history.failed
-    if not model.independent:
-        aging: Any = model
-        ages = virtual_ages(aging, history)
-        before, after = aging.cumulative_hazard(ages), aging.cumulative_hazard(ages + gap)
-        exposure = np.where(before < _MOST_HAZARD, after - before, np.inf).sum(axis=-1)
-        log_hazards = aging.log_hazard((ages + gap)[..., failed], after[..., failed])
-        if history.count is not None and model.as_bad_as_old:  # Only here can several failures share an instant.
-            log_hazards = log_hazards * history.count[failed]
-        return log_hazards.sum(axis=-1) - exposure
-    found = np.log(model.density(k[failed], gap[failed])).sum(axis=-1)
-    return found + np.log(model.survival(k[~failed], gap[~failed])).sum(axis=-1) if history.censored else found
+    if model.independent and log_factors is None and frailty is None and not (history.survivors or history.grouped):
+        found = np.log(model.density(k[failed], gap[failed])).sum(axis=-1)
+        return found + np.log(model.survival(k[~failed], gap[~failed])).sum(axis=-1) if history.censored else found
+    found, exposure = _intensities(model, history)
+    history = history.windows if model.as_bad_as_old and not history.grouped else history
+    counts, factors = counts_of(model, history), 1.0
+    if log_factors is not None:
+        found = found + log_factors @ np.bincount(history.system, counts, log_factors.shape[-1])
+        factors = np.exp(log_factors)[..., history.system]
+    if frailty is None:
+        return found - (exposure * factors).sum(axis=-1)
+    frailty = np.maximum(frailty, 1e-14)
+    seen, exposure = (np.add.reduceat(values, history.sharing, axis=-1) for values in (counts, exposure * factors))
+    if history.survivors:  # Those that lasted until their entry are the sturdier ones.
+        earlier = factors * residuals(model, history.before_entry)
+        found, exposure = found + (np.log1p(frailty * earlier) / frailty).sum(axis=-1), exposure + earlier
+    beyond = len(seen) - np.cumsum(np.bincount(seen))  # How many units have more than j failures.
+    found = found + np.log1p(frailty * np.arange(len(beyond))) @ beyond
+    return found - ((seen + 1 / frailty) * np.log1p(frailty * exposure)).sum(axis=-1)
+
+
+def _intensities(model: Any, history: History) -> tuple[Numbers, np.ndarray]:
+    """The sum of the log intensities at the failures, and the integral over each row (minimal repair: window)."""
+    if model.as_bad_as_old and not history.grouped:
+        windows = history.windows
+        if type(model) is PowerLaw:  # Its log intensity is linear in the log of the age.
+            found = np.log(model.hazard(np.exp([history.mean_log_age]))) @ [windows.total_failures]
+        else:
+            found = np.log(model.hazard(history.failure_ages[0])) @ history.failure_ages[1]
+        return found, _between(model.cumulative_hazard(windows.age), model.cumulative_hazard(windows.age + windows.gap))
+    failed, counts = history.failed, counts_of(model, history)[history.failed]
+    if history.grouped:  # Poisson counts.
+        means = residuals(model, history)
+        return np.log(means[..., failed]) @ counts - special.gammaln(counts + 1).sum(), means
+    if model.independent:
+        k, ends = history.k[failed], (history.age + history.gap if history.survivors else history.gap)[failed]
+        log_hazards = model.distribution.log_hazard(model.base_value(k, ends)) - model.log_scale(k)
+        return log_hazards.sum(axis=-1), residuals(model, history)
+    ages = virtual_ages(model, history)
+    before, after = model.cumulative_hazard(ages), model.cumulative_hazard(ages + history.gap)
+    log_hazards = model.log_hazard((ages + history.gap)[..., failed], after[..., failed])
+    return log_hazards @ counts, _between(before, after)
+
+
+def _between(before: np.ndarray, after: np.ndarray) -> np.ndarray:
+    return np.where(before < _MOST_HAZARD, after - before, np.inf)
 
 
 def virtual_ages(model: Any, history: History) -> np.ndarray:

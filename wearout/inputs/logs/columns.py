@@ -45,23 +45,39 @@ def holds_days(column: Column) -> bool:
     return 2 * sum(is_year(cell) or is_date(cell) for cell in sample) > len(sample)
 
 
+def describing(table: Table, options: LogOptions) -> dict[str, Column]:
+    """The columns that the options name as covariates. A name that is no column may be a list with commas."""
+    names = [part for name in options.covariates or () for part in ([name] if table.find(name) else name.split(","))]
+    return {column.name: column for column in (table.column(name.strip(), "covariates") for name in names)}
+
+
+def _named_aside(table: Table, options: LogOptions) -> list[Column]:
+    return [*describing(table, options).values(), *([table.column(options.by, "by")] if options.by else [])]
+
+
 def unused(table: Table, roles: Roles, options: LogOptions, register: bool = False) -> list[Column]:
     """The log's columns that have no role, and that no option names; with `register`, the register's too."""
     conditions = [*(options.failure or ()), *(options.censored or ()), *(options.replacement or ())]
     names = [*(getattr(options, limit) for limit in LIMITS), *(parts(condition)[0] for condition in conditions)]
     taken = [*roles.values(), *(table.find(name) for name in names if isinstance(name, str))]
+    taken += _named_aside(table, options)
     return [column for column in table.columns if column not in taken and (register or column.source == table.source)]
 
 
 def recognise(table: Table, options: LogOptions) -> Roles:
     """Columns by role. `clock` is the one that times the failures; its own role is there too."""
     named = {role: name for role in _BY_OPTION if (name := getattr(options, role))}
+    if options.grouped:
+        if "count" in named and keyword(table, options.count) != "none":
+            raise InputError("option grouped: cannot stand beside the option count; keep one")
+        named["count"] = table.column(options.grouped, "grouped").name
     ignored = {role for role, name in named.items() if keyword(table, name) == "none"}
     ignored |= {"system"} if keyword(table, options.system) == "rows" else set()
     roles = {role: table.column(name, role) for role, name in named.items() if role not in ignored}
     clocks = [role for role in ("gap", "time", "date") if role in roles]
     limits = [table.find(limit) for name in LIMITS if isinstance(limit := getattr(options, name), str)]
 
+    limits += [column for column in _named_aside(table, options) if rank(column.name, "system") != 0]
     filled = [column for column in table.columns if column.sample()]
 
     def free() -> list[Column]:
@@ -193,13 +209,16 @@ def _same_split(one: Column, other: Column) -> bool:
     return len(pairs) == len(one.labels[1]) == len(other.labels[1])
 
 
+_MEASURES = ("repair_time", "restored", "order", "unclear", "opening", "closing")
+
+
 def _suits(column: Column, role: str, place: int) -> bool:
     """Whether the cells bear out a name that has other uses too."""
     if role == "date":
         return holds_dates(column) or word(column.name) != "failed"
     if role == "system" and place in (2, 4) and len(column.labels[1]) == len(column.rows):
         return False  # An id that never repeats numbers the rows.
-    if role in ("gap", "time"):
+    if role not in ("event", "system", *_MEASURES):
         return True
     texts: Collection[str] = [word(text) for text in first_labels(column)]
     if role == "event" and word(column.name) == "failure" and "2" in texts:  # It numbers the failures.
@@ -210,9 +229,7 @@ def _suits(column: Column, role: str, place: int) -> bool:
         return not all(re.fullmatch(UNITS, text) for text in texts) or texts == ["h"]
     if role == "restored" and set(texts) <= {"0", "1"}:
         return False
-    if role in ("repair_time", "restored", "order", "unclear", "opening", "closing"):
-        return any(re.match(r"_?[.,]?\d|pt?\d", text) for text in texts) or holds_dates(column)
-    return True
+    return any(re.match(r"_?[.,]?\d|pt?\d", text) for text in texts) or holds_dates(column)
 
 
 def _names(columns: Sequence[Column]) -> str:

@@ -19,14 +19,13 @@ from wearout.inputs.tables.grid import MAX_ROWS
 
 _MOST = 10**6
 _SMALL = 30  # Unless its name says so, a column with larger numbers is not taken for counts.
-_GROUPED = (
-    "If they are grouped counts, the failures since the row before, Wearout cannot fit them yet: they need a "
-    "likelihood of their own"
-)
+_GROUPED = "If they are the failures since the row before, at unknown times, set the option grouped to {}"
 
 
 def find_counts(rows: Rows, system: np.ndarray, one_each: bool, options: LogOptions) -> None:
     """Give an unused column of counts its role where that is plain, and otherwise stop."""
+    if options.grouped:
+        return
     if one_each and "count" in rows.roles:  # A unit of a life table fails only once.
         rows.roles.setdefault("quantity", rows.roles.pop("count"))
     if options.count or options.quantity:
@@ -56,7 +55,8 @@ def find_counts(rows: Rows, system: np.ndarray, one_each: bool, options: LogOpti
                 first,
                 f"{shown(column.texts()[first])} looks like a count. Set the option count to {column.name} if that "
                 f"many failures came at the row's time, or the option quantity to {column.name} if the row stands for "
-                f"that many like units. {_GROUPED}. If each row is one failure, set the option count to none",
+                f"that many like units. {_GROUPED.format(column.name)}. If each row is one failure, set the option "
+                "count to none",
             )
 
 
@@ -118,9 +118,14 @@ def failure_counts(rows: Rows, failed: np.ndarray, options: LogOptions, remarks:
     if not column:
         return np.ones(len(failed), int)
     counts = _read(column, failed, 0, options)
+    if options.grouped:
+        remarks.understood.append(f"The column {shown(column.name)} counts the failures since the row before.")
+        return counts
     remarks.understood.append(f"The column {shown(column.name)} counts the failures at each row's time.")
     if not counts.all():
-        remarks.warnings.append(f"Some counts in {shown(column.name)} are 0, as at an inspection. {_GROUPED}.")
+        remarks.warnings.append(
+            f"Some counts in {shown(column.name)} are 0, as at an inspection. {_GROUPED.format(column.name)}."
+        )
     return np.where(np.isin(column.rows, column.merged), 0, counts) if column.merged else counts
 
 

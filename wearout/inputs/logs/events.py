@@ -12,7 +12,6 @@ from wearout.inputs.logs.options import LogOptions
 from wearout.inputs.logs.remarks import Remarks, counted, some
 from wearout.inputs.logs.vocabulary import (
     END,
-    ENTRY,
     FAILURE,
     REPLACEMENT,
     RUNNING,
@@ -78,6 +77,12 @@ def _kinds_in(column: Column) -> np.ndarray:
     ]
 
 
+def says_start(column: Column) -> np.ndarray:
+    """Where the cell only says that the observation starts, and not that the unit is new."""
+    codes, texts = column.labels
+    return np.array([word(text) in ("start", "s") for text in texts])[codes]
+
+
 def flags_the_end(column: Column) -> bool:
     """Whether 1 stands for an end in this column, and not for a failure."""
     return rank(column.name, "event") == 1 or column.name == "c"
@@ -101,11 +106,6 @@ def ticked(column: Column, muted: np.ndarray) -> np.ndarray:
 
 
 def refuse_unknown(column: Column, events: Events) -> None:
-    column.refuse(
-        events.kind == ENTRY,
-        "says that the records begin when the machine was no longer new (late entry, or several windows). Wearout "
-        "cannot fit that yet, since taking it as new would give wrong wear; use records that go back to new",
-    )
     unknown = (events.kind == UNKNOWN) & ~events.marked
     if not unknown.any():
         return

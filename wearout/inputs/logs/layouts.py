@@ -25,7 +25,9 @@ def long_form(table: Table, options: LogOptions, remarks: Remarks) -> Table:
     table, asked = _with_units(table, remarks), keyword(table, options.system)
     if asked == "columns":
         return _with_ends(_from_columns(table, remarks))
-    if len(table.columns) > 1 and not (options.gap or options.time or options.date or asked == "none"):
+    if len(table.columns) > 1 and not (
+        options.gap or options.time or options.date or options.grouped or asked == "none"
+    ):
         if block := _failure_columns(table, options, asked == "rows"):
             return _with_ends(_from_rows(table, block, options, remarks))
         if not options.system and _has_a_column_each(table):

@@ -1,6 +1,6 @@
 """From a log's rows, in order, to the runs and repairs of each life."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Self
 
 import numpy as np
@@ -15,6 +15,7 @@ class Entries:
     """One element for each row. `value` is its gap or its moment; `repair` is NaN where none is known.
 
     `count` is the number of failures that a failed row stands for. A row of no kind shows only that the machine ran.
+    A unit is new at a `started` row, and at an `entered` one its records begin, or begin again.
     """
 
     row: np.ndarray
@@ -26,19 +27,21 @@ class Entries:
     renewed: np.ndarray
     ended: np.ndarray
     started: np.ndarray
+    entered: np.ndarray
 
     def take(self, which: np.ndarray) -> Self:
         return type(self)(*(getattr(self, part.name)[which] for part in fields(self)))
 
-    def with_marks(self, system: np.ndarray, value: np.ndarray, ended: bool) -> Self:
-        """With a start or an end of observation added for these systems. Their row number is 0."""
+    def with_marks(self, system: np.ndarray, value: np.ndarray, mark: str) -> Self:
+        """With a row for these systems that is "ended", "started" or "entered". Its row number is 0."""
         no = np.zeros(len(system), bool)
-        marks = (no.astype(int), system, value, no + np.nan, no.astype(int), no, no, no | ended, no | (not ended))
+        flags = (no | (mark == name) for name in ("ended", "started", "entered"))
+        marks = (no.astype(int), system, value, no + np.nan, no.astype(int), no, no, *flags)
         return type(self)(*(np.append(getattr(self, p.name), m) for p, m in zip(fields(self), marks, strict=True)))
 
     @property
     def running(self) -> np.ndarray:
-        return ~(self.failed | self.renewed | self.ended | self.started)
+        return ~(self.failed | self.renewed | self.ended | self.started | self.entered)
 
     @property
     def first(self) -> np.ndarray:
@@ -65,12 +68,13 @@ def elapsed(entries: Entries, stopped: np.ndarray) -> tuple[np.ndarray, np.ndarr
 
 
 def lives(
-    entries: Entries, gap: np.ndarray, names: list[str], from_zero: bool, counted: bool, remarks: Remarks
-) -> tuple[History | None, History | None, int]:
-    """Runs, repairs, and how many repairs took no time.
+    entries: Entries, gap: np.ndarray, names: list[str], from_zero: bool, counts: str, remarks: Remarks
+) -> tuple[History | None, History | None, int, np.ndarray]:
+    """Runs, repairs, how many repairs took no time, and which of the names have runs.
 
-    Rows with no running time between them are one event; if `counted`, their counts add up.
+    Rows with no running time between them are one event; their counts add up if `counts` is "count" or "grouped".
     """
+    counted, grouped = bool(counts), counts == "grouped"
     heads = np.flatnonzero((gap > 0) | entries.first)
     event = np.cumsum((gap > 0) | entries.first) - 1
     failed, renewed = (np.logical_or.reduceat(flag, heads) for flag in (entries.failed, entries.renewed))
@@ -78,9 +82,12 @@ def lives(
     count = np.add.reduceat(entries.count * entries.failed, heads) if counted else failed.astype(int)
     system = entries.system[heads]
     # A run goes on through the rows that only show the machine to be running.
-    closes = failed | renewed | (np.diff(system, append=-1) != 0)
+    entered, ended = (np.logical_or.reduceat(flag, heads) for flag in (entries.entered, entries.ended))
+    closes = failed | renewed | entered | ended | grouped | (np.diff(system, append=-1) != 0)
     run = np.zeros(len(heads))
     run[closes] = np.add.reduceat(gap[heads], np.flatnonzero(np.roll(closes, 1)))
+    # The run up to an entry was not watched, and goes before the next one.
+    hidden, run = np.where(entries.entered[heads], run, 0), np.where(entries.entered[heads], 0, run)
     life = np.cumsum(entries.first[heads] | np.roll(renewed, 1))
 
     used = entries.failed & (run > 0)[event]
@@ -104,11 +111,23 @@ def lives(
             "Repairs that took no time count towards the mean repair time, but not towards its scatter: "
             f"{listed(entries.row[heads][instant])}."
         )
-    runs = _history(run, failed, life, system, names, run > 0, count if (count[run > 0] > 1).any() else None)
+    kept = run > 0
+    runs = _history(run, failed, life, system, names, kept, count if grouped or (count[kept] > 1).any() else None)
+    if runs:
+        runs = replace(runs, unwatched=_before_each(hidden, life, kept), grouped=grouped)
     if runs and len(runs.names) < len(names):
         idle = [names[n] for n in np.setdiff1d(np.arange(len(names)), system[run > 0])]
         remarks.warnings.append(f"Systems with no running time on record are left out: {some(idle)}.")
-    return runs, _history(repair, failed, life, system, names, repaired & (repair > 0)), int(instant.sum())
+    repairs = _history(repair, failed, life, system, names, repaired & (repair > 0))
+    return runs, repairs, int(instant.sum()), np.bincount(system[kept], minlength=len(names)) > 0
+
+
+def _before_each(hidden: np.ndarray, life: np.ndarray, kept: np.ndarray) -> np.ndarray | None:
+    """The hidden times, each moved to the next kept row of its life."""
+    places, rows = np.flatnonzero(hidden), np.flatnonzero(kept)
+    following = np.minimum(np.searchsorted(rows, places), len(rows) - 1)
+    used = (rows[following] > places) & (life[rows[following]] == life[places])
+    return np.bincount(following[used], hidden[places[used]], len(rows)) if used.any() else None
 
 
 def _history(

@@ -15,8 +15,7 @@ from wearout.inputs.logs.silences import Lateness, fell_silent, lateness
 from wearout.inputs.logs.vocabulary import rank
 from wearout.inputs.spelling import shown
 from wearout.inputs.tables.column import Column
-
-_LATE_ENTRY = "Wearout cannot yet fit machines that are older than their records"
+from wearout.inputs.tables.table import listed
 
 
 @dataclass(frozen=True)
@@ -148,35 +147,36 @@ class Observation:
                 "after all others, and every machine is taken to run until then. If it is mistyped, set the option end."
             )
 
-    def start(self, from_zero: bool) -> np.ndarray:
+    def limits(self, from_zero: bool) -> tuple[np.ndarray, np.ndarray]:
+        """When each machine was new, and where its records begin if that may be later."""
         start, column = self._option("start")
-        typed = self._unknown if column else start
-        installed = np.fmax(start if column else self._unknown, self._option("installed")[0])
-        installed = np.fmax(installed, self._recognised("installed"))
+        installed = np.fmax(self._option("installed")[0], self._recognised("installed"))
         records = self._option("observed_from")[0]
-        if self.clock.dated and np.isnan(records).all() and self.clock.options.observed_from is None:
-            installed = self._within_the_records(installed, typed)
+        if column and not from_zero:
+            installed, start = np.fmax(installed, start), self._unknown
+        if self.clock.dated and self.clock.options.observed_from is None and not self.entries.entered.any():
+            records = self._late_records(installed, start)
         if own := self.clock.roles.get("installed"):
             self._say(f"Machines were new at {shown(own.name)}.")
-        if (older := np.where(np.isnan(installed) & from_zero, 0, installed) < records).any():
-            raise InputError(
-                f"option observed_from: the records begin after these machines were new: {self._named(older)}. "
-                f"{_LATE_ENTRY}. The option start in its place takes them as new at that point, which hides their age"
-            )
-        start = np.fmax(installed, typed)
+        # A unit cannot be new at an age above 0, or after it was installed.
+        records = np.fmax(records, np.where(from_zero | ~np.isnan(installed), start, np.nan))
+        if from_zero:
+            return np.nan_to_num(installed), records
+        new = np.where(np.isnan(installed), start, installed)
+        entered = self._of_machines(np.fmin, self.entries.entered)
+        begin = np.fmax(records, entered)
         if self.registered and self.clock.dated:
-            records = np.where(np.isnan(records), self.span[0], records)
-        assumed = np.isnan(start) & ~np.isnan(records) & np.isnan(self._of_machines(np.fmin, self.entries.started))
-        if (older := (installed < typed) | (assumed & (not from_zero))).any():
+            begin = np.where(np.isnan(begin), self.span[0], begin)
+        assumed = np.isnan(new) & ~np.isnan(begin) & np.isnan(self._of_machines(np.fmin, self.entries.started))
+        if assumed.any():
             self._warn(
-                f"Taken as new where the records begin, which hides any earlier age and failures: {self._named(older)}."
+                f"Taken as new where the records begin, which hides any earlier age and failures: "
+                f"{self._named(assumed)}. The option installed says when they were new."
             )
-        if from_zero and ((start > 0).any() or (self.entries.value[self.entries.started] > 0).any()):
-            self._warn(f"A machine counts as new at its start, though its age there is above 0. {_LATE_ENTRY}.")
-        return np.nan_to_num(start) if from_zero else np.where(assumed, records, start)
+        return np.where(assumed, begin, new), records
 
-    def _within_the_records(self, installed: np.ndarray, typed: np.ndarray) -> np.ndarray:
-        """The install dates, if the records seem to go back to them. Years with no record would pass for good ones."""
+    def _late_records(self, installed: np.ndarray, typed: np.ndarray) -> np.ndarray:
+        """The first record, if none seem to go back to the install dates. Empty years would pass for good ones."""
         entries = self.entries
         start = np.fmax(np.fmax(installed, typed), self._of_machines(np.fmin, entries.started))
         begin = entries.value[~entries.started & ~entries.ended].min(initial=np.inf)
@@ -184,50 +184,48 @@ class Observation:
         end = np.where(np.isnan(self.end), self._of_machines(np.fmax), self.end)
         found = lateness(entries, start, np.fmin(end, self._of_machines(np.fmax, entries.ended)), begin)
         if found is Lateness.NONE:
-            return installed
-        first, oldest = self.clock.written(begin), self.clock.written(np.nanmin(start))
-        cause = f"machines were new as early as {oldest}, but nothing is recorded before {first}"
-        harm = "If the records begin only then, those empty years would invent wear"
-        settle = f"If they really go back that far, set the option observed_from to {oldest}"
-        own = self.clock.roles.get("installed")
-        if found is Lateness.POSSIBLE or not np.isnan(typed).all():
-            self._warn(f"M{cause[1:]}. {harm}. {settle}.")
-        elif own and own.source == self.clock.table.source:
-            self._warn(f"The column {shown(own.name)} was not used: {cause}. {harm}. {settle}.")
-            del self.clock.roles["installed"]
             return self._unknown
-        else:
-            raise InputError(
-                f"{own.source if own else self.clock.table.source}: {cause}. {harm}, and {_LATE_ENTRY}. {settle}. "
-                "Otherwise set the option start to the day on which the records begin: older machines then count as "
-                "new on that day"
+        first, oldest = self.clock.written(begin), self.clock.written(np.nanmin(start))
+        cause = f"achines were new as early as {oldest}, but nothing is recorded before {first}"
+        if found is Lateness.POSSIBLE or not np.isnan(typed).all():
+            self._warn(
+                f"M{cause}. If the records begin only then, those empty years would invent wear. Set the option "
+                f"observed_from to the day on which they begin, or to {oldest} if they really go back that far."
             )
-        return installed
+            return self._unknown
+        self._warn(
+            f"The records seem to begin late: m{cause}. Empty years would invent wear, so they are left out, and each "
+            "machine keeps its age. Set the option observed_from to the day on which the records begin, or to "
+            f"{oldest} if they really go back that far."
+        )
+        return np.where(np.isnan(start), np.nan, begin)
 
-    def first_starts(self, opening: Column, from_new: bool) -> np.ndarray:
-        """Each machine's first start. Rows with a start and a stop must follow on from each other."""
-        entries, starts = self.entries, self.clock.read(opening)[~np.isnan(self.clock.values)]
-        order = np.lexsort((entries.value, entries.system))
-        entries, starts = entries.take(order), starts[order]
-        opening = opening.take(np.flatnonzero(~np.isnan(self.clock.values))[order])
+    def with_stretches(self, opening: Column, of_ages: bool) -> Entries:
+        """The entries of rows with a start and a stop, and a mark wherever one does not follow on from the last."""
+        timed = np.flatnonzero(~np.isnan(self.clock.values))
+        order = np.lexsort((self.entries.value, self.entries.system))
+        entries, starts = self.entries.take(order), self.clock.read(opening)[timed[order]]
+        opening, stops = opening.take(timed[order]), np.roll(entries.value, 1)
         instead = "if the column means something else, set the option observed_from to none"
-        if from_new:
-            opening.refuse(
-                entries.first & (starts > 0),
-                f"is above 0, so this machine was not watched from new (late entry). {_LATE_ENTRY}, and leaving the "
-                f"column out would understate the failure rate; {instead}",
-            )
-        follows = np.isclose(starts, np.roll(entries.value, 1), rtol=1e-12, atol=0) | (starts == np.roll(starts, 1))
+        opening.refuse(starts > entries.value, f"is after the row's own time; correct it. Or, {instead}")
+        follows = np.isclose(starts, stops, rtol=1e-12, atol=0) | (starts == np.roll(starts, 1))
+        apart = ~entries.first & ~follows & ~np.isnan(starts)
         opening.refuse(
-            ~entries.first & ~follows & ~np.isnan(starts),
-            "is not where the row before it stops, so the machine was watched in several windows, which Wearout "
-            "cannot fit yet; if the two columns are when it failed and ran again, name them with the options time "
-            "and restored",
+            apart & (starts < stops),
+            "is before the row above it stops, so two stretches of one machine overlap; correct it. If the two columns "
+            "are when it failed and ran again, name them with the options time and restored",
         )
         self._say(f"Each row is a stretch of running from {shown(opening.name)} to {shown(self.clock.column.name)}.")
-        found = self._unknown.copy()
-        found[entries.system[entries.first]] = starts[entries.first]
-        return found
+        if apart.any():
+            self._warn(
+                f"The time between two stretches counts towards a machine's age, but not as watched: "
+                f"{listed(entries.row[apart])}. If the two columns are when it failed and ran again, name them with "
+                "the options time and restored."
+            )
+        first = entries.first & (starts > 0 if of_ages else ~np.isnan(starts))
+        system, marked = entries.system, self.entries.with_marks(entries.system[apart], stops[apart], "ended")
+        marked = marked.with_marks(system[apart], starts[apart], "entered")
+        return marked.with_marks(system[first], starts[first], "entered" if of_ages else "started")
 
     def require_ends(self, muted: np.ndarray) -> None:
         """A machine with no time in any row can only be a survivor, and needs an end."""

@@ -9,7 +9,7 @@ from typing import Any
 from wearout.errors import InputError
 from wearout.inputs.spelling import shown, suggestion, word
 
-CONDITIONS = ("failure", "censored", "where", "replacement")
+CONDITIONS = ("failure", "censored", "where", "replacement", "at")
 LIMITS = ("start", "end", "installed", "observed_from")
 
 
@@ -31,6 +31,7 @@ class LogOptions:
     failure: Sequence[str] | None = _option("Rows with COLUMN=VALUE are the failures. May be repeated.")
     censored: Sequence[str] | None = _option("Rows with COLUMN=VALUE end a machine's observation. May be repeated.")
     count: str | None = _option("Column with the number of failures at each row's time; none ignores it.")
+    grouped: str | None = _option("Column with the number of failures since the row before, at unknown times.")
     quantity: str | None = _option("Column with the number of like units that each row stands for.")
     repair_time: str | None = _option("Column of repair durations; none ignores them.")
     restored: str | None = _option("Column that says when the machine ran again.")
@@ -40,7 +41,7 @@ class LogOptions:
     )
     replacement: Sequence[str] | None = _option("Rows with COLUMN=VALUE are replacements, which restart the count.")
     replaced: str | None = _option("Whether replacements were planned, or the unit had failed.", "planned", "failed")
-    start: str | float | None = _option("Start of observation: a time, a date, or a column that holds it.")
+    start: str | float | None = _option("As installed; but above 0 in a column of ages, as observed_from.")
     end: str | float | None = _option("End of observation: a time, a date, or a column that holds it.")
     installed: str | float | None = _option("When a machine was new: a time, a date, or a column that holds it.")
     retired: str | None = _option("Column that says when each machine was retired; none ignores it.")
@@ -53,6 +54,17 @@ class LogOptions:
     sheet: str | None = _option("The workbook's sheet, by name or by number from 1.")
     encoding: str | None = _option("The text file's encoding, such as cp1251, if names come out wrong.")
     time_unit: str | None = _option("The unit of time. Dates are converted to it: hour, day (default), week, ...")
+    covariates: Sequence[str] | None = _option(
+        "Column of the log or register that may change the failure rate. May be repeated."
+    )
+    at: Sequence[str] | None = _option(
+        "Give the model for machines with COVARIATE=VALUE, not for the fleet. May be repeated."
+    )
+    by: str | None = _option("Column whose values are classes of machine, each to be fitted on its own too.")
+    frailty: str | bool | None = _option("Whether machines differ beyond their covariates.", "auto", "true", "false")
+    differences: str | None = _option(
+        "Whether a difference stays with the position, or leaves with the unit.", "position", "unit"
+    )
 
     def __post_init__(self) -> None:
         for option in fields(self):
@@ -63,12 +75,22 @@ class LogOptions:
 
 def _checked(name: str, value: Any, choices: tuple[str, ...] | None) -> Any:
     if name in CONDITIONS:
-        if isinstance(value, dict):
+        if isinstance(value, Mapping):
             value = [f"{key}={one}" for key, many in value.items() for one in _several(many)]
         for condition in _several(value):
             if not isinstance(condition, str) or "=" not in condition[1:]:
                 raise InputError(f"option {name}: {shown(condition)} is not a condition; write COLUMN=VALUE")
         return _several(value) or None
+    if name == "covariates":
+        if not all(isinstance(one, str) for one in _several(value)):
+            raise InputError(f"option covariates: cannot be {shown(value)}; give the names of columns")
+        return tuple(dict.fromkeys(one.strip() for one in _several(value))) or None
+    if name == "frailty" and not isinstance(value, str):
+        if value not in (True, False):
+            raise InputError(
+                f"option frailty: cannot be {shown(value)}, as its variance is fitted; use auto, true or false"
+            )
+        value = str(bool(value))
     if name == "assets":
         if isinstance(value, str | os.PathLike | Mapping | list) or hasattr(value, "iloc"):
             return value
@@ -77,7 +99,7 @@ def _checked(name: str, value: Any, choices: tuple[str, ...] | None) -> Any:
         raise InputError(f"option {name}: cannot be {shown(value)}; give one name or value")
     if choices:
         choice = word(value)
-        choice = {"point": ".", "comma": ",", "gap": "gaps"}.get(choice, choice)
+        choice = {"point": ".", "comma": ",", "gap": "gaps", "yes": "true", "no": "false"}.get(choice, choice)
         if choice not in choices:
             remedy = "use point or comma" if name == "decimal" else suggestion(choice, choices)
             raise InputError(f"option {name}: {shown(value)} is not a choice; {remedy}")

@@ -1,7 +1,7 @@
 """The steps from a log's table to its failure histories."""
 
 import contextlib
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +12,7 @@ from wearout.fitting.history import History
 from wearout.inputs.logs import counts
 from wearout.inputs.logs.clock import Clock
 from wearout.inputs.logs.columns import keyword, unused
-from wearout.inputs.logs.events import check_life_table_flag, failures_and_renewals, refuse_unknown, settled
+from wearout.inputs.logs.events import check_life_table_flag, failures_and_renewals, refuse_unknown, says_start, settled
 from wearout.inputs.logs.filters import Rows, readable, select
 from wearout.inputs.logs.layouts import long_form
 from wearout.inputs.logs.lives import Entries, lives
@@ -20,15 +20,16 @@ from wearout.inputs.logs.machines import Machines, is_life_table, named_machines
 from wearout.inputs.logs.observation import Observation
 from wearout.inputs.logs.options import LogOptions
 from wearout.inputs.logs.register import joined, read_register
-from wearout.inputs.logs.remarks import Remarks, some
+from wearout.inputs.logs.remarks import Remarks, counted, some
 from wearout.inputs.logs.sources import from_list, from_table
 from wearout.inputs.logs.suspects.context import Suspects
 from wearout.inputs.logs.suspects.flags import check_work, unmarked_ends
 from wearout.inputs.logs.suspects.limits import check_limits, check_register
 from wearout.inputs.logs.suspects.names import check_machines
 from wearout.inputs.logs.timeline import from_gaps, from_moments
+from wearout.inputs.logs.traits import Traits
 from wearout.inputs.logs.values import meaning
-from wearout.inputs.logs.vocabulary import END, START, is_known
+from wearout.inputs.logs.vocabulary import END, ENTRY, START, is_known
 from wearout.inputs.spelling import shown
 
 _MEANINGS = {
@@ -59,6 +60,16 @@ class Log:
     time_unit: str | None
     path: Path | None
     files: list[Path]
+    classes: dict[str, History | str] = field(default_factory=dict)  # For the option by; text says why one has none.
+
+    def of_class(self, runs: History) -> "Log":
+        """The log of the machines that have these runs."""
+        repairs, instant = self.repairs, 0
+        if repairs is not None:
+            wanted = np.isin(repairs.names, runs.names)
+            repairs = repairs.of_systems(wanted) if wanted.any() else None
+            instant = round(self.instant_repairs * runs.failures / self.runs.failures)
+        return replace(self, runs=runs, repairs=repairs, instant_repairs=instant, classes={})
 
 
 def read_log(data: Any, options: LogOptions | None = None) -> Log:
@@ -74,9 +85,13 @@ def read_log(data: Any, options: LogOptions | None = None) -> Log:
     register = None if options.assets is None else read_register(options)
     rows = select(joined(table, register, options, remarks) if register else table, options, remarks)
     rows, clock = _timed(rows, options, remarks)
-    machines, entries = _entries(rows, clock)
+    machines, entries, one_each = _entries(rows, clock)
     role = "list" if listed_gaps else next(role for role in rows.roles if rows.roles[role] is clock.column)
     kind = "dates" if clock.dated else _kind(clock, role, entries, rows.partial)
+    if kind == "cumulative" and "event" in rows.roles and entries.started.any():
+        # In a column of ages, a start above 0 is where the records begin.
+        late = entries.started & (entries.value > 0) & says_start(rows.roles["event"])[~np.isnan(clock.values)]
+        entries = replace(entries, started=entries.started & ~late, entered=entries.entered | late)
     unit = f", counted in {clock.unit.removesuffix('s')}s" if clock.unit and clock.unit != "km" else ""
     holder = "list" if listed_gaps else f"column {shown(clock.column.name)}"
     remarks.understood.append(f"The {holder} holds {_MEANINGS[kind]}{unit}.")
@@ -93,9 +108,16 @@ def read_log(data: Any, options: LogOptions | None = None) -> Log:
         entries, gap, names = counts.repeated(entries, gap, names, each)
     entries = replace(entries, repair=entries.repair / clock.per_unit)
     from_zero = kind in ("gaps", "cumulative")
-    runs, repairs, instant = lives(entries, gap / clock.per_unit, names, from_zero, "count" in rows.roles, remarks)
+    counting = "grouped" if options.grouped else "count" * ("count" in rows.roles)
+    runs, repairs, instant, present = lives(entries, gap / clock.per_unit, names, from_zero, counting, remarks)
     if runs is None:
         raise InputError(f"{table.source}: holds no running time; it needs a gap above 0, or two different times")
+    if runs.unwatched is not None:
+        runs = replace(runs, survivors=one_each and not runs.grouped and len(runs.gap) == len(runs.names))
+        remarks.understood.append(_unwatched(runs))
+    source_of = np.repeat(np.arange(len(machines.names)), 1 if each is None else each)[present]
+    traits = Traits(rows.table, machines, source_of, options)
+    runs = replace(runs, covariates=traits.covariates(runs, remarks), fresh_draws=options.differences == "unit")
     if open_ended:
         remarks.understood.append("Observation ends at each system's last row; the option end sets a later end.")
     if not register and not (kind == "gaps" and open_ended):
@@ -103,9 +125,18 @@ def read_log(data: Any, options: LogOptions | None = None) -> Log:
     _name_unused(rows, options, remarks)
     files = [one.path for one in (table, register) if one and one.path]
     skipped = dict(+remarks.skipped)
-    return Log(
-        runs, repairs, instant, kind, remarks.understood, remarks.warnings, skipped, clock.unit, table.path, files
-    )
+    read = remarks.understood, remarks.warnings, skipped, clock.unit, table.path, files
+    return Log(runs, repairs, instant, kind, *read, traits.classes(runs))
+
+
+def _unwatched(runs: History) -> str:
+    late = counted(np.count_nonzero(runs.age[runs.starts]), "unit")
+    if runs.survivors:
+        return f"The records of {late} begin at an age above 0, which they had reached without a failure."
+    windows = runs.opens_window.sum() - len(runs.starts)
+    facts = [f"the records of {late} begin at an age above 0"] * bool(runs.age[runs.starts].any())
+    facts += [f"there {'is' if windows == 1 else 'are'} {counted(windows, 'break')} in the records"] * bool(windows)
+    return f"{', and '.join(facts).capitalize()}. The time that they do not cover counts only towards the age."
 
 
 def _timed(rows: Rows, options: LogOptions, remarks: Remarks) -> tuple[Rows, Clock]:
@@ -120,8 +151,8 @@ def _timed(rows: Rows, options: LogOptions, remarks: Remarks) -> tuple[Rows, Clo
     return rows, clock
 
 
-def _entries(rows: Rows, clock: Clock) -> tuple[Machines, Entries]:
-    """Each row's machine, and what the rows with a time stand for."""
+def _entries(rows: Rows, clock: Clock) -> tuple[Machines, Entries, bool]:
+    """Each row's machine, what the rows with a time stand for, and whether each row is a unit of its own."""
     table, roles, events, options, remarks = rows.table, rows.roles, rows.events, clock.options, clock.remarks
     if "event" in roles:
         refuse_unknown(roles["event"], events)
@@ -148,11 +179,11 @@ def _entries(rows: Rows, clock: Clock) -> tuple[Machines, Entries]:
     count = counts.failure_counts(rows, failed, options, remarks)
     ended, started = (events.kind == END) & ~renewed, (events.kind == START) & ~renewed
     repair = clock.repairs(failed | renewed)
-    entries = Entries(
-        table.rows, machines.of_row, clock.values, repair, count, failed & (count > 0), renewed, ended, started
-    )
-    remarks.skipped["that are no failures"] += int((entries.running & (table.rows > 0) & (timed | events.muted)).sum())
-    return machines, entries if timed.all() else entries.take(timed)
+    kinds = failed & (count > 0), renewed, ended, started, (events.kind == ENTRY) & ~renewed
+    entries = Entries(table.rows, machines.of_row, clock.values, repair, count, *kinds)
+    idle = entries.running & ~(failed & bool(options.grouped))  # A count of 0 is used like any other.
+    remarks.skipped["that are no failures"] += int((idle & (table.rows > 0) & (timed | events.muted)).sum())
+    return machines, entries if timed.all() else entries.take(timed), one_each
 
 
 def _kind(clock: Clock, role: str, entries: Entries, partial: bool) -> str:
@@ -191,21 +222,14 @@ def _check_empty_times(rows: Rows, watch: Observation) -> None:
 
 
 def _with_stretches(watch: Observation, kind: str) -> Observation:
-    """Where rows have a start as well as a stop, a machine's first start is that of its observation."""
     opening = watch.clock.roles.get("opening")
-    if not opening:
-        return watch
-    starts = watch.first_starts(opening, from_new=kind == "cumulative")
-    known = np.flatnonzero(~np.isnan(starts))
-    return (
-        watch if kind == "cumulative" else replace(watch, entries=watch.entries.with_marks(known, starts[known], False))
-    )
+    return replace(watch, entries=watch.with_stretches(opening, kind == "cumulative")) if opening else watch
 
 
 def _warn_of_missing_survivors(rows: Rows, watch: Observation) -> None:
     entries = watch.entries
     fewest = np.bincount(entries.system, entries.failed, len(watch.names)).min()
-    lists_others = (entries.ended | entries.started | entries.running).any()
+    lists_others = (entries.ended | entries.started | entries.entered | entries.running).any()
     picked = "system" in rows.roles and rows.roles["system"].name in rows.picked_by
     if len(watch.names) > 1 and 0 < fewest < _NONE_MISSING and not lists_others and not picked:
         watch.clock.remarks.warnings.append(

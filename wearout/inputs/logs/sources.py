@@ -19,7 +19,8 @@ _DURATIONS = (datetime.timedelta, np.timedelta64)
 
 
 def from_table(data: Any, options: LogOptions) -> Table:
-    named = {word(name) for name in (options.system, options.gap, options.time, options.date, options.event) if name}
+    columns = options.system, options.gap, options.time, options.date, options.event, options.grouped, options.by
+    named = {word(name) for name in (*columns, *(options.covariates or ())) if name}
     return read_table(
         data,
         lambda name: word(name) in named or is_known(name),

@@ -21,7 +21,12 @@ def from_gaps(watch: Observation) -> tuple[Entries, np.ndarray]:
     if given or clock.runs_in_repairs:
         option, remedy = ("restored", "set it to none") if clock.runs_in_repairs else (given[0], "leave it out")
         raise InputError(f"option {option}: does not apply to gaps; {remedy}, or name a time or date column")
-    watch.start(from_zero=True)  # Only to refuse records that begin late.
+    since = watch.limits(from_zero=True)[1]
+    if entries.entered.any():
+        raise InputError(
+            f"{clock.table.source}, row {entries.row[entries.entered][0]}: an entry does not apply to gaps; give the "
+            "age at which the first gap begins with the option observed_from, or use a column of ages"
+        )
     key, timed = np.zeros(len(entries.row)), ~np.isnan(clock.values)
     for role in ("order", "cumulative", "date"):
         column = roles.get(role)
@@ -32,15 +37,17 @@ def from_gaps(watch: Observation) -> tuple[Entries, np.ndarray]:
     if clock.column.merged:  # One gap that is merged over several rows has passed only once.
         entries = replace(entries, value=np.where(np.isin(entries.row, clock.column.merged), 0, entries.value))
     end = watch.end
-    total = np.bincount(entries.system, entries.value, len(end))
+    total = np.bincount(entries.system, entries.value, len(end)) + np.nan_to_num(since)
     if (early := end < total * (1 - 1e-12)).any():
         raise InputError(
             f"option end: {end[early][0]:g} is before the gaps are over, at {total[early][0]:g}; "
             "give the total running time at the end of observation"
         )
     open_ = np.setdiff1d(np.flatnonzero(end > total * (1 + 1e-12)), entries.system[entries.ended])
-    entries = entries.with_marks(open_, (end - total)[open_], ended=True)
-    entries = entries.take(np.lexsort((np.append(key, np.full(len(open_), np.inf)), entries.system)))
+    late = np.flatnonzero(since > 0)
+    entries = entries.with_marks(open_, (end - total)[open_], "ended").with_marks(late, since[late], "entered")
+    key = np.concatenate([key, np.full(len(open_), np.inf), np.full(len(late), -np.inf)])
+    entries = entries.take(np.lexsort((key, entries.system)))
     _check_order(clock, entries)
     _check_repairs(clock, entries)
     return entries, entries.value
@@ -49,7 +56,7 @@ def from_gaps(watch: Observation) -> tuple[Entries, np.ndarray]:
 def from_moments(watch: Observation, from_zero: bool) -> tuple[Entries, np.ndarray]:
     clock = watch.clock
     entries = _between_limits(watch, from_zero)
-    entries = entries.take(np.lexsort((entries.ended, ~entries.started, entries.value, entries.system)))
+    entries = _in_order(entries)
     entries = _without_strays(entries)
     _check_order(clock, entries)
     _check_repairs(clock, entries)
@@ -70,15 +77,34 @@ def from_moments(watch: Observation, from_zero: bool) -> tuple[Entries, np.ndarr
     return entries, gap
 
 
+def _in_order(entries: Entries) -> Entries:
+    """At one moment a machine's first entry comes before its failures, and a later entry after its end."""
+    rank = np.where(entries.started, 0, 2 + entries.ended)
+    if entries.entered.any():
+        first = np.full(entries.system.max() + 1, np.inf)
+        np.minimum.at(first, entries.system[entries.entered], entries.value[entries.entered])
+        opens = entries.value == first[entries.system]
+        earlier = np.bincount(entries.system, ~entries.started & (entries.value < first[entries.system])) > 0
+        rank = np.where(entries.entered, np.where(opens & ~earlier[entries.system], 1, 4), rank)
+    return entries.take(np.lexsort((rank, entries.value, entries.system)))
+
+
 def _between_limits(watch: Observation, from_zero: bool) -> Entries:
     """The rows within each machine's start and end, and a mark for each of those that has no row of its own."""
     entries, remarks = watch.entries, watch.clock.remarks
-    start, end = watch.start(from_zero), watch.end
-    if (start >= end).all():
-        raise InputError("option end: is not after the option start; correct one of them")
-    early, late = entries.value < start[entries.system], entries.value > end[entries.system]
+    (start, since), end = watch.limits(from_zero), watch.end
+    begin = np.fmax(start, since)
+    if (begin >= end).all():
+        option = "observed_from" if watch.clock.options.observed_from is not None else "start"
+        raise InputError(f"option end: is not after the option {option}; correct one of them")
+    # A unit that was fitted before the records begin has its age from then.
+    before = (entries.renewed | entries.started) & (entries.value < since[entries.system])
+    if before.any():
+        np.fmax.at(start := start.copy(), entries.system[before], entries.value[before])
+        entries = entries.take(~before)
+    early, late = entries.value < begin[entries.system], entries.value > end[entries.system]
     for outside, side in ((early, "before the start"), (late, "after the end")):
-        if (lost := outside & ~entries.running).any():
+        if (lost := outside & ~entries.running & ~entries.entered).any():
             remarks.warnings.append(f"Left out as {side} of observation: {listed(entries.row[lost])}.")
             remarks.skipped[side] += int(lost.sum())
 
@@ -86,17 +112,18 @@ def _between_limits(watch: Observation, from_zero: bool) -> Entries:
         return np.bincount(entries.system[which], minlength=len(start)) > 0
 
     within = ~early & ~late
-    present = ~(start > end) & ~with_row(entries.ended & early | entries.started & late)
+    present = ~(begin > end) & ~with_row(entries.ended & early | entries.started & late)
     unstarted, unended = (present & ~with_row(mark & within) for mark in (entries.started, entries.ended))
     if np.isnan(start[unstarted]).any():
         remarks.warnings.append(
-            "The log does not say when observation began, so a system's count begins at its first row, and the run "
-            "before that is not used. If you know when it was new, set the option start."
+            "The log does not say when observation began, so a system's count begins at its first row, where it is "
+            "taken as new, and the run before that is not used. If you know when it was new, set the option "
+            "installed, and the option observed_from if the records begin later."
         )
     starts, ends = np.flatnonzero(unstarted & ~np.isnan(start)), np.flatnonzero(unended & ~np.isnan(end))
-    entries = (
-        entries.take(within).with_marks(starts, start[starts], ended=False).with_marks(ends, end[ends], ended=True)
-    )
+    entered = np.flatnonzero(unstarted & (since > start))
+    entries = entries.take(within).with_marks(starts, start[starts], "started").with_marks(ends, end[ends], "ended")
+    entries = entries.with_marks(entered, since[entered], "entered")
     if not len(entries.row):
         raise InputError(f"{watch.clock.table.source}: no row lies within the options start and end; check them")
     return entries
@@ -104,14 +131,17 @@ def _between_limits(watch: Observation, from_zero: bool) -> Entries:
 
 def _without_strays(entries: Entries) -> Entries:
     """Without a repeated start or end, and without other work before a start or after an end."""
-    if not entries.ended.any() and not (entries.started & ~entries.first).any():
+    if not (entries.ended | entries.entered | entries.started & ~entries.first).any():
         return entries
     if entries.running.any():
         index = np.arange(len(entries.row))
         before = np.maximum.accumulate(np.where(~entries.running | entries.first, index, 0))
         after = np.minimum.accumulate(np.where(~entries.running | entries.last, index, index[-1])[::-1])[::-1]
-        entries = entries.take(~(entries.running & (entries.ended[before] | entries.started[after])))
+        entries = entries.take(
+            ~(entries.running & (entries.ended[before] | (entries.started | entries.entered)[after]))
+        )
     again = (entries.ended & np.roll(entries.ended, 1)) | (entries.started & np.roll(entries.started, 1))
+    again |= entries.entered & np.roll(entries.entered, 1)
     again &= ~entries.first & (entries.value == np.roll(entries.value, 1))
     return entries.take(~again) if again.any() else entries
 
@@ -121,11 +151,17 @@ def _check_order(clock: Clock, entries: Entries) -> None:
         if bad.any():
             raise InputError(f"{clock.table.source}, row {entries.row[bad][0]}: {reason}")
 
-    early, replaced = entries.ended & ~entries.last, "set the option replacement (COLUMN=VALUE)"
+    early = entries.ended & ~entries.last & ~np.roll(entries.entered, -1)
+    replaced = "set the option replacement (COLUMN=VALUE)"
     refuse(
         early & np.roll(entries.started, -1),
-        "observation ends here and starts again, so the machine was watched in several windows, which Wearout cannot "
-        f"fit yet; if a new unit was fitted in between, {replaced}",
+        "observation ends here and starts again. If the same unit was watched in several windows, write entry in "
+        f"place of the later starts; if a new unit was fitted in between, {replaced}",
+    )
+    refuse(
+        entries.entered & ~entries.first & ~np.roll(entries.started | entries.ended | entries.entered, 1),
+        "the records begin here, but the system has earlier rows; add a row with the event end where the window "
+        "before this one closed",
     )
     if early.any():
         refuse(early, _why_an_end_is_early(clock, entries))

@@ -29,6 +29,11 @@ def numeric_paths(part: Parameters, path: str = "") -> Iterator[tuple[str, Domai
                 yield from numeric_paths(item, place)
 
 
+def refits(path: str) -> bool:
+    """Whether the path sets a covariate. Each value then takes a reading of its own, as a word does."""
+    return path.startswith("uptime.at.")
+
+
 def path_fault(path: str, known: Mapping[str, Domain]) -> str:
     """Why a path cannot be varied, with the nearest one that can."""
     inside = [name for name in known if name.startswith(f"{path}.")]

@@ -1,90 +1,42 @@
 """What to fit to which log: the arguments of `fit`, and a scenario's `data` block."""
 
-import math
 import os
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, fields, replace
-from functools import cached_property
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
 from wearout.errors import InputError, ParameterError
-from wearout.fitting.history import History
-from wearout.fitting.likelihood.maximum import FAMILIES, FITTED
-from wearout.fitting.model import LIKELIHOOD, ModelFit
-from wearout.fitting.selection import Request, Selection
+from wearout.fitting.fits import Request
+from wearout.fitting.likelihood.maximum import BY_NAME, FAMILIES, FITTED
+from wearout.fitting.model import LIKELIHOOD
+from wearout.fitting.sequences import read_sequence
 from wearout.inputs.logs import Log, LogOptions, read_log
+from wearout.inputs.scenario.log_fit import LogFit, mean_repair, repair_selection
 from wearout.inputs.scenario.schema import choose
 from wearout.inputs.spelling import shown, suggestion, word
 
 LOG_KEYS = {field.name: field for field in fields(LogOptions)}
-_NO_LENGTH = ("at the instant of another failure", "with no run before them")  # Why the reader skips a gap of 0.
-_MOST_NUMBERED = 0.9
 _MEANINGS = {
     "data": "the log to fit, relative to the scenario file",
     "process": "the process to fit, several to choose from, or auto",
     "family": "the base distribution, several to choose from, or auto",
     "method": "how to estimate the parameters",
-    "sequence": "for the semiparametric method: a form and optionally its exponent, as in power:0.5",
+    "sequence": "for extended_geometric: a form and optionally its exponent, as in power:0.5",
 }
-
-
-@dataclass(frozen=True)
-class LogFit:
-    """A log, and the model that a scenario took from it."""
-
-    log: Log
-    options: LogOptions
-    selection: Selection
-
-    @property
-    def chosen(self) -> ModelFit:
-        return self.selection.chosen
-
-    @property
-    def history(self) -> History:
-        return self.selection.history
-
-    @cached_property
-    def downtime(self) -> "LogFit | float | None":
-        """The fit of the log's repair durations; their mean where they cannot be fitted; None without any."""
-        if self.log.repairs is None:
-            return None
-        fit = LogFit(self.log, self.options, repair_selection(self.log, Request()))
-        try:
-            fit.chosen  # noqa: B018
-        except InputError:
-            return mean_repair(self.log)
-        return fit
-
-
-def mean_repair(log: Log) -> float:
-    if log.repairs is None:
-        return math.nan
-    return float(log.repairs.gap.sum() / (len(log.repairs.gap) + log.instant_repairs))
-
-
-def repair_selection(log: Log, request: Request) -> Selection:
-    """The models of a log's repair durations, or of its only column if it is a list of durations.
-
-    No distribution that is fitted can give 0. So the other durations are shortened, to keep the mean of them all.
-    """
-    history, instant = log.repairs, log.instant_repairs
-    if history is None:
-        history, instant = log.runs, sum(log.skipped.get(reason, 0) for reason in _NO_LENGTH)
-    share = history.failures / (history.failures + instant) if instant else 1
-    if share < _MOST_NUMBERED and request.method == LIKELIHOOD and not request.variants:
-        request = replace(request, variants=("renewal",))  # The rest are misnumbered, which overstates a trend.
-    return Selection(replace(history, gap=history.gap * share), request)
 
 
 def read_request(process: Any = None, family: Any = None, method: Any = None, sequence: Any = None) -> Request:
     """Each of `process` and `family` is one name, several, or "auto" or None."""
     families = _names("family", family, FAMILIES)
     if method is None or (isinstance(method, str) and word(method) in (LIKELIHOOD, "auto", "mle")):
-        if sequence is not None:
-            raise ParameterError("sequence", "only the method semiparametric takes one; choose it, or leave this out")
-        return Request(_variants(process), families)
+        variants = _variants(process)
+        if sequence is not None and "extended_geometric" not in variants:
+            raise ParameterError(
+                "sequence", "only the process extended_geometric takes one; name it, or leave this out"
+            )
+        read_sequence(sequence)
+        return Request(variants, families, sequence=sequence)
     from wearout.fitting.least_squares.estimators import METHODS
 
     method = _name("method", method, [*METHODS, LIKELIHOOD])
@@ -101,8 +53,10 @@ def _variants(process: Any) -> tuple[str, ...]:
     from wearout.processes import PROCESSES
 
     variants: list[str] = []
-    for name in _names("process", process, [*FITTED, *(name for name in PROCESSES if name not in FITTED)]):
-        found = [name] if name in FITTED else [variant for variant in FITTED if variant.startswith(f"{name}_")]
+    for name in _names("process", process, [*FITTED, *BY_NAME, *(name for name in PROCESSES if name not in FITTED)]):
+        found = (
+            [name] if name in (*FITTED, *BY_NAME) else [variant for variant in FITTED if variant.startswith(f"{name}_")]
+        )
         if not found:
             from wearout.fitting.least_squares.estimators import METHODS
 
@@ -153,19 +107,14 @@ def fit_block(block: Mapping[str, Any], key: str, folder: Path, runs: LogFit | N
     checked = log_options(options)
     try:
         if key == "uptime":
-            log = read_log(data, checked)
-            selection = Selection(log.runs, request)
-        else:
-            log = _repairs(data, checked, runs)
-            own = runs and request == Request() and mean_repair(log) == mean_repair(runs.log)
-            if runs and own and isinstance(runs.downtime, float):
-                return runs.downtime
-            selection = repair_selection(log, request)
-        fit = LogFit(log, checked, selection)
-        fit.chosen  # noqa: B018  Fitted now, so that a fault is reported at its line.
+            return LogFit.of_runs(read_log(data, checked), checked, replace(request, to_solve=True)).fitted()
+        log = _repairs(data, checked, runs)
+        own = runs and request == Request() and mean_repair(log) == mean_repair(runs.log)
+        if runs and own and isinstance(runs.downtime, float):
+            return runs.downtime
+        return LogFit(log, checked, repair_selection(log, request)).fitted()
     except InputError as error:
         raise ParameterError("data", str(error)) from None
-    return fit
 
 
 def _repairs(data: Any, options: LogOptions, runs: LogFit | None) -> Log:
@@ -175,6 +124,7 @@ def _repairs(data: Any, options: LogOptions, runs: LogFit | None) -> Log:
         options = replace(runs.options, **{name: value for name, value in vars(options).items() if value is not None})
     try:
         log = read_log(data, options)
+        log = log.of_class(runs.history) if runs and shared and runs.whole else log
     except InputError as error:
         if "times the failures" not in str(error):
             raise
@@ -200,7 +150,7 @@ def block_schema() -> dict[str, Any]:
 
     forms: dict[str, dict[str, Any]] = {
         "data": {"type": ["string", "array"]},
-        "process": several(dict.fromkeys([*PROCESSES, *FITTED])),
+        "process": several(dict.fromkeys([*PROCESSES, *FITTED, *BY_NAME])),
         "family": several(FAMILIES),
         "method": {"enum": [LIKELIHOOD, *METHODS]},
         "sequence": {"type": ["string", "object"]},

@@ -7,6 +7,7 @@ from typing import Any
 from wearout.inputs.scenario.schema import FAMILIES, UNITS, VERSION, Family, inline_key, is_part, value_schema
 from wearout.parameters import keys_of
 from wearout.policies import Scenario
+from wearout.processes.heterogeneous import Heterogeneous
 
 
 def json_schema() -> dict[str, Any]:
@@ -61,6 +62,9 @@ def json_schema() -> dict[str, Any]:
 
     def forms(family: Family) -> list[dict[str, Any]]:
         found = [block(kind, {family.tag: name}, name != family.default) for name, kind in family.kinds.items()]
+        for form, kind in zip(found, family.kinds.values(), strict=True):
+            if getattr(kind, "takes_rate_factors", False):
+                form["properties"] |= block(Heterogeneous, {})["properties"]
         found += [block(kind, {family.tag: name}) for name, kind in family.untagged.items()]
         if family.default:
             found.append({"enum": list(family.kinds)})

@@ -10,10 +10,11 @@ from pydantic_core import ValidationError
 
 from wearout.errors import ParameterError
 from wearout.inputs.scenario.batch import rescaled
-from wearout.inputs.scenario.schema import FAMILIES, Family, choose, inline_key, is_part, validator
+from wearout.inputs.scenario.schema import FAMILIES, RATE_KEYS, Family, choose, inline_key, is_part, validator
 from wearout.inputs.spelling import below, looks_numeric, nearest, number, shown, suggestion, word
 from wearout.parameters import Key, keys_of
-from wearout.processes import Mix
+from wearout.processes import Mix, Process
+from wearout.processes.heterogeneous import Heterogeneous
 
 FAILED: Any = object()
 
@@ -51,6 +52,8 @@ class PartReader:
         if type(raw) is not dict and not isinstance(raw, Mapping):
             return self._ready_made(base, family, raw, path)
         given, tag = self.block(raw, path), {}
+        if base is Process and given.keys() & RATE_KEYS:
+            return self._with_inline(Heterogeneous, "process", given, path)
         if family and (name := self._untagged(family, given, path)):
             base = family.untagged[name]
         elif family:
@@ -78,7 +81,7 @@ class PartReader:
 
     def _with_inline(self, base: Any, inline: str, given: dict[str, Any], path: str) -> tuple[Any, Any]:
         own = [name for name in keys_of(base) if name != inline]
-        absent = set(own) - given.keys()
+        absent = {name for name in own if name not in given and keys_of(base)[name].default is MISSING}
         mine = {name: given.pop(name) for name in list(given) if name in own or nearest(name, own) in absent}
         if given.keys() != {inline} or isinstance(given[inline], str):
             given = {inline: given}
@@ -190,6 +193,8 @@ class PartReader:
                 remedy = "put a space after the colon"
             elif family and (owners := [tag for tag, kind in family.kinds.items() if name in keys_of(kind)]):
                 remedy = f"it belongs to {family.tag} {', '.join(owners)}; here {remedy}"
+            elif family and family.tag == "process" and (rate := nearest(name, RATE_KEYS)) and not meant:
+                remedy = f"did you mean {rate}?"
             elif homes := [
                 home
                 for home, key in keys.items()

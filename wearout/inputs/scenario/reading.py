@@ -19,9 +19,10 @@ from wearout.inputs.scenario.settings import grid_fault, sweep_values, with_sett
 from wearout.inputs.spelling import below, dotted, number, shown, suggestion, word
 from wearout.inputs.text import read_text
 from wearout.policies import Costs, Scenario
+from wearout.processes import Process
 
 if TYPE_CHECKING:
-    from wearout.inputs.scenario.fit_request import LogFit
+    from wearout.inputs.scenario.log_fit import LogFit
     from wearout.inputs.scenario.uncertain import Uncertain
 
 MAX_BYTES = 1_000_000
@@ -59,6 +60,15 @@ class ScenarioFile:
         """The files that the fits were read from."""
         return [file for fit in self.fits.values() for file in fit.log.files]
 
+    def with_runs(self, fit: "LogFit") -> "ScenarioFile":
+        """With another fit of the runs, and the downtime of its log where the scenario gives none."""
+        scenario, fits = replace(self.scenario, uptime=fit.model), self.fits | {"uptime": fit}
+        if "repair_time" in self.values or fit.log is self.fits["uptime"].log:
+            return replace(self, scenario=scenario, fits=fits)
+        return replace(self, scenario=replace(scenario, repair_time=Process.coerce(0)), fits={"uptime": fit}).varying(
+            ()
+        )
+
     def varied(self, columns: Mapping[str, Any]) -> Scenario:
         """The batch with these equally long arrays at their dotted paths.
 
@@ -82,7 +92,7 @@ class ScenarioFile:
         found, fits = None if used else self.fits["uptime"].downtime, {"uptime": self.fits["uptime"]}
         repair_time: Any = found or 0
         if found and not isinstance(found, float):
-            fits["repair_time"], repair_time = found, found.chosen.model
+            fits["repair_time"], repair_time = found, found.model
         return replace(self, scenario=replace(scenario, repair_time=repair_time), fits=fits)
 
 
@@ -230,7 +240,7 @@ class _Reading(PartReader):
         if isinstance(fit, float):
             return block, fit
         self.fits[path] = fit
-        return block, fit.chosen.model
+        return block, fit.model
 
     def _unchanged(self, block: dict[str, Any], path: str) -> "LogFit | None":
         if self.earlier is None or path not in self.earlier.fits or path not in self.earlier.values:
@@ -238,12 +248,15 @@ class _Reading(PartReader):
         # Repair times may be read with the options of the runs.
         if path != "uptime" and self.fits.get("uptime") is not self.earlier.fits.get("uptime"):
             return None
-        before = self.earlier.values[path]
-        same = before.keys() == block.keys() and all(
+        before, after = ({k: v for k, v in one.items() if k != "at"} for one in (self.earlier.values[path], block))
+        same = before.keys() == after.keys() and all(
             value is before[name] or (isinstance(value, str | list) and value == before[name])
-            for name, value in block.items()
+            for name, value in after.items()
         )
-        return self.earlier.fits[path] if same else None
+        fit = self.earlier.fits[path]
+        if not same or path != "uptime" or block.get("at") == self.earlier.values[path].get("at"):
+            return fit if same else None
+        return fit.at(replace(fit.options, at=block.get("at"))).fitted()
 
     def _version(self, typed: Any) -> bool:
         """False for a later format, whose keys we cannot judge."""
@@ -299,7 +312,7 @@ class _Reading(PartReader):
         if self.scenario is FAILED:
             return
         # A block that is at fault, set or swept by words may have other keys when the sweep runs.
-        worded = [path for path, values in sweep.items() if any(isinstance(value, str) for value in values)]
+        worded = [path for path, values in sweep.items() if batch.refits(path) or str in map(type, values)]
         changing = {path.split(".")[0] for path in unsure + worded}
         known = dict(batch.numeric_paths(self.scenario))
         for path in sweep:

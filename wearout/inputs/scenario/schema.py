@@ -17,6 +17,7 @@ from wearout.inputs.spelling import looks_numeric, number, shown, suggestion, wo
 from wearout.parameters import Domain, Key, keys_of
 from wearout.policies import POLICIES, Policy
 from wearout.processes import DISTRIBUTIONS, PROCESSES, Distribution, Mix, Process
+from wearout.processes.heterogeneous import Heterogeneous
 
 VERSION = 1
 UNITS = {"time": "time_unit", "money": "money_unit"}
@@ -38,6 +39,9 @@ FAMILIES: dict[type, Family] = {
     Distribution: Family("family", DISTRIBUTIONS),
     Policy: Family("type", POLICIES, default="nth_failure"),
 }
+
+
+RATE_KEYS = [name for name, key in keys_of(Heterogeneous).items() if not key.inline]  # They may stand in any process.
 
 
 def is_part(key: Key) -> bool:

@@ -11,7 +11,7 @@ from wearout.inputs.scenario.batch import numeric_paths
 from wearout.inputs.scenario.parts import FAILED, PartReader
 from wearout.inputs.scenario.schema import inline_key
 from wearout.inputs.spelling import number, shown, word
-from wearout.parameters import Domain
+from wearout.parameters import Domain, keys_of
 from wearout.policies import Scenario
 from wearout.processes import Distribution
 
@@ -75,8 +75,8 @@ def varied_inputs(scenario: Scenario) -> list[Input]:
         if not isinstance(value, float) and f"{path}.distribution.value" in known:
             value = value.distribution.value
         named_above = path.endswith(".distribution.value") and path.removesuffix(".distribution.value") in known
-        unused = value == 0 and (path in ("discount_rate", "constraints.min_availability") or key == "low")
-        beside = path == "tolerance" or path.startswith(("policy.", "fleet.")) or "values" in steps
+        unused = value == 0 and (path in ("discount_rate", "constraints.min_availability") or key in ("low", "frailty"))
+        beside = path == "tolerance" or path.startswith(("policy.", "fleet.")) or {"values", "classes"} & set(steps)
         if isinstance(value, float) and not (domain.whole or named_above or unused or beside):
             random_rate = steps[-1:] in (["ratio"], ["factor"]) and key not in ("a", "b", "shape", "sigma")
             is_ratio = key.startswith(("ratio", "factor")) or random_rate or getattr(owner, "form", "") == "geometric"
@@ -90,5 +90,5 @@ def _at(node: Any, steps: list[str]) -> Any:
             node = node[int(step)]
         else:
             inline = inline_key(node.__class__)
-            node = vars(getattr(node, inline) if inline and step != "share" else node)[step]
+            node = vars(getattr(node, inline) if inline and step not in keys_of(type(node)) else node)[step]
     return node

@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import takewhile
 from operator import itemgetter
 from pathlib import Path
 from typing import Any, Self
@@ -189,6 +190,7 @@ def _starred(columns: list[Column]) -> np.ndarray:
 def _proved_mark(samples: list[list[str]]) -> str | None:
     proved = set()
     for sample in samples:
-        readings = [marks(found[0][0] if (found := parts(cell)) else amount(cell)[0]) for cell in sample]
-        proved |= {found[0] for found in readings if len(found) == 1} if all(readings) else set()
+        each = (marks(found[0][0] if (found := parts(cell)) else amount(cell)[0]) for cell in sample)
+        readings = list(takewhile(bool, each))
+        proved |= {found[0] for found in readings if len(found) == 1} if len(readings) == len(sample) else set()
     return proved.pop() if len(proved) == 1 else None

@@ -62,6 +62,8 @@ def _habit(history: "History", last: np.ndarray, replaced: np.ndarray, units: Un
     """Replacing at a failure shows a count, and replacing a unit that still ran shows an age."""
     at_failure = history.failed[last]
     counts = at_failure[replaced].mean() > 0.5
+    if counts and history.unwatched is not None:  # Failures before the records are not counted.
+        return None
     reached = (history.k if counts else history.age + history.gap)[last]
     usual = float(np.quantile(reached[replaced], 0.5, method="lower"))
     follows = replaced & (np.abs(reached - usual) <= _NEAR * usual) & (at_failure == counts)

@@ -6,11 +6,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from wearout.fitting.evidence import LEVEL, RENEWAL, STEADY
+from wearout.fitting.evidence import STEADY
+from wearout.fitting.fits import LEVEL, RENEWAL, TAKEN_AS_NEW
 from wearout.outputs.fit.verdict import p_value_text, plain_title
 from wearout.outputs.threats import Caution, Threat
 from wearout.outputs.wording import Units, number
 from wearout.parameters import Numbers
+from wearout.processes.families.minimal_repair import FallingLogLinear
 
 if TYPE_CHECKING:
     from wearout.outputs.fit.result import Fit
@@ -30,8 +32,13 @@ def cautions(fit: "Fit") -> Iterator[Caution]:
     yield from _of_trend(fit)
     yield from _of_mean(fit)
     history, chosen, request = fit.selection.history, fit.selection.chosen, fit.selection.request
-    yield from ((Threat.ODD_MODEL, note) for note in chosen.notes)
-    if history.count is not None and not (chosen.model is not None and chosen.model.as_bad_as_old):
+    yield from ((Threat.MISREAD_LOG if note == TAKEN_AS_NEW else Threat.ODD_MODEL, note) for note in chosen.notes)
+    yield from (differ := list(_of_differences(fit)))
+    if (
+        history.count is not None
+        and not history.grouped
+        and not (chosen.model is not None and chosen.model.as_bad_as_old)
+    ):
         text = (
             f"The model takes the failures of one instant as one, so it knows {history.failures:,} stops and not "
             f"{history.total_failures:,} failures: price a repair as one stop. A power law would count them all."
@@ -46,9 +53,25 @@ def cautions(fit: "Fit") -> Iterator[Caution]:
         text = f"The method {request.method} has no model without a trend, so renewal by likelihood is chosen."
         yield Threat.DETAIL, text
     of = "" if fit.noun == "run" else ", for repair times"
+    # Lam's tests are of the geometric process, so they say nothing against another.
+    heeded = ["goodness_of_fit", *["systems_differ"] * (not differ)]
+    heeded += ["turning_points", "difference_signs"] * (chosen.process in (RENEWAL, "geometric"))
     for check in fit.checks:
-        if check.name not in _TREND_CHECKS and check.p_value < _CLEAR_FAILURE:
+        if check.name.startswith(tuple(heeded)) and check.p_value < _CLEAR_FAILURE:
             yield Threat.FAILED_CHECK, f"{check.title}{of} ({p_value_text(check.p_value)}): {check.conclusion}"
+
+
+def _of_differences(fit: "Fit") -> Iterator[Caution]:
+    selection = fit.selection
+    if selection.request.frailty and not selection.frail:
+        yield Threat.DETAIL, "The log has one machine, so there is no frailty to fit."
+    if fit.noun == "run" and not selection.chosen.frail and selection.differences < LEVEL:
+        text = (
+            f"The machines differ by more than chance ({p_value_text(selection.differences)}), but the model takes "
+            "them as alike, which can look like wear and makes the intervals too narrow. Set the option frailty to "
+            "true, or leave the choice of model open."
+        )
+        yield Threat.DOUBTFUL_TREND, text
 
 
 def _of_trend(fit: "Fit") -> Iterator[Caution]:
@@ -62,14 +85,15 @@ def _of_trend(fit: "Fit") -> Iterator[Caution]:
         texts.append(f"The {fit.noun}s show a trend, which the model in use leaves out.")
     if found.unconfirmed:
         texts.append(
-            "Units that merely differ from each other can show this trend too, and the log cannot tell the two "
-            "apart. Make sure that the units are alike before you act on it."
+            "If a repair leaves these machines as good as new, as when the worn part is changed, replacing them does "
+            "not pay. The log cannot rule that out, so check what a repair involves."
         )
     dissent = [check for check in fit.checks if check.name in _TREND_CHECKS and check.p_value < LEVEL]
-    if dissent and chosen.process == RENEWAL and found.direction == STEADY and not found.between_units:
+    if dissent and chosen.process == RENEWAL and found.direction == STEADY and found.pooled is None:
+        other = "a power law" if fit.selection.history.hides_past else "a geometric process"
         texts.append(
             f"The tests disagree: the {dissent[0].title} does see a change in the {fit.noun}s "
-            f"({p_value_text(dissent[0].p_value)}). Try a geometric process to see what a trend would mean for the "
+            f"({p_value_text(dissent[0].p_value)}). Try {other} to see what a trend would mean for the "
             "decision."
         )
     return ((Threat.DOUBTFUL_TREND, text) for text in texts)
@@ -77,7 +101,10 @@ def _of_trend(fit: "Fit") -> Iterator[Caution]:
 
 def _of_mean(fit: "Fit") -> Iterator[Caution]:
     chosen = fit.selection.chosen
-    if not chosen.finite_mean:
+    if isinstance(chosen.model, FallingLogLinear):
+        text = "A rate that keeps falling like this has no long run, so it cannot be solved; power_law can fall too."
+        yield Threat.WRONG_MEAN, text
+    elif not chosen.finite_mean:
         text = "The fitted distribution has no finite mean, so it cannot be solved; choose another family."
         yield Threat.WRONG_MEAN, text
     elif chosen.contradicted:
@@ -121,6 +148,16 @@ def beyond_the_log(fit: "Fit", failures: Numbers) -> Iterator[tuple[Caution, Num
     """The warnings for a rule that lets a unit reach so many failures, and whether each holds."""
     chosen, seen, repairs = fit.selection.chosen, fit.selection.history.longest, fit.noun == "repair"
     if repairs and chosen.process == RENEWAL:
+        return
+    history, model = fit.selection.history, chosen.model
+    if history.unwatched is not None and model is not None and model.as_bad_as_old:  # The early counts are not known.
+        oldest = (history.age + history.gap).max()
+        text = (
+            "The answer lies beyond the ages observed: no unit in the log has run for more than "
+            f"{Units(fit.time_unit).duration(number(oldest, 3))}, and later runs are extrapolated. Fit again as the "
+            "log grows."
+        )
+        yield (Threat.EXTRAPOLATION, text), np.round(failures, 6) > model.poisson_mean(np.float64(0), oldest) + 1  # type: ignore[operator]
         return
     text = (
         f"The answer lies beyond the failure counts observed: no unit in the log has more than {seen:,} "

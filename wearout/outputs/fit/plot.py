@@ -1,13 +1,21 @@
 """The picture of a fit: failures against age, gaps against their number, and the residuals."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from wearout.fitting.diagnostics.mean_failures import MOST_STEPS, fitted_failures, mean_cumulative
+from wearout.fitting.diagnostics.mean_failures import (
+    MOST_STEPS,
+    fitted_failures,
+    mean_cumulative,
+    rates_by_age,
+    while_watched,
+)
 from wearout.fitting.diagnostics.residual_checks import fit_residuals, nelson_aalen
 from wearout.fitting.history import History
+from wearout.fitting.likelihood.maximum import variant_of
 from wearout.fitting.model import NUMERICAL_FAULTS, ModelFit
+from wearout.fitting.population import fleet_model
 from wearout.outputs.figures import BLUE, GREY, SKY, VERMILION, dress, literal, new_figure
 from wearout.processes import Kijima, Process
 
@@ -27,7 +35,7 @@ def plot_fit(
     ax: "Axes | None" = None,
 ) -> "Figure":
     """The first fit is the chosen one, and up to three more are drawn. With `ax`, only the mean cumulative function."""
-    shown = [(fit, fit.model) for fit in fits if fit.model is not None][: len(_STYLES)]
+    shown = [(fit, fleet_model(fit)) for fit in fits if fit.model is not None][: len(_STYLES)]
     unit = f" ({time_unit})" if time_unit else ""
     with np.errstate(all="ignore"):
         if ax is not None:
@@ -37,8 +45,8 @@ def plot_fit(
         figure.set_size_inches(9, 7.5)
         axes = figure.subplot_mosaic("AA;BC")
         _draw_failures(axes["A"], history, shown, unit)
-        _draw_gaps(axes["B"], history, shown[:1], unit)
-        _draw_residuals(axes["C"], history, shown[:1])
+        (_draw_rates if history.hides_past else _draw_gaps)(axes["B"], history, shown[:1], unit)
+        (_draw_counts if history.grouped else _draw_residuals)(axes["C"], history, shown[:1])
     return figure
 
 
@@ -48,8 +56,9 @@ def _some(size: int) -> np.ndarray:
 
 
 def _label(fit: ModelFit) -> str:
-    kind = f" {fit.model.type:.0f}" if isinstance(fit.model, Kijima) else ""
-    return literal(f"{fit.process}{kind}" + (f", {fit.family}" if fit.family else ""))
+    return literal(
+        variant_of(fit.model, fit.process).replace("kijima_", "kijima ") + (f", {fit.family}" if fit.family else "")
+    )
 
 
 def _draw_failures(ax: "Axes", history: History, shown: list[tuple[ModelFit, Process]], unit: str) -> None:
@@ -59,7 +68,10 @@ def _draw_failures(ax: "Axes", history: History, shown: list[tuple[ModelFit, Pro
     ax.step(ages[rows], counts[rows], where="post", color="black", linewidth=1.2, label=label, zorder=3)
     for place, ((fit, model), (colour, dashes)) in enumerate(zip(shown, _STYLES, strict=False)):
         try:
-            x, y, cap = fitted_failures(model, ages[-1], history.longest)
+            x, y, cap = fitted_failures(
+                model, ages[-1], history.longest, first_only=history.k.max() == 1 and not history.hides_past
+            )
+            y = while_watched(history, x, y)
         except NUMERICAL_FAULTS:  # One model that cannot be drawn leaves the others.
             continue
         label = _label(fit) + " (chosen)" * (place == 0) + (f"; counts capped at {cap:,}" if cap else "")
@@ -67,7 +79,12 @@ def _draw_failures(ax: "Axes", history: History, shown: list[tuple[ModelFit, Pro
         top = np.fmax(top, min(np.interp(ages[-1], x, y), 2 * counts[-1]))
     ax.set(xlim=(0, 1.01 * ages[-1]), ylim=(0, 1.08 * top or 1))
     ax.legend(frameon=False, fontsize=9, loc="upper left")
-    dress(ax, f"Running time since new{unit}", "Failures per unit", "Failures so far: a curve bending up means wear")
+    dress(
+        ax,
+        f"Running time since new{unit}",
+        "Failures per unit" + " while watched" * (history.unwatched is not None),
+        "Failures so far: a curve bending up means wear",
+    )
 
 
 def _scatter_gaps(ax: "Axes", history: History, values: np.ndarray) -> None:
@@ -92,8 +109,9 @@ def _legend_below(ax: "Axes") -> None:
 
 
 def _draw_gaps(ax: "Axes", history: History, chosen: list[tuple[ModelFit, Process]], unit: str) -> None:
-    _scatter_gaps(ax, history, history.gap)
-    for _, model in chosen:
+    _scatter_gaps(ax, history, history.age + history.gap if history.survivors else history.gap)
+    for fit, _ in chosen:
+        model: Any = fit.model
         last = min(history.k.max(), MOST_STEPS) if isinstance(model, Kijima) else history.k.max()
         k = np.unique(np.linspace(1, last, 200).round())
         try:
@@ -102,10 +120,41 @@ def _draw_gaps(ax: "Axes", history: History, chosen: list[tuple[ModelFit, Proces
             continue
         visible = (means > history.gap.min() / 100) & (means < history.gap.max() * 100)
         ax.plot(
-            k, np.where(visible, means, np.nan), color=VERMILION, marker="_" if last == 1 else "", label="fitted mean"
+            k,
+            np.where(visible, means, np.nan),
+            color=VERMILION,
+            marker="_" if last == 1 else "",
+            label="fitted mean" + ", average unit" * fit.frail,
         )
     _legend_below(ax)
     dress(ax, "Gap number", f"Gap{unit}", "Gaps between failures")
+
+
+def _draw_rates(ax: "Axes", history: History, chosen: list[tuple[ModelFit, Process]], unit: str) -> None:
+    """Where the gaps' numbers are not known."""
+    from matplotlib.ticker import MaxNLocator
+
+    edges, rates = rates_by_age(history)
+    ax.scatter((edges[1:] + edges[:-1]) / 2, rates, 24, BLUE, lw=0, label="observed", zorder=3)
+    for fit, _ in chosen:
+        if fit.peak and fit.peak.surface.history.hides_past:
+            ages = np.linspace(edges[0], edges[-1], 200)[1:]
+            totals = fitted_failures(fleet_model(fit), edges[-1], history.longest)
+            ax.plot(
+                ages, np.interp(ages, totals[0], np.gradient(totals[1], totals[0])), color=VERMILION, label="fitted"
+            )
+    ax.set_ylim(bottom=0)
+    ax.xaxis.set_major_locator(MaxNLocator(5))
+    _legend_below(ax)
+    dress(ax, f"Running time since new{unit}", "Failures per unit and time", "Failure rate by age")
+
+
+def _draw_counts(ax: "Axes", history: History, chosen: list[tuple[ModelFit, Process]]) -> None:
+    rows, expected = _some(len(history.gap)), chosen[0][0].peak.residuals
+    ax.plot([0, expected.max()], [0, expected.max()], color=VERMILION, label="perfect fit", zorder=1)
+    ax.scatter(expected[rows], history.counts[rows], 18, BLUE, alpha=0.6, lw=0, label="count", zorder=2)
+    _legend_below(ax)
+    dress(ax, "Fitted failures", "Observed failures", "Counts: a good fit scatters about the line")
 
 
 def _draw_residuals(ax: "Axes", history: History, chosen: list[tuple[ModelFit, Process]]) -> None:

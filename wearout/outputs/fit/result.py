@@ -1,12 +1,18 @@
 """The result of `fit`."""
 
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from wearout.errors import InputError
-from wearout.fitting.model import LIKELIHOOD, Estimate, ModelFit
+from wearout.fitting.diagnostics.means import maximum_percentage_error
+from wearout.fitting.figures import BadActor, bad_actors, quoted_figures
+from wearout.fitting.likelihood.profile import estimates_of
+from wearout.fitting.model import LIKELIHOOD, NUMERICAL_FAULTS, Estimate, ModelFit
 from wearout.fitting.selection import Selection
 from wearout.outputs.fit import text as fit_text
 from wearout.outputs.fit import verdict as fit_verdict
@@ -48,10 +54,14 @@ class FittedModel:
     model: Process
 
     @classmethod
-    def of(cls, fit: ModelFit, weight: float = float("nan")) -> "FittedModel":
-        assert fit.model is not None
+    def of(cls, fit: ModelFit, selection: Selection, weight: float = float("nan")) -> "FittedModel":
         figures = {name: getattr(fit, name) for name in (*_FIGURES[:-1], "regular", "notes", "details")}
-        return cls(**figures, weight=weight, parameters=fit.estimates, model=fit.model)
+        if fit.model and fit.process in (name.rstrip("_12345") for name in selection.request.variants):
+            with suppress(*NUMERICAL_FAULTS):
+                error = maximum_percentage_error(selection.history, fit.model)
+                figures["details"] = fit.details | {"maximum_percentage_error": error}
+        parameters = estimates_of(fit) if fit is selection.chosen else fit.estimates
+        return cls(**figures, weight=weight, parameters=parameters, model=selection.model_of(fit))
 
     @property
     def scenario(self) -> dict[str, Any]:
@@ -100,6 +110,7 @@ class Fit(Result):
     skipped: dict[str, int] = field(default_factory=dict)
     files: list[Path] = field(default_factory=list)
     mean_repair: float = float("nan")  # In the log, if it has repair durations.
+    groups: "dict[str, Fit | str]" = field(default_factory=dict)  # With the option by; text says why one has no fit.
 
     @property
     def data(self) -> dict[str, Any]:
@@ -119,13 +130,40 @@ class Fit(Result):
     def models(self) -> list[FittedModel]:
         """Best first: by AICc, or by squared error for a method without a likelihood."""
         ranking = self.selection.ranking
-        return list(map(FittedModel.of, ranking.fitted, ranking.weights))
+        return [FittedModel.of(fit, self.selection, w) for fit, w in zip(ranking.fitted, ranking.weights, strict=True)]
 
     @cached_property
     def chosen(self) -> FittedModel:
         """The simplest model that the evidence supports, which need not be the first of `models`."""
-        chosen = self.selection.chosen
-        return next((model for model in self.models if model.model is chosen.model), None) or FittedModel.of(chosen)
+        chosen, fitted = self.selection.chosen, self.selection.ranking.fitted
+        return self.models[fitted.index(chosen)] if chosen in fitted else FittedModel.of(chosen, self.selection)
+
+    @cached_property
+    def _quoted(self) -> tuple[Estimate, Estimate]:
+        return quoted_figures(self.selection.chosen, self.selection.at)
+
+    @property
+    def b10_life(self) -> Estimate:
+        """The running time by which a tenth of new units have had a failure, with its 95% interval."""
+        return self._quoted[0]
+
+    @property
+    def present_mtbf(self) -> Estimate:
+        """The MTBF of the machines as they are at the end of their records, with its 95% interval."""
+        return self._quoted[1]
+
+    @cached_property
+    def rate_ratios(self) -> dict[str, Estimate]:
+        """For each covariate, by its path: what one more of it multiplies the failure rate by."""
+        found = {path: one for path, one in self.chosen.parameters.items() if path.startswith("covariates.")}
+        with np.errstate(over="ignore"):
+            ratios = {path: np.exp([one.value, np.nan, one.low, one.high]).tolist() for path, one in found.items()}
+        return {path: Estimate(*values) for path, values in ratios.items()}
+
+    @cached_property
+    def bad_actors(self) -> list[BadActor]:
+        """Where machines differ: those that probably fail more often than the rest, worst first."""
+        return bad_actors(self.selection.chosen)
 
     @property
     def unfitted(self) -> list[dict[str, Any]]:
@@ -157,7 +195,7 @@ class Fit(Result):
     def summary(self) -> dict[str, Any]:
         """The verdict and the chosen model, without the cost of ranking the others."""
         try:
-            chosen = FittedModel.of(self.selection.chosen).to_dict()
+            chosen = FittedModel.of(self.selection.chosen, self.selection).to_dict()
         except InputError as error:
             return {"data": self.data, "trend": "unknown", "verdict": f"Not fitted: {error}.", "chosen": None}
         return strict_json(self._findings() | {"chosen": chosen})
@@ -172,6 +210,16 @@ class Fit(Result):
             {
                 **self._findings(),
                 "chosen": self.chosen.to_dict(),
+                "b10_life": asdict(self.b10_life),
+                "present_mtbf": asdict(self.present_mtbf),
+                "rate_ratios": {path: asdict(ratio) for path, ratio in self.rate_ratios.items()},
+                "frailty_p_value": self.selection.differences,
+                "bad_actors": list(map(asdict, self.bad_actors)),
+                "groups": [
+                    {"group": name}
+                    | ({"reason": one} if isinstance(one, str) else one.summary() | {"warnings": one.warnings})
+                    for name, one in self.groups.items()
+                ],
                 "models": [model.to_dict() for model in self.models],
                 "unfitted": self.unfitted,
                 "checks": [asdict(check) for check in self.checks],
@@ -182,9 +230,11 @@ class Fit(Result):
         )
 
     def to_frame(self) -> "pd.DataFrame":
-        """One row for each ranked model, with a column for each parameter."""
+        """One row for each ranked model, or with `by` for each class, with a column for each parameter."""
         import pandas as pd
 
+        if self.groups:
+            return pd.DataFrame({"group": name} | _group_row(one) for name, one in self.groups.items())
         return pd.DataFrame(
             {name: getattr(model, name) for name in _FIGURES}
             | ({} if self.by_likelihood else {"squared_error": model.details["squared_error"]})
@@ -213,3 +263,11 @@ class Fit(Result):
     def __repr__(self) -> str:
         chosen = fit_verdict.title(self.selection.chosen)
         return f"<Fit: {self.data['failures']:,} failures, trend: {self.trend}, chosen: {chosen}>"
+
+
+def _group_row(fit: Fit | str) -> dict[str, Any]:
+    if isinstance(fit, str):
+        return {"verdict": f"Not fitted: {fit}."}
+    found, chosen = fit._findings(), fit.selection.chosen
+    values = {f"uptime.{name}": estimate.value for name, estimate in chosen.estimates.items()}
+    return found.pop("data") | found | {"process": chosen.process, "family": chosen.family} | values

@@ -4,11 +4,13 @@ import json
 import textwrap
 from typing import TYPE_CHECKING, Any
 
+from wearout.fitting.likelihood.profile import estimates_of
 from wearout.outputs.fit.cautions import cautions
 from wearout.outputs.fit.text import estimate_text
 from wearout.outputs.threats import ranked
 from wearout.parameters import Domain, Parameters, given, keys_of
 from wearout.processes import Distribution, Process
+from wearout.processes.heterogeneous import Heterogeneous
 
 if TYPE_CHECKING:
     from wearout.outputs.fit.result import Fit
@@ -28,11 +30,13 @@ policy: nth_failure           # find the best failure at which to replace
 def scenario_block(part: Parameters) -> dict[str, Any]:
     """The plain mapping that reads back as `part`."""
     block: dict[str, Any] = {}
-    if isinstance(part, Process | Distribution):
+    if isinstance(part, Heterogeneous):
+        block = scenario_block(part.process)
+    elif isinstance(part, Process | Distribution):
         block["process" if isinstance(part, Process) else "family"] = part.name
     for name, key in keys_of(type(part)).items():
         value = given(part)[name]
-        if value is not None:
+        if value is not None and not key.inline:
             block[name] = [_plain(item, key.accepts) for item in value] if key.many else _plain(value, key.accepts)
     return block
 
@@ -70,10 +74,13 @@ def _process(fit: "Fit", key: str) -> list[str]:
     chosen = fit.selection.chosen
     assert chosen.model is not None
     texts = [fit.verdict, f"In this model {chosen.model.describe(fit.noun)}."]
-    texts += [f"{name} = {estimate_text(estimate)}" for name, estimate in chosen.estimates.items()]
+    texts += [f"{name} = {estimate_text(estimate)}" for name, estimate in estimates_of(chosen).items()]
     warnings = ranked(cautions(fit))
     texts += [f"Warning: {text}" for text in warnings if fit.noun == "run" or text not in fit.log_warnings]
-    values = [f"  {name}: {_flow(value)}" for name, value in scenario_block(chosen.model).items()]
+    block = scenario_block(fit.selection.model_of(chosen))
+    classes = [f"    - {_flow(one)}" for one in block.pop("classes", ())]
+    values = [f"  {name}: {_flow(value)}" for name, value in block.items()]
+    values += ["  classes:  # the spread of failure rates that the covariates give", *classes] * bool(classes)
     return [*(line for text in texts for line in _comment(text)), f"{key}:", *values]
 
 

@@ -4,6 +4,7 @@ import math
 from typing import TYPE_CHECKING, Any
 
 from wearout.fitting.model import LIKELIHOOD, Estimate
+from wearout.outputs.fit.fleet_text import bad_actor_lines, fleet_rows, group_lines, quoted_rows
 from wearout.outputs.fit.verdict import p_value_text, title
 from wearout.outputs.wording import LABEL_WIDTH, Units, labelled, number, paragraph
 
@@ -16,19 +17,20 @@ _INDENT = " " * LABEL_WIDTH
 
 def fit_text(fit: "Fit") -> str:
     chosen = fit.chosen
-    lines = [*(labelled(*row) for row in what_was_read(fit)), "", paragraph(fit.verdict), ""]
+    lines = [*(labelled(*row) for row in what_was_read(fit)), "", *group_lines(fit), paragraph(fit.verdict), ""]
     lines += _rows("Chosen", [f"{title(chosen)}: {chosen.model.describe(fit.noun)}"])
     lines += [f"{_INDENT}{name} = {estimate_text(estimate)}" for name, estimate in chosen.parameters.items()]
     if chosen.method != LIKELIHOOD:
         figures = [(name, value) for name, value in chosen.details.items() if isinstance(value, int | float)]
         lines += [f"{_INDENT}{name} = {number(value, 5)}" for name, value in figures]
+    lines += [labelled(*row) for row in (*quoted_rows(fit), *fleet_rows(fit))]
     if fit.repairs:
         repairs = fit.repairs.summary()
         model = f" Model: {title(fit.repairs.selection.chosen)}." if repairs["chosen"] else ""
         lines += _rows("Repairs", [repairs["verdict"] + model])
     lines += _rows("Log", fit.understood)
     lines += [line for warning in fit.warnings for line in _rows("Warning", [warning])]
-    lines += ["", *_ranking(fit), "", "Checks"]
+    lines += ["", *bad_actor_lines(fit), *_ranking(fit), "", "Checks"]
     for check in fit.checks:
         evidence = f" ({p_value_text(check.p_value)})" if math.isfinite(check.p_value) else ""
         lines.append("  " + paragraph(f"{check.title}{evidence}: {check.conclusion}", "    ").lstrip())
@@ -62,6 +64,7 @@ def _rows(label: str, texts: list[str]) -> list[str]:
 
 def _ranking(fit: "Fit") -> list[str]:
     """The best base of each process, so that a screenful shows models that really differ."""
+    frail = "frailty" in fit.chosen.parameters
     several = len({model.process for model in fit.models}) > 1
     best: dict[Any, FittedModel] = {}
     for model in fit.models:
@@ -71,9 +74,12 @@ def _ranking(fit: "Fit") -> list[str]:
     head = ["log-lik.", "AIC", "AICc", "BIC", "weight"] if fit.by_likelihood else ["squared error"]
     rows = [["", "model", "parameters", *head, ""]]
     for rank, model in shown:
-        figures = [f"{value:.2f}" for value in (model.log_likelihood, model.aic, model.aicc, model.bic)]
+        figures = [
+            f"{value:.2f}".replace("nan", "-") for value in (model.log_likelihood, model.aic, model.aicc, model.bic)
+        ]
         figures = [*figures, f"{model.weight:.1%}"] if fit.by_likelihood else [number(model.details["squared_error"])]
-        marks = ["chosen"] * (model is fit.chosen) + ["irregular"] * (not model.regular)
+        marks = ["chosen"] * (model is fit.chosen) + ["no frailty"] * (frail and "frailty" not in model.parameters)
+        marks += ["irregular"] * (not model.regular)
         rows.append([str(rank), title(model), str(model.parameter_count), *figures, ", ".join(marks)])
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     words = (1, len(widths) - 1)

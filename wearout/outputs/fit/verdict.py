@@ -3,7 +3,8 @@
 import math
 from typing import TYPE_CHECKING, Any
 
-from wearout.fitting.evidence import GROWING, SHRINKING, STEADY, UNKNOWN
+from wearout.fitting.evidence import BY_AGE, GROWING, SHRINKING, STEADY, UNKNOWN
+from wearout.fitting.likelihood.maximum import variant_of
 from wearout.outputs.wording import number
 
 if TYPE_CHECKING:
@@ -14,7 +15,7 @@ _PLAIN_NAMES = {"renewal": "no trend", "kijima": "imperfect repair", "threshold_
 
 def title(fit: Any) -> str:
     """Such as "geometric (weibull)"."""
-    name = f"kijima_{fit.model.type}" if fit.process == "kijima" and fit.model is not None else fit.process
+    name = fit.process if fit.model is None else variant_of(fit.model, fit.process)
     return f"{name} ({fit.family})" if fit.family else name
 
 
@@ -40,16 +41,18 @@ def verdict(fit: "Fit") -> str:
         return f"There are too few repeated failures to tell whether the {noun}s change from one to the next."
     way = "shorter" if found.direction == SHRINKING else "longer"
     evidence = p_value_text(found.p_value)
-    if found.between_units:
+    if found.pooled is not None:
         return (
-            f"No evidence of wear. Pooled, the {noun}s seem to change ({evidence}), but within each unit they do "
-            "not. Units that differ from each other give this pattern; fit like units together."
+            f"No clear evidence of wear ({evidence}). Pooled, the {noun}s seem to change "
+            f"({p_value_text(found.pooled)}), but that is explained by machines that differ: only the bad ones reach "
+            "a high count."
         )
     if found.unconfirmed:
-        lead = "Possible wear" if fit.trend == "wear" else "Possible improvement, not wear"
         return (
-            f"{lead}: the {noun}s get {way} when the units are pooled ({evidence}), but not clearly within each unit."
+            f"Probable wear: failures come faster with age ({evidence}), but too few machines have failed again to "
+            "show whether a repair takes that age away."
         )
+    way += " with age" * (found.with_age and noun == "run")
     if fit.trend == "wear":
         lead = "The machine is getting worse" if noun == "run" else "Repairs are getting slower"
         return f"{lead}: the {noun}s get {way}, by more than chance explains ({evidence})."
@@ -63,7 +66,12 @@ def verdict(fit: "Fit") -> str:
 def _still_possible(fit: "Fit") -> str:
     """No evidence of a trend is not evidence of none, so say how large a trend the log leaves open."""
     tested = fit.selection.trend.fit
-    ratio = fit.selection.fits.get("geometric", tested.family if tested else None).estimates.get("ratio")
+    if tested and tested.process == BY_AGE and fit.selection.history.hides_past:
+        rise = 2 ** min(tested.estimates["shape"].high - 1, 100) - 1
+        return f"At twice the age, the failure rate could still be up to {number(100 * rise, 2)}% higher." * (rise > 0)
+    ratio = fit.selection.fits.bare(
+        "geometric", (tested and tested.family) or "weibull", bool(tested and tested.frail)
+    ).estimates.get("ratio")
     if ratio is None or not 0 < ratio.low < ratio.high < math.inf:
         return ""
     change, way = (1 - 1 / ratio.high, "shorter") if fit.noun == "run" else (1 / ratio.low - 1, "longer")

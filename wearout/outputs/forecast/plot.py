@@ -57,6 +57,8 @@ def plot_forecast(result: "Forecast", ax: "Axes | None" = None) -> "Axes":
 
 def _draw_observed(ax: "Axes", history: "History", done: int, horizon: float) -> float:
     """Nelson's estimate of the failures per unit after failure `done`, as far as any life was watched. Its top."""
+    if history.grouped or history.unwatched is not None:  # The time since a given failure is not known.
+        return 0
     lives = [rows[history.k[rows] > done] for rows in np.split(np.arange(len(history.gap)), history.starts[1:])]
     clocks = [(np.cumsum(history.gap[rows]), history.counts[rows]) for rows in lives if len(rows)]
     if not clocks:

@@ -8,6 +8,7 @@ from wearout.outputs.comparison import text as comparison_text
 from wearout.outputs.comparison.plot import plot_comparison
 from wearout.outputs.comparison.result import REFUSED, SAME_AS_COUNTING, Comparison
 from wearout.outputs.figures import literal
+from wearout.outputs.fit.fleet_text import bad_actor_note, bad_actor_table, fleet_rows, quoted_rows
 from wearout.outputs.fit.result import Fit
 from wearout.outputs.fit.text import estimate_text
 from wearout.outputs.fit.verdict import title
@@ -156,6 +157,9 @@ def data(key: str, fit: Fit, time_unit: str | None) -> Section:
     rows.append(("Model", sentence(f"{in_words(title(chosen))}: {chosen.model.describe(fit.noun)}")))
     for path, estimate in chosen.parameters.items():
         rows.append((sentence(parameter_name(chosen.model, path, fit.noun))[:-1], estimate_text(estimate)))
+    if key == "uptime":
+        rows += [(label, sentence(text)) for label, text in (*quoted_rows(fit), *fleet_rows(fit))]
+    actors = bad_actor_table(fit)
     caption = f"{fit.verdict} The model fits if its line follows the steps, and the residuals follow the diagonal."
     labelled = replace(fit, time_unit=Units(fit.time_unit or time_unit).times)
     found: dict[str, list[str]] = {}
@@ -166,8 +170,10 @@ def data(key: str, fit: Fit, time_unit: str | None) -> Section:
     return Section(
         DATA if key == "uptime" else "The repair times and their fit",
         picture=Picture.of(lambda figure: labelled.plot(figure=figure), caption),
+        table=actors,
         rows=rows,
         notes=[
+            *[bad_actor_note(fit)] * bool(actors),
             *fit.warnings,
             *(f"{' and '.join(by) if len(by) < 3 else f'{len(by)} other tests'}: {text}" for text, by in found.items()),
         ],

@@ -128,7 +128,7 @@ class Sensitivity(Result):
         if found and found.invalid:
             notes.append(f"{found.invalid:,} samples were left out as invalid ({found.invalid_reason}).")
         if self.solution.fits and not (found and self.solution.fits.keys() <= found.inputs.keys()):
-            notes.append("A fitted model could not be refitted to drawn logs, so its uncertainty is left out.")
+            notes.append("No plausible variants of a fitted model could be drawn, so its uncertainty is left out.")
         return notes
 
     def to_dict(self) -> dict[str, Any]:

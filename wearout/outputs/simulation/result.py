@@ -42,7 +42,7 @@ class Scatter:
 
     @classmethod
     def of(cls, mean: Ratio, kept: np.ndarray) -> Self:
-        return cls(mean.value, mean.standard_error * math.sqrt(mean.count), *np.percentile(kept, [5, 50, 95]).tolist())
+        return cls(mean.value, mean.deviation, *np.percentile(kept, [5, 50, 95]).tolist())
 
 
 @dataclass(frozen=True, eq=False, repr=False)

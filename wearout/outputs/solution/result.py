@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Protocol, Self
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from wearout.errors import InputError
 from wearout.outputs.cautions import warnings_of_each
 from wearout.outputs.diagnostic_text import worded
 from wearout.outputs.result import Result
+from wearout.outputs.rule_text import wear_not_shown
 from wearout.outputs.solution.text import solution_text
 from wearout.outputs.tables import strict_json
 from wearout.outputs.wording import Units
@@ -25,11 +26,23 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
+    from wearout.analyses.model_doubt import Leader, LookAgain
     from wearout.analyses.uncertainty import Spread
     from wearout.outputs.fit.result import Fit
 
 _FIGURES = ("availability", "cycle_length", "repairs_per_cycle")
 _KEYS = ("policy", "outcome", "parameters", "cost_rate", "bounds", "certified", *_FIGURES)
+
+
+class Doubts(Protocol):
+    """What the logs of a scenario leave open."""
+
+    @property
+    def spread(self) -> "Spread | str": ...
+    @property
+    def leaders(self) -> "list[Leader]": ...
+    @property
+    def look_again(self) -> "LookAgain | None": ...
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -72,7 +85,8 @@ class Solution(Result):
     scenario: Scenario
     _optimum: Optimum = field(repr=False)
     fits: "dict[str, Fit]" = field(default_factory=dict)  # Of the processes that came from a log, by key.
-    _refit: "Callable[[], Spread | str] | None" = None
+    _doubts: Doubts | None = None
+    _classes: "Callable[[], dict[str, Solution | str]]" = dict
 
     @classmethod
     def of(cls, scenario: Scenario, optimum: Optimum, fits: "dict[str, Fit] | None" = None) -> Self:
@@ -177,7 +191,7 @@ class Solution(Result):
 
     @cached_property
     def _refitted(self) -> "Spread | str":
-        return self._refit() if self._refit else ""
+        return self._doubts.spread if self._doubts else ""
 
     @property
     def _spread(self) -> "Spread | None":
@@ -190,12 +204,41 @@ class Solution(Result):
 
     @property
     def uncertainty(self) -> dict[str, Any] | None:
-        """For a fitted process, the 90% bootstrap interval of the answer, as in the JSON. Found on first use."""
+        """For a fitted process, the 90% interval of the answer, as in the JSON. Found on first use."""
         if not self._spread:
             return None
         from wearout.outputs.spread import spread_dict
 
         return strict_json(spread_dict(self._spread, self.scenario.policy))
+
+    @cached_property
+    def other_models(self) -> list[dict[str, Any]]:
+        """The advice of a log's likeliest other models, and the share by which this advice costs more there."""
+        return [
+            {
+                "process": one.fit.process,
+                "family": one.fit.family,
+                "weight": one.weight,
+                "outcome": one.optimum.outcome[0],
+                "parameters": {
+                    k: plain(v.item(), self.scenario.policy.is_whole(k)) for k, v in one.optimum.parameters.items()
+                },
+                "cost_rate": one.optimum.cost_rate.item(),
+                "excess": one.excess,
+            }
+            for one in (self._doubts.leaders if self._doubts else ())
+        ]
+
+    @cached_property
+    def look_again(self) -> dict[str, Any] | None:
+        """Where a log shows no wear: the `failure` and `age` from which wear left open makes replacing pay."""
+        found = self._doubts.look_again if self._doubts and wear_not_shown(self) else None
+        return asdict(found) if found else None
+
+    @cached_property
+    def groups(self) -> "dict[str, Solution | str]":
+        """With the log option `by`: the answer for each class, or why it has none."""
+        return self._classes()
 
     def cost_curve(self) -> tuple[np.ndarray, np.ndarray]:
         """Values of the policy's parameter around the answer, and the cost rate at each."""
@@ -215,12 +258,25 @@ class Solution(Result):
         if self.fits:
             result["fits"] = {key: fit.summary() for key, fit in self.fits.items()}
             result["uncertainty"] = self.uncertainty
+            result |= {"other_models": self.other_models, "look_again": self.look_again}
+        if self.groups:
+            result["groups"] = [
+                {"group": name} | ({"reason": one} if isinstance(one, str) else one.to_dict())
+                for name, one in self.groups.items()
+            ]
         return strict_json(result)
 
     def to_frame(self) -> "pd.DataFrame":
-        """One row, or one for each scenario of a batch, with the last axis changing fastest."""
+        """One row, one for each class, or one for each scenario of a batch, with the last axis changing fastest."""
         import pandas as pd
 
+        if self.groups:
+            each = [
+                pd.DataFrame({"note": [one]}) if isinstance(one, str) else one.to_frame()
+                for one in self.groups.values()
+            ]
+            table = pd.concat(each, keys=list(self.groups), names=["group"])
+            return table[[*table.columns.drop("note"), "note"]].reset_index("group").reset_index(drop=True)
         found = self._optimum
         frame = pd.DataFrame(
             {

@@ -6,9 +6,11 @@ from typing import TYPE_CHECKING
 from wearout.outputs.diagnostic_text import never_replace_reason
 from wearout.outputs.policy_wording import parameter_noun, with_unit
 from wearout.outputs.rule_text import MANY_FAILURES, about, decision, in_service_text, required, short_rule
+from wearout.outputs.solution.doubt_text import group_lines, leader_rows, look_again_text
 from wearout.outputs.wording import DOWN, UP, Units, labelled, number, ordinal, paragraph, percent, span
 from wearout.policies import Scenario
 from wearout.solvers.optimum import EVALUATED, INFEASIBLE, NEVER_REPLACE, RUN_TO_FAILURE
+from wearout.solvers.positions import typical
 
 if TYPE_CHECKING:
     from wearout.outputs.solution.result import Solution
@@ -16,6 +18,10 @@ if TYPE_CHECKING:
 UNITS_DIFFER = (
     "Units differ, and a short run gives a bad one away. A threshold can therefore replace bad units early and keep "
     "good ones, and so beat counting failures, which treats all alike."
+)
+POSITIONS_DIFFER = (
+    "The cost is the mean over the machines. A new unit is taken to fail as often as the one that it replaces did, as "
+    "when the duty is the cause. If each new unit is a fresh draw, set uptime.differences to unit."
 )
 _FITTED_ONLY = ". That holds for the fitted model, and says nothing of how well the log supports it."
 _BOUND_DIGITS = 7
@@ -29,7 +35,9 @@ def solution_text(solution: "Solution") -> str:
         *solution_rows(solution),
         *(("Warning", warning) for warning in warnings if "no 90% interval" not in warning),
     ]
-    return "\n".join([*map(paragraph, lines), "", *(labelled(label, text) for label, text in rows)])
+    return "\n".join(
+        [*group_lines(solution), *map(paragraph, lines), "", *(labelled(label, text) for label, text in rows)]
+    )
 
 
 def solution_rows(solution: "Solution") -> list[tuple[str, str]]:
@@ -39,6 +47,7 @@ def solution_rows(solution: "Solution") -> list[tuple[str, str]]:
         ("In service", in_service_text(solution, solution.in_service) if solution.in_service else ""),
         ("Within 1%", _near_optimal(solution)),
         ("90% interval", _interval(solution)),
+        *leader_rows(solution),
         ("Certified", _certificate(solution) + _FITTED_ONLY * bool(solution.fits and solution.certified)),
         *_assumptions(solution),
         *_fitted(solution),
@@ -67,6 +76,8 @@ def _key(solution: "Solution") -> str:
 
 def explanation(solution: "Solution") -> str:
     """The sentence that follows the decision."""
+    if text := look_again_text(solution):
+        return text
     if solution.outcome == NEVER_REPLACE:
         # Under another policy or a constraint, a replacement might pay and still be out of reach.
         plain = solution.scenario.policy.counts_only or not solution._optimum.diagnostics[0]
@@ -81,16 +92,18 @@ def explanation(solution: "Solution") -> str:
 
 
 def _interval(solution: "Solution") -> str:
-    if not solution._refit:
+    if not solution._doubts:
         return ""
     if not (spread := solution._spread):
         return f"none: {solution._no_interval}"
     from wearout.outputs.spread import spread_text
 
     text = spread_text(spread, solution.scenario.policy, solution.units)
-    return (
-        f"{text}. This is from {spread.samples:,} refits of the chosen model, and leaves out doubt about that choice."
-    )
+    several = any(len(fit.selection.supported) > 1 for fit in solution.fits.values())
+    if several:
+        return f"{text}. This includes doubt about which model is right."
+    named = any(fit.selection.request.variants or not fit.by_likelihood for fit in solution.fits.values())
+    return f"{text}. " + ("This takes the model as right." if named else "No other model that was tried comes close.")
 
 
 def _constraint(solution: "Solution") -> str:
@@ -109,6 +122,8 @@ def _constraint(solution: "Solution") -> str:
 
 def _other_policies(solution: "Solution") -> str:
     scenario = solution.scenario
+    if scenario.uptime.by_position and len(scenario.uptime.kinds) > 1:
+        return POSITIONS_DIFFER
     if len(scenario.uptime.kinds) > 1:
         return f"{UNITS_DIFFER} wearout compare shows whether it does here."
     if solution.policy == "threshold" and counting_suffices(scenario):
@@ -158,7 +173,9 @@ def _near_optimal(solution: "Solution") -> str:
             return f"replacing at the {ordinal(low)} or the {ordinal(high)} failure"
         counts = f"any failure from the {ordinal(low)} to the {ordinal(high)}"
         if low > MANY_FAILURES and high <= min(solution.scenario.uptime.term_limit, 2**20):
-            first, last = (about(time, solution.units) for time in solution.scenario.uptime.total_time([low, high]))
+            first, last = (
+                about(time, solution.units) for time in typical(solution.scenario).uptime.total_time([low, high])
+            )
             if first != last:
                 return f"replacing after {first} to {last.removeprefix('about ')} of running: {counts}"
         return f"replacing at {counts}"

@@ -4,20 +4,31 @@ import numpy as np
 from scipy import special
 
 from wearout.numerics.arithmetic import pick, times
-from wearout.parameters import POSITIVE, Number, Numbers, Parameters, parameter
+from wearout.parameters import POSITIVE, Number, Numbers, Parameters, parameter, require
 from wearout.processes.scaled import RatioOrFactor, ScaledProcess
 
 
 class Exponents(Parameters):
-    """The rising sequence b_k: (k-1)^e for `power`, (ln k)^e for `log_power`, k^e for `index_power`."""
+    """The rising sequence b_k: (k-1)^e for `power`, (ln k)^e for `log_power`, k^e for `index_power`.
+
+    `power_log` is k^e (ln k)^f (Bordes and Mercier 2013, Example 4.1).
+    """
 
     example = 'form="power", exponent=0.5'
-    form: str = parameter(("power", "log_power", "index_power"), "(k-1)^e, (ln k)^e or k^e")
+    form: str = parameter(("power", "log_power", "index_power", "power_log"), "(k-1)^e, (ln k)^e, k^e or k^e (ln k)^f")
     exponent: Number = parameter(POSITIVE, "the exponent e")
+    log_exponent: Number = parameter(POSITIVE, "the exponent f, for power_log", None)
+
+    def check(self) -> None:
+        remedy = (
+            "is missing; add it, or use the form index_power" if self.log_exponent is None else "is only for power_log"
+        )
+        require((self.log_exponent is None) != (self.form == "power_log"), "log_exponent", remedy)
 
     def at(self, k: Numbers) -> Numbers:
         base = np.log(k) if self.form == "log_power" else k - (self.form == "power")
-        return np.minimum(base**self.exponent, 1e300)
+        factor = 1 if self.log_exponent is None else np.log(k) ** self.log_exponent
+        return np.minimum(base**self.exponent * factor, 1e300)
 
     def steps(self, k: Numbers) -> tuple[Numbers, Numbers]:
         """Bounds on b_(j+1) - b_j for j >= k, from the slope of b."""
@@ -25,6 +36,9 @@ class Exponents(Parameters):
         if self.form == "log_power":
             steepest = np.maximum(np.log(k), power - 1)
             return np.float64(0), power * np.exp(special.xlogy(power - 1, steepest) - steepest)
+        if self.form == "power_log":  # The slope is k^(e-1) (e l^f + f l^(f-1)), with l = ln k.
+            slope = power * k ** (power - 1) * np.log(k) ** self.log_exponent
+            return pick(power >= 1, slope, np.float64(0)), np.float64(np.inf)
         slope = power * (k - (self.form == "power")) ** (power - 1)
         return pick(power >= 1, slope, np.float64(0)), pick(power <= 1, slope, np.float64(np.inf))
 
@@ -35,6 +49,8 @@ class Exponents(Parameters):
             order = decay * np.log(k) ** (power - 1)
             return pick((power >= 1) & (order > 1), k ** (1 - order) / (order - 1), np.inf)
         share = np.maximum(special.gammaincc(1 / power, decay * self.at(k)), 1e-300)
+        if self.form == "power_log":  # The later logarithms are at least this one.
+            decay = decay * np.log(k) ** self.log_exponent
         return np.exp(np.log(share) + special.gammaln(1 + 1 / power) - np.log(decay) / power)
 
 

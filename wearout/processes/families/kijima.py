@@ -13,6 +13,7 @@ from wearout.processes.age_means import NEAR, AgeMeans
 from wearout.processes.families.geometric import Renewal
 from wearout.processes.paths import Paths
 from wearout.processes.process import Process
+from wearout.processes.rate_factors import OnWeibullBase
 from wearout.processes.virtual_age import VirtualAge
 
 ESTIMATED = (
@@ -21,7 +22,7 @@ ESTIMATED = (
 )
 
 
-class Kijima(VirtualAge):
+class Kijima(OnWeibullBase, VirtualAge):
     """After a gap x the virtual age v becomes v + q x (type 1) or q (v + x) (type 2) (Kijima 1989)."""
 
     name = "kijima"

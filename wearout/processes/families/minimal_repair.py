@@ -1,6 +1,7 @@
 """Minimal repair: each repair leaves the unit as bad as old, so failures form a Poisson process."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import ClassVar, Self
 
 import numpy as np
@@ -9,14 +10,14 @@ from scipy import special
 from wearout.distributions.distribution import Distribution
 from wearout.distributions.lifetimes import Gamma, Weibull
 from wearout.numerics.arithmetic import pick, quiet
-from wearout.parameters import POSITIVE, Number, Numbers, parameter
+from wearout.parameters import POSITIVE, Domain, Number, Numbers, parameter
 from wearout.processes.virtual_age import VirtualAge
 
 
 class MinimalRepair(VirtualAge):
     """The cumulative hazard is E N(t). At the k-th failure it has a gamma distribution of shape k."""
 
-    as_bad_as_old = True
+    as_bad_as_old = takes_rate_factors = True
     q: ClassVar[float] = 1.0
     type: ClassVar[int] = 1
 
@@ -61,6 +62,13 @@ class PowerLaw(MinimalRepair):
     @property
     def first_gap(self) -> tuple[Distribution, Numbers]:
         return Weibull(shape=self.shape, scale=self.scale), 1.0
+
+    def with_rate(self, factor: Numbers) -> Self:
+        return replace(self, scale=self.scale * factor ** (-1 / self.shape))
+
+    @property
+    def rate_exponent(self) -> Numbers:
+        return 1 / self.shape
 
     def cumulative_hazard(self, age: Numbers) -> Numbers:
         return (age / self.scale) ** self.shape
@@ -115,6 +123,9 @@ class LogLinear(MinimalRepair):
     a: Number = parameter(POSITIVE, "sets the level: a new unit fails at the rate a / b")
     b: Number = parameter(POSITIVE, "the running time in which the failure rate grows 2.72-fold")
 
+    def with_rate(self, factor: Numbers) -> Self:
+        return replace(self, a=self.a * factor)
+
     @property
     def hazard_rises(self) -> Numbers:
         return True
@@ -159,3 +170,34 @@ class LogLinear(MinimalRepair):
     @property
     def term_limit(self) -> int:
         return 2**17
+
+
+class FallingLogLinear(LogLinear):
+    """The same with a and b below 0. E N(t) tends to -a, so a unit may never fail again, and no gap has a mean.
+
+    A log can show this, but it has no long run to solve for.
+    """
+
+    a: Number = parameter(Domain(high=0, open_high=True), "minus the mean number of all failures")
+    b: Number = parameter(Domain(high=0, open_high=True), "minus the time in which the failure rate falls 2.72-fold")
+
+    @property
+    def hazard_rises(self) -> Numbers:
+        return False
+
+    @quiet
+    def age_at(self, cumulative_hazard: Numbers) -> Numbers:
+        return self.b * np.log1p(np.maximum(cumulative_hazard / self.a, -1))
+
+    def log_mean(self, k: Numbers) -> Numbers:
+        return np.inf + 0 * k * self.a
+
+    def growth(self, k: Numbers) -> tuple[Numbers, Numbers]:
+        return -np.inf, np.inf
+
+    @property
+    def limit(self) -> Numbers:
+        return np.float64(np.inf)
+
+    def describe(self, noun: str) -> str:
+        return f"the failure rate halves in every {-np.log(2) * self.b:,.4g} of running time"

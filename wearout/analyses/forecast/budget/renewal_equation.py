@@ -43,7 +43,10 @@ def on_lattices(scenario: Scenario, rule: Rule, done: int, ends: np.ndarray) -> 
     while True:
         circle = _Circle(_step(scenario, ends[-1] / _FIRST_SIZE) * _FIRST_SIZE / size, size)
         try:
-            found.append(_on_lattice(scenario, rule, done, ends, circle))
+            positions = scenario.kinds if scenario.uptime.by_position else [(1.0, scenario)]
+            found.append(
+                np.sum([share * _on_lattice(one, rule, done, ends, circle) for share, one in positions], axis=0)
+            )
         except _LongCycleError:
             return None
         size, work = 2 * size, 2 * circle.work

@@ -68,6 +68,7 @@ def _histories(
     happenings = np.zeros((6, count, periods))
     clock, units, each = np.zeros(count), np.arange(count), 1
     lives, stops, time = 0, 0, 0.0
+    positions = _kinds(scenario, count, random) if scenario.uptime.by_position else None
 
     def binned(owner: np.ndarray, times: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The events of each history and period, and the time in each period that has passed since all of them."""
@@ -78,7 +79,8 @@ def _histories(
 
     while units.size:
         left = np.repeat(horizon * (1 + 2e-12) - clock[units], each)
-        lengths, (life, begins, waits, kinds) = _lives(scenario, rule, done, left, random)
+        drawn = _kinds(scenario, len(left), random) if positions is None else np.repeat(positions[units], each)
+        lengths, (life, begins, waits, kinds) = _lives(scenario, rule, done, left, drawn, random)
         finishes = clock[units, None] + np.cumsum(lengths.reshape(-1, each), axis=1)
         begins = begins + np.column_stack([clock[units], finishes[:, :-1]]).ravel()[life]
         for kind in np.flatnonzero(np.bincount(kinds)):
@@ -101,17 +103,20 @@ def _histories(
     return amounts(scenario.costs, ends, *happenings)
 
 
+def _kinds(scenario: Scenario, count: int, random: np.random.Generator) -> np.ndarray:
+    shares = [share for share, _ in scenario.kinds]
+    return random.choice(len(shares), count, p=np.divide(shares, sum(shares)))
+
+
 def _lives(
-    scenario: Scenario, rule: Rule, done: int, left: np.ndarray, random: np.random.Generator
+    scenario: Scenario, rule: Rule, done: int, left: np.ndarray, drawn: np.ndarray, random: np.random.Generator
 ) -> tuple[np.ndarray, list[np.ndarray]]:
     """Each life's length with its replacement, and for every stop its life, start, length and kind.
 
     A life is followed only until it has outlasted its time `left`.
     """
-    shares, kinds = zip(*scenario.kinds, strict=True)
-    drawn = random.choice(len(kinds), len(left), p=np.divide(shares, sum(shares)))
     lengths, stops = np.zeros(len(left)), []
-    for place, kind in enumerate(kinds):
+    for place, (_, kind) in enumerate(scenario.kinds):
         stops += _follow(kind, rule, done, np.flatnonzero(drawn == place), left, lengths, random)
     return lengths, [np.concatenate(column) for column in zip(*stops, strict=True)]
 

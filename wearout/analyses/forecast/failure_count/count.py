@@ -18,6 +18,7 @@ from wearout.analyses.forecast.failure_count.tail import ExplosionTime, explosio
 from wearout.analyses.forecast.failure_count.walk import Gaps
 from wearout.numerics.arithmetic import quiet
 from wearout.parameters import require
+from wearout.processes.heterogeneous import BY_KINDS, Heterogeneous
 from wearout.processes.process import Process
 
 __all__ = ["FailureCount", "count_failures", "lower_bound_of_lemma"]
@@ -44,12 +45,15 @@ def count_failures(
     if tolerance is not None:
         _require_positive(tolerance, "tolerance")
     so_far = int(failures_so_far)
+    frail = isinstance(runs, Heterogeneous) and np.any(runs.frailty)
+    if isinstance(runs, Heterogeneous) and runs.process.as_bad_as_old:  # More kinds make the counts less lumpy.
+        runs = replace(runs, count=4 * runs.count)
     kinds = _kinds_of(runs, horizon, so_far + 1)
     times, random = np.linspace(0, horizon, int(points)), np.random.default_rng(int(seed))
     counts = [(share, _count_kind(one, times, so_far, tolerance, random)) for share, one in kinds]
     count = counts[0][1] if len(counts) == 1 else _mixed(counts)
 
-    notes = list(count.notes)
+    notes, count = [*count.notes, *[BY_KINDS] * bool(frail)], replace(count, certified=count.certified and not frail)
     if so_far and (len(kinds) > 1 or not kinds[0][1].independent):
         notes.append(
             f"The forecast is for a typical unit after failure {so_far}. In this model the lengths of a unit's "

@@ -28,8 +28,8 @@ def check_limits(log: Suspects) -> None:
         if entering and (times <= values).all() and overlap > 0.1:
             raise log.stop(
                 column,
-                "is never above the row's time, like an age at which the unit's record begins (late entry), which "
-                "Wearout cannot fit yet; if it means something else, set the option observed_from to none",
+                "is never above the row's time, like an age at which the unit's record begins (late entry); set "
+                f"the option observed_from to {column.name}, or to none if it means something else",
             )
         if not entering and _like_ends(log, times):
             raise log.stop(

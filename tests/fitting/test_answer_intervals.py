@@ -2,12 +2,19 @@
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import wearout
 from tests.fitting.histories import PLANE, simulated
 from wearout import processes as p
 from wearout.fitting.bootstrap import drawn_logs, refitted
+from wearout.fitting.fits import Request
+from wearout.fitting.history import History
+from wearout.fitting.least_squares.estimators import estimate
 from wearout.fitting.likelihood.maximum import fit_model
+from wearout.fitting.likelihood.sampling import weighted_points
+from wearout.fitting.plausible import plausible
+from wearout.fitting.selection import Selection
 
 TRUTH = p.Geometric(ratio=1.1, distribution=p.Weibull(shape=1.8, scale=100))
 COSTS = {"replacement": 1000, "repair": 100}
@@ -44,13 +51,27 @@ def test_drawn_logs_keep_the_shape_and_the_censoring():
 
 
 @pytest.mark.parametrize(("variant", "key"), [("geometric", "ratio"), ("power_law", "shape"), ("kijima_2", "q")])
-def test_refits_scatter_as_the_standard_error_says(variant, key):
+def test_draws_scatter_as_the_standard_error_says(variant, key):
     truth = {"geometric": TRUTH, "power_law": p.PowerLaw(shape=1.5, scale=100)}.get(variant)
-    history = simulated(truth or p.Kijima(distribution=TRUTH.distribution, type=2, q=0.6), 40, 12, seed=3, until=500)
+    history = simulated(truth or p.Kijima(distribution=TRUTH.distribution, type=2, q=0.6), 200, 12, seed=3, until=500)
     fit = fit_model(history, variant, "weibull")
-    assert np.std(getattr(refitted(history, fit, 80, seed=0), key)) == pytest.approx(
-        fit.estimates[key].standard_error, rel=0.3
-    )
+    points, weights = weighted_points(fit.peak, np.random.default_rng(0))
+    spread = np.sqrt(np.cov(getattr(fit.peak.surface.model(points.T), key), aweights=weights))
+    assert spread == pytest.approx(fit.estimates[key].standard_error, rel=0.15)
+
+
+def test_draws_of_an_exponential_mean_follow_its_exact_interval():
+    fit = fit_model(History.of([[3, 11, 4, 22]]), "renewal", "exponential")
+    points, weights = weighted_points(fit.peak, np.random.default_rng(0))
+    shares = [weights @ (np.exp(points[:, 0]) < 2 * 40 / stats.chi2(8).ppf(level)) for level in (0.95, 0.5, 0.05)]
+    assert shares == pytest.approx([0.05, 0.5, 0.95], abs=0.015)
+
+
+def test_refits_by_least_squares_scatter_as_its_standard_error_says():
+    history = simulated(TRUTH, 1, 60, seed=3)
+    fit = estimate(history, "least_squares", "geometric")
+    error = stats.linregress(np.arange(60), np.log(history.gap)).stderr
+    assert np.std(np.log(refitted(history, fit, 100, seed=0).ratio)) == pytest.approx(error, rel=0.3)
 
 
 def test_solve_shows_the_interval_and_sensitivity_values_a_longer_log():
@@ -63,12 +84,13 @@ def test_solve_shows_the_interval_and_sensitivity_values_a_longer_log():
     assert found["inputs"]["uptime"]["value_of_information"] > 0
 
 
-def test_failures_that_pile_up_do_not_spoil_the_refits():
+def test_failures_that_pile_up_do_not_spoil_the_draws():
     truth = p.Kijima(distribution=p.Weibull(shape=2.1, scale=46), type=2, q=1.25)
-    history = simulated(truth, 150, 15, seed=0, until=90)
-    fit = fit_model(history, "kijima_2", "weibull")
-    refits = refitted(history, fit, 20, seed=0)
-    assert np.abs(refits.q - fit.model.q).max() < 5 * fit.estimates["q"].standard_error
+    selection = Selection(
+        simulated(truth, 150, 15, seed=0, until=90), Request(("kijima_2",), ("weibull",), frailty=False)
+    )
+    [drawn], fit = plausible(selection, lambda _: 20, seed=0).batches, selection.chosen
+    assert np.abs(drawn.q - fit.model.q).max() < 5 * fit.estimates["q"].standard_error
 
 
 @pytest.mark.parametrize("process", ["geometric", "alpha_series", "power_law"])

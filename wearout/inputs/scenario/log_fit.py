@@ -1,0 +1,158 @@
+"""A log with its fit: of all its machines, of each class, and at given values of the covariates."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+from wearout.errors import InputError
+from wearout.fitting.evidence import GROWING
+from wearout.fitting.fits import Request
+from wearout.fitting.history import History
+from wearout.fitting.model import LIKELIHOOD, ModelFit
+from wearout.fitting.selection import Selection
+from wearout.inputs.logs import Log, LogOptions
+from wearout.inputs.logs.conditions import parts
+from wearout.inputs.logs.traits import at_values
+from wearout.inputs.spelling import shown, suggestion, word
+from wearout.processes import Process
+from wearout.progress import Progress
+
+_NO_LENGTH = ("at the instant of another failure", "with no run before them")  # Why the reader skips a gap of 0.
+_MOST_NUMBERED = 0.9
+
+
+@dataclass(frozen=True)
+class LogFit:
+    """A log, and the model that is taken from it. `whole` is the fit of which this is one class or one setting."""
+
+    log: Log
+    options: LogOptions
+    selection: Selection
+    whole: "LogFit | None" = None
+
+    @classmethod
+    def of_runs(cls, log: Log, options: LogOptions, request: Request, progress: Progress = iter) -> "LogFit":
+        named = request.variants or request.method != LIKELIHOOD
+        frailty = {"true": True, "false": False}.get(str(options.frailty or ("false" if named else "auto")))
+        selection = Selection(log.runs, replace(request, frailty=frailty), progress)
+        return cls(log, replace(options, at=None), selection).at(options)
+
+    @property
+    def chosen(self) -> ModelFit:
+        return self.selection.chosen
+
+    @property
+    def history(self) -> History:
+        return self.selection.history
+
+    @cached_property
+    def model(self) -> Process:
+        return self.selection.model_of(self.chosen)
+
+    @property
+    def warnings(self) -> list[str]:
+        """About what was asked of the log."""
+        texts, covariates, at = [], self.history.covariates, self.selection.at
+        if self.log.classes:
+            texts.append(
+                f"One model of all the classes of {self.options.by} together can suit none of them. For one class "
+                f"alone, give the option at, as in {self.options.by}={next(iter(self.log.classes))}."
+            )
+        if covariates and at is not None:
+            beyond = (at[0] < covariates.values.min(axis=0)) | (at[0] > covariates.values.max(axis=0))
+            texts += [
+                f"No machine in the log has a {term.column} as far out as {value:g}, so its effect is extrapolated."
+                for term, value, far in zip(covariates.terms, at[0], beyond, strict=True)
+                if far
+            ]
+        return texts
+
+    def fitted(self) -> Self:
+        """Fit now, so that a fault is reported where the log is named."""
+        self.model  # noqa: B018
+        return self
+
+    @cached_property
+    def classes(self) -> "dict[str, LogFit | str]":
+        """For the option `by`: the fit of each class, or why it has none."""
+        if self.whole and self.log.classes:  # Covariates are set, and hold for each class.
+            whole = self.whole
+            return {
+                name: fit
+                if isinstance(fit, str)
+                else whole.at(replace(self.options, at=[*(self.options.at or ()), f"{self.options.by}={name}"]))
+                for name, fit in whole.classes.items()
+            }
+        found: dict[str, LogFit | str] = {}
+        for name, runs in self.log.classes.items():
+            try:
+                if isinstance(runs, str):
+                    raise InputError(runs)
+                found[name] = LogFit(
+                    self.log.of_class(runs), self.options, Selection(runs, self.selection.request)
+                ).fitted()
+            except InputError as error:
+                found[name] = str(error)
+        return found
+
+    def at(self, options: LogOptions) -> "LogFit":
+        """The fit for the class and the covariates that the option `at` names, without fitting again."""
+        fit = whole = self.whole or self
+        if not options.at:
+            return whole
+        names = [parts(text)[0] for text in options.at]
+        for name, sign, typed in map(parts, options.at):
+            if options.by and word(name) == word(options.by) and sign == "=":
+                fit = whole._class(typed)
+        own = {word(term.column) for term in fit.history.covariates.terms} if fit.history.covariates else set()
+        # A covariate that is the same throughout a class has nothing to set there.
+        dropped = {word(name) for name in (options.by, *(options.covariates or ()))} - own if fit is not whole else ()
+        values = at_values(
+            fit.history.covariates, [t for t, n in zip(options.at, names, strict=True) if word(n) not in dropped]
+        )
+        log = replace(
+            fit.log, understood=[*fit.log.understood, f"The model is for machines with {' and '.join(options.at)}."]
+        )
+        return LogFit(log, options, fit.selection.given(values), whole)
+
+    def _class(self, typed: str) -> "LogFit":
+        found = next((fit for name, fit in self.classes.items() if name.casefold() == typed.casefold()), None)
+        if found is None:
+            raise InputError(
+                f"option at: no machine has {self.options.by} {shown(typed)}; {suggestion(typed, self.classes)}"
+            )
+        if isinstance(found, str):
+            raise InputError(f"{self.options.by} {shown(typed)}: {found}")
+        return found
+
+    @cached_property
+    def downtime(self) -> "LogFit | float | None":
+        """The fit of the log's repair durations; their mean where they cannot be fitted; None without any."""
+        if self.log.repairs is None:
+            return None
+        try:
+            return LogFit(self.log, self.options, repair_selection(self.log, Request())).fitted()
+        except InputError:
+            return mean_repair(self.log)
+
+
+def mean_repair(log: Log) -> float:
+    if log.repairs is None:
+        return math.nan
+    return float(log.repairs.gap.sum() / (len(log.repairs.gap) + log.instant_repairs))
+
+
+def repair_selection(log: Log, request: Request) -> Selection:
+    """The models of a log's repair durations, or of its only column if it is a list of durations.
+
+    No distribution that is fitted can give 0. So the other durations are shortened, to keep the mean of them all.
+    """
+    history, instant = log.repairs, log.instant_repairs
+    if history is None:
+        history, instant = log.runs, sum(log.skipped.get(reason, 0) for reason in _NO_LENGTH)
+    share = history.failures / (history.failures + instant) if instant else 1
+    if share < _MOST_NUMBERED and request.method == LIKELIHOOD and not request.variants:
+        request = replace(request, variants=("renewal",))  # The rest are misnumbered, which overstates a trend.
+    request = replace(request, frailty=False, to_solve=True)
+    return Selection(replace(history, gap=history.gap * share, covariates=None), request, wear=GROWING)

@@ -1,0 +1,191 @@
+"""One rule for positions whose failure rates differ. Each renews on its own, so the cost is a mean of ratios.
+
+Often one typical unit has exactly that cost, and its own search serves. Otherwise its answer is a start, from which
+the main parameter is moved while the mean over the positions falls. That proves nothing.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from operator import attrgetter
+from typing import Any, cast
+
+import numpy as np
+
+from wearout.errors import ParameterError
+from wearout.policies import NthFailure, Scenario
+from wearout.processes.heterogeneous import Heterogeneous
+from wearout.solvers.diagnostics import Code, note
+from wearout.solvers.never_replacing import never_replacing
+from wearout.solvers.optimum import EVALUATED, INFEASIBLE, NEVER_REPLACE, OPTIMAL, RUN_TO_FAILURE, Optimum
+
+Solver = Callable[[Scenario], Optimum]
+_FIRST_STEP, _RESOLUTION = 0.1, 0.01  # In the log of the parameter. The cost is level, so it has twice the digits.
+_MOST_MOVES = 40
+
+
+def _linear(scenario: Scenario) -> bool:
+    """Whether the cycle has a fixed running time, in which the failures are proportional to the rate factor."""
+    runs = cast(Heterogeneous, scenario.uptime).process
+    return scenario.policy.is_planned and not scenario.policy.limits_count and runs.as_bad_as_old
+
+
+def typical(scenario: Scenario) -> Scenario:
+    """The scenario of one unit that stands for all the positions; the scenario itself if it has none."""
+    if not scenario.uptime.by_position:
+        return scenario
+    return replace(scenario, uptime=cast(Heterogeneous, scenario.uptime).typical(_linear(scenario)))
+
+
+def is_exact(scenario: Scenario) -> bool:
+    """Whether the typical unit has the cost of the positions under every rule of the policy."""
+    runs = cast(Heterogeneous, scenario.uptime)
+    rescaled = scenario.policy.counts_only and runs.process.rate_exponent is not None and not scenario.discounted
+    return len(runs.factors[0]) == 1 or ((rescaled or _linear(scenario)) and not scenario.has_downtime)
+
+
+def simplified(scenario: Scenario) -> Scenario:
+    return typical(scenario) if scenario.uptime.by_position and is_exact(scenario) else scenario
+
+
+def stand_in(scenario: Scenario) -> Scenario:
+    """For variants of a scenario: only counts are quick enough to cost for each position."""
+    return scenario if scenario.policy.counts_only else typical(scenario)
+
+
+def solve_positions(solve: Solver, scenario: Scenario, size: int) -> Optimum:
+    """For a flat batch, which must be of one scenario unless the policy only counts."""
+    if is_exact(scenario):
+        return _sized(solve(typical(scenario)), size)
+    if not scenario.policy.searched:
+        return _mean(solve, scenario, size)
+    found = _start(solve, scenario, size)
+    has_rule = np.isin(found.outcome, (OPTIMAL, RUN_TO_FAILURE))
+    rows, parts = np.flatnonzero(has_rule), [found[~has_rule]]
+    if len(rows):
+        parts.append(_improved(solve, scenario.take(rows if size > 1 else 0, (size,)), found[rows]))
+    found = Optimum.joined(parts)[np.argsort(np.append(np.flatnonzero(~has_rule), rows))]
+    costs = np.where(has_rule, _allowed_cost(scenario, found), np.inf)
+    nothing = {key: np.full(size, np.nan) for key in found.parameters}
+    never = replace(never_replacing(scenario, size), outcome=np.full(size, NEVER_REPLACE, object), parameters=nothing)
+    keeps = scenario.policy.reaches_never & (_allowed_cost(scenario, never) <= costs * (1 + 1e-12 * np.sign(costs)))
+    keeps &= np.isfinite(_allowed_cost(scenario, never))
+    options = Optimum.joined([found, never, Optimum.infeasible(list(nothing))])
+    found = options[np.where(keeps, size + np.arange(size), np.where(np.isfinite(costs), np.arange(size), 2 * size))]
+    least = 0 - scenario.costs.reward_per_time
+    if size == 1 and scenario.policy.counts_only:  # No one rule does better than each position's own best.
+        least = np.fmax(least, sum(share * solve(kind).lower for share, kind in scenario.unconstrained.kinds))
+    found.lower[:] = np.where(found.outcome == INFEASIBLE, np.nan, np.fmin(least, found.cost_rate))
+    found.status[:] = note(Code.POSITIONS) | note(Code.POSITIONS_SEARCHED)
+    return found
+
+
+def _sized(found: Optimum, size: int) -> Optimum:
+    return found[np.arange(size) % len(found.outcome)]
+
+
+def _start(solve: Solver, scenario: Scenario, size: int) -> Optimum:
+    """The typical unit's answer. Where that has no rule, the positions may still have one: a worse unit's is tried."""
+    one = typical(scenario)
+    found = _sized(solve(one), size)
+    for other in (replace(one, uptime=one.uptime.with_rate(4.0)), one.unconstrained):
+        if (ruleless := np.isin(found.outcome, (NEVER_REPLACE, INFEASIBLE))).any():
+            found = Optimum.joined([found, _sized(solve(other), size)])[np.arange(size) + size * ruleless]
+    return found
+
+
+def _mean(solve: Solver, scenario: Scenario, size: int) -> Optimum:
+    """Of a given rule. The cycle is that of an average replacement, of which a bad position has more."""
+    shares, kinds = zip(*scenario.unconstrained.kinds, strict=True)
+    each, weights = [_sized(solve(kind), size) for kind in kinds], np.reshape(shares, (len(kinds), -1))
+
+    def mean(figure: Callable[[Optimum], np.ndarray]) -> np.ndarray:
+        return np.sum(weights * [figure(one) for one in each], axis=0)
+
+    means: dict[str, Any] = {name: mean(attrgetter(name)) for name in ("cost_rate", "lower", "upper", "availability")}
+    renewals = mean(lambda one: 1 / one.cycle_length)
+    return replace(
+        each[0],
+        outcome=np.full(size, EVALUATED, object),
+        **means,
+        cycle_length=1 / renewals,
+        repairs_per_cycle=mean(lambda one: np.nan_to_num(one.repairs_per_cycle / one.cycle_length)) / renewals,
+        status=np.full(size, note(Code.POSITIONS), object),
+        diagnostics=np.full(size, frozenset(), object),
+    )
+
+
+def _allowed_cost(scenario: Scenario, found: Optimum) -> np.ndarray:
+    return np.where(
+        np.isnan(found.cost_rate) | (1 - found.availability > scenario.allowed_downtime), np.inf, found.cost_rate
+    )
+
+
+def _given(solve: Solver, scenario: Scenario, values: dict[str, np.ndarray]) -> Optimum:
+    """The mean for the rules with these numbers. An age of NaN stands for running to the n-th failure."""
+    size, policy = len(next(iter(values.values()))), scenario.policy
+    plain = {key: column if size > 1 else column[0] for key, column in values.items()}
+    rule = NthFailure(n=plain["n"]) if np.isnan(values[policy.parameter_names[0]]).all() else policy.decided(plain)
+    return replace(_mean(solve, replace(scenario, policy=rule), size), parameters=values)
+
+
+def _improved(solve: Solver, scenario: Scenario, start: Optimum) -> Optimum:
+    """A compass search. While the constraints are missed, it goes where the availability is higher."""
+    policy, size = scenario.policy, len(start.outcome)
+    key = next((name for name in policy.searched if np.isfinite(start.parameters[name]).all()), None)
+    best, step = _given(solve, scenario, start.parameters), np.full(size, _FIRST_STEP)
+
+    def score(found: Optimum) -> np.ndarray:
+        return np.fmin(_allowed_cost(scenario, found), 1e200 * (2 - np.nan_to_num(found.availability)))
+
+    for _ in range(_MOST_MOVES if key else 0):
+        values, moved, whole = best.parameters[str(key)], np.zeros(size, bool), policy.is_whole(str(key))
+        for way in (1, -1):
+            tried = values * np.exp(way * step)
+            tried = np.maximum(values + way * np.maximum(np.abs(tried - values).round(), 1), 1) if whole else tried
+            try:
+                other = _given(solve, scenario, best.parameters | {str(key): tried})
+            except ParameterError:  # Such as an age with too many failures to follow.
+                continue
+            better = score(other) < score(best) - 1e-9 * np.abs(score(best))
+            best, moved = Optimum.joined([best, other])[np.arange(size) + size * better], moved | better
+        fine = values * step < 1.4 if whole else step < (1e-4 if scenario.constrained else 2 * _RESOLUTION)
+        if (fine & ~moved).all():
+            break
+        step = np.where(moved, step, step / 3)
+    return replace(best, outcome=start.outcome, diagnostics=start.diagnostics)
+
+
+def position_curve(solve: Solver, scenario: Scenario, optimum: Optimum, values: np.ndarray) -> np.ndarray:
+    """The mean cost rate at these values of the main parameter, infinite where they miss the constraints."""
+    key = scenario.policy.parameter_names[0]
+    if scenario.policy.counts_only:
+        return _allowed_cost(scenario, _given(solve, scenario, {key: values}))
+
+    def cost(value: float) -> float:
+        try:
+            return _allowed_cost(scenario, _given(solve, scenario, optimum.parameters | {key: np.array([value])}))[0]
+        except ParameterError:
+            return np.inf
+
+    return np.array([cost(value) for value in values])
+
+
+def near_positions(solve: Solver, scenario: Scenario, optimum: Optimum, dearest: float) -> tuple[float, float] | None:
+    """Ages and thresholds are dear to cost, so their ends are read off a curve through a few."""
+    key = scenario.policy.parameter_names[0]
+    best, whole = optimum.parameters[key][0], scenario.policy.is_whole(key)
+    if key not in scenario.policy.searched or not np.isfinite(best):
+        return None
+
+    def end(way: int) -> float:
+        values = best * np.exp(way * (np.linspace(0, 3, 600) if whole else np.array([0, 0.1, 0.25, 0.6, 1.5])))
+        values = np.unique(np.maximum(values.round(), 1))[::way] if whole else values
+        rises = position_curve(solve, scenario, optimum, values) - optimum.cost_rate[0]
+        room = dearest - scenario.costs.reward_per_time - optimum.cost_rate[0]
+        last = max(int(np.argmax(np.append(rises > room, True))) - 1, 0)
+        if whole or last == len(values) - 1:
+            return float(values[last])
+        # The cost rises about as a square.
+        return float(np.interp(np.sqrt(room), np.sqrt(np.abs(rises[last : last + 2])), values[last : last + 2]))
+
+    return end(-1), end(1)
