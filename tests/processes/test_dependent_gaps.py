@@ -85,8 +85,8 @@ def test_tail_facts_hold(model, start):
     tail, k = model.tail(start), np.geomspace(start, 1e12, 60).round()
     with np.errstate(all="ignore"):
         means, growth = model.mean(k), model.log_mean(k[:30] + 1) - model.log_mean(k[:30])
+        room = 1e-9 + 2 * np.spacing(np.abs(model.log_mean(k[:30])))  # A difference of large logs loses those digits.
     assert np.all((means >= tail.low * (1 - 1e-9)) & (means <= tail.high * (1 + 1e-9)))
-    room = 1e-9 + 2 * np.spacing(np.abs(model.log_mean(k[:30])))  # A difference of large logs has lost those digits.
     assert np.all((growth >= tail.growth_low - room) & (growth <= tail.growth_high + room))
 
 

@@ -100,7 +100,7 @@ class History:
     @cached_property
     def mean_log_age(self) -> float:
         ages, counts = self.failure_ages
-        return float(np.log(ages) @ counts / counts.sum())
+        return float(np.log(ages) @ counts / max(counts.sum(), 1))
 
     @cached_property
     def as_new(self) -> Self:
