@@ -14,11 +14,11 @@ from wearout.fitting.model import ModelFit
 BY_COUNT, BY_AGE = ("geometric", "alpha_series"), "power_law"
 SHRINKING, GROWING, STEADY, UNKNOWN = "shrinking", "growing", "steady", "unknown"
 # Each test's p-value is multiplied by these, which by simulation keep false trends near LEVEL for all together.
-_FOR_COUNT, _FOR_AGE, _FOR_GUARD = 3.0, 1.5, 1.4
-_TOWARDS_WEAR, _AWAY_FROM_WEAR = 1 / 1.5, 2.0  # To miss wear costs more than to miss an improvement.
+_FOR_COUNT, _FOR_AGE, _FOR_GUARD = 4.0, 1.5, 1.4
+_TOWARDS_WEAR, _AWAY_FROM_WEAR = 0.5, 2.0  # To miss wear costs more than to miss an improvement.
 _IF_POISSON_FITS = 0.4
 _FEWEST_WHOLE, _RULED_OUT = 15, 3
-_CLEAR = 0.001  # So clear a rise stands by itself, if minimal repair fits about as well as renewal.
+_CLEAR = 0.002  # So clear a rise stands by itself, if minimal repair fits about as well as renewal.
 
 
 @dataclass(frozen=True)
