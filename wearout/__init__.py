@@ -24,11 +24,12 @@ if TYPE_CHECKING:
     from wearout.outputs.simulation.result import Simulation as Simulation
     from wearout.outputs.solution.result import Solution as Solution
     from wearout.outputs.sweep.plot import plot_sweep as plot_sweep
+    from wearout.policies.costs import Costs as Costs
+    from wearout.policies.curve import Curve as Curve
     from wearout.policies.rules import Age as Age
     from wearout.policies.rules import NthFailure as NthFailure
     from wearout.policies.rules import Threshold as Threshold
     from wearout.policies.scenario import Constraints as Constraints
-    from wearout.policies.scenario import Costs as Costs
     from wearout.policies.scenario import FleetLimits as FleetLimits
     from wearout.policies.scenario import Scenario as Scenario
 
@@ -39,7 +40,8 @@ _HOMES = {
     "Age": "policies.rules",
     "Comparison": "outputs.comparison.result",
     "Constraints": "policies.scenario",
-    "Costs": "policies.scenario",
+    "Costs": "policies.costs",
+    "Curve": "policies.curve",
     "Fit": "outputs.fit.result",
     "FleetLimits": "policies.scenario",
     "FleetPlan": "outputs.fleet.result",

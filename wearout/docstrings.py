@@ -4,7 +4,7 @@ import inspect
 import re
 import textwrap
 
-_TOP_LEVEL = ("Age", "Constraints", "Costs", "FleetLimits", "NthFailure", "Scenario", "Threshold")
+_TOP_LEVEL = ("Age", "Constraints", "Costs", "Curve", "FleetLimits", "NthFailure", "Scenario", "Threshold")
 
 
 def with_sections(docstring: str, **sections: str) -> str:

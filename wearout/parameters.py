@@ -6,7 +6,7 @@ The same declaration checks Python arguments, builds the scenario schema and fil
 import copy
 import dataclasses
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import MISSING, dataclass
 from functools import cached_property
 from math import inf
@@ -82,6 +82,7 @@ class Key:
     `accepts` is a Domain for a number, a tuple of words for a choice, or a class for a nested part.
     `many` makes it a list of those. `auto` lets a number be "auto", to be searched for.
     `inline` means that in a scenario file the part's keys stand beside its neighbours, not below its name.
+    `or_part` is a class that may stand in place of a number.
     """
 
     accepts: Any
@@ -90,9 +91,10 @@ class Key:
     many: bool = False
     auto: bool = False
     inline: bool = False
+    or_part: Any = None
 
 
-def parameter(accepts: Any, meaning: str, default: Any = MISSING, **options: bool) -> Any:
+def parameter(accepts: Any, meaning: str, default: Any = MISSING, **options: Any) -> Any:
     """Declare a field of a Parameters dataclass."""
     return dataclasses.field(default=default, metadata={"key": Key(accepts, meaning, default, **options)})
 
@@ -105,6 +107,13 @@ def keys_of(kind: type[Any]) -> dict[str, Key]:
 def given(part: "Parameters") -> dict[str, Any]:
     """Every field as it was given, with None for one that follows from another."""
     return {item.name: part.__dict__[item.name] for item in dataclasses.fields(part)}
+
+
+def identity(part: Any) -> Any:
+    """A key that is equal for equal models. They must hold no arrays."""
+    if isinstance(part, tuple):
+        return tuple(map(identity, part))
+    return (type(part), *map(identity, given(part).values())) if isinstance(part, Parameters) else part
 
 
 def require(holds: Numbers, key: str, reason: str) -> None:
@@ -223,6 +232,7 @@ def _described(kind: type[Parameters]) -> str:
             takes = f"{{{', '.join(map(repr, key.accepts))}}}"
         elif isinstance(key.accepts, Domain):
             meaning += f". It is {key.accepts}" + ', or "auto" to search for the best' * key.auto
+            takes += f" or {key.or_part.__name__}" if key.or_part else ""
         for group in (group for group in kind.one_of if name in group):
             meaning += f". Give either {' or '.join(group)}"
         default = "" if key.default is MISSING else ", optional"
@@ -233,6 +243,13 @@ def _described(kind: type[Parameters]) -> str:
 
 
 def _checked(name: str, key: Key, value: Any) -> Any:
+    if key.or_part and isinstance(value, key.or_part | Mapping):
+        try:
+            return key.or_part(**value) if isinstance(value, Mapping) else value
+        except ParameterError as error:
+            raise ParameterError(f"{name}.{error.key}", error.reason, error.refused) from None
+        except TypeError:
+            raise ParameterError(name, f"takes only the keys {', '.join(keys_of(key.or_part))}") from None
     if isinstance(key.accepts, Domain):
         searched = key.auto and isinstance(value, str) and value == "auto"
         return value if searched else _number(name, key.accepts, value)

@@ -70,10 +70,13 @@ def cost_of(decision: Decision, scenario: Scenario) -> np.ndarray:
 
 
 def _of_thresholds(s: list[float], consecutive: float, scenario: Scenario) -> np.ndarray:
-    found = []
+    found: list[Any] = []
     for row in range(prod(scenario.batch_shape)):
         one = scenario.take(row) if scenario.batch_shape else scenario
+        if one.costs.by_age:
+            found.append(np.hstack([cost_of(Threshold(s=each, consecutive=consecutive), one) for each in s]))
+            continue
         cycles = ShortRuns(one, consecutive).evaluate(s, lambda c: c.known_to(1e-11), most_terms=2**18)
         refused = cycles.downtime_surplus > cycles.downtime_deficit + 1e-9 * cycles.time
         found.append([cycles.estimate - one.costs.reward_per_time, ~refused])
-    return np.moveaxis(np.array(found), 0, -1)
+    return np.moveaxis(np.array(found, float), 0, -1)

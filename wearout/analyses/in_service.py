@@ -1,20 +1,19 @@
-"""What to do with the unit now in service, of which only the number of failures is known."""
+"""What to do with the unit now in service, from its number of failures, its age and a quote for its repair."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from wearout.analyses.repair_limit import MOST_RUNS, Continuation, age_matters, best_further_steps, continuation
 from wearout.numerics.arithmetic import quiet, times
 from wearout.parameters import Numbers
 from wearout.policies import Scenario
-from wearout.policies.nth_failure.counting import Counting
 from wearout.processes import Process
 from wearout.solvers.mixed_limits import best_within_reach
 from wearout.solvers.optimum import INFEASIBLE, NEVER_REPLACE, Optimum
 from wearout.solvers.positions import typical
 
 REPLACE_NOW, CONTINUE, KEEP_REPAIRING, NO_RULE = "replace_now", "continue", "keep_repairing", "no_rule"
-_MOST_RUNS = 2**16
 
 
 @dataclass(frozen=True)
@@ -24,12 +23,17 @@ class InService:
     A unit that has reached the rule's count is taken to stand at that failure, and its repair is among those left.
     """
 
-    failures_so_far: int
+    failures_so_far: int | None
     action: str
     repairs_left: float | None = None
     running_time_left: float | None = None
     running_time_range: tuple[float, float] | None = None  # From the worst kind of unit to the best.
     typical_age: float | None = None  # Under a planned age: the mean running time up to so many failures.
+    age_so_far: float | None = None
+    goes_by_age: bool = False  # Whether the action and what is left follow from that age.
+    repair_limit: float | None = None  # The most that is worth paying for the repair of its last failure.
+    repair_quote: float | None = None
+    cheaper: str | None = None  # At that quote: "repair" or "replace".
 
 
 def counted_failure(optimum: Optimum) -> int | None:
@@ -44,9 +48,49 @@ def counted_failure(optimum: Optimum) -> int | None:
 
 @quiet
 def in_service(scenario: Scenario, optimum: Optimum) -> InService:
-    """For one scenario that has `failures_so_far`."""
-    scenario = typical(scenario)
-    done, uptime = int(scenario.failures_so_far), scenario.uptime
+    """For one scenario that has `failures_so_far` or `age_so_far`."""
+    scenario, level = typical(scenario), best_within_reach(optimum) + scenario.costs.reward_per_time
+    done, age, quote = (
+        None if value is None else float(value)
+        for value in (scenario.failures_so_far, scenario.age_so_far, scenario.repair_quote)
+    )
+    unit, further = _by_count(scenario, optimum), None
+    if (done or age is not None or quote is not None) and np.isfinite(level) and not scenario.never_fails:
+        further = continuation(scenario, optimum, level)
+    if age is not None and unit.action not in (NO_RULE, KEEP_REPAIRING):
+        unit = _by_age(scenario, optimum, further) or unit
+    limit = further.limit if further else None
+    unit = replace(unit, age_so_far=age, repair_limit=limit, repair_quote=quote)
+    unit = replace(unit, failures_so_far=None if done is None else int(done))
+    if done is None and not unit.goes_by_age:
+        unit = replace(unit, repairs_left=None, running_time_left=None, running_time_range=None)
+    if quote is None or limit is None:
+        return unit
+    if quote >= limit:
+        return replace(unit, action=REPLACE_NOW, repairs_left=0, running_time_left=0.0, cheaper="replace")
+    if unit.action == REPLACE_NOW:
+        unit = replace(unit, action=CONTINUE, repairs_left=1, running_time_left=None)
+    return replace(unit, cheaper="repair")
+
+
+def _by_age(scenario: Scenario, optimum: Optimum, further: Continuation | None) -> InService | None:
+    """None where the age adds nothing to the count."""
+    age, done = float(scenario.age_so_far), scenario.failures_so_far or 0
+    replaced = InService(None, REPLACE_NOW, 0, 0.0, goes_by_age=True)
+    if np.isfinite(planned := optimum.parameters.get("age", [np.nan])[0]):
+        if age >= planned or done >= optimum.parameters["n"][0]:
+            return replaced if age >= planned else None
+        return InService(None, CONTINUE, running_time_left=float(planned - age), goes_by_age=True)
+    # A count that the user fixed is an order.
+    if not (age_matters(scenario) and scenario.policy.searched and further and further.runs and age):
+        return None
+    if further.limit < scenario.costs.curves.repair.at(age, max(done, 1)):
+        return replaced
+    return InService(None, CONTINUE, round(further.runs) - 1, float(further.running_time or 0), goes_by_age=True)
+
+
+def _by_count(scenario: Scenario, optimum: Optimum) -> InService:
+    done, uptime = int(scenario.failures_so_far or 0), scenario.uptime
     chosen = {key: values[0] for key, values in optimum.parameters.items()}
     if optimum.outcome[0] == INFEASIBLE:
         return InService(done, NO_RULE)
@@ -79,31 +123,10 @@ def in_service(scenario: Scenario, optimum: Optimum) -> InService:
     return InService(done, CONTINUE, typical_age=_finite(age))
 
 
-@quiet
 def repairs_worth_making(scenario: Scenario, done: Numbers, loss_rate: Numbers) -> np.ndarray:
-    """For a flat batch of units that stand at failure `done`: how many repairs pay; infinite if they never stop to.
-
-    Time on the old unit puts off a chain of new ones that loses `loss_rate`, so the best number of further steps
-    makes sum(c_k - loss_rate t_k) least. Those steps must also meet the minimum availability among themselves.
-    """
-    done, loss_rate = np.broadcast_arrays(*np.atleast_1d(done, loss_rate, np.zeros(scenario.batch_shape)))[:2]
-    found = np.zeros(len(done))
-    for start in np.unique(done):
-        rows = np.flatnonzero(done == start)
-        walk = Counting(scenario.take(rows, done.shape), len(rows), done=float(start))
-        gain = np.zeros(len(rows))
-        while len(walk.active):
-            counts, sums = walk.advance()
-            here, level, totals = walk.active, loss_rate[rows[walk.active]] * (1 - 1e-9), walk.totals
-            gains = np.nan_to_num(np.where(walk.meets, level * sums.time - sums.loss, 0))
-            better, last = gains.max(axis=0) > gain[here], gains.argmax(axis=0) == len(counts) - 1
-            found[rows[here[better]]] = counts[gains.argmax(axis=0)][better] - start
-            gain[here] = np.maximum(gain[here], gains.max(axis=0))
-            hopeful = walk.remainder().lower_bound(totals.loss + gain[here], totals.time) < level * (1 - 1e-9)
-            far = walk.done >= start + min(_MOST_RUNS, walk.exact)
-            found[rows[here[far & better & last]]] = np.inf
-            walk.keep(hopeful & (not far))
-    return found
+    """For a flat batch of units that stand at failure `done`: how many repairs pay; infinite if they never stop to."""
+    steps, gain = best_further_steps(scenario, done, loss_rate)
+    return np.where(gain > 0, steps, 0)
 
 
 def _finite(value: float) -> float | None:
@@ -126,7 +149,7 @@ def _until_short(runs: Process, done: int, s: float, consecutive: float) -> tupl
     """The mean repairs and running time to come, if the last run was not short. NaN where the sums do not settle."""
     state, reached, time = np.zeros(int(consecutive)), 0.0, 0.0
     state[0] = 1
-    for start in range(done + 1, done + min(_MOST_RUNS, runs.term_limit), 128):
+    for start in range(done + 1, done + min(MOST_RUNS, runs.term_limit), 128):
         k = np.arange(start, start + 128.0)
         weights = np.empty(len(k))
         for i, long in enumerate(runs.survival(k, s)):

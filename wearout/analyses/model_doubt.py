@@ -15,9 +15,9 @@ from wearout.fitting.plausible import drawn
 from wearout.fitting.selection import Selection
 from wearout.numerics.arithmetic import quiet
 from wearout.policies import NthFailure, Scenario
+from wearout.policies.age.hazard import has_closed_form
 from wearout.processes.heterogeneous import ordinary
 from wearout.solvers import optimise
-from wearout.solvers.optimise import takes_batches
 from wearout.solvers.optimum import INFEASIBLE, OPTIMAL, Optimum
 from wearout.solvers.positions import stand_in
 
@@ -54,7 +54,7 @@ def _excess(scenario: Scenario, decision: Decision, best: Optimum) -> float:
 
 def too_slow(scenario: Scenario) -> bool:
     """Whether a planned age has no closed form here, and so takes seconds: too long for a model that is not in use."""
-    return scenario.policy.is_planned and not (takes_batches(scenario) or ordinary(scenario.uptime).identical)
+    return scenario.policy.is_planned and not (has_closed_form(scenario) or ordinary(scenario.uptime).identical)
 
 
 def _solved(
@@ -116,14 +116,15 @@ def look_again(scenario: Scenario, selection: Selection) -> LookAgain | None:
     if selection.trend.direction == UNKNOWN:
         return LookAgain(max(selection.history.longest + 1, 2), None)
     counting, found = replace(scenario.unconstrained, policy=NthFailure(), tolerance=1e-3), []
+    draws = _DRAWS // 25 if scenario.costs.by_age else _DRAWS
     for fit in (selection.fits.get(variant, "weibull", selection.frail) for variant in ("geometric", BY_AGE)):
         if not rankable(fit) or fit.aicc > selection.chosen.aicc + _RULED_OUT:
             continue
-        if (batch := drawn(selection, fit, _DRAWS, np.random.default_rng(0))) is None:
+        if (batch := drawn(selection, fit, draws, np.random.default_rng(0))) is None:
             continue
         with suppress(ParameterError):
-            best = optimise(replace(counting, uptime=batch))
-            row = np.argsort(decided_values(best, "n"), kind="stable")[_DRAWS // 20]
+            best = optimise(stand_in(replace(counting, uptime=batch)))
+            row = np.argsort(decided_values(best, "n"), kind="stable")[draws // 20]
             if best.outcome[row] == OPTIMAL:
                 count = int(best.parameters["n"][row])
                 age = ordinary(batch.take(row)).total_time(count) if count < 10**6 else best.cycle_length[row]

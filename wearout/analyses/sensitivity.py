@@ -137,8 +137,11 @@ def _ladder(scenario: Scenario, one: Input, side: int) -> np.ndarray:
 def _natural_size(scenario: Scenario, path: str) -> float:
     """A step for an input that is at its origin."""
     run, price = scenario.uptime.mean(1), scenario.costs.replacement or 1
-    if path.startswith("costs."):
-        return price / run if path.endswith("per_time") else price
+    if scenario.never_fails:
+        run = np.nan_to_num(optimise(scenario).cycle_length[0], nan=10) / 10
+    if path.startswith("costs.") and not path.endswith((".factor", ".scale")):
+        per_time = path.endswith("per_time") + path.startswith("costs.running") + path.endswith(".slope")
+        return 0.1 / run if path.endswith(".growth") else price / run**per_time
     return run if path.endswith(("_time", ".floor", ".offset", ".low")) else 0.1
 
 

@@ -5,6 +5,7 @@ and applies the rule as a person would.
 """
 
 import math
+from itertools import pairwise
 
 import numpy as np
 
@@ -12,9 +13,10 @@ from wearout.analyses.tally import DrawnCycles, Tally
 from wearout.errors import InputError
 from wearout.numerics.arithmetic import quiet
 from wearout.parameters import Numbers
+from wearout.policies.curve import Curve
 from wearout.policies.scenario import Scenario
 from wearout.policies.stopping import Rule
-from wearout.processes import Process
+from wearout.processes.paths import draw_gaps
 from wearout.progress import Progress
 
 USUAL_CYCLES, FEWEST_USUAL_CYCLES = 100_000, 1000
@@ -79,7 +81,9 @@ def _lives(scenario: Scenario, rule: Rule, count: int, random: np.random.Generat
     if rule == Rule(n=rule.n) and rule.n > most:
         raise _endless(rule, f"a cycle holds more than {most:,} failures, which is more than can be simulated")
     running, standing, repairs, planned, streak, run_state, repair_state = np.zeros((7, count))
-    present = np.zeros((3, count))  # Running time, repair time and the number of repairs, each discounted.
+    present = np.zeros((2, count))  # Running time and repair time, each discounted.
+    upkeep = np.zeros((2, count))  # What repairs and running cost, as they fall due and discounted.
+    (repair, costs_of_running, resale), changes = scenario.costs.curves, not scenario.has_plain_prices
     units, first = np.arange(count), 1
     while units.size:
         if first > most:
@@ -95,13 +99,19 @@ def _lives(scenario: Scenario, rule: Rule, count: int, random: np.random.Generat
         runs = np.where(started, np.where(due, rule.age - before_each(ages, running[units]), runs), 0)
         waits = np.where(replaced, 0, waits)
 
+        if changes:
+            young = before_each(running[units] + np.cumsum(runs, axis=0), running[units])
+        prices = ~replaced * (repair.at(young + runs, k) if changes else repair.first)
+        upkeep[0, units] += (prices + (running_cost(costs_of_running, young, runs, 0) if changes else 0)).sum(axis=0)
         if rate:
             clock = running[units] + standing[units]
             starts = before_each(clock + np.cumsum(runs + waits, axis=0), clock)
-            at_failure = np.exp(-rate * (starts + runs))
-            present[0, units] += (np.exp(-rate * starts) * _present_time(runs, rate)).sum(axis=0)
+            at_start, at_failure = np.exp(-rate * starts), np.exp(-rate * (starts + runs))
+            present[0, units] += (at_start * _present_time(runs, rate)).sum(axis=0)
             present[1, units] += (at_failure * _present_time(waits, rate)).sum(axis=0)
-            present[2, units] += (at_failure * ~replaced).sum(axis=0)
+            upkeep[1, units] += (at_failure * prices).sum(axis=0)
+            if changes:
+                upkeep[1, units] += (at_start * running_cost(costs_of_running, young, runs, rate)).sum(axis=0)
         running[units] += runs.sum(axis=0)
         standing[units] += waits.sum(axis=0)
         repairs[units] += (~replaced).sum(axis=0)
@@ -111,29 +121,31 @@ def _lives(scenario: Scenario, rule: Rule, count: int, random: np.random.Generat
         units, first = units[~replaced[-1]], first + depth
 
     costs, changing = scenario.costs, scenario.replacement_time
-    price = np.where(planned, costs.planned, costs.replacement)
+    price = np.where(planned, costs.planned, costs.replacement) - resale.at(running)
 
-    def bill(ran: Numbers, stood: Numbers, repaired: Numbers, rate: float) -> tuple[Numbers, Numbers]:
+    def bill(ran: Numbers, stood: Numbers, kept: Numbers, rate: float) -> tuple[Numbers, Numbers]:
         """Each cycle's cost and length at this rate of interest."""
         at_end, change = np.exp(-rate * (running + standing)), _present_time(changing, rate)
-        upkeep = costs.repair * repaired + costs.repair_per_time * stood - costs.reward_per_time * ran
-        return upkeep + at_end * (price + costs.replacement_per_time * change), ran + stood + at_end * change
+        spent = kept + costs.repair_per_time * stood - costs.reward_per_time * ran
+        return spent + at_end * (price + costs.replacement_per_time * change), ran + stood + at_end * change
 
-    plain = bill(running, standing, repairs, 0)
-    return DrawnCycles(*plain, *(bill(present[0], present[1], present[2], rate) if rate else plain), running, repairs)
+    plain = bill(running, standing, upkeep[0], 0)
+    return DrawnCycles(*plain, *(bill(present[0], present[1], upkeep[1], rate) if rate else plain), running, repairs)
 
 
-def draw_gaps(
-    process: Process, k: np.ndarray, state: np.ndarray, random: np.random.Generator
-) -> tuple[Numbers, Numbers]:
-    """The gaps numbered `k` of each unit, and the units' states after them."""
-    gaps = np.empty((len(k), len(state)))
-    if process.independent:
-        gaps[:], state = process.next_gap(k, state, random, gaps.shape)
-    else:
-        for row, number in enumerate(k[:, 0]):
-            gaps[row], state = process.next_gap(number, state, random, state.shape)
-    return gaps, state
+def running_cost(curve: Curve, age: Numbers, run: Numbers, rate: float) -> Numbers:
+    """Of runs that start at these ages, discounted to their starts. Gauss's rule, on each smooth piece of the curve."""
+    if not curve.by_age:
+        return curve.first * _present_time(run, rate)
+    total, run = 0.0, np.minimum(run, 80 / rate) if rate and not curve.grows else run
+    cuts = [0.0, *(np.clip(bend - age, 0, run) for bend in sorted(set(curve.bends))), run]
+    nodes, weights = np.polynomial.legendre.leggauss(12 if rate or curve.grows else 1)
+    for start, end in pairwise(cuts):
+        half = (end - start) / 2
+        for node, weight in zip(nodes, weights, strict=True):
+            time = start + half * (1 + node)
+            total = total + weight * half * np.exp(-rate * time) * curve.at(age + time)
+    return total
 
 
 def before_each(after: np.ndarray, start: Numbers) -> np.ndarray:

@@ -23,7 +23,7 @@ _POLICIES: dict[str, Policy] = {
     "age_and_count": Age(n="auto"),
 }
 _ONLY_TWO = (
-    "Only two in a row were tried, as more take long where runs depend on each other; "
+    "Only two in a row were tried, as more take long where the age matters; "
     "the policy {type: threshold, consecutive: auto} tries more."
 )
 
@@ -44,19 +44,27 @@ def compare(
     base, fits = source.scenario, fits_of(source)
     if base.batch_shape:
         raise InputError("scenario: it holds arrays; compare one of its scenarios, or sweep over the policy")
-    policies = dict(_POLICIES)
-    if not base.independent and repr(base.policy) != repr(policies["short_runs"]):
+    policies = {"age": _POLICIES["age"]} if base.never_fails else dict(_POLICIES)
+    if (
+        "short_runs" in policies
+        and (base.costs.by_age or not base.independent)
+        and repr(base.policy) != repr(policies["short_runs"])
+    ):
         policies["short_runs"] = Threshold(consecutive=2)
     if repr(base.policy) not in map(repr, policies.values()) or not base.policy.searched:
         policies["own" if base.policy.searched else "current"] = base.policy
     options = [_option(name, base, policy, fits) for name, policy in progress(list(policies.items()))]
     try:
-        options.append(Option.of("never_replace", base, never_replacing(replace(base, policy=NthFailure()))))
+        options.append(Option.of("never_replace", base, never_replacing(base)))
     except ParameterError as error:
         options.append(Option("never_replace", None, note=_refusal(error)))
     comparison = Comparison.of(base, options, [])
     # What holds for the model holds for every row, so it is said once.
-    speakers = [comparison.best or comparison.baseline, comparison["nth_failure"], *options]
+    speakers = [
+        comparison.best or comparison.baseline,
+        *(one for one in options if one.name == "nth_failure"),
+        *options,
+    ]
     solution = next((option.solution for option in speakers if option.solution), None)
     if solution is None:
         raise InputError(options[0].note)

@@ -39,11 +39,10 @@ class LogDoubts:
         if not all(fit.model.has_distribution for fit in fits.values()):
             return "the model gives only mean times, so no logs can be drawn from it"
         models = plausible_models(self._source, max(DRAWS.values()), 0, work)
-        if models.keys() != fits.keys():
+        if not fits.keys() <= models.keys():
             return "the log pins the model down too loosely for plausible ones to be drawn"
-        each = list(models.values())
-        if len(each) > 1:
-            each = _paired(*each)
+        runs, *others = models.values()
+        each = [runs, *(_paired(runs, other, seed) for seed, other in enumerate(others))]
         rows, again = np.unique([one.picks for one in each], axis=1, return_inverse=True)
         found = optimise_rows(Variants.of(scenario, models), dict(zip(models, rows, strict=True)), work)
         found, keys, sources = self._rescaled(found)[again.ravel()], scenario.policy.searched[:1], each[0].sources
@@ -72,8 +71,7 @@ class LogDoubts:
         return replace(found, cost_rate=(found.cost_rate + reward) * factor - reward) if np.isfinite(factor) else found
 
 
-def _paired(runs: Plausible, repairs: Plausible) -> list[Plausible]:
-    """Each model of the runs gets one of the repairs by lot, so that there are no more pairs to solve than models."""
+def _paired(runs: Plausible, other: Plausible, seed: int) -> Plausible:
+    """Each model of the runs gets one of the others by lot, so that there are no more pairs to solve than models."""
     models, again = np.unique(runs.picks, return_inverse=True)
-    lots = np.random.default_rng(0).permutation(spread_over(len(repairs.picks), len(models)))
-    return [runs, repairs.at(lots[again])]
+    return other.at(np.random.default_rng(seed).permutation(spread_over(len(other.picks), len(models)))[again])

@@ -55,5 +55,6 @@ def fit(
 def described(fit: LogFit, noun: str) -> Fit:
     log = fit.log
     warnings = log.warnings + fit.warnings * (noun == "run")
+    prices = (lambda: fit.prices) if noun == "run" else type(None)
     read = log.path, log.time_unit, log.understood, warnings
-    return Fit(fit.selection, noun, *read, None, log.skipped, log.files, mean_repair(log))
+    return Fit(fit.selection, noun, *read, None, log.skipped, log.files, mean_repair(log), _prices=prices)

@@ -74,7 +74,7 @@ def forecast(
             raise
         count = _uncounted(request.horizon)
     plan, notes = None, []
-    if with_policy or count.finite is not True:
+    if with_policy or count.finite is not True or model.never_fails:
         try:
             plan = _plan(Solution.of(model, optimise(model), fits), request.horizon, parts, seed)
         except InputError as error:

@@ -117,7 +117,8 @@ def _section(title: str, make: Callable[[Any], Section], result: Any, reason: st
 
 def _two_cycles(solution: Solution) -> float:
     length = solution.cycle_length
-    length = 2 * length if length and math.isfinite(length) else 10 * solution.scenario.uptime.mean(1)
+    usual = 1 if solution.scenario.never_fails else solution.scenario.uptime.mean(1)
+    length = 2 * length if length and math.isfinite(length) else 10 * usual
     return float(f"{length:.1g}")
 
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from wearout.errors import ParameterError
 from wearout.inputs import ScenarioFile
 from wearout.inputs.scenario import batch
+from wearout.inputs.scenario.parts import within
 from wearout.policies import Scenario
 from wearout.processes.heterogeneous import ordinary
 from wearout.solvers.batches import Variations, is_quick
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 
 # Searches among variants need the best point more than a tight proof, and polishing finds that in any case.
 _VARIANT_TOLERANCE = 1e-4
+PRICE = "costs.repair"
 DRAWS = {1024: 1000, 64: 100, 16: 24}  # For an interval, by what is affordable. Fewer would not span 90%.
 
 
@@ -48,6 +50,8 @@ class Variants:
             key: self.refits[key].take(rows) for key, rows in columns.items() if key in self.refits
         }
         numbers = {path: values for path, values in columns.items() if path not in self.refits}
+        if PRICE in models:
+            models["costs"] = replace(self.scenario.costs, repair=models.pop(PRICE))
         scenario = replace(self.scenario, **models) if models else self.scenario
         return stand_in(batch.varied(scenario, numbers)) if "uptime" in models else batch.varied(scenario, numbers)
 
@@ -58,15 +62,21 @@ def affordable(scenario: Scenario) -> int:
 
 
 def plausible_models(source: ScenarioFile, count: int, seed: int, work: Work) -> "dict[str, Plausible]":
-    """For each fitted key that allows it, up to `count` of the models that its log leaves open."""
+    """For each fitted key, and the price, that allows it, up to `count` of the models that its log leaves open."""
     if not source.fits:
         return {}
     from wearout.analyses.model_doubt import too_slow
-    from wearout.fitting.plausible import plausible
+    from wearout.fitting.plausible import Plausible, plausible
+
+    scenario, prices = source.scenario, None
+    if source.logged_prices and not any(within(path, PRICE) for path in source.uncertainty):
+        prices = Plausible.of_prices(source.logged_prices)
+        slowest = max(prices.batches, key=lambda curve: curve.by_age)
+        scenario = replace(scenario, costs=replace(scenario.costs, repair=slowest.take(len(slowest.start) - 1)))
 
     def how_many(key: str, model: Any) -> int:
         try:
-            own = stand_in(replace(source.scenario, **{key: model}))
+            own = stand_in(replace(scenario, **{key: model}))
         except ParameterError:
             return 0
         if too_slow(own) and ordinary(own.uptime).name != ordinary(source.scenario.uptime).name:
@@ -76,8 +86,8 @@ def plausible_models(source: ScenarioFile, count: int, seed: int, work: Work) ->
         slow = recursion or (model.by_position and ordinary(model).rate_exponent is None)
         return min(count, DRAWS[16 if slow else affordable(own)])
 
-    found = {
+    found: dict[str, Plausible | None] = {
         key: plausible(fit.selection, partial(how_many, key), seed + place, work.map)
         for place, (key, fit) in enumerate(source.fits.items())
     }
-    return {key: models for key, models in found.items() if models}
+    return {key: models for key, models in (found | {PRICE: prices}).items() if models}

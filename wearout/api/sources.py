@@ -53,4 +53,5 @@ def fits_of(source: ScenarioFile) -> "dict[str, Fit]":
     from wearout.api.fit import described
 
     nouns = {"uptime": "run", "repair_time": "repair"}
-    return {key: described(fit, nouns[key]) for key, fit in source.fits.items()}
+    used = source.logged_prices is not None
+    return {key: replace(described(fit, nouns[key]), prices_used=used) for key, fit in source.fits.items()}

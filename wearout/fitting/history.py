@@ -48,6 +48,7 @@ class History:
     grouped: bool = False  # Whether the failures of `count` came at unknown times within their rows.
     covariates: Covariates | None = None
     fresh_draws: bool = False  # Whether each new unit has a frailty of its own, and not that of its position.
+    cost: np.ndarray | None = None  # Of the repairs at the end of each row; NaN where there is none, or no price.
 
     @classmethod
     def of(cls, lives: Iterable[Sequence[float]], censored_ends: Sequence[float] | None = None) -> Self:
@@ -61,10 +62,10 @@ class History:
 
     def take(self, rows: np.ndarray) -> Self:
         """Whole lives, or rows that are then counted as if they were. Systems keep their numbers."""
-        count, unwatched = (None if values is None else values[rows] for values in (self.count, self.unwatched))
+        count, unwatched, cost = (None if v is None else v[rows] for v in (self.count, self.unwatched, self.cost))
         parts = {"gap": self.gap[rows], "failed": self.failed[rows], "system": self.system[rows], "count": count}
         unwatched = unwatched if unwatched is not None and unwatched.any() else None
-        return replace(self, **parts, life=_numbered(self.life[rows]), unwatched=unwatched)
+        return replace(self, **parts, life=_numbered(self.life[rows]), unwatched=unwatched, cost=cost)
 
     def of_systems(self, wanted: np.ndarray) -> Self:
         some = self.take(wanted[self.system])
@@ -90,7 +91,7 @@ class History:
         counts, gap = np.add.reduceat(self.counts, first), np.add.reduceat(self.gap, first)
         unwatched = None if self.unwatched is None else self.unwatched[first]
         rows = {"life": self.life[first], "system": self.system[first], "unwatched": unwatched}
-        return replace(self, gap=gap, failed=counts > 0, count=counts, grouped=True, **rows)  # type: ignore[arg-type,unused-ignore]
+        return replace(self, gap=gap, failed=counts > 0, count=counts, grouped=True, cost=None, **rows)  # type: ignore[arg-type,unused-ignore]
 
     @cached_property
     def failure_ages(self) -> tuple[np.ndarray, np.ndarray]:

@@ -15,8 +15,10 @@ from wearout.fitting.likelihood.maximum import variant_of
 from wearout.fitting.likelihood.sampling import evenly, weighted_points
 from wearout.fitting.model import ModelFit
 from wearout.fitting.population import fleet_model
+from wearout.fitting.prices import RepairPrices
 from wearout.fitting.selection import Selection
 from wearout.numerics.arithmetic import quiet
+from wearout.parameters import Parameters
 from wearout.processes import Process
 from wearout.processes.heterogeneous import Heterogeneous, ordinary
 
@@ -32,14 +34,19 @@ class Plausible:
     `picks` has each number as often as it is likely, and `sources` says which supported process each pick is for.
     """
 
-    batches: list[Process]
+    batches: list[Any]  # Processes, or curves of the price.
     picks: np.ndarray
     sources: np.ndarray
+
+    @classmethod
+    def of_prices(cls, prices: RepairPrices) -> Self:
+        picks = np.arange(sum(map(_size, prices.plausible)))
+        return cls(prices.plausible, picks, 0 * picks)
 
     def batch_of(self, rows: np.ndarray) -> np.ndarray:
         return np.searchsorted(np.cumsum(list(map(_size, self.batches))), rows, side="right")
 
-    def take(self, rows: np.ndarray) -> Process:
+    def take(self, rows: np.ndarray) -> Any:
         """Models of one batch."""
         place = int(self.batch_of(rows[:1])[0])
         return self.batches[place].take(rows - sum(map(_size, self.batches[:place])))
@@ -47,6 +54,8 @@ class Plausible:
     @quiet
     def by_trend(self) -> Self:
         """So that neighbouring picks are alike, as neighbouring values of any other input are."""
+        if not isinstance(self.batches[0], Process):
+            return self
         trends = [
             np.ravel(np.log(_lifetime(one, 10) / _lifetime(one, 1))) + np.zeros(_size(one)) for one in self.batches
         ]
@@ -56,7 +65,7 @@ class Plausible:
         return replace(self, picks=self.picks[places], sources=self.sources[places])
 
 
-def _size(batch: Process) -> int:
+def _size(batch: Parameters) -> int:
     return int(np.prod(batch.batch_shape))
 
 

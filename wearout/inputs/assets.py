@@ -105,7 +105,7 @@ def _whole(table: Table, name: str, domain: Domain, default: float, decimal: str
 def _path_columns(table: Table, scenario: Scenario) -> tuple[dict[str, Column], list[str]]:
     """A column that looks meant for the scenario must name a path; any other is the user's own."""
     known, columns, unused = dict(batch.numeric_paths(scenario)), dict[str, Column](), []
-    last_steps = {path.split(".")[-1]: path for path in known if path.startswith("costs.")}
+    last_steps = {path.split(".")[-1]: path for path in known if path.startswith("costs.") and path.count(".") == 1}
     for column in table.columns:
         path = dotted(column.plain_name or column.name)
         place = f"{table.source}, column {shown(column.name)}"

@@ -69,3 +69,19 @@ def gauss_nodes(values: np.ndarray, masses: np.ndarray, count: int) -> tuple[np.
     nodes, vectors = np.linalg.eigh(jacobi[..., :count, :count])
     ends = values.min(axis=-1, keepdims=True), values.max(axis=-1, keepdims=True)
     return np.clip(centre + spread * nodes, *ends), vectors[..., 0, :] ** 2
+
+
+def gamma_rule(shape: Numbers, points: int = 241, reach: float = 40) -> tuple[np.ndarray, np.ndarray]:
+    """Values of ln z and their masses on the last axis, for a gamma distribution with a mean of 1.
+
+    This is the trapezoid rule in a stretched ln z. It leaves out a probability of about e^-reach at each end.
+    """
+    shape = np.asarray(shape)[..., None]
+    scale, spread = np.minimum(shape**-0.5, 1), np.sqrt(2.025 * reach / shape) + reach / shape
+    low, high = np.arcsinh(-spread / scale), np.arcsinh(np.log1p(spread) / scale)
+    stretched = low + (high - low) * np.linspace(0, 1, points)
+    logs = scale * np.sinh(stretched)
+    # The series keeps the digits that the difference loses where the shape is huge.
+    below = np.where(np.abs(logs) < 1e-4, -(logs**2) / 2 * (1 + logs / 3), logs - np.expm1(logs))
+    masses = np.exp(shape * below) * np.cosh(stretched)
+    return logs, masses / masses.sum(axis=-1, keepdims=True)

@@ -81,13 +81,13 @@ def _of_prices(scenario: Scenario, instant: Numbers) -> Iterator[tuple[Caution, 
     """Prices that multiply nothing, and repairs that cost nothing. `instant` is where repairs take no time."""
     costs, policy = scenario.costs, scenario.policy
     count, aged = policy.values.get("n"), policy.is_planned
-    repairs = np.True_ if count is None or isinstance(count, str) else count > 1
+    repairs = np.bool_(not scenario.never_fails) if count is None or isinstance(count, str) else count > 1
     timed = costs.repair_per_time + costs.reward_per_time > 0
     swift = scenario.replacement_time == 0
     missing = {
         "Repairs are free here, which favours repairing for ever. Give the price of a repair (costs.repair), or have "
         "the first failure end the unit's life (policy.n: 1).": (
-            repairs & (costs.repair == 0) & (instant | ~timed) & (costs.replacement + costs.planned > 0)
+            repairs & costs.free_repairs & (instant | ~timed) & (costs.replacement + costs.planned > 0)
         ),
         "The price of time under repair (costs.repair_per_time) adds nothing, as repairs take no time here. Say how "
         "long a repair takes (repair_time).": repairs & instant & (costs.repair_per_time > 0),
@@ -104,7 +104,10 @@ def _of_prices(scenario: Scenario, instant: Numbers) -> Iterator[tuple[Caution, 
             aged and count is None and (costs.planned != costs.replacement) & (costs.replacement > 0)
         ),
         "A rule that replaces at the first failure never pays the price of a repair (costs.repair is not used).": (
-            ~repairs & (costs.repair > 0)
+            ~repairs & (not scenario.never_fails) & ~np.asarray(costs.free_repairs)
+        ),
+        "Without uptime the machine never fails, so it never pays the price of a repair (costs.repair is not used).": (
+            scenario.never_fails and ~np.asarray(costs.free_repairs)
         ),
         "A rule that replaces at the first failure never pays for time under repair (costs.repair_per_time is not "
         "used).": ~repairs & (costs.repair_per_time > 0),

@@ -31,6 +31,14 @@ WORDS = {
         "are close estimates, not proved."
     ),
     Code.NO_TAIL_BOUNDS: ("The process gives no bounds on its late gaps, so cycles too rare to add up were left out."),
+    Code.AGES_ESTIMATED: (
+        "Prices change with the age, and the age at each failure was worked out on a grid. Its error was estimated on "
+        "a second grid and is included in the bounds, but it is not proved."
+    ),
+    Code.AGES_BY_SAMPLE: (
+        "Prices change with the age, so the cost of this rule comes from an even sample of units. The bounds include "
+        "three standard errors, but they are not proved."
+    ),
     Code.AGE_ON_GRID: (
         "The cost of a planned age was worked out on a grid. Its error was estimated on a second grid and is "
         "included in the bounds, but it is not proved."
@@ -132,6 +140,8 @@ def never_replace_reason(scenario: Scenario) -> str:
     """Why no replacement pays, for one scenario with that outcome."""
     scenario = typical(scenario)
     uptime, costs = scenario.uptime, scenario.costs
+    if scenario.never_fails or (costs.by_age and uptime.limit >= uptime.mean(1)):
+        return "Its costs do not rise far enough with age for a new unit to pay for itself."
     if scenario.discounted and uptime.limit < uptime.mean(1):
         return "At this discount rate a new unit never pays for itself. Check that the rate is per time unit."
     if len(scenario.kinds) > 1 and not scenario.discounted:
@@ -143,7 +153,7 @@ def never_replace_reason(scenario: Scenario) -> str:
             "The machine does wear out, but a replacement never earns back its price. In the end the old unit is "
             "under repair all the time, and even that costs less: check the costs, or consider scrapping it."
         )
-    if uptime.limit == 0 and costs.repair == 0:
+    if uptime.limit == 0 and costs.free_repairs:
         return "Repairs cost nothing, so even very short runs are cheaper than a replacement."
     if uptime.limit >= uptime.mean(1):
         return "The runs do not get shorter, so a new unit gains too little to pay for itself."

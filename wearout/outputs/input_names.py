@@ -24,6 +24,10 @@ _NAMES = {
     "fleet.repair_crews": "number of repair crews",
     "fleet.replacement_budget_per_time": "budget for replacements",
     "failures_so_far": "number of failures so far",
+    "age_so_far": "age so far",
+    "repair_quote": "quote for the repair",
+    "costs.running": "running cost",
+    "costs.resale": "resale value",
     "policy.n": "limit on the failures",
     "policy.s": "threshold",
     "policy.age": "planned age",
@@ -40,6 +44,15 @@ _KEYS = {
     "age": "ageing",
     "sequence": "sequence",
 }
+_OF_CURVES = {
+    "start": "{price} when new",
+    "slope": "slope of the {price}",
+    "growth": "growth of the {price}",
+    "factor": "factor from one repair's price to the next",
+    "scale": "level of the {price}",
+    "ages": "age {place} of the {price}",
+    "values": "value {place} of the {price}",
+}
 _ITEMS = {"mix": "kind", "segments": "stretch"}
 
 
@@ -50,6 +63,9 @@ def input_name(scenario: Scenario, path: str) -> str:
         return _NAMES[path]
     if top in _NOUNS:
         return parameter_name(getattr(scenario, top), ".".join(steps), _NOUNS[top])
+    if top == "costs" and len(steps) > 1:
+        price = input_name(scenario, f"costs.{steps[0]}")
+        return _OF_CURVES[steps[1]].format(price=price, place=int(steps[2]) + 1 if len(steps) > 2 else 0)
     owner = getattr(scenario, top, None) if steps else scenario
     name = _declared(owner, (steps or [top])[-1]).replace(" one ", " a ")
     return name.replace("time unit", Units(scenario.time_unit).one_time)

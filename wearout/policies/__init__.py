@@ -1,10 +1,23 @@
 """When to replace, and what a cycle then costs."""
 
 from wearout.policies.at_failure import AtFailure
+from wearout.policies.costs import Costs
+from wearout.policies.curve import Curve
 from wearout.policies.policy import Policy
 from wearout.policies.rules import Age, NthFailure, Threshold
-from wearout.policies.scenario import Constraints, Costs, Scenario
+from wearout.policies.scenario import Constraints, Scenario
 
 POLICIES: dict[str, type[Policy]] = {kind.name: kind for kind in (NthFailure, Threshold, Age)}
 
-__all__ = ["POLICIES", "Age", "AtFailure", "Constraints", "Costs", "NthFailure", "Policy", "Scenario", "Threshold"]
+__all__ = [
+    "POLICIES",
+    "Age",
+    "AtFailure",
+    "Constraints",
+    "Costs",
+    "Curve",
+    "NthFailure",
+    "Policy",
+    "Scenario",
+    "Threshold",
+]

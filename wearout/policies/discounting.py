@@ -6,13 +6,14 @@ replacement off, which saves r u times its price. docs/methods.md derives this.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from wearout.numerics.arithmetic import annuity_factor, times
+from wearout.numerics.arithmetic import annuity_factor, pick, times
 from wearout.parameters import Numbers
-from wearout.policies.renewal_reward import Amounts, Prices, Remainder
+from wearout.policies.remainder import Remainder
+from wearout.policies.renewal_reward import Amounts, Prices, repair_price
 from wearout.policies.scenario import Scenario
 from wearout.processes.process import Tail
 
@@ -24,7 +25,8 @@ def discounted_steps(scenario: Scenario, k: np.ndarray) -> tuple[Amounts, Number
     through_repair = np.maximum(1 - rate * repair, 0)
     run = through_repair * scenario.uptime.discounted_mean(k, rate)
     length = repair + run
-    loss = np.where(first, prices.replacement, prices.repair + prices.repair_time * repair)
+    loss = np.where(first, prices.replacement, repair_price(scenario, k - 1) + prices.repair_time * repair)
+    loss = loss + prices.running * run if scenario.costs.has_running else loss
     time = first * annuity_factor(scenario.replacement_time, rate) + _through_replacement(scenario) * length
     log_discount = np.maximum(np.log1p(-np.minimum(rate * length, 1)), -700)
     return Amounts(loss - rate * prices.replacement * length, time, run, np.ones_like(k)), through_repair, log_discount
@@ -47,19 +49,18 @@ class Stretch:
         return Stretch(self.least_rate, self.most_rate, times(least, self.least_time), times(most, self.most_time))
 
 
-def for_ever(scenario: Scenario, done: float) -> Stretch:
-    """All the steps after `done` for one kind of unit, discounted to their start."""
-    rate, plain, k = scenario.discount_rate, Remainder.after(scenario, done), np.float64(done)
+def for_ever(scenario: Scenario, done: float, age: Numbers = 0.0) -> Stretch:
+    """All the steps after `done` for one kind of unit that is at least this old, discounted to their start."""
+    rate, plain, k = scenario.discount_rate, Remainder.after(scenario, done, age), np.float64(done)
     repairs, runs = scenario.repair_time.discounted_range(k, rate), scenario.uptime.discounted_range(k + 1, rate)
     runs = tuple(run * np.maximum(1 - rate * repair, 0) for run, repair in zip(runs, repairs[::-1], strict=True))
-    rest = Remainder(
-        plain.prices, *(Tail(0, low, high, -np.inf, np.inf, np.inf, np.nan, False) for low, high in (runs, repairs))
-    )
-    free = (plain.prices.repair == 0) & ((plain.repair.high == 0) | (plain.prices.repair_time == 0))
-    fade, saving = _through_replacement(scenario), rate * plain.prices.replacement
+    run, repair = (Tail(0, low, high, -np.inf, np.inf, np.inf, np.nan, False) for low, high in (runs, repairs))
+    rest, dearest = replace(plain, run=run, repair=repair, price=None), plain.dearest
+    free = (dearest.repair == 0) & ((plain.repair.high == 0) | (dearest.repair_time == 0))
+    fade = _through_replacement(scenario)
     return Stretch(
-        (rest.least_rate - saving) / fade,
-        (np.where(free, 0, rest.most_rate)[()] - saving) / fade,
+        (rest.least_rate - rate * dearest.replacement) / fade,
+        (pick(free, np.maximum(dearest.running, 0), rest.most_rate) - rate * plain.cheapest.replacement) / fade,
         fade * plain.endless / rate,
         fade * np.minimum(1 / rate, plain.run.total + plain.repair.total),
     )

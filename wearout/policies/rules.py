@@ -6,6 +6,7 @@ from wearout.numerics.arithmetic import two_digits
 from wearout.parameters import COUNT, POSITIVE, Domain, NumberOrAuto, parameter
 from wearout.policies.policy import Policy, Values
 from wearout.policies.stopping import Rule
+from wearout.processes import Process
 
 _LONGEST_ROW = 1000
 _DOUBLINGS = 2.0 ** np.arange(40)
@@ -43,6 +44,14 @@ class Threshold(_Limits):
         if np.ndim(values["s"]) == 0 and (values["s"] == np.inf or values["consecutive"] > _LONGEST_ROW):
             return NthFailure(n=values["consecutive"])
         return super().decided(values)
+
+    def span(self, runs: Process) -> tuple[float, float]:
+        """From a threshold that ends hardly any cycle soon, to one that hardly any run reaches."""
+        ladder, k = runs.mean(1) * 2 ** np.arange(-40, 12, 0.125), np.array([[1.0], [16.0]])
+        short = runs.cdf(k, ladder)
+        low = np.searchsorted(short.max(axis=0) ** (1 if "consecutive" in self.searched else self.consecutive), 1e-4)
+        high = np.searchsorted(short[0], 1 - 1e-7)
+        return ladder[max(min(low, high) - 1, 0)], ladder[min(high, len(ladder) - 1)]
 
     def later_rules(self, first_run: float) -> list[Policy]:
         if "s" not in self.searched:

@@ -6,31 +6,18 @@ from typing import Self
 
 import numpy as np
 
+from wearout.errors import ParameterError
 from wearout.parameters import FRACTION, NON_NEGATIVE, Domain, Number, Numbers, Parameters, keys_of, parameter, require
+from wearout.policies.costs import Costs as Costs
 from wearout.policies.policy import Policy
-from wearout.policies.rules import NthFailure
+from wearout.policies.rules import Age, NthFailure
 from wearout.processes import Process
+from wearout.processes.never_fails import NeverFails
 
-
-class Costs(Parameters):
-    """What failures and replacements cost, and what running earns."""
-
-    example = "replacement=5000, repair=800"
-    replacement: Number = parameter(NON_NEGATIVE, "price of one replacement")
-    planned_replacement: Number = parameter(NON_NEGATIVE, "price of one at a planned age, if it is another", None)
-    repair: Number = parameter(NON_NEGATIVE, "price of one repair", 0)
-    repair_per_time: Number = parameter(NON_NEGATIVE, "cost per time unit under repair", 0)
-    replacement_per_time: Number = parameter(NON_NEGATIVE, "cost per time unit under replacement", 0)
-    reward_per_time: Number = parameter(NON_NEGATIVE, "earnings per time unit while running", 0)
-
-    def check(self) -> None:
-        for name in keys_of(type(self)):
-            if (price := getattr(self, name)) is not None:
-                require(price < 1e50, name, "is too large to add up safely; use a larger money unit")
-
-    @property
-    def planned(self) -> Numbers:
-        return self.replacement if self.planned_replacement is None else self.planned_replacement
+NO_UPTIME = (
+    "is missing; add it (the runs between failures). Only with costs.running or costs.resale may it be left out, for a "
+    "machine that never fails"
+)
 
 
 class Constraints(Parameters):
@@ -53,7 +40,7 @@ class Scenario(Parameters):
     """A replacement problem. Any number in it may be an array, which makes it a batch of problems."""
 
     example = "uptime=PowerLaw(shape=2, scale=100), costs=Costs(replacement=5000, repair=800)"
-    uptime: Process = parameter(Process, "the runs between failures")
+    uptime: Process = parameter(Process, "the runs between failures; without it the machine never fails", None)
     repair_time: Process = parameter(Process, "how long repairs take: a process, or a number", 0)
     replacement_time: Number = parameter(NON_NEGATIVE, "how long a replacement takes", 0)
     costs: Costs = parameter(Costs, "what failures and replacements cost, and what running earns")
@@ -61,6 +48,8 @@ class Scenario(Parameters):
     discount_rate: Number = parameter(NON_NEGATIVE, "the continuous interest rate, per time unit", 0)
     constraints: Constraints = parameter(Constraints, "what a policy must achieve", Constraints())
     failures_so_far: Number = parameter(Domain(0, 1e9, whole=True), "failures of the unit now in service", None)
+    age_so_far: Number = parameter(Domain(0, 1e50), "the running time of that unit", None)
+    repair_quote: Number = parameter(NON_NEGATIVE, "the price quoted for the repair that it needs now", None)
     fleet: FleetLimits = parameter(FleetLimits, "limits that a fleet shares; only fleet uses them", FleetLimits())
     tolerance: Number = parameter(Domain(1e-9, 0.1), "the relative gap that the bounds must close to", 1e-6)
     name: str | None = None
@@ -69,6 +58,14 @@ class Scenario(Parameters):
     most_terms: int = field(default=2**53, repr=False)  # For searches that need a quick answer more than a proof.
 
     def check(self) -> None:
+        if self.uptime is None:
+            require(self.costs.running is not None or self.costs.resale is not None, "uptime", NO_UPTIME)
+            self.__dict__["uptime"] = NeverFails()
+            if self.policy is keys_of(Scenario)["policy"].default:
+                self.__dict__["policy"] = Age()
+        if self.never_fails:
+            unmet = "waits for failures, but without uptime the machine has none; use the policy age, with no n"
+            require(self.policy.is_planned and not self.policy.limits_count, "policy", unmet)
         endless = "its mean is infinite or beyond 1e100, so there is no cost per time; use a lighter tail"
         for _, runs in self.uptime.kinds:
             first_run = runs.mean(1)
@@ -76,6 +73,7 @@ class Scenario(Parameters):
             require(first_run < 1e100, "uptime", endless)
             if not runs.has_distribution:
                 require(self.policy.counts_only, "policy", runs.lacks_distribution)
+                require(not self.costs.by_age, "costs", f"cannot change with the age here: {runs.lacks_distribution}")
         require(self.repair_time.mean(1) < 1e100, "repair_time", endless)
         if len(self.repair_time.kinds) > 1:
             require(not self.repair_time.by_position, "repair_time.differences", "must be unit for repairs")
@@ -84,13 +82,38 @@ class Scenario(Parameters):
         require(self.replacement_time < 1e100, "replacement_time", "is too large; use a larger time unit")
         if self.policy.is_planned:
             _require_no_negative_gaps(self.uptime, "uptime", "a planned age", True)
+        elif self.costs.by_age:
+            _require_no_negative_gaps(self.uptime, "uptime", "a price by age", True)
+        if self.repair_quote is not None:
+            self._require_unit_in_service()
         if self.discounted:
             for key in ("uptime", "repair_time"):
                 _require_no_negative_gaps(getattr(self, key), key, "discounting", self.discount_rate > 0)
             too_high = "is so high that a first run is worth nothing; it is per time unit, so divide a yearly rate"
-            require(self.discount_rate * self.uptime.mean(1) < 1e3, "discount_rate", too_high)
+            require(self.never_fails or self.discount_rate * self.uptime.mean(1) < 1e3, "discount_rate", too_high)
             for _, gaps in (*self.uptime.kinds, *self.repair_time.kinds):
                 require(gaps.has_distribution | (self.discount_rate == 0), "discount_rate", gaps.lacks_distribution)
+
+    def _require_unit_in_service(self) -> None:
+        if self.failures_so_far is None and (self.age_so_far is None or self.count_matters):
+            raise ParameterError(
+                "repair_quote", "needs the unit's failures too; add failures_so_far, and count the one in hand"
+            )
+
+    @property
+    def count_matters(self) -> bool:
+        """Whether a unit's future depends on its number of failures, and not on its age alone."""
+        ageless = all(runs.as_bad_as_old or runs.simplest.repeats(1) for _, runs in self.uptime.take(0).kinds)
+        return self.costs.by_count or not ageless or not all(g.repeats(1) for _, g in self.repair_time.take(0).kinds)
+
+    @property
+    def never_fails(self) -> bool:
+        return isinstance(self.uptime, NeverFails)
+
+    @property
+    def has_plain_prices(self) -> bool:
+        """Whether only failures, downtime and replacements cost anything, and always the same."""
+        return not (self.costs.by_age or self.costs.by_count or self.costs.has_running)
 
     @cached_property
     def discounted(self) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from wearout.numerics.arithmetic import quiet
-from wearout.numerics.quadrature import gauss_nodes
+from wearout.numerics.quadrature import gamma_rule, gauss_nodes
 from wearout.parameters import FRACTION, POSITIVE, Domain, Number, Numbers, Parameters, keys_of, parameter, require
 from wearout.processes.mix import Mixture
 from wearout.processes.process import Process
@@ -16,7 +16,6 @@ from wearout.processes.process import Process
 KINDS = 8  # That stand for a whole range of factors.
 MOST_FRAILTY = 20
 BY_KINDS = "A few kinds of unit stand for the whole range of failure rates, so the figures are close estimates."
-_GRID = np.linspace(0, 1, 241)
 
 
 class RateClass(Parameters):
@@ -86,7 +85,8 @@ class Heterogeneous(Mixture):
         if np.any(self.frailty):
             # Costs are powers of z: positive ones by position, and negative ones too where units are fresh draws.
             root = 1 / 6 if self.by_position else 1 / 50
-            own, masses = gauss_nodes(*_gamma_grid(self.frailty, root), self.count)
+            logs, masses = gamma_rule(1 / np.maximum(self.frailty, 1e-10))
+            own, masses = gauss_nodes(np.exp(root * logs), masses, self.count)
             both = np.broadcast_arrays(
                 own[..., None] * factors[..., None, :] ** root, masses[..., None] * shares[..., None, :]
             )
@@ -127,16 +127,3 @@ class Heterogeneous(Mixture):
 def ordinary(process: Process) -> Process:
     """One unit that stands for all."""
     return process.typical() if isinstance(process, Heterogeneous) else process
-
-
-def _gamma_grid(variance: Numbers, root: float) -> tuple[np.ndarray, np.ndarray]:
-    """Values of z^root and their masses, by the trapezoid rule in a stretched ln z, on the last axis."""
-    shape = 1 / np.maximum(variance, 1e-10)[..., None]
-    scale = np.minimum(shape**-0.5, 1)
-    low, high = (
-        np.arcsinh(-(9 * shape**-0.5 + 40 / shape) / scale),
-        np.arcsinh(np.log1p(9 * shape**-0.5 + 40 / shape) / scale),
-    )
-    stretched = low + (high - low) * _GRID
-    logs = scale * np.sinh(stretched)
-    return np.exp(root * logs), np.exp(shape * (logs - np.expm1(logs))) * np.cosh(stretched)

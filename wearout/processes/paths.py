@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from wearout.parameters import Numbers
 from wearout.processes.process import Process
 
 
@@ -26,3 +27,16 @@ class Paths:
     def keep(self, which: np.ndarray) -> None:
         """Follow only these units from now on."""
         self._state = self._state[which]
+
+
+def draw_gaps(
+    process: Process, k: np.ndarray, state: np.ndarray, random: np.random.Generator
+) -> tuple[Numbers, Numbers]:
+    """The gaps numbered `k` of each unit, and the units' states after them."""
+    gaps = np.empty((len(k), len(state)))
+    if process.independent:
+        gaps[:], state = process.next_gap(k, state, random, gaps.shape)
+    else:
+        for row, number in enumerate(k[:, 0]):
+            gaps[row], state = process.next_gap(number, state, random, state.shape)
+    return gaps, state

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import ClassVar, NoReturn
+from typing import Any, ClassVar, NoReturn
 
 import numpy as np
 
@@ -13,13 +13,14 @@ from wearout.numerics.arithmetic import annuity_factor, pick, quiet
 from wearout.numerics.quadrature import integrate_unit
 from wearout.numerics.roots import positive_crossing
 from wearout.numerics.tolerances import CLOSED_FORM_ACCURACY, QUADRATURE_ACCURACY
-from wearout.parameters import Numbers, Parameters
+from wearout.parameters import Numbers, Parameters, identity
 from wearout.processes.trend_words import trend_in_words
 
 Seed = int | np.random.Generator | None
 
 _FAR = np.array([1e4, 1e9])  # Gaps by which every trend has settled, or else nothing is claimed.
 _STEP = 1e-5  # In ln x. A central difference then loses as much to curvature as to rounding.
+_SHARED: dict[Any, Any] = {}
 BY_QUADRATURE = (
     "The mean gaps are integrals of the process's cdf, whose far tail cannot be seen, so they are not proved."
 )
@@ -336,6 +337,15 @@ class Process(Parameters, ABC):
     @property
     def _has_default_means(self) -> bool:
         return not self.overrides("log_mean")
+
+    def shared(self, what: str, build: Callable[[], Any]) -> Any:
+        """Build once for equal models, as in a sweep over costs. Only the latest few are kept."""
+        key = what, identity(self)
+        found = _SHARED.pop(key, None) or build()
+        _SHARED[key] = found
+        for old in list(_SHARED)[:-24]:
+            _SHARED.pop(old, None)
+        return found
 
     def overrides(self, *names: str) -> bool:
         """Whether the family has its own version of any of these members."""

@@ -8,14 +8,13 @@ from typing import Any, Self
 import numpy as np
 
 from wearout.numerics.arithmetic import quiet, times
-from wearout.parameters import Numbers, Parameters, given, require
+from wearout.parameters import Numbers, identity, require
 from wearout.processes.age_grid import AgeGrid, exponential_rule
 from wearout.processes.process import Process
 
 # Beyond this cumulative hazard, differences of it lose their digits, and a local power law is the better one.
 _OLD = 1e5
 _MOST_DISCOUNTED = 2**16
-_SHARED: dict[Any, Any] = {}
 
 
 class VirtualAge(Process):
@@ -148,21 +147,12 @@ class VirtualAge(Process):
     def coarse_grid(self) -> AgeGrid:
         return self.shared("coarse grid", lambda: AgeGrid(self, coarse=True))
 
-    def shared(self, what: str, build: Callable[[], Any]) -> Any:
-        """Build once for equal models, as in a sweep over costs. Only the latest few are kept."""
-        key = what, _identity(self)
-        found = _SHARED.pop(key, None) or build()
-        _SHARED[key] = found
-        for old in list(_SHARED)[:-24]:
-            _SHARED.pop(old, None)
-        return found
-
     @cached_property
     def singles(self) -> list[Self]:
         """The models of the flattened batch; equal ones are the same object."""
         shape, seen = self.batch_shape, dict[Any, Self]()
         models = (self.take(index, shape) for index in range(int(np.prod(shape))))
-        return [seen.setdefault(_identity(model), model) for model in models]
+        return [seen.setdefault(identity(model), model) for model in models]
 
     def each(self, function: Callable[..., Numbers], *arguments: Numbers) -> Numbers:
         """Call function(single model, *flat arguments) for each model, and put the results in broadcast shape."""
@@ -174,9 +164,3 @@ class VirtualAge(Process):
             if here.any():
                 found[here] = function(model, *(array[here] for array in arrays))
         return found[()]
-
-
-def _identity(part: Any) -> Any:
-    if not isinstance(part, Parameters):
-        return part
-    return type(part), *map(_identity, given(part).values())

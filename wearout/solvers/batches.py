@@ -25,7 +25,7 @@ def is_quick(scenario: Scenario) -> bool:
     """Whether a thousand variants take about as long as a few."""
     # A low term limit marks means that each need an integral or a recursion.
     terms = min(scenario.uptime.term_limit, scenario.repair_time.term_limit)
-    return takes_batches(scenario) and terms >= 2**16
+    return takes_batches(scenario) and terms >= 2**16 and not scenario.costs.by_age
 
 
 def chunks_of(scenario: Scenario, columns: Variations) -> list[dict[str, np.ndarray]]:

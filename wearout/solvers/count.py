@@ -7,9 +7,11 @@ from typing import cast
 import numpy as np
 
 from wearout.numerics.arithmetic import pick
-from wearout.numerics.tolerances import EQUAL_SUMS
+from wearout.numerics.tolerances import EQUAL_SUMS, QUADRATURE_ACCURACY
 from wearout.parameters import require
 from wearout.policies import NthFailure, Scenario
+from wearout.policies.age_costs import MOST_ERROR, RESTS_ON_FREAKS
+from wearout.policies.nth_failure.ageing import is_exact
 from wearout.policies.nth_failure.counting import LAST_COUNT, Counting
 from wearout.policies.renewal_reward import HUGE, Amounts, term_limit
 from wearout.solvers.diagnostics import Code, noted
@@ -108,16 +110,18 @@ def counted_optimum(scenario: Scenario, found: CountSearch, keys: Sequence[str])
     cycle = Amounts(*np.where(never | infeasible, np.nan, _plain_cycle(scenario, found.cycle)))
     rate = np.where(found.never, (found.limit_low + found.limit_high) / 2, np.where(infeasible, np.nan, found.best))
     upper = np.where(found.never, found.limit_upper, found.best_upper)
+    bounds, estimated = _with_age_error(scenario, cycle.runs, rate, found.lower + 0 * rate, upper + 0 * rate)
+    status = noted(found.falling & ~found.never, Code.STILL_FALLING, noted(cycle.runs > found.exact, Code.STRIDED))
     return Optimum.from_loss_rates(
         scenario,
         outcomes(never, NEVER_REPLACE, outcomes(infeasible, INFEASIBLE, OPTIMAL)),
         dict.fromkeys(keys, cycle.runs),
         rate,
-        (found.lower + 0 * rate, upper + 0 * rate),
+        bounds,
         cycle,
         availability=np.where(never, found.last_availability, cycle.uptime / cycle.time),
-        status=noted(found.falling & ~found.never, Code.STILL_FALLING, noted(cycle.runs > found.exact, Code.STRIDED)),
-        diagnostics=noted(never & ~found.endless & (scenario.costs.repair == 0), Code.FREE_REPAIRS),
+        status=status if estimated is None else status | estimated,
+        diagnostics=noted(never & ~found.endless & scenario.costs.free_repairs, Code.FREE_REPAIRS),
     )
 
 
@@ -128,15 +132,32 @@ def given_count(scenario: Scenario, size: int) -> Optimum:
     sums, exact = sums_up_to(scenario.unconstrained, n), term_limit(scenario)
     require(~np.isnan(sums[1]), "policy.n", "is so late that runs and repairs both overflow; give a smaller one")
     rate, cycle = np.maximum(sums[0] / sums[1], 0), Amounts(*_plain_cycle(scenario, sums))
-    bounds = rounded_outward(scenario, rate, rate, np.minimum(n, exact))
-    return Optimum.from_loss_rates(
-        scenario, EVALUATED, {"n": n}, rate, bounds, cycle, status=noted(n > exact, Code.STRIDED)
-    )
+    bounds, estimated = _with_age_error(scenario, n, rate, *rounded_outward(scenario, rate, rate, np.minimum(n, exact)))
+    status = noted(n > exact, Code.STRIDED)
+    status = status if estimated is None else status | estimated
+    return Optimum.from_loss_rates(scenario, EVALUATED, {"n": n}, rate, bounds, cycle, status=status)
 
 
-def sums_up_to(scenario: Scenario, n: np.ndarray) -> np.ndarray:
+def _with_age_error(
+    scenario: Scenario, n: np.ndarray, rate: np.ndarray, lower: np.ndarray, upper: np.ndarray
+) -> tuple[tuple[np.ndarray, np.ndarray], np.ndarray | None]:
+    """Bounds that allow for the error in the laws of the age, and the status that goes with them."""
+    if not scenario.costs.by_age:
+        return (lower, upper), None
+    # One difference can be small by chance, so that at an earlier count is taken too.
+    error, late = np.zeros(len(n)), np.nan_to_num(n, nan=64)
+    for counts in (late, np.ceil(0.8 * late))[: 1 + bool(scenario.costs.bends)]:
+        fine, rough = (sums_up_to(scenario.unconstrained, counts, rough)[0] for rough in (False, True))
+        error = np.fmax(error, 3 * np.abs(fine - rough) / np.minimum(fine, rough))
+    require(error < MOST_ERROR, "costs", RESTS_ON_FREAKS)
+    estimated = (error > QUADRATURE_ACCURACY) | (not is_exact(scenario))
+    room = np.where(estimated & ~np.isnan(n), (error + 1e-7) * rate, 0)
+    return (np.maximum(lower - room, 0), upper + room), noted(estimated, Code.AGES_ESTIMATED)
+
+
+def sums_up_to(scenario: Scenario, n: np.ndarray, rough: bool = False) -> np.ndarray:
     """The four Amounts of replacing at the n-th failure, for a flat batch."""
-    walk, sums = Counting(scenario, len(n)), np.zeros((4, len(n)))
+    walk, sums = Counting(scenario, len(n), rough=rough), np.zeros((4, len(n)))
     while len(walk.active):
         walk.advance(last=n[walk.active])
         sums[:, walk.active] = list(walk.totals)

@@ -20,6 +20,8 @@ class Code(IntEnum):
     STILL_FALLING = auto()
     STRIDED = auto()
     NO_TAIL_BOUNDS = auto()
+    AGES_ESTIMATED = auto()
+    AGES_BY_SAMPLE = auto()
     AGE_ON_GRID = auto()
     AGE_BY_SAMPLE = auto()
     AGES_SCANNED = auto()

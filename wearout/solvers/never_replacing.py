@@ -6,9 +6,10 @@ import numpy as np
 
 from wearout.numerics.arithmetic import quiet, times
 from wearout.policies import Scenario
+from wearout.policies.nth_failure.ageing import is_exact
 from wearout.policies.nth_failure.counting import LAST_COUNT, Counting
 from wearout.policies.renewal_reward import Amounts
-from wearout.solvers.diagnostics import Code, noted
+from wearout.solvers.diagnostics import Code, note, noted
 from wearout.solvers.optimum import EVALUATED, Optimum, allowed_gap, rounded_outward, unproved
 
 
@@ -24,6 +25,8 @@ def never_replacing(scenario: Scenario, size: int = 1) -> Optimum:
     least_down, most_down, *_ = _over_kinds(scenario.downtime, size)
     availability = np.where(most_down - least_down < 1e-4, np.clip(1 - (least_down + most_down) / 2, 0, 1), np.nan)
     status = unproved(scenario) or noted(strided > 0, Code.STRIDED)
+    if scenario.discounted and scenario.costs.by_age and not is_exact(scenario):
+        status = status | note(Code.AGES_ESTIMATED)
     nothing = Amounts(*[np.nan] * 4)
     return Optimum.from_loss_rates(scenario, EVALUATED, {}, rate, (lower, upper), nothing, availability, status)
 

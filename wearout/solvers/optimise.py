@@ -13,7 +13,7 @@ from wearout.solvers.diagnostics import NONE, Code, note, noted
 from wearout.solvers.mixed_limits import with_true_never
 from wearout.solvers.optimum import EVALUATED, INFEASIBLE, Optimum, unproved
 from wearout.solvers.positions import simplified, solve_positions, typical
-from wearout.solvers.searches import search_for
+from wearout.solvers.searches import Search, search_for
 
 _CHUNK = 4096  # Scenarios at a time: their first terms then fit in the processor's cache.
 
@@ -29,7 +29,7 @@ def optimise(scenario: Scenario) -> Optimum:
         return _with_unproved(scenario, _solved(scenario, 1))
     # The sums differ with and without discounting, so each sort is solved on its own.
     discounted = np.broadcast_to(scenario.discount_rate > 0, shape).ravel()
-    step = _CHUNK if takes_batches(scenario) else 1
+    step = (_CHUNK // 16 if scenario.costs.by_age else _CHUNK) if takes_batches(scenario) else 1
     sorts = [np.flatnonzero(discounted == sort) for sort in (False, True)]
     parts = []
     for rows in (sort[start : start + step] for sort in sorts for start in range(0, len(sort), step)):
@@ -48,11 +48,16 @@ def takes_batches(scenario: Scenario) -> bool:
     return one.policy.counts_only if one.uptime.by_position else search_for(one).takes_batches(one)
 
 
-def _solved(scenario: Scenario, size: int) -> Optimum:
-    """What every policy says about its constraints: that a given rule misses them, or how near one can get."""
+def _search(scenario: Scenario) -> Search:
     search = search_for(scenario)
     if scenario.uptime.by_position:
-        search = replace(search, solve=partial(solve_positions, optimise), least_downtime=None)
+        return replace(search, solve=partial(solve_positions, optimise), least_downtime=None)
+    return search
+
+
+def _solved(scenario: Scenario, size: int) -> Optimum:
+    """What every policy says about its constraints: that a given rule misses them, or how near one can get."""
+    search = _search(scenario)
     found = with_true_never(scenario, search.solve(scenario, size), search.solve)
     if not scenario.constrained:
         return found
@@ -60,6 +65,7 @@ def _solved(scenario: Scenario, size: int) -> Optimum:
     found.diagnostics[misses] |= note(Code.MISSES)
     infeasible = found.outcome == INFEASIBLE
     if infeasible.any():
+        search = _search(scenario.downtime)
         nearest = (search.least_downtime or search.solve)(scenario.downtime, size)
         nearest = with_true_never(scenario.downtime, nearest, search.solve)
         proved = nearest.certified & (nearest.lower > scenario.allowed_downtime)

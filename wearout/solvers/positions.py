@@ -40,7 +40,8 @@ def is_exact(scenario: Scenario) -> bool:
     """Whether the typical unit has the cost of the positions under every rule of the policy."""
     runs = cast(Heterogeneous, scenario.uptime)
     rescaled = scenario.policy.counts_only and runs.process.rate_exponent is not None and not scenario.discounted
-    return len(runs.factors[0]) == 1 or ((rescaled or _linear(scenario)) and not scenario.has_downtime)
+    rescaled, linear = rescaled and not scenario.costs.by_age, _linear(scenario) and not scenario.costs.by_count
+    return len(runs.factors[0]) == 1 or ((rescaled or linear) and not scenario.has_downtime)
 
 
 def simplified(scenario: Scenario) -> Scenario:
@@ -48,8 +49,8 @@ def simplified(scenario: Scenario) -> Scenario:
 
 
 def stand_in(scenario: Scenario) -> Scenario:
-    """For variants of a scenario: only counts are quick enough to cost for each position."""
-    return scenario if scenario.policy.counts_only else typical(scenario)
+    """For variants of a scenario: only counts, with no price by age, are quick to cost for each position."""
+    return scenario if scenario.policy.counts_only and not scenario.costs.by_age else typical(scenario)
 
 
 def solve_positions(solve: Solver, scenario: Scenario, size: int) -> Optimum:

@@ -1,110 +1,200 @@
-"""Scan and refine, for a policy that gives only the cost of a rule. It proves nothing. One scenario at a time."""
+"""Scan and refine, where only the cost of each rule is known. It proves nothing. One scenario at a time."""
 
+from copy import copy
 from dataclasses import replace
-from functools import partial
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 
 from wearout.errors import ParameterError
 from wearout.numerics.minima import zoomed
 from wearout.numerics.roots import last_inside
-from wearout.policies import AtFailure, Scenario
+from wearout.parameters import require
+from wearout.policies import AtFailure, NthFailure, Policy, Scenario, Threshold
+from wearout.policies.age_costs import MOST_ERROR, RESTS_ON_FREAKS
+from wearout.policies.renewal_reward import Amounts
+from wearout.policies.sampled import SampledCycles
+from wearout.solvers.count import search_counts
 from wearout.solvers.diagnostics import NONE, Code, note
 from wearout.solvers.never_replacing import never_replacing
 from wearout.solvers.optimum import EVALUATED, NEVER_REPLACE, OPTIMAL, Optimum
 
 _POINTS = 33
-_RESOLUTION = 1e-5  # Of a parameter that is no whole number, relative to it.
+_MOST_IN_A_ROW = 8
+_TOO_LONG = "a cycle may go on for more failures than can be followed; use a rule that replaces sooner"
+
+
+class _Summed:
+    """The costs of a policy that gives its own sums."""
+
+    status, resolution, rise = note(Code.SUMMED), 1e-5, np.inf
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario, self.policy = scenario, cast(Any, scenario.policy)
+        self.unfollowed: list[float] = []  # Values at which a cycle was too long to have a cost.
+        self.key = self.policy.parameter_names[0]
+
+    def cycle(self, rule: Policy) -> tuple[Amounts, Amounts, float]:
+        """Its sums, those of its downtime if they are needed, and how far off the loss rate may be."""
+        scenario, own = self.scenario, cast(AtFailure, rule)
+        paid = own.cycle(scenario)
+        return paid, own.cycle(scenario.downtime) if scenario.discounted or scenario.constrained else paid, np.inf
+
+    def between(self, low: float, high: float, including: float, points: int = 8) -> np.ndarray:
+        values = np.append(np.geomspace(low, high, points), including)
+        return np.unique(values.round() if self.policy.is_whole(self.key) else values)
+
+    @property
+    def values(self) -> np.ndarray:
+        low, high = self.policy.span(self.scenario.uptime)
+        return self.between(low, high, low, _POINTS)
+
+    def first_look(self, values: np.ndarray) -> np.ndarray:
+        return self.loss_rates(values)
+
+    def rule(self, value: float) -> Policy:
+        return replace(self.policy, **{self.key: value})
+
+    def loss_rates(self, values: np.ndarray, rise: float = np.inf) -> np.ndarray:
+        """Infinite for a rule that misses the constraints or has no cost, and for all that replace later than one
+        that has no cost, or costs `rise` times the least.
+        """
+        scenario, rates = self.scenario, np.full(len(values), np.inf)
+        for place in np.argsort(self.policy.later * values):
+            try:
+                paid, stood, _ = self.cycle(self.rule(values[place]))
+            except ParameterError:
+                self.unfollowed.append(values[place])
+                break
+            if not (scenario.constrained and stood.loss > scenario.allowed_downtime * stood.time):
+                rates[place] = np.nan_to_num(paid.loss / paid.time, nan=np.inf, posinf=np.inf)
+                if rates[place] > rise * rates.min():
+                    break
+        return rates
+
+    def given(self, rule: Policy) -> Optimum:
+        paid, plain, error = self.cycle(rule)
+        rate = np.array([paid.loss / paid.time])
+        bounds = np.maximum(rate - error, 0), rate + error
+        return Optimum.from_loss_rates(
+            self.scenario, EVALUATED, dict(rule.values), rate, bounds, plain, status=self.status
+        )
+
+
+class _Sampled(_Summed):
+    """The same from a sample of units, where prices change with the age."""
+
+    status, resolution, rise = note(Code.AGES_BY_SAMPLE), 0.03, 1.5
+
+    def __init__(self, scenario: Scenario) -> None:
+        super().__init__(scenario)
+        counts = search_counts(replace(scenario.unconstrained, policy=NthFailure(), tolerance=0.01, most_terms=512), 1)
+        self._usual = 64 if counts.never[0] else float(np.clip(counts.cycle[3, 0], 1, 2**12))
+        self._cycles = SampledCycles(scenario, self._usual)
+        self.resolution = 2e-3 if scenario.constrained else self.resolution
+
+    def first_look(self, values: np.ndarray) -> np.ndarray:
+        rough = copy(self)
+        rough._cycles = SampledCycles(self.scenario, self._usual, rough=True)
+        return rough.loss_rates(values, self.rise)
+
+    def cycle(self, rule: Policy) -> tuple[Amounts, Amounts, float]:
+        found = self._cycles.cycle(rule.stopping_rule(rule.values))
+        if found is None:
+            raise ParameterError("policy", _TOO_LONG)
+        require(found.error <= MOST_ERROR * found.paid.loss / found.paid.time, "costs", RESTS_ON_FREAKS)
+        return found.paid, found.plain, 3 * found.error
+
+
+def _costs(scenario: Scenario, optimum: Optimum | None = None) -> _Summed:
+    """With the second parameter held at the optimum's."""
+    costs = (_Sampled if scenario.costs.by_age else _Summed)(scenario)
+    if optimum and "consecutive" in scenario.policy.searched:
+        costs.policy = replace(costs.policy, consecutive=np.nan_to_num(optimum.parameters["consecutive"][0], nan=1))
+    return costs
 
 
 def solve_by_scan(scenario: Scenario, size: int) -> Optimum:
-    policy = cast(AtFailure, scenario.policy)
+    policy, costs = scenario.policy, _costs(scenario)
     if not policy.searched:
-        return _given(scenario, policy)
-    policy.require_independent(scenario)
-    values = _range(scenario)
-    rates = _loss_rates(scenario, values)
-    if np.isinf(rates).all():
-        _at(policy, values[0]).cycle(scenario)  # If even the earliest rule has no cost, this raises the reason.
-
-    def between(low: float, high: float) -> np.ndarray:
-        wide = np.isfinite(rates).any() and high > low * (1 + _RESOLUTION)
-        return _between(policy, low, high, low) if wide else np.empty(0)
-
-    rate, best = zoomed(partial(_loss_rates, scenario), values, int(rates.argmin()), between)
+        return costs.given(policy)
+    if not scenario.costs.by_age:
+        cast(AtFailure, policy).require_independent(scenario)
+    rate, best, at_end = _over_rows(costs) if "consecutive" in policy.searched else _best(costs)
     never = never_replacing(scenario, 1)
     allowed = not scenario.constrained or 1 - never.availability[0] <= scenario.allowed_downtime
     if allowed and never.cost_rate[0] + scenario.costs.reward_per_time < rate:
         nothing = {key: np.full(1, np.nan) for key in policy.parameter_names}
         found, outcome = replace(never, parameters=nothing), NEVER_REPLACE
     elif np.isfinite(rate):
-        found, outcome = _given(scenario, _at(policy, best)), OPTIMAL
-        found.diagnostics[0] = note(Code.AT_THE_END) if best in values[[0, -1]] else NONE
+        found, outcome = costs.given(best), OPTIMAL
+        found.diagnostics[0] = note(Code.AT_THE_END) if at_end else NONE
+        if isinstance(best, Threshold) and found.repairs_per_cycle[0] < best.consecutive - 1 + 1e-9:
+            found.diagnostics[0] = note(Code.EVERY_FAILURE if best.consecutive == 1 else Code.AS_COUNTING)
     else:
         return Optimum.infeasible(policy.parameter_names)
-    found.outcome[0], found.lower[0] = outcome, 0 - scenario.costs.reward_per_time
-    found.status[0] = note(Code.SUMMED) | note(Code.CHOICES_SCANNED)
+    found.outcome[0], found.status[0] = outcome, costs.status | note(Code.CHOICES_SCANNED)
+    if not scenario.costs.by_age or note(Code.AT_THE_END) <= found.diagnostics[0]:
+        found.lower[0] = 0 - scenario.costs.reward_per_time
     return found
+
+
+def _best(costs: _Summed) -> tuple[float, Policy, bool]:
+    """The least loss rate, its rule, and whether that lies at an end of the range."""
+    searched = costs.key in costs.policy.searched
+    values = costs.values if searched else np.array([costs.policy.values[costs.key]])
+    rates = costs.first_look(values)
+    if np.isinf(rates).all():
+        costs.cycle(costs.rule(values[:: costs.policy.later][0]))  # If even this has no cost, it raises the reason.
+
+    def between(low: float, high: float) -> np.ndarray:
+        wide = np.isfinite(rates).any() and high > low * (1 + costs.resolution)
+        return costs.between(low, high, low) if wide else np.empty(0)
+
+    rate, best = zoomed(costs.loss_rates, values, int(rates.argmin()), between)
+    at_end = best in values[[0, -1]] or any(abs(np.log(value / best)) < 0.1 for value in costs.unfollowed)
+    return rate, costs.rule(best), searched and at_end
+
+
+def _over_rows(costs: _Summed) -> tuple[float, Policy, bool]:
+    """More short runs in a row, until two more have brought nothing."""
+    tried: list[tuple[float, Policy, bool]] = []
+    for row in range(1, _MOST_IN_A_ROW + 1):
+        costs.policy = replace(costs.policy, consecutive=row)
+        try:
+            tried.append(_best(costs))
+        except ParameterError:
+            if not tried:
+                raise
+            break
+        if np.isfinite(tried[-1][0]) and row - np.argmin([one[0] for one in tried]) > 2:
+            break
+    costs.status = costs.status | note(Code.ROWS_CUT_SHORT, len(tried))
+    return min(tried, key=lambda one: one[0])
 
 
 def near_values(scenario: Scenario, optimum: Optimum, dearest: float) -> tuple[float, float]:
     """Within the range that is searched."""
-    policy = cast(AtFailure, scenario.policy)
-    best, values = optimum.parameters[policy.parameter_names[0]][0], _range(scenario)
+    costs = _costs(scenario, optimum)
+    best, values = optimum.parameters[costs.key][0], costs.values
 
     def between(inside: float, outside: float) -> np.ndarray:
-        finer = _between(policy, inside, outside, inside)[:: 1 if inside < outside else -1]
-        return finer[1:-1] if abs(outside / inside - 1) > _RESOLUTION else np.empty(0)
+        finer = costs.between(inside, outside, inside)[:: 1 if inside < outside else -1]
+        return finer[1:-1] if abs(outside / inside - 1) > costs.resolution else np.empty(0)
 
     def end(outward: np.ndarray) -> float:
-        found = last_inside(best, [outward], lambda points: _loss_rates(scenario, points) > dearest, between)
+        found = last_inside(best, outward[:, None], lambda points: costs.loss_rates(points) > dearest, between)
         return found or float(np.append(best, outward)[-1])
 
     return end(values[values < best][::-1]), end(values[values > best])
 
 
 def scanned_curve(scenario: Scenario, optimum: Optimum, high: float) -> tuple[np.ndarray, np.ndarray]:
-    policy, values = cast(AtFailure, scenario.policy), _range(scenario)
-    if np.isfinite(best := optimum.parameters[policy.parameter_names[0]][0]):
-        values = _between(policy, values[0], min(values[-1], max(3 * best, 1.3 * high)), best, 2 * _POINTS)
-    return values, _loss_rates(scenario.unconstrained, values) - scenario.costs.reward_per_time
-
-
-def _range(scenario: Scenario) -> np.ndarray:
-    policy = cast(AtFailure, scenario.policy)
-    low, high = policy.span(scenario.uptime)
-    return _between(policy, low, high, low, _POINTS)
-
-
-def _between(policy: AtFailure, low: float, high: float, including: float, points: int = 8) -> np.ndarray:
-    values = np.append(np.geomspace(low, high, points), including)
-    return np.unique(values.round() if policy.is_whole(policy.parameter_names[0]) else values)
-
-
-def _at(policy: AtFailure, value: float) -> AtFailure:
-    return replace(policy, **{policy.parameter_names[0]: value})
-
-
-def _loss_rates(scenario: Scenario, values: np.ndarray) -> np.ndarray:
-    """Infinite for a rule that misses the constraints or has no cost."""
-    downtime = scenario.downtime if scenario.constrained else None
-
-    def rate(rule: AtFailure) -> float:
-        try:
-            paid, stood = rule.cycle(scenario), rule.cycle(downtime) if downtime else None
-        except ParameterError:
-            return np.inf
-        return np.inf if stood and stood.loss > scenario.allowed_downtime * stood.time else paid.loss / paid.time
-
-    rates = [rate(_at(cast(AtFailure, scenario.policy), value)) for value in values]
-    return np.where(np.isnan(rates), np.inf, rates)
-
-
-def _given(scenario: Scenario, rule: AtFailure) -> Optimum:
-    paid = rule.cycle(scenario)
-    plain = rule.cycle(scenario.downtime) if scenario.discounted else paid
-    rate = np.array([paid.loss / paid.time])
-    return Optimum.from_loss_rates(
-        scenario, EVALUATED, dict(rule.values), rate, (0.0, np.inf), plain, status=note(Code.SUMMED)
-    )
+    costs = _costs(scenario.unconstrained, optimum)
+    values = costs.values
+    if np.isfinite(best := optimum.parameters[costs.key][0]):
+        low = max(values[0], best / 20) if costs.policy.later < 0 else values[0]
+        values = costs.between(
+            low, min(values[-1], max(3 * best, 1.3 * high)), best, _POINTS if scenario.costs.by_age else 2 * _POINTS
+        )
+    return values, costs.loss_rates(values, 2 * costs.rise) - scenario.costs.reward_per_time

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from wearout.policies import Age, AtFailure, NthFailure, Scenario, Threshold
-from wearout.policies.age.hazard import has_closed_form
+from wearout.policies.age.hazard import has_closed_form, takes_batches
 from wearout.policies.threshold.run_weights import has_tail_bounds
 from wearout.solvers.age.best_age import solve_age
 from wearout.solvers.age.curves import age_curve, near_ages
@@ -36,6 +36,8 @@ class Search:
     pace: Callable[[Scenario], int] = lambda scenario: 16
     # For the highest availability, where `solve` will not do.
     least_downtime: Callable[[Scenario, int], Optimum] | None = None
+    # Whether it takes prices that change with the age. Otherwise rules are then scanned on a sample of units.
+    follows_age: bool = True
 
 
 def _solve_count(scenario: Scenario, size: int) -> Optimum:
@@ -53,13 +55,24 @@ def _solve_threshold(scenario: Scenario, size: int) -> Optimum:
     return found
 
 
+def _age_pace(scenario: Scenario) -> int:
+    return 64 if has_closed_form(scenario) else 16
+
+
 SEARCHES: dict[type, Search] = {
     NthFailure: Search(_solve_count, near_counts, count_curve, takes_batches=lambda _: True, pace=lambda _: 64),
-    Threshold: Search(_solve_threshold, near_thresholds, threshold_curve, pace=lambda s: 64 if s.independent else 16),
-    Age: Search(solve_age, near_ages, age_curve, has_closed_form, least_downtime=partial(solve_age, down_to_zero=True)),
+    Threshold: Search(
+        _solve_threshold,
+        near_thresholds,
+        threshold_curve,
+        pace=lambda s: 64 if s.independent else 16,
+        follows_age=False,
+    ),
+    Age: Search(solve_age, near_ages, age_curve, takes_batches, _age_pace, partial(solve_age, down_to_zero=True)),
     AtFailure: Search(solve_by_scan, near_values, scanned_curve),
 }
 
 
 def search_for(scenario: Scenario) -> Search:
-    return scenario.policy.entry_in(SEARCHES)
+    search = scenario.policy.entry_in(SEARCHES)
+    return search if search.follows_age or not scenario.costs.by_age else SEARCHES[AtFailure]

@@ -9,7 +9,8 @@ import numpy as np
 
 from wearout.analyses.fleet.columns import Columns
 from wearout.errors import ParameterError
-from wearout.policies import Costs, NthFailure, Scenario
+from wearout.policies import Costs, Curve, NthFailure, Scenario
+from wearout.policies.costs import Curves
 from wearout.policies.nth_failure.counting import Counting
 from wearout.policies.renewal_reward import Amounts, term_limit
 from wearout.solvers.never_replacing import never_replacing
@@ -187,12 +188,16 @@ def priced(scenario: Scenario, weights: np.ndarray) -> Scenario:
         costs=Costs(
             replacement=(own + budget) * costs.replacement,
             planned_replacement=planned,
-            repair=own * costs.repair,
+            **{name: _multiple(getattr(costs, name), own) for name in Curves._fields},
             repair_per_time=own * costs.repair_per_time + crews + downtime,
             replacement_per_time=own * costs.replacement_per_time + downtime,
             reward_per_time=own * costs.reward_per_time,
         ),
     )
+
+
+def _multiple(price: Any, by: float) -> Any:
+    return price.multiplied(by) if isinstance(price, Curve) else None if price is None else by * price
 
 
 class ColumnGeneration:

@@ -12,14 +12,17 @@ from wearout.numerics.arithmetic import quiet
 
 @quiet
 def repairs_left(fleet: Fleet, plan: Plan) -> np.ndarray:
-    """For each part of the plan that is at or past its count: how many more repairs pay, 0 if it is due. Else NaN.
+    """For each part of the plan at or past its count or age: how many more repairs pay, 0 if it is due. Else NaN.
 
     Budget, crews and downtime are charged at the prices of the limits, so that a unit is kept only if the fleet gains.
     """
     if plan.chosen is None:
         return np.zeros(0)
     chosen, counts = plan.chosen, np.full(len(plan.chosen.asset), np.nan)
+    too_old = np.zeros(len(counts), bool)
     for group, parts in fleet.by_group(chosen.asset):
+        if group.scenario.policy.is_planned and group.scenario.age_so_far is not None:
+            too_old[parts] = group.scenario.age_so_far >= chosen.values[0, parts]
         if "n" in (names := group.scenario.policy.parameter_names):
             counts[parts] = chosen.values[names.index("n"), parts]
     done = fleet.failures_so_far[chosen.asset]
@@ -29,7 +32,7 @@ def repairs_left(fleet: Fleet, plan: Plan) -> np.ndarray:
         if group.counts_freely:  # A count that the user fixed is an order.
             parts = past[places]
             left[parts] = _in_a_good_spell(group, weights, chosen.measures[:, parts], counts[parts], done[parts])
-    return left
+    return np.where(too_old, 0, left)
 
 
 def _in_a_good_spell(

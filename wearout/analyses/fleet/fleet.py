@@ -11,7 +11,7 @@ from wearout.analyses.fleet.columns import BUDGET, COST, Columns
 from wearout.analyses.fleet.multipliers import Goal, find_prices
 from wearout.analyses.fleet.planning import Plan, make_plan
 from wearout.analyses.fleet.programme import Programme, Settings
-from wearout.numerics.arithmetic import quiet
+from wearout.numerics.arithmetic import quiet, times
 from wearout.policies import Policy
 from wearout.policies.renewal_reward import Prices
 from wearout.policies.scenario import FleetLimits
@@ -137,14 +137,25 @@ class Fleet:
     @cached_property
     @quiet
     def next_step_rates(self) -> np.ndarray:
-        """For each asset, the cost rate of one more repair and the run that follows it."""
+        """For each asset, the cost rate of one more repair and the run that follows it, at the prices of its age."""
         rates = np.full(len(self.names), np.nan)
         for group in self.groups:
-            rows = np.flatnonzero(self.failures_so_far[group.assets] >= 1)
+            rows = np.flatnonzero((self.failures_so_far[group.assets] >= 1) | (group.scenario.age_so_far is not None))
             if len(rows):
                 some = group.take(rows)
-                scenario, done = typical(some.scenario), self.failures_so_far[some.assets]
-                prices, repair = Prices.of(scenario), np.minimum(scenario.repair_time.mean(done), 1e200)
-                loss = (prices.repair + prices.repair_time * repair) / (repair + scenario.uptime.mean(done + 1))
-                rates[some.assets] = loss - scenario.costs.reward_per_time
+                scenario, done = typical(some.scenario), np.fmax(self.failures_so_far[some.assets], 1)
+                age = scenario.age_so_far
+                if age is None:
+                    age = scenario.uptime.total_time(np.minimum(done, 2**12)) if scenario.costs.by_age else 0.0
+                prices, run = (
+                    Prices.between(scenario, age, age * (1 + 1e-9) + 1e-100)[0],
+                    scenario.uptime.mean(done + 1),
+                )
+                repair = np.minimum(scenario.repair_time.mean(done), 1e200)
+                loss = (
+                    scenario.costs.curves.repair.at(age, done)
+                    + prices.repair_time * repair
+                    + times(prices.running, run)
+                )
+                rates[some.assets] = loss / (repair + run) - scenario.costs.reward_per_time
         return rates

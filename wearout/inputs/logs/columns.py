@@ -78,6 +78,7 @@ def recognise(table: Table, options: LogOptions) -> Roles:
     limits = [table.find(limit) for name in LIMITS if isinstance(limit := getattr(options, name), str)]
 
     limits += [column for column in _named_aside(table, options) if rank(column.name, "system") != 0]
+    limits += [table.find(name.strip()) for name in (options.cost, *options.cost.split(","))] if options.cost else []
     filled = [column for column in table.columns if column.sample()]
 
     def free() -> list[Column]:

@@ -12,7 +12,7 @@ from wearout.inputs.tables.table import listed
 
 @dataclass(frozen=True)
 class Entries:
-    """One element for each row. `value` is its gap or its moment; `repair` is NaN where none is known.
+    """One element for each row. `value` is its gap or its moment; `repair` and `cost` are NaN where not known.
 
     `count` is the number of failures that a failed row stands for. A row of no kind shows only that the machine ran.
     A unit is new at a `started` row, and at an `entered` one its records begin, or begin again.
@@ -22,6 +22,7 @@ class Entries:
     system: np.ndarray
     value: np.ndarray
     repair: np.ndarray
+    cost: np.ndarray
     count: np.ndarray
     failed: np.ndarray
     renewed: np.ndarray
@@ -36,7 +37,7 @@ class Entries:
         """With a row for these systems that is "ended", "started" or "entered". Its row number is 0."""
         no = np.zeros(len(system), bool)
         flags = (no | (mark == name) for name in ("ended", "started", "entered"))
-        marks = (no.astype(int), system, value, no + np.nan, no.astype(int), no, no, *flags)
+        marks = (no.astype(int), system, value, no + np.nan, no + np.nan, no.astype(int), no, no, *flags)
         return type(self)(*(np.append(getattr(self, p.name), m) for p, m in zip(fields(self), marks, strict=True)))
 
     @property
@@ -115,11 +116,20 @@ def lives(
     runs = _history(run, failed, life, system, names, kept, count if grouped or (count[kept] > 1).any() else None)
     if runs:
         runs = replace(runs, unwatched=_before_each(hidden, life, kept), grouped=grouped)
+        if not np.isnan(entries.cost).all():
+            runs = replace(runs, cost=np.where(repaired, _summed_costs(entries, heads), np.nan)[kept])
     if runs and len(runs.names) < len(names):
         idle = [names[n] for n in np.setdiff1d(np.arange(len(names)), system[run > 0])]
         remarks.warnings.append(f"Systems with no running time on record are left out: {some(idle)}.")
     repairs = _history(repair, failed, life, system, names, repaired & (repair > 0))
     return runs, repairs, int(instant.sum()), np.bincount(system[kept], minlength=len(names)) > 0
+
+
+def _summed_costs(entries: Entries, heads: np.ndarray) -> np.ndarray:
+    """Of each event. Where only some of its rows have a price, the others count at the mean of all rows."""
+    priced = ~np.isnan(entries.cost)
+    filled = np.where(priced, entries.cost, entries.failed * entries.cost[priced].mean())
+    return np.where(np.logical_or.reduceat(priced, heads), np.add.reduceat(filled, heads), np.nan)
 
 
 def _before_each(hidden: np.ndarray, life: np.ndarray, kept: np.ndarray) -> np.ndarray | None:

@@ -35,6 +35,8 @@ class LogOptions:
     quantity: str | None = _option("Column with the number of like units that each row stands for.")
     repair_time: str | None = _option("Column of repair durations; none ignores them.")
     restored: str | None = _option("Column that says when the machine ran again.")
+    cost: str | None = _option("Column with the price of each repair, or several to add up; none ignores them.")
+    inflation: str | float | None = _option("The yearly rate of inflation to take out of those prices, such as 0.03.")
     values: str | None = _option("What the numbers are: gaps, cumulative or meter.", "gaps", "cumulative", "meter")
     where: Sequence[str] | None = _option(
         "Pick machines or failures by COLUMN=VALUE or COLUMN!=VALUE. May be repeated."

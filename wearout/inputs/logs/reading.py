@@ -19,6 +19,7 @@ from wearout.inputs.logs.lives import Entries, lives
 from wearout.inputs.logs.machines import Machines, is_life_table, named_machines, unnamed_machines
 from wearout.inputs.logs.observation import Observation
 from wearout.inputs.logs.options import LogOptions
+from wearout.inputs.logs.prices import repair_costs
 from wearout.inputs.logs.register import joined, read_register
 from wearout.inputs.logs.remarks import Remarks, counted, some
 from wearout.inputs.logs.sources import from_list, from_table
@@ -179,8 +180,9 @@ def _entries(rows: Rows, clock: Clock) -> tuple[Machines, Entries, bool]:
     count = counts.failure_counts(rows, failed, options, remarks)
     ended, started = (events.kind == END) & ~renewed, (events.kind == START) & ~renewed
     repair = clock.repairs(failed | renewed)
+    cost = repair_costs(clock, failed & ~renewed & (count > 0), ~failed & ~ended & ~started & (table.rows > 0))
     kinds = failed & (count > 0), renewed, ended, started, (events.kind == ENTRY) & ~renewed
-    entries = Entries(table.rows, machines.of_row, clock.values, repair, count, *kinds)
+    entries = Entries(table.rows, machines.of_row, clock.values, repair, cost, count, *kinds)
     idle = entries.running & ~(failed & bool(options.grouped))  # A count of 0 is used like any other.
     remarks.skipped["that are no failures"] += int((idle & (table.rows > 0) & (timed | events.muted)).sum())
     return machines, entries if timed.all() else entries.take(timed), one_each

@@ -85,7 +85,7 @@ _PERIODS = "(fiscal)?(year|yr|fy|month|week|quarter|period|jahr|monat|ano|mes|an
 
 FAILURE, END, REPLACEMENT, START, ENTRY, RUNNING, UNKNOWN = range(7)
 _EVENTS = {
-    FAILURE: "1|true|yes|y|ja|oui|s[ií]|sim|f|fail|failed|failure|fault|breakdown|repair|cm|corrective",
+    FAILURE: "1|true|yes|y|ja|oui|s[ií]|sim|f|fail|failed|failure|fault|breakdown|repair|action|cm|corrective",
     END: "0|false|no|n|nein|non|n[aã]o|s|end|censored|suspended|suspension|running|end_of_observation|retired"
     "|retirement|survived",
     REPLACEMENT: "replace|replaced|replacement|renewal|renewed",

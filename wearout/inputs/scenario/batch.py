@@ -23,7 +23,7 @@ def numeric_paths(part: Parameters, path: str = "") -> Iterator[tuple[str, Domai
         for place, item in items.items():
             if isinstance(key.accepts, Domain):
                 yield place, key.accepts
-            elif isinstance(item, Parameters):
+            if isinstance(item, Parameters):
                 if isinstance(item, Renewal) and isinstance(item.distribution, Constant) and not key.inline:
                     yield place, NON_NEGATIVE
                 yield from numeric_paths(item, place)

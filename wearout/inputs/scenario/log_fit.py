@@ -5,11 +5,14 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
+import numpy as np
+
 from wearout.errors import InputError
 from wearout.fitting.evidence import GROWING
 from wearout.fitting.fits import Request
 from wearout.fitting.history import History
 from wearout.fitting.model import LIKELIHOOD, ModelFit
+from wearout.fitting.prices import RepairPrices
 from wearout.fitting.selection import Selection
 from wearout.inputs.logs import Log, LogOptions
 from wearout.inputs.logs.conditions import parts
@@ -49,6 +52,14 @@ class LogFit:
     @cached_property
     def model(self) -> Process:
         return self.selection.model_of(self.chosen)
+
+    @cached_property
+    def prices(self) -> RepairPrices | None:
+        """Of the log's repairs, if it has any."""
+        history, model = self.history, self.chosen.model
+        if history.cost is None or np.isnan(history.cost).all():
+            return None
+        return RepairPrices(history, history.grouped or bool(model and model.as_bad_as_old))
 
     @property
     def warnings(self) -> list[str]:
@@ -155,4 +166,4 @@ def repair_selection(log: Log, request: Request) -> Selection:
     if share < _MOST_NUMBERED and request.method == LIKELIHOOD and not request.variants:
         request = replace(request, variants=("renewal",))  # The rest are misnumbered, which overstates a trend.
     request = replace(request, frailty=False, to_solve=True)
-    return Selection(replace(history, gap=history.gap * share, covariates=None), request, wear=GROWING)
+    return Selection(replace(history, gap=history.gap * share, covariates=None, cost=None), request, wear=GROWING)

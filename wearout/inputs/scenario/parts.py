@@ -10,7 +10,7 @@ from pydantic_core import ValidationError
 
 from wearout.errors import ParameterError
 from wearout.inputs.scenario.batch import rescaled
-from wearout.inputs.scenario.schema import FAMILIES, RATE_KEYS, Family, choose, inline_key, is_part, validator
+from wearout.inputs.scenario.schema import FAMILIES, RATE_KEYS, Family, choose, inline_key, is_block, is_part, validator
 from wearout.inputs.spelling import below, looks_numeric, nearest, number, shown, suggestion, word
 from wearout.parameters import Key, keys_of
 from wearout.processes import Mix, Process
@@ -165,6 +165,8 @@ class PartReader:
         arguments = dict(values)
         for name, raw in values.items():
             key = keys[name]
+            if is_block(key, raw):
+                values[name], arguments[name] = self.part(key.or_part, raw, below(path, name))
             if not is_part(key):
                 continue
             if key.many:

@@ -19,9 +19,11 @@ from wearout.inputs.scenario.settings import grid_fault, sweep_values, with_sett
 from wearout.inputs.spelling import below, dotted, number, shown, suggestion, word
 from wearout.inputs.text import read_text
 from wearout.policies import Costs, Scenario
+from wearout.policies.scenario import NO_UPTIME
 from wearout.processes import Process
 
 if TYPE_CHECKING:
+    from wearout.fitting.prices import RepairPrices
     from wearout.inputs.scenario.log_fit import LogFit
     from wearout.inputs.scenario.uncertain import Uncertain
 
@@ -60,9 +62,17 @@ class ScenarioFile:
         """The files that the fits were read from."""
         return [file for fit in self.fits.values() for file in fit.log.files]
 
+    @property
+    def logged_prices(self) -> "RepairPrices | None":
+        """Those of the log of the runs, if the scenario takes them."""
+        return _logged_prices(self.values, self.fits)
+
     def with_runs(self, fit: "LogFit") -> "ScenarioFile":
         """With another fit of the runs, and the downtime of its log where the scenario gives none."""
         scenario, fits = replace(self.scenario, uptime=fit.model), self.fits | {"uptime": fit}
+        if self.logged_prices and fit.log is not self.fits["uptime"].log and not _logged_prices(self.values, fits):
+            raise InputError("none of its repairs has a price; give one with costs.repair")
+        scenario = _priced(scenario, self.values, fits)
         if "repair_time" in self.values or fit.log is self.fits["uptime"].log:
             return replace(self, scenario=scenario, fits=fits)
         return replace(self, scenario=replace(scenario, repair_time=Process.coerce(0)), fits={"uptime": fit}).varying(
@@ -196,12 +206,19 @@ class _Reading(PartReader):
         labels = self._labels(extra["name"], extra["units"])
         values, arguments = self.keys(Scenario, given, "", also=_FILE_KEYS)
         self.values |= values
+        if "uptime" not in arguments and not _may_never_fail(given.get("costs")):
+            arguments["uptime"] = self.refuse("uptime", NO_UPTIME)[0]
         if log_unit := next(filter(None, (fit.log.time_unit for fit in self.fits.values())), None):
             labels.setdefault("time_unit", log_unit)
         # Stand-ins for the faulty keys let the rules on the whole scenario be checked as well.
         sound = {name: value for name, value in arguments.items() if value is not FAILED}
         stand_ins = {"uptime": 1, "costs": Costs(replacement=0)} if len(sound) < len(arguments) else {}
         self.scenario = self.build(Scenario, stand_ins | sound | labels, "")
+        if self.scenario is not FAILED and len(sound) == len(arguments):
+            try:
+                self.scenario = _priced(self.scenario, self.values, self.fits)
+            except ParameterError as error:
+                self.scenario = self.refuse(error.key, error.reason)[0]
         if extra["sweep"] is not None:
             self._sweep(extra["sweep"], unsure=[*(arguments.keys() - sound), *settings])
         if extra["uncertainty"] is not None and self.scenario is not FAILED and len(sound) == len(arguments):
@@ -318,6 +335,24 @@ class _Reading(PartReader):
         for path in sweep:
             if path not in known and path.split(".")[0] not in changing:
                 self.refuse(f"sweep.{path}", batch.path_fault(path, known))
+
+
+def _logged_prices(values: Mapping[str, Any], fits: "dict[str, LogFit]") -> "RepairPrices | None":
+    """A price in the scenario wins."""
+    costs = values.get("costs")
+    prices = fits["uptime"].prices if "uptime" in fits and isinstance(costs, dict) and "repair" not in costs else None
+    return prices if prices and prices.usable else None
+
+
+def _priced(scenario: Scenario, values: Mapping[str, Any], fits: "dict[str, LogFit]") -> Scenario:
+    prices = _logged_prices(values, fits)
+    return replace(scenario, costs=replace(scenario.costs, repair=prices.price)) if prices else scenario
+
+
+def _may_never_fail(costs: Any) -> bool:
+    return isinstance(costs, Costs) or (
+        isinstance(costs, Mapping) and bool({"running", "resale"} & {*map(word, costs)})
+    )
 
 
 def _flattened(

@@ -48,6 +48,11 @@ def is_part(key: Key) -> bool:
     return isinstance(key.accepts, type)
 
 
+def is_block(key: Key, value: Any) -> bool:
+    """Whether a part stands in place of a number."""
+    return key.or_part is not None and isinstance(value, key.or_part | Mapping)
+
+
 @cache
 def inline_key(kind: type) -> str | None:
     """The nested part, if there is one, whose keys stand beside those of this class."""
@@ -75,6 +80,10 @@ def value_schema(key: Key, part: Callable[[type], Any]) -> Any:
         schema = core.no_info_before_validator_function(partial(choose, key.accepts), choices)
     else:
         schema = part(key.accepts)
+    if key.or_part:
+        schema = core.no_info_wrap_validator_function(
+            lambda value, as_number: value if is_block(key, value) else as_number(value), schema
+        )
     if key.many:
         return core.no_info_before_validator_function(_read_list, core.list_schema(schema, min_length=1))
     return schema

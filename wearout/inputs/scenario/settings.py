@@ -115,8 +115,11 @@ def _set(node: Any, steps: list[str], value: Any, base: Any) -> Any:
         base = keys_of(base)[inline].accepts
     family = FAMILIES.get(base)
     kinds = [*family.kinds.values(), *family.untagged.values()] if family else [base] if isinstance(base, type) else []
-    inner = next((keys_of(kind)[step].accepts for kind in kinds if step in keys_of(kind)), None)
-    return {**node, name: _set(node.get(name), rest, value, inner)}
+    key = next((keys_of(kind)[step] for kind in kinds if step in keys_of(kind)), None)
+    below = node.get(name)
+    if key and key.or_part and rest and looks_numeric(below):  # A price becomes the start of its curve.
+        below = {"start": below}
+    return {**node, name: _set(below, rest, value, key and (key.or_part or key.accepts))}
 
 
 def _as_block(node: Any, base: Any) -> Mapping[Any, Any]:

@@ -15,6 +15,7 @@ from wearout.parameters import Domain, keys_of
 from wearout.policies import Scenario
 from wearout.processes import Distribution
 
+_NO_INPUTS = ("tolerance", "age_so_far", "repair_quote", "policy.", "fleet.")
 _FORMS = "write a range such as [2000, 4000], or a distribution such as {family: lognormal, sigma: 0.3, median: 3000}"
 
 
@@ -76,7 +77,8 @@ def varied_inputs(scenario: Scenario) -> list[Input]:
             value = value.distribution.value
         named_above = path.endswith(".distribution.value") and path.removesuffix(".distribution.value") in known
         unused = value == 0 and (path in ("discount_rate", "constraints.min_availability") or key in ("low", "frailty"))
-        beside = path == "tolerance" or path.startswith(("policy.", "fleet.")) or {"values", "classes"} & set(steps)
+        beside = path.startswith(_NO_INPUTS) or {"values", "ages", "classes"} & set(steps)
+        unused = unused or (scenario.never_fails and path.startswith(("repair_time", "costs.repair")))
         if isinstance(value, float) and not (domain.whole or named_above or unused or beside):
             random_rate = steps[-1:] in (["ratio"], ["factor"]) and key not in ("a", "b", "shape", "sigma")
             is_ratio = key.startswith(("ratio", "factor")) or random_rate or getattr(owner, "form", "") == "geometric"

@@ -136,7 +136,8 @@ class Comparison(Result):
     @classmethod
     def of(cls, scenario: Scenario, options: Sequence[Option], warnings: list[str]) -> Self:
         named = {option.name: option for option in options}
-        baseline = named["current" if "current" in named and named["current"].solution else "every_failure"]
+        baseline = named.get("every_failure") or named["never_replace"]
+        baseline = named["current"] if "current" in named and named["current"].solution else baseline
         rows = []
         for option in (named[name] for name in LABELS if name in named):
             saving, share = option.against(baseline)

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from wearout.outputs.comparison.saving import in_profit, ties, versus, worth
-from wearout.outputs.rule_text import decision, in_service_text
+from wearout.outputs.rule_text import decision
+from wearout.outputs.solution.in_service_text import in_service_text, repair_limit_text
 from wearout.outputs.solution.text import UNITS_DIFFER, discounting_text
 from wearout.outputs.wording import aligned, labelled, number, paragraph, percent
 
@@ -23,6 +24,7 @@ def comparison_text(comparison: "Comparison") -> str:
         rows.append(("Constraint", f"an availability of at least {100 * scenario.constraints.min_availability:.10g}%"))
     if best and best.solution and best.solution.in_service:
         rows.append(("In service", in_service_text(best.solution, best.solution.in_service)))
+        rows.append(("Repair limit", repair_limit_text(best.solution, best.solution.in_service)))
     rows += [("Warning", warning) for warning in comparison.warnings]
     table = table_rows(comparison, comparison.policies, marks)
     lead = [headline(comparison), worth(comparison, best)[1] if best else "", *reasons(comparison)]

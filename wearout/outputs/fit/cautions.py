@@ -8,6 +8,7 @@ import numpy as np
 
 from wearout.fitting.evidence import STEADY
 from wearout.fitting.fits import LEVEL, RENEWAL, TAKEN_AS_NEW
+from wearout.outputs.fit.prices import price_cautions
 from wearout.outputs.fit.verdict import p_value_text, plain_title
 from wearout.outputs.threats import Caution, Threat
 from wearout.outputs.wording import Units, number
@@ -31,6 +32,7 @@ def cautions(fit: "Fit") -> Iterator[Caution]:
         yield Threat.DETAIL if text.startswith(_BOOKKEEPING) else Threat.MISREAD_LOG, text
     yield from _of_trend(fit)
     yield from _of_mean(fit)
+    yield from price_cautions(fit)
     history, chosen, request = fit.selection.history, fit.selection.chosen, fit.selection.request
     yield from ((Threat.MISREAD_LOG if note == TAKEN_AS_NEW else Threat.ODD_MODEL, note) for note in chosen.notes)
     yield from (differ := list(_of_differences(fit)))

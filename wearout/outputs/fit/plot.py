@@ -16,7 +16,9 @@ from wearout.fitting.history import History
 from wearout.fitting.likelihood.maximum import variant_of
 from wearout.fitting.model import NUMERICAL_FAULTS, ModelFit
 from wearout.fitting.population import fleet_model
+from wearout.fitting.prices import RepairPrices
 from wearout.outputs.figures import BLUE, GREY, SKY, VERMILION, dress, literal, new_figure
+from wearout.outputs.fit.prices import draw_costs
 from wearout.processes import Kijima, Process
 
 if TYPE_CHECKING:
@@ -33,6 +35,7 @@ def plot_fit(
     time_unit: str | None = None,
     figure: "Figure | None" = None,
     ax: "Axes | None" = None,
+    prices: RepairPrices | None = None,
 ) -> "Figure":
     """The first fit is the chosen one, and up to three more are drawn. With `ax`, only the mean cumulative function."""
     shown = [(fit, fleet_model(fit)) for fit in fits if fit.model is not None][: len(_STYLES)]
@@ -43,7 +46,9 @@ def plot_fit(
             return ax.figure.figure
         figure = figure or new_figure()
         figure.set_size_inches(9, 7.5)
-        axes = figure.subplot_mosaic("AA;BC")
+        axes = figure.subplot_mosaic("AD;BC" if prices else "AA;BC")
+        if prices:
+            draw_costs(axes["D"], prices, unit)
         _draw_failures(axes["A"], history, shown, unit)
         (_draw_rates if history.hides_past else _draw_gaps)(axes["B"], history, shown[:1], unit)
         (_draw_counts if history.grouped else _draw_residuals)(axes["C"], history, shown[:1])

@@ -1,5 +1,6 @@
 """The result of `fit`."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
@@ -13,14 +14,17 @@ from wearout.fitting.diagnostics.means import maximum_percentage_error
 from wearout.fitting.figures import BadActor, bad_actors, quoted_figures
 from wearout.fitting.likelihood.profile import estimates_of
 from wearout.fitting.model import LIKELIHOOD, NUMERICAL_FAULTS, Estimate, ModelFit
+from wearout.fitting.prices import RepairPrices
 from wearout.fitting.selection import Selection
 from wearout.outputs.fit import text as fit_text
 from wearout.outputs.fit import verdict as fit_verdict
 from wearout.outputs.fit.cautions import better_model, cautions
+from wearout.outputs.fit.prices import PriceFit
 from wearout.outputs.fit.scenario import scenario_block, scenario_text
 from wearout.outputs.result import Result
 from wearout.outputs.tables import strict_json
 from wearout.outputs.threats import ranked
+from wearout.outputs.wording import Units
 from wearout.processes import Process
 
 if TYPE_CHECKING:
@@ -111,6 +115,8 @@ class Fit(Result):
     files: list[Path] = field(default_factory=list)
     mean_repair: float = float("nan")  # In the log, if it has repair durations.
     groups: "dict[str, Fit | str]" = field(default_factory=dict)  # With the option by; text says why one has no fit.
+    prices_used: bool | None = None  # In a scenario: whether it takes the price of a repair from this log.
+    _prices: Callable[[], RepairPrices | None] = field(default=lambda: None)
 
     @property
     def data(self) -> dict[str, Any]:
@@ -165,6 +171,12 @@ class Fit(Result):
         """Where machines differ: those that probably fail more often than the rest, worst first."""
         return bad_actors(self.selection.chosen)
 
+    @cached_property
+    def prices(self) -> PriceFit | None:
+        """The mean price of a repair, and whether it rises, if the log has costs."""
+        prices = self._prices()
+        return PriceFit.of(prices, Units(self.time_unit)) if prices else None
+
     @property
     def unfitted(self) -> list[dict[str, Any]]:
         return [{"process": f.process, "family": f.family, "reason": f.reason} for f in self.selection.ranking.unfitted]
@@ -198,7 +210,10 @@ class Fit(Result):
             chosen = FittedModel.of(self.selection.chosen, self.selection).to_dict()
         except InputError as error:
             return {"data": self.data, "trend": "unknown", "verdict": f"Not fitted: {error}.", "chosen": None}
-        return strict_json(self._findings() | {"chosen": chosen})
+        return strict_json(self._findings() | {"chosen": chosen} | self._price_findings())
+
+    def _price_findings(self) -> dict[str, Any]:
+        return {"prices": self.prices.to_dict() | {"used": self.prices_used}} if self.prices else {}
 
     def _findings(self) -> dict[str, Any]:
         chance = self.selection.trend.p_value
@@ -224,6 +239,7 @@ class Fit(Result):
                 "unfitted": self.unfitted,
                 "checks": [asdict(check) for check in self.checks],
                 "repair_time": self.repairs and self.repairs.summary(),
+                "prices": self.prices and self.prices.to_dict(),
                 "understood": self.understood,
                 "warnings": self.warnings,
             }
@@ -245,17 +261,18 @@ class Fit(Result):
         )
 
     def to_yaml(self) -> str:
-        """A commented scenario with the chosen model and placeholder costs, as `--save` writes it."""
+        """A commented scenario with the chosen model and the log's prices, as `--save` writes it."""
         return scenario_text(self)
 
     def plot(self, ax: "Axes | None" = None, *, figure: "Figure | None" = None) -> "Figure":
-        """Draw the failures against the fits, the gaps and the residuals; on `ax`, only the first of these."""
+        """Draw the failures against the fits, the gaps, the residuals and any costs; on `ax`, only the first."""
         from wearout.outputs.fit.plot import plot_fit
 
         best: dict[str, ModelFit] = {}
         for fit in (self.selection.chosen, *(fit for fit in self.selection.ranking.fitted if fit.regular)):
             best.setdefault(fit.process, fit)
-        return plot_fit(self.selection.history, list(best.values())[:_PLOTTED], self.time_unit, figure=figure, ax=ax)
+        prices = self._prices() if self.prices and self.prices.scenario else None
+        return plot_fit(self.selection.history, list(best.values())[:_PLOTTED], self.time_unit, figure, ax, prices)
 
     def __str__(self) -> str:
         return fit_text.fit_text(self)

@@ -16,10 +16,10 @@ if TYPE_CHECKING:
     from wearout.outputs.fit.result import Fit
 
 _COSTS = """\
-# PLACEHOLDERS. A log holds no prices: put in your own, then take the reminder out of `name`.
+# PLACEHOLDERS. Put in your own prices, then take the reminder out of `name`.
 costs:
   replacement: 10000          # placeholder: the price of one replacement
-  repair: 1000                # placeholder: the price of one repair
+{repair}
   repair_per_time: 0          # cost per time unit under repair
   reward_per_time: 0          # earnings per time unit while running
 
@@ -67,7 +67,14 @@ def scenario_text(fit: "Fit") -> str:
         lines += ["", f"repair_time: {fit.mean_repair:.6g}  # the mean in the log"]
     else:
         lines += ["", "repair_time: 0                # how long a repair takes, in the log's unit of time"]
-    return "\n".join([*lines, "replacement_time: 0           # how long a replacement takes", "", _COSTS])
+    return "\n".join([*lines, "replacement_time: 0           # how long a replacement takes", "", _costs(fit)])
+
+
+def _costs(fit: "Fit") -> str:
+    if not (fit.prices and fit.prices.scenario):
+        return _COSTS.format(repair="  repair: 1000                # placeholder: the price of one repair")
+    lines = [f"  {line}" for line in _comment(f"From the log. {fit.prices.verdict}")]
+    return _COSTS.format(repair="\n".join([*lines, f"  repair: {_flow(fit.prices.scenario)}"]))
 
 
 def _process(fit: "Fit", key: str) -> list[str]:

@@ -28,6 +28,9 @@ def fit_text(fit: "Fit") -> str:
         repairs = fit.repairs.summary()
         model = f" Model: {title(fit.repairs.selection.chosen)}." if repairs["chosen"] else ""
         lines += _rows("Repairs", [repairs["verdict"] + model])
+    if fit.prices:
+        lines += _rows("Prices", [fit.prices.verdict])
+        lines += [f"{_INDENT}{name} = {estimate_text(estimate)}" for name, estimate in fit.prices.parameters.items()]
     lines += _rows("Log", fit.understood)
     lines += [line for warning in fit.warnings for line in _rows("Warning", [warning])]
     lines += ["", *bad_actor_lines(fit), *_ranking(fit), "", "Checks"]

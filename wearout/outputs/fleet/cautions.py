@@ -10,6 +10,7 @@ from wearout.outputs.cautions import scenario_warnings
 from wearout.outputs.wording import number, percent
 from wearout.parameters import keys_of
 from wearout.policies import Costs, Scenario
+from wearout.policies.costs import first
 
 if TYPE_CHECKING:
     from wearout.outputs.fleet.result import FleetPlan
@@ -66,7 +67,7 @@ def asset_warnings(plan: "FleetPlan") -> list[str]:
 
 def _alike(scenario: Scenario, size: int) -> list[np.ndarray]:
     """The rows of a batch, sorted by which of their prices and downtimes are 0."""
-    prices = [price for key in keys_of(Costs) if (price := getattr(scenario.costs, key)) is not None]
+    prices = [first(price) for key in keys_of(Costs) if (price := getattr(scenario.costs, key)) is not None]
     values = (*prices, scenario.replacement_time, scenario.repair_time.mean(1), scenario.constraints.min_availability)
     sorts = np.zeros(size, int) + sum(2**place * (value == 0) for place, value in enumerate(values))
     return [np.flatnonzero(sorts == sort) for sort in np.unique(sorts)]

@@ -150,12 +150,13 @@ class FleetPlan(Result):
 
     @cached_property
     def replace_now(self) -> list[dict[str, Any]]:
-        """The assets at their failure limit with no good runs to come, by what one more repair would lose per time."""
+        """The assets past their rule with no good runs to come, by what one more repair would lose per time."""
         fleet, due = self._fleet, []
         for place, count in self._units_where(self._repairs_left == 0).items():
             row, done = self.assets[place], fleet.failures_so_far[place]
             urgency = float(fleet.next_step_rates[place] - row["cost_rate"])
-            due.append({"asset": row["asset"], "count": count, "failures_so_far": int(done), "urgency": urgency})
+            failures = None if np.isnan(done) else int(done)
+            due.append({"asset": row["asset"], "count": count, "failures_so_far": failures, "urgency": urgency})
         return sorted(due, key=lambda row: -row["urgency"])
 
     @cached_property
@@ -180,9 +181,14 @@ class FleetPlan(Result):
             alone = "Without the fleet's limits: " * (group.proved_mix and self._plan.chosen is not self._fleet.own)
             notes += [alone + worded(status) for status in dict.fromkeys(group.own.status) if status]
             notes += map(worded, dict.fromkeys(group.own.diagnostics))
-        uncounted = any(not group.scenario.policy.counts_only for group in self._fleet.groups)
+        scenarios = [group.scenario for group in self._fleet.groups]
+        uncounted = any(
+            not (one.policy.counts_only or (one.policy.is_planned and one.age_so_far is not None)) for one in scenarios
+        )
         if uncounted and (self._fleet.failures_so_far >= 0).any():
-            notes.append("Only a failure limit can make an asset due here; check last runs and ages yourself.")
+            notes.append(
+                "Only a failure limit can make an asset due here; check last runs yourself, or give age_so_far."
+            )
         return list(dict.fromkeys(filter(None, [*notes, *self._table_warnings])))
 
     @cached_property

@@ -159,6 +159,7 @@ def data(key: str, fit: Fit, time_unit: str | None) -> Section:
         rows.append((sentence(parameter_name(chosen.model, path, fit.noun))[:-1], estimate_text(estimate)))
     if key == "uptime":
         rows += [(label, sentence(text)) for label, text in (*quoted_rows(fit), *fleet_rows(fit))]
+        rows += [("Prices", fit.prices.verdict)] if fit.prices else []
     actors = bad_actor_table(fit)
     caption = f"{fit.verdict} The model fits if its line follows the steps, and the residuals follow the diagonal."
     labelled = replace(fit, time_unit=Units(fit.time_unit or time_unit).times)

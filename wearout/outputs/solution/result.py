@@ -182,10 +182,18 @@ class Solution(Result):
             )
         return extra.reshape(self.scenario.batch_shape) if self.is_batch else plain(extra.item())
 
+    @property
+    def equivalent_annual_cost(self) -> Numbers:
+        """For a machine that never fails: the cost rate with the interest on the first unit's price."""
+        scenario = self.scenario
+        if not scenario.never_fails or self.cost_rate is None:
+            return None
+        return self.cost_rate + scenario.discount_rate * scenario.costs.planned
+
     @cached_property
     def in_service(self) -> InService | None:
-        """What to do with the unit in service, if the scenario gives `failures_so_far`."""
-        if self.is_batch or self.scenario.failures_so_far is None:
+        """What to do with the unit in service, if the scenario gives `failures_so_far` or `age_so_far`."""
+        if self.is_batch or (self.scenario.failures_so_far is None and self.scenario.age_so_far is None):
             return None
         return in_service(self.scenario, self._optimum)
 
@@ -253,6 +261,8 @@ class Solution(Result):
         result = {key: getattr(self, key) for key in (*_KEYS, "near_optimal", "warnings")}
         if self.scenario.constrained:
             result["constraint_cost"] = self.constraint_cost
+        if self.scenario.never_fails:
+            result["equivalent_annual_cost"] = self.equivalent_annual_cost
         if self.in_service:
             result["in_service"] = asdict(self.in_service)
         if self.fits:

@@ -3,12 +3,14 @@
 import math
 from typing import TYPE_CHECKING
 
+from wearout.outputs.curve_text import curve_words
 from wearout.outputs.diagnostic_text import never_replace_reason
 from wearout.outputs.policy_wording import parameter_noun, with_unit
-from wearout.outputs.rule_text import MANY_FAILURES, about, decision, in_service_text, required, short_rule
+from wearout.outputs.rule_text import MANY_FAILURES, about, decision, required, short_rule, usual_age
 from wearout.outputs.solution.doubt_text import group_lines, leader_rows, look_again_text
+from wearout.outputs.solution.in_service_text import in_service_text, repair_limit_text
 from wearout.outputs.wording import DOWN, UP, Units, labelled, number, ordinal, paragraph, percent, span
-from wearout.policies import Scenario
+from wearout.policies import Curve, Scenario
 from wearout.solvers.optimum import EVALUATED, INFEASIBLE, NEVER_REPLACE, RUN_TO_FAILURE
 from wearout.solvers.positions import typical
 
@@ -45,6 +47,7 @@ def solution_rows(solution: "Solution") -> list[tuple[str, str]]:
         *_figures(solution),
         ("Constraint", _constraint(solution)),
         ("In service", in_service_text(solution, solution.in_service) if solution.in_service else ""),
+        ("Repair limit", repair_limit_text(solution, solution.in_service) if solution.in_service else ""),
         ("Within 1%", _near_optimal(solution)),
         ("90% interval", _interval(solution)),
         *leader_rows(solution),
@@ -58,7 +61,9 @@ def solution_rows(solution: "Solution") -> list[tuple[str, str]]:
 
 def counting_suffices(scenario: Scenario) -> bool:
     """Whether every rule that acts at failures is a mixture of counting rules, and so no better than the best n."""
-    return len(scenario.uptime.kinds) == 1 and scenario.independent and not scenario.constrained
+    return (
+        len(scenario.uptime.kinds) == 1 and scenario.independent and not (scenario.constrained or scenario.costs.by_age)
+    )
 
 
 def discounting_text(scenario: Scenario, units: Units) -> str:
@@ -88,7 +93,9 @@ def explanation(solution: "Solution") -> str:
         return "Do not replace at a planned age: none is cheaper than waiting for the failure."
     if solution.outcome == INFEASIBLE:
         return "Lower constraints.min_availability, or see with wearout compare whether another policy gets there."
-    return ""
+    if solution.scenario.never_fails:
+        return "That is its economic life: from then on, keeping it costs more than a new unit does on average."
+    return usual_age(solution)
 
 
 def _interval(solution: "Solution") -> str:
@@ -149,12 +156,17 @@ def _figures(solution: "Solution") -> list[tuple[str, str]]:
             worth = number(abs(cost) / solution.scenario.discount_rate)
             text += f", discounted: a present value of {worth} {units.money or ''}".rstrip()
         rows = [("Profit" if cost < 0 else "Cost", text if discounted else text + limit)]
+    if (yearly := solution.equivalent_annual_cost) is not None and discounted:
+        name = "annual cost" if units.one_time.lower() == "year" else "cost"
+        rows.append(
+            ("", f"{units.rate(number(yearly, trim=False))} is the equivalent {name}, with the first unit's price")
+        )
     if solution.availability is not None and solution.scenario.has_downtime:
         rows.append(("Availability", percent(solution.availability) + limit))
     length, repairs = solution.cycle_length, solution.repairs_per_cycle
     if length is not None and math.isfinite(length):
         text = f"{units.duration(number(length))} on average from one new unit to the next"
-        if repairs is not None and math.isfinite(repairs):
+        if repairs is not None and math.isfinite(repairs) and not solution.scenario.never_fails:
             text += f", with {number(repairs, 3)} repair{'s' * (number(repairs, 3) != '1')}"
         rows.append(("Cycle", text))
     return rows
@@ -222,7 +234,17 @@ def _assumptions(solution: "Solution") -> list[tuple[str, str]]:
     rows = [("Scenario", scenario.name or ""), ("Runs", scenario.uptime.describe("run"))]
     if scenario.repair_time.mean(1) != 0:
         rows.append(("Repairs", scenario.repair_time.describe("repair")))
-    return [*rows, ("Discounting", discounting_text(scenario, solution.units))]
+    return [*rows, *_prices(solution), ("Discounting", discounting_text(scenario, solution.units))]
+
+
+def _prices(solution: "Solution") -> list[tuple[str, str]]:
+    costs, units, runs = solution.scenario.costs, solution.units, solution.fits.get("uptime")
+    repair = curve_words(costs.repair, units) if isinstance(costs.repair, Curve) or (runs and runs.prices) else ""
+    if runs and runs.prices and runs.prices.scenario:
+        repair += ", from the log" if runs.prices_used else ", from the scenario and not from the log"
+    running = "" if costs.running is None else f"{curve_words(costs.running, units)} (per {units.one_time} of running)"
+    resale = "" if costs.resale is None else curve_words(costs.resale, units)
+    return [("Repair price", repair), ("Running cost", running), ("Resale", resale)]
 
 
 def _fitted(solution: "Solution") -> list[tuple[str, str]]:
@@ -237,5 +259,5 @@ def _fitted(solution: "Solution") -> list[tuple[str, str]]:
             f"{name.removeprefix('distribution.')} {number(e.value)}" for name, e in chosen.estimates.items()
         )
         rows += [("Fitted", f"{key}: {title(chosen)} with {values}"), ("Log", " ".join(fit.understood))]
-        rows.append(("Verdict", fit.verdict))
+        rows += [("Verdict", fit.verdict), ("Log's prices", fit.prices.verdict if fit.prices else "")]
     return list(dict.fromkeys(rows))

@@ -4,15 +4,19 @@ Run k counts as far as it lies before the age, and repair k counts if failure k 
 """
 
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 
 from wearout.numerics.arithmetic import annuity_factor
 from wearout.numerics.tolerances import EQUAL_ESTIMATES
 from wearout.parameters import Numbers
+from wearout.policies.age.capped import CappedCosts
+from wearout.policies.age.changing import closed_cycles
 from wearout.policies.age.failures import NEGLIGIBLE, Failures, failures_of
-from wearout.policies.age.hazard import HazardCycles, has_closed_form, planned_loss
-from wearout.policies.renewal_reward import HUGE, Amounts, Prices
+from wearout.policies.age.hazard import has_closed_form, planned_loss
+from wearout.policies.age_costs import AgeCosts
+from wearout.policies.renewal_reward import HUGE, Amounts, Prices, repair_price
 from wearout.policies.scenario import Scenario
 
 MOST_FAILURES = 2048  # That are followed within one cycle.
@@ -51,6 +55,7 @@ class AgeCycles:
         self._prices, self._planned = Prices.of(scenario), planned_loss(scenario)
         self._unlimited = not may_explode(scenario)
         self._repairs: dict[tuple[Scenario, float], np.ndarray] = {}
+        self._capped = cache(lambda runs, rough: CappedCosts(scenario, self.failures[runs], self.rows, rough))
 
     def marks(self, low: float, high: float) -> np.ndarray:
         """Ages between these two at which the cost may jump or bend."""
@@ -79,10 +84,15 @@ class AgeCycles:
         scenario, found = self.scenario, {runs: one.at(ages, rough) for runs, one in self.failures.items()}
         rows = min(max(len(one.probability) for one in found.values()), self.rows)
 
-        def summed(rate: float) -> Numbers:
-            return sum(share * self._sums(kind, found[kind.uptime], ages, rate, rows) for share, kind in scenario.kinds)
+        by_age = {runs: self._capped(runs, rough).at(ages, found[runs]) for runs in found if scenario.costs.by_age}
 
-        plain = summed(0.0)
+        def summed(rate: float) -> Numbers:
+            return sum(
+                share * self._sums(kind, found[kind.uptime], by_age.get(kind.uptime), ages, rate, rows)
+                for share, kind in scenario.kinds
+            )
+
+        plain = summed(0.0)  # Under discounting only its times count, so the age's costs need not be its own.
         loss, time = (summed(float(scenario.discount_rate)) if scenario.discounted else plain)[:2]
         rates = np.nan_to_num(np.maximum(loss / time, 0), nan=np.inf, posinf=np.inf)
         if scenario.constrained and n is None:
@@ -102,7 +112,7 @@ class AgeCycles:
 
     def _in_closed_form(self, ages: np.ndarray, constrained: bool) -> Costed:
         scenario, size = self.scenario, len(ages)
-        cycle, plain = (HazardCycles(one, size).at(ages) for one in (scenario, replace(scenario, discount_rate=0)))
+        cycle, plain = (closed_cycles(one, size).at(ages) for one in (scenario, replace(scenario, discount_rate=0)))
         misses = constrained & (plain.time - plain.uptime > scenario.allowed_downtime * plain.time)
         rates = np.where(misses | ~np.isfinite(cycle.loss), np.inf, cycle.loss / cycle.time)
         return Costed(np.full(size, np.inf), rates, plain, np.ones(size, bool))
@@ -114,7 +124,9 @@ class AgeCycles:
             self._repairs[kind, rate] = np.minimum(np.broadcast_to(means, k.shape), HUGE)[:, None]
         return self._repairs[kind, rate][:rows]
 
-    def _sums(self, kind: Scenario, failures: Failures, ages: np.ndarray, rate: float, rows: int) -> np.ndarray:
+    def _sums(
+        self, kind: Scenario, failures: Failures, by_age: AgeCosts | None, ages: np.ndarray, rate: float, rows: int
+    ) -> np.ndarray:
         """The four Amounts of one kind of unit, for n = 1, 2, ... on axis 1."""
         probability, lived = failures.probability[:rows], (failures.present_time if rate else failures.time)[:rows]
         # Rounding noise must not be multiplied by the length of a very late repair.
@@ -128,9 +140,23 @@ class AgeCycles:
         )
         planned = np.cumsum(through * fade * -np.diff(probability, axis=0, prepend=1), axis=0)
         uptime = np.cumsum(through * np.diff(lived, axis=0, prepend=0), axis=0)
-        repairs, down = (np.cumsum(np.vstack([0 * ages, each[:-1]]), axis=0) for each in (failed, failed * repair))
-        loss = self._planned * planned + prices.replacement * failed + prices.repair * repairs
+        repairs, down = _before_each(failed), _before_each(failed * repair)
+        loss = self._planned * planned + prices.replacement * failed + prices.running * uptime
+        if kind.costs.by_count:
+            loss += _before_each(failed * repair_price(kind, np.arange(1.0, len(failed) + 1)[:, None]))
+        else:
+            loss += prices.repair * repairs
+        if by_age:
+            repairing, running, replacing = (cost[: len(failed)] for cost in by_age)
+            loss += _before_each(through * repairing * (probability > 0)) + through * replacing * (probability > 0)
+            loss += np.cumsum(through * np.diff(running, axis=0, prepend=0), axis=0)
+            loss -= kind.costs.curves.resale.change(ages) * planned
         waiting = self.scenario.replacement_time
         time = annuity_factor(waiting, rate) + np.exp(-rate * waiting) * (uptime + down)
         sums = np.array([loss + prices.repair_time * down, time, uptime, 1 + repairs])
         return np.pad(sums, ((0, 0), (0, rows - len(probability)), (0, 0)), mode="edge")
+
+
+def _before_each(amounts: np.ndarray) -> np.ndarray:
+    """The sums over the earlier failures."""
+    return np.cumsum(np.vstack([np.zeros(amounts.shape[1]), amounts[:-1]]), axis=0)

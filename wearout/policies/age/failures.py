@@ -11,7 +11,7 @@ from scipy.special import gammainc, gammaln
 
 from wearout.numerics.arithmetic import annuity_factor
 from wearout.policies.age.atoms import ListedTimes
-from wearout.policies.age.sample import EvenSample
+from wearout.processes.even_sample import EvenSample
 from wearout.processes.failure_times import Lattice, Rounding, gauss_rule
 from wearout.processes.process import Process
 

@@ -65,6 +65,10 @@ def has_closed_form(scenario: Scenario) -> bool:
     return not isinstance(n, str) and bool(np.all(n == 1))
 
 
+def takes_batches(scenario: Scenario) -> bool:
+    return scenario.has_plain_prices and has_closed_form(scenario)
+
+
 class HazardCycles:
     """The cycles of a flat batch of scenarios that have a closed form, at one age each."""
 

@@ -3,9 +3,12 @@
 import numpy as np
 from scipy.special import exprel
 
+from wearout.numerics.arithmetic import times
 from wearout.parameters import Numbers
 from wearout.policies.discounting import DiscountedRemainder, discounted_steps, for_ever
-from wearout.policies.renewal_reward import Amounts, Remainder, steps, term_limit
+from wearout.policies.nth_failure.ageing import Ageing
+from wearout.policies.remainder import Remainder
+from wearout.policies.renewal_reward import Amounts, steps, term_limit
 from wearout.policies.scenario import Scenario
 
 LAST_COUNT = 2.0**53  # Floats cannot count further.
@@ -16,9 +19,12 @@ class Counting:
 
     After `exact` terms it strides, letting the middle step of each stride stand for all of it. Under a minimum
     availability a second walk, of the downtime, keeps in step. The first `done` steps are left out of the sums.
+    A `rough` walk takes coarser laws of the age, so that the difference measures their error.
     """
 
-    def __init__(self, scenario: Scenario, size: int, exact: int | None = None, done: float = 0.0) -> None:
+    def __init__(
+        self, scenario: Scenario, size: int, exact: int | None = None, done: float = 0.0, rough: bool = False
+    ) -> None:
         self.scenario = scenario
         self.active = np.arange(size)
         self.exact = min(term_limit(scenario), exact or 2**53)
@@ -26,6 +32,7 @@ class Counting:
         self.totals = Amounts(*np.zeros((4, size)))
         self.meets: Numbers = True  # Which n of the last block meet the constraints.
         self._log_discounts = np.zeros((len(scenario.kinds), size)) if scenario.discounted else None
+        self._ageing = [Ageing(kind, size, done, rough) for _, kind in scenario.kinds] if scenario.costs.by_age else []
         self._downtime = Counting(scenario.downtime, size, self.exact, done) if scenario.constrained else None
 
     @property
@@ -43,6 +50,8 @@ class Counting:
             stride = max(1.0, self.done // max(self.exact // 512, 64))
         ends = self.done + stride * np.arange(1.0, count + 1)[:, None]
         block = self._steps(ends - (stride - 1) / 2, stride)
+        for ageing, (share, kind) in zip(self._ageing, self.scenario.kinds, strict=False):
+            block[0] = block[0] + times(share, ageing.steps(kind, ends, stride))
         if last is not None:
             weight = np.clip(last - (ends - stride), 0, stride)
             block = [np.where(weight > 0, weight * amount, 0) for amount in block]
@@ -69,11 +78,12 @@ class Counting:
         return [*total, np.ones_like(k)]
 
     def remainder(self) -> Remainder | DiscountedRemainder:
-        plain = Remainder.after(self.scenario, self.done)
+        age = np.min([ageing.earliest for ageing in self._ageing], axis=0) if self._ageing else 0.0
+        plain = Remainder.after(self.scenario, self.done, age)
         if self._log_discounts is None:
             return plain
         stretches = [
-            for_ever(kind, self.done).scaled(share * discount, share * discount)
+            for_ever(kind, self.done, age).scaled(share * discount, share * discount)
             for discount, (share, kind) in zip(np.exp(self._log_discounts), self.scenario.kinds, strict=True)
         ]
         return DiscountedRemainder(stretches, plain.endless, plain.last_availability)
@@ -90,6 +100,8 @@ class Counting:
         """Go on with these of the active scenarios only."""
         if wanted.any() and not wanted.all():
             self.scenario = self.scenario.take(np.flatnonzero(wanted), wanted.shape)
+            for ageing in self._ageing:
+                ageing.keep(wanted)
             self.totals = Amounts(*(amount[wanted] for amount in self.totals))
             if self._log_discounts is not None:
                 self._log_discounts = self._log_discounts[:, wanted]

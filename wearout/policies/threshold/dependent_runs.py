@@ -10,7 +10,8 @@ import numpy as np
 
 from wearout.numerics.arithmetic import annuity_factor
 from wearout.parameters import require
-from wearout.policies.renewal_reward import HUGE, Amounts, Prices, Remainder
+from wearout.policies.remainder import Remainder
+from wearout.policies.renewal_reward import HUGE, Amounts, Prices, repair_price
 from wearout.policies.scenario import Scenario
 from wearout.policies.threshold.short_runs import ShortRuns
 from wearout.processes.process import Process
@@ -99,10 +100,12 @@ def _may_stay(runs: Process, s: float) -> bool:
 
 def _by_recursion(scenario: Scenario, s: float, consecutive: int, coarse: bool) -> EstimatedCycle:
     uptime, prices, rate = cast(VirtualAge, scenario.uptime), Prices.of(scenario), scenario.discount_rate
-    # Gaps that grow without limit can make up for a tiny weight.
-    least_weight = 1e-100 if np.isinf(uptime.limit + scenario.repair_time.limit) and not rate else np.inf
+    # Gaps or prices that grow without limit can make up for a tiny weight.
+    grows = (np.isinf(uptime.limit + scenario.repair_time.limit) and not rate) or scenario.costs.by_count
+    least_weight = 1e-100 if grows else np.inf
     # One repair stands for all in a stride, so strides must start late if repairs change fast.
     change = np.abs(np.diff(scenario.repair_time.log_mean(np.array([256.0, 512.0]))))
+    change += 256 * abs(scenario.costs.curves.repair.log_factor)
     exact = (256 if change < 1e-3 else 1024 if change < 1 else 4096) // (2 if coarse else 1)
 
     sums, before, faded = (
@@ -120,9 +123,8 @@ def _by_recursion(scenario: Scenario, s: float, consecutive: int, coarse: bool) 
         faded_by = faded + stride * np.cumsum(fade)
         weights = reached * np.exp(faded_by - fade * (stride + 1) / 2)
         down, up = weights @ repair, running @ np.exp(faded_by - fade * (stride - 1) / 2)
-        loss = (
-            prices.repair * weights[k > 1].sum() + prices.repair_time * down - rate * prices.replacement * (down + up)
-        )
+        loss = (weights * repair_price(scenario, middle))[k > 1].sum() + prices.repair_time * down + prices.running * up
+        loss -= rate * prices.replacement * (down + up)
         block = np.array([loss, np.exp(-rate * scenario.replacement_time) * (down + up), up, weights.sum()])
         sums += block
         share = np.nanmax(np.abs(block / sums))

@@ -8,7 +8,8 @@ import numpy as np
 from wearout.numerics.arithmetic import times
 from wearout.parameters import Numbers
 from wearout.policies.discounting import Stretch, discounted_steps, for_ever
-from wearout.policies.renewal_reward import HUGE, Amounts, Remainder, rounding, steps
+from wearout.policies.remainder import Remainder
+from wearout.policies.renewal_reward import HUGE, Amounts, rounding, steps
 from wearout.policies.scenario import Scenario
 from wearout.processes.process import Tail
 
@@ -112,11 +113,12 @@ class RunWeights:
         """Undiscounted. No step ends the cycle more often than a run is short; `consecutive` short ones always do."""
         rarest, commonest = self.scenario.uptime.cdf_bounds(np.float64(done + 1), s)
         short, rarest = rarest, np.minimum(rarest**self.consecutive, np.where(np.isinf(s), 1, 1 - 2e-16))
-        error = rounding(self.scenario, 0)
+        error, prices = rounding(self.scenario, 0), rest.cheapest
 
         def side(runs: Numbers, summed: Callable[[Tail], Numbers]) -> Amounts:
             run, repair = summed(rest.run), summed(rest.repair)
-            loss = times(rest.prices.repair, runs) + times(rest.prices.repair_time, repair)
+            loss = summed(rest.price) if rest.price else times(prices.repair, runs)
+            loss = loss + times(prices.repair_time, repair) + times(prices.running, run)
             return Amounts(loss, run + repair, run, runs)
 
         def least(tail: Tail) -> Numbers:

@@ -10,8 +10,10 @@ from wearout.parameters import require
 from wearout.policies import Age, NthFailure, Scenario
 from wearout.policies.age.cycles import MOST_FAILURES, AgeCycles, may_explode
 from wearout.policies.age.hazard import has_closed_form
+from wearout.policies.age_costs import RESTS_ON_FREAKS
 from wearout.policies.renewal_reward import Amounts
-from wearout.solvers.age.no_wear import levels_off, never_wears, no_age_pays
+from wearout.solvers.age.branch_and_bound import with_changing_prices
+from wearout.solvers.age.no_wear import levels_off, never_wears, no_age_pays, running_is_cheap
 from wearout.solvers.age.proved import closed_form
 from wearout.solvers.age.scan import Scan, lowest, scan
 from wearout.solvers.age.standing import require_running
@@ -50,6 +52,10 @@ def solve_age(scenario: Scenario, size: int, down_to_zero: bool = False) -> Opti
     """
     if not has_closed_form(scenario):
         return _estimated(scenario, down_to_zero)
+    if not scenario.has_plain_prices:
+        found, shortest = with_changing_prices(scenario)
+        require_running(scenario, found, shortest, np.True_ if scenario.policy.searched else np.False_)
+        return found
     found, at_zero = closed_form(scenario, size)
     if not scenario.policy.searched:
         return found
@@ -88,7 +94,8 @@ def _estimated(scenario: Scenario, down_to_zero: bool) -> Optimum:
         return _at(cycles, float(policy.age), OPTIMAL if policy.searched else EVALUATED)
     # Waiting for the next failure then costs no more and runs longer, and no rule at failures beats counting.
     by_theory = cycles.n is None and scenario.independent and len(scenario.kinds) == 1 and not scenario.constrained
-    if counted is not None and costs.planned >= costs.replacement and (cycles.n == 1 or by_theory):
+    waits = costs.planned >= costs.replacement and running_is_cheap(scenario)
+    if counted is not None and waits and (cycles.n == 1 or by_theory):
         return counted
     if counted is not None and _loss(scenario, counted) == 0:
         return counted
@@ -201,7 +208,12 @@ def _at(cycles: AgeCycles, age: float, outcome: str, status: Diagnostics = NONE)
 def _counted(scenario: Scenario) -> Optimum:
     """The rule without its planned age."""
     counting = replace(scenario, policy=NthFailure(n=cast(Age, scenario.policy).n))
-    found = (best_count if counting.policy.searched else given_count)(counting, 1)
+    try:
+        found = (best_count if counting.policy.searched else given_count)(counting, 1)
+    except ParameterError as error:
+        if error.reason != RESTS_ON_FREAKS:
+            raise
+        return Optimum.infeasible(("age", "n"))  # Only an age cuts such runs short.
     if found.outcome[0] == EVALUATED and 1 - found.availability[0] > scenario.allowed_downtime:
         return Optimum.infeasible(("age", "n"))
     if found.outcome[0] in (OPTIMAL, EVALUATED):

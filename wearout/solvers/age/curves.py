@@ -2,13 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cache, partial
 
 import numpy as np
 
 from wearout.numerics.roots import evenly, last_inside
 from wearout.policies import Age, Scenario
+from wearout.policies.age.changing import closed_cycles
 from wearout.policies.age.cycles import AgeCycles, may_explode
-from wearout.policies.age.hazard import HazardCycles, has_closed_form
+from wearout.policies.age.hazard import has_closed_form
 from wearout.solvers.optimum import Optimum
 
 
@@ -20,8 +22,10 @@ def _loss_rates(scenario: Scenario, optimum: Optimum) -> Callable[[np.ndarray], 
         endless = np.isnan(n) and may_explode(held)
         return lambda ages: np.full(len(ages), np.inf) if endless else cycles.at(ages).rate
 
+    of_size = cache(partial(closed_cycles, held))
+
     def closed(ages: np.ndarray) -> np.ndarray:
-        cycle = HazardCycles(held, len(ages)).at(ages)
+        cycle = of_size(len(ages)).at(ages)
         return np.asarray(cycle.loss / cycle.time)
 
     return closed
@@ -47,6 +51,8 @@ def age_curve(scenario: Scenario, optimum: Optimum, reach: float) -> tuple[np.nd
     """Ages up to beyond the chosen one and `reach`, and their cost rates."""
     age, n = optimum.parameters["age"][0], np.nan_to_num(optimum.parameters["n"][0], nan=8)
     usual = 3 * float(scenario.uptime.total_time(int(min(n, 2048))))
+    if scenario.never_fails:
+        usual = 3 * age if np.isfinite(age) else 2 * max(scenario.costs.bends, default=15)
     # An age that hardly any unit reaches would squeeze all that happens into a corner.
     ages = np.linspace(0, usual if np.isnan(age) else max(3 * age, 1.3 * reach), 121)[1:]
     if not np.isnan(age):

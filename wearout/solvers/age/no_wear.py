@@ -13,6 +13,15 @@ from wearout.policies.age.hazard import planned_loss
 from wearout.policies.renewal_reward import Prices
 
 
+def running_is_cheap(scenario: Scenario) -> bool:
+    """Whether more running time, with no more failures, never raises a cycle's cost rate."""
+    return not scenario.costs.by_age and not (scenario.costs.has_running and scenario.has_downtime)
+
+
+def prices_stay(scenario: Scenario) -> bool:
+    return running_is_cheap(scenario) and not scenario.costs.by_count
+
+
 def _renews(scenario: Scenario) -> bool:
     """Whether every repair leaves the unit as new, and is like the one before."""
     return len(scenario.kinds) == 1 and all(one.simplest.repeats(1) for one in (scenario.uptime, scenario.repair_time))
@@ -20,7 +29,7 @@ def _renews(scenario: Scenario) -> bool:
 
 def never_wears(scenario: Scenario) -> bool:
     """Whether the argument applies. Without discounting, the runs may also grow."""
-    if len(scenario.kinds) > 1 or not scenario.repair_time.simplest.repeats(1):
+    if len(scenario.kinds) > 1 or not scenario.repair_time.simplest.repeats(1) or not prices_stay(scenario):
         return False
     runs = scenario.uptime
     grows = np.isinf(runs.limit) or (runs.independent and runs.growth(np.float64(1))[0] >= 0)
@@ -42,7 +51,7 @@ def no_age_pays(scenario: Scenario, forever: float) -> bool:
 
 def levels_off(scenario: Scenario) -> float | None:
     """The running time from which all runs are about alike, if that comes soon and the repairs are alike too."""
-    if len(scenario.kinds) == 1 and scenario.repair_time.simplest.repeats(1):
+    if len(scenario.kinds) == 1 and scenario.repair_time.simplest.repeats(1) and prices_stay(scenario):
         for k in (1, 4, 16, 64):
             least, most = scenario.uptime.mean_range(np.float64(k))
             if 0 < most <= least * (1 + 1e-5) < np.inf:

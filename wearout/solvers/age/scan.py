@@ -6,6 +6,7 @@ import numpy as np
 
 from wearout.numerics.minima import lowest_dips, zoomed
 from wearout.policies.age.cycles import AgeCycles
+from wearout.solvers.age.no_wear import prices_stay
 
 _PER_BAND = 48
 _RESOLUTION = 1e-9  # Relative. Where a constraint binds, the cost is not level, so the age needs many digits.
@@ -42,6 +43,7 @@ def scan(cycles: AgeCycles, usual_cycle: float) -> Scan:
     unit, scenario, one = min(means) * np.sqrt(1.1), cycles.scenario, np.float64(1)
     # Where each run is shorter and each repair longer than the last, a cost that has turned upward stays up.
     steady = len(scenario.kinds) == 1 and scenario.uptime.growth(one)[1] <= 0 <= scenario.repair_time.growth(one)[0]
+    steady = steady and prices_stay(scenario)
     rise = 1.002 if steady else 1.2
 
     def band(number: int) -> tuple[np.ndarray, np.ndarray, bool]:
@@ -63,6 +65,7 @@ def scan(cycles: AgeCycles, usual_cycle: float) -> Scan:
             enough = ages[-1] > (2 if flat and cycles.n != np.inf else 16) * max(usual_cycle, *means)
         else:
             enough = ages[-1] > 16 * max(means) and (costs.min() > rise * rates.min() or ages[-1] > 1e4 * max(means))
+            enough = enough and ages[-1] > 4 * max(scenario.costs.bends, default=0)  # A table may fall again.
         if enough:
             break
     for number in range(-3, -24, -1):

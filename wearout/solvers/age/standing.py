@@ -11,8 +11,8 @@ _HARDLY = 0.05  # Running time, as a share of the replacement time.
 
 NO_SHORTEST = (
     "makes the cost lowest as the planned age goes to 0, so there is no best age: replacing all the time is cheaper "
-    "than running. Give a planned replacement its full price, or say what standing still costs with "
-    "costs.reward_per_time or constraints.min_availability"
+    "than running. Give a planned replacement its full price, above any resale value, or say what standing still costs "
+    "with costs.reward_per_time or constraints.min_availability"
 )
 STANDS_STILL = (
     "is missing or too low: standing still for a replacement costs less than running, so the cheapest rule hardly "

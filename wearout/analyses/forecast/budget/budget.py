@@ -10,6 +10,7 @@ from wearout.analyses.forecast.budget import renewal_equation as lattice
 from wearout.analyses.forecast.budget.amounts import COLUMNS
 from wearout.analyses.forecast.budget.simulation import Histories, TooManyFailuresError, simulate
 from wearout.analyses.forecast.failure_count.tail import ExplosionTime, explosion_time
+from wearout.analyses.repair_limit import age_matters
 from wearout.errors import InputError, ParameterError
 from wearout.numerics.arithmetic import quiet
 from wearout.policies import Scenario
@@ -152,7 +153,9 @@ def _assumptions(scenario: Scenario, rule: Rule, done: int) -> list[str]:
     notes = ["The budget is not discounted: each amount stands as it falls due."] if scenario.discounted else []
     if done >= rule.n:
         return [*notes, "The unit in service is past the rule's count, so the first period starts with a replacement."]
-    if done and rule.age < np.inf:
+    if scenario.age_so_far is not None and (rule.age < np.inf or age_matters(scenario)):
+        notes.append("The budget starts with a fresh run at the unit's own age. The count of failures does not use it.")
+    elif done and rule.age < np.inf:
         notes.append(
             "The running time of the unit in service is not known, so it is drawn from the model for so many "
             "failures; a unit that is then past the planned age is replaced at once."

@@ -33,7 +33,8 @@ def applies(scenario: Scenario, rule: Rule) -> bool:
     """A lattice would smear a failure that falls exactly on a period's end, so runs must have a density."""
     runs = all(gaps.independent and gaps.has_density for _, gaps in scenario.uptime.kinds)
     repairs = all(g.independent and (g.has_density or _is_fixed(g)) for _, g in scenario.repair_time.kinds)
-    return runs and repairs and rule.age == np.inf and rule.consecutive <= 32 and not rule.replaces
+    steady = not (scenario.costs.by_age or scenario.costs.by_count)
+    return steady and runs and repairs and rule.age == np.inf and rule.consecutive <= 32 and not rule.replaces
 
 
 def on_lattices(scenario: Scenario, rule: Rule, done: int, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:

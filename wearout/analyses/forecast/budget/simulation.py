@@ -5,16 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from wearout.analyses.forecast.budget.amounts import NEGATIVE_GAPS, amounts
-from wearout.analyses.simulation import before_each, draw_gaps, longest_cycle
+from wearout.analyses.simulation import before_each, longest_cycle
 from wearout.errors import InputError
 from wearout.numerics.tolerances import ONE_GAP_REACHES
-from wearout.policies import Scenario
+from wearout.policies import Costs, Scenario
 from wearout.policies.stopping import Rule
+from wearout.processes.paths import draw_gaps
 
 _FEWEST_HISTORIES, _MOST_HISTORIES, _TRIAL_HISTORIES = 32, 200_000, 4
 _BLOCK = 2**17  # About how many stops are in memory at one time.
 _MOST_STOPS = 10**6  # In one history.
-_REPAIR, _AT_FAILURE, _OVERDUE, _PLANNED = range(4)
+_REPAIR, _AT_FAILURE, _OVERDUE, _PLANNED, _RUN = range(5)
 
 
 class TooManyFailuresError(InputError):
@@ -57,7 +58,11 @@ def simulate(scenario: Scenario, rule: Rule, done: int, ends: np.ndarray, seed: 
 
 def _needs_past(scenario: Scenario, rule: Rule) -> bool:
     """Whether the runs so far matter, beyond their number."""
-    return rule.age < np.inf or not all(k.uptime.independent and k.repair_time.independent for _, k in scenario.kinds)
+    return (
+        rule.age < np.inf
+        or scenario.costs.by_age
+        or not all(k.uptime.independent and k.repair_time.independent for _, k in scenario.kinds)
+    )
 
 
 def _histories(
@@ -65,7 +70,8 @@ def _histories(
 ) -> np.ndarray:
     """The amounts of each history, with the histories on the middle axis."""
     horizon, periods = ends[-1], len(ends)
-    happenings = np.zeros((6, count, periods))
+    happenings, changes = np.zeros((6, count, periods)), np.zeros((count, periods + 1))
+    age_so_far = scenario.age_so_far
     clock, units, each = np.zeros(count), np.arange(count), 1
     lives, stops, time = 0, 0, 0.0
     positions = _kinds(scenario, count, random) if scenario.uptime.by_position else None
@@ -80,10 +86,12 @@ def _histories(
     while units.size:
         left = np.repeat(horizon * (1 + 2e-12) - clock[units], each)
         drawn = _kinds(scenario, len(left), random) if positions is None else np.repeat(positions[units], each)
-        lengths, (life, begins, waits, kinds) = _lives(scenario, rule, done, left, drawn, random)
+        lengths, (life, begins, waits, kinds, ages, k) = _lives(scenario, rule, done, age_so_far, left, drawn, random)
         finishes = clock[units, None] + np.cumsum(lengths.reshape(-1, each), axis=1)
         begins = begins + np.column_stack([clock[units], finishes[:, :-1]]).ravel()[life]
-        for kind in np.flatnonzero(np.bincount(kinds)):
+        if scenario.costs.by_age or scenario.costs.by_count:
+            _add_changes(scenario.costs, ends, changes, units[life // each], begins, waits, kinds, ages, k)
+        for kind in np.flatnonzero(np.bincount(kinds)[:_RUN]):
             chosen = kinds == kind
             owner, start, wait = units[life[chosen] // each], begins[chosen], waits[chosen]
             number, since = binned(owner, start)
@@ -92,15 +100,34 @@ def _histories(
                 under_way, part = since - binned(owner, np.minimum(start + wait, 2 * horizon))[1]
                 happenings[4 if kind == _REPAIR else 5] += np.maximum(under_way * np.diff(ends, prepend=0) + part, 0)
         clock[units] = finishes[:, -1]
-        lives, stops, time = lives + len(lengths), stops + len(life), time + np.minimum(lengths, horizon).sum()
+        lives, stops, time = (
+            lives + len(lengths),
+            stops + int(np.sum(kinds != _RUN)),
+            time + np.minimum(lengths, horizon).sum(),
+        )
         # Once many lives have been seen, their pace tells early whether the horizon is out of reach.
         if stops > _MOST_STOPS * count or (lives > 1e5 and stops * horizon > 2 * _MOST_STOPS * time):
             raise TooManyFailuresError(_MOST_STOPS)
-        units, done = units[clock[units] <= horizon * (1 + 1e-12)], 0
+        units, done, age_so_far = units[clock[units] <= horizon * (1 + 1e-12)], 0, None
         if units.size:
             needed = (horizon - clock[units].mean()) * lives / max(time, 1e-300)
             each = int(max(1, min(needed, 8 * lives / count, _BLOCK * lives / max(stops, lives) / units.size)))
-    return amounts(scenario.costs, ends, *happenings)
+    return amounts(scenario.costs, ends, *happenings, changes=changes[:, :-1])
+
+
+def _add_changes(costs: Costs, ends: np.ndarray, changes: np.ndarray, *stops: np.ndarray) -> None:
+    """Book, by history and period, what these stops and runs cost more than a new unit's."""
+    (owner, begins, lengths, kinds, ages, k), (repair, running, resale) = stops, costs.curves
+    runs = kinds == _RUN
+    first, last = (np.searchsorted(ends * (1 + 1e-12), times) for times in (begins, begins + lengths * runs))
+    prices = np.where(kinds == _REPAIR, repair.at(ages, k) - repair.first, -resale.change(ages))
+    np.add.at(changes, (owner[~runs], first[~runs]), prices[~runs])
+    # A run is cut into a piece for each period that it touches.
+    pieces = runs * np.maximum(np.minimum(last, len(ends) - 1) - first + 1, 0)
+    row = np.repeat(np.arange(len(pieces)), pieces)
+    period = first[row] + np.arange(len(row)) - (np.cumsum(pieces) - pieces)[row]
+    lived = np.clip(np.array([np.append(0, ends)[period], ends[period]]) - begins[row], 0, lengths[row])
+    np.add.at(changes, (owner[row], period), np.diff(running.total_change(ages[row] + lived, 0), axis=0)[0])
 
 
 def _kinds(scenario: Scenario, count: int, random: np.random.Generator) -> np.ndarray:
@@ -109,15 +136,21 @@ def _kinds(scenario: Scenario, count: int, random: np.random.Generator) -> np.nd
 
 
 def _lives(
-    scenario: Scenario, rule: Rule, done: int, left: np.ndarray, drawn: np.ndarray, random: np.random.Generator
+    scenario: Scenario,
+    rule: Rule,
+    done: int,
+    age: float | None,
+    left: np.ndarray,
+    drawn: np.ndarray,
+    random: np.random.Generator,
 ) -> tuple[np.ndarray, list[np.ndarray]]:
-    """Each life's length with its replacement, and for every stop its life, start, length and kind.
+    """Each life's length with its replacement, and for every stop its life, start, length, kind, age and count.
 
-    A life is followed only until it has outlasted its time `left`.
+    Where running gets dearer, the runs are listed too. A life is followed only until it has outlasted its time `left`.
     """
     lengths, stops = np.zeros(len(left)), []
     for place, (_, kind) in enumerate(scenario.kinds):
-        stops += _follow(kind, rule, done, np.flatnonzero(drawn == place), left, lengths, random)
+        stops += _follow(kind, rule, done, age, np.flatnonzero(drawn == place), left, lengths, random)
     return lengths, [np.concatenate(column) for column in zip(*stops, strict=True)]
 
 
@@ -125,6 +158,7 @@ def _follow(
     scenario: Scenario,
     rule: Rule,
     done: int,
+    age_so_far: float | None,
     lives: np.ndarray,
     left: np.ndarray,
     clock: np.ndarray,
@@ -133,7 +167,7 @@ def _follow(
     """The stops of these lives of one kind, moving their `clock` on. Rows are failures, and columns are lives."""
     changing, most = float(scenario.replacement_time), longest_cycle(scenario)
     age, streak, run_state, repair_state = np.zeros((4, len(left)))
-    if done < rule.n and _needs_past(scenario, rule) and lives.size:
+    if (done < rule.n or scenario.costs.by_age) and _needs_past(scenario, rule) and lives.size:
         if done > most:
             raise InputError(f"failures_so_far: the budget must simulate each of them, so stay within {most:,}")
         for start in range(0, done, depth := max(1, _BLOCK // lives.size)):
@@ -141,11 +175,22 @@ def _follow(
             runs, run_state[lives] = draw_gaps(scenario.uptime, k, run_state[lives], random)
             repair_state[lives] = draw_gaps(scenario.repair_time, k, repair_state[lives], random)[1]
             age[lives] += runs.sum(axis=0)
+    if age_so_far is not None:
+        if not scenario.uptime.independent:  # The drawn past is stretched to fit.
+            run_state[lives] = run_state[lives] * age_so_far / age[lives] if done else age_so_far
+        age[lives] = age_so_far
     late = (done >= rule.n) | (age[lives] >= rule.age * ONE_GAP_REACHES)
     now, lives = lives[late], lives[~late]
     clock[now] = changing
     stops: list[tuple[np.ndarray, ...]] = [
-        (now, np.zeros(len(now)), clock[now], np.full(len(now), _OVERDUE if done >= rule.n else _PLANNED))
+        (
+            now,
+            np.zeros(len(now)),
+            clock[now],
+            np.full(len(now), _OVERDUE if done >= rule.n else _PLANNED),
+            age[now],
+            0 * now,
+        )
     ]
 
     first = done + 1
@@ -161,7 +206,8 @@ def _follow(
         ages = age[lives] + np.cumsum(runs, axis=0)
         due, ended, streaks = rule.follow(k, runs, ages, streak[lives])
         started = ~before_each(ended, False)
-        runs = np.where(started, np.where(due, rule.age - before_each(ages, age[lives]), runs), 0)
+        young = before_each(ages, age[lives])
+        runs = np.where(started, np.where(due, rule.age - young, runs), 0)
         waits = np.where(ended, changing * started, waits)
         restarts = clock[lives] + np.cumsum(runs + waits, axis=0)
         starts = before_each(restarts, clock[lives])
@@ -169,7 +215,20 @@ def _follow(
             raise InputError(NEGATIVE_GAPS)
         seen = started & (starts + runs <= left[lives])
         kinds = np.where(due, _PLANNED, np.where(ended, _AT_FAILURE, _REPAIR))
-        stops.append((lives[np.nonzero(seen)[1]], (starts + runs)[seen], waits[seen], kinds[seen]))
+        stops.append(
+            (
+                lives[np.nonzero(seen)[1]],
+                (starts + runs)[seen],
+                waits[seen],
+                kinds[seen],
+                (young + runs)[seen],
+                k[np.nonzero(seen)[0], 0],
+            )
+        )
+        if scenario.costs.curves.running.by_age:
+            begun = started & (starts <= left[lives])
+            owners = lives[np.nonzero(begun)[1]]
+            stops.append((owners, starts[begun], runs[begun], np.full(len(owners), _RUN), young[begun], 0 * owners))
         clock[lives], age[lives], streak[lives] = restarts[-1], ages[-1], streaks[-1]
         lives, first = lives[~ended[-1] & (restarts[-1] <= left[lives])], first + depth
     return stops

@@ -1,0 +1,141 @@
+"""The most that is worth paying for the repair in hand (Drinkwater and Hastings 1967).
+
+Time on the old unit puts off a chain of new ones that loses L per time. The limit is what the best way of going on
+gains, L x time - loss, over replacing now, with this repair's price left out. Later repairs cost the usual prices.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from wearout.errors import ParameterError
+from wearout.numerics.arithmetic import annuity_factor, quiet
+from wearout.numerics.minima import zoomed
+from wearout.parameters import Numbers
+from wearout.policies import Age, NthFailure, Scenario
+from wearout.policies.nth_failure.counting import Counting
+from wearout.policies.renewal_reward import Prices, repair_price
+from wearout.policies.sampled import SampledCycles
+from wearout.policies.stopping import Rule
+from wearout.solvers.optimise import optimise
+from wearout.solvers.optimum import NEVER_REPLACE, Optimum
+
+MOST_RUNS = 2**16
+
+
+@dataclass(frozen=True)
+class Continuation:
+    """The best way of going on after the repair. Its runs and its running time are None where it never ends."""
+
+    limit: float
+    runs: float | None = None
+    running_time: float | None = None
+
+
+@quiet
+def best_further_steps(scenario: Scenario, done: Numbers, loss_rate: Numbers) -> tuple[np.ndarray, np.ndarray]:
+    """For a flat batch of units that stand at failure `done`: how many steps, at least one, gain most, and that gain.
+
+    The count is infinite if they never stop to gain. The steps must meet the minimum availability among themselves.
+    """
+    done, loss_rate = np.broadcast_arrays(*np.atleast_1d(done, loss_rate, np.zeros(scenario.batch_shape)))[:2]
+    found, gain = np.zeros(len(done)), np.full(len(done), -np.inf)
+    for start in np.unique(done):
+        rows = np.flatnonzero(done == start)
+        walk = Counting(scenario.take(rows, done.shape), len(rows), done=float(start))
+        while len(walk.active):
+            counts, sums = walk.advance()
+            here, totals = rows[walk.active], walk.totals
+            level = loss_rate[here] * (1 - 1e-9)
+            gains = np.where(walk.meets, level * sums.time - sums.loss, -np.inf)
+            gains[np.isnan(gains)] = -np.inf
+            better, last = gains.max(axis=0) > gain[here], gains.argmax(axis=0) == len(counts) - 1
+            found[here[better]] = counts[gains.argmax(axis=0)][better] - start
+            gain[here] = np.maximum(gain[here], gains.max(axis=0))
+            so_far = np.where(np.isinf(gain[here]), 0, gain[here])
+            hopeful = walk.remainder().lower_bound(totals.loss + so_far, totals.time) < level * (1 - 1e-9)
+            far = walk.done >= start + min(MOST_RUNS, walk.exact)
+            found[here[far & better & last]] = np.inf
+            walk.keep(hopeful & (not far))
+    return found, gain
+
+
+def age_matters(scenario: Scenario) -> bool:
+    """Whether two units with as many failures can have different futures."""
+    return scenario.costs.by_age or not scenario.independent
+
+
+@quiet
+def continuation(scenario: Scenario, optimum: Optimum, loss_rate: float) -> Continuation | None:
+    """For a unit that stands at a failure: its first, if it has had none. None where that cannot be worked out."""
+    done, age = int(max(scenario.failures_so_far or 0, 1)), scenario.age_so_far
+    if scenario.failures_so_far is None and scenario.count_matters:
+        return None
+    try:
+        if optimum.outcome[0] == NEVER_REPLACE and not scenario.discounted:
+            return _for_ever(scenario, done, loss_rate)
+        if not (scenario.policy.is_planned or age_matters(scenario)) or not scenario.uptime.has_distribution:
+            gain = best_further_steps(scenario, done, loss_rate)[1][0]
+            return Continuation(max(float(gain + repair_price(scenario, done)), 0))
+        if age is None and done > min(scenario.uptime.term_limit, 2**20):
+            return None
+        return _sampled(
+            scenario, optimum, done, float(scenario.uptime.total_time(done) if age is None else age), loss_rate
+        )
+    except ParameterError:
+        return None
+
+
+def _for_ever(scenario: Scenario, done: int, loss_rate: float) -> Continuation:
+    """A new unit would be kept for ever too, so all that differs is the stretch in which it gets as old as this one."""
+    by_age = bool(scenario.age_so_far) and age_matters(scenario) and not scenario.costs.by_count
+    rule = Age(age=scenario.age_so_far) if by_age else NthFailure(n=done)
+    costs = replace(scenario.costs, planned_replacement=None)
+    found = optimise(replace(scenario.unconstrained, policy=rule, costs=costs))
+    excess = (found.cost_rate[0] + costs.reward_per_time - loss_rate) * found.cycle_length[0]
+    standing = (loss_rate - Prices.of(scenario).repair_time) * scenario.repair_time.mean(done)
+    usual_price = costs.curves.repair.at(found.cycle_length[0] * found.availability[0], done)
+    return Continuation(max(float(excess + (standing if by_age else usual_price)), 0))
+
+
+def _sampled(scenario: Scenario, optimum: Optimum, done: int, age: float, loss_rate: float) -> Continuation | None:
+    run, rate = float(scenario.uptime.mean(done + 1)), scenario.discount_rate
+    never = np.isnan(optimum.repairs_per_cycle[0])
+    usual = min(8 / (rate * run), 2**14) if never and rate else np.nan_to_num(optimum.repairs_per_cycle[0], nan=64) + 1
+    cycles = SampledCycles(replace(scenario, tolerance=1e-6), max(usual, 1), done, age)
+    now = Prices.of(scenario).replacement - scenario.costs.curves.resale.change(age)
+    now -= loss_rate * annuity_factor(scenario.replacement_time, rate)
+
+    def excess(rule: Rule) -> float:
+        found = cycles.cycle(rule)
+        if found is None:
+            return np.inf
+        standing = found.plain.loss - scenario.replacement_time
+        misses = standing > scenario.allowed_downtime * (standing + found.plain.uptime)
+        return np.inf if misses else float(found.paid.loss - loss_rate * found.paid.time - now)
+
+    options = [_best(excess, lambda runs: Rule(n=done + runs), np.geomspace(1, 3 * max(usual, 1), 12), True)]
+    if np.isfinite(planned := optimum.parameters.get("age", [np.nan])[0]):
+        n = max(np.nan_to_num(optimum.parameters["n"][0], nan=np.inf), done + 1)
+        times = np.append(np.geomspace(1e-3, 2, 12) * planned, max(planned - age, 1e-6 * planned))
+        options.append(_best(excess, lambda time: Rule(age=age + time, n=n), times, False))
+    least, rule = min(options, key=lambda option: option[0])
+    if (found := cycles.cycle(rule)) is None:
+        return None
+    return Continuation(max(-least, 0), *((None, None) if never else (found.paid.runs, found.paid.uptime)))
+
+
+def _best(
+    excess: Callable[[Rule], float], rule: Callable[[float], Rule], values: np.ndarray, whole: bool
+) -> tuple[float, Rule]:
+    def at(points: np.ndarray) -> np.ndarray:
+        return np.array([excess(rule(value)) for value in points])
+
+    def between(low: float, high: float) -> np.ndarray:
+        points = np.linspace(low, high, 6) if high > 1.05 * low else np.empty(0)
+        return points.round() if whole else points
+
+    values = np.unique(values.round() if whole else values)
+    least, best = zoomed(at, values, int(at(values).argmin()), between)
+    return least, rule(best)

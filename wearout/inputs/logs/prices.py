@@ -1,0 +1,95 @@
+"""What each repair of a log cost, in the money of its last date."""
+
+import re
+
+import numpy as np
+
+from wearout.errors import InputError
+from wearout.inputs.logs.clock import Clock
+from wearout.inputs.logs.columns import keyword, unused
+from wearout.inputs.logs.remarks import some
+from wearout.inputs.logs.vocabulary import words
+from wearout.inputs.spelling import number, shown
+from wearout.inputs.tables.column import Column
+from wearout.inputs.tables.dates import dates
+from wearout.inputs.tables.numbers import CURRENCY
+from wearout.inputs.tables.table import listed
+from wearout.inputs.tables.units import SECONDS
+
+_WHOLE_PRICE = re.compile(
+    r"((total|act|actual|repair|maintenance|order|workorder|wo|job)*costs?(total|actual|ofrepair)?|repairprice"
+    rf"|(ist|gesamt|reparatur)*kosten|co[uû]ts?|cost[eo]s?|custos?)(in)?({CURRENCY})?",
+    re.IGNORECASE,
+)
+_LARGEST = 1e30
+
+
+def repair_costs(clock: Clock, repaired: np.ndarray, other_work: np.ndarray) -> np.ndarray:
+    """For each row: NaN unless it is a repair with a price. The columns that are used get the role "cost"."""
+    options, remarks, nothing = clock.options, clock.remarks, np.full(len(repaired), np.nan)
+    columns = _columns(clock)
+    try:
+        amounts = np.array([_amounts(column, repaired, options.decimal) for column in columns] or [nothing])
+    except InputError as error:
+        if options.cost:
+            raise
+        remarks.warnings.append(f"The prices in the log were not used: {error}.")
+        return nothing
+    costs = np.where(np.isnan(amounts).all(axis=0), np.nan, np.nansum(amounts, axis=0))
+    # Some programs mark failures and ends with a cost of 1 and 0.
+    if np.isnan(costs).all() or (not options.cost and np.isin(costs[repaired], (0, 1)).all()):
+        if options.inflation is not None or columns[: bool(options.cost)]:
+            option = "cost" if columns else "inflation"
+            raise InputError(f"option {option}: no repair in the log has a price; name a column of them with cost")
+        return nothing
+    clock.roles.update({f"cost {place}": column for place, column in enumerate(columns)})
+    names = f"{'columns' if len(columns) > 1 else 'column'} {some([column.name for column in columns])}"
+    remarks.understood.append(f"The price of a repair is in the {names}; rows of one failure are added up.")
+    if (blank := repaired & np.isnan(costs)).any():
+        remarks.understood.append(f"Repairs with no price count at the mean price: {listed(columns[0].rows[blank])}.")
+    if others := sum(np.count_nonzero(~column.empty & other_work) for column in columns[:1]):
+        remarks.understood.append(f"The costs of {others:,} other rows are no repair prices, and are left out.")
+    return costs if options.inflation is None else _deflated(costs, clock)
+
+
+def _columns(clock: Clock) -> list[Column]:
+    table, given = clock.table, clock.options.cost
+    if given:
+        names = [] if keyword(table, given) == "none" else [given] if table.find(given) else given.split(",")
+        return [table.column(name.strip(), "cost") for name in names]
+    found = [c for c in unused(table, clock.roles, clock.options) if _WHOLE_PRICE.fullmatch("".join(words(c.name)))]
+    if len(found) > 1:
+        each = some([column.name for column in found])
+        clock.remarks.understood.append(f"{each} could each be the price of a repair; the option cost picks one.")
+    return found if len(found) == 1 else []
+
+
+def _amounts(column: Column, repaired: np.ndarray, decimal: str | None) -> np.ndarray:
+    own, amounts = column.take(repaired).without_placeholders(), np.full(len(repaired), np.nan)
+    amounts[repaired] = own.numbers(decimal)
+    column.refuse(np.abs(amounts) > _LARGEST, "is too large for a price; correct it")
+    return np.where(np.isin(column.rows, column.merged), 0 * amounts, amounts)  # A merged cell was paid once.
+
+
+def _deflated(costs: np.ndarray, clock: Clock) -> np.ndarray:
+    text = str(clock.options.inflation).strip()
+    try:
+        rate = number(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+    except ValueError as error:
+        raise InputError(f"option inflation: {error}") from None
+    if not -0.5 < rate < (10 if text.endswith("%") else 1):
+        raise InputError(f"option inflation: {shown(text)} is no likely yearly rate; write 3% a year as 0.03, or as 3%")
+    if clock.dated:
+        seconds = clock.values
+    elif column := clock.roles.get("date"):
+        seconds = dates(column.without_placeholders(), clock.date_order)
+        column.refuse(np.isnan(seconds) & ~np.isnan(costs), "is no date, so inflation cannot be taken out; fill it in")
+    else:
+        raise InputError(
+            "option inflation: the log has no dates to go by; add a column of dates, or give prices that are all in "
+            "one year's money"
+        )
+    last = np.nanmax(seconds[~np.isnan(costs) & ~np.isnan(seconds)], initial=-np.inf)
+    day = np.datetime64(int(np.nan_to_num(last, neginf=0)), "s").astype("datetime64[D]")
+    clock.remarks.understood.append(f"Prices are in the money of {day}, at {100 * rate:.4g}% inflation a year.")
+    return costs * (1 + rate) ** ((last - seconds) / SECONDS["year"])

@@ -1,0 +1,32 @@
+"""Prices that change, in words, so that a slope in the wrong unit stands out."""
+
+import numpy as np
+
+from wearout.outputs.wording import Units, number
+from wearout.parameters import Numbers
+from wearout.policies import Curve
+
+
+def curve_words(price: Numbers, units: Units) -> str:
+    """Such as "2,000 when new, and 600 more for each year of age"."""
+    curve = Curve.of(price)
+    start = number(curve.first)
+    if curve.by_count:
+        return f"{start} at first, and {_change(curve.factor - 1)} with each repair"
+    if not curve.by_age:
+        return f"{start} at any age"
+    if curve.ages:
+        last = f"{number(curve.last)} from {units.duration(number(curve.ages[-1]))} on"
+        return f"{start} when new, and by its table {last}"
+    if curve.grows and abs(curve.growth) < 1e-3:
+        every = units.duration(number(np.log(2) / abs(curve.growth), 3))
+        return f"{start} when new, and {'twice' if curve.growth > 0 else 'half'} as much after every {every}"
+    step = _change(np.expm1(min(curve.growth, 300))) if curve.grows else f"{number(abs(curve.slope), 3)} more"
+    if curve.bends:
+        step = step.replace("more", "less")
+    end = f", down to 0 at {units.duration(number(curve.bends[0]))}" if curve.bends else ""
+    return f"{start} when new, and {step} for each {units.one_time} of age{end}"
+
+
+def _change(share: float) -> str:
+    return f"{number(abs(100 * share), 3)}% {'more' if share > 0 else 'less'}"
