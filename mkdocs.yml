@@ -27,6 +27,7 @@ nav:
       - Check a fit: checks.md
       - Choose a model: models.md
       - Choose a policy: policies.md
+      - Price repairs, running and resale: costs.md
       - See how far the answer holds: sensitivity.md
       - Forecast failures and budgets: forecast.md
       - Plan a fleet: fleet.md

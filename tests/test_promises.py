@@ -30,6 +30,8 @@ TIGHT = {"constraints.min_availability": 0, "fleet.replacement_budget_per_time":
 RESULTS = {
     "solve": lambda: wearout.solve(PUMP).to_dict(),
     "solve, from a log": lambda: wearout.solve(V1 / "log-of-gaps.yaml").to_dict(),
+    "solve, without failures": lambda: wearout.solve(V1 / "economic-life.yaml").to_dict(),
+    "fit, with prices": lambda: wearout.fit(V1 / "priced.csv", process="renewal", family="exponential").to_dict(),
     "compare": lambda: wearout.compare(V1 / "age.yaml").to_dict(),
     "simulate": lambda: wearout.simulate(PUMP, cycles=500).to_dict(),
     "sweep": lambda: wearout.sweep(PUMP).to_dict("records"),

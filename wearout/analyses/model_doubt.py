@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from wearout.analyses.decisions import Decision, cost_of, decided_values, decision_of
+from wearout.analyses.uncertainty import Spread
 from wearout.errors import ParameterError
 from wearout.fitting.evidence import BY_AGE, UNKNOWN
 from wearout.fitting.fits import RENEWAL, rankable
@@ -24,6 +25,7 @@ from wearout.solvers.positions import stand_in
 _WORTH_A_CHANGE = 0.005  # Of the cost. For less, the simplest model stays.
 _MOST_COMPARED, _MOST_LEADERS = 6, 3
 _RULED_OUT = 6  # AICc behind the chosen model.
+_PER_FAILURE = 0.1  # Of AICc. On a long log, models so close tell much the same story.
 _DRAWS = 1000
 
 
@@ -130,3 +132,27 @@ def look_again(scenario: Scenario, selection: Selection) -> LookAgain | None:
                 age = ordinary(batch.take(row)).total_time(count) if count < 10**6 else best.cycle_length[row]
                 found.append(LookAgain(count, float(age)))
     return min(found, key=lambda look: look.failure, default=None)
+
+
+@quiet
+def earliest_replacement(scenario: Scenario, spread: Spread) -> LookAgain | None:
+    """The early end of the interval of the best count or age, in both terms. None if it has none."""
+    key, runs = scenario.policy.parameter_names[0], ordinary(scenario.uptime)
+    if key not in ("n", "age") or not (early := spread.parameters[key][0]) < np.inf:
+        return None
+    ages = runs.total_time(np.arange(1, 1 + min(runs.term_limit, 2**14)))
+    count = int(early if key == "n" else 1 + np.searchsorted(ages, early))
+    return LookAgain(count, float(ages[count - 1] if key == "n" else early)) if count <= len(ages) else None
+
+
+@quiet
+def bearable(scenario: Scenario, selection: Selection) -> ModelFit:
+    """The chosen model, unless its failures pile up before an age that nothing limits, and another describes the log
+    about as well.
+    """
+    chosen, policy = selection.chosen, scenario.policy
+    if not policy.is_planned or policy.limits_count or not ordinary(scenario.uptime).explodes:
+        return chosen
+    near = chosen.aicc + max(_RULED_OUT, _PER_FAILURE * chosen.failures)
+    other = selection.best_base(BY_AGE)
+    return other if other and other.aicc <= near and ordinary(selection.model_of(other)).hazard_rises else chosen

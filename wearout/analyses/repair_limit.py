@@ -115,9 +115,12 @@ def _sampled(scenario: Scenario, optimum: Optimum, done: int, age: float, loss_r
         misses = standing > scenario.allowed_downtime * (standing + found.plain.uptime)
         return np.inf if misses else float(found.paid.loss - loss_rate * found.paid.time - now)
 
-    options = [_best(excess, lambda runs: Rule(n=done + runs), np.geomspace(1, 3 * max(usual, 1), 12), True)]
-    if np.isfinite(planned := optimum.parameters.get("age", [np.nan])[0]):
-        n = max(np.nan_to_num(optimum.parameters["n"][0], nan=np.inf), done + 1)
+    planned, n = (np.nan_to_num(optimum.parameters.get(key, [np.nan])[0], nan=np.inf) for key in ("age", "n"))
+    # The unit goes on under the policy that its successors follow, or for one more run.
+    counts = np.ones(1) if np.isfinite(planned) and np.isinf(n) else np.geomspace(1, 3 * max(usual, 1), 12)
+    options = [_best(excess, lambda runs: Rule(n=done + runs), counts, True)]
+    if np.isfinite(planned):
+        n = max(n, done + 1)
         times = np.append(np.geomspace(1e-3, 2, 12) * planned, max(planned - age, 1e-6 * planned))
         options.append(_best(excess, lambda time: Rule(age=age + time, n=n), times, False))
     least, rule = min(options, key=lambda option: option[0])

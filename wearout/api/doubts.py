@@ -30,7 +30,13 @@ class LogDoubts:
 
     @cached_property
     def look_again(self) -> model_doubt.LookAgain | None:
-        return model_doubt.look_again(self._source.scenario, self._source.fits["uptime"].selection)
+        """By the wear that the log leaves open if it shows none, and otherwise or for its prices by the interval."""
+        scenario, selection, found = self._source.scenario, self._source.fits["uptime"].selection, []
+        if not selection.trend.found:
+            found.append(model_doubt.look_again(scenario, selection))
+        if (selection.trend.found or self._source.logged_prices) and isinstance(self.spread, Spread):
+            found.append(model_doubt.earliest_replacement(scenario, self.spread))
+        return min(filter(None, found), key=lambda look: look.failure, default=None)
 
     @cached_property
     def spread(self) -> Spread | str:

@@ -38,11 +38,12 @@ def hedged(source: ScenarioFile) -> ScenarioFile:
     if fit is None or source.scenario.batch_shape or len(fit.selection.request.variants) == 1:
         return source
     selection = fit.selection
-    if selection.trend.direction != selection.wear or len(selection.supported) == 1:
+    if selection.trend.direction != selection.wear:
         return source
-    from wearout.analyses.model_doubt import safest
+    from wearout.analyses.model_doubt import bearable, safest
 
-    best = safest(source.scenario, selection)
+    best = bearable(source.scenario, selection)
+    best = safest(source.scenario, selection) if best is fit.chosen and len(selection.supported) > 1 else best
     return source if best is fit.chosen else source.with_runs(replace(fit, selection=selection.using(best)))
 
 

@@ -77,10 +77,12 @@ class Selection:
         self._families = request.families or tuple(FAMILIES)
 
     def using(self, fit: ModelFit) -> Self:
-        """With another of the supported models as the chosen one."""
+        """With another model as the chosen one. One that is not supported stands alone."""
         self.supported, self.rival  # noqa: B018  They stay those of the log.
         other = copy.copy(self)
         other.chosen, other.passed_over = fit, self.passed_over or self.chosen
+        if fit not in dict(self.supported):
+            other.supported = [(fit, 1.0)]
         return other
 
     def given(self, at: np.ndarray | None) -> Self:

@@ -51,6 +51,8 @@ def decision(solution: "Solution") -> str:
         if time := _time_of_many(solution):
             return f"Replace after {time}, at the {ordinal(n)} failure, and repair every failure until then."
         return wording(NthFailure(), {"n": n}).instruction()
+    if solution.scenario.never_fails:
+        return f"Replace after {length_of(solution, 'age')} of running."
     return words.instruction() if (words := _wording(solution)) else "Keep repairing."
 
 
@@ -69,8 +71,10 @@ def _time_of_many(solution: "Solution") -> str:
 
 
 def usual_age(solution: "Solution") -> str:
-    """Where prices grow, a count is no natural thing to go by, so its running time is told too."""
-    costs, length = solution.scenario.costs, solution.cycle_length
+    """A log's many days are told in years. Where prices grow, a count is told by its running time too."""
+    costs, length, age = solution.scenario.costs, solution.cycle_length, solution.parameters.get("age")
+    if age and solution.fits and solution.units.one_time.lower() in ("day", "week", "month"):
+        return f"That is {about(age, solution.units)}." * ("years" in about(age, solution.units))
     if not (costs.by_age or costs.by_count) or not solution.counted_failure or _time_of_many(solution) or not length:
         return ""
     return f"An average unit gets there after {about(length * solution.availability, solution.units)} of running."

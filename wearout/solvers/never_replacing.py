@@ -20,6 +20,8 @@ def never_replacing(scenario: Scenario, size: int = 1) -> Optimum:
     A unit that is never replaced keeps its kind, so a mix costs the share-weighted mean of its kinds' own rates.
     The limit of C(n) weights them by their running time instead, and can be far lower or far higher.
     """
+    if scenario.never_fails:
+        return _running_for_ever(scenario, size)
     low, high, lower, upper, strided, _ = _over_kinds(scenario.unconstrained, size)
     rate = np.where(high <= low * (1 + 1e-3), (low + high) / 2, np.nan)
     least_down, most_down, *_ = _over_kinds(scenario.downtime, size)
@@ -29,6 +31,14 @@ def never_replacing(scenario: Scenario, size: int = 1) -> Optimum:
         status = status | note(Code.AGES_ESTIMATED)
     nothing = Amounts(*[np.nan] * 4)
     return Optimum.from_loss_rates(scenario, EVALUATED, {}, rate, (lower, upper), nothing, availability, status)
+
+
+def _running_for_ever(scenario: Scenario, size: int) -> Optimum:
+    running, rate = scenario.costs.curves.running, scenario.discount_rate
+    endless = running.grows and running.growth >= rate
+    present = np.where(endless, np.inf, running.first + rate * running.total_change(np.inf, rate))
+    loss = np.broadcast_to(np.where(rate > 0, present, running.last), scenario.batch_shape).ravel() + np.zeros(size)
+    return Optimum.from_loss_rates(scenario, EVALUATED, {}, loss, (loss, loss), Amounts(*[np.nan] * 4), 1.0)
 
 
 def _over_kinds(scenario: Scenario, size: int) -> np.ndarray:

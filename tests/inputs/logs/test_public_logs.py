@@ -31,10 +31,10 @@ def run(line):
 
 
 def totals_by_following_the_message(name, folder):
-    """Fit, take the option that the first message names, fit again, and solve what was saved."""
+    """Fit, take any option that the first message names, fit again, and solve what was saved."""
     fit = f"fit '{DATA / name}' --process geometric --family weibull --json"
-    condition = re.search(r"option failure\W+(?:to|as in) (\w+=\w+)", run(fit).output)[1]
-    result = run(f"{fit} --failure {condition} --save '{folder / 's.yaml'}'")
+    condition = re.search(r"option failure\W+(?:to|as in) (\w+=\w+)", run(fit).output)
+    result = run(f"{fit} {f'--failure {condition[1]}' if condition else ''} --save '{folder / 's.yaml'}'")
     assert run(f"solve '{folder / 's.yaml'}'").exit_code == 0
     data = json.loads(result.stdout)["data"]
     return data["systems"], data["failures"], pytest.approx(data["exposure"])

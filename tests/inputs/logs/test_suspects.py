@@ -20,7 +20,7 @@ COUNTED = "age,{} / 10,1 / 25,3 / 31,1 / 48,2 / 60,1"
         (FLAGGED.format("Kz", f="x", e=""), "empty cell.*last row", {"censored": "Kz="}, (3, 5, 24)),
         (FLAGGED.format("censor", f=1, e=0), "reversed.*censor=0$", {"censored": "censor=0"}, (3, 5, 24)),
         (FLAGGED.format("event", f=0, e=1), "reversed.*event=1$", {"censored": "event=1"}, (3, 5, 24)),
-        (FLAGGED.format("Event", f="Action", e="End"), "Event=Action", {"failure": "Event=Action"}, (3, 5, 24)),
+        (FLAGGED.format("Event", f="Visit", e="End"), "Event=Visit", {"failure": "Event=Visit"}, (3, 5, 24)),
         (
             FLAGGED.format("Event", f="Replaced", e="End"),
             "part.*Event=Replaced",

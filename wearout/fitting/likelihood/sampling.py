@@ -1,4 +1,4 @@
-"""Points drawn in proportion to the likelihood, by importance sampling with a t proposal that adapts twice.
+"""Points drawn in proportion to the likelihood, by importance sampling with a t proposal that adapts in turns.
 
 That is the posterior under a flat prior on the coordinates, which for a scale and a shape is the reference prior.
 """
@@ -30,22 +30,26 @@ def weighted_points(
         points = centre + np.vstack([normal, -normal])
         points = points[surface.valid_models(points, np.arange(len(points)))[1]]
         return points, np.full(len(points), 1 / len(points))
-    size = int(np.clip(_MOST_TERMS // len(surface.history.gap), 400, _PROPOSALS))
-    for share in (4, 4, 1):
+    size = int(np.clip(_MOST_TERMS // surface.terms_on(surface.history), 400, _PROPOSALS))
+    for done, share in enumerate((4, 4, 1, 1)):
         unit = random.standard_normal((size // share, len(centre)))
         unit /= np.sqrt(random.chisquare(_FREEDOM, (len(unit), 1)) / _FREEDOM)
         points = centre + unit @ _root(covariance).T
-        logs = np.where(((points > low) & (points < high)).all(axis=1), surface.values(points) / dispersion, -np.inf)
+        logs = np.where(
+            ((points > low) & (points < high)).all(axis=1), surface.values(points, None, dispersion), -np.inf
+        )
         logs += (_FREEDOM + len(centre)) / 2 * np.log1p((unit**2).sum(axis=1) / _FREEDOM)
         if not np.isfinite(logs.max()):
             return None
         weights = np.exp(logs - logs.max())
         weights /= weights.sum()
+        if done >= 2 and weights @ weights < 1 / _FEWEST_EFFECTIVE:
+            return points[weights > 0], weights[weights > 0]
         # Few effective points say little about the shape, so the old proposal keeps a part.
         trust = 1 / (1 + 3 * len(centre) * (weights @ weights))
         centre = trust * weights @ points + (1 - trust) * centre
         covariance = trust * (weights * (points - centre).T) @ (points - centre) + (1 - trust) * covariance
-    return (points[weights > 0], weights[weights > 0]) if weights @ weights < 1 / _FEWEST_EFFECTIVE else None
+    return None
 
 
 def _root(covariance: np.ndarray) -> np.ndarray:

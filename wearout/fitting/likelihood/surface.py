@@ -65,18 +65,21 @@ class Surface:
     def variance(self, points: np.ndarray) -> Numbers:
         return FRAILTY.value(points[..., -1:]) if self.frailty else None
 
-    def values(self, points: np.ndarray, history: History | None = None) -> np.ndarray:
+    def terms_on(self, history: History) -> int:
+        """How many terms one value adds up."""
+        return len((history.windows if self.kind is PowerLaw and not history.grouped else history).gap)
+
+    def values(self, points: np.ndarray, history: History | None = None, dispersion: float = 1) -> np.ndarray:
         """For points in rows, on the history or on some of its lives; -inf where there is no model."""
         history = history or self.history
-        rows_each = len((history.windows if self.kind is PowerLaw and not history.grouped else history).gap)
-        values, step = np.full(len(points), -inf), max(2**16 // rows_each, 1)
+        values, step = np.full(len(points), -inf), max(2**16 // self.terms_on(history), 1)
         for start in range(0, len(points), step):
             model, rows = self.valid_models(points, np.arange(start, min(start + step, len(points))))
             if model and len(self.own) == len(self.parameters):
-                values[rows] = self.recipe.log_likelihood(model, history)
+                values[rows] = self.recipe.log_likelihood(model, history) / dispersion
             elif model:
                 effects = self.log_factors(points[rows]), self.variance(points[rows])
-                values[rows] = terms.log_likelihood(model, history, *effects)
+                values[rows] = terms.log_likelihood(model, history, *effects, dispersion)
         return np.where(np.isfinite(values), values, -inf)
 
     def valid_models(self, points: np.ndarray, rows: np.ndarray) -> tuple[Process | None, np.ndarray]:

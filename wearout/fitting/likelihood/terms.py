@@ -40,11 +40,15 @@ def counts_of(model: Process, history: History) -> np.ndarray:
 
 
 @quiet
-def log_likelihood(model: Process, history: History, log_factors: Numbers = None, frailty: Numbers = None) -> Numbers:
+def log_likelihood(
+    model: Process, history: History, log_factors: Numbers = None, frailty: Numbers = None, dispersion: float = 1
+) -> Numbers:
     """The sum of ln(intensity) at the failures, less L, the integral of the intensity while units were watched.
 
     `log_factors` has ln of each system's rate factor on its last axis. With a gamma frailty of mean 1 and variance v,
     a unit with n failures has sum over j < n of ln(1 + v j) - (n + 1/v) ln(1 + v L) in place of -L.
+
+    Where failures come in bursts, each counts as 1 / `dispersion` of one. The units still count in full.
     """
     k, gap, failed = history.k, history.gap, history.failed
     if model.independent and log_factors is None and frailty is None and not (history.survivors or history.grouped):
@@ -57,12 +61,16 @@ def log_likelihood(model: Process, history: History, log_factors: Numbers = None
         found = found + log_factors @ np.bincount(history.system, counts, log_factors.shape[-1])
         factors = np.exp(log_factors)[..., history.system]
     if frailty is None:
-        return found - (exposure * factors).sum(axis=-1)
+        return (found - (exposure * factors).sum(axis=-1)) / dispersion
     frailty = np.maximum(frailty, 1e-14)
     seen, exposure = (np.add.reduceat(values, history.sharing, axis=-1) for values in (counts, exposure * factors))
     if history.survivors:  # Those that lasted until their entry are the sturdier ones.
         earlier = factors * residuals(model, history.before_entry)
         found, exposure = found + (np.log1p(frailty * earlier) / frailty).sum(axis=-1), exposure + earlier
+    if dispersion > 1:
+        shape, seen = 1 / np.maximum(frailty, 1e-7), seen / dispersion
+        own = special.gammaln(seen + shape) - special.gammaln(shape) - seen * np.log(shape)
+        return found / dispersion + (own - (seen + shape) * np.log1p(exposure / dispersion / shape)).sum(axis=-1)
     beyond = len(seen) - np.cumsum(np.bincount(seen))  # How many units have more than j failures.
     found = found + np.log1p(frailty * np.arange(len(beyond))) @ beyond
     return found - ((seen + 1 / frailty) * np.log1p(frailty * exposure)).sum(axis=-1)

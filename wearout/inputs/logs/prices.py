@@ -1,6 +1,7 @@
 """What each repair of a log cost, in the money of its last date."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from wearout.inputs.logs.vocabulary import words
 from wearout.inputs.spelling import number, shown
 from wearout.inputs.tables.column import Column
 from wearout.inputs.tables.dates import dates
-from wearout.inputs.tables.numbers import CURRENCY
+from wearout.inputs.tables.numbers import CURRENCY, amount, is_number
 from wearout.inputs.tables.table import listed
 from wearout.inputs.tables.units import SECONDS
 
@@ -22,6 +23,7 @@ _WHOLE_PRICE = re.compile(
     re.IGNORECASE,
 )
 _LARGEST = 1e30
+_MOST_STRAYS = 0.01  # Of the prices. So few slips must not cost a long export all its prices.
 
 
 def repair_costs(clock: Clock, repaired: np.ndarray, other_work: np.ndarray) -> np.ndarray:
@@ -29,7 +31,7 @@ def repair_costs(clock: Clock, repaired: np.ndarray, other_work: np.ndarray) -> 
     options, remarks, nothing = clock.options, clock.remarks, np.full(len(repaired), np.nan)
     columns = _columns(clock)
     try:
-        amounts = np.array([_amounts(column, repaired, options.decimal) for column in columns] or [nothing])
+        amounts = np.array([_amounts(column, repaired, clock) for column in columns] or [nothing])
     except InputError as error:
         if options.cost:
             raise
@@ -64,9 +66,18 @@ def _columns(clock: Clock) -> list[Column]:
     return found if len(found) == 1 else []
 
 
-def _amounts(column: Column, repaired: np.ndarray, decimal: str | None) -> np.ndarray:
+def _amounts(column: Column, repaired: np.ndarray, clock: Clock) -> np.ndarray:
     own, amounts = column.take(repaired).without_placeholders(), np.full(len(repaired), np.nan)
-    amounts[repaired] = own.numbers(decimal)
+    if own.typed is None:
+        codes, texts = own.labels
+        stray = np.array([bool(text) and not is_number(amount(text)[0]) for text in texts], bool)[codes]
+        if 0 < stray.sum() <= _MOST_STRAYS * np.count_nonzero(~own.empty):
+            clock.remarks.warnings.append(
+                f"The column {shown(column.name)} holds no number in {listed(own.rows[stray])}, so the mean price "
+                "stands in there. Check that those rows are sound."
+            )
+            own = replace(own, cells=np.where(stray, "", own.cells))
+    amounts[repaired] = own.numbers(clock.options.decimal)
     column.refuse(np.abs(amounts) > _LARGEST, "is too large for a price; correct it")
     return np.where(np.isin(column.rows, column.merged), 0 * amounts, amounts)  # A merged cell was paid once.
 

@@ -17,7 +17,8 @@ if TYPE_CHECKING:
 
 def worth(comparison: "Comparison", option: "Option", digits: int = 4) -> tuple[bool, str]:
     """Whether the words are about a saving, and the words."""
-    solution, current = option.solution or comparison["nth_failure"].solution, comparison.baseline
+    stand_in = comparison["age" if comparison.scenario.never_fails else "nth_failure"]
+    solution, current = option.solution or stand_in.solution, comparison.baseline
     if current.name == "current":
         said = "" if option is current else versus(comparison, option, current, "current practice", digits)
         if said and solution and (fit := solution.fits.get("uptime")):

@@ -13,7 +13,7 @@ from wearout.outputs.wording import aligned, labelled, number, paragraph, percen
 if TYPE_CHECKING:
     from wearout.outputs.comparison.result import Comparison, Option
 
-_HINT = "To see a saving against what you do today, give it as the policy, as in --set policy.n=3."
+_HINT = "To see a saving against what you do today, give it as the policy, as in --set policy.{}=3."
 
 
 def comparison_text(comparison: "Comparison") -> str:
@@ -27,6 +27,7 @@ def comparison_text(comparison: "Comparison") -> str:
         rows.append(("Repair limit", repair_limit_text(best.solution, best.solution.in_service)))
     rows += [("Warning", warning) for warning in comparison.warnings]
     table = table_rows(comparison, comparison.policies, marks)
+    hint = _HINT.format("age" if scenario.never_fails else "n") * (comparison.baseline.name != "current")
     lead = [headline(comparison), worth(comparison, best)[1] if best else "", *reasons(comparison)]
     return "\n".join(
         [
@@ -34,7 +35,7 @@ def comparison_text(comparison: "Comparison") -> str:
             "",
             *aligned(table, "<<".ljust(len(table[0]) - 1, ">") + "<"),
             "",
-            paragraph(f"{legend(comparison)} {_HINT * (comparison.baseline.name != 'current')}"),
+            paragraph(f"{legend(comparison)} {hint}"),
             *(paragraph(note, f"{mark} ") for note, mark in marks.items()),
             *(labelled(label, text) for label, text in rows if text),
         ]
@@ -76,10 +77,10 @@ def distinct(comparison: "Comparison") -> list["Option"]:
 
 
 def reasons(comparison: "Comparison") -> list[str]:
-    best, counting = comparison.best, comparison["nth_failure"]
-    if best is None:
+    best = comparison.best
+    if best is None or comparison.scenario.never_fails:
         return []
-    lines = []
+    lines, counting = [], comparison["nth_failure"]
     if best.name not in ("never_replace", "every_failure", "nth_failure") and counting.eligible:
         if counting.cost_rate != comparison.baseline.cost_rate or comparison.baseline.name != "current":
             lines.append(versus(comparison, best, counting, "the best failure count"))

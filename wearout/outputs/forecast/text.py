@@ -22,7 +22,9 @@ def forecast_text(result: "Forecast") -> str:
     coming = [("Next failure", _next(result)), ("Mission", _mission(result)), ("Assumed", result.next_failure.assumes)]
     model = [("Scenario", result.scenario.name), ("Runs", result.scenario.uptime.describe("run"))]
     headline = _headline(result) if result.counted else []
-    if result._plan_leads and not (result.counted and result.finite):
+    if result.scenario.never_fails:
+        blocks = [_budget(result), _table(model)]
+    elif result._plan_leads and not (result.counted and result.finite):
         # What never replacing would do is theory here, so it is a note.
         theory = [("Unreplaced", _unreplaced(result) if result.counted else "")]
         blocks = [_budget(result), _table([*coming, *model, *theory])]
@@ -191,4 +193,9 @@ def _budget(result: "Forecast") -> list[str]:
     if result._under_policy:
         spares += f", from {budget.histories:,} simulated histories"
     lines = budget_lines(budget, result.units, result.labels)
-    return [*map(paragraph, head), "", *lines, *_table([("Spares", spares if budget.finite else "")])]
+    return [
+        *map(paragraph, head),
+        "",
+        *lines,
+        *_table([("Spares", spares if budget.finite and not result.scenario.never_fails else "")]),
+    ]

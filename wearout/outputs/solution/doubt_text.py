@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 
 def look_again_text(solution: "Solution") -> str:
-    if not (wear_not_shown(solution) and solution._doubts):
+    if not (solution.look_again or (wear_not_shown(solution) and solution._doubts)):
         return ""
     fit, look = solution.fits["uptime"], solution.look_again
     if look is None:
@@ -25,7 +25,8 @@ def look_again_text(solution: "Solution") -> str:
     )
     return (
         f"Look again at the {ordinal(look['failure'])} failure, or after {about(look['age'], solution.units)} of "
-        "running: from then on, wear that the log cannot rule out would make replacing pay."
+        f"running: from then on, wear{' or a rise in prices' * bool(fit.prices and fit.prices_used)} that the log "
+        "cannot rule out would make replacing pay."
         + " The log already reaches that far, so watch the oldest units, and add the logs of like machines."
         * bool(past)
     )
@@ -38,9 +39,11 @@ def leader_rows(solution: "Solution") -> list[tuple[str, str]]:
 
     texts = []
     if (runs := solution.fits.get("uptime")) and (passed := runs.selection.passed_over):
-        texts.append(
-            f"The simplest model is {title(passed)}, but the advice of the one in use loses least if another is right."
-        )
+        policy = solution.scenario.policy
+        why = "the advice of the one in use loses least if another is right."
+        if policy.is_planned and not policy.limits_count and passed.model and passed.model.explodes:
+            why = "its runs add up to a finite time, so it has no cost by age alone. The policy nth_failure uses it."
+        texts.append(f"The simplest model is {title(passed)}, but {why}")
     for one in solution._doubts.leaders:
         loss = (
             "far more"

@@ -14,7 +14,6 @@ from wearout.errors import InputError
 from wearout.outputs.cautions import warnings_of_each
 from wearout.outputs.diagnostic_text import worded
 from wearout.outputs.result import Result
-from wearout.outputs.rule_text import wear_not_shown
 from wearout.outputs.solution.text import solution_text
 from wearout.outputs.tables import strict_json
 from wearout.outputs.wording import Units
@@ -239,8 +238,9 @@ class Solution(Result):
 
     @cached_property
     def look_again(self) -> dict[str, Any] | None:
-        """Where a log shows no wear: the `failure` and `age` from which wear left open makes replacing pay."""
-        found = self._doubts.look_again if self._doubts and wear_not_shown(self) else None
+        """If a log says never to replace: the `failure` and `age` from which what it leaves open makes that pay."""
+        keeps = "uptime" in self.fits and not self.is_batch and self.outcome == NEVER_REPLACE
+        found = self._doubts.look_again if self._doubts and keeps else None
         return asdict(found) if found else None
 
     @cached_property

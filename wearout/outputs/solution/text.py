@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from wearout.outputs.curve_text import curve_words
 from wearout.outputs.diagnostic_text import never_replace_reason
 from wearout.outputs.policy_wording import parameter_noun, with_unit
-from wearout.outputs.rule_text import MANY_FAILURES, about, decision, required, short_rule, usual_age
+from wearout.outputs.rule_text import MANY_FAILURES, about, decision, required, short_rule, usual_age, wear_not_shown
 from wearout.outputs.solution.doubt_text import group_lines, leader_rows, look_again_text
 from wearout.outputs.solution.in_service_text import in_service_text, repair_limit_text
 from wearout.outputs.wording import DOWN, UP, Units, labelled, number, ordinal, paragraph, percent, span
@@ -81,12 +81,14 @@ def _key(solution: "Solution") -> str:
 
 def explanation(solution: "Solution") -> str:
     """The sentence that follows the decision."""
-    if text := look_again_text(solution):
-        return text
+    look_again = look_again_text(solution)
+    if look_again and wear_not_shown(solution):
+        return look_again
     if solution.outcome == NEVER_REPLACE:
         # Under another policy or a constraint, a replacement might pay and still be out of reach.
         plain = solution.scenario.policy.counts_only or not solution._optimum.diagnostics[0]
-        return never_replace_reason(solution.scenario) if plain and not solution.constraint_cost else ""
+        reason = never_replace_reason(solution.scenario) if plain and not solution.constraint_cost else ""
+        return f"{reason} {look_again}".strip()
     if solution.outcome == EVALUATED:
         return f"This is the rule you gave. Set policy.{_key(solution)} to auto to find the best."
     if solution.outcome == RUN_TO_FAILURE:
@@ -109,7 +111,8 @@ def _interval(solution: "Solution") -> str:
     several = any(len(fit.selection.supported) > 1 for fit in solution.fits.values())
     if several:
         return f"{text}. This includes doubt about which model is right."
-    named = any(fit.selection.request.variants or not fit.by_likelihood for fit in solution.fits.values())
+    fits = solution.fits.values()
+    named = any(fit.selection.request.variants or not fit.by_likelihood or fit.selection.rival for fit in fits)
     return f"{text}. " + ("This takes the model as right." if named else "No other model that was tried comes close.")
 
 

@@ -70,7 +70,7 @@ def budget(scenario: Scenario, decision: Decision, horizon: float, periods: int,
             return _budget(ends, means, errors, "lattice", notes + [_COARSE] * bool(coarse), drawn)
     drawn = simulate(scenario, rule, done, ends, seed, _EFFORT)
     failures, replacements = np.round(drawn.means[:2, -1] * drawn.count)
-    if failures < 30 or 0 < replacements < 30:
+    if (failures < 30 and not scenario.never_fails) or 0 < replacements < 30:
         notes.append(_RARE)
     return _budget(ends, drawn.means, drawn.standard_errors, "simulation", notes, drawn)
 
