@@ -26,12 +26,14 @@ if TYPE_CHECKING:
     from wearout.outputs.sweep.plot import plot_sweep as plot_sweep
     from wearout.policies.costs import Costs as Costs
     from wearout.policies.curve import Curve as Curve
+    from wearout.policies.preventive.policy import Preventive as Preventive
     from wearout.policies.rules import Age as Age
     from wearout.policies.rules import NthFailure as NthFailure
     from wearout.policies.rules import Threshold as Threshold
     from wearout.policies.scenario import Constraints as Constraints
     from wearout.policies.scenario import FleetLimits as FleetLimits
     from wearout.policies.scenario import Scenario as Scenario
+    from wearout.processes.service import Service as Service
 
     __version__: str
 
@@ -48,8 +50,10 @@ _HOMES = {
     "Forecast": "outputs.forecast.result",
     "InputError": "errors",
     "NthFailure": "policies.rules",
+    "Preventive": "policies.preventive.policy",
     "Scenario": "policies.scenario",
     "Sensitivity": "outputs.sensitivity.result",
+    "Service": "processes.service",
     "Simulation": "outputs.simulation.result",
     "Solution": "outputs.solution.result",
     "Threshold": "policies.rules",

@@ -41,6 +41,7 @@ class Declared(Generic[Accepted]):
 _Numeric = float | _HasArray | Sequence[float] | Sequence[Sequence[float]] | None
 Number = Declared[_Numeric]
 NumberOrAuto = Declared[_Numeric | Literal["auto"]]
+NumberAutoOrNever = Declared[_Numeric | Literal["auto", "never"]]
 
 
 @dataclass(frozen=True)
@@ -81,6 +82,7 @@ class Key:
 
     `accepts` is a Domain for a number, a tuple of words for a choice, or a class for a nested part.
     `many` makes it a list of those. `auto` lets a number be "auto", to be searched for.
+    `never` lets it be "never" too, which is held as None.
     `inline` means that in a scenario file the part's keys stand beside its neighbours, not below its name.
     `or_part` is a class that may stand in place of a number.
     """
@@ -90,6 +92,7 @@ class Key:
     default: Any = MISSING
     many: bool = False
     auto: bool = False
+    never: bool = False
     inline: bool = False
     or_part: Any = None
 
@@ -232,6 +235,7 @@ def _described(kind: type[Parameters]) -> str:
             takes = f"{{{', '.join(map(repr, key.accepts))}}}"
         elif isinstance(key.accepts, Domain):
             meaning += f". It is {key.accepts}" + ', or "auto" to search for the best' * key.auto
+            meaning += ', or "never"' * key.never
             takes += f" or {key.or_part.__name__}" if key.or_part else ""
         for group in (group for group in kind.one_of if name in group):
             meaning += f". Give either {' or '.join(group)}"
@@ -250,6 +254,8 @@ def _checked(name: str, key: Key, value: Any) -> Any:
             raise ParameterError(f"{name}.{error.key}", error.reason, error.refused) from None
         except TypeError:
             raise ParameterError(name, f"takes only the keys {', '.join(keys_of(key.or_part))}") from None
+    if key.never and (value is None or (isinstance(value, str) and value == "never")):
+        return None
     if isinstance(key.accepts, Domain):
         searched = key.auto and isinstance(value, str) and value == "auto"
         return value if searched else _number(name, key.accepts, value)

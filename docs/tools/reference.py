@@ -60,6 +60,7 @@ def _key_rows(kind: type, block: str = "") -> Iterator[list[str]]:
 def _takes(key: Key) -> str:
     if isinstance(key.accepts, Domain):
         one = f"{key.accepts}, or `auto`" if key.auto else str(key.accepts)
+        one += ", or `never`" * key.never
         one += ", or a [curve](costs.md#curves)" if key.or_part else ""
     elif isinstance(key.accepts, tuple):
         one = " or ".join(f"`{choice}`" for choice in key.accepts)

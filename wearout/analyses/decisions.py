@@ -1,4 +1,4 @@
-"""A decision is a rule with all its numbers, or None for never replacing. What does it cost if things are otherwise?"""
+"""A decision is a rule with all its numbers, or None for only repairing. What does it cost if things are otherwise?"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -21,11 +21,16 @@ Decision = Policy | None
 
 
 def decision_of(policy: Policy, optimum: Optimum, row: int = 0) -> Decision:
-    if optimum.outcome[row] == NEVER_REPLACE:
+    if optimum.outcome[row] == NEVER_REPLACE and not has_rule(optimum)[row]:
         return None
     if optimum.outcome[row] == RUN_TO_FAILURE:
         return NthFailure(n=optimum.parameters["n"][row])
     return policy.decided({key: column[row] for key, column in optimum.parameters.items()})
+
+
+def has_rule(optimum: Optimum) -> np.ndarray:
+    """Whether there is more to do than to repair. A unit that is never replaced may still be serviced."""
+    return (optimum.outcome != NEVER_REPLACE) | np.isfinite(next(iter(optimum.parameters.values())))
 
 
 def decided_values(optimum: Optimum, key: str) -> np.ndarray:

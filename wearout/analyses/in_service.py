@@ -43,7 +43,7 @@ def counted_failure(optimum: Optimum) -> int | None:
         row = chosen["consecutive"]
         # A threshold that no run reaches makes every run short.
         return int(row) if chosen["s"] == np.inf or optimum.repairs_per_cycle[0] < row - 1 + 1e-9 else None
-    return None if np.isfinite(chosen.get("age", np.nan)) or np.isnan(chosen.get("n", np.nan)) else int(chosen["n"])
+    return int(chosen["n"]) if [key for key, value in chosen.items() if np.isfinite(value)] == ["n"] else None
 
 
 @quiet
@@ -54,6 +54,8 @@ def in_service(scenario: Scenario, optimum: Optimum) -> InService:
         None if value is None else float(value)
         for value in (scenario.failures_so_far, scenario.age_so_far, scenario.repair_quote)
     )
+    if scenario.policy.has_services and np.isfinite(optimum.parameters["interval"][0]):
+        return replace(_serviced(scenario, optimum), age_so_far=age, repair_quote=quote)
     unit, further = _by_count(scenario, optimum), None
     if (done or age is not None or quote is not None) and np.isfinite(level) and not scenario.never_fails:
         further = continuation(scenario, optimum, level)
@@ -71,6 +73,19 @@ def in_service(scenario: Scenario, optimum: Optimum) -> InService:
     if unit.action == REPLACE_NOW:
         unit = replace(unit, action=CONTINUE, repairs_left=1, running_time_left=None)
     return replace(unit, cheaper="repair")
+
+
+def _serviced(scenario: Scenario, optimum: Optimum) -> InService:
+    """Its past services are not known, so the rule is applied as it stands."""
+    chosen = {key: values[0] for key, values in optimum.parameters.items()}
+    done, age = None if scenario.failures_so_far is None else int(scenario.failures_so_far), scenario.age_so_far
+    if not scenario.policy.ever_replaces(chosen):
+        return InService(done, KEEP_REPAIRING)
+    if age is not None and np.isfinite(left := float(scenario.policy.planned_age(chosen) - age)):
+        return InService(done, CONTINUE if left > 0 else REPLACE_NOW, None, max(left, 0), goes_by_age=True)
+    if done is None or np.isnan(chosen["n"]):
+        return InService(done, CONTINUE)
+    return InService(done, CONTINUE if done < chosen["n"] else REPLACE_NOW, max(int(chosen["n"]) - 1 - done, 0))
 
 
 def _by_age(scenario: Scenario, optimum: Optimum, further: Continuation | None) -> InService | None:

@@ -16,11 +16,11 @@ from wearout.fitting.plausible import drawn
 from wearout.fitting.selection import Selection
 from wearout.numerics.arithmetic import quiet
 from wearout.policies import NthFailure, Scenario
-from wearout.policies.age.hazard import has_closed_form
 from wearout.processes.heterogeneous import ordinary
 from wearout.solvers import optimise
 from wearout.solvers.optimum import INFEASIBLE, OPTIMAL, Optimum
 from wearout.solvers.positions import stand_in
+from wearout.solvers.searches import search_for
 
 _WORTH_A_CHANGE = 0.005  # Of the cost. For less, the simplest model stays.
 _MOST_COMPARED, _MOST_LEADERS = 6, 3
@@ -55,8 +55,7 @@ def _excess(scenario: Scenario, decision: Decision, best: Optimum) -> float:
 
 
 def too_slow(scenario: Scenario) -> bool:
-    """Whether a planned age has no closed form here, and so takes seconds: too long for a model that is not in use."""
-    return scenario.policy.is_planned and not (has_closed_form(scenario) or ordinary(scenario.uptime).identical)
+    return search_for(scenario).is_slow(scenario)
 
 
 def _solved(
@@ -151,7 +150,7 @@ def bearable(scenario: Scenario, selection: Selection) -> ModelFit:
     about as well.
     """
     chosen, policy = selection.chosen, scenario.policy
-    if not policy.is_planned or policy.limits_count or not ordinary(scenario.uptime).explodes:
+    if not policy.goes_by_age(scenario.uptime) or not ordinary(scenario.uptime).explodes:
         return chosen
     near = chosen.aicc + max(_RULED_OUT, _PER_FAILURE * chosen.failures)
     other = selection.best_base(BY_AGE)

@@ -142,7 +142,7 @@ def _natural_size(scenario: Scenario, path: str) -> float:
     if path.startswith("costs.") and not path.endswith((".factor", ".scale")):
         per_time = path.endswith("per_time") + path.startswith("costs.running") + path.endswith(".slope")
         return 0.1 / run if path.endswith(".growth") else price / run**per_time
-    return run if path.endswith(("_time", ".floor", ".offset", ".low")) else 0.1
+    return run if path.endswith(("_time", ".time", ".floor", ".offset", ".low")) else 0.1
 
 
 def _last_stable(

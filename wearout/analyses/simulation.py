@@ -9,6 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from wearout.analyses.lives import PLANNED, REPAIR, SERVICE, Lives, before_each
 from wearout.analyses.tally import DrawnCycles, Tally
 from wearout.errors import InputError
 from wearout.numerics.arithmetic import quiet
@@ -16,7 +17,6 @@ from wearout.parameters import Numbers
 from wearout.policies.curve import Curve
 from wearout.policies.scenario import Scenario
 from wearout.policies.stopping import Rule
-from wearout.processes.paths import draw_gaps
 from wearout.progress import Progress
 
 USUAL_CYCLES, FEWEST_USUAL_CYCLES = 100_000, 1000
@@ -39,7 +39,13 @@ def run_cycles(scenario: Scenario, rule: Rule, cycles: int | None, seed: int, pr
 
 @quiet
 def _usual(scenario: Scenario, rule: Rule, random: np.random.Generator) -> int:
-    return _affordable(1 + _batch(scenario, rule, _TRIAL_CYCLES, random).repairs.mean())
+    return _affordable(_stops(scenario, rule, random))
+
+
+def _stops(scenario: Scenario, rule: Rule, random: np.random.Generator) -> float:
+    """About how many a cycle has. With services they are drawn one by one, so each counts as several."""
+    trial = _batch(scenario, rule, _TRIAL_CYCLES, random)
+    return float(1 + trial.repairs.mean() + 3 * trial.running.mean() / rule.interval)
 
 
 def _affordable(failures: float) -> int:
@@ -49,7 +55,7 @@ def _affordable(failures: float) -> int:
 def _run(scenario: Scenario, rule: Rule, cycles: int | None, random: np.random.Generator, progress: Progress) -> Tally:
     tally = Tally()
     with np.errstate(all="ignore"):
-        failures = 1 + _batch(scenario, rule, _TRIAL_CYCLES, random).repairs.mean()
+        failures = _stops(scenario, rule, random)
         cycles = cycles or _affordable(failures)
         for size in progress(_batch_sizes(cycles, int(np.clip(2**22 / failures, 2**10, 2**14)))):
             tally.add(_batch(scenario, rule, size, random))
@@ -80,57 +86,56 @@ def _lives(scenario: Scenario, rule: Rule, count: int, random: np.random.Generat
     rate, most = float(scenario.discount_rate), longest_cycle(scenario)
     if rule == Rule(n=rule.n) and rule.n > most:
         raise _endless(rule, f"a cycle holds more than {most:,} failures, which is more than can be simulated")
-    running, standing, repairs, planned, streak, run_state, repair_state = np.zeros((7, count))
-    present = np.zeros((2, count))  # Running time and repair time, each discounted.
-    upkeep = np.zeros((2, count))  # What repairs and running cost, as they fall due and discounted.
+    running, standing, in_repair, repairs, planned = np.zeros((5, count))
+    present = np.zeros((3, count))  # Running time, time spent standing and time under repair, each discounted.
+    upkeep = np.zeros((2, count))  # What repairs, services and running cost, as they fall due and discounted.
     (repair, costs_of_running, resale), changes = scenario.costs.curves, not scenario.has_plain_prices
-    units, first = np.arange(count), 1
+    lives, units, first = Lives(scenario, rule, count, random), np.arange(count), 1
     while units.size:
         if first > most:
-            raise _endless(rule, f"a simulated unit was still in service after {most:,} failures")
-        depth = int(max(1, min(1 + first // 2, _BLOCK // units.size, rule.n - first + 1)))
-        k = np.arange(first, first + depth, dtype=float)[:, None]
-        runs, run_state[units] = draw_gaps(scenario.uptime, k, run_state[units], random)
-        waits, repair_state[units] = draw_gaps(scenario.repair_time, k, repair_state[units], random)
-
-        ages = running[units] + np.cumsum(runs, axis=0)
-        due, replaced, streaks = rule.follow(k, runs, ages, streak[units])
-        started = ~before_each(replaced, False)
-        runs = np.where(started, np.where(due, rule.age - before_each(ages, running[units]), runs), 0)
-        waits = np.where(replaced, 0, waits)
-
-        if changes:
-            young = before_each(running[units] + np.cumsum(runs, axis=0), running[units])
-        prices = ~replaced * (repair.at(young + runs, k) if changes else repair.first)
+            raise _endless(
+                rule,
+                f"a simulated unit was still in service after {most:,} {'stops' if lives.serviced else 'failures'}",
+            )
+        started, replaced, kinds, young, runs, waits, k = lives.advance(
+            units, min(1 + first // 2, _BLOCK // units.size)
+        )
+        repaired, young = kinds == REPAIR, np.where(started, young, 0)
+        prices = repaired * (repair.at(young + runs, k) if changes else repair.first)
+        prices = prices + (kinds == SERVICE) * scenario.costs.preventive if lives.serviced else prices
         upkeep[0, units] += (prices + (running_cost(costs_of_running, young, runs, 0) if changes else 0)).sum(axis=0)
         if rate:
             clock = running[units] + standing[units]
             starts = before_each(clock + np.cumsum(runs + waits, axis=0), clock)
             at_start, at_failure = np.exp(-rate * starts), np.exp(-rate * (starts + runs))
             present[0, units] += (at_start * _present_time(runs, rate)).sum(axis=0)
-            present[1, units] += (at_failure * _present_time(waits, rate)).sum(axis=0)
+            stood = at_failure * _present_time(waits, rate)
+            present[1:, units] += stood.sum(axis=0), (stood * repaired).sum(axis=0)
             upkeep[1, units] += (at_failure * prices).sum(axis=0)
             if changes:
                 upkeep[1, units] += (at_start * running_cost(costs_of_running, young, runs, rate)).sum(axis=0)
         running[units] += runs.sum(axis=0)
         standing[units] += waits.sum(axis=0)
-        repairs[units] += (~replaced).sum(axis=0)
-        planned[units], streak[units] = (due & started).any(axis=0), streaks[-1]
+        in_repair[units] += (waits * repaired).sum(axis=0)
+        repairs[units] += repaired.sum(axis=0)
+        planned[units] = ((kinds == PLANNED) & started).any(axis=0)
         if not np.all(running[units] + standing[units] < 1e150):
             raise _endless(rule, "the runs or repairs of a simulated unit grew without limit before it was replaced")
-        units, first = units[~replaced[-1]], first + depth
+        units, first = units[~replaced[-1]], first + len(runs)
 
     costs, changing = scenario.costs, scenario.replacement_time
     price = np.where(planned, costs.planned, costs.replacement) - resale.at(running)
 
-    def bill(ran: Numbers, stood: Numbers, kept: Numbers, rate: float) -> tuple[Numbers, Numbers]:
+    def bill(ran: Numbers, stood: Numbers, repairing: Numbers, kept: Numbers, rate: float) -> tuple[Numbers, Numbers]:
         """Each cycle's cost and length at this rate of interest."""
         at_end, change = np.exp(-rate * (running + standing)), _present_time(changing, rate)
-        spent = kept + costs.repair_per_time * stood - costs.reward_per_time * ran
+        spent = kept + costs.repair_per_time * repairing - costs.reward_per_time * ran
         return spent + at_end * (price + costs.replacement_per_time * change), ran + stood + at_end * change
 
-    plain = bill(running, standing, upkeep[0], 0)
-    return DrawnCycles(*plain, *(bill(present[0], present[1], upkeep[1], rate) if rate else plain), running, repairs)
+    plain = bill(running, standing, in_repair, upkeep[0], 0)
+    return DrawnCycles(
+        *plain, *(bill(present[0], present[1], present[2], upkeep[1], rate) if rate else plain), running, repairs
+    )
 
 
 def running_cost(curve: Curve, age: Numbers, run: Numbers, rate: float) -> Numbers:
@@ -148,11 +153,6 @@ def running_cost(curve: Curve, age: Numbers, run: Numbers, rate: float) -> Numbe
     return total
 
 
-def before_each(after: np.ndarray, start: Numbers) -> np.ndarray:
-    """What held before each step, from what held after it."""
-    return np.concatenate([np.broadcast_to(start, (1, after.shape[1])), after[:-1]])
-
-
 def _present_time(time: Numbers, rate: float) -> Numbers:
     """What one unit of money per time, paid for so long, is worth at the start."""
     return -np.expm1(-rate * time) / rate if rate > 1e-200 else time
@@ -160,10 +160,13 @@ def _present_time(time: Numbers, rate: float) -> Numbers:
 
 def longest_cycle(scenario: Scenario) -> int:
     """Where to give up on a cycle. Gaps that depend on the past are drawn one by one, which is slower."""
-    return 1_000_000 if scenario.uptime.independent and scenario.repair_time.independent else 100_000
+    at_once = scenario.uptime.independent and scenario.repair_time.independent and not scenario.policy.has_services
+    return 1_000_000 if at_once else 100_000
 
 
 def _endless(rule: Rule, what: str) -> InputError:
+    if rule.interval < math.inf:
+        return InputError(f"policy: {what}. Raise policy.interval, or replace sooner")
     if rule.n < math.inf:
         return InputError(f"policy: {what}. Lower policy.n")
     if rule.replaces:

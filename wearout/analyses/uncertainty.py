@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from wearout.analyses.decisions import Decision, costs_of, decided_values, decision_of
+from wearout.analyses.decisions import Decision, costs_of, decided_values, decision_of, has_rule
 from wearout.errors import InputError
 from wearout.numerics.arithmetic import quiet
 from wearout.policies import NthFailure, Policy
@@ -31,15 +31,17 @@ class Spread:
     chance_never_replace: float
     chance_infeasible: float
     uncertified: int
+    chance_no_services: float
 
     @classmethod
     def of(cls, found: Optimum) -> "Spread":
         found = found[found.outcome != INVALID]
         parameters = {key: _points(decided_values(found, key)) for key in found.parameters}
         never, infeasible = (float(np.mean(found.outcome == outcome)) for outcome in (NEVER_REPLACE, INFEASIBLE))
-        return cls(
-            len(found.outcome), parameters, _points(found.cost_rate), never, infeasible, int((~found.certified).sum())
-        )
+        interval, services = (found.parameters.get(key, np.nan) for key in ("interval", "services"))
+        unserviced = float(np.mean((np.isnan(interval) | (services == 0)) & (found.outcome != INFEASIBLE)))
+        chances = never, infeasible, int((~found.certified).sum()), unserviced
+        return cls(len(found.outcome), parameters, _points(found.cost_rate), *chances)
 
     def holds(self, answer: Optimum, keys: Sequence[str]) -> bool:
         """Whether the answer's cost and these of its parameters lie in their intervals, as far as they apply."""
@@ -144,9 +146,9 @@ def propagate(
 
 def _candidates(policy: Policy, found: Optimum, most: int) -> list[Decision]:
     """The sampled optima, thinned evenly; and, where never replacing can be best, that and some late rules."""
-    key, never = policy.parameter_names[0], (found.outcome == NEVER_REPLACE).any()
+    key, never = policy.parameter_names[0], not has_rule(found).all()
     values = decided_values(found, key)
-    order = np.argsort(values)[np.sort(found.outcome != NEVER_REPLACE, kind="stable")[:: -policy.later]]
+    order = np.argsort(values)[np.sort(has_rule(found), kind="stable")[:: -policy.later]]
     if not len(order):
         return [None]
     if policy.counts_only:

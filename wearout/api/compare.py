@@ -7,10 +7,11 @@ from typing import Any
 from wearout.api.documented import documented
 from wearout.api.sources import Overrides, Source, fits_of, load
 from wearout.errors import InputError, ParameterError
+from wearout.outputs.comparison.practice import logged_services
 from wearout.outputs.comparison.result import REFUSED, SAME_AS_COUNTING, Comparison, Option
 from wearout.outputs.solution.result import Solution
 from wearout.outputs.solution.text import counting_suffices
-from wearout.policies import Age, NthFailure, Policy, Scenario, Threshold
+from wearout.policies import Age, NthFailure, Policy, Preventive, Scenario, Threshold
 from wearout.solvers import optimise
 from wearout.solvers.never_replacing import never_replacing
 
@@ -38,7 +39,8 @@ def compare(
     """Solve every policy, and set it beside replacing at every failure and never replacing.
 
     If the scenario's own policy has all its values fixed, it is current practice, and savings are against it.
-    Otherwise the text claims a saving only against what the scenario's log shows its owner doing.
+    So is the usual interval of a log's services. Otherwise the text claims a saving only against what
+    the scenario's log shows its owner doing.
     """
     source = load(scenario, overrides)
     base, fits = source.scenario, fits_of(source)
@@ -51,9 +53,14 @@ def compare(
         and repr(base.policy) != repr(policies["short_runs"])
     ):
         policies["short_runs"] = Threshold(consecutive=2)
+    if base.prices_services and not base.never_fails:
+        policies["preventive"] = Preventive()
     if repr(base.policy) not in map(repr, policies.values()) or not base.policy.searched:
         policies["own" if base.policy.searched else "current"] = base.policy
     options = [_option(name, base, policy, fits) for name, policy in progress(list(policies.items()))]
+    if "preventive" in policies and "current" not in policies and (logged := logged_services(base, fits)):
+        option = _option("current", base, logged[0], fits)
+        options.append(replace(option, note=f"{logged[1]} {option.note}".strip()))
     try:
         options.append(Option.of("never_replace", base, never_replacing(base)))
     except ParameterError as error:
@@ -61,6 +68,7 @@ def compare(
     comparison = Comparison.of(base, options, [])
     # What holds for the model holds for every row, so it is said once.
     speakers = [
+        *(one for one in options if one.name == "preventive"),
         comparison.best or comparison.baseline,
         *(one for one in options if one.name == "nth_failure"),
         *options,

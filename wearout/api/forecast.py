@@ -83,6 +83,8 @@ def forecast(
             notes.append(f"There is no forecast under the scenario's policy. {error}.")
     elif periods is not None:
         notes.append("The periods are not used: they divide the budget, which --with-policy adds.")
+    if model.policy.has_services and not model.service.inert:
+        notes.append("Only the budget and its spares (--with-policy) allow for services; the other figures take none.")
     return Forecast(model, fits, request, count, next_failure(model.uptime, done, mission), plan, notes)
 
 

@@ -63,7 +63,7 @@ def sensitivity(
 def freed(source: ScenarioFile) -> ScenarioFile:
     """The scenario, with its rule's main number left to the solver if none was."""
     policy = source.scenario.policy
-    policy = policy if policy.searched else replace(policy, **{policy.parameter_names[0]: "auto"})
+    policy = policy if policy.searched else policy.freed
     return replace(source, scenario=replace(source.scenario, policy=policy))
 
 

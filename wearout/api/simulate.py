@@ -72,7 +72,7 @@ def _check_drawable(scenario: Scenario) -> None:
 
 
 def _check_answer(solution: Solution) -> None:
-    fix = " and ".join(f"policy.{key}" for key in solution.scenario.policy.searched)
+    fix = " and ".join(f"policy.{key}" for key in solution.scenario.open_choices)
     if solution.outcome == NEVER_REPLACE:
         raise InputError(
             "policy: the best choice is never to replace, so no cycle ever ends and there is none to simulate. "
@@ -88,6 +88,6 @@ def _check_answer(solution: Solution) -> None:
 def _rule(scenario: Scenario, parameters: dict[str, Any]) -> Rule:
     """A limit that does not apply, such as the age when running to failure, is left out."""
     rule = scenario.policy.stopping_rule(parameters)
-    if rule == Rule(consecutive=rule.consecutive):
+    if rule == Rule(consecutive=rule.consecutive, interval=rule.interval):
         raise InputError(f"policy: no {scenario.policy.name} rule that ends a cycle was found; give its keys numbers")
     return rule

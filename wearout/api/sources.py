@@ -38,7 +38,8 @@ def hedged(source: ScenarioFile) -> ScenarioFile:
     if fit is None or source.scenario.batch_shape or len(fit.selection.request.variants) == 1:
         return source
     selection = fit.selection
-    if selection.trend.direction != selection.wear:
+    # The hedge compares counts of failures, which say nothing of a rule with services.
+    if selection.trend.direction != selection.wear or source.scenario.policy.has_services:
         return source
     from wearout.analyses.model_doubt import bearable, safest
 

@@ -7,8 +7,8 @@ import numpy as np
 from scipy import special
 
 from wearout.fitting.diagnostics.residual_checks import dispersion
+from wearout.fitting.likelihood.ages import serviced_ages, virtual_ages
 from wearout.fitting.likelihood.sampling import evenly, weighted_points
-from wearout.fitting.likelihood.terms import virtual_ages
 from wearout.fitting.model import NUMERICAL_FAULTS, Estimate, ModelFit
 from wearout.fitting.population import fleet_model
 from wearout.numerics.arithmetic import quiet
@@ -94,7 +94,7 @@ def _present_mtbf(fit: ModelFit, points: np.ndarray | None, at: np.ndarray | Non
         return 1 / _rates(fit, fit.peak.point[None], rows, at).mean(axis=1)
     # The draws take some of the machines, and give the figure as a multiple of that at the peak.
     some = rows[np.unique(np.linspace(0, len(rows) - 1, 40).astype(int))]
-    if not (fit.model and (fit.model.independent or fit.model.as_bad_as_old)):
+    if history.serviced or not (fit.model and (fit.model.independent or fit.model.as_bad_as_old)):
         points = points[:: max(len(points) * len(history.gap) // _MOST_TERMS, 2)]
     rates = _rates(fit, np.vstack([fit.peak.point, points]), some, at).mean(axis=1)
     return _present_mtbf(fit, None, at) * rates[0] / rates[1:]
@@ -107,13 +107,19 @@ def _rates(fit: ModelFit, points: np.ndarray, rows: np.ndarray, at: np.ndarray |
     if surface.coefficients:
         values = history.covariates.values if at is None else at
         factors = factors * np.exp(surface.log_factors(points, values[history.system[rows]]))
-    if model.as_bad_as_old:
+    if model.as_bad_as_old and not history.serviced:
         return factors * model.hazard((history.age + history.gap)[rows])
     if model.independent:
         k, place = np.unique(history.k[rows] + history.failed[rows], return_inverse=True)
         return factors ** (1 if model.rate_exponent is None else model.rate_exponent) / model.mean(k)[..., place]
-    ages = virtual_ages(model, history)[..., rows]
-    ages = np.where(history.failed[rows], model.next_age(ages, history.gap[rows]), ages)
+    if history.serviced:
+        last = np.append(history.stretches.starts[1:], 0)[rows] - 1
+        ages, runs = serviced_ages(model, history.stretches)[..., last], history.stretches.length[last]
+    else:
+        ages, runs = virtual_ages(model, history)[..., rows], history.gap[rows]
+    if model.as_bad_as_old:
+        return factors * model.hazard(ages + runs)
+    ages = np.where(history.failed[rows], model.next_age(ages, runs), ages)
     return 1 / sum(
         weight * model.gap_after(ages, node / factors) for node, weight in zip(*exponential_rule(0.25), strict=True)
     )

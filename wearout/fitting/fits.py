@@ -78,6 +78,9 @@ class Fits:
             self._vetted[key] = vetted(fit.peak.surface.history if fit.peak else self.history, fit)
         return self._vetted[key]
 
+    def made(self, fit: ModelFit) -> bool:
+        return any(fit is one for one in self._vetted.values())
+
     def _offered(self, variant: str, family: str | None, frailty: bool) -> ModelFit:
         fit = self.bare(variant, family, frailty, ties=True)
         if variant == "log_linear" and not self.request.to_solve and not (fit.model and fit.regular):

@@ -29,6 +29,29 @@ class Covariates:
 
 
 @dataclass(frozen=True, eq=False)
+class Services:
+    """Each one's `row`, and the running time from that row's start: below 0 in the unwatched time before it."""
+
+    row: np.ndarray
+    offset: np.ndarray
+    type: int = 1  # How they are taken to act under minimal repair. With 0 they do nothing under any model.
+    assumed: bool = False  # Whether some in the unwatched time are not from the log.
+
+
+class Stretches(NamedTuple):
+    """All the running of each life, cut at every failure, service and entry. The flags tell how each ends."""
+
+    row: np.ndarray
+    age: np.ndarray  # At its start.
+    length: np.ndarray
+    watched: np.ndarray
+    failed: np.ndarray
+    serviced: np.ndarray
+    first: np.ndarray  # The first stretch of its life.
+    starts: np.ndarray  # For each row, its first stretch.
+
+
+@dataclass(frozen=True, eq=False)
 class History:
     """Gaps above 0, life by life and in order. A life runs from a new unit to its replacement or the log's end.
 
@@ -49,6 +72,7 @@ class History:
     covariates: Covariates | None = None
     fresh_draws: bool = False  # Whether each new unit has a frailty of its own, and not that of its position.
     cost: np.ndarray | None = None  # Of the repairs at the end of each row; NaN where there is none, or no price.
+    services: Services | None = None
 
     @classmethod
     def of(cls, lives: Iterable[Sequence[float]], censored_ends: Sequence[float] | None = None) -> Self:
@@ -65,7 +89,15 @@ class History:
         count, unwatched, cost = (None if v is None else v[rows] for v in (self.count, self.unwatched, self.cost))
         parts = {"gap": self.gap[rows], "failed": self.failed[rows], "system": self.system[rows], "count": count}
         unwatched = unwatched if unwatched is not None and unwatched.any() else None
-        return replace(self, **parts, life=_numbered(self.life[rows]), unwatched=unwatched, cost=cost)
+        if services := self.services:
+            places = np.full(len(self.gap), -1)
+            places[rows] = np.arange(len(parts["gap"]))
+            kept = places[services.row] >= 0
+            services = replace(services, row=places[services.row[kept]], offset=services.offset[kept])
+            services = services if kept.any() else None
+        return replace(
+            self, **parts, life=_numbered(self.life[rows]), unwatched=unwatched, cost=cost, services=services
+        )
 
     def of_systems(self, wanted: np.ndarray) -> Self:
         some = self.take(wanted[self.system])
@@ -91,7 +123,7 @@ class History:
         counts, gap = np.add.reduceat(self.counts, first), np.add.reduceat(self.gap, first)
         unwatched = None if self.unwatched is None else self.unwatched[first]
         rows = {"life": self.life[first], "system": self.system[first], "unwatched": unwatched}
-        return replace(self, gap=gap, failed=counts > 0, count=counts, grouped=True, cost=None, **rows)  # type: ignore[arg-type,unused-ignore]
+        return replace(self, gap=gap, failed=counts > 0, count=counts, grouped=True, cost=None, services=None, **rows)  # type: ignore[arg-type,unused-ignore]
 
     @cached_property
     def failure_ages(self) -> tuple[np.ndarray, np.ndarray]:
@@ -106,7 +138,48 @@ class History:
     @cached_property
     def as_new(self) -> Self:
         """With a new unit at the start of each window."""
-        return replace(self, life=np.cumsum(self.opens_window) - 1, unwatched=None)
+        if services := self.services:
+            services = replace(
+                services, row=services.row[services.offset >= 0], offset=services.offset[services.offset >= 0]
+            )
+        return replace(self, life=np.cumsum(self.opens_window) - 1, unwatched=None, services=services)
+
+    @property
+    def serviced(self) -> bool:
+        """Whether it has services that are taken to do something."""
+        return bool(self.services and self.services.type)
+
+    @cached_property
+    def stretches(self) -> Stretches:
+        services, rows = self.services or Services(np.zeros(0, int), np.zeros(0)), np.arange(len(self.gap))
+        unwatched = np.zeros(len(rows)) if self.unwatched is None else self.unwatched
+        entries = np.flatnonzero(unwatched)
+        row, end = (
+            np.concatenate([entries, services.row, rows]),
+            np.concatenate([0 * entries, services.offset, self.gap]),
+        )
+        order = np.lexsort((end, row))
+        row, end = row[order], end[order]
+        serviced, last = (order >= len(entries)) & (order < len(order) - len(rows)), np.diff(row, append=-1) != 0
+        start = np.where(np.roll(last, 1), -unwatched[row], np.roll(end, 1))
+        starts = np.flatnonzero(np.roll(last, 1))
+        first, age = starts[self.starts[self.life[row]]], np.maximum(self.age[row] + start, 0)
+        return Stretches(
+            row, age, np.maximum(end - start, 0), end > 0, last & self.failed[row], serviced, first, starts
+        )
+
+    @cached_property
+    def restarted(self) -> Self:
+        """With a censored row up to each service, as independent runs then start afresh."""
+        if not self.serviced:
+            return self
+        all_ = self.stretches
+        used = all_.watched & (all_.length > 0)
+        row, failed = all_.row[used], all_.failed[used]
+        unwatched = None if self.unwatched is None else self.unwatched[row] * (np.diff(row, prepend=-1) > 0)
+        count = None if self.count is None else self.count[row] * failed
+        rows = {"life": self.life[row], "system": self.system[row], "unwatched": unwatched, "count": count}
+        return replace(self, gap=all_.length[used], failed=failed, cost=None, services=None, **rows)  # type: ignore[arg-type,unused-ignore]
 
     @cached_property
     def before_entry(self) -> Self:

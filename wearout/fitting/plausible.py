@@ -89,20 +89,21 @@ def plausible(
         return Plausible([batch], np.arange(_size(batch)), np.zeros(_size(batch), int)) if batch else None
     batches: list[Process] = []
     own, level, lost = [], [], 0.0  # For each source: its picks, and how many more it has of no trend.
+    level_fit = next((fit for fit, _ in selection.supported if fit.process == RENEWAL), None)
     for fit, weight in selection.supported:
-        count = 0 if fit.process == RENEWAL else affordable(selection.model_of(fit))
+        count = 0 if fit is level_fit else affordable(selection.model_of(fit))
         # A slow model of little weight would take most of the time, and hardly move the interval.
         wanted = count > FEWEST_DRAWS or (count and (weight >= LIKELY or fit is chosen))
         batch = drawn(selection, fit, max(round(weight * count), _FEWEST), random) if wanted else None
         lost += (1 if fit is chosen else weight) * bool(wanted and batch is None)
         kept = np.flatnonzero(~np.broadcast_to(tends_to(batch, barred), _size(batch))) if batch else np.arange(0)
-        size = round(weight * _PICKS) * (batch is not None or fit.process == RENEWAL)
+        size = round(weight * _PICKS) * (batch is not None or fit is level_fit)
         own.append(
             sum(map(_size, batches)) + spread_over(len(kept), round(size * len(kept) / _size(batch)) if batch else 0)
         )
         level.append(size - len(own[-1]))
         batches += [batch.take(kept)] if batch and len(kept) else []
-    plain = _without_trend(selection) if sum(level) else None
+    plain = (level_fit or selection.get(RENEWAL, chosen.family or "exponential")) if sum(level) else None
     count = round(sum(level) / _PICKS * affordable(selection.model_of(plain))) if plain and plain.model else 0
     if plain and (batch := drawn(selection, plain, max(count, _FEWEST), random)):
         first = sum(map(_size, batches))
@@ -119,11 +120,6 @@ def plausible(
 def spread_over(size: int, count: int) -> np.ndarray:
     """So many places among `size`, evenly spread."""
     return ((np.arange(count) + 0.5) * size / max(count, 1)).astype(int)
-
-
-def _without_trend(selection: Selection) -> ModelFit:
-    known = next((fit for fit, _ in selection.supported if fit.process == RENEWAL), None)
-    return known or selection.get(RENEWAL, selection.chosen.family or "exponential")
 
 
 @quiet

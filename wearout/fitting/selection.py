@@ -25,9 +25,18 @@ from wearout.fitting.fits import (
     vetted,
 )
 from wearout.fitting.history import History
-from wearout.fitting.likelihood.maximum import FAMILIES, FITTED, NO_FACTORS, takes_factors, takes_family
+from wearout.fitting.likelihood.maximum import (
+    FAMILIES,
+    FITTED,
+    NO_FACTORS,
+    takes_counts,
+    takes_factors,
+    takes_family,
+    variant_of,
+)
 from wearout.fitting.model import LIKELIHOOD, ModelFit
 from wearout.fitting.population import fleet_model
+from wearout.fitting.service_effect import AGEING, Effect, find_effect, readings, score
 from wearout.numerics.arithmetic import quiet
 from wearout.processes import Process
 from wearout.progress import Progress
@@ -50,6 +59,7 @@ _LOOKOUTS = {
     "extended_geometric": _TWO_BASES,
 }
 _LEAST_WEIGHT, _NO_TREND = 0.02, 0.4
+_NO_SERVICES = "This method takes services as doing nothing. Leave the method out to fit their effect."
 
 
 @dataclass(frozen=True)
@@ -73,7 +83,7 @@ class Selection:
 
     def __init__(self, history: History, request: Request, progress: Progress = iter, wear: str = SHRINKING) -> None:
         self.history, self.request, self.wear, self._progress = history, request, wear, progress
-        self.fits = Fits(history, request)
+        self._readings = [Fits(one, request) for one in readings(history)]
         self._families = request.families or tuple(FAMILIES)
 
     def using(self, fit: ModelFit) -> Self:
@@ -96,14 +106,48 @@ class Selection:
         return fleet_model(fit, at=self.at)
 
     @cached_property
+    def _serviced(self) -> Fits:
+        """The way of acting that suits minimal repair best. The other models have only one."""
+        return min(self._readings[1:], key=lambda fits: score(fits, BY_AGE, None)[0])
+
+    @cached_property
+    def effect(self) -> Effect:
+        """Of the log's services. It is the same whatever was asked for."""
+        return find_effect(self._readings[0], self._serviced) if self.history.services else Effect()
+
+    @cached_property
+    def _evidence(self) -> Fits:
+        return self._serviced if self.effect.shown else self._readings[0]
+
+    @cached_property
+    def fits(self) -> Fits:
+        """Services act in a model that is named, and in the others if the log shows that they do."""
+        if not self.history.services or self.request.method != LIKELIHOOD:
+            return self._readings[0]
+        if not self.request.variants:
+            return self._evidence
+        return self._serviced if any(map(takes_counts, self.request.variants)) else self._readings[1]
+
+    def _other_readings(self, variant: str, family: str | None) -> list[ModelFit]:
+        """The same model, with its services taken in another way."""
+        acting = self._readings[1:] if takes_counts(variant) else [self.fits if self.fits.history.serviced else None]
+        ways = [self._readings[0], *(one or self._serviced for one in acting if self.history.services)]
+        found = (
+            fits.get(variant, family, self.frail and takes_factors(variant, family))
+            for fits in ways
+            if fits is not self.fits
+        )
+        return [fit for fit in found if rankable(fit) and fit.frail == self.frail]
+
+    @cached_property
     def trend(self) -> Trend:
         """A property of the data: it is the same whatever was asked for."""
-        return find_trend(self.fits, self.wear)
+        return find_trend(self._evidence, self.wear)
 
     @cached_property
     def differences(self) -> float:
         """The p-value for units that differ beyond their covariates; NaN where the log cannot show that."""
-        return differences(self.fits, self.trend)
+        return differences(self._evidence, self.trend)
 
     @cached_property
     def frail(self) -> bool:
@@ -135,6 +179,11 @@ class Selection:
             self.get(*step)
         self._simplest  # noqa: B018  Choosing may show that a model does not work.
         fits = [self.get(*step) for step in steps]
+        for (variant, family), fit in zip(steps, list(fits), strict=True):
+            if rankable(fit) and (
+                self.request.variants or (variant in (*FAST, *AGEING) and family in (None, "weibull"))
+            ):
+                fits += self._other_readings(variant, family)
         if len(fits) == 1 and fits[0].model is not None:  # With no rival, it needs no AICc.
             return Ranking(fits, [1.0], [])
         fitted = sorted(filter(rankable, fits), key=lambda fit: fit.aicc)
@@ -184,7 +233,8 @@ class Selection:
                 fit for v in TRENDS if v in variants and self.trend.direction != UNKNOWN and (fit := self.best_base(v))
             ]
         plain = self.best_base(RENEWAL) if RENEWAL in variants else None
-        fits = list(dict.fromkeys(filter(None, (chosen, plain, *trends))))
+        others = self._other_readings(variant_of(chosen.model, chosen.process), chosen.family)
+        fits = list(dict.fromkeys(filter(None, (chosen, plain, *trends, *filter(lambda fit: fit.regular, others)))))
         # Where failures come in bursts, the likelihood overstates what the log knows.
         doubt = 1 - 1 / dispersion(chosen) if self.history.hides_past else 0
         weights = dict(zip(fits, _weights([_score(fit) + 2 * doubt * fit.log_likelihood for fit in fits]), strict=True))
@@ -248,7 +298,13 @@ class Selection:
 
     def _eligible(self, fit: ModelFit) -> bool:
         """Where units differ, a model that leaves that out would take it for wear."""
-        return fit.frail == self.frail
+        # A share that is fitted can say "nothing" itself, but a restart cannot, and so competes with doing nothing.
+        own = (
+            not self.history.services
+            or self.fits.made(fit)
+            or (self.request.variants and fit.model and fit.model.independent)
+        )
+        return fit.frail == self.frail and bool(own)
 
     def _choosable(self, fit: ModelFit) -> bool:
         return rankable(fit) and fit.regular and not fit.contradicted and self._eligible(fit)
@@ -287,8 +343,8 @@ class Selection:
                 f"the method {method} takes no grouped counts, life table with late entry, covariates or frailty; "
                 "leave the method out, to fit by likelihood"
             )
-        notes = (TAKEN_AS_NEW,) * history.hides_past
-        history = history.as_new if notes else history
+        notes = (TAKEN_AS_NEW,) * history.hides_past + (_NO_SERVICES,) * bool(history.services)
+        history = replace(history.as_new if history.hides_past else history, services=None)
         fits = [vetted(history, estimate(history, method, process, sequence)) for process in processes]
         fits = [replace(fit, notes=notes + fit.notes) for fit in fits]
         fitted = sorted((fit for fit in fits if fit.model is not None), key=lambda fit: fit.details["squared_error"])

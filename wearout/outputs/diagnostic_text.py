@@ -61,6 +61,12 @@ WORDS = {
     Code.ROWS_CUT_SHORT: "Only up to {} short runs in a row were tried.",
     Code.SUMMED: "The cost is a sum whose far tail is not bounded, so it is not proved.",
     Code.CHOICES_SCANNED: "The choices were scanned, which does not rule out a narrow dip between them.",
+    Code.SERVICES_BY_SAMPLE: (
+        "The cost of these services comes from an even sample of units. The bounds include four standard errors, but "
+        "they are not proved."
+    ),
+    Code.INTERVALS_SCANNED: "The intervals were scanned, which does not rule out a narrow dip between them.",
+    Code.STEPS_CUT_SHORT: "Cycles of more than {:,} services or failures were not tried, and some were still gaining.",
     Code.POSITIONS: "The cost is a mean over machines whose failure rates differ, and that mean is not proved.",
     Code.POSITIONS_SEARCHED: "The rule was sought near the best one for a typical machine.",
     Code.NO_BEST: "No rule is the very best: a later replacement is always cheaper, yet never replacing",

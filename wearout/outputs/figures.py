@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from wearout.outputs.files import check_target, write_file
+from wearout.outputs.policy_wording import term
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -63,9 +64,4 @@ def cost_axis(profit: bool, rate_label: str) -> tuple[int, str]:
 
 def parameter_label(key: str, times: str) -> str:
     """What a policy's parameter means, with its unit."""
-    return {
-        "n": "Replace at failure number",
-        "s": f"Replace after a run shorter than ({times})",
-        "consecutive": "Short runs in a row",
-        "age": f"Replace at a running time of ({times})",
-    }.get(key, key)
+    return term(key).axis.format(times)

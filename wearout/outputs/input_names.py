@@ -32,6 +32,11 @@ _NAMES = {
     "policy.s": "threshold",
     "policy.age": "planned age",
     "policy.consecutive": "number of short runs in a row",
+    "policy.interval": "interval between services",
+    "policy.services": "number of services",
+    "preventive.q": "share of ageing that a service leaves",
+    "preventive.type": "type of the services",
+    "preventive.time": "length of a service",
     "units.time": "unit of time",
     "units.money": "currency",
 }
@@ -76,6 +81,8 @@ def parameter_name(process: Process, path: str, noun: str) -> str:
     *steps, key = path.split(".")
     if path.startswith("covariates."):
         return f"coefficient of {path.removeprefix('covariates.').replace('.', ' ')}"
+    if path.startswith("preventive."):
+        return _NAMES[path]
     if path == "frailty":
         return "difference between units"
     if isinstance(process, Heterogeneous):

@@ -1,35 +1,62 @@
 """The table that pairs each policy with its words."""
 
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from wearout.outputs.wording import Units, number, ordinal
-from wearout.policies import Age, NthFailure, Policy, Threshold
+from wearout.policies import Age, NthFailure, Policy, Preventive, Threshold
 
 Chosen = Mapping[str, Any]
 Length = Callable[[str], str]  # The parameter of this name as a time, with its unit.
 
-_NOUNS = {"n": "choice of failure", "s": "threshold", "consecutive": "number of short runs", "age": "planned age"}
+
+class Term(NamedTuple):
+    """The words for one parameter. `axis` has a place for the unit of time, and `missed` for "25%" and a direction."""
+
+    noun: str
+    axis: str
+    is_time: bool = False
+    missed: tuple[str, str] = ("Replacing {} earlier", "Replacing {} later")
+    digits: int = 4  # The fewest in which a best value is told.
 
 
-def parameter_noun(key: str) -> str:
-    return _NOUNS.get(key, f"value of {key}")
+_TERMS = {
+    "n": Term("choice of failure", "Replace at failure number"),
+    "s": Term(
+        "threshold", "Replace after a run shorter than ({})", True, ("A threshold {} longer", "A threshold {} shorter")
+    ),
+    "consecutive": Term("number of short runs", "Short runs in a row"),
+    "age": Term("planned age", "Replace at a running time of ({})", True),
+    "interval": Term(
+        "interval", "Interval between services ({})", True, ("An interval {} shorter", "An interval {} longer"), 2
+    ),
+    "services": Term("number of services", "Services before the replacement"),
+}
+
+
+def term(key: str) -> Term:
+    return _TERMS.get(key, Term(f"value of {key}", key))
 
 
 def with_unit(key: str, units: Units) -> Callable[[str], str]:
     """What adds its unit to a figure of this parameter, if it is a time."""
-    return units.duration if key in ("s", "age") else str
+    return units.duration if term(key).is_time else str
 
 
 class Wording:
-    """A rule that does replace, at four lengths. These words suit any policy, as they only name its parameters."""
+    """A rule, at five lengths. These words suit any policy, as they only name its parameters."""
 
-    def __init__(self, policy: Policy, chosen: Chosen, length: Length) -> None:
-        self.policy, self.chosen, self.length = policy, chosen, length
+    needless = ""  # What it means that the best rule does without the main parameter.
+
+    def __init__(self, policy: Policy, chosen: Chosen, length: Length, independent: bool) -> None:
+        self.policy, self.chosen, self.length, self.independent = policy, chosen, length, independent
 
     def instruction(self) -> str:
         """A whole sentence for whoever runs the machine."""
-        return f"Replace {self.when()}."
+        return f"R{self.clause()[1:]}."
+
+    def clause(self) -> str:
+        return f"replace {self.when()}"
 
     def when(self) -> str:
         """What follows "replace"."""
@@ -82,6 +109,8 @@ class ThresholdWording(Wording):
 
 
 class AgeWording(Wording):
+    needless = "Do not replace at a planned age: none is cheaper than waiting for the failure."
+
     def instruction(self) -> str:
         planned, n = f"after {self.length('age')} of running", self.chosen["n"]
         if n is None:
@@ -103,13 +132,57 @@ class AgeWording(Wording):
         return text.format(ordinal(self.chosen["n"])) if self.chosen["n"] else ""
 
 
+class ServiceWording(Wording):
+    needless = "Services do not pay: no interval is cheaper than waiting for the failure."
+
+    def instruction(self) -> str:
+        if self.chosen["services"] == 0:
+            lead = "Services do not pay. " * ("services" in self.policy.searched)
+            return f"{lead}Replace after {self.length('interval')} of running, and repair every failure until then."
+        return f"S{self.clause()[1:]}."
+
+    def clause(self) -> str:
+        if self.chosen["services"] == 0:
+            return f"replace after running {self.length('interval')}, with no service"
+        every = f"every {self.length('interval')}"
+        if self.restarts:
+            every = f"whenever {self.length('interval')} have passed since the last repair or service"
+        return f"service {every}, and {f'replace {end}' if (end := self._end()) else 'never replace'}"
+
+    def short(self) -> str:
+        if self.chosen["services"] == 0:
+            return f"at {self.length('interval')}, with no service"
+        end = self._end().replace("in place of", "at") or "never"
+        return f"{end}; service {'after' if self.restarts else 'every'} {self.length('interval')}"
+
+    def terse(self) -> str:
+        interval, services, n = (self.chosen[key] for key in ("interval", "services", "n"))
+        end = f"{ordinal(n)} failure" if n else "never" if services is None else f"{ordinal(services + 1)} service"
+        if interval is None or services == 0:
+            return f"{end if interval is None else f'age {number(interval)}'}, no service"
+        return f"{end}, interval {number(interval, 3)}"
+
+    @property
+    def restarts(self) -> bool:
+        never = self.chosen["n"] is None and self.chosen["services"] is None
+        return bool(self.chosen["n"] or (never and self.independent))
+
+    def _end(self) -> str:
+        if n := self.chosen["n"]:
+            return "at every failure" if n == 1 else f"at the {ordinal(n)} failure"
+        services = self.chosen["services"]
+        return "" if services is None else f"in place of the {ordinal(services + 1)} service"
+
+
 WORDINGS: dict[type, type[Wording]] = {
     Policy: Wording,
     NthFailure: CountWording,
     Threshold: ThresholdWording,
     Age: AgeWording,
+    Preventive: ServiceWording,
 }
 
 
-def wording(policy: Policy, chosen: Chosen, length: Length = str) -> Wording:
-    return policy.entry_in(WORDINGS)(policy, chosen, length)
+def wording(policy: Policy, chosen: Chosen, length: Length = str, independent: bool = False) -> Wording:
+    """`independent` says that of the runs."""
+    return policy.entry_in(WORDINGS)(policy, chosen, length, independent)

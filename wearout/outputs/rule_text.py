@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 from wearout.analyses.decisions import Decision
 from wearout.numerics.arithmetic import two_digits
-from wearout.outputs.policy_wording import Wording, wording
+from wearout.outputs.policy_wording import Wording, term, wording
 from wearout.outputs.wording import DOWN, NEAREST, UP, Units, number, ordinal, rounded
 from wearout.policies import NthFailure, Policy
-from wearout.solvers.optimum import EVALUATED, INFEASIBLE, NEVER_REPLACE
+from wearout.solvers.optimum import EVALUATED, INFEASIBLE
 
 if TYPE_CHECKING:
     from wearout.outputs.solution.result import Solution
@@ -31,7 +31,7 @@ def about(time: float, units: Units) -> str:
 def wear_not_shown(solution: "Solution") -> bool:
     """Whether the advice never to replace rests only on a log that shows no trend."""
     runs = solution.fits.get("uptime")
-    return bool(runs and not solution.is_batch and solution.outcome == NEVER_REPLACE and not runs.selection.trend.found)
+    return bool(runs and solution.only_repairs and not runs.selection.trend.found)
 
 
 def decision(solution: "Solution") -> str:
@@ -40,7 +40,7 @@ def decision(solution: "Solution") -> str:
     if solution.outcome == INFEASIBLE:
         reaches = "reaches" if solution.certified else "was found to reach"
         return f"No rule of the policy {solution.policy} {reaches} an availability of {required(solution)}."
-    if solution.outcome == NEVER_REPLACE:
+    if solution.only_repairs:
         if wear_not_shown(solution):
             return "Keep repairing for now; the log does not show wear."
         if not solution.certified:
@@ -60,7 +60,8 @@ def _wording(solution: "Solution") -> Wording | None:
     """None where the answer has no rule."""
     if next(iter(solution.parameters.values())) is None:
         return None
-    return wording(solution.scenario.policy, solution.parameters, lambda key: length_of(solution, key))
+    scenario = solution.scenario
+    return wording(scenario.policy, solution.parameters, lambda key: length_of(solution, key), scenario.independent)
 
 
 def _time_of_many(solution: "Solution") -> str:
@@ -96,7 +97,7 @@ def rule_in_words(decision: Decision, units: Units) -> str:
     if decision is None:
         return "never replace"
     values = decision.values
-    return f"replace {wording(decision, values, lambda key: units.duration(number(values[key], 3))).when()}"
+    return wording(decision, values, lambda key: units.duration(number(values[key], 3))).clause()
 
 
 def terse_rule(policy: Policy, chosen: dict[str, Any]) -> str:
@@ -112,9 +113,9 @@ def length_of(solution: "Solution", key: str) -> str:
     """Few digits, but enough to stay near the optimum where the cost jumps, or a constraint binds, beside it."""
     value, digits = solution.parameters[key], 12
     if key in solution.scenario.policy.searched:
-        low, high = solution.near_optimal or (0, math.inf)
-        inside = (
-            (d, way) for d in range(4, 17) for way in (NEAREST, DOWN, UP) if low <= rounded(value, d, way) <= high
-        )
-        return solution.units.duration(number(value, *next(inside, (17, NEAREST))))
+        (low, high), fewest = solution.near_optimal or (0, math.inf), term(key).digits
+        near = [rounded(value, d, way, fewest > 2) for d in range(fewest, 17) for way in (NEAREST, DOWN, UP)]
+        inside = (one for one in near if low <= one <= high and abs(float(one) / value - 1) < 0.02)
+        short = next(inside, rounded(value, 17))
+        return solution.units.duration(number(float(short), len(short.as_tuple().digits)))
     return solution.units.duration(number(value, digits))

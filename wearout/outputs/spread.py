@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from wearout.analyses.uncertainty import LEVEL, Spread
-from wearout.outputs.policy_wording import parameter_noun, with_unit
+from wearout.outputs.policy_wording import term, with_unit
 from wearout.outputs.wording import Units, number, ordinal, percent
 from wearout.policies import Policy
 
@@ -24,7 +24,7 @@ def spread_dict(spread: Spread, policy: Policy) -> dict[str, Any]:
         "median": {key: values[1] for key, values in points.items()},
         "chance_never_replace": spread.chance_never_replace,
         "chance_infeasible": spread.chance_infeasible,
-    }
+    } | ({"chance_no_services": spread.chance_no_services} if policy.has_services else {})
 
 
 def spread_text(spread: Spread, policy: Policy, units: Units) -> str:
@@ -36,6 +36,7 @@ def spread_text(spread: Spread, policy: Policy, units: Units) -> str:
         parts.append(f"the {noun} is from {number(ends[0], 3)} to {units.rate(number(ends[1], 3))}")
     text = ", and ".join(filter(None, parts))
     chances = {
+        "services do not pay": spread.chance_no_services * policy.has_services,
         "replacing never pays": spread.chance_never_replace,
         "no policy meets the constraints": spread.chance_infeasible,
     }
@@ -48,6 +49,6 @@ def _parameter_range(key: str, low: float, high: float, units: Units) -> str:
     if key == "n":
         last = "never" if high == math.inf else f"the {ordinal(high)}"
         return "the best failure to replace at is " + (last if low == high else f"from the {ordinal(low)} to {last}")
-    noun, unit = parameter_noun(key), with_unit(key, units)
+    noun, unit = term(key).noun, with_unit(key, units)
     say = number if key == "consecutive" else (lambda value: unit(number(value, 3)))
     return f"the best {noun} is from {say(low) if low else 'none'} to {'none' if high == math.inf else say(high)}"

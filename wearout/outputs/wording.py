@@ -13,13 +13,13 @@ WIDTH, LABEL_WIDTH = 100, 14
 _COUNTABLE = {"second", "minute", "hour", "day", "week", "month", "quarter", "year", "cycle", "shift", "mile"}
 
 
-def rounded(value: float, digits: int, towards: str = NEAREST) -> Decimal:
-    """`value` to so many significant digits; the digits before the point are all kept, up to 1e15."""
+def rounded(value: float, digits: int, towards: str = NEAREST, whole: bool = True) -> Decimal:
+    """`value` to so many significant digits; if `whole`, the digits before the point are all kept, up to 1e15."""
     exact = Decimal(float(value))
     if not exact.is_finite() or not exact:
         return exact or abs(exact)
     last = exact.adjusted() - digits + 1
-    return exact.quantize(Decimal(1).scaleb(min(last, 0) if abs(value) < 1e15 else last), towards)
+    return exact.quantize(Decimal(1).scaleb(min(last, 0) if whole and abs(value) < 1e15 else last), towards)
 
 
 def number(value: float, digits: int = 4, towards: str = NEAREST, trim: bool = True) -> str:

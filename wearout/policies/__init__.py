@@ -4,10 +4,11 @@ from wearout.policies.at_failure import AtFailure
 from wearout.policies.costs import Costs
 from wearout.policies.curve import Curve
 from wearout.policies.policy import Policy
+from wearout.policies.preventive.policy import Preventive
 from wearout.policies.rules import Age, NthFailure, Threshold
 from wearout.policies.scenario import Constraints, Scenario
 
-POLICIES: dict[str, type[Policy]] = {kind.name: kind for kind in (NthFailure, Threshold, Age)}
+POLICIES: dict[str, type[Policy]] = {kind.name: kind for kind in (NthFailure, Threshold, Age, Preventive)}
 
 __all__ = [
     "POLICIES",
@@ -18,6 +19,7 @@ __all__ = [
     "Curve",
     "NthFailure",
     "Policy",
+    "Preventive",
     "Scenario",
     "Threshold",
 ]

@@ -33,6 +33,7 @@ class Costs(Parameters):
     resale: NumberOrCurve = parameter(
         NON_NEGATIVE, "price that a unit fetches when it is replaced", None, or_part=Curve
     )
+    preventive: Number = parameter(NON_NEGATIVE, "price of one service", None)
 
     def check(self) -> None:
         for name in keys_of(type(self)):

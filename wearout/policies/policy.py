@@ -2,12 +2,14 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import ClassVar, TypeVar
 
 import numpy as np
 
 from wearout.parameters import Numbers, Parameters, keys_of
 from wearout.policies.stopping import Rule
+from wearout.processes import Process
 
 Entry = TypeVar("Entry")
 Values = Mapping[str, Numbers]
@@ -18,7 +20,8 @@ class Policy(Parameters, ABC):
 
     name: ClassVar[str]
     counts_only: ClassVar[bool] = False  # Whether it goes by the number of failures alone, so that means suffice.
-    is_planned: ClassVar[bool] = False  # Whether it replaces between failures too, by the clock.
+    is_planned: ClassVar[bool] = False  # Whether it acts between failures too, by the clock.
+    has_services: ClassVar[bool] = False
     later: ClassVar[int] = 1  # 1 if a larger main parameter replaces later, and -1 if sooner.
 
     @abstractmethod
@@ -39,6 +42,11 @@ class Policy(Parameters, ABC):
         """The keys left to the solver."""
         return tuple(name for name in self.parameter_names if isinstance(getattr(self, name), str))
 
+    @property
+    def freed(self) -> "Policy":
+        """With its main number left to the solver."""
+        return replace(self, **{self.parameter_names[0]: "auto"})
+
     def is_whole(self, name: str) -> bool:
         return bool(keys_of(type(self))[name].accepts.whole)
 
@@ -55,6 +63,21 @@ class Policy(Parameters, ABC):
     def limits_count(self) -> bool:
         """Whether it replaces at the n-th failure at the latest."""
         return self.values.get("n") is not None
+
+    def goes_by_age(self, runs: Process) -> bool:
+        """Whether the running time alone decides when a unit with these runs is replaced."""
+        return self.is_planned and not self.limits_count
+
+    def planned_age(self, values: Values) -> Numbers:
+        """The running time at which the rules with these numbers replace as planned; NaN where they do not."""
+        return values.get("age", np.nan)
+
+    def ever_replaces(self, values: Values) -> Numbers:
+        """For the numbers of answers, with NaN for a limit that does not apply."""
+        return ~np.isnan(list(values.values())).all(axis=0)
+
+    def require_suits(self, runs: Process) -> None:
+        """Refuse, with `require`, runs that it cannot be applied to."""
 
     def later_rules(self, first_run: float) -> "list[Policy]":
         """Rules among its choices that replace ever later, given the mean of the first run."""

@@ -10,9 +10,11 @@ from wearout.errors import ParameterError
 from wearout.parameters import FRACTION, NON_NEGATIVE, Domain, Number, Numbers, Parameters, keys_of, parameter, require
 from wearout.policies.costs import Costs as Costs
 from wearout.policies.policy import Policy
+from wearout.policies.preventive.policy import Preventive
 from wearout.policies.rules import Age, NthFailure
 from wearout.processes import Process
 from wearout.processes.never_fails import NeverFails
+from wearout.processes.service import INERT, RESTART, Service
 
 NO_UPTIME = (
     "is missing; add it (the runs between failures). Only with costs.running or costs.resale may it be left out, for a "
@@ -44,6 +46,7 @@ class Scenario(Parameters):
     repair_time: Process = parameter(Process, "how long repairs take: a process, or a number", 0)
     replacement_time: Number = parameter(NON_NEGATIVE, "how long a replacement takes", 0)
     costs: Costs = parameter(Costs, "what failures and replacements cost, and what running earns")
+    preventive: Service = parameter(Service, "what a service does, and how long it takes", Service())
     policy: Policy = parameter(Policy, "when to replace", NthFailure())
     discount_rate: Number = parameter(NON_NEGATIVE, "the continuous interest rate, per time unit", 0)
     constraints: Constraints = parameter(Constraints, "what a policy must achieve", Constraints())
@@ -61,11 +64,11 @@ class Scenario(Parameters):
         if self.uptime is None:
             require(self.costs.running is not None or self.costs.resale is not None, "uptime", NO_UPTIME)
             self.__dict__["uptime"] = NeverFails()
-            if self.policy is keys_of(Scenario)["policy"].default:
-                self.__dict__["policy"] = Age()
+        if self.policy is keys_of(Scenario)["policy"].default and (self.never_fails or self.prices_services):
+            self.__dict__["policy"] = Age() if self.never_fails else Preventive()
         if self.never_fails:
             unmet = "waits for failures, but without uptime the machine has none; use the policy age, with no n"
-            require(self.policy.is_planned and not self.policy.limits_count, "policy", unmet)
+            require(self.policy.goes_by_age(self.uptime) and not self.policy.has_services, "policy", unmet)
         endless = "its mean is infinite or beyond 1e100, so there is no cost per time; use a lighter tail"
         for _, runs in self.uptime.kinds:
             first_run = runs.mean(1)
@@ -80,6 +83,9 @@ class Scenario(Parameters):
             fresh = "cannot be a mix while the differences of the runs stay with the position; set those to unit"
             require(not self.uptime.by_position, "repair_time", fresh)
         require(self.replacement_time < 1e100, "replacement_time", "is too large; use a larger time unit")
+        self.policy.require_suits(self.uptime)
+        if self.policy.has_services:
+            self._require_services()
         if self.policy.is_planned:
             _require_no_negative_gaps(self.uptime, "uptime", "a planned age", True)
         elif self.costs.by_age:
@@ -93,6 +99,38 @@ class Scenario(Parameters):
             require(self.never_fails or self.discount_rate * self.uptime.mean(1) < 1e3, "discount_rate", too_high)
             for _, gaps in (*self.uptime.kinds, *self.repair_time.kinds):
                 require(gaps.has_distribution | (self.discount_rate == 0), "discount_rate", gaps.lacks_distribution)
+
+    def _require_services(self) -> None:
+        require(self.prices_services, "costs.preventive", "is missing; add it (the price of one service)")
+        unknown = (
+            "is missing; say how much of the wear a service leaves, as in preventive: {q: 0.2, type: 1}, or fit a log "
+            "whose services are marked (the option preventive)"
+        )
+        require(self.service.q is not None, "preventive.q", unknown)
+        require(self.service.q < 1e3, "preventive.q", "is the share of the wear that is left; write 20% as 0.2")
+        require(self.service.time < 1e100, "preventive.time", "is too large; use a larger time unit")
+
+    @property
+    def open_choices(self) -> tuple[str, ...]:
+        """The keys of the policy that are searched for, and that apply to these runs."""
+        unused = ("n" if self.policy.goes_by_age(self.uptime) else "services") * self.policy.has_services
+        return tuple(key for key in self.policy.searched if key != unused)
+
+    @property
+    def prices_services(self) -> bool:
+        return self.costs.preventive is not None
+
+    @cached_property
+    def service(self) -> Service:
+        """The scenario's own figures come first, then those of its log, and then the type of its repairs."""
+        given, runs = self.preventive, self.uptime.kinds[0][1]
+        known = runs.service or (RESTART if runs.independent else Service())
+        if runs.independent and given.q is not None:
+            known = INERT if np.all(given.q >= 1) else RESTART
+        if runs.independent or (given.q is None and known.inert):
+            return replace(known, time=given.time)
+        kind = given.type or (None if known.inert else known.type) or getattr(runs, "type", 1)
+        return Service(q=known.q if given.q is None else given.q, type=kind, time=given.time)
 
     def _require_unit_in_service(self) -> None:
         if self.failures_so_far is None and (self.age_so_far is None or self.count_matters):
@@ -125,8 +163,9 @@ class Scenario(Parameters):
 
     @property
     def has_downtime(self) -> bool:
-        """Whether repairs or replacements take any time. Without that, an availability of 100% says nothing."""
-        return bool(np.any(self.repair_time.mean(1) != 0) or np.any(self.replacement_time))
+        """Whether any work takes time. Without that, an availability of 100% says nothing."""
+        services = self.policy.has_services and np.any(self.preventive.time)
+        return bool(np.any(self.repair_time.mean(1) != 0) or np.any(self.replacement_time) or services)
 
     @property
     def independent(self) -> bool:
@@ -148,7 +187,8 @@ class Scenario(Parameters):
     @property
     def downtime(self) -> Self:
         """The scenario whose cost rate is this one's share of time spent standing."""
-        standing = Costs(replacement=0, repair_per_time=1, replacement_per_time=1)
+        services = self.preventive.time if self.policy.has_services else None
+        standing = Costs(replacement=0, repair_per_time=1, replacement_per_time=1, preventive=services)
         return replace(self, costs=standing, discount_rate=0, constraints=Constraints())
 
     @property

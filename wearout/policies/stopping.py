@@ -14,6 +14,8 @@ class Rule:
     """Replace at failure `n`, at running time `age`, or after `consecutive` runs in a row shorter than `s`.
 
     Or else at failure k after this run, if `replaces(k, run)` says so. With none of these, never replace.
+    Service after every `interval` of running. If `restarts`, a repair starts that count again; None leaves it to the
+    runs, for which it does so if they are independent.
     """
 
     n: float = math.inf
@@ -21,6 +23,8 @@ class Rule:
     s: float = -math.inf
     consecutive: float = 1
     replaces: Callable[[np.ndarray, np.ndarray], np.ndarray] | None = None
+    interval: float = math.inf
+    restarts: bool | None = None
 
     def follow(self, k: np.ndarray, runs: np.ndarray, ages: np.ndarray, streak: np.ndarray) -> tuple[np.ndarray, ...]:
         """Whether the planned age is reached, whether the life has ended, and the short runs in a row, after each run.

@@ -59,6 +59,22 @@ class BasedProcess(Process):
 
         return integrate_unit(integrand, shape, reach=3.25)
 
+    def limited_mean(self, k: Numbers, x: Numbers, rate: Numbers) -> Numbers:
+        base, shape = self.distribution, np.broadcast_shapes(np.shape(k), np.shape(x))
+        if type(self).gap_from is BasedProcess.gap_from:
+            return super().limited_mean(k, x, rate)
+        if not base.has_density:
+            return base.expect(lambda y: annuity_factor(np.minimum(self.gap_from(k, y), x), rate), shape)
+        short, long = self.cdf(k, x), self.survival(k, x)
+        rises = np.all(self.gap_from(1.0, base.average) <= self.gap_from(1.0, 2 * base.average))
+
+        def integrand(u: Numbers, rest: Numbers) -> Numbers:
+            probabilities = short * u, np.minimum(long + short * rest, 1)
+            gap = self.gap_from(k, base.quantile(*probabilities[:: 1 if rises else -1]))
+            return long * annuity_factor(x, rate) + np.where(short > 0, short * annuity_factor(gap, rate), 0)
+
+        return integrate_unit(integrand, shape, reach=3.25, floor=1e-290)
+
     def atoms(self, k: float) -> np.ndarray | None:
         base: Any = self.distribution
         return None if base.has_density else np.asarray(self.gap_from(np.float64(k), base.atoms))

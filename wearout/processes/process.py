@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, ClassVar, NoReturn
 
 import numpy as np
@@ -14,6 +14,7 @@ from wearout.numerics.quadrature import integrate_unit
 from wearout.numerics.roots import positive_crossing
 from wearout.numerics.tolerances import CLOSED_FORM_ACCURACY, QUADRATURE_ACCURACY
 from wearout.parameters import Numbers, Parameters, identity
+from wearout.processes.service import Service
 from wearout.processes.trend_words import trend_in_words
 
 Seed = int | np.random.Generator | None
@@ -63,6 +64,7 @@ class Process(Parameters, ABC):
     takes_rate_factors: ClassVar[bool] = False  # Whether it has `with_rate`.
     by_position: ClassVar[bool] = False  # Whether a new unit is of the same kind as the one that it replaces.
     slow_probabilities: ClassVar[bool] = False  # Whether each probability of an independent gap is itself an integral.
+    service: Service | None = field(default=None, repr=False)  # Of a fitted model: what the log's services do.
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
@@ -107,6 +109,12 @@ class Process(Parameters, ABC):
     def survival(self, k: Numbers, x: Numbers) -> Numbers:
         """The probability that the k-th gap lasts at least x."""
         return 1 - self.cdf(k, x)
+
+    @quiet
+    def gap_hazard(self, k: Numbers, x: Numbers) -> Numbers:
+        """The cumulative hazard of the k-th gap at x."""
+        below = self.cdf(k, x)
+        return np.where(below < 0.5, -np.log1p(-below), -np.log(np.maximum(self.survival(k, x), 1e-300)))
 
     @quiet
     def density(self, k: Numbers, x: Numbers) -> Numbers:
@@ -155,6 +163,13 @@ class Process(Parameters, ABC):
         """Draw gap k of each unit, and the state that its next gap depends on. A new unit's state is 0."""
         return self.draw(k, random, shape), state
 
+    def after_stop(self, service: Service, age: Numbers, run: Numbers, failed: Numbers) -> tuple[Numbers, Numbers]:
+        """The state after a repair, where `failed`, or else a service.
+
+        A state is the virtual age that the last work left, and the running since which no work has yet acted on.
+        """
+        return age, np.where(failed | (not service.inert), 0, run)
+
     @property
     def kinds(self) -> "list[tuple[Numbers, Process]]":
         """The kinds of unit with their shares: one, unless this is a mix."""
@@ -173,6 +188,12 @@ class Process(Parameters, ABC):
     def discounted_mean(self, k: Numbers, rate: Numbers) -> Numbers:
         """E (1 - e^(-rate X)) / rate for the k-th gap X."""
         return self._expect(k, lambda gap: annuity_factor(gap, rate), rate)
+
+    def limited_mean(self, k: Numbers, x: Numbers, rate: Numbers) -> Numbers:
+        """The same for min(X, x)."""
+        ladder = self.mean(k) * 4.0 ** np.arange(1, 40).reshape(-1, *[1] * np.ndim(k))
+        end = np.minimum(x, np.where(self.survival(k, ladder) < 1e-20, ladder, np.inf).min(axis=0))
+        return integrate_unit(lambda u, _: end * np.exp(-rate * end * u) * self.survival(k, end * u), end.shape, 3.25)
 
     def discounted_survival(self, k: Numbers, x: Numbers, rate: Numbers) -> Numbers:
         """E[e^(-rate X); X >= x] for the k-th gap X."""

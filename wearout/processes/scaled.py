@@ -4,6 +4,7 @@ from abc import abstractmethod
 from functools import cached_property
 
 import numpy as np
+from scipy.special import gammainc
 
 from wearout.distributions.distribution import Distribution
 from wearout.numerics.arithmetic import bounded_exp, pick, quiet, times
@@ -65,6 +66,10 @@ class ScaledProcess(OnWeibullBase, MappedProcess):
         return np.maximum(x, 0) * self._shrinkage(k)
 
     @quiet
+    def gap_hazard(self, k: Numbers, x: Numbers) -> Numbers:
+        return -self.distribution.log_survival(self.base_value(k, x))
+
+    @quiet
     def variance(self, k: Numbers) -> Numbers:
         return times(self._shrinkage(k) ** -2.0, self.distribution.variance)
 
@@ -79,6 +84,13 @@ class ScaledProcess(OnWeibullBase, MappedProcess):
 
     def discounted_mean(self, k: Numbers, rate: Numbers) -> Numbers:
         return scaled_discounted_mean(self.distribution, self.log_scale(k), rate)
+
+    def limited_mean(self, k: Numbers, x: Numbers, rate: Numbers) -> Numbers:
+        power, most = self.distribution.hazard_elasticity
+        if rate or power != most:
+            return super().limited_mean(k, x, rate)
+        spent = self.gap_hazard(k, x)  # A power of x, as on a Weibull base.
+        return np.where(spent > 1e-17, self.mean(k) * gammainc(power, spent), x)
 
     def discounted_survival(self, k: Numbers, x: Numbers, rate: Numbers) -> Numbers:
         return scaled_discounted_survival(self.distribution, self.log_scale(k), x, rate)

@@ -11,6 +11,7 @@ from wearout.numerics.arithmetic import quiet, times
 from wearout.parameters import Numbers, identity, require
 from wearout.processes.age_grid import AgeGrid, exponential_rule
 from wearout.processes.process import Process
+from wearout.processes.service import Service, kijima_age
 
 # Beyond this cumulative hazard, differences of it lose their digits, and a local power law is the better one.
 _OLD = 1e5
@@ -49,7 +50,13 @@ class VirtualAge(Process):
     def next_age(self, age: Numbers, gap: Numbers) -> Numbers:
         """The virtual age after this gap and its repair. Likelihoods, grids and samplers all go by this."""
         model: Any = self  # q and type are keys of one family and constants of the others.
-        return age + times(model.q, gap) if model.type == 1 else times(model.q, age + gap)
+        return kijima_age(model.type, model.q, age, gap)
+
+    def after_stop(self, service: Service, age: Numbers, run: Numbers, failed: Numbers) -> tuple[Numbers, Numbers]:
+        """A minimal repair is no work in this sense, so the next service still acts on the running before it."""
+        untouched = np.where(failed, self.as_bad_as_old, service.inert)
+        worked = np.where(failed, self.next_age(age, run), kijima_age(service.type, service.q, age, run))
+        return np.where(untouched, age, worked), np.where(untouched, run, 0)
 
     @property
     def has_kijima_ages(self) -> bool:

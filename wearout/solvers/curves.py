@@ -6,7 +6,7 @@ from wearout.numerics.arithmetic import quiet
 from wearout.policies import Scenario
 from wearout.solvers.mixed_limits import best_within_reach
 from wearout.solvers.optimise import optimise
-from wearout.solvers.optimum import NEARLY, OPTIMAL, Optimum
+from wearout.solvers.optimum import NEARLY, NEVER_REPLACE, OPTIMAL, Optimum
 from wearout.solvers.positions import near_positions, position_curve, simplified, typical
 from wearout.solvers.searches import search_for
 
@@ -14,11 +14,12 @@ from wearout.solvers.searches import search_for
 @quiet
 def near_optimal(scenario: Scenario, optimum: Optimum) -> tuple[float, float] | None:
     """The unbroken range of the parameter around the best whose cost is within 1% of it."""
-    if optimum.outcome[0] != OPTIMAL:
+    main = optimum.parameters[scenario.policy.parameter_names[0]][0]
+    if optimum.outcome[0] != OPTIMAL and not (optimum.outcome[0] == NEVER_REPLACE and np.isfinite(main)):
         return None
     cost = best_within_reach(optimum)
     dearest = max(cost + NEARLY * abs(cost), optimum.cost_rate[0]) + scenario.costs.reward_per_time
-    if (scenario := simplified(scenario)).uptime.by_position:
+    if (scenario := simplified(scenario)).uptime.by_position and not search_for(scenario).stands_alone:
         return near_positions(optimise, scenario, optimum, dearest)
     return search_for(scenario).near(scenario, optimum, dearest)
 
@@ -27,8 +28,9 @@ def near_optimal(scenario: Scenario, optimum: Optimum) -> tuple[float, float] | 
 def cost_curve(scenario: Scenario, optimum: Optimum) -> tuple[np.ndarray, np.ndarray]:
     """Values of the parameter from well below to well above the chosen one, and their cost rates."""
     _, high = near_optimal(scenario, optimum) or (0, 0)
-    values, costs = search_for(scenario).curve(typical(scenario), optimum, high if np.isfinite(high) else 0)
-    if not simplified(scenario).uptime.by_position:
+    search, reach = search_for(scenario), high if np.isfinite(high) else 0
+    values, costs = search.curve(scenario if search.stands_alone else typical(scenario), optimum, reach)
+    if search.stands_alone or not simplified(scenario).uptime.by_position:
         return values, costs
     best = optimum.parameters[scenario.policy.parameter_names[0]]
     values = (

@@ -10,7 +10,7 @@ from wearout.errors import ParameterError
 from wearout.numerics.arithmetic import quiet
 from wearout.policies import Scenario
 from wearout.solvers.diagnostics import NONE, Code, note, noted
-from wearout.solvers.mixed_limits import with_true_never
+from wearout.solvers.mixed_limits import Solver, with_true_never
 from wearout.solvers.optimum import EVALUATED, INFEASIBLE, Optimum, unproved
 from wearout.solvers.positions import simplified, solve_positions, typical
 from wearout.solvers.searches import Search, search_for
@@ -50,15 +50,22 @@ def takes_batches(scenario: Scenario) -> bool:
 
 def _search(scenario: Scenario) -> Search:
     search = search_for(scenario)
+    solvers = search.solve, search.least_downtime or search.solve
+    if search.stands_alone:
+        return replace(search, solve=partial(solvers[0], optimise), least_downtime=partial(solvers[1], optimise))
     if scenario.uptime.by_position:
-        return replace(search, solve=partial(solve_positions, optimise), least_downtime=None)
-    return search
+        solvers = (partial(solve_positions, optimise),) * 2
+    solve, least = (partial(_with_true_never, solver, solvers[0]) for solver in solvers)
+    return replace(search, solve=solve, least_downtime=least)
+
+
+def _with_true_never(search: Solver, cost: Solver, scenario: Scenario, size: int) -> Optimum:
+    return with_true_never(scenario, search(scenario, size), cost)
 
 
 def _solved(scenario: Scenario, size: int) -> Optimum:
     """What every policy says about its constraints: that a given rule misses them, or how near one can get."""
-    search = _search(scenario)
-    found = with_true_never(scenario, search.solve(scenario, size), search.solve)
+    found = _search(scenario).solve(scenario, size)
     if not scenario.constrained:
         return found
     misses = (found.outcome == EVALUATED) & (1 - found.availability > scenario.allowed_downtime + 1e-15)
@@ -67,7 +74,6 @@ def _solved(scenario: Scenario, size: int) -> Optimum:
     if infeasible.any():
         search = _search(scenario.downtime)
         nearest = (search.least_downtime or search.solve)(scenario.downtime, size)
-        nearest = with_true_never(scenario.downtime, nearest, search.solve)
         proved = nearest.certified & (nearest.lower > scenario.allowed_downtime)
         found.availability[infeasible] = nearest.availability[infeasible]
         found.status[infeasible] = noted(~proved, Code.NOT_RULED_OUT)[infeasible]
@@ -81,6 +87,8 @@ def _solved(scenario: Scenario, size: int) -> Optimum:
 
 def _with_unproved(scenario: Scenario, optimum: Optimum) -> Optimum:
     """No result is proved that rests on a process whose own figures are estimates."""
+    if search_for(scenario).stands_alone:
+        return optimum
     scenario = typical(scenario)
     reasons = unproved(scenario)
     aging = any(not one.independent for _, one in (*scenario.uptime.kinds, *scenario.repair_time.kinds))

@@ -1,6 +1,6 @@
 """What a solver finds, with one status for each element of a batch."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Literal, Self
 
@@ -101,6 +101,9 @@ class Optimum:
             diagnostics=column(diagnostics, object),
             parameters={key: column(value) for key, value in parameters.items()},
         )
+
+
+Solver = Callable[[Scenario], Optimum]
 
 
 def rounded_outward(scenario: Scenario, low: Numbers, high: Numbers, terms: Numbers) -> tuple[Numbers, Numbers]:

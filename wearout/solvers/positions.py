@@ -16,9 +16,8 @@ from wearout.policies import NthFailure, Scenario
 from wearout.processes.heterogeneous import Heterogeneous
 from wearout.solvers.diagnostics import Code, note
 from wearout.solvers.never_replacing import never_replacing
-from wearout.solvers.optimum import EVALUATED, INFEASIBLE, NEVER_REPLACE, OPTIMAL, RUN_TO_FAILURE, Optimum
+from wearout.solvers.optimum import EVALUATED, INFEASIBLE, NEVER_REPLACE, OPTIMAL, RUN_TO_FAILURE, Optimum, Solver
 
-Solver = Callable[[Scenario], Optimum]
 _FIRST_STEP, _RESOLUTION = 0.1, 0.01  # In the log of the parameter. The cost is level, so it has twice the digits.
 _MOST_MOVES = 40
 
@@ -26,7 +25,7 @@ _MOST_MOVES = 40
 def _linear(scenario: Scenario) -> bool:
     """Whether the cycle has a fixed running time, in which the failures are proportional to the rate factor."""
     runs = cast(Heterogeneous, scenario.uptime).process
-    return scenario.policy.is_planned and not scenario.policy.limits_count and runs.as_bad_as_old
+    return scenario.policy.goes_by_age(runs) and runs.as_bad_as_old
 
 
 def typical(scenario: Scenario) -> Scenario:

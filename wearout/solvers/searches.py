@@ -6,15 +6,19 @@ from functools import partial
 
 import numpy as np
 
-from wearout.policies import Age, AtFailure, NthFailure, Scenario, Threshold
+from wearout.policies import Age, AtFailure, NthFailure, Preventive, Scenario, Threshold
 from wearout.policies.age.hazard import has_closed_form, takes_batches
+from wearout.policies.preventive.cycles import ServiceCycles
 from wearout.policies.threshold.run_weights import has_tail_bounds
+from wearout.processes.heterogeneous import ordinary
 from wearout.solvers.age.best_age import solve_age
 from wearout.solvers.age.curves import age_curve, near_ages
 from wearout.solvers.count import best_count, given_count
 from wearout.solvers.count_curves import count_curve, near_counts
 from wearout.solvers.diagnostics import Code, note
 from wearout.solvers.optimum import Optimum
+from wearout.solvers.preventive.best_interval import solve_preventive
+from wearout.solvers.preventive.curves import interval_curve, near_intervals
 from wearout.solvers.scan import near_values, scanned_curve, solve_by_scan
 from wearout.solvers.threshold.curves import near_thresholds, threshold_curve
 from wearout.solvers.threshold.estimated import best_estimated_threshold, given_estimated_threshold
@@ -26,7 +30,7 @@ class Search:
     """How a policy is solved."""
 
     # The best rule, or the cost of the given one, for a flat batch of this size.
-    solve: Callable[[Scenario, int], Optimum]
+    solve: Callable[..., Optimum]
     # The unbroken range of the main parameter, around the best, whose loss rate is at most the number.
     near: Callable[[Scenario, Optimum, float], tuple[float, float] | None]
     # Values of the main parameter that reach beyond the number, and their cost rates.
@@ -35,9 +39,13 @@ class Search:
     # About how many scenarios it solves in a few seconds, one at a time.
     pace: Callable[[Scenario], int] = lambda scenario: 16
     # For the highest availability, where `solve` will not do.
-    least_downtime: Callable[[Scenario, int], Optimum] | None = None
+    least_downtime: Callable[..., Optimum] | None = None
     # Whether it takes prices that change with the age. Otherwise rules are then scanned on a sample of units.
     follows_age: bool = True
+    # Whether it sees to positions, mixes and estimates itself. `solve` then gets the solver of other policies first.
+    stands_alone: bool = False
+    # Whether it takes seconds, which is too long for a model that is not in use.
+    is_slow: Callable[[Scenario], bool] = lambda scenario: False
 
 
 def _solve_count(scenario: Scenario, size: int) -> Optimum:
@@ -68,7 +76,23 @@ SEARCHES: dict[type, Search] = {
         pace=lambda s: 64 if s.independent else 16,
         follows_age=False,
     ),
-    Age: Search(solve_age, near_ages, age_curve, takes_batches, _age_pace, partial(solve_age, down_to_zero=True)),
+    Age: Search(
+        solve_age,
+        near_ages,
+        age_curve,
+        takes_batches,
+        _age_pace,
+        partial(solve_age, down_to_zero=True),
+        is_slow=lambda s: not (has_closed_form(s) or ordinary(s.uptime).identical),
+    ),
+    Preventive: Search(
+        solve_preventive,
+        near_intervals,
+        interval_curve,
+        pace=lambda s: 16 if ServiceCycles(s).sampled else 64,
+        least_downtime=partial(solve_preventive, free=True),
+        stands_alone=True,
+    ),
     AtFailure: Search(solve_by_scan, near_values, scanned_curve),
 }
 

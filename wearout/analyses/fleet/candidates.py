@@ -53,7 +53,7 @@ class Group:
 
     def _age_spending(self, found: Optimum, spending: np.ndarray) -> np.ndarray:
         """A cycle ends at one of two prices."""
-        rows = np.flatnonzero(~np.isnan(found.parameters["age"]))
+        rows = np.flatnonzero(~np.isnan(self.scenario.policy.planned_age(found.parameters)))
         if len(rows):
             some = self.take(rows)
             prices = replace(priced(some.scenario, np.array([0, 1, 0, 0])), discount_rate=0)
@@ -61,7 +61,14 @@ class Group:
         return spending
 
     def given(self, scenario: Scenario, values: dict[str, Any]) -> Optimum:
-        return self.solved(replace(scenario.unconstrained, policy=scenario.policy.decided(values)))
+        """A batch of rules has a parameter throughout or not at all, so each sort is costed on its own."""
+        sorts = sum(2**place * np.isnan(column) for place, column in enumerate(values.values())) + 0 * self.assets
+        places, parts = [np.flatnonzero(sorts == sort) for sort in np.unique(sorts)], []
+        for rows in places:
+            own = {key: (column + np.zeros(len(sorts)))[rows] for key, column in values.items()}
+            some = replace(scenario.take(rows, sorts.shape).unconstrained, policy=scenario.policy.decided(own))
+            parts.append(replace(Group(some, self.assets[rows]).solved(some), parameters=own))
+        return Optimum.joined(parts)[np.argsort(np.concatenate(places))]
 
     def around(self, found: Optimum, wide: bool) -> list[Columns]:
         """Candidates with the main parameter at multiples of that found, and at that itself."""
@@ -85,11 +92,14 @@ class Group:
     def _without_age(self, n: np.ndarray) -> list[Columns]:
         """Running to the n-th failure, where there is one."""
         rows = np.flatnonzero(np.isfinite(n))
-        if not len(rows) or "age" not in self.scenario.policy.searched:
+        names = self.scenario.policy.parameter_names
+        if not len(rows) or names[0] not in self.scenario.policy.searched:
             return []
         some = self.take(rows)
         found = some.solved(replace(some.scenario.unconstrained, policy=NthFailure(n=n[rows])))
-        return [some.menu_of(replace(found, parameters={"age": np.full(len(rows), np.nan), "n": n[rows]}))]
+        return [
+            some.menu_of(replace(found, parameters=dict.fromkeys(names, np.full(len(rows), np.nan)) | {"n": n[rows]}))
+        ]
 
     def never(self, stand_in: bool = False) -> list[Columns]:
         """Unless the policy fixes a limit that rules it out."""
@@ -119,7 +129,7 @@ class Group:
         """Such assets may have no best rule of their own to certify, yet the lower bounds on their candidates hold."""
         scenario = self.scenario
         estimated = scenario.uptime.by_position or scenario.uptime.unproved or scenario.repair_time.unproved
-        return len(scenario.kinds) > 1 and not estimated
+        return len(scenario.kinds) > 1 and not (estimated or scenario.policy.has_services)
 
     @property
     def longest_list(self) -> int:
@@ -183,9 +193,13 @@ def priced(scenario: Scenario, weights: np.ndarray) -> Scenario:
     """Without discounting, the weighted sum of the measures is the cost rate of this scenario."""
     costs, (own, budget, crews, downtime) = scenario.costs, weights
     planned = None if costs.planned_replacement is None else (own + budget) * costs.planned_replacement
+    services = (
+        own * costs.preventive + (crews + downtime) * scenario.preventive.time if scenario.prices_services else None
+    )
     return replace(
         scenario,
         costs=Costs(
+            preventive=services,
             replacement=(own + budget) * costs.replacement,
             planned_replacement=planned,
             **{name: _multiple(getattr(costs, name), own) for name in Curves._fields},

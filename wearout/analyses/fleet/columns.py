@@ -11,11 +11,12 @@ from wearout.parameters import Numbers
 
 # The rows of `measures`, each for one unit and per time.
 COST, BUDGET, CREWS, DOWNTIME = range(4)
+_MOST_PARAMETERS = 3
 
 
 @dataclass(frozen=True)
 class Columns:
-    """Candidates along the last axis. `values` are a policy's two parameters, NaN where it has none.
+    """Candidates along the last axis. `values` are a policy's parameters, NaN where it has none.
 
     A candidate that is not `real` stands for all the later counts of its asset: none of them measures less.
     """
@@ -28,8 +29,10 @@ class Columns:
     @classmethod
     def of(cls, asset: Numbers, values: Sequence[Numbers], measures: Sequence[Numbers], real: bool = True) -> Self:
         """From arrays that broadcast, without the candidates that cannot be used."""
-        asset, *columns = (np.ravel(a) for a in np.broadcast_arrays(asset, *(*values, np.nan)[:2], *measures))
-        menu = cls(asset, np.array(columns[:2], float), np.array(columns[2:], float), np.full(len(asset), real))
+        values = [*values, *[np.nan] * (_MOST_PARAMETERS - len(values))]
+        asset, *columns = (np.ravel(a) for a in np.broadcast_arrays(asset, *values, *measures))
+        parts = np.array(columns[: len(values)], float), np.array(columns[len(values) :], float)
+        menu = cls(asset, *parts, np.full(len(asset), real))
         return menu[(np.abs(menu.measures) < 1e150).all(axis=0)]
 
     @classmethod

@@ -21,10 +21,10 @@ def repairs_left(fleet: Fleet, plan: Plan) -> np.ndarray:
     chosen, counts = plan.chosen, np.full(len(plan.chosen.asset), np.nan)
     too_old = np.zeros(len(counts), bool)
     for group, parts in fleet.by_group(chosen.asset):
-        if group.scenario.policy.is_planned and group.scenario.age_so_far is not None:
-            too_old[parts] = group.scenario.age_so_far >= chosen.values[0, parts]
-        if "n" in (names := group.scenario.policy.parameter_names):
-            counts[parts] = chosen.values[names.index("n"), parts]
+        values = dict(zip(group.scenario.policy.parameter_names, chosen.values[:, parts], strict=False))
+        if group.scenario.age_so_far is not None:
+            too_old[parts] = group.scenario.age_so_far >= group.scenario.policy.planned_age(values)
+        counts[parts] = values.get("n", np.nan)
     done = fleet.failures_so_far[chosen.asset]
     left, past = np.where(done >= counts, 0, np.nan), np.flatnonzero(done > counts)
     weights = np.where(np.arange(4) == COST, 1, plan.weights)

@@ -124,14 +124,13 @@ class Fleet:
             names, values = group.scenario.policy.parameter_names, chosen.values[:, places]
             if names[0] == "n":
                 continue
-            counted = np.nan_to_num(values[1], nan=np.inf) if "n" in names else np.inf
-            reached[places] = counted
-            for second in (True, False):  # A batch has a parameter throughout, or not at all.
-                rows = np.flatnonzero(~np.isnan(values[0]) & (np.isnan(values[1]) != second))
-                if len(rows):
-                    some = group.take(rows)
-                    found = some.given(some.scenario, dict(zip(names, values[:, rows], strict=False)))
-                    reached[places[rows]] = np.round(found.repairs_per_cycle + 1, 6)
+            reached[places] = np.nan_to_num(values[names.index("n")], nan=np.inf) if "n" in names else np.inf
+            if len(rows := np.flatnonzero(~np.isnan(values[0]))):
+                some = group.take(rows)
+                found = some.given(some.scenario, dict(zip(names, values[:, rows], strict=False)))
+                reached[places[rows]] = np.nan_to_num(
+                    np.round(found.repairs_per_cycle + 1, 6), nan=np.inf, posinf=np.inf
+                )
         return reached
 
     @cached_property

@@ -3,6 +3,8 @@
 import numpy as np
 
 from wearout.fitting.history import History
+from wearout.fitting.likelihood.terms import stretch_hazards
+from wearout.fitting.model import ModelFit
 from wearout.processes import Kijima, Process
 from wearout.processes.paths import Paths
 
@@ -50,6 +52,20 @@ def while_watched(history: History, ages: np.ndarray, counts: np.ndarray) -> np.
     return counts - sum(
         np.interp(np.clip(ages, *hole), ages, counts) - np.interp(hole[0], ages, counts) for hole in holes
     )
+
+
+def serviced_failures(fit: ModelFit) -> tuple[np.ndarray, np.ndarray]:
+    """Ages, and the failures per unit that the fit expects by then, given the log's own services and repairs."""
+    history, shares = fit.peak.surface.history, np.linspace(0, 1, 17)[:, None]
+    parts, (since, until) = history.stretches, windows(history)
+    hazards = np.diff([stretch_hazards(fit.model, history, share) for share in shares], axis=0)
+    factors = (
+        fit.peak.hazards * fit.peak.own_factors / np.maximum(np.add.reduceat(hazards.sum(axis=0), parts.starts), 1e-300)
+    )
+    ages = parts.age + parts.length * (shares[1:] + shares[:-1]) / 2
+    watched = np.maximum(np.searchsorted(since, ages) - np.searchsorted(until, ages), 1)
+    counts, edges = np.histogram(ages, 100, (0, until[-1]), weights=hazards * factors[parts.row] / watched)
+    return edges, np.append(0, np.cumsum(counts))
 
 
 def fitted_failures(

@@ -54,7 +54,7 @@ def _relative_gaps(history: History, fit: ModelFit) -> np.ndarray | None:
     assert model is not None
     if history.grouped or history.unwatched is not None:  # The log does not hold whole gaps.
         return None
-    if not model.independent or (fit.peak and len(fit.peak.point) > len(fit.peak.surface.own)):
+    if not model.independent or (fit.peak and (history.serviced or len(fit.peak.point) > len(fit.peak.surface.own))):
         base = getattr(model, "distribution", None)
         if base is None:
             return None
@@ -76,7 +76,7 @@ def maximum_percentage_error(history: History, model: Process) -> float:
 
     NaN where the failures' numbers are not known.
     """
-    if history.grouped or history.unwatched is not None or history.longest > model.term_limit:
+    if history.grouped or history.unwatched is not None or history.serviced or history.longest > model.term_limit:
         return math.nan
     times, k = (history.age + history.gap)[history.failed], history.k[history.failed]
     return float(100 * np.abs(model.total_time(k) / times - 1).max())

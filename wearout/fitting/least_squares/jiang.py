@@ -135,12 +135,12 @@ def fit_jiang(history: History, process: str) -> ModelFit:
         next_sigma = sigma * float(np.exp(value * history.longest))
         values = {_SHIFTED[process][1]: abs(a), "factor": float(np.exp(value))}
         base = _base(abs(size) if process != "ceiling_geometric" else min(-size, a), sigma)
-        model = PROCESSES[process](**values, distribution=base)  # type: ignore[call-arg]
+        model = PROCESSES[process](**values, distribution=base)  # type: ignore[arg-type,call-arg]
         values["distribution.mean"], family = abs(size), base.name
         notes.append("The method gives only the base's mean and sigma; the model uses a gamma distribution with both.")
     else:
         values, family = {"a": a, "b": size, "c": value}, None
-        model = PROCESSES[process](**values)
+        model = PROCESSES[process](**values)  # type: ignore[arg-type]
         sigma = next_sigma = float(np.std(gaps - model.mean(k), ddof=1))
     return ModelFit(
         process,

@@ -20,7 +20,8 @@ class Free:
     """A parameter to fit, between `low` and `high`, and the values to start from.
 
     `spike` marks an end, -1 or 1, at which the likelihood can rise without limit. A parameter without limits is its
-    coordinate times `unit`. A `squared` one is the square of it, so that 0 is a point like any other.
+    coordinate times `unit`. A `squared` one is the square of it, or `high` times that of its sine, so that the ends of
+    its range are points like any other.
     """
 
     path: str
@@ -33,14 +34,21 @@ class Free:
 
     def value(self, coordinate: Numbers) -> Numbers:
         if self.squared:
-            return coordinate**2
+            return coordinate**2 if self.high == inf else self.high * np.sin(coordinate) ** 2
         if self.low == -inf:
             return coordinate * self.unit if self.high == inf else self.high - np.exp(coordinate)
         if self.high == inf:
             return self.low + np.exp(coordinate)
         return self.low + (self.high - self.low) * special.expit(coordinate)
 
+    @property
+    def span(self) -> tuple[float, float]:
+        """The coordinates that give each value once."""
+        return (0, inf if self.high == inf else np.pi / 2) if self.squared else (-inf, inf)
+
     def coordinate(self, value: Numbers) -> Numbers:
+        if self.squared:
+            return np.sqrt(value) if self.high == inf else np.arcsin(np.sqrt(np.divide(value, self.high)))
         if self.low == -inf:
             return np.divide(value, self.unit) if self.high == inf else np.log(np.subtract(self.high, value))
         above = np.subtract(value, self.low)
@@ -49,7 +57,7 @@ class Free:
     def estimate(self, coordinate: float, error: float, ends: Sequence[float]) -> Estimate:
         """`ends` are the coordinates of the interval."""
         slope = (self.value(coordinate + 1e-6) - self.value(coordinate - 1e-6)) / 2e-6
-        low, high = np.sort(self.value(np.maximum(ends, 0) if self.squared else np.array(ends))).tolist()
+        low, high = np.sort(self.value(np.clip(ends, *self.span))).tolist()
         return Estimate(float(self.value(coordinate)), float(abs(slope) * error), low, high)
 
 
@@ -102,7 +110,8 @@ def estimates(
     for free, coordinate, error in zip(parameters, point, np.sqrt(np.diag(covariance)), strict=True):
         firm = error < _FLAT or free.squared
         error = error if error < _FLAT else nan
-        found[free.path] = free.estimate(coordinate, error, coordinate + reach * error)
+        ends = free.span if free.span[1] < inf and np.isnan(error) else coordinate + reach * error
+        found[free.path] = free.estimate(coordinate, error, ends)
         if not firm:
             lowest, highest = (free.coordinate(pick(free.starts)) if free.starts else nan for pick in (min, max))
             at_edge = (free.low > -inf or free.high < inf) and (coordinate < lowest - 3 or coordinate > highest + 3)

@@ -134,6 +134,7 @@ def design_of(process: str, k: np.ndarray) -> np.ndarray:
 def _linear(history: History, process: str, blank: ModelFit) -> ModelFit:
     surface = Surface(kind_of(process), blank.family, Recipe([free for free, _ in LINEAR[process]]), history)
     _require_data(history, len(surface.parameters), 1 + len(LINEAR[process]))
+    history = history.restarted
     lengths = history.age + history.gap if history.survivors else history.gap
     found = regress(str(blank.family), np.log(lengths), design_of(process, history.k), history.failed)
     return _from_regression(blank, surface, found)
@@ -152,7 +153,7 @@ def _from_regression(blank: ModelFit, surface: Surface, found: Regression) -> Mo
 
 def _with_change_points(history: History, segments: int, blank: ModelFit) -> ModelFit:
     _require_data(history, len(base_parameters(blank.family)) + 3 * segments - 2, segments * SHORTEST_SEGMENT)
-    starts, how, found, every_place = segmented(history, str(blank.family), segments)
+    starts, how, found, every_place = segmented(history.restarted, str(blank.family), segments)
     fit = _from_regression(blank, Surface(kind_of("threshold_geometric"), blank.family, how, history), found)
     notes = ["The log is long, so the change point was sought from coarse to fine, not at every gap."] * (
         not every_place
@@ -168,7 +169,8 @@ def _with_change_points(history: History, segments: int, blank: ModelFit) -> Mod
 
 def _searched(history: History, process: str, blank: ModelFit, sequence: Any) -> ModelFit:
     _require_data(history, 2, 1)
-    surface = Surface(kind_of(process), blank.family, recipe(process, history, blank.family, sequence), history)
+    how = recipe(process, history.restarted if kind_of(process).independent else history, blank.family, sequence)
+    surface = Surface(kind_of(process), blank.family, how, history)
     _require_data(history, len(surface.parameters), 1 + len(surface.recipe.parameters) if blank.family else 1)
     if blank.family and fit_model(replace(history, covariates=None), "geometric", blank.family).reason == _NO_PEAK:
         raise _Unfit(_NO_PEAK)
@@ -202,8 +204,10 @@ def _climbed(blank: ModelFit, surface: Surface, near: np.ndarray | None, wide: b
         maximum = log_likelihood(surface.model(point), surface.history)
     if not np.isfinite(maximum):
         raise _Unfit("the search found no maximum")
-    signs = np.where([free.squared and x < 0 for free, x in zip(surface.parameters, point, strict=True)], -1, 1)
-    return _described(blank, Peak(surface, point * signs, covariance_from(hessian * np.outer(signs, signs))), maximum)
+    pairs = list(zip(surface.parameters, point, strict=True))
+    signs = np.where([free.squared and free.value(x + 1e-9) < free.value(x) for free, x in pairs], -1, 1)
+    point = np.array([free.coordinate(free.value(x)) if free.squared else x for free, x in pairs])
+    return _described(blank, Peak(surface, point, covariance_from(hessian * np.outer(signs, signs))), maximum)
 
 
 def _described(blank: ModelFit, peak: Peak, maximum: float) -> ModelFit:

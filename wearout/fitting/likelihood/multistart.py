@@ -21,7 +21,11 @@ def highest(
 ) -> tuple[np.ndarray, float, np.ndarray] | None:
     """The peak, its height and its Hessian: from the points `near`, and if `wide` from the recipe's starts too."""
     # The power law's likelihood has one term for each window, and needs no sample.
-    sample = _some_lives(surface.history) if wide and surface.kind is not PowerLaw else surface.history
+    sample = (
+        _some_lives(surface.history)
+        if wide and (surface.kind is not PowerLaw or surface.history.serviced)
+        else surface.history
+    )
     starts = np.empty((0, len(surface.parameters))) if near is None else np.atleast_2d(near)
     if wide:
         own = _starts(Surface(surface.kind, surface.family, surface.recipe, replace(sample, covariates=None)))
@@ -37,8 +41,8 @@ def highest(
 
 def _starts(surface: Surface) -> np.ndarray:
     """Every combination of the recipe's starts, each with the base distribution that suits it."""
-    history, family = surface.history, surface.family
-    grid = np.array(list(product(*(free.coordinate(np.array(free.starts)) for free in surface.recipe.parameters))))
+    history, family = surface.history.restarted, surface.family
+    grid = np.array(list(product(*(free.coordinate(np.array(free.starts)) for free in surface.searched))))
     if not family:
         return grid
     ones, logs = np.ones((1, len(history.gap))), np.log(history.gap)
@@ -78,4 +82,5 @@ def _some_lives(history: History) -> History:
     if every < 2:
         return history
     rows = (history.life % every == 0) | (history.life == history.life[np.argmax(history.k)])
-    return history.take(rows) if history.failed[rows].sum() >= 100 else history
+    some = history.take(rows)
+    return some if some.failures >= 100 and some.serviced == history.serviced else history

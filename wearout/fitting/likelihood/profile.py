@@ -22,7 +22,7 @@ def estimates_of(fit: ModelFit) -> dict[str, Estimate]:
     for place, free in enumerate(surface.parameters):
         if not (surface.coefficients and place == surface.level):  # That one is told for other covariates.
             wald = found[free.path]
-            low, high = free.value(np.maximum(ends[:, place], 0) if free.squared else ends[:, place]).tolist()
+            low, high = free.value(np.clip(ends[:, place], *free.span)).tolist()
             low, high = (high, low) if free.value(1.0) < free.value(0.0) else (low, high)
             low, high = wald.low if np.isnan(low) else low, wald.high if np.isnan(high) else high
             found[free.path] = Estimate(wald.value, wald.standard_error, low, high)
@@ -43,7 +43,8 @@ def profile_ends(peak: Peak, drop: float) -> np.ndarray:
     values, size = peak.surface.values, len(peak.point)
     place, way = np.tile(np.arange(size), 2), np.repeat([-1.0, 1.0], size)
     rows, held = np.arange(2 * size), np.eye(size)[place]
-    errors = np.sqrt(np.minimum(np.diag(peak.covariance), 4))
+    widths = np.array([np.diff(free.span)[0] for free in peak.surface.parameters])
+    errors = np.minimum(np.sqrt(np.minimum(np.diag(peak.covariance), 4)), widths / 8)
     top = values(peak.point[None])[0]
     # Each end is approached from inside, since the ridge of the likelihood is easily lost beyond it.
     inner, slope = (
@@ -54,6 +55,7 @@ def profile_ends(peak: Peak, drop: float) -> np.ndarray:
     inner_root, step, ends = np.zeros(2 * size), errors[place] * np.sqrt(drop), np.full(2 * size, np.nan)
     goal, going = np.sqrt(2 * drop), rows
     for _ in range(40):
+        step = np.minimum(step, widths[place] / 8)
         points = inner[going] + (way * step)[going, None] * slope[going]
         points, heights = _on_ridge(peak, points, held[going], errors)
         root = np.sqrt(np.maximum(2 * (top - heights), 0))
@@ -65,13 +67,9 @@ def profile_ends(peak: Peak, drop: float) -> np.ndarray:
         inner[moved], inner_root[moved] = points[inside], root[inside]
         wanted = np.where(rise > 0, (goal - inner_root[going]) / rise, np.inf)
         step[going] = np.where(inside, np.minimum(wanted, 2 * step[going]), np.maximum(wanted, step[going] / 5))
-        reached, squared = (
-            inner[going, place[going]],
-            np.array([peak.surface.parameters[j].squared for j in place[going]]),
-        )
-        opened = (np.abs(reached - peak.point[place[going]]) > _OPEN * np.maximum(errors[place[going]], 1)) | (
-            squared & (reached < 0)
-        )
+        reached, spans = inner[going, place[going]], np.array([peak.surface.parameters[j].span for j in place[going]])
+        opened = np.abs(reached - peak.point[place[going]]) > _OPEN * np.maximum(errors[place[going]], 1)
+        opened |= (reached < spans[:, 0]) | (reached > spans[:, 1])
         ends[going[opened]] = way[going[opened]] * np.inf
         if not len(going := going[~(done | opened)]):
             break

@@ -24,7 +24,10 @@ def weighted_points(
     surface, centre = peak.surface, peak.point
     low, high = _prior_range(peak)
     loose = ~(np.diag(peak.covariance) < 16)
-    covariance = np.where(loose | loose[:, None], np.diag(4.0 * loose), peak.covariance) * dispersion
+    covariance = (
+        np.where(loose | loose[:, None], np.diag(np.where(high - low < 2, 0.3, 4) * loose), peak.covariance)
+        * dispersion
+    )
     if surface.history.failures > _NEARLY_NORMAL * dispersion and not loose.any():
         normal = random.standard_normal((_PROPOSALS // 2, len(centre))) @ _root(covariance).T
         points = centre + np.vstack([normal, -normal])
@@ -60,8 +63,8 @@ def _root(covariance: np.ndarray) -> np.ndarray:
 
 def _prior_range(peak: Peak) -> tuple[np.ndarray, np.ndarray]:
     def ends(free: Free, at_peak: float) -> tuple[float, float]:
-        if len(free.starts) < 2:
-            return 0 if free.squared else -np.inf, np.inf
+        if len(free.starts) < 2 or free.squared:
+            return free.span
         tried = np.append(free.coordinate(np.array(free.starts)), at_peak)
         return tried.min() - _BEYOND_STARTS, tried.max() + _BEYOND_STARTS
 

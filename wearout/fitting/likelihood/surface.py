@@ -14,8 +14,10 @@ from wearout.fitting.likelihood.coordinates import Free, base_distribution, base
 from wearout.fitting.likelihood.recipes import Recipe
 from wearout.parameters import Numbers
 from wearout.processes import PowerLaw, Process
+from wearout.processes.service import INERT, RESTART, Service
 
 FRAILTY = Free("frailty", squared=True)
+SERVICE = Free("preventive.q", [0.05, 0.5, 1.1], high=4, squared=True)
 _SPIKE = 12  # This near its limit, a floor or ceiling only singles out one gap.
 
 
@@ -35,7 +37,12 @@ class Surface:
     @cached_property
     def own(self) -> list[Free]:
         """The parameters of the process itself."""
-        return base_parameters(self.family) + self.recipe.parameters
+        return base_parameters(self.family) + self.searched
+
+    @cached_property
+    def searched(self) -> list[Free]:
+        """Those of them that have values to start from."""
+        return self.recipe.parameters + [SERVICE] * (self.history.serviced and not self.kind.independent)
 
     @cached_property
     def coefficients(self) -> list[Free]:
@@ -52,7 +59,12 @@ class Surface:
         """The process at a point, whose coordinates lie along axis 0."""
         values = {free.path: free.value(x) for free, x in zip(self.own, point, strict=False)}
         keys = self.recipe.keys({free.path: values[free.path] for free in self.recipe.parameters})
-        return self.kind(**keys | ({"distribution": base_distribution(self.family, values)} if self.family else {}))
+        if (services := self.history.services) and SERVICE.path in values:
+            keys["service"] = Service(q=values[SERVICE.path], type=keys.get("type", services.type))
+        elif services:
+            keys["service"] = RESTART if services.type else INERT
+        kind: Any = self.kind
+        return kind(**keys | ({"distribution": base_distribution(self.family, values)} if self.family else {}))
 
     def log_factors(self, points: np.ndarray, values: np.ndarray | None = None) -> np.ndarray | None:
         """For points in rows: ln of the rate factor of each system, or of each row of `values`."""
@@ -67,6 +79,8 @@ class Surface:
 
     def terms_on(self, history: History) -> int:
         """How many terms one value adds up."""
+        if history.serviced:
+            return len(history.stretches.row)
         return len((history.windows if self.kind is PowerLaw and not history.grouped else history).gap)
 
     def values(self, points: np.ndarray, history: History | None = None, dispersion: float = 1) -> np.ndarray:

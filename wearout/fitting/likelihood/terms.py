@@ -7,10 +7,10 @@ import numpy as np
 from scipy import special
 
 from wearout.fitting.history import History
+from wearout.fitting.likelihood.ages import serviced_ages, virtual_ages
 from wearout.numerics.arithmetic import quiet
 from wearout.parameters import Numbers
 from wearout.processes import PowerLaw, Process, RateRandomized
-from wearout.processes.scaled import ScaledProcess
 
 # A difference of larger cumulative hazards has lost its digits, and could pass for a good fit.
 _MOST_HAZARD = 1e7
@@ -19,19 +19,23 @@ _MOST_HAZARD = 1e7
 @quiet
 def residuals(model: Process, history: History) -> np.ndarray:
     """Each gap's cumulative hazard: standard exponential, and censored where the gap is, if the model is right."""
+    if history.serviced:
+        return np.add.reduceat(stretch_hazards(model, history), history.stretches.starts, axis=-1)
     if not model.independent:
         aging: Any = model
         return aging.hazard_over(virtual_ages(aging, history), history.gap)
     if not history.survivors:
-        return _cumulative_hazard(model, history.k, history.gap)
-    return _cumulative_hazard(model, 1.0, history.age + history.gap) - _cumulative_hazard(model, 1.0, history.age)
+        return model.gap_hazard(history.k, history.gap)
+    return model.gap_hazard(1.0, history.age + history.gap) - model.gap_hazard(1.0, history.age)
 
 
-def _cumulative_hazard(model: Process, k: Numbers, x: np.ndarray) -> np.ndarray:
-    if isinstance(model, ScaledProcess):
-        return -model.distribution.log_survival(model.base_value(k, x))
-    below = model.cdf(k, x)
-    return np.where(below < 0.5, -np.log1p(-below), -np.log(np.maximum(model.survival(k, x), 1e-300)))
+@quiet
+def stretch_hazards(model: Any, history: History, share: Numbers = 1.0) -> np.ndarray:
+    """The cumulative hazard over this share of each stretch of a serviced history, if it was watched."""
+    parts, lengths = history.stretches, share * history.stretches.length
+    if model.independent:
+        return np.where(parts.watched, model.gap_hazard(history.k[parts.row], lengths), 0)
+    return np.where(parts.watched, model.hazard_over(serviced_ages(model, parts), lengths), 0)
 
 
 def counts_of(model: Process, history: History) -> np.ndarray:
@@ -50,12 +54,13 @@ def log_likelihood(
 
     Where failures come in bursts, each counts as 1 / `dispersion` of one. The units still count in full.
     """
+    history = history.restarted if model.independent else history
     k, gap, failed = history.k, history.gap, history.failed
     if model.independent and log_factors is None and frailty is None and not (history.survivors or history.grouped):
         found = np.log(model.density(k[failed], gap[failed])).sum(axis=-1)
         return found + np.log(model.survival(k[~failed], gap[~failed])).sum(axis=-1) if history.censored else found
     found, exposure = _intensities(model, history)
-    history = history.windows if model.as_bad_as_old and not history.grouped else history
+    history = history.windows if by_windows(model, history) else history
     counts, factors = counts_of(model, history), 1.0
     if log_factors is not None:
         found = found + log_factors @ np.bincount(history.system, counts, log_factors.shape[-1])
@@ -76,9 +81,14 @@ def log_likelihood(
     return found - ((seen + 1 / frailty) * np.log1p(frailty * exposure)).sum(axis=-1)
 
 
+def by_windows(model: Process | type[Process], history: History) -> bool:
+    """Whether the intensity depends on the age alone, and the failures' ages are known."""
+    return model.as_bad_as_old and not (history.grouped or history.serviced)
+
+
 def _intensities(model: Any, history: History) -> tuple[Numbers, np.ndarray]:
     """The sum of the log intensities at the failures, and the integral over each row (minimal repair: window)."""
-    if model.as_bad_as_old and not history.grouped:
+    if by_windows(model, history):
         windows = history.windows
         if type(model) is PowerLaw:  # Its log intensity is linear in the log of the age.
             found = np.log(model.hazard(np.exp([history.mean_log_age]))) @ [windows.total_failures]
@@ -93,32 +103,18 @@ def _intensities(model: Any, history: History) -> tuple[Numbers, np.ndarray]:
         k, ends = history.k[failed], (history.age + history.gap if history.survivors else history.gap)[failed]
         log_hazards = model.distribution.log_hazard(model.base_value(k, ends)) - model.log_scale(k)
         return log_hazards.sum(axis=-1), residuals(model, history)
-    ages = virtual_ages(model, history)
-    before, after = model.cumulative_hazard(ages), model.cumulative_hazard(ages + history.gap)
-    log_hazards = model.log_hazard((ages + history.gap)[..., failed], after[..., failed])
-    return log_hazards @ counts, _between(before, after)
+    parts = history.stretches if history.serviced else None
+    ages = serviced_ages(model, parts) if parts else virtual_ages(model, history)
+    ends, failed = ages + (parts.length if parts else history.gap), parts.failed if parts else failed
+    before, after = model.cumulative_hazard(ages), model.cumulative_hazard(ends)
+    log_hazards, spent = model.log_hazard(ends[..., failed], after[..., failed]), _between(before, after)
+    return log_hazards @ counts, np.add.reduceat(
+        np.where(parts.watched, spent, 0), parts.starts, -1
+    ) if parts else spent
 
 
 def _between(before: np.ndarray, after: np.ndarray) -> np.ndarray:
     return np.where(before < _MOST_HAZARD, after - before, np.inf)
-
-
-def virtual_ages(model: Any, history: History) -> np.ndarray:
-    """The virtual age at the start of each gap."""
-    if not model.has_kijima_ages:
-        ages = np.zeros(np.broadcast_shapes(model.batch_shape, history.gap.shape))
-        for k in range(2, int(history.k.max()) + 1):
-            rows = np.flatnonzero(history.k == k)
-            ages[..., rows] = model.next_age(ages[..., rows - 1], history.gap[rows - 1])
-        return ages
-    if model.type == 1:
-        return model.q * history.age
-    # v_k is the sum of q^d x_(k-d); each pass doubles how far back it reaches.
-    ages, carried, back = model.q * np.where(history.k > 1, np.roll(history.gap, 1), 0), model.q, 1
-    while back < history.k.max():
-        ages[..., back:] += np.where(history.k[back:] > back + 1, carried * ages[..., :-back], 0)
-        carried, back = carried * carried, 2 * back
-    return ages
 
 
 @cache
@@ -132,6 +128,7 @@ def quick_random_rate_likelihood(model: RateRandomized, history: History) -> Num
 
     With m = k - 1 and u = m ln Z, the gap is Y e^-u. Only the u that put Y within its usual range matter.
     """
+    history = history.restarted
     base, high, total = model.distribution, model.ratio.support[1], 0.0
     tiny, rest = np.float64(1e-10), np.float64(1 - 1e-10)
     usual = np.log(base.quantile(tiny, rest)), np.log(base.quantile(rest, tiny))

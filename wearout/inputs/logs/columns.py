@@ -9,7 +9,18 @@ from wearout.errors import InputError
 from wearout.inputs.logs.conditions import parts
 from wearout.inputs.logs.options import LIMITS, LogOptions
 from wearout.inputs.logs.remarks import some
-from wearout.inputs.logs.vocabulary import END, FAILURE, NAMES, UNITS, UNKNOWN, event_of, is_flag, rank, unit_of
+from wearout.inputs.logs.vocabulary import (
+    END,
+    FAILURE,
+    NAMES,
+    PREVENTIVE,
+    UNITS,
+    UNKNOWN,
+    event_of,
+    is_flag,
+    rank,
+    unit_of,
+)
 from wearout.inputs.spelling import word
 from wearout.inputs.tables.column import Column
 from wearout.inputs.tables.dates import holds_dates, is_date
@@ -58,6 +69,7 @@ def _named_aside(table: Table, options: LogOptions) -> list[Column]:
 def unused(table: Table, roles: Roles, options: LogOptions, register: bool = False) -> list[Column]:
     """The log's columns that have no role, and that no option names; with `register`, the register's too."""
     conditions = [*(options.failure or ()), *(options.censored or ()), *(options.replacement or ())]
+    conditions += options.preventive or ()
     names = [*(getattr(options, limit) for limit in LIMITS), *(parts(condition)[0] for condition in conditions)]
     taken = [*roles.values(), *(table.find(name) for name in names if isinstance(name, str))]
     taken += _named_aside(table, options)
@@ -197,11 +209,11 @@ def first_labels(column: Column) -> list[str]:
 
 
 def _holds_events(column: Column) -> bool:
-    """Whether the cells are words for a failure and for an end, whatever the column is called."""
+    """Whether the cells are words for a failure and for an end or a service, whatever the column is called."""
     if event_of(str(column.sample()[0])) == UNKNOWN:
         return False
     kinds = {UNKNOWN if is_flag(text) else event_of(text) for text in column.labels[1]}
-    return UNKNOWN not in kinds and {FAILURE, END} <= kinds
+    return UNKNOWN not in kinds and FAILURE in kinds and bool(kinds & {END, PREVENTIVE})
 
 
 def _same_split(one: Column, other: Column) -> bool:

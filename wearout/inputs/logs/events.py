@@ -13,6 +13,7 @@ from wearout.inputs.logs.remarks import Remarks, counted, some
 from wearout.inputs.logs.vocabulary import (
     END,
     FAILURE,
+    PREVENTIVE,
     REPLACEMENT,
     RUNNING,
     START,
@@ -33,12 +34,14 @@ class Events:
 
     `marked` rows are replacements, whatever their kind. A `loose` end or start holds only if it is where one
     belongs; otherwise it shows that the machine was running. `muted` rows are those that a filter passed over.
+    A `serviced` row is of the kind that shows running.
     """
 
     kind: np.ndarray
     marked: np.ndarray
     loose: np.ndarray
     muted: np.ndarray
+    serviced: np.ndarray
 
     def take(self, which: np.ndarray) -> Self:
         return type(self)(*(getattr(self, part.name)[which] for part in fields(self)))
@@ -52,17 +55,23 @@ def read_events(table: Table, roles: Roles, options: LogOptions, remarks: Remark
     if column and (column in failure or column in censored):
         # The user has said what this column's codes and own words mean.
         kind = np.where(_flags(column) | (kind == UNKNOWN), FAILURE, kind)
-    loose = no
+    loose, picked, worded = no, no, kind == PREVENTIVE
     if failure:
         picked = np.all(list(failure.values()), axis=0)
-        overruled = picked & (column in failure or (kind == UNKNOWN) | (kind == REPLACEMENT))
+        overruled = picked & (column in failure or np.isin(kind, (UNKNOWN, REPLACEMENT, PREVENTIVE)))
         kind = np.where(overruled, FAILURE, np.where(~picked & np.isin(kind, (FAILURE, UNKNOWN)), RUNNING, kind))
         if len(failure) == 1 and not censored and options.end is None:
             loose = (kind == RUNNING) & _flags(*failure)  # The other value of a flag may mark the end.
             kind = np.where(loose, END, kind)
     kind = np.where(np.any([no, *censored.values()], axis=0), END, kind)
     kind = np.where(table.rows == 0, RUNNING, kind)  # A machine that only the register lists.
-    return Events(kind, no, loose | ("opening" in roles) & (kind == END), no)
+    serviced = (kind == PREVENTIVE) & (not failure)
+    if named := matches(table, options.preventive, "preventive", remarks):
+        serviced = np.all(list(named.values()), axis=0) & ~picked & (table.rows > 0)
+    elif failure and (worded & ~picked).any():
+        remarks.understood.append("Preventive work only shows running here; the option preventive fits its effect.")
+    kind = np.where(serviced | (kind == PREVENTIVE), RUNNING, kind)
+    return Events(kind, no, (loose & ~serviced) | ("opening" in roles) & (kind == END), no, serviced)
 
 
 def _kinds_in(column: Column) -> np.ndarray:
@@ -120,7 +129,8 @@ def refuse_unknown(column: Column, events: Events) -> None:
         unknown,
         f"is not a known event. The column holds {some([texts[code] for code in order], 8)}; say which are failures "
         f"with the option failure (as in {column.name}={texts[likeliest]}), or which end the observation with the "
-        "option censored. The option event set to none counts every row as a failure",
+        "option censored, or are services with the option preventive. The option event "
+        "set to none counts every row as a failure",
     )
 
 
@@ -178,7 +188,10 @@ def failures_and_renewals(
             + "."
         )
     elif not events.muted.any() and timed.all():
-        remarks.understood.append(f"Every row {'but the replacements ' * int((~failed).any())}is a failure.")
+        others = " and ".join(["replacements"] * bool(renewed.any()) + ["services"] * bool(events.serviced.any()))
+        remarks.understood.append(f"Every row {f'but the {others} ' * int((~failed).any())}is a failure.")
+    if services := int(events.serviced.sum()):
+        remarks.understood.append(f"Preventive services: {counted(services, 'row')}.")
     if options.replaced:
         failed = np.where(renewed, options.replaced == "failed", failed)
     if not renewed.any():

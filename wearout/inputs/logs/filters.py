@@ -93,8 +93,12 @@ def select(table: Table, options: LogOptions, remarks: Remarks) -> Rows:
         else:
             # A machine that is replaced has no failure mode, so an empty cell hides no replacement.
             muted = muted | ~rows & ~((kind == REPLACEMENT) & column.empty)
+            kind = np.where(
+                events.serviced & rows & (column is roles.get("event")) & (not options.preventive), FAILURE, kind
+            )
             kind = _with_ends_of(column, kind, rows, roles, options)
             kind = np.where(rows & ~filters[column] & (kind != END), REPLACEMENT, kind)
+    muted = muted & ~(events.serviced & bool(options.preventive))
     if filters:
         remarks.understood.append(
             f"Picked {passed.sum():,} of {counted(len(passed), 'row')}, where {', '.join(options.where or ())}."
@@ -107,7 +111,10 @@ def select(table: Table, options: LogOptions, remarks: Remarks) -> Rows:
     # Where each value of a filter's column has one end, that column names machines, and this is no life table.
     units = machine is not None and "system" not in roles
     units = units and all(np.bincount(folded(column), kind == END).max() > 1 for column in picked_by)
-    events, names = Events(kind, marked, events.loose | muted, muted), tuple(column.name for column in picked_by)
+    events, names = (
+        Events(kind, marked, events.loose | muted, muted, events.serviced & ~muted & (kind == RUNNING)),
+        tuple(column.name for column in picked_by),
+    )
     chosen = Rows(table, roles, events, roles, names, partial, units).take(keep)
     return replace(chosen, whole=chosen.roles) if partial else chosen
 

@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from wearout.fitting.history import History
+from wearout.fitting.history import History, Services
 from wearout.inputs.logs.remarks import Remarks, some
 from wearout.inputs.tables.table import listed
 
@@ -29,6 +29,7 @@ class Entries:
     ended: np.ndarray
     started: np.ndarray
     entered: np.ndarray
+    serviced: np.ndarray
 
     def take(self, which: np.ndarray) -> Self:
         return type(self)(*(getattr(self, part.name)[which] for part in fields(self)))
@@ -37,7 +38,7 @@ class Entries:
         """With a row for these systems that is "ended", "started" or "entered". Its row number is 0."""
         no = np.zeros(len(system), bool)
         flags = (no | (mark == name) for name in ("ended", "started", "entered"))
-        marks = (no.astype(int), system, value, no + np.nan, no + np.nan, no.astype(int), no, no, *flags)
+        marks = (no.astype(int), system, value, no + np.nan, no + np.nan, no.astype(int), no, no, *flags, no)
         return type(self)(*(np.append(getattr(self, p.name), m) for p, m in zip(fields(self), marks, strict=True)))
 
     @property
@@ -116,6 +117,11 @@ def lives(
     runs = _history(run, failed, life, system, names, kept, count if grouped or (count[kept] > 1).any() else None)
     if runs:
         runs = replace(runs, unwatched=_before_each(hidden, life, kept), grouped=grouped)
+        if entries.serviced.any() and grouped:
+            remarks.warnings.append("Services are left out, as grouped counts do not say which failures followed one.")
+        elif entries.serviced.any():
+            events = np.flatnonzero(np.logical_or.reduceat(entries.serviced, heads))
+            runs = replace(runs, services=_services(events, gap[heads], failed, life, run))
         if not np.isnan(entries.cost).all():
             runs = replace(runs, cost=np.where(repaired, _summed_costs(entries, heads), np.nan)[kept])
     if runs and len(runs.names) < len(names):
@@ -123,6 +129,19 @@ def lives(
         remarks.warnings.append(f"Systems with no running time on record are left out: {some(idle)}.")
     repairs = _history(repair, failed, life, system, names, repaired & (repair > 0))
     return runs, repairs, int(instant.sum()), np.bincount(system[kept], minlength=len(names)) > 0
+
+
+def _services(
+    events: np.ndarray, gap: np.ndarray, failed: np.ndarray, life: np.ndarray, run: np.ndarray
+) -> Services | None:
+    """Each of these events in the run that it falls in. One at the instant of a failure comes after its repair."""
+    ends, time = np.flatnonzero(run > 0), np.cumsum(gap, dtype=np.longdouble)
+    row = np.minimum(np.searchsorted(ends, events + failed[events]), len(ends) - 1)
+    end = ends[row]
+    offset = (run[end] - (time[end] - time[events])).astype(float)
+    offset[np.abs(offset) < 1e-9 * run[end]] = 0
+    used = (end >= events + failed[events]) & (life[end] == life[events])
+    return Services(row[used], offset[used]) if used.any() else None
 
 
 def _summed_costs(entries: Entries, heads: np.ndarray) -> np.ndarray:

@@ -9,7 +9,7 @@ from typing import Any
 from wearout.errors import InputError
 from wearout.inputs.spelling import shown, suggestion, word
 
-CONDITIONS = ("failure", "censored", "where", "replacement", "at")
+CONDITIONS = ("failure", "censored", "preventive", "where", "replacement", "at")
 LIMITS = ("start", "end", "installed", "observed_from")
 
 
@@ -30,6 +30,7 @@ class LogOptions:
     event: str | None = _option("Column that tells failures (1) from the end of observation (0).")
     failure: Sequence[str] | None = _option("Rows with COLUMN=VALUE are the failures. May be repeated.")
     censored: Sequence[str] | None = _option("Rows with COLUMN=VALUE end a machine's observation. May be repeated.")
+    preventive: Sequence[str] | None = _option("Rows with COLUMN=VALUE are preventive services. May be repeated.")
     count: str | None = _option("Column with the number of failures at each row's time; none ignores it.")
     grouped: str | None = _option("Column with the number of failures since the row before, at unknown times.")
     quantity: str | None = _option("Column with the number of like units that each row stands for.")

@@ -181,9 +181,11 @@ def _entries(rows: Rows, clock: Clock) -> tuple[Machines, Entries, bool]:
     ended, started = (events.kind == END) & ~renewed, (events.kind == START) & ~renewed
     repair = clock.repairs(failed | renewed)
     cost = repair_costs(clock, failed & ~renewed & (count > 0), ~failed & ~ended & ~started & (table.rows > 0))
-    kinds = failed & (count > 0), renewed, ended, started, (events.kind == ENTRY) & ~renewed
+    kinds = failed & (count > 0), renewed, ended, started, (events.kind == ENTRY) & ~renewed, events.serviced & ~renewed
     entries = Entries(table.rows, machines.of_row, clock.values, repair, cost, count, *kinds)
-    idle = entries.running & ~(failed & bool(options.grouped))  # A count of 0 is used like any other.
+    idle = (
+        entries.running & ~entries.serviced & ~(failed & bool(options.grouped))
+    )  # A count of 0 is used like any other.
     remarks.skipped["that are no failures"] += int((idle & (table.rows > 0) & (timed | events.muted)).sum())
     return machines, entries if timed.all() else entries.take(timed), one_each
 

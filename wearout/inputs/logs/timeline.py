@@ -58,7 +58,7 @@ def from_moments(watch: Observation, from_zero: bool) -> tuple[Entries, np.ndarr
     entries = _between_limits(watch, from_zero)
     entries = _in_order(entries)
     entries = _without_strays(entries)
-    _check_order(clock, entries)
+    _check_order(clock, entries.take(~entries.serviced) if entries.entered.any() else entries)
     _check_repairs(clock, entries)
     if not clock.runs_in_repairs:
         return entries, elapsed(entries, np.zeros(len(entries.row)))[0]
@@ -84,7 +84,10 @@ def _in_order(entries: Entries) -> Entries:
         first = np.full(entries.system.max() + 1, np.inf)
         np.minimum.at(first, entries.system[entries.entered], entries.value[entries.entered])
         opens = entries.value == first[entries.system]
-        earlier = np.bincount(entries.system, ~entries.started & (entries.value < first[entries.system])) > 0
+        earlier = (
+            np.bincount(entries.system, ~entries.started & ~entries.serviced & (entries.value < first[entries.system]))
+            > 0
+        )
         rank = np.where(entries.entered, np.where(opens & ~earlier[entries.system], 1, 4), rank)
     return entries.take(np.lexsort((rank, entries.value, entries.system)))
 
@@ -103,6 +106,7 @@ def _between_limits(watch: Observation, from_zero: bool) -> Entries:
         np.fmax.at(start := start.copy(), entries.system[before], entries.value[before])
         entries = entries.take(~before)
     early, late = entries.value < begin[entries.system], entries.value > end[entries.system]
+    early &= ~(entries.serviced & (entries.value > start[entries.system]))  # They still took off wear.
     for outside, side in ((early, "before the start"), (late, "after the end")):
         if (lost := outside & ~entries.running & ~entries.entered).any():
             remarks.warnings.append(f"Left out as {side} of observation: {listed(entries.row[lost])}.")
@@ -137,9 +141,9 @@ def _without_strays(entries: Entries) -> Entries:
         index = np.arange(len(entries.row))
         before = np.maximum.accumulate(np.where(~entries.running | entries.first, index, 0))
         after = np.minimum.accumulate(np.where(~entries.running | entries.last, index, index[-1])[::-1])[::-1]
-        entries = entries.take(
-            ~(entries.running & (entries.ended[before] | (entries.started | entries.entered)[after]))
-        )
+        outside = entries.running & (entries.ended[before] | (entries.started | entries.entered)[after])
+        unwatched = (entries.started | entries.ended)[before] & entries.entered[after]
+        entries = entries.take(~outside | (entries.serviced & unwatched))
     again = (entries.ended & np.roll(entries.ended, 1)) | (entries.started & np.roll(entries.started, 1))
     again |= entries.entered & np.roll(entries.entered, 1)
     again &= ~entries.first & (entries.value == np.roll(entries.value, 1))

@@ -83,7 +83,7 @@ _ASIDE = (
 _GROUPS = "site|plant|model|line|location|region|area|make|supplier|vendor|manufacturer|werk|standort"
 _PERIODS = "(fiscal)?(year|yr|fy|month|week|quarter|period|jahr|monat|ano|mes|annee)"
 
-FAILURE, END, REPLACEMENT, START, ENTRY, RUNNING, UNKNOWN = range(7)
+FAILURE, END, REPLACEMENT, START, ENTRY, RUNNING, PREVENTIVE, UNKNOWN = range(8)
 _EVENTS = {
     FAILURE: "1|true|yes|y|ja|oui|s[ií]|sim|f|fail|failed|failure|fault|breakdown|repair|action|cm|corrective",
     END: "0|false|no|n|nein|non|n[aã]o|s|end|censored|suspended|suspension|running|end_of_observation|retired"
@@ -91,6 +91,7 @@ _EVENTS = {
     REPLACEMENT: "replace|replaced|replacement|renewal|renewed",
     START: "start|new|install|installed|installation|commissioned|in_service",
     ENTRY: "entry",
+    PREVENTIVE: "pm|prevent(at)?ive(_maintenance)?",
 }
 _PLANNED = r"pm|prevent\w*|planned\w*|scheduled\w*|inspection|routine|service|lubrication|predictive|pdm"
 

@@ -166,4 +166,6 @@ def repair_selection(log: Log, request: Request) -> Selection:
     if share < _MOST_NUMBERED and request.method == LIKELIHOOD and not request.variants:
         request = replace(request, variants=("renewal",))  # The rest are misnumbered, which overstates a trend.
     request = replace(request, frailty=False, to_solve=True)
-    return Selection(replace(history, gap=history.gap * share, covariates=None, cost=None), request, wear=GROWING)
+    return Selection(
+        replace(history, gap=history.gap * share, covariates=None, cost=None, services=None), request, wear=GROWING
+    )

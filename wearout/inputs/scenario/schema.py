@@ -73,7 +73,7 @@ def value_schema(key: Key, part: Callable[[type], Any]) -> Any:
     if isinstance(key.accepts, Domain):
         schema: Any = _numbers(key.accepts)
         if key.auto:
-            schema = core.union_schema([schema, core.literal_schema(["auto"])])
+            schema = core.union_schema([schema, core.literal_schema(["auto", *["never"] * key.never])])
         schema = core.no_info_before_validator_function(partial(_read_number, key), schema)
     elif isinstance(key.accepts, tuple):
         choices = core.literal_schema(list(key.accepts))
@@ -101,8 +101,11 @@ def _numbers(domain: Domain) -> Any:
 
 def _read_number(key: Key, value: Any) -> Any:
     if key.auto and isinstance(value, str) and not looks_numeric(value):
+        if key.never and word(value) in ("never", "none"):
+            return "never"
         if word(value) != "auto":
-            raise ValueError(f"{shown(value)} is not a number; write one, or auto to search for the best")
+            never = ", or never" * key.never
+            raise ValueError(f"{shown(value)} is not a number; write one, or auto to search for the best{never}")
         return "auto"
     found = number(value)
     if found and not 1e-300 <= abs(found) <= 1e300:  # Nothing real is out there, and sums and ratios would overflow.

@@ -73,12 +73,15 @@ def varied_inputs(scenario: Scenario) -> list[Input]:
         *steps, key = path.split(".")
         owner = _at(scenario, steps)
         value = _at(owner, [key])
+        if path == "preventive.q" and scenario.policy.has_services:  # It may come from the log.
+            value = None if scenario.independent or scenario.service.inert else scenario.service.q
         if not isinstance(value, float) and f"{path}.distribution.value" in known:
             value = value.distribution.value
         named_above = path.endswith(".distribution.value") and path.removesuffix(".distribution.value") in known
         unused = value == 0 and (path in ("discount_rate", "constraints.min_availability") or key in ("low", "frailty"))
         beside = path.startswith(_NO_INPUTS) or {"values", "ages", "classes"} & set(steps)
         unused = unused or (scenario.never_fails and path.startswith(("repair_time", "costs.repair")))
+        unused = unused or ("preventive" in path and not scenario.policy.has_services)
         if isinstance(value, float) and not (domain.whole or named_above or unused or beside):
             random_rate = steps[-1:] in (["ratio"], ["factor"]) and key not in ("a", "b", "shape", "sigma")
             is_ratio = key.startswith(("ratio", "factor")) or random_rate or getattr(owner, "form", "") == "geometric"

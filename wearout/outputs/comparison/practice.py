@@ -8,11 +8,12 @@ import numpy as np
 
 from wearout.errors import ParameterError
 from wearout.outputs.wording import Units, number, ordinal
-from wearout.policies import Age, NthFailure, Policy, Scenario
+from wearout.policies import Age, NthFailure, Policy, Preventive, Scenario
 from wearout.solvers import optimise
 
 if TYPE_CHECKING:
     from wearout.fitting.history import History
+    from wearout.outputs.fit.result import Fit
     from wearout.outputs.solution.result import Solution
 
 _FEWEST_REPLACED = 3
@@ -31,11 +32,10 @@ class Practice:
 
 def logged_practice(advice: "Solution", never: float | None) -> Practice | None:
     """None if there is no log or it shows nothing of the kind. `never` is the cost rate of never replacing."""
-    if "uptime" not in advice.fits:
+    if "uptime" not in advice.fits or advice.fits["uptime"].preventive:  # Services that have no price.
         return None
     history, scenario = advice.fits["uptime"].selection.history, advice.scenario
-    last = np.append(history.starts[1:], len(history.gap)) - 1
-    replaced = np.append(np.diff(history.system[last]) == 0, False)
+    last, replaced = history.lasts, _replaced(history)
     advised = math.inf if advice.repairs_per_cycle is None else advice.repairs_per_cycle + 1
     if replaced.sum() >= _FEWEST_REPLACED and (habit := _habit(history, last, replaced, advice.units)):
         rule, seen = habit
@@ -56,6 +56,28 @@ def logged_practice(advice: "Solution", never: float | None) -> Practice | None:
     if replaced.any():
         return Practice("The log shows replacements, but no regular count or age to claim a saving against.")
     return None
+
+
+def logged_services(scenario: Scenario, fits: "dict[str, Fit]") -> tuple[Policy, str] | None:
+    """The log's usual interval, with its usual replacement or else the best one, and what to say of that."""
+    if not (services := fits["uptime"].preventive if "uptime" in fits else None) or not services.usual_interval > 0:
+        return None
+    history, units = fits["uptime"].selection.history, Units(scenario.time_unit)
+    interval, replaced = float(f"{services.usual_interval:.3g}"), _replaced(history)
+    seen = f"The log shows {services.count:,} services, usually after {units.duration(number(interval))}."
+    habit = _habit(history, history.lasts, replaced, units) if replaced.sum() >= _FEWEST_REPLACED else None
+    if habit is None:
+        return Preventive(
+            interval=interval
+        ), f"{seen} It shows no usual replacement, so the best for that interval is taken."
+    rule, values = habit[0], habit[0].values
+    count = {"services": max(round(values["age"] / interval) - 1, 0)} if rule.is_planned else {"n": values["n"]}
+    return Preventive(interval=interval, **count), f"{seen} {habit[1]}"
+
+
+def _replaced(history: "History") -> np.ndarray:
+    """For each life."""
+    return np.append(np.diff(history.system[history.lasts]) == 0, False)
 
 
 def _habit(history: "History", last: np.ndarray, replaced: np.ndarray, units: Units) -> tuple[Policy, str] | None:

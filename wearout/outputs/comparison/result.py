@@ -33,6 +33,7 @@ LABELS = {
     "own": "The scenario's policy",
     "age_and_count": "Age and count",
     "short_runs": "Short runs in a row",
+    "preventive": "Regular services",
     "current": "Current practice",
 }
 _KEYS = ("name", "policy", "outcome", "parameters", "cost_rate", "bounds", "certified", "availability")

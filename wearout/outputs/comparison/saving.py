@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from wearout.analyses.decisions import decision_of
 from wearout.analyses.sensitivity import MISSED_BY, Miss, misses
 from wearout.outputs.comparison.practice import logged_practice
+from wearout.outputs.policy_wording import term
 from wearout.outputs.rule_text import MANY_FAILURES
 from wearout.outputs.wording import DOWN, number, ordinal
 from wearout.solvers.optimum import allowed_gap
@@ -72,12 +73,9 @@ def versus(comparison: "Comparison", best: "Option", other: "Option", name: str,
 def _early_or_late(solution: "Solution") -> str:
     def words(miss: Miss) -> str:
         way, off = "earlier" if miss.early else "later", f"{100 * MISSED_BY:.0f}%"
-        if miss.key == "s":
-            rule = f"A threshold {off} {'longer' if miss.early else 'shorter'}"
-        elif miss.key == "n" and miss.value <= MANY_FAILURES:
+        rule = term(miss.key).missed[not miss.early].format(off)
+        if miss.key == "n" and miss.value <= MANY_FAILURES:
             rule = f"Replacing {way}, at the {ordinal(miss.value)} failure,"
-        else:
-            rule = f"Replacing {off} {way}"
         if not miss.meets:
             return f"{rule} misses the required availability."
         extra, best = miss.cost_rate - solution.cost_rate, abs(solution.cost_rate)

@@ -9,6 +9,7 @@ import numpy as np
 from wearout.fitting.evidence import STEADY
 from wearout.fitting.fits import LEVEL, RENEWAL, TAKEN_AS_NEW
 from wearout.outputs.fit.prices import price_cautions
+from wearout.outputs.fit.services import service_cautions
 from wearout.outputs.fit.verdict import p_value_text, plain_title
 from wearout.outputs.threats import Caution, Threat
 from wearout.outputs.wording import Units, number
@@ -33,6 +34,7 @@ def cautions(fit: "Fit") -> Iterator[Caution]:
     yield from _of_trend(fit)
     yield from _of_mean(fit)
     yield from price_cautions(fit)
+    yield from service_cautions(fit)
     history, chosen, request = fit.selection.history, fit.selection.chosen, fit.selection.request
     yield from ((Threat.MISREAD_LOG if note == TAKEN_AS_NEW else Threat.ODD_MODEL, note) for note in chosen.notes)
     yield from (differ := list(_of_differences(fit)))
@@ -57,7 +59,9 @@ def cautions(fit: "Fit") -> Iterator[Caution]:
     of = "" if fit.noun == "run" else ", for repair times"
     # Lam's tests are of the geometric process, so they say nothing against another.
     heeded = ["goodness_of_fit", *["systems_differ"] * (not differ)]
-    heeded += ["turning_points", "difference_signs"] * (chosen.process in (RENEWAL, "geometric"))
+    heeded += ["turning_points", "difference_signs"] * (
+        chosen.process in (RENEWAL, "geometric") and not history.services
+    )
     for check in fit.checks:
         if check.name.startswith(tuple(heeded)) and check.p_value < _CLEAR_FAILURE:
             yield Threat.FAILED_CHECK, f"{check.title}{of} ({p_value_text(check.p_value)}): {check.conclusion}"
@@ -152,7 +156,9 @@ def beyond_the_log(fit: "Fit", failures: Numbers) -> Iterator[tuple[Caution, Num
     if repairs and chosen.process == RENEWAL:
         return
     history, model = fit.selection.history, chosen.model
-    if history.unwatched is not None and model is not None and model.as_bad_as_old:  # The early counts are not known.
+    if (
+        history.unwatched is not None and model is not None and model.as_bad_as_old and not history.services
+    ):  # The early counts are not known.
         oldest = (history.age + history.gap).max()
         text = (
             "The answer lies beyond the ages observed: no unit in the log has run for more than "

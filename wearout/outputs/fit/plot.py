@@ -9,6 +9,7 @@ from wearout.fitting.diagnostics.mean_failures import (
     fitted_failures,
     mean_cumulative,
     rates_by_age,
+    serviced_failures,
     while_watched,
 )
 from wearout.fitting.diagnostics.residual_checks import fit_residuals, nelson_aalen
@@ -19,6 +20,7 @@ from wearout.fitting.population import fleet_model
 from wearout.fitting.prices import RepairPrices
 from wearout.outputs.figures import BLUE, GREY, SKY, VERMILION, dress, literal, new_figure
 from wearout.outputs.fit.prices import draw_costs
+from wearout.outputs.fit.verdict import of_services
 from wearout.processes import Kijima, Process
 
 if TYPE_CHECKING:
@@ -60,9 +62,15 @@ def _some(size: int) -> np.ndarray:
     return np.linspace(0, size - 1, min(size, _MOST_POINTS)).round().astype(int)
 
 
+def _is_serviced(fit: ModelFit) -> bool:
+    return bool(fit.peak and fit.peak.surface.history.serviced)
+
+
 def _label(fit: ModelFit) -> str:
     return literal(
-        variant_of(fit.model, fit.process).replace("kijima_", "kijima ") + (f", {fit.family}" if fit.family else "")
+        variant_of(fit.model, fit.process).replace("kijima_", "kijima ")
+        + (f", {fit.family}" if fit.family else "")
+        + of_services(fit)
     )
 
 
@@ -73,10 +81,12 @@ def _draw_failures(ax: "Axes", history: History, shown: list[tuple[ModelFit, Pro
     ax.step(ages[rows], counts[rows], where="post", color="black", linewidth=1.2, label=label, zorder=3)
     for place, ((fit, model), (colour, dashes)) in enumerate(zip(shown, _STYLES, strict=False)):
         try:
-            x, y, cap = fitted_failures(
-                model, ages[-1], history.longest, first_only=history.k.max() == 1 and not history.hides_past
-            )
-            y = while_watched(history, x, y)
+            if _is_serviced(fit):
+                (x, y), cap = serviced_failures(fit), None
+            else:
+                first_only = history.k.max() == 1 and not history.hides_past
+                x, y, cap = fitted_failures(model, ages[-1], history.longest, first_only)
+                y = while_watched(history, x, y)
         except NUMERICAL_FAULTS:  # One model that cannot be drawn leaves the others.
             continue
         label = _label(fit) + " (chosen)" * (place == 0) + (f"; counts capped at {cap:,}" if cap else "")
@@ -129,7 +139,7 @@ def _draw_gaps(ax: "Axes", history: History, chosen: list[tuple[ModelFit, Proces
             np.where(visible, means, np.nan),
             color=VERMILION,
             marker="_" if last == 1 else "",
-            label="fitted mean" + ", average unit" * fit.frail,
+            label="fitted mean" + ", average unit" * fit.frail + ", unserviced" * _is_serviced(fit),
         )
     _legend_below(ax)
     dress(ax, "Gap number", f"Gap{unit}", "Gaps between failures")
@@ -144,7 +154,11 @@ def _draw_rates(ax: "Axes", history: History, chosen: list[tuple[ModelFit, Proce
     for fit, _ in chosen:
         if fit.peak and fit.peak.surface.history.hides_past:
             ages = np.linspace(edges[0], edges[-1], 200)[1:]
-            totals = fitted_failures(fleet_model(fit), edges[-1], history.longest)
+            totals = (
+                serviced_failures(fit)
+                if _is_serviced(fit)
+                else fitted_failures(fleet_model(fit), edges[-1], history.longest)
+            )
             ax.plot(
                 ages, np.interp(ages, totals[0], np.gradient(totals[1], totals[0])), color=VERMILION, label="fitted"
             )

@@ -21,6 +21,7 @@ from wearout.outputs.fit import verdict as fit_verdict
 from wearout.outputs.fit.cautions import better_model, cautions
 from wearout.outputs.fit.prices import PriceFit
 from wearout.outputs.fit.scenario import scenario_block, scenario_text
+from wearout.outputs.fit.services import ServiceFit
 from wearout.outputs.result import Result
 from wearout.outputs.tables import strict_json
 from wearout.outputs.threats import ranked
@@ -72,9 +73,15 @@ class FittedModel:
         """A block that can stand under `uptime`."""
         return scenario_block(self.model)
 
+    @property
+    def preventive(self) -> dict[str, Any] | None:
+        """If the log has services: a block that can stand under `preventive`."""
+        service = self.model.kinds[0][1].service
+        return {"q": float(service.q), "type": service.type} if service else None
+
     def to_dict(self) -> dict[str, Any]:
         parameters = {name: asdict(estimate) for name, estimate in self.parameters.items()}
-        rest = {name: getattr(self, name) for name in ("regular", "notes", "details", "scenario")}
+        rest = {name: getattr(self, name) for name in ("regular", "notes", "details", "scenario", "preventive")}
         return strict_json({name: getattr(self, name) for name in _FIGURES} | {"parameters": parameters} | rest)
 
     def __repr__(self) -> str:
@@ -177,6 +184,11 @@ class Fit(Result):
         prices = self._prices()
         return PriceFit.of(prices, Units(self.time_unit)) if prices else None
 
+    @cached_property
+    def preventive(self) -> ServiceFit | None:
+        """What a service does, and how far apart the log's are, if it has any."""
+        return ServiceFit.of(self.selection) if self.selection.history.services else None
+
     @property
     def unfitted(self) -> list[dict[str, Any]]:
         return [{"process": f.process, "family": f.family, "reason": f.reason} for f in self.selection.ranking.unfitted]
@@ -210,10 +222,11 @@ class Fit(Result):
             chosen = FittedModel.of(self.selection.chosen, self.selection).to_dict()
         except InputError as error:
             return {"data": self.data, "trend": "unknown", "verdict": f"Not fitted: {error}.", "chosen": None}
-        return strict_json(self._findings() | {"chosen": chosen} | self._price_findings())
+        return strict_json(self._findings() | {"chosen": chosen} | self._further_findings())
 
-    def _price_findings(self) -> dict[str, Any]:
-        return {"prices": self.prices.to_dict() | {"used": self.prices_used}} if self.prices else {}
+    def _further_findings(self) -> dict[str, Any]:
+        prices = {"prices": self.prices.to_dict() | {"used": self.prices_used}} if self.prices else {}
+        return prices | ({"preventive": self.preventive.to_dict()} if self.preventive else {})
 
     def _findings(self) -> dict[str, Any]:
         chance = self.selection.trend.p_value
@@ -240,6 +253,7 @@ class Fit(Result):
                 "checks": [asdict(check) for check in self.checks],
                 "repair_time": self.repairs and self.repairs.summary(),
                 "prices": self.prices and self.prices.to_dict(),
+                "preventive": self.preventive and self.preventive.to_dict(),
                 "understood": self.understood,
                 "warnings": self.warnings,
             }
@@ -256,7 +270,8 @@ class Fit(Result):
             | ({} if self.by_likelihood else {"squared_error": model.details["squared_error"]})
             | {"chosen": model is self.chosen, "regular": model.regular, "note": " ".join(model.notes)}
             | ({"type": model.scenario["type"]} if model.process == "kijima" else {})
-            | {f"uptime.{name}": estimate.value for name, estimate in model.parameters.items()}
+            | {f"uptime.{name}": one.value for name, one in model.parameters.items() if name != "preventive.q"}
+            | {f"preventive.{name}": value for name, value in (model.preventive or {}).items()}
             for model in self.models
         )
 

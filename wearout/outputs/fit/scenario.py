@@ -23,8 +23,10 @@ costs:
   repair_per_time: 0          # cost per time unit under repair
   reward_per_time: 0          # earnings per time unit while running
 
-policy: nth_failure           # find the best failure at which to replace
+{policy}
 """
+_COUNTING = "policy: nth_failure           # find the best failure at which to replace"
+_SERVICING = "policy: preventive            # find how often to service, and when to replace"
 
 
 def scenario_block(part: Parameters) -> dict[str, Any]:
@@ -71,10 +73,15 @@ def scenario_text(fit: "Fit") -> str:
 
 
 def _costs(fit: "Fit") -> str:
-    if not (fit.prices and fit.prices.scenario):
-        return _COSTS.format(repair="  repair: 1000                # placeholder: the price of one repair")
-    lines = [f"  {line}" for line in _comment(f"From the log. {fit.prices.verdict}")]
-    return _COSTS.format(repair="\n".join([*lines, f"  repair: {_flow(fit.prices.scenario)}"]))
+    lines, policy = ["  repair: 1000                # placeholder: the price of one repair"], _COUNTING
+    if fit.prices and fit.prices.scenario:
+        lines = [f"  {line}" for line in _comment(f"From the log. {fit.prices.verdict}")]
+        lines.append(f"  repair: {_flow(fit.prices.scenario)}")
+    if (runs := fit.selection.chosen.model) and runs.service and not runs.service.inert:
+        lines.append("  preventive: 300             # placeholder: the price of one service")
+        effect = "" if runs.independent else f"  q: {float(runs.service.q)}\n  type: {runs.service.type}\n"
+        policy = f"preventive:\n{effect}  time: 0                     # how long a service takes\n\n{_SERVICING}"
+    return _COSTS.format(repair="\n".join(lines), policy=policy)
 
 
 def _process(fit: "Fit", key: str) -> list[str]:

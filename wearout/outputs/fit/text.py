@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from wearout.fitting.model import LIKELIHOOD, Estimate
 from wearout.outputs.fit.fleet_text import bad_actor_lines, fleet_rows, group_lines, quoted_rows
-from wearout.outputs.fit.verdict import p_value_text, title
+from wearout.outputs.fit.verdict import of_services, p_value_text, title
 from wearout.outputs.wording import LABEL_WIDTH, Units, labelled, number, paragraph
 
 if TYPE_CHECKING:
@@ -16,9 +16,9 @@ _INDENT = " " * LABEL_WIDTH
 
 
 def fit_text(fit: "Fit") -> str:
-    chosen = fit.chosen
+    chosen, unserviced = fit.chosen, ", if there are no services" * bool(fit.preventive)
     lines = [*(labelled(*row) for row in what_was_read(fit)), "", *group_lines(fit), paragraph(fit.verdict), ""]
-    lines += _rows("Chosen", [f"{title(chosen)}: {chosen.model.describe(fit.noun)}"])
+    lines += _rows("Chosen", [f"{title(chosen)}: {chosen.model.describe(fit.noun)}{unserviced}"])
     lines += [f"{_INDENT}{name} = {estimate_text(estimate)}" for name, estimate in chosen.parameters.items()]
     if chosen.method != LIKELIHOOD:
         figures = [(name, value) for name, value in chosen.details.items() if isinstance(value, int | float)]
@@ -49,9 +49,16 @@ def what_was_read(fit: "Fit") -> list[tuple[str, str]]:
     return [
         ("Machines", f"{data['systems']:,}"),
         ("Failures", f"{data['failures']:,} used"),
+        *([("Services", _services(fit))] if fit.preventive else []),
         ("Rows skipped", f"{sum(skipped.values()):,}: {reasons}" if len(skipped) > 1 else reasons or "none"),
         *zip(totals, times, strict=True),
     ]
+
+
+def _services(fit: "Fit") -> str:
+    assert fit.preventive is not None
+    count, usual = fit.preventive.count, fit.preventive.usual_interval
+    return f"{count:,} used" + f", usually after {Units(fit.time_unit).duration(number(usual, 3))}" * (usual > 0)
 
 
 def estimate_text(estimate: Estimate) -> str:
@@ -71,8 +78,9 @@ def _ranking(fit: "Fit") -> list[str]:
     several = len({model.process for model in fit.models}) > 1
     best: dict[Any, FittedModel] = {}
     for model in fit.models:
-        best.setdefault(title(model).split()[0] if several else model.family, model)
-    kept = [*list(best.values())[:_ROWS], fit.chosen]
+        best.setdefault((title(model).split()[0] if several else model.family, of_services(model)), model)
+    inert = [model for model in fit.models if (service := model.model.kinds[0][1].service) and service.inert]
+    kept = [*list(best.values())[:_ROWS], fit.chosen, *inert[:1]]
     shown = [(rank, model) for rank, model in enumerate(fit.models, 1) if model in kept]
     head = ["log-lik.", "AIC", "AICc", "BIC", "weight"] if fit.by_likelihood else ["squared error"]
     rows = [["", "model", "parameters", *head, ""]]

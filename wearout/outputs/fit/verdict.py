@@ -16,14 +16,27 @@ _PLAIN_NAMES = {"renewal": "no trend", "kijima": "imperfect repair", "threshold_
 def title(fit: Any) -> str:
     """Such as "geometric (weibull)"."""
     name = fit.process if fit.model is None else variant_of(fit.model, fit.process)
-    return f"{name} ({fit.family})" if fit.family else name
+    return (f"{name} ({fit.family})" if fit.family else name) + of_services(fit)
+
+
+def of_services(fit: Any) -> str:
+    """How the model takes the log's services, where its name does not say."""
+    runs = fit.model and fit.model.kinds[0][1]
+    if not (runs and runs.service):
+        return ""
+    return (
+        " with no service effect"
+        if runs.service.inert
+        else f" with type {runs.service.type} services" * runs.as_bad_as_old
+    )
 
 
 def plain_title(fit: Any) -> str:
     """Such as "imperfect repair (the Kijima 2 process) with Weibull scatter"."""
     name = f"the {title(fit).split()[0].replace('_', ' ').replace('kijima', 'Kijima')} process"
     name = f"{_PLAIN_NAMES[fit.process]} ({name})" if fit.process in _PLAIN_NAMES else name
-    return f"{name} with {fit.family.replace('weibull', 'Weibull')} scatter" if fit.family else name
+    scatter = f" with {fit.family.replace('weibull', 'Weibull')} scatter" if fit.family else ""
+    return name + scatter + of_services(fit).replace(" with ", " and " if scatter else " with ")
 
 
 def p_value_text(p_value: float) -> str:
@@ -36,6 +49,10 @@ def trend(fit: "Fit") -> str:
 
 
 def verdict(fit: "Fit") -> str:
+    return f"{_of_trend(fit)} {fit.preventive.verdict if fit.preventive else ''}".strip()
+
+
+def _of_trend(fit: "Fit") -> str:
     found, noun = fit.selection.trend, fit.noun
     if found.direction == UNKNOWN:
         return f"There are too few repeated failures to tell whether the {noun}s change from one to the next."

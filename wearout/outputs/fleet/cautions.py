@@ -56,7 +56,13 @@ def asset_warnings(plan: "FleetPlan") -> list[str]:
     for log, fits, group in zip(logs, plan._fits, fleet.groups, strict=True):
         for rows in _alike(group.scenario, len(group.assets)):
             one = group.scenario.take(rows[0], group.assets.shape)
-            for rank, text in enumerate(scenario_warnings(one, fits, furthest.get(log))):
+            serviced = chosen is not None and one.policy.has_services
+            intervals = (
+                chosen.values[0, np.isin(chosen.asset, group.assets[rows]) & (chosen.values[1] != 0)]
+                if chosen and serviced
+                else np.nan
+            )
+            for rank, text in enumerate(scenario_warnings(one, fits, furthest.get(log), intervals)):
                 ranks[text] = min(rank, ranks.get(text, rank))
                 about.setdefault(text, []).append(group.assets[rows])
     return [

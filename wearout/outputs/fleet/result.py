@@ -220,7 +220,7 @@ class FleetPlan(Result):
                     | {"own_cost_rate": row["own_cost_rate"], "replace_now": rank[row["asset"]] if due else None}
                 )
         frame = pd.DataFrame(rows, columns=None if rows else ["asset", "count", "policy", "outcome", "cost_rate"])
-        whole = {"n", "own_n", "consecutive", "own_consecutive", "replace_now"}
+        whole = {"n", "own_n", "consecutive", "own_consecutive", "services", "own_services", "replace_now"}
         return frame.astype(dict.fromkeys(whole & set(frame.columns), "Int64"))
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
@@ -254,8 +254,9 @@ def _options(fleet: Fleet, menu: Columns) -> list[dict[str, Any]]:
         chosen = {
             key: None if math.isnan(v) else int(v) if key in whole else v for key, v in zip(names, values, strict=False)
         }
-        without = NEVER_REPLACE if chosen.get("n") is None else RUN_TO_FAILURE
-        outcome = without if chosen[names[0]] is None else OPTIMAL if searched else EVALUATED
+        outcome = RUN_TO_FAILURE if chosen[names[0]] is None else OPTIMAL if searched else EVALUATED
+        if None in chosen.values() and not policies[asset].ever_replaces(dict(zip(names, values, strict=False))):
+            outcome = NEVER_REPLACE
         found.append(
             {"outcome": outcome, "parameters": chosen, **dict(zip(_FIGURES, (*figures, 1 - down), strict=True))}
         )

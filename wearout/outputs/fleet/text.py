@@ -116,7 +116,10 @@ def limit_text(plan: "FleetPlan", name: str) -> str:
 def _instant(plan: "FleetPlan", replacements: bool) -> bool:
     """Whether no asset's repairs, and if asked its replacements, take any time."""
     scenarios = [group.scenario for group in plan._fleet.groups]
-    return not any(np.any(one.repair_time.mean(1) + replacements * one.replacement_time) for one in scenarios)
+    stops = (one.repair_time.mean(1) + one.policy.has_services * one.preventive.time for one in scenarios)
+    return not any(
+        np.any(stop + replacements * one.replacement_time) for stop, one in zip(stops, scenarios, strict=True)
+    )
 
 
 def _saves(plan: "FleetPlan", limit: dict[str, Any]) -> bool:
@@ -174,7 +177,7 @@ def _rules(row: dict[str, Any], policy: Policy, price: float, units: Units) -> s
 def _rule(part: dict[str, Any], policy: Policy, price: float, units: Units, with_count: bool = False) -> str:
     """Where nobody would count so far, the running time comes first. It follows from what replacing costs per time."""
     chosen, spending = part["parameters"], part["replacement_per_time"]
-    if (chosen.get("n") or 0) <= MANY_FAILURES or chosen.get("age") or not spending:
+    if (chosen.get("n") or 0) <= MANY_FAILURES or chosen.get("age") or chosen.get("interval") or not spending:
         return terse_rule(policy, chosen)
     time = about(part["availability"] * price / spending, units).split(" (")[0]
     return f"{time} ({terse_rule(policy, chosen)})" if with_count else time

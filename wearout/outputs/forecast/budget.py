@@ -17,23 +17,27 @@ if TYPE_CHECKING:
 _MOST_ROWS = 24
 
 
+def _columns(budget: Budget) -> list[str]:
+    return [key for key in COLUMNS if key != "services" or np.any(budget.services > 0)]
+
+
 def _table(budget: Budget, units: int) -> dict[str, np.ndarray]:
     error = "standard_error" if budget.method == "simulation" else "error"
     return {
         "period": np.arange(1, len(budget.ends) + 1),
         "start": np.append(0, budget.ends[:-1]),
         "end": budget.ends,
-        **{key: units * getattr(budget, key) for key in COLUMNS},
-        **{f"{key}_{error}": units * budget.errors[key] for key in COLUMNS},
+        **{key: units * getattr(budget, key) for key in _columns(budget)},
+        **{f"{key}_{error}": units * budget.errors[key] for key in _columns(budget)},
     }
 
 
 def budget_dict(budget: Budget, units: int) -> dict[str, Any]:
     """Strict JSON. Where there is no budget, `total` is null and `periods` is empty."""
-    table, total, rows = _table(budget, units), None, []
+    table, keys, total, rows = _table(budget, units), _columns(budget), None, []
     if budget.finite:
         rows = [dict(zip(table, row, strict=True)) for row in zip(*(c.tolist() for c in table.values()), strict=True)]
-        figures = [float(table[key].sum()) for key in COLUMNS] + [units * budget.total_errors[key] for key in COLUMNS]
+        figures = [float(table[key].sum()) for key in keys] + [units * budget.total_errors[key] for key in keys]
         total = dict(zip(list(table)[3:], figures, strict=True))
     return {
         "method": budget.method,
@@ -60,11 +64,8 @@ def budget_totals(budget: Budget, units: int, labels: Units) -> tuple[str, str]:
 
     cost = units * budget.cost.sum()
     money = f"{number(float(f'{abs(cost):.3g}'))} {labels.money or ''}".strip()
-    events = (
-        counted(units * budget.failures.sum(), "failure"),
-        counted(units * budget.replacements.sum(), "replacement"),
-    )
-    return " and ".join(events), f"{'a profit' if cost < 0 else 'a cost'} of {money}"
+    *events, last = (counted(units * getattr(budget, key).sum(), key[:-1]) for key in _columns(budget)[:-2])
+    return f"{', '.join(events)} and {last}", f"{'a profit' if cost < 0 else 'a cost'} of {money}"
 
 
 def budget_lines(budget: Budget, units: int, labels: Units) -> list[str]:
@@ -74,13 +75,15 @@ def budget_lines(budget: Budget, units: int, labels: Units) -> list[str]:
         return notes
     table = _table(budget, units)
     spans = [f"{number(a, 6)} to {number(b, 6)}" for a, b in zip(table["start"], table["end"], strict=True)]
-    columns = [_cells(table[key], units * budget.errors[key]) for key in COLUMNS]
+    keys = [key for key in _columns(budget) if key != "downtime" or budget.downtime.any()]
+    columns = [_cells(table[key], units * budget.errors[key]) for key in keys]
     *rows, total = map(list, zip([*spans, "Total"], *columns, strict=True))
     if len(rows) > _MOST_ROWS:
-        rows = [*rows[: _MOST_ROWS - 4], [f"({len(rows) - _MOST_ROWS + 2:,} more)", *["..."] * 4], *rows[-2:]]
+        rows = [*rows[: _MOST_ROWS - 4], [f"({len(rows) - _MOST_ROWS + 2:,} more)", *["..."] * len(keys)], *rows[-2:]]
     money = f" ({labels.money})" if labels.money else ""
-    head = [f"Period ({labels.times})", "Failures", "Replacements", f"Downtime ({labels.times})", f"Cost{money}"]
-    error = [number(units * budget.total_errors[key], 2, UP) for key in COLUMNS]
+    units_of = {"downtime": f" ({labels.times})", "cost": money}
+    head = [f"Period ({labels.times})", *(key.capitalize() + units_of.get(key, "") for key in keys)]
+    error = [number(units * budget.total_errors[key], 2, UP) for key in keys]
     if budget.method == "simulation":
         foot = [total, ["Standard error", *error]]
         how = f"Simulated: the means of {budget.histories:,} histories, with the standard errors of the totals."
@@ -90,10 +93,7 @@ def budget_lines(budget: Budget, units: int, labels: Units) -> list[str]:
     how += " These are means: what happens in any one period will vary around them."
     if (budget.cost < 0).any():
         how += " A negative cost is a profit."
-    lines = [head, *rows, *foot]
-    if not budget.downtime.any():
-        lines = [[*line[:3], *line[4:]] for line in lines]
-    return [*aligned(lines), "", paragraph(how), *notes]
+    return [*aligned([head, *rows, *foot]), "", paragraph(how), *notes]
 
 
 def _cells(values: np.ndarray, errors: np.ndarray) -> list[str]:

@@ -126,7 +126,7 @@ def _worth(solution: Solution, comparison: Comparison | None) -> tuple[str, str]
     saving, text = worth(comparison, ours, digits=3)
     label = "Saving" if saving else "Early or late" if text else "Other rules"
     if best and (best.against(ours)[1] or 0) > 0.1:
-        rule = "never replace" if best.rule == "never" else f"replace {best.rule}"
+        rule = f"replace {best.rule}".replace("replace never", "never replace")
         text += f" Another kind of rule does {number(best.against(ours)[1] or 0, 2)}% better still: {rule}."
     return label, text.strip()
 

@@ -8,7 +8,7 @@ from wearout.processes import DISTRIBUTIONS, PROCESSES
 
 _PATH = re.compile(
     r"(?:\b([Tt]he|[Aa]n?|[Nn]o) )?(?<![\w./-])"
-    r"((?:costs|uptime|repair_time|constraints|policy|fleet|units)(?:\.(?!csv|tsv|txt|xls|ods|json|ya?ml)\w+)+"
+    r"((?:costs|uptime|repair_time|constraints|policy|preventive|fleet|units)(?:\.(?!csv|tsv|txt|xls|ods|json|ya?ml)\w+)+"
     r"|repair_time|replacement_time|discount_rate|failures_so_far|age_so_far|repair_quote|min_availability|planned_replacement"
     r"|(?:repair|replacement|reward)_per_time)(?!\.?\w)"
 )
@@ -20,9 +20,10 @@ _OPERATING = re.compile(
 )
 _CODE_NAMES = {
     r"rule of the policy nth_failure": "rule that counts failures",
-    r"rule of the policy age|rule of the policy threshold": "rule of this kind",
+    r"rule of the policy (?:age|threshold|preventive)": "rule of this kind",
     r"\bwith n = ([\d,]*\d)": r"from replacing at failure number \1",
     r"(?:the )?policy nth_failure|nth_failure": "counting failures",
+    r"the policy preventive": "a rule with services",
     r"the policy age": "a rule with a planned age",
     r"the policy threshold": "a rule on short runs",
     r"[Tt]he process (\w+_\w+|geometric|renewal|kijima)": r"the \1 model",

@@ -24,7 +24,7 @@ from wearout.outputs.sensitivity.result import Sensitivity
 from wearout.outputs.solution import text as solution_text
 from wearout.outputs.solution.result import Solution
 from wearout.outputs.wording import Units, number
-from wearout.solvers.optimum import INFEASIBLE, NEVER_REPLACE
+from wearout.solvers.optimum import INFEASIBLE
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -53,7 +53,7 @@ def cost_curve(solution: Solution) -> Section:
     best = "the best" if solution.certified else "the best that was found"
     if solution.outcome == INFEASIBLE:
         caption = "This is what each choice would cost if the required availability were dropped."
-    elif solution.outcome == NEVER_REPLACE:
+    elif solution.only_repairs:
         caption = "No point on the curve beats the dashed line, which is never replacing."
     elif near and not near.startswith("no "):
         caption = f"The marked choice is {best}, but it need not be hit exactly. Within 1% of it: {near}."
@@ -122,6 +122,7 @@ def forecast(result: Forecast) -> Section:
     budget, horizon = plan.budget, units.duration(number(plan.budget.ends[-1]))
     events, cost = budget_totals(budget, 1, units)
     columns = {"failures": budget.failures.round(3), "replacements": budget.replacements.round(3)}
+    columns |= {"services": budget.services.round(3)} if budget.services.any() else {}
     columns |= {f"{units.times} down": budget.downtime} if budget.downtime.any() else {}
     columns[f"cost {units.money or ''}"] = budget.cost
     table = [[number(end), *map(_rounded, row)] for end, *row in zip(budget.ends, *columns.values(), strict=True)]

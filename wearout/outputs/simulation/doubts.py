@@ -77,7 +77,7 @@ def _infinite_variance(result: "Simulation", most_repairs: int) -> str:
     scenario = result.scenario
     if scenario.discounted:
         return ""
-    most_runs = 0 if result.parameters.get("age") else most_repairs + 1
+    most_runs = 0 if result.parameters.get("age") or result.parameters.get("interval") else most_repairs + 1
     for noun, gaps, last in (("runs", scenario.uptime, most_runs), ("repairs", scenario.repair_time, most_repairs)):
         for _, kind in gaps.kinds if last else ():
             with np.errstate(all="ignore"):

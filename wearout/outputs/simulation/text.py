@@ -60,8 +60,11 @@ def headline(result: "Simulation") -> str:
     if s:
         runs = "a run" if in_a_row == 1 else f"{in_a_row} runs in a row"
         return f"Replace after {runs} shorter than {result.units.duration(number(s))}."
-    if not (n or age or in_a_row):
-        return wording(result.scenario.policy, result.parameters).instruction()
+    if not (n or age or in_a_row) or result.parameters.get("interval"):
+        chosen = result.parameters
+        return wording(
+            result.scenario.policy, chosen, lambda key: result.units.duration(number(chosen[key] or 0))
+        ).instruction()
     count = n or in_a_row  # Every run is shorter than an infinite threshold.
     limits = [f"after {result.units.duration(number(age))} of running"] if age else []
     limits += [f"at the {ordinal(count)} failure"] if count else []

@@ -41,7 +41,7 @@ def leader_rows(solution: "Solution") -> list[tuple[str, str]]:
     if (runs := solution.fits.get("uptime")) and (passed := runs.selection.passed_over):
         policy = solution.scenario.policy
         why = "the advice of the one in use loses least if another is right."
-        if policy.is_planned and not policy.limits_count and passed.model and passed.model.explodes:
+        if passed.model and passed.model.explodes and policy.goes_by_age(passed.model):
             why = "its runs add up to a finite time, so it has no cost by age alone. The policy nth_failure uses it."
         texts.append(f"The simplest model is {title(passed)}, but {why}")
     for one in solution._doubts.leaders:

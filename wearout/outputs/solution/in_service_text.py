@@ -17,6 +17,8 @@ def in_service_text(solution: "Solution", unit: InService) -> str:
     """What to do with the unit in service, and what its failures alone cannot tell."""
     done, chosen, n = unit.failures_so_far or 0, solution.parameters, solution.counted_failure
     had = _has_had(solution, unit)
+    if solution.scenario.policy.has_services and chosen["interval"]:
+        return _serviced(solution, unit)
     if unit.cheaper == "replace":
         return f"Replace it now. {had}, and the repair in hand is not worth its quote."
     if (
@@ -68,6 +70,21 @@ def in_service_text(solution: "Solution", unit: InService) -> str:
     return f"{text} An average unit has run {typical} by this failure, which {guide}."
 
 
+def _serviced(solution: "Solution", unit: InService) -> str:
+    had, n = _has_had(solution, unit), solution.parameters["n"]
+    if unit.action == KEEP_REPAIRING:
+        return f"{had}. Keep repairing and servicing it."
+    if unit.action == REPLACE_NOW:
+        return f"Replace it now. {had}, which is as far as the rule goes."
+    if unit.goes_by_age:
+        time = solution.units.duration(number(unit.running_time_left or 0, 3))
+        return f"{had}. If it has been serviced by this rule, replace it after another {time} of running."
+    if unit.repairs_left is None:
+        return f"{had}. The rule goes by its {'failures, so add failures' if n else 'running time, so add age'}_so_far."
+    more = f"Repair {unit.repairs_left:,} more and replace at the one after" if unit.repairs_left else ""
+    return f"{had}. {more or 'Replace it at the next'}."
+
+
 def _time_left(solution: "Solution", unit: InService) -> str:
     duration = solution.units.duration
     since = "its last repair" if unit.failures_so_far else "new"
@@ -98,7 +115,7 @@ def _by_age(solution: "Solution", unit: InService) -> str:
             not solution.scenario.policy.is_planned
         )
     time = solution.units.duration(number(unit.running_time_left or 0, 3))
-    if solution.scenario.policy.is_planned:
+    if solution.parameters.get("age"):
         limit = f", or at its {ordinal(n)} failure" if (n := solution.parameters["n"]) else ""
         return f"{_has_had(solution, unit)}. Replace it after another {time} of running{limit}."
     left = int(unit.repairs_left or 0)

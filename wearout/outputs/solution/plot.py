@@ -8,7 +8,7 @@ import numpy as np
 from wearout.outputs import figures
 from wearout.outputs.rule_text import decision
 from wearout.outputs.wording import number
-from wearout.solvers.optimum import EVALUATED, INFEASIBLE, NEVER_REPLACE, RUN_TO_FAILURE
+from wearout.solvers.optimum import EVALUATED, INFEASIBLE, RUN_TO_FAILURE
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -63,7 +63,7 @@ def plot_solution(solution: "Solution", ax: "Axes | None" = None) -> "Axes":
 def _answer_name(solution: "Solution") -> str:
     if solution.outcome == EVALUATED:
         return "The given rule"
-    if solution.outcome == NEVER_REPLACE:
+    if solution.only_repairs:
         return "Never replacing"
     if solution.outcome == RUN_TO_FAILURE:
         return "Running to failure"

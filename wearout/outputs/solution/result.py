@@ -9,7 +9,9 @@ from typing import TYPE_CHECKING, Any, Protocol, Self
 import numpy as np
 
 from wearout import solvers
+from wearout.analyses.decisions import has_rule
 from wearout.analyses.in_service import InService, counted_failure, in_service
+from wearout.analyses.round_interval import round_interval
 from wearout.errors import InputError
 from wearout.outputs.cautions import warnings_of_each
 from wearout.outputs.diagnostic_text import worded
@@ -112,6 +114,11 @@ class Solution(Result):
         return isinstance(self.outcome, np.ndarray)
 
     @property
+    def only_repairs(self) -> bool:
+        """Whether the answer is to repair every failure, and do nothing else."""
+        return not self.is_batch and not has_rule(self._optimum)[0]
+
+    @property
     def units(self) -> Units:
         return Units(self.scenario.time_unit, self.scenario.money_unit)
 
@@ -140,7 +147,8 @@ class Solution(Result):
     def _model_notes(self) -> list[tuple[str, ...]]:
         found = self._optimum
         reached = np.where(found.outcome == NEVER_REPLACE, np.inf, found.repairs_per_cycle + 1)
-        return warnings_of_each(self.scenario, self.fits, reached)
+        intervals = np.where(found.parameters.get("services") == 0, np.nan, found.parameters.get("interval", np.nan))
+        return warnings_of_each(self.scenario, self.fits, reached, intervals + np.zeros(len(reached)))
 
     @cached_property
     def near_optimal(self) -> tuple[float, float] | None:
@@ -150,6 +158,13 @@ class Solution(Result):
         ends = solvers.near_optimal(self.scenario, self._optimum)
         whole = self.scenario.policy.is_whole(next(iter(self.parameters)))
         return None if ends is None else (plain(float(ends[0]), whole), plain(float(ends[1]), whole))
+
+    @cached_property
+    def round_interval(self) -> dict[str, Any] | None:
+        """The rule and the `cost_rate` at the round figure nearest to the best interval between services."""
+        if self.is_batch or not (found := round_interval(self.scenario, self._optimum)):
+            return None
+        return (one := self.of(self.scenario, found)).parameters | {"cost_rate": one.cost_rate}
 
     @property
     def counted_failure(self) -> int | None:
@@ -239,7 +254,7 @@ class Solution(Result):
     @cached_property
     def look_again(self) -> dict[str, Any] | None:
         """If a log says never to replace: the `failure` and `age` from which what it leaves open makes that pay."""
-        keeps = "uptime" in self.fits and not self.is_batch and self.outcome == NEVER_REPLACE
+        keeps = "uptime" in self.fits and self.only_repairs
         found = self._doubts.look_again if self._doubts and keeps else None
         return asdict(found) if found else None
 
@@ -261,6 +276,8 @@ class Solution(Result):
         result = {key: getattr(self, key) for key in (*_KEYS, "near_optimal", "warnings")}
         if self.scenario.constrained:
             result["constraint_cost"] = self.constraint_cost
+        if self.scenario.policy.has_services:
+            result["round_interval"] = self.round_interval
         if self.scenario.never_fails:
             result["equivalent_annual_cost"] = self.equivalent_annual_cost
         if self.in_service:

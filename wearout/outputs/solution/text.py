@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING
 
 from wearout.outputs.curve_text import curve_words
 from wearout.outputs.diagnostic_text import never_replace_reason
-from wearout.outputs.policy_wording import parameter_noun, with_unit
+from wearout.outputs.policy_wording import term, with_unit, wording
 from wearout.outputs.rule_text import MANY_FAILURES, about, decision, required, short_rule, usual_age, wear_not_shown
 from wearout.outputs.solution.doubt_text import group_lines, leader_rows, look_again_text
 from wearout.outputs.solution.in_service_text import in_service_text, repair_limit_text
+from wearout.outputs.solution.service_text import round_interval_text, service_text
 from wearout.outputs.wording import DOWN, UP, Units, labelled, number, ordinal, paragraph, percent, span
 from wearout.policies import Curve, Scenario
 from wearout.solvers.optimum import EVALUATED, INFEASIBLE, NEVER_REPLACE, RUN_TO_FAILURE
@@ -49,6 +50,7 @@ def solution_rows(solution: "Solution") -> list[tuple[str, str]]:
         ("In service", in_service_text(solution, solution.in_service) if solution.in_service else ""),
         ("Repair limit", repair_limit_text(solution, solution.in_service) if solution.in_service else ""),
         ("Within 1%", _near_optimal(solution)),
+        ("Round figure", round_interval_text(solution)),
         ("90% interval", _interval(solution)),
         *leader_rows(solution),
         ("Certified", _certificate(solution) + _FITTED_ONLY * bool(solution.fits and solution.certified)),
@@ -84,15 +86,16 @@ def explanation(solution: "Solution") -> str:
     look_again = look_again_text(solution)
     if look_again and wear_not_shown(solution):
         return look_again
-    if solution.outcome == NEVER_REPLACE:
+    if solution.only_repairs:
         # Under another policy or a constraint, a replacement might pay and still be out of reach.
         plain = solution.scenario.policy.counts_only or not solution._optimum.diagnostics[0]
         reason = never_replace_reason(solution.scenario) if plain and not solution.constraint_cost else ""
-        return f"{reason} {look_again}".strip()
+        unserviced = "Services do not pay." * solution.scenario.policy.has_services
+        return " ".join(filter(None, [unserviced, reason, look_again]))
     if solution.outcome == EVALUATED:
         return f"This is the rule you gave. Set policy.{_key(solution)} to auto to find the best."
     if solution.outcome == RUN_TO_FAILURE:
-        return "Do not replace at a planned age: none is cheaper than waiting for the failure."
+        return wording(solution.scenario.policy, {}).needless
     if solution.outcome == INFEASIBLE:
         return "Lower constraints.min_availability, or see with wearout compare whether another policy gets there."
     if solution.scenario.never_fails:
@@ -134,7 +137,7 @@ def _other_policies(solution: "Solution") -> str:
     scenario = solution.scenario
     if scenario.uptime.by_position and len(scenario.uptime.kinds) > 1:
         return POSITIONS_DIFFER
-    if len(scenario.uptime.kinds) > 1:
+    if len(scenario.uptime.kinds) > 1 and not scenario.policy.has_services:
         return f"{UNITS_DIFFER} wearout compare shows whether it does here."
     if solution.policy == "threshold" and counting_suffices(scenario):
         return (
@@ -195,7 +198,7 @@ def _near_optimal(solution: "Solution") -> str:
                 return f"replacing after {first} to {last.removeprefix('about ')} of running: {counts}"
         return f"replacing at {counts}"
     first, last = span(low, high)
-    duration, any_one = with_unit(_key(solution), solution.units), f"any {parameter_noun(_key(solution))}"
+    duration, any_one = with_unit(_key(solution), solution.units), f"any {term(_key(solution)).noun}"
     if low == high:
         return "no neighbouring choice comes that close"
     if high == math.inf:
@@ -228,15 +231,17 @@ def _certificate(solution: "Solution") -> str:
 
 def _rivals(solution: "Solution") -> str:
     """The rules that the search covered."""
-    return " and ".join(map(parameter_noun, solution.scenario.policy.searched))
+    return " and ".join(term(key).noun for key in solution.scenario.open_choices)
 
 
 def _assumptions(solution: "Solution") -> list[tuple[str, str]]:
     """The wear in words, so that a ratio mistaken for a factor stands out."""
     scenario = solution.scenario
-    rows = [("Scenario", scenario.name or ""), ("Runs", scenario.uptime.describe("run"))]
+    unserviced = ", if there are no services" * scenario.policy.has_services
+    rows = [("Scenario", scenario.name or ""), ("Runs", scenario.uptime.describe("run") + unserviced)]
     if scenario.repair_time.mean(1) != 0:
         rows.append(("Repairs", scenario.repair_time.describe("repair")))
+    rows.append(("Services", service_text(scenario, solution.units)))
     return [*rows, *_prices(solution), ("Discounting", discounting_text(scenario, solution.units))]
 
 

@@ -27,7 +27,7 @@ _FEWEST_FOR_SPARES = 1000  # Histories. Fewer say too little about the upper end
 class Budget:
     """Undiscounted means for one unit. A period holds what happens after its start and up to its end.
 
-    `errors` and `total_errors` have a key for each of the four columns. They are standard errors where `method` is
+    `errors` and `total_errors` have a key for each of the columns. They are standard errors where `method` is
     "simulation", and differences between lattices where it is "lattice"; neither is a proved bound.
     Unless `finite` is true there are no figures: the columns are NaN, `method` is "none", and a note says why.
     """
@@ -35,6 +35,7 @@ class Budget:
     ends: np.ndarray
     failures: np.ndarray  # With those at which the unit is replaced.
     replacements: np.ndarray
+    services: np.ndarray
     downtime: np.ndarray
     cost: np.ndarray  # A reward counts as a negative cost.
     method: str
@@ -90,11 +91,12 @@ def _budget(
     drawn: Histories | None,
     finite: bool | None = True,
 ) -> Budget:
-    failures, replacements, downtime, cost = means[:, :-1]
+    failures, replacements, services, downtime, cost = means[:, :-1]
     return Budget(
         ends=ends,
         failures=np.maximum(failures, 0),
         replacements=np.maximum(replacements, 0),
+        services=services,
         downtime=np.maximum(downtime, 0),
         cost=cost + 0.0,
         method=method,
@@ -160,6 +162,8 @@ def _assumptions(scenario: Scenario, rule: Rule, done: int) -> list[str]:
             "The running time of the unit in service is not known, so it is drawn from the model for so many "
             "failures; a unit that is then past the planned age is replaced at once."
         )
+    if rule.interval < np.inf and (done or scenario.age_so_far):
+        notes.append("The unit in service is taken to have been serviced by this rule so far.")
     if done and rule.consecutive > 1:
         notes.append("The last run of the unit in service is taken not to have been short.")
     if done and len(scenario.kinds) > 1:

@@ -34,7 +34,14 @@ def applies(scenario: Scenario, rule: Rule) -> bool:
     runs = all(gaps.independent and gaps.has_density for _, gaps in scenario.uptime.kinds)
     repairs = all(g.independent and (g.has_density or _is_fixed(g)) for _, g in scenario.repair_time.kinds)
     steady = not (scenario.costs.by_age or scenario.costs.by_count)
-    return steady and runs and repairs and rule.age == np.inf and rule.consecutive <= 32 and not rule.replaces
+    return (
+        steady
+        and runs
+        and repairs
+        and rule.age == rule.interval == np.inf
+        and rule.consecutive <= 32
+        and not rule.replaces
+    )
 
 
 def on_lattices(scenario: Scenario, rule: Rule, done: int, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
@@ -174,8 +181,9 @@ def _on_lattice(scenario: Scenario, rule: Rule, done: int, ends: np.ndarray, cir
     times = np.maximum(ends - changing * at_once, 0)
     replaced, repaired = circle.events(last, times), circle.events(repairs, times)
     in_change = circle.time_in(last * (1 - change), times) + (ends - times)
-    so_far = np.array([repaired, replaced, at_once + 0 * ends, 0 * ends, circle.time_in(in_repair, times), in_change])
+    none, repairing = 0 * ends, circle.time_in(in_repair, times)
+    so_far = np.array([repaired, replaced, at_once + none, none, none, repairing, in_change, none])
     # The transforms leave noise of about 1e-12, which must not show where nothing can happen.
     by_period = np.diff(so_far, prepend=0)
-    noise = 1e-11 * np.array([1, 1, 1, 1, ends[-1], ends[-1]])[:, None]
+    noise = 1e-11 * np.repeat([1, ends[-1]], [5, 3])[:, None]
     return amounts(scenario.costs, ends, *np.where(by_period > noise, by_period, 0))

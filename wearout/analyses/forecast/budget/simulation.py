@@ -5,17 +5,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from wearout.analyses.forecast.budget.amounts import NEGATIVE_GAPS, amounts
-from wearout.analyses.simulation import before_each, longest_cycle
+from wearout.analyses.lives import OVERDUE, PLANNED, REPAIR, SERVICE, Lives, before_each
+from wearout.analyses.simulation import longest_cycle
 from wearout.errors import InputError
 from wearout.numerics.tolerances import ONE_GAP_REACHES
 from wearout.policies import Costs, Scenario
 from wearout.policies.stopping import Rule
-from wearout.processes.paths import draw_gaps
 
 _FEWEST_HISTORIES, _MOST_HISTORIES, _TRIAL_HISTORIES = 32, 200_000, 4
 _BLOCK = 2**17  # About how many stops are in memory at one time.
 _MOST_STOPS = 10**6  # In one history.
-_REPAIR, _AT_FAILURE, _OVERDUE, _PLANNED, _RUN = range(5)
+_RUN = SERVICE + 1
+_WAITS = {REPAIR: 5, SERVICE: 7}  # Where the time of each kind of stop is booked; that of replacements at 6.
 
 
 class TooManyFailuresError(InputError):
@@ -40,7 +41,7 @@ def simulate(scenario: Scenario, rule: Rule, done: int, ends: np.ndarray, seed: 
     """Follow as many histories as hold about `effort` stops together."""
     random = np.random.default_rng(seed)
     centre = _histories(scenario, rule, done, ends, _TRIAL_HISTORIES, random).mean(axis=1)
-    size = 2 + centre[:2, -1].sum() + len(ends) / 4 + done * _needs_past(scenario, rule)
+    size = 2 + centre[:3, -1].sum() + len(ends) / 4 + done * _needs_past(scenario, rule)
     count = int(np.clip(float(f"{effort / size:.1g}"), _FEWEST_HISTORIES, _MOST_HISTORIES))
     group = int(max(_BLOCK / size, _FEWEST_HISTORIES / 2))
     sums = np.zeros((2, *centre.shape))
@@ -60,6 +61,7 @@ def _needs_past(scenario: Scenario, rule: Rule) -> bool:
     """Whether the runs so far matter, beyond their number."""
     return (
         rule.age < np.inf
+        or rule.restarts is False
         or scenario.costs.by_age
         or not all(k.uptime.independent and k.repair_time.independent for _, k in scenario.kinds)
     )
@@ -70,7 +72,7 @@ def _histories(
 ) -> np.ndarray:
     """The amounts of each history, with the histories on the middle axis."""
     horizon, periods = ends[-1], len(ends)
-    happenings, changes = np.zeros((6, count, periods)), np.zeros((count, periods + 1))
+    happenings, changes = np.zeros((8, count, periods)), np.zeros((count, periods + 1))
     age_so_far = scenario.age_so_far
     clock, units, each = np.zeros(count), np.arange(count), 1
     lives, stops, time = 0, 0, 0.0
@@ -98,7 +100,7 @@ def _histories(
             happenings[kind] += number
             if wait.any():
                 under_way, part = since - binned(owner, np.minimum(start + wait, 2 * horizon))[1]
-                happenings[4 if kind == _REPAIR else 5] += np.maximum(under_way * np.diff(ends, prepend=0) + part, 0)
+                happenings[_WAITS.get(int(kind), 6)] += np.maximum(under_way * np.diff(ends, prepend=0) + part, 0)
         clock[units] = finishes[:, -1]
         lives, stops, time = (
             lives + len(lengths),
@@ -120,7 +122,7 @@ def _add_changes(costs: Costs, ends: np.ndarray, changes: np.ndarray, *stops: np
     (owner, begins, lengths, kinds, ages, k), (repair, running, resale) = stops, costs.curves
     runs = kinds == _RUN
     first, last = (np.searchsorted(ends * (1 + 1e-12), times) for times in (begins, begins + lengths * runs))
-    prices = np.where(kinds == _REPAIR, repair.at(ages, k) - repair.first, -resale.change(ages))
+    prices = np.where(kinds == REPAIR, repair.at(ages, k) - repair.first, -resale.change(ages) * (kinds != SERVICE))
     np.add.at(changes, (owner[~runs], first[~runs]), prices[~runs])
     # A run is cut into a piece for each period that it touches.
     pieces = runs * np.maximum(np.minimum(last, len(ends) - 1) - first + 1, 0)
@@ -166,18 +168,15 @@ def _follow(
 ) -> list[tuple[np.ndarray, ...]]:
     """The stops of these lives of one kind, moving their `clock` on. Rows are failures, and columns are lives."""
     changing, most = float(scenario.replacement_time), longest_cycle(scenario)
-    age, streak, run_state, repair_state = np.zeros((4, len(left)))
+    walk = Lives(scenario, rule, len(left), random)
     if (done < rule.n or scenario.costs.by_age) and _needs_past(scenario, rule) and lives.size:
         if done > most:
             raise InputError(f"failures_so_far: the budget must simulate each of them, so stay within {most:,}")
-        for start in range(0, done, depth := max(1, _BLOCK // lives.size)):
-            k = np.arange(start + 1.0, min(start + depth, done) + 1)[:, None]
-            runs, run_state[lives] = draw_gaps(scenario.uptime, k, run_state[lives], random)
-            repair_state[lives] = draw_gaps(scenario.repair_time, k, repair_state[lives], random)[1]
-            age[lives] += runs.sum(axis=0)
+        if (age_so_far or 0) > most * rule.interval:
+            raise InputError(f"age_so_far: the budget must simulate each service, so stay within {most:,} intervals")
+        walk.live_through(lives, done, age_so_far, _BLOCK)
+    age, walk.failures[:] = walk.age, done
     if age_so_far is not None:
-        if not scenario.uptime.independent:  # The drawn past is stretched to fit.
-            run_state[lives] = run_state[lives] * age_so_far / age[lives] if done else age_so_far
         age[lives] = age_so_far
     late = (done >= rule.n) | (age[lives] >= rule.age * ONE_GAP_REACHES)
     now, lives = lives[late], lives[~late]
@@ -187,7 +186,7 @@ def _follow(
             now,
             np.zeros(len(now)),
             clock[now],
-            np.full(len(now), _OVERDUE if done >= rule.n else _PLANNED),
+            np.full(len(now), OVERDUE if done >= rule.n else PLANNED),
             age[now],
             0 * now,
         )
@@ -197,24 +196,15 @@ def _follow(
     while lives.size:
         if first - done > most:
             raise TooManyFailuresError(most)
-        depth = int(max(1, min(1 + (first - done) // 4, _BLOCK // lives.size, rule.n - first + 1)))
-        k = np.arange(first, first + depth, dtype=float)[:, None]
-        runs, run_state[lives] = draw_gaps(scenario.uptime, k, run_state[lives], random)
-        waits, repair_state[lives] = draw_gaps(scenario.repair_time, k, repair_state[lives], random)
-        runs, waits = np.minimum(runs, 1e200), np.minimum(waits, 1e200)
-
-        ages = age[lives] + np.cumsum(runs, axis=0)
-        due, ended, streaks = rule.follow(k, runs, ages, streak[lives])
-        started = ~before_each(ended, False)
-        young = before_each(ages, age[lives])
-        runs = np.where(started, np.where(due, rule.age - young, runs), 0)
+        started, ended, kinds, young, runs, waits, k = walk.advance(
+            lives, min(1 + (first - done) // 4, _BLOCK // lives.size)
+        )
         waits = np.where(ended, changing * started, waits)
         restarts = clock[lives] + np.cumsum(runs + waits, axis=0)
         starts = before_each(restarts, clock[lives])
         if np.any((np.minimum(runs, waits) < 0) & (starts <= left[lives])):
             raise InputError(NEGATIVE_GAPS)
         seen = started & (starts + runs <= left[lives])
-        kinds = np.where(due, _PLANNED, np.where(ended, _AT_FAILURE, _REPAIR))
         stops.append(
             (
                 lives[np.nonzero(seen)[1]],
@@ -222,13 +212,13 @@ def _follow(
                 waits[seen],
                 kinds[seen],
                 (young + runs)[seen],
-                k[np.nonzero(seen)[0], 0],
+                k[seen],
             )
         )
         if scenario.costs.curves.running.by_age:
             begun = started & (starts <= left[lives])
             owners = lives[np.nonzero(begun)[1]]
             stops.append((owners, starts[begun], runs[begun], np.full(len(owners), _RUN), young[begun], 0 * owners))
-        clock[lives], age[lives], streak[lives] = restarts[-1], ages[-1], streaks[-1]
-        lives, first = lives[~ended[-1] & (restarts[-1] <= left[lives])], first + depth
+        clock[lives] = restarts[-1]
+        lives, first = lives[~ended[-1] & (restarts[-1] <= left[lives])], first + len(runs)
     return stops

@@ -6,6 +6,7 @@ import re
 import numpy as np
 
 from wearout.inputs.logs.columns import first_labels, mostly_numbers
+from wearout.inputs.logs.conditions import parts
 from wearout.inputs.logs.remarks import some
 from wearout.inputs.logs.suspects.context import LUCK, SAMPLE, Suspects
 from wearout.inputs.logs.vocabulary import (
@@ -114,7 +115,8 @@ def check_work(log: Suspects) -> None:
     options = log.clock.options
     if options.failure or options.event or log.rows.events.muted.any():
         return
-    for column in log.columns:
+    of_services = [log.rows.table.column(parts(text)[0], "preventive") for text in options.preventive or ()]
+    for column in dict.fromkeys([*log.columns, *of_services]):
         named = names_kind_of_work(column.name)
         if not 1 < len(first_labels(column)) <= 20 or not 1 < len(column.labels[1]) <= 40:
             continue
@@ -130,7 +132,7 @@ def check_work(log: Suspects) -> None:
             raise log.stop(
                 column,
                 f"holds planned work among {some(kinds, 8)}, which would count as failures; {remedy}, or set the "
-                "option event to none if every row is one",
+                "option event to none if every row is one. The option preventive names the services",
             )
         if named or sum(bool(re.fullmatch("[a-z]?pm[0-9]+", text.lower())) for text in kinds) > 1:
             log.clock.remarks.warnings.append(

@@ -1,0 +1,1 @@
+"""Services between failures: the policy, and what its cycles cost."""

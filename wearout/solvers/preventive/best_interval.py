@@ -1,0 +1,159 @@
+"""The best interval and count, set against having no services at all. One scenario at a time."""
+
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from wearout.errors import ParameterError
+from wearout.numerics.tolerances import QUADRATURE_ACCURACY
+from wearout.parameters import require
+from wearout.policies import Age, NthFailure, Scenario
+from wearout.policies.preventive.cycles import RATE, ServiceCycles
+from wearout.policies.preventive.walk import service_loss
+from wearout.policies.renewal_reward import Amounts
+from wearout.solvers.diagnostics import NONE, Code, note
+from wearout.solvers.never_replacing import never_replacing
+from wearout.solvers.optimum import (
+    EVALUATED,
+    NEVER_REPLACE,
+    OPTIMAL,
+    RUN_TO_FAILURE,
+    Optimum,
+    Solver,
+    allowed_gap,
+    unproved,
+)
+from wearout.solvers.positions import simplified
+from wearout.solvers.preventive.proof import has_closed_form, none_below
+from wearout.solvers.preventive.scan import IntervalScan
+
+KEYS = ("interval", "services", "n")
+_SAMPLES, _STANDARD_ERRORS = 8, 4
+_FREE = "is 0 and a service takes nothing else, so ever shorter intervals are ever better; give a service its price"
+_PILES_UP = (
+    "replaces by the running time alone, but in this model the runs add up to a finite time, so the cost has no limit; "
+    "use the policy nth_failure, or a model such as power_law"
+)
+_TOO_MANY = "a cycle has more stops than can be followed; use an interval that is nearer to the length of a run"
+
+
+def solve_preventive(solve: Solver, scenario: Scenario, size: int, free: bool = False) -> Optimum:
+    """`solve` finds the rules of other policies. With `free`, services that cost nothing are allowed."""
+    policy: Any = scenario.policy
+    cycles = ServiceCycles(scenario := simplified(scenario))
+    if cycles.by_age:
+        require(not any(runs.explodes for _, runs in scenario.uptime.kinds), "policy", _PILES_UP)
+    if not policy.searched:
+        return _given(cycles, float(policy.interval), cycles.steps or np.inf, EVALUATED)
+    if "interval" in policy.searched and _useless(scenario) and (found := _without_services(solve, cycles, True)):
+        return found
+    require(free or "interval" not in policy.searched or service_loss(scenario) > 0, "costs.preventive", _FREE)
+    rival = _without_services(solve, cycles, False) if "interval" in policy.searched else _for_ever(cycles)
+    without = np.nan_to_num(rival.cost_rate[0], nan=np.inf) + scenario.costs.reward_per_time if rival else np.inf
+    scan = _scanned(cycles, without)
+    interval, steps, rate = scan.best
+    if rival and rate >= without * (1 - (1e-4 if cycles.sampled else 1e-11)):
+        found, rate, steps = rival, without, np.nan_to_num(rival.parameters["n"][0], nan=np.inf)
+    elif np.isfinite(rate):
+        found = _given(cycles, interval, steps, OPTIMAL if steps < np.inf else NEVER_REPLACE)
+        if "interval" in policy.searched and interval in scan.intervals[[0, -1]]:
+            found.diagnostics[0] = note(Code.AT_THE_END)
+    else:
+        require(scenario.constrained, "policy", _TOO_MANY)
+        return Optimum.infeasible(KEYS)
+    level = rate - 0.9 * allowed_gap(scenario, rate)
+    if has_closed_form(scenario, cycles) and none_below(scenario, cycles, level, steps):
+        found.lower[0] = level * (1 - QUADRATURE_ACCURACY) - scenario.costs.reward_per_time
+        if found.certified[0]:
+            return found
+    found.status[0] |= note(Code.INTERVALS_SCANNED) | (
+        note(Code.STEPS_CUT_SHORT, cycles.cut_short) if cycles.cut_short else NONE
+    )
+    return found
+
+
+def _scanned(cycles: ServiceCycles, rival: float) -> IntervalScan:
+    scenario, scan = cycles.scenario, IntervalScan(cycles, rival)
+    if "interval" not in scenario.policy.searched:
+        scan.add(np.array([scenario.policy.values["interval"]]))
+        return scan
+    scan.search()
+    if scenario.constrained and np.isinf(scan.rates).all():  # The intervals that meet it may lie between the rungs.
+        seed = _scanned(ServiceCycles(scenario.downtime), np.inf).best[0]
+        scan.search((seed,))
+    return scan
+
+
+def _useless(scenario: Scenario) -> bool:
+    """Whether a service cannot lower the failure rate."""
+    service, wears = scenario.service, [runs.hazard_rises for _, runs in scenario.uptime.kinds]
+    if service.inert or None in wears:
+        return service.inert
+    return bool(all(wears) and service.q >= 1) or bool(not any(wears) and service.q <= 1)
+
+
+def _without_services(solve: Solver, cycles: ServiceCycles, alone: bool) -> Optimum | None:
+    """The best rule that has none, if the policy allows one. Unless `alone`, a planned age is left to the scan."""
+    scenario, steps = cycles.scenario, cycles.steps
+    if steps == np.inf or (cycles.by_age and steps is None and not alone):
+        return _for_ever(cycles)
+    if cycles.by_age and (not alone or steps not in (None, 1)):
+        return None
+    other = Age() if cycles.by_age else NthFailure(n="auto" if steps is None else steps)
+    found = solve(replace(scenario, policy=other))
+    if not found.cost_rate[0] < np.inf or 1 - found.availability[0] > scenario.allowed_downtime + 1e-12:
+        return None
+    if steps is not None and found.outcome[0] == NEVER_REPLACE:
+        return None
+    values: dict[str, Any] = dict.fromkeys(KEYS, np.full(1, np.nan))
+    if found.outcome[0] != NEVER_REPLACE:
+        found.outcome[0] = OPTIMAL if cycles.by_age else RUN_TO_FAILURE
+        values["n"] = found.parameters["n"]
+        values |= {"interval": found.parameters["age"], "services": np.zeros(1)} if cycles.by_age else {}
+    # A stop that costs less than running would pay by itself, which no proof here covers.
+    idle = scenario.preventive.time * (found.cost_rate[0] + scenario.costs.reward_per_time) > service_loss(scenario)
+    found.status[0] |= note(Code.INTERVALS_SCANNED) if idle else NONE
+    return replace(found, parameters=values)
+
+
+def _for_ever(cycles: ServiceCycles) -> Optimum | None:
+    """Never replacing, where services make no difference to its cost: there are none, or failures swamp them."""
+    scenario, interval = cycles.scenario, cycles.scenario.policy.values["interval"]
+    if cycles.steps not in (None, np.inf) or (cycles.levels_off and not isinstance(interval, str)):
+        return None
+    if not (scenario.discounted or cycles.levels_off or np.any(scenario.repair_time.mean(1))) and cycles.steps is None:
+        return None  # Its cost has no limit.
+    with suppress(ParameterError):
+        found = never_replacing(replace(scenario, policy=NthFailure()))
+        if cycles.steps or not 1 - found.availability[0] > scenario.allowed_downtime:
+            values = dict.fromkeys(KEYS, np.full(1, np.nan))
+            values["interval"] = np.full(1, np.nan if isinstance(interval, str) else interval)
+            return replace(found, outcome=np.array([NEVER_REPLACE], object), parameters=values)
+    return None
+
+
+def _given(cycles: ServiceCycles, interval: float, steps: float, outcome: str) -> Optimum:
+    scenario, samples = cycles.scenario, _SAMPLES if cycles.sampled else 1
+    each = np.full((4, 1), np.nan)
+    if steps < np.inf or cycles.levels_off or not cycles.by_age:
+        each = cycles.figures(np.full(samples, interval), steps, apart=True)[..., 0 if steps == np.inf else -1]
+    if np.isnan(each[RATE]).any() and steps == np.inf and (found := _for_ever(cycles)):
+        return replace(found, outcome=np.array([outcome], object))
+    require(np.isfinite(each[RATE]).all(), "policy", _TOO_MANY)
+    (rate, down, length, repairs), status = each.mean(axis=1)[:, None], NONE
+    error = 20 * QUADRATURE_ACCURACY * rate
+    if cycles.sampled:
+        status = note(Code.SERVICES_BY_SAMPLE)
+        error = error + _STANDARD_ERRORS * each[RATE].std(ddof=1) / np.sqrt(samples)
+    elif steps == np.inf and not has_closed_form(scenario, cycles):
+        status = note(Code.SUMMED)
+    status |= NONE if cycles.sampled else unproved(scenario)
+    status |= note(Code.POSITIONS) if scenario.uptime.by_position else NONE
+    count = np.nan if steps == np.inf else steps - cycles.by_age
+    values = dict.fromkeys(KEYS, np.nan) | {"interval": interval, "services" if cycles.by_age else "n": count}
+    cycle, bounds = Amounts(np.nan, length, np.nan, repairs + 1), (np.maximum(rate - error, 0), rate + error)
+    if outcome != EVALUATED:  # The search's own sample met the constraints.
+        down = np.minimum(down, scenario.allowed_downtime)
+    return Optimum.from_loss_rates(scenario, outcome, values, rate, bounds, cycle, 1 - down, status)
