@@ -16,6 +16,7 @@ import typer
 from ruamel.yaml import YAML
 
 import wearout
+from benchmarks.serviced_fleets import serviced_log
 from wearout.cli import app
 from wearout.outputs.catalogue import catalogue
 
@@ -32,6 +33,8 @@ RESULTS = {
     "solve, from a log": lambda: wearout.solve(V1 / "log-of-gaps.yaml").to_dict(),
     "solve, without failures": lambda: wearout.solve(V1 / "economic-life.yaml").to_dict(),
     "fit, with prices": lambda: wearout.fit(V1 / "priced.csv", process="renewal", family="exponential").to_dict(),
+    "solve, with services": lambda: wearout.solve(V1 / "services.yaml").to_dict(),
+    "fit, with services": lambda: wearout.fit(serviced_log(0, 10), process="power_law").to_dict(),
     "compare": lambda: wearout.compare(V1 / "age.yaml").to_dict(),
     "simulate": lambda: wearout.simulate(PUMP, cycles=500).to_dict(),
     "sweep": lambda: wearout.sweep(PUMP).to_dict("records"),

@@ -4,12 +4,14 @@ arguments:  # Those after the star are given by name.
   Age: "* age n"
   Constraints: "* min_availability"
   Costs: "* replacement planned_replacement repair repair_per_time replacement_per_time reward_per_time running
-    resale"
+    resale preventive"
   Curve: "* start slope growth factor ages values scale"
   FleetLimits: "* replacement_budget_per_time repair_crews min_availability"
   NthFailure: "* n"
+  Preventive: "* interval services n"
+  Service: "* q type time"
   Scenario: "* uptime repair_time replacement_time costs policy discount_rate constraints failures_so_far fleet
-    tolerance name time_unit money_unit age_so_far repair_quote"
+    tolerance name time_unit money_unit age_so_far repair_quote preventive"
   Threshold: "* s consecutive"
   compare: scenario * overrides progress
   fit: data process family method * sequence progress
@@ -57,7 +59,7 @@ arguments:  # Those after the star are given by name.
 members:
   Comparison: policies best baseline warnings plot to_dict to_frame
   Fit: noun understood repairs checks chosen data models plot summary to_dict to_frame to_yaml trend unfitted verdict
-    warnings b10_life present_mtbf rate_ratios bad_actors groups prices
+    warnings b10_life present_mtbf rate_ratios bad_actors groups prices preventive
   FleetPlan: assets bounds certified cost_rate gap limits outcome plot replace_now to_dict to_frame unlimited_cost_rate
     warnings
   Forecast: next_failure all_units at_least bounds budget certified curve draw expected_failures failures_so_far finite
@@ -68,7 +70,7 @@ members:
     repairs_per_cycle cycle_cost cycle_length solution agrees formula_cost_rate plot to_dict to_frame warnings
   Solution: policy outcome parameters cost_rate bounds certified availability cycle_length repairs_per_cycle fits
     constraint_cost in_service near_optimal plot to_dict to_frame uncertainty unconstrained warnings other_models look_again
-    groups equivalent_annual_cost
+    groups equivalent_annual_cost round_interval
   processes.DISTRIBUTIONS: exponential weibull gamma loglogistic lognormal uniform beta pareto constant empirical
   processes.PROCESSES: renewal geometric extended_geometric rate_randomized alpha_series threshold_geometric
     extended_poisson doubly_geometric double_ratio floor_geometric ceiling_geometric offset_geometric extended_power_law
@@ -82,7 +84,7 @@ flags:
   wearout fit: "--process --family --method --sequence --json --output -o --plot --save --force --system --gap --time
     --date --event --repair-time --restored --values --where --replacement --replaced --start --end --date-order
     --decimal --sheet --encoding --time-unit --failure --censored --count --quantity --installed --observed-from
-    --assets --retired --grouped --covariates --at --by --frailty --differences --cost --inflation"
+    --assets --retired --grouped --covariates --at --by --frailty --differences --cost --inflation --preventive"
   wearout solve: "--set --json --output -o --plot"
   wearout compare: "--set --json --output -o --plot"
   wearout simulate: "--cycles --seed --set --json --output -o --plot"
@@ -104,6 +106,14 @@ json:  # The keys of each block, by its path.
       goes_by_age repair_limit repair_quote cheaper
   solve, without failures:
     .: equivalent_annual_cost
+  solve, with services:
+    .: round_interval
+    parameters: interval services n
+    round_interval: interval services n cost_rate
+  fit, with services:
+    preventive: effect p_value verdict q type count usual_interval intervals
+    chosen.preventive: q type
+    chosen.parameters: preventive.q
   fit, with prices:
     prices: repairs total mean trend p_value verdict parameters scenario
     prices.mean: value standard_error low high

@@ -79,7 +79,9 @@ class Lives:
             k[failed], self._repair_state[broken], random, broken.shape
         )
         after = process.after_stop(service, virtual, run + runs, failed)
-        self._run_state[units], self._run[units] = np.where(stops, after, [virtual, run + runs])
+        self._run_state[units], self._run[units] = (
+            np.where(stops, *pair) for pair in zip(after, (virtual, run + runs), strict=True)
+        )
         self._gap[units] = np.where(failed | (stops & (not service.inert)), np.nan, gap - runs)
         self._due[units] = np.where(stops & (~failed | self._restarts), rule.interval, due - runs)
         self.age[units], self.failures[units] = young + runs, k - 1 + failed

@@ -14,6 +14,7 @@ from wearout.policies import Scenario
 from wearout.solvers.batches import INVALID, Build, is_quick, optimise_rows
 from wearout.solvers.optimise import optimise
 from wearout.solvers.optimum import INFEASIBLE, NEARLY, Optimum
+from wearout.solvers.searches import search_for
 from wearout.solvers.work import Work
 
 OFF_BY = 0.2
@@ -92,7 +93,8 @@ def _effect(build: Build, optimum: Optimum, one: Input) -> Effect:
     terms = 2 ** int(np.log2(200 * np.nan_to_num(optimum.repairs_per_cycle[0], posinf=0) + 2**14))
     margin = partial(_margin, lambda columns: replace(build(columns), most_terms=terms), one.path, optimum, decision)
     whole = decision is None or decision.counts_only
-    low, high = (_last_stable(margin, one, _ladder(scenario, one, side), whole, is_quick(scenario)) for side in (-1, 1))
+    how = whole, is_quick(scenario), 1e-5 if search_for(scenario).pace(scenario) > 16 else 1e-2  # Estimates are noisy.
+    low, high = (_last_stable(margin, one, _ladder(scenario, one, side), *how) for side in (-1, 1))
     certified = (best.certified | (best.outcome == INVALID)).all()
     return Effect(
         one,
@@ -146,7 +148,12 @@ def _natural_size(scenario: Scenario, path: str) -> float:
 
 
 def _last_stable(
-    margin: Callable[[np.ndarray], np.ndarray], one: Input, ladder: np.ndarray, whole: bool, quick: bool
+    margin: Callable[[np.ndarray], np.ndarray],
+    one: Input,
+    ladder: np.ndarray,
+    whole: bool,
+    quick: bool,
+    resolution: float,
 ) -> float:
     """The break-even value along the ladder, or NaN if the decision holds as far as the model goes."""
     inside, size = one.value, 12 if quick else 1
@@ -155,13 +162,19 @@ def _last_stable(
         margins = np.append(-1, margin(values[1:]))
         at = int(np.argmax(~(margins <= 0)))
         if at:
-            return _break_even(margin, values[at - 1], values[at], margins[at], whole, quick)
+            return _break_even(margin, values[at - 1], values[at], margins[at], whole, quick, resolution)
         inside = values[-1]
     return np.nan
 
 
 def _break_even(
-    margin: Callable[[np.ndarray], np.ndarray], inside: float, outside: float, beyond: float, whole: bool, quick: bool
+    margin: Callable[[np.ndarray], np.ndarray],
+    inside: float,
+    outside: float,
+    beyond: float,
+    whole: bool,
+    quick: bool,
+    resolution: float,
 ) -> float:
     if not whole and not np.isnan(beyond):
         from scipy.optimize import brentq
@@ -169,7 +182,7 @@ def _break_even(
         def one_margin(value: float) -> float:
             return float(np.nan_to_num(margin(np.array([value]))[0], nan=1))
 
-        return brentq(one_margin, inside, outside, xtol=1e-5 * abs(outside - inside))
+        return brentq(one_margin, inside, outside, xtol=resolution * abs(outside - inside))
     for _ in range(7 if quick else 24):
         values = np.linspace(inside, outside, 33 if quick else 3)
         margins = np.concatenate([[-1], margin(values[1:-1]), [beyond]])

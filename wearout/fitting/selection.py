@@ -113,7 +113,7 @@ class Selection:
     @cached_property
     def effect(self) -> Effect:
         """Of the log's services. It is the same whatever was asked for."""
-        return find_effect(self._readings[0], self._serviced) if self.history.services else Effect()
+        return find_effect(self._readings[0], self._serviced, self._readings[1:]) if self.history.services else Effect()
 
     @cached_property
     def _evidence(self) -> Fits:

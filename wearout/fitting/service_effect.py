@@ -18,16 +18,20 @@ AGEING = (BY_AGE, "kijima_1", "kijima_2")
 _ON_ANY_BASE = [(variant, base) for variant in (RENEWAL, "geometric") for base in ("weibull", "gamma", "lognormal")]
 _TRIED = [(RENEWAL, "exponential"), *_ON_ANY_BASE, *((variant, "weibull") for variant in AGEING)]
 _FOR_THE_CHOICE = 1.5  # Multiplies the p-value. By simulation, that keeps false effects near LEVEL.
+_CLOSE, _FAR = 4, 10  # In AICc.
 _MOST_ASSUMED = 200_000
 
 
 @dataclass(frozen=True)
 class Effect:
-    """`fit` is the best model in which services act, and `measured` the best that gives the share that they leave."""
+    """`fit` is the best model in which services act. `measured` are those that give the share that a service leaves
+    and that the log allows: the best, and the best of the other type if it is close.
+    """
 
     p_value: float = math.nan
     fit: ModelFit | None = None
-    measured: ModelFit | None = None
+    measured: tuple[ModelFit, ...] = ()
+    ruled_out: bool = False  # Whether every model in which they act fits far worse than one in which they do not.
 
     @property
     def shown(self) -> bool:
@@ -86,17 +90,26 @@ def _first(pair: tuple[float, ModelFit]) -> float:
     return pair[0]
 
 
-def find_effect(without: Fits, serviced: Fits) -> Effect:
-    """The best simple model in which services act, against the best in which they do nothing."""
-    null, fits = (sorted((score(one, *model) for model in _TRIED), key=_first) for one in (without, serviced))
-    fits = [pair for pair in fits if pair[1].family != "exponential" and pair[0] < math.inf]
-    if not fits or math.isinf(null[0][0]):
+def find_effect(without: Fits, serviced: Fits, others: list[Fits]) -> Effect:
+    """The best simple model in which services act, against the best in which they do nothing.
+
+    `others` are the further readings, which matter only under minimal repair.
+    """
+    null = min(score(without, *model)[0] for model in _TRIED)
+    scored = [score(serviced, *model) for model in _TRIED[1:]] + [score(one, BY_AGE, None) for one in others]
+    scored = sorted((pair for pair in scored if pair[0] < math.inf), key=_first)
+    if not scored or math.isinf(null):
         return Effect()
-    (least, best), measured = fits[0], next((fit for _, fit in fits if SERVICE.path in fit.estimates), None)
-    ratio = (null[0][0] - least + 2 * (SERVICE.path in best.estimates)) / (
+    (least, best), measured = scored[0], dict[int, tuple[float, ModelFit]]()
+    for mark, fit in scored:
+        near = mark < (min(measured.values(), key=_first)[0] + _CLOSE if measured else min(least, null) + _FAR)
+        if near and SERVICE.path in fit.estimates:
+            measured.setdefault(fit.peak.surface.model(fit.peak.point).service.type, (mark, fit))
+    ratio = (null - least + 2 * (SERVICE.path in best.estimates)) / (
         dispersion(best) if without.history.hides_past else 1
     )
-    return Effect(min(_FOR_THE_CHOICE * float(special.chdtrc(1, max(ratio, 0))), 1), best, measured)
+    p_value = min(_FOR_THE_CHOICE * float(special.chdtrc(1, max(ratio, 0))), 1)
+    return Effect(p_value, best, tuple(fit for _, fit in measured.values()), least > null + _FAR)
 
 
 def helps(fit: ModelFit) -> bool:

@@ -31,7 +31,7 @@ def about(time: float, units: Units) -> str:
 def wear_not_shown(solution: "Solution") -> bool:
     """Whether the advice never to replace rests only on a log that shows no trend."""
     runs = solution.fits.get("uptime")
-    return bool(runs and solution.only_repairs and not runs.selection.trend.found)
+    return bool(runs and solution._only_repairs and not runs.selection.trend.found)
 
 
 def decision(solution: "Solution") -> str:
@@ -40,7 +40,7 @@ def decision(solution: "Solution") -> str:
     if solution.outcome == INFEASIBLE:
         reaches = "reaches" if solution.certified else "was found to reach"
         return f"No rule of the policy {solution.policy} {reaches} an availability of {required(solution)}."
-    if solution.only_repairs:
+    if solution._only_repairs:
         if wear_not_shown(solution):
             return "Keep repairing for now; the log does not show wear."
         if not solution.certified:

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from wearout.numerics.arithmetic import quiet, times
+from wearout.numerics.arithmetic import pick, quiet, times
 from wearout.parameters import Numbers, identity, require
 from wearout.processes.age_grid import AgeGrid, exponential_rule
 from wearout.processes.process import Process
@@ -54,9 +54,11 @@ class VirtualAge(Process):
 
     def after_stop(self, service: Service, age: Numbers, run: Numbers, failed: Numbers) -> tuple[Numbers, Numbers]:
         """A minimal repair is no work in this sense, so the next service still acts on the running before it."""
-        untouched = np.where(failed, self.as_bad_as_old, service.inert)
-        worked = np.where(failed, self.next_age(age, run), kijima_age(service.type, service.q, age, run))
-        return np.where(untouched, age, worked), np.where(untouched, run, 0)
+        repaired = (age, run) if self.as_bad_as_old or failed is False else (self.next_age(age, run), 0.0)
+        serviced = (
+            (age, run) if service.inert or failed is True else (kijima_age(service.type, service.q, age, run), 0.0)
+        )
+        return pick(failed, repaired[0], serviced[0]), pick(failed, repaired[1], serviced[1])
 
     @property
     def has_kijima_ages(self) -> bool:

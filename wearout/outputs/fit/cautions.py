@@ -95,6 +95,7 @@ def _of_trend(fit: "Fit") -> Iterator[Caution]:
             "not pay. The log cannot rule that out, so check what a repair involves."
         )
     dissent = [check for check in fit.checks if check.name in _TREND_CHECKS and check.p_value < LEVEL]
+    dissent = [] if fit.preventive else dissent  # They know nothing of services.
     if dissent and chosen.process == RENEWAL and found.direction == STEADY and found.pooled is None:
         other = "a power law" if fit.selection.history.hides_past else "a geometric process"
         texts.append(

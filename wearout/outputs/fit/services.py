@@ -46,13 +46,13 @@ class ServiceFit:
         found, chosen, history = selection.effect, selection.chosen, selection.history
         assert history.services is not None
         assert chosen.model is not None
-        measured = chosen if SERVICE.path in chosen.estimates else found.measured
+        measured = chosen if SERVICE.path in chosen.estimates else next(iter(found.measured), None)
         q = estimates_of(measured)[SERVICE.path] if measured else None
         if found.shown and found.fit:
             effect = HELPS if helps(found.fit) else WORSE
         else:
             wears = measured and measured.model and measured.model.hazard_rises
-            effect = NOTHING if wears and q and q.low > _NEXT_TO_NOTHING else UNKNOWN
+            effect = NOTHING if found.ruled_out or (wears and q and q.low > _NEXT_TO_NOTHING) else UNKNOWN
         restarts = chosen.model.independent and selection.fits.history.serviced
         lengths = np.sort(intervals(history, restarts)).tolist() or [math.nan]
         stray = len(lengths) // 100
@@ -74,6 +74,7 @@ def _verdict(effect: str, evidence: str, restarts: bool, measured: ModelFit | No
         return {
             HELPS: f"A service helps{evidence}: {size}.",
             WORSE: f"Services make things worse{evidence}: machines fail more often after one.",
+            NOTHING: f"Services do nothing that the log shows{evidence}: every model in which they act fits far worse.",
         }.get(effect, f"The log cannot tell whether services do anything{evidence}.")
     wear = wear_acted_on(measured.model.service, measured.model)
     taken, least, most = (f"{round(100 * (1 - share))}%" for share in (q.value, q.high, q.low))
@@ -85,7 +86,8 @@ def _verdict(effect: str, evidence: str, restarts: bool, measured: ModelFit | No
         return f"Services make things worse{evidence}: each brings back the early failures of a young machine."
     if effect == NOTHING:
         most = f"at most {most}" if q.low < 1 else "none"
-        return f"Services do next to nothing{evidence}: one takes off {most} of {wear} (95% bound)."
+        harm = f", and may add up to {least[1:]}" * (1.05 < q.high < 0.99 * SERVICE.high)
+        return f"Services do next to nothing{evidence}: one takes off {most} of {wear}{harm} (95% interval)."
     unknown = f"The log cannot tell whether services do anything{evidence}"
     if effect == UNKNOWN and not measured.model.hazard_rises:
         return f"{unknown}, and shows no wear for them to take off."
@@ -120,6 +122,12 @@ def service_cautions(fit: "Fit") -> Iterator[Caution]:
         yield Threat.DOUBTFUL_TREND, text
     elif found.effect == NOTHING and acts:
         yield Threat.DOUBTFUL_TREND, "The log shows next to no effect of services, so advice to do them rests on noise."
+    if found.effect == HELPS and len(fit.selection.effect.measured) > 1:
+        text = (
+            "The log cannot tell whether a service acts on all the wear or only on the latest. That matters: in the "
+            "first case a serviced machine may never need replacing."
+        )
+        yield Threat.BETTER_MODEL, text
     history = fit.selection.chosen.peak.surface.history if acts else None
     if history and history.hides_past and (services.assumed or not np.any(services.offset < 0)):
         past = "at the usual interval" if services.assumed else "not at all"

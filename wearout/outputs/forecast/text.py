@@ -97,12 +97,13 @@ def _table(rows: Iterable[tuple[str, str | None]]) -> list[str]:
 
 def _headline(result: "Forecast") -> list[str]:
     span = f"in {result.labels.duration(number(result.horizon, 12))} of running from {start(result)}"
+    never = "it is never replaced" + " or serviced" * result.scenario.policy.has_services
     if result.finite is False:
-        return [f"If it is never replaced, a unit has no finite mean count {span}.", *result._count.notes, ENDLESS]
+        return [f"If {never}, a unit has no finite mean count {span}.", *result._count.notes, ENDLESS]
     if result.expected_failures is None:
-        return [f"No mean count can be given for a unit {span}, if it is never replaced.", *result._count.notes]
+        return [f"No mean count can be given for a unit {span}, if {never}.", *result._count.notes]
     mean = number(result.expected_failures)
-    return [f"Expect {mean} failure{'s' * (mean != '1')} per unit {span}, if it is never replaced."]
+    return [f"Expect {mean} failure{'s' * (mean != '1')} per unit {span}, if {never}."]
 
 
 def _count(demand: Demand) -> str:

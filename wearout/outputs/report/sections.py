@@ -53,7 +53,7 @@ def cost_curve(solution: Solution) -> Section:
     best = "the best" if solution.certified else "the best that was found"
     if solution.outcome == INFEASIBLE:
         caption = "This is what each choice would cost if the required availability were dropped."
-    elif solution.only_repairs:
+    elif solution._only_repairs:
         caption = "No point on the curve beats the dashed line, which is never replacing."
     elif near and not near.startswith("no "):
         caption = f"The marked choice is {best}, but it need not be hit exactly. Within 1% of it: {near}."

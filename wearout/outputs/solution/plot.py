@@ -63,7 +63,7 @@ def plot_solution(solution: "Solution", ax: "Axes | None" = None) -> "Axes":
 def _answer_name(solution: "Solution") -> str:
     if solution.outcome == EVALUATED:
         return "The given rule"
-    if solution.only_repairs:
+    if solution._only_repairs:
         return "Never replacing"
     if solution.outcome == RUN_TO_FAILURE:
         return "Running to failure"

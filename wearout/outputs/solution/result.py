@@ -114,7 +114,7 @@ class Solution(Result):
         return isinstance(self.outcome, np.ndarray)
 
     @property
-    def only_repairs(self) -> bool:
+    def _only_repairs(self) -> bool:
         """Whether the answer is to repair every failure, and do nothing else."""
         return not self.is_batch and not has_rule(self._optimum)[0]
 
@@ -254,7 +254,7 @@ class Solution(Result):
     @cached_property
     def look_again(self) -> dict[str, Any] | None:
         """If a log says never to replace: the `failure` and `age` from which what it leaves open makes that pay."""
-        keeps = "uptime" in self.fits and self.only_repairs
+        keeps = "uptime" in self.fits and self._only_repairs
         found = self._doubts.look_again if self._doubts and keeps else None
         return asdict(found) if found else None
 

@@ -86,7 +86,7 @@ def explanation(solution: "Solution") -> str:
     look_again = look_again_text(solution)
     if look_again and wear_not_shown(solution):
         return look_again
-    if solution.only_repairs:
+    if solution._only_repairs:
         # Under another policy or a constraint, a replacement might pay and still be out of reach.
         plain = solution.scenario.policy.counts_only or not solution._optimum.diagnostics[0]
         reason = never_replace_reason(solution.scenario) if plain and not solution.constraint_cost else ""

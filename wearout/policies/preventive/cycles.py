@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from wearout.numerics.arithmetic import over
+from wearout.parameters import require
 from wearout.policies.preventive import minimal, restarts
 from wearout.policies.preventive.sampled import SampledWalk
 from wearout.policies.preventive.walk import LOSS, REPAIRS, STANDING, TIME, UPTIME, Walk
@@ -13,7 +14,8 @@ from wearout.policies.scenario import Scenario
 # The figures of a rule: its loss rate, its share of the time spent standing, and a cycle's length and repairs.
 RATE, DOWN, LENGTH, REPAIRS_PER_CYCLE = range(4)
 _ENDLESS = 1e90
-_HOPELESS = 1.5  # Times the best loss rate.
+_MOST_GIVEN = 20_000
+_HOPELESS = 1.15  # Times the best loss rate. Rules that are nearer are followed, as the scan goes by their shape.
 
 
 class ServiceCycles:
@@ -28,11 +30,12 @@ class ServiceCycles:
         count = policy.services if self.by_age else policy.n
         self.steps = None if isinstance(count, str) else np.inf if count is None else float(count) + self.by_age
         self.levels_off = scenario.discounted or all(map(_levels_off, self._kinds))
+        self.thinned = False  # Whether samples are small, for cycles with very many stops.
         self.cut_short = 0  # The steps beyond which a cost that was still falling was not followed.
 
     def _walks(self, intervals: np.ndarray, apart: bool) -> list[Walk]:
         units = 2**11 // (4 if self.scenario.tolerance >= 1e-4 else 1) // (1 if apart else 2)
-        units = max(units // (4 if len(self._kinds) > 2 else 1), 2**7)
+        units = max(units // (4 if len(self._kinds) > 2 else 1), 2**7) // (8 if self.thinned else 1)
         if self.sampled:
             return [SampledWalk(kind, intervals, units, apart) for kind in self._kinds]
         return [(minimal.MinimalWalk if self.by_age else restarts.RestartWalk)(k, intervals) for k in self._kinds]
@@ -44,10 +47,22 @@ class ServiceCycles:
 
         Where `steps` is None, an interval is followed until its cost rises for good, or is far above the `rival`'s.
         """
+        found = self._figures(intervals, steps, rival, apart)
+        if self.sampled and not self.thinned and steps not in (None, np.inf) and np.isnan(found[RATE, :, -1]).all():
+            self.thinned = True
+            return self._figures(intervals, steps, rival, apart)
+        return found
+
+    def _figures(self, intervals: np.ndarray, steps: float | None, rival: float, apart: bool) -> np.ndarray:
         walks, rows, blocks = self._walks(intervals, apart), np.arange(len(intervals)), []
         never, least = np.full((4, len(rows)), np.nan), np.full(len(rows), np.inf)
         counted = steps is not None and steps < np.inf
         most = int(steps or 0) if counted else min(walk.most_steps for walk in walks)
+        require(
+            most <= _MOST_GIVEN,
+            "policy",
+            f"has a cycle of more than {_MOST_GIVEN:,} steps; lower its count, or write never",
+        )
         last = np.zeros((len(walks), 5, len(rows)))
         margin, guess = np.full((2, 2, len(rows)), np.nan)
         while rows.size and (done := walks[0].done) < most:
@@ -74,7 +89,8 @@ class ServiceCycles:
             rows, last, margin, guess = rows[going], last[..., going], margin[:, going], guess[:, going]
         if steps is None and np.any(margin[RATE] < rival):
             self.cut_short = most
-        return np.concatenate([never[..., None], *blocks], axis=2)
+        missing = np.full((4, len(intervals), (most - walks[0].done) * counted), np.nan)
+        return np.concatenate([never[..., None], *blocks, missing], axis=2)
 
     def allowed(self, figures: np.ndarray) -> np.ndarray:
         """The loss rates, infinite where they are unknown or the rule misses the constraints."""

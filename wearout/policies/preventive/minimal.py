@@ -51,7 +51,12 @@ class MinimalWalk(Walk):
         before = np.hstack([self.totals[REPAIRS], after[:, :-1]])
         start = np.exp(-rate * j * (length + self.service.time) - times(rate * repair, before))
         called = serviced * start * bounded_exp(rate * self.service.time)  # When the service before it begins.
-        loss, time = times(start, self._within(j * length, virtual, before, repair, start > 0))
+        price, running, _ = scenario.costs.curves
+        growth = max(curve.growth for curve in (price, running) if curve.grows) if price.grows or running.grows else 0
+        # Prices and counts so far out cannot be added up, and need not be.
+        absurd = ~(failures < 1e15) | (growth * (j + 1) * length + times(after, np.expm1(price.log_factor)) > 250)
+        loss, time = times(start, self._within(j * length, virtual, before, repair, (start > 0) & ~absurd))
+        loss = np.where(absurd & (start > 1e-100), np.inf, loss)
         sums[0], sums[1] = loss + called * self.service_loss, time + called * self.service_wait
         end = start * np.exp(-rate * length - times(rate * repair, failures))
         return sums, end * (self.last_loss - scenario.costs.curves.resale.change((j + 1) * length))
@@ -74,7 +79,7 @@ class MinimalWalk(Walk):
             spent = runs.hazard_over(virtual, ran) if ending or compounding else 0.0
             weight = width * np.exp(-rate * ran - times(ending, spent))
             failing = times(weight, np.minimum(runs.hazard(virtual + ran), _OLDEST))
-            each = price.at(age + ran) * np.exp(np.minimum(times(compounding, before + spent), 200))
+            each = price.at(age + ran) * np.exp(times(compounding, before + spent))
             loss = failing * (each + self.prices.repair_time * repair) + weight * running.at(age + ran)
             return np.concatenate([loss, weight + failing * repair], axis=1)
 

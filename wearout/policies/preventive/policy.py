@@ -5,7 +5,7 @@ from dataclasses import field
 
 import numpy as np
 
-from wearout.parameters import COUNT, POSITIVE, Domain, NumberAutoOrNever, Numbers, parameter, require
+from wearout.parameters import COUNT, POSITIVE, Domain, NumberAutoOrNever, NumberOrAuto, Numbers, parameter, require
 from wearout.policies.policy import Policy, Values
 from wearout.policies.rules import NthFailure
 from wearout.policies.stopping import Rule
@@ -18,7 +18,7 @@ class Preventive(Policy):
     name = "preventive"
     example = "interval=9000, services=5"
     is_planned = has_services = True
-    interval: NumberAutoOrNever = parameter(POSITIVE, "the running time between services", "auto", auto=True)
+    interval: NumberOrAuto = parameter(POSITIVE, "the running time between services", "auto", auto=True)
     services: NumberAutoOrNever = parameter(
         Domain(0, whole=True),
         "how many a unit gets; it is replaced in place of the next",

@@ -17,6 +17,7 @@ from wearout.solvers.diagnostics import NONE, Code, note
 from wearout.solvers.never_replacing import never_replacing
 from wearout.solvers.optimum import (
     EVALUATED,
+    NEARLY,
     NEVER_REPLACE,
     OPTIMAL,
     RUN_TO_FAILURE,
@@ -50,9 +51,19 @@ def solve_preventive(solve: Solver, scenario: Scenario, size: int, free: bool = 
     if "interval" in policy.searched and _useless(scenario) and (found := _without_services(solve, cycles, True)):
         return found
     require(free or "interval" not in policy.searched or service_loss(scenario) > 0, "costs.preventive", _FREE)
-    rival = _without_services(solve, cycles, False) if "interval" in policy.searched else _for_ever(cycles)
-    without = np.nan_to_num(rival.cost_rate[0], nan=np.inf) + scenario.costs.reward_per_time if rival else np.inf
-    scan = _scanned(cycles, without)
+    # Discounted, having no services is the limit of ever longer intervals, and is slow to cost. So that can wait.
+    waits = cycles.by_age and scenario.discounted and "interval" in policy.searched
+    rival = (
+        None
+        if waits
+        else _without_services(solve, cycles, False)
+        if "interval" in policy.searched
+        else _for_ever(cycles)
+    )
+    scan = _scanned(cycles, _loss_rate(scenario, rival))
+    if waits and not scan.rates[-1].min() > (1 + NEARLY) * scan.rates.min():
+        rival = _without_services(solve, cycles, not cycles.sampled)
+    without = _loss_rate(scenario, rival)
     interval, steps, rate = scan.best
     if rival and rate >= without * (1 - (1e-4 if cycles.sampled else 1e-11)):
         found, rate, steps = rival, without, np.nan_to_num(rival.parameters["n"][0], nan=np.inf)
@@ -72,6 +83,10 @@ def solve_preventive(solve: Solver, scenario: Scenario, size: int, free: bool = 
         note(Code.STEPS_CUT_SHORT, cycles.cut_short) if cycles.cut_short else NONE
     )
     return found
+
+
+def _loss_rate(scenario: Scenario, found: Optimum | None) -> float:
+    return float(np.fmin(found.cost_rate[0] + scenario.costs.reward_per_time, np.inf)) if found else np.inf
 
 
 def _scanned(cycles: ServiceCycles, rival: float) -> IntervalScan:

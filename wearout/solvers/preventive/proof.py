@@ -18,7 +18,7 @@ from wearout.processes import LogLinear, PowerLaw
 from wearout.processes.scaled import ScaledProcess
 
 _PIECES = np.linspace(0, 1, 9)
-_MOST_ROUNDS, _MOST_WORK = 14, 2**19
+_MOST_ROUNDS, _MOST_WORK = 20, 2**19
 
 
 class _Excess:
@@ -132,15 +132,23 @@ def none_below(scenario: Scenario, cycles: ServiceCycles, level: float, steps: f
     edges = np.geomspace(low, max(low, high), 2 + int(4 * np.log2(max(high / low, 1))))
     spans, fixed = np.array([edges[:-1], edges[1:]])[..., None], cycles.steps not in (None, np.inf)
     count = int(steps) if fixed else int(2 * steps + 8) if steps < np.inf else 32
+
+    def proved(spans: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return _proved(_bounds(cost, spans, count), down and _bounds(down, spans, count), cycles.steps)
+
     for _ in range(_MOST_ROUNDS):
         if spans.shape[1] * count > _MOST_WORK:
             break
-        cycle, later = _proved(_bounds(cost, spans, count), down and _bounds(down, spans, count), cycles.steps)
+        cycle, later = proved(spans)
         if not (spans := spans[:, ~(cycle & later)]).size:
             return True
-        count *= 1 if later.all() or spans.shape[1] * count > _MOST_WORK // 16 else 2
-        ends = spans[0] + (spans[1] - spans[0]) * (_PIECES if high > low else _PIECES[[0, -1]])
-        spans = np.array([ends[:, :-1], ends[:, 1:]]).reshape(2, -1, 1)
+        # Where even a span's end needs more steps, it is no use to cut it.
+        shallow = (
+            np.zeros(spans.shape[1], bool) if later.all() else ~(proved(spans[[0, 0]])[1] & proved(spans[[1, 1]])[1])
+        )
+        ends = spans[0, ~shallow] + (spans[1] - spans[0])[~shallow] * _PIECES
+        spans = np.hstack([spans[:, shallow], np.reshape([ends[:, :-1], ends[:, 1:]], (2, -1, 1))])
+        count *= 4 if shallow.any() else 1
     return False
 
 

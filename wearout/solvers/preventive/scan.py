@@ -5,6 +5,7 @@ from contextlib import suppress
 import numpy as np
 
 from wearout.errors import ParameterError
+from wearout.numerics.arithmetic import annuity_factor
 from wearout.policies.preventive.cycles import ServiceCycles
 from wearout.policies.preventive.walk import service_loss
 
@@ -35,12 +36,12 @@ class IntervalScan:
         scenario, sampled = self.cycles.scenario, self.cycles.sampled
         first = scenario.uptime.kinds[len(scenario.uptime.kinds) // 2][1]
         unit = float(first.mean(1) if first.independent else first.age_at(np.float64(1)))  # type: ignore[attr-defined]
-        self.add(np.append(unit * _RUNG ** np.arange(*((-4, 3) if sampled else (-8, 7))), seeds))
+        self.add(np.append(unit * _RUNG ** np.arange(*((-5, 3) if sampled else (-8, 7))), seeds))
         for end, way in ((-1, 1), (0, -1)):
             with suppress(ParameterError):  # Such as an interval whose costs overflow.
                 while self._is_open(end) and abs(np.log(self.intervals[end] / unit)) < _MOST_RUNGS * np.log(_RUNG):
                     self.add(self.intervals[end] * _RUNG ** (way * np.arange(1, 2 if sampled else 7)))
-        finest = 0.1 if sampled else 3e-7
+        finest = (0.2 if scenario.tolerance >= 1e-4 else 0.1) if sampled else 3e-7
         if scenario.constrained:
             finest = 4e-3 if sampled else 1e-9
         while len(finer := self._finer(finest, 2 if sampled else 8)):
@@ -56,11 +57,23 @@ class IntervalScan:
             cheapest = min(service_loss(cycles.scenario), cycles.scenario.costs.planned or np.inf)
             dear = cheapest > _NEAR * best * (interval + cycles.scenario.preventive.time) * 2
             falls = outer.min() < inner.min() * (1 - 1e-9)
-            return bool(not dear and (falls or (outer.min() < _NEAR * best and interval > self.best[0] / 16)))
+            return bool(
+                not dear
+                and (falls or (not cycles.sampled and outer.min() < _NEAR * best and interval > self.best[0] / 16))
+            )
         if not cycles.by_age:
             return bool(cycles.scenario.uptime.survival(1.0, interval) > (1e-3 if cycles.sampled else 1e-13))
-        # The shortest cycle has the longest interval, and may have a dip of its own.
-        return bool(outer.min() < inner.min() * (1 - 1e-9) or outer[1:2] < inner[1:2] * (1 - 1e-9))
+        # A count is done with once the running that a longer interval adds costs more than the best rule does.
+        counts = np.arange(1, len(outer))
+        longer, shorter = (
+            annuity_factor(counts * one, cycles.scenario.discount_rate) for one in self.intervals[[-1, -2]]
+        )
+        added = (outer[1:] * longer - inner[1:] * shorter) / (longer - shorter)
+        gains = (added < best * (0.98 if cycles.sampled else 1 - 1e-9)) | (outer[1:] <= best) & (outer[1:] < inner[1:])
+        return bool(
+            outer[0] < inner[0] * (0.98 if cycles.sampled else 1 - 1e-9)
+            or np.any(gains & (outer[1:] < np.inf) & (longer > shorter * 1.0001))
+        )
 
     def _finer(self, finest: float, parts: int) -> np.ndarray:
         """New intervals around the least cost of each count that could still prove the best."""
@@ -82,13 +95,16 @@ class IntervalScan:
     @property
     def best(self) -> tuple[float, float, float]:
         """The interval, the steps and the loss rate. Of rules that tie, it is the one with the fewest services."""
-        least = np.roll(self.rates.min(axis=0), -1)
-        column = int(np.argmax(least <= least.min() * (1 + 1e-11)) + 1) % len(least)
-        rates, row = self.rates[:, column], int(self.rates[:, column].argmin())
-        interval, steps = float(self.intervals[row]), column or np.inf
-        if self.cycles.sampled and 0 < row < len(rates) - 1 and np.isfinite(rates[row - 1 : row + 2]).all():
-            square, line, _ = np.polyfit(
-                np.log(self.intervals[row - 1 : row + 2] / interval), rates[row - 1 : row + 2], 2
-            )
-            interval *= float(np.exp(-line / square / 2)) if square > 0 else 1
-        return interval, steps, float(rates[row])
+        rows = self.rates.argmin(axis=0)
+        intervals, least = self.intervals[rows], self.rates.min(axis=0)
+        if self.cycles.sampled:  # Its intervals lie far apart, so each count's dip is read off a parabola.
+            around = rows + np.arange(3)[:, None]
+            x = np.log(np.pad(self.intervals, 1, constant_values=np.nan)[around] / intervals)
+            y = np.pad(self.rates, ((1, 1), (0, 0)))[around, np.arange(len(rows))]
+            slopes = np.diff(y, axis=0) / np.diff(x, axis=0)
+            square = (slopes[1] - slopes[0]) / (x[2] - x[0])
+            fine = (square > 0) & (square < np.inf) & (x[2] - x[0] < 2.01 * np.log(_RUNG))
+            shift = np.where(fine, (x[2] - slopes[1] / square) / 2, 0)
+            intervals, least = intervals * np.exp(shift), least - np.where(fine, square * shift**2, 0)
+        column = int(np.argmax(np.roll(least, -1) <= least.min() * (1 + 1e-11)) + 1) % len(least)
+        return float(intervals[column]), column or np.inf, float(least[column])
