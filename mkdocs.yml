@@ -28,6 +28,7 @@ nav:
       - Choose a model: models.md
       - Choose a policy: policies.md
       - Price repairs, running and resale: costs.md
+      - Decide how often to service: preventive.md
       - See how far the answer holds: sensitivity.md
       - Forecast failures and budgets: forecast.md
       - Plan a fleet: fleet.md

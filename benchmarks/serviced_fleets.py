@@ -30,7 +30,7 @@ def serviced_log(
         while True:
             age = virtual + since
             gap = scale * ((age / scale) ** shape + random.exponential() / factor) ** (1 / shape) - age
-            if time + min(gap, due) >= horizon:
+            if time + min(gap, due) >= horizon or scale < 20:  # Geometric runs would add up to a finite time.
                 break
             failed, step = gap < due, min(gap, due)
             time, since, due = time + step, since + step, due - step
@@ -39,6 +39,8 @@ def serviced_log(
             if work:
                 virtual, since = virtual + work[1] * since if work[0] == 1 else work[1] * (virtual + since), 0
             scale, due = scale / (ratio or 1) if failed else scale, due if failed else every * random.uniform(0.7, 1.3)
-        rows.append((unit, horizon, "end"))
-    log = pd.DataFrame(rows, columns=["system", "age", "event"]).sort_values(["system", "age"], ignore_index=True)
+        rows.append((unit, horizon if scale >= 20 else time, "end"))
+    log = pd.DataFrame(rows, columns=["system", "age", "event"]).sort_values(
+        ["system", "age"], kind="stable", ignore_index=True
+    )
     return log.assign(load=log.system % 2) if load else log

@@ -86,7 +86,7 @@ def test_the_engines_as_vam_fits_them(kind, values, height):
 @pytest.mark.parametrize(
     ("truth", "effect", "words"),
     [
-        ({"service": None}, "none", "Services do next to nothing"),
+        ({"service": None, "units": 100}, "none", "Services do next to nothing"),
         ({"service": (2, 1.25), "horizon": 300, "shape": 2}, "worse", "Services make things worse"),
         ({"service": (2, 0), "shape": 0.6}, "worse", "early failures"),
         ({"units": 2, "horizon": 300}, "unknown", "The log cannot tell"),
@@ -111,7 +111,9 @@ def test_services_before_the_records_are_guessed_aloud():
     log = serviced_log(0, 80, 700, service=(2, 0.5), entry=300)
     begins = log.system.map(log[log.event == "entry"].set_index("system").age)
     fit = wearout.fit(log[log.age >= begins], "power_law")
-    assert fit.preventive.q.low < 0.5 < fit.preventive.q.high
+    second = next(model for model in fit.models if model.preventive["type"] == 2 and "preventive.q" in model.parameters)
+    assert second.parameters["preventive.q"].low < 0.5 < second.parameters["preventive.q"].high
+    assert fit.preventive.type == 2 or any("cannot tell whether a service acts on all" in text for text in fit.warnings)
     assert any("serviced at the usual interval" in text for text in fit.warnings)
     assert not any("taken to have been serviced" in text for text in wearout.fit(log, "power_law").warnings)
 

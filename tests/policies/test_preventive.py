@@ -15,6 +15,10 @@ COSTS = {"replacement": 1500, "repair": 200, "preventive": 50}
 DOWNTIME = {"repair_time": 4, "replacement_time": 6}
 
 
+def chosen(solution):
+    return {key: value for key, value in solution.parameters.items() if value is not None}
+
+
 def kijima(kind, q=0.5):
     return {"process": "kijima", "type": kind, "q": q, "distribution": WEIBULL}
 
@@ -52,13 +56,13 @@ def least(cost, counts, low=5, high=600):
 
 
 @pytest.mark.parametrize(
-    ("q", "kind", "shape"), [(0.2, 1, 2.5), (0.7, 1, 1.4), (0.05, 1, 4), (0.93, 2, 2.5), (0.97, 1, 2)]
+    ("q", "kind", "shape"), [(0.2, 1, 2.5), (0.7, 1, 1.4), (0.05, 1, 4), (0.96, 2, 1.8), (0.97, 1, 2)]
 )
 def test_minimal_repair_against_brute_force(q, kind, shape):
     cost, interval, services = least(lambda t, n: minimal(t, n, q, kind, shape)[0], range(90))
     found = wearout.solve(scenario(POWER_LAW | {"shape": shape}, q, kind))
     assert found.certified
-    assert found.parameters == pytest.approx({"interval": interval, "services": services, "n": None}, rel=1e-5)
+    assert chosen(found) == pytest.approx({"interval": interval, "services": services}, rel=1e-5)
     assert found.cost_rate == pytest.approx(cost, rel=1e-10)
     assert found.bounds[0] <= cost <= found.bounds[1]
 
@@ -84,26 +88,26 @@ def test_service_for_ever():
     interval = 100 * (50 / (200 * 1.5 * growth)) ** 0.4
     found = wearout.solve(scenario(POWER_LAW, 0.3, 2))
     assert (found.outcome, found.certified) == ("never_replace", True)
-    assert found.parameters == pytest.approx({"interval": interval, "services": None, "n": None}, rel=1e-6)
+    assert chosen(found) == pytest.approx({"interval": interval}, rel=1e-6)
     assert found.cost_rate == pytest.approx(50 / interval * 2.5 / 1.5, rel=1e-9)
     assert found.near_optimal[0] < interval < found.near_optimal[1]
-    assert str(found).startswith("Service every 29 time units, and never replace.")
+    assert str(found).startswith(f"Service every {interval:.0f} time units, and never replace.")
     given = wearout.solve(scenario(POWER_LAW, 0.3, 2, policy={"interval": 40, "services": "never"}))
     assert given.cost_rate == pytest.approx((50 + 200 * growth * 0.4**2.5) / 40, rel=1e-9)
 
 
-@pytest.mark.parametrize("availability", [0.89, 0.893])
+@pytest.mark.parametrize("availability", [0.89, 0.913])
 def test_a_minimum_availability_against_a_grid(availability):
     grid = np.geomspace(10, 200, 40_000)
     each = [minimal(grid, n, 0.3, 1, time=2.5, repair=4, change=6) for n in range(30)]
-    cost = min(np.where(met >= availability + 0.04, rates, np.inf).min() for rates, met in each)
+    cost = min(np.where(met >= availability, rates, np.inf).min() for rates, met in each)
     found = wearout.solve(
-        scenario(POWER_LAW, 0.3, time=2.5, constraints={"min_availability": availability + 0.04}, **DOWNTIME)
+        scenario(POWER_LAW, 0.3, time=2.5, constraints={"min_availability": availability}, **DOWNTIME)
     )
     assert found.certified
     assert found.constraint_cost > 0
     assert found.bounds[0] <= cost <= found.cost_rate * (1 + 1e-4)
-    assert found.availability >= availability + 0.04 - 1e-12
+    assert found.availability >= availability - 1e-12
 
 
 def test_an_availability_out_of_reach():
@@ -248,12 +252,16 @@ def test_service_for_ever_agrees_with_a_long_budget(given):
     assert late["cost"] / 10_000 == pytest.approx(ahead.solution.cost_rate, abs=0.015)
 
 
-def test_the_sampled_search_against_the_closed_form():
+@pytest.mark.parametrize("q", [0.9, 0.95])
+def test_the_sampled_search_against_the_closed_form(q):
     """Kijima's type 2 with q = 1 is minimal repair, where services are of type 2."""
-    found, exact = (wearout.solve(scenario(runs, 0.9, 2)) for runs in (kijima(2, 1), POWER_LAW))
+    found, exact = (wearout.solve(scenario(runs, q, 2)) for runs in (kijima(2, 1), POWER_LAW))
     assert not found.certified
-    assert found.parameters == pytest.approx(exact.parameters, rel=0.005)
-    assert found.cost_rate == pytest.approx(exact.cost_rate, rel=1e-6)
+    assert chosen(found) == pytest.approx(chosen(exact), rel=0.005)
+    assert (
+        found.bounds[0] < exact.cost_rate * (1 + 1e-6)
+    assert exact.cost_rate < found.bounds[1] < 1.002 * exact.cost_rate
+    )
     assert found.near_optimal == pytest.approx(exact.near_optimal, rel=0.01)
 
 

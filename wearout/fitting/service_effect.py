@@ -61,11 +61,11 @@ def intervals(history: History, restarts: bool) -> np.ndarray:
 
 
 def _with_hidden_ones(history: History, services: Services) -> Services | None:
-    """In each unwatched time that has none, counted back from the next on record, or else from the entry."""
-    if history.unwatched is None:
+    """Counted back from the next on record, or else from the entry. None if the log lists any in unwatched time."""
+    if history.unwatched is None or np.any(services.offset < 0):
         return None
     known = intervals(history, False)
-    rows = np.setdiff1d(np.flatnonzero(history.unwatched), services.row[services.offset < 0])
+    rows = np.flatnonzero(history.unwatched)
     if not len(known) or not len(rows) or history.unwatched.sum() > _MOST_ASSUMED * (usual := np.median(known)):
         return None
     following = np.minimum(np.searchsorted(services.row, rows), len(services.row) - 1)

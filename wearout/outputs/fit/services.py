@@ -122,10 +122,12 @@ def service_cautions(fit: "Fit") -> Iterator[Caution]:
         yield Threat.DOUBTFUL_TREND, text
     elif found.effect == NOTHING and acts:
         yield Threat.DOUBTFUL_TREND, "The log shows next to no effect of services, so advice to do them rests on noise."
-    if found.effect == HELPS and len(fit.selection.effect.measured) > 1:
+    other = next((one for one in fit.selection.effect.measured if one.model.service.type != found.type), None)  # type: ignore[union-attr]
+    if found.effect == HELPS and found.q and other and other.model and other.model.service:
+        share = f"{1 - other.estimates[SERVICE.path].value:.0%} of {wear_acted_on(other.model.service, other.model)}"
         text = (
-            "The log cannot tell whether a service acts on all the wear or only on the latest. That matters: in the "
-            "first case a serviced machine may never need replacing."
+            f"The log fits about as well if a service takes off {share}. It cannot tell whether a service acts on all "
+            "the wear or only on the latest, and in the first case a serviced machine may never need replacing."
         )
         yield Threat.BETTER_MODEL, text
     history = fit.selection.chosen.peak.surface.history if acts else None

@@ -13,6 +13,7 @@ from wearout.policies.scenario import Scenario
 
 # The figures of a rule: its loss rate, its share of the time spent standing, and a cycle's length and repairs.
 RATE, DOWN, LENGTH, REPAIRS_PER_CYCLE = range(4)
+SETTLED = 2e-3  # The change from block to block below which a sampled cost has reached its limit.
 _ENDLESS = 1e90
 _MOST_GIVEN = 20_000
 _HOPELESS = 1.15  # Times the best loss rate. Rules that are nearer are followed, as the scan goes by their shape.
@@ -123,7 +124,7 @@ class ServiceCycles:
 
     def _settled(self, done: int, end: np.ndarray, earlier: np.ndarray, guess: np.ndarray, at_last: bool) -> np.ndarray:
         """Whether the figures of never replacing have reached their limit."""
-        scenario, tolerance = self.scenario, 2e-3 if self.sampled else 1e-4 if at_last else 1e-11
+        scenario, tolerance = self.scenario, SETTLED if self.sampled else 1e-4 if at_last else 1e-11
         endless = (end[:, UPTIME] > _ENDLESS).all(axis=0)
         if not self.levels_off or done < 16:
             return np.asarray(endless)

@@ -10,7 +10,7 @@ from wearout.errors import ParameterError
 from wearout.numerics.tolerances import QUADRATURE_ACCURACY
 from wearout.parameters import require
 from wearout.policies import Age, NthFailure, Scenario
-from wearout.policies.preventive.cycles import RATE, ServiceCycles
+from wearout.policies.preventive.cycles import RATE, SETTLED, ServiceCycles
 from wearout.policies.preventive.walk import service_loss
 from wearout.policies.renewal_reward import Amounts
 from wearout.solvers.diagnostics import NONE, Code, note
@@ -162,6 +162,7 @@ def _given(cycles: ServiceCycles, interval: float, steps: float, outcome: str) -
     if cycles.sampled:
         status = note(Code.SERVICES_BY_SAMPLE)
         error = error + _STANDARD_ERRORS * each[RATE].std(ddof=1) / np.sqrt(samples)
+        error += (steps == np.inf) * SETTLED / 2 * rate
     elif steps == np.inf and not has_closed_form(scenario, cycles):
         status = note(Code.SUMMED)
     status |= NONE if cycles.sampled else unproved(scenario)

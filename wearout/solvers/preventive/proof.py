@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from wearout.numerics.arithmetic import quiet
 from wearout.policies import Scenario
 from wearout.policies.age.hazard import planned_loss
 from wearout.policies.preventive.cycles import ServiceCycles
@@ -113,6 +114,7 @@ def has_closed_form(scenario: Scenario, cycles: ServiceCycles) -> bool:
     return len(scenario.kinds) == 1 and not (cycles.sampled or scenario.discounted or scenario.costs.by_age)
 
 
+@quiet
 def none_below(scenario: Scenario, cycles: ServiceCycles, level: float, steps: float) -> bool:
     """Whether that is proved, for the choices that the policy leaves open. The best rule has so many `steps`."""
 

@@ -21,6 +21,9 @@ class IntervalScan:
     def __init__(self, cycles: ServiceCycles, rival: float) -> None:
         self.cycles, self.rival = cycles, rival
         self.intervals, self.rates = np.empty(0), np.empty((0, 1))
+        scenario = cycles.scenario
+        jumps = scenario.costs.bends or any(runs.hazard_rises is None for _, runs in scenario.uptime.kinds)
+        self._by_parabola = cycles.sampled or not (jumps or scenario.constrained)
 
     def add(self, intervals: np.ndarray) -> None:
         cycles, steps = self.cycles, self.cycles.steps
@@ -41,7 +44,7 @@ class IntervalScan:
             with suppress(ParameterError):  # Such as an interval whose costs overflow.
                 while self._is_open(end) and abs(np.log(self.intervals[end] / unit)) < _MOST_RUNGS * np.log(_RUNG):
                     self.add(self.intervals[end] * _RUNG ** (way * np.arange(1, 2 if sampled else 7)))
-        finest = (0.2 if scenario.tolerance >= 1e-4 else 0.1) if sampled else 3e-7
+        finest = (0.2 if scenario.tolerance >= 1e-4 else 0.1) if sampled else 1e-3 if self._by_parabola else 3e-7
         if scenario.constrained:
             finest = 4e-3 if sampled else 1e-9
         while len(finer := self._finer(finest, 2 if sampled else 8)):
@@ -97,7 +100,7 @@ class IntervalScan:
         """The interval, the steps and the loss rate. Of rules that tie, it is the one with the fewest services."""
         rows = self.rates.argmin(axis=0)
         intervals, least = self.intervals[rows], self.rates.min(axis=0)
-        if self.cycles.sampled:  # Its intervals lie far apart, so each count's dip is read off a parabola.
+        if self._by_parabola:  # Each count's dip lies between the intervals that were tried.
             around = rows + np.arange(3)[:, None]
             x = np.log(np.pad(self.intervals, 1, constant_values=np.nan)[around] / intervals)
             y = np.pad(self.rates, ((1, 1), (0, 0)))[around, np.arange(len(rows))]

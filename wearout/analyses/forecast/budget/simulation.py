@@ -42,8 +42,9 @@ def simulate(scenario: Scenario, rule: Rule, done: int, ends: np.ndarray, seed: 
     random = np.random.default_rng(seed)
     centre = _histories(scenario, rule, done, ends, _TRIAL_HISTORIES, random).mean(axis=1)
     size = 2 + centre[:3, -1].sum() + len(ends) / 4 + done * _needs_past(scenario, rule)
-    count = int(np.clip(float(f"{effort / size:.1g}"), _FEWEST_HISTORIES, _MOST_HISTORIES))
-    group = int(max(_BLOCK / size, _FEWEST_HISTORIES / 2))
+    slower = 4 if rule.interval < np.inf else 1  # With services, stops are drawn one by one.
+    count = int(np.clip(float(f"{effort / slower / size:.1g}"), _FEWEST_HISTORIES, _MOST_HISTORIES))
+    group = int(max(slower * _BLOCK / size, _FEWEST_HISTORIES / 2))
     sums = np.zeros((2, *centre.shape))
     tally: np.ndarray = np.zeros(1)
     for start in range(0, count, group):
