@@ -8,7 +8,6 @@ import pytest
 from scipy import stats
 
 from wearout.analyses.forecast.budget import budget as module
-from wearout.analyses.forecast.budget.amounts import COLUMNS
 from wearout.analyses.forecast.budget.budget import budget
 from wearout.errors import InputError
 from wearout.outputs.figures import write_plot
@@ -155,7 +154,9 @@ def plain_history(random, ends, bad_share, done, n=np.inf, s=0, consecutive=1, a
 def test_a_short_horizon_agrees_with_a_plain_simulation(scenario, done, kind, rule):
     found, random = budget(replace(scenario, failures_so_far=done), kind(**rule), 240, 4), np.random.default_rng(1)
     plain = np.array([plain_history(random, found.ends, 0.3 * (scenario is MIXED), done, **rule) for _ in range(4000)])
-    for key, mean, error in zip(COLUMNS, plain.mean(axis=0), stats.sem(plain), strict=True):
+    for key, mean, error in zip(
+        ("failures", "replacements", "downtime", "cost"), plain.mean(axis=0), stats.sem(plain), strict=True
+    ):
         assert np.all(np.abs(getattr(found, key) - mean) <= 4 * np.hypot(error, found.errors[key])), key
 
 

@@ -258,10 +258,8 @@ def test_the_sampled_search_against_the_closed_form(q):
     found, exact = (wearout.solve(scenario(runs, q, 2)) for runs in (kijima(2, 1), POWER_LAW))
     assert not found.certified
     assert chosen(found) == pytest.approx(chosen(exact), rel=0.005)
-    assert (
-        found.bounds[0] < exact.cost_rate * (1 + 1e-6)
+    assert found.bounds[0] < exact.cost_rate * (1 + 1e-6)
     assert exact.cost_rate < found.bounds[1] < 1.002 * exact.cost_rate
-    )
     assert found.near_optimal == pytest.approx(exact.near_optimal, rel=0.01)
 
 

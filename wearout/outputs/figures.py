@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from wearout.outputs.files import check_target, write_file
-from wearout.outputs.policy_wording import term
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -64,4 +63,6 @@ def cost_axis(profit: bool, rate_label: str) -> tuple[int, str]:
 
 def parameter_label(key: str, times: str) -> str:
     """What a policy's parameter means, with its unit."""
+    from wearout.outputs.policy_wording import term  # `--help` needs this file, and must not wait for numpy.
+
     return term(key).axis.format(times)

@@ -69,7 +69,7 @@ COUNTED = "age,{} / 10,1 / 25,3 / 31,1 / 48,2 / 60,1"
             (3, 6, 24),
         ),
         (
-            "age,Job / 4,Corrective / 6,Preventive / 9,Corrective",
+            "age,Job / 4,Corrective / 6,Inspection / 9,Corrective",
             "planned work.*Job=Corrective",
             {"failure": "Job=Corrective"},
             (1, 2, 9),
