@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from wearout.api.fit import fit as fit
     from wearout.api.fleet import fleet as fleet
     from wearout.api.forecast import forecast as forecast
+    from wearout.api.plan import plan as plan
     from wearout.api.report import report as report
     from wearout.api.sensitivity import sensitivity as sensitivity
     from wearout.api.simulate import simulate as simulate
@@ -19,20 +20,23 @@ if TYPE_CHECKING:
     from wearout.outputs.comparison.result import Comparison as Comparison
     from wearout.outputs.fit.result import Fit as Fit
     from wearout.outputs.fleet.result import FleetPlan as FleetPlan
+    from wearout.outputs.forecast.fleet import FleetForecast as FleetForecast
     from wearout.outputs.forecast.result import Forecast as Forecast
+    from wearout.outputs.plan.result import ReplacementPlan as ReplacementPlan
     from wearout.outputs.sensitivity.result import Sensitivity as Sensitivity
     from wearout.outputs.simulation.result import Simulation as Simulation
     from wearout.outputs.solution.result import Solution as Solution
     from wearout.outputs.sweep.plot import plot_sweep as plot_sweep
     from wearout.policies.costs import Costs as Costs
     from wearout.policies.curve import Curve as Curve
-    from wearout.policies.preventive.policy import Preventive as Preventive
     from wearout.policies.rules import Age as Age
     from wearout.policies.rules import NthFailure as NthFailure
     from wearout.policies.rules import Threshold as Threshold
     from wearout.policies.scenario import Constraints as Constraints
     from wearout.policies.scenario import FleetLimits as FleetLimits
+    from wearout.policies.scenario import Planning as Planning
     from wearout.policies.scenario import Scenario as Scenario
+    from wearout.policies.service_rule import Preventive as Preventive
     from wearout.processes.service import Service as Service
 
     __version__: str
@@ -45,12 +49,15 @@ _HOMES = {
     "Costs": "policies.costs",
     "Curve": "policies.curve",
     "Fit": "outputs.fit.result",
+    "FleetForecast": "outputs.forecast.fleet",
     "FleetLimits": "policies.scenario",
     "FleetPlan": "outputs.fleet.result",
     "Forecast": "outputs.forecast.result",
     "InputError": "errors",
     "NthFailure": "policies.rules",
-    "Preventive": "policies.preventive.policy",
+    "Planning": "policies.scenario",
+    "Preventive": "policies.service_rule",
+    "ReplacementPlan": "outputs.plan.result",
     "Scenario": "policies.scenario",
     "Sensitivity": "outputs.sensitivity.result",
     "Service": "processes.service",
@@ -61,6 +68,7 @@ _HOMES = {
     "fit": "api.fit",
     "fleet": "api.fleet",
     "forecast": "api.forecast",
+    "plan": "api.plan",
     "plot_sweep": "outputs.sweep.plot",
     "report": "api.report",
     "sensitivity": "api.sensitivity",

@@ -4,7 +4,7 @@ import inspect
 import re
 import textwrap
 
-import wearout
+_TOP_LEVEL = "Age Constraints Costs Curve FleetLimits NthFailure Planning Preventive Scenario Service Threshold"
 
 
 def with_sections(docstring: str, **sections: str) -> str:
@@ -21,6 +21,6 @@ def example_call(name: str, arguments: str) -> str:
     call = f"{name}({arguments})"
     names, lines = sorted(set(re.findall(r"([A-Z]\w+)\(", call))), []
     for module, is_top in (("wearout", True), ("wearout.processes", False)):
-        if here := [name for name in names if (name in wearout.__all__) == is_top]:
+        if here := [name for name in names if (name in _TOP_LEVEL.split()) == is_top]:
             lines.append(f">>> from {module} import {', '.join(here)}")
     return "\n".join([*lines, f">>> example = {call}"])

@@ -81,7 +81,8 @@ class Key:
     """One declared parameter.
 
     `accepts` is a Domain for a number, a tuple of words for a choice, or a class for a nested part.
-    `many` makes it a list of those. `auto` lets a number be "auto", to be searched for.
+    `many` makes it a list of those, for which `or_one` lets one value stand.
+    `auto` lets a number be "auto", to be searched for.
     `never` lets it be "never" too, which is held as None.
     `inline` means that in a scenario file the part's keys stand beside its neighbours, not below its name.
     `or_part` is a class that may stand in place of a number.
@@ -91,6 +92,7 @@ class Key:
     meaning: str
     default: Any = MISSING
     many: bool = False
+    or_one: bool = False
     auto: bool = False
     never: bool = False
     inline: bool = False
@@ -146,7 +148,7 @@ class Parameters:
         for name, key in keys_of(type(self)).items():
             value = self.__dict__[name]
             if key.many and (value is not None or key.default is not None):
-                value = tuple(value) if np.iterable(value) else ()
+                value = tuple(value) if np.iterable(value) else (value,) * key.or_one
                 require(len(value) > 0, name, "must list at least one value")
                 self.__dict__[name] = tuple(_checked(name, key, item) for item in value)
             elif value is not None or key.default is not None:

@@ -68,7 +68,7 @@ def _takes(key: Key) -> str:
         one = f"a {name}"
     else:
         one = "a block of keys"
-    return f"a list, each item {one}" if key.many else one
+    return f"{'one, or ' * key.or_one}a list, each item {one}" if key.many else one
 
 
 def _default(key: Key) -> str:

@@ -22,6 +22,7 @@ Names = str | Sequence[str] | None
     family=("str or list of str", 'The distributions to try, or "auto".'),
     method=("str", "How to fit, as for `--method` of `wearout fit`."),
     sequence=("str", 'For extended_geometric, as in "power:0.5".'),
+    backtest=("bool", "Also forecast the last quarter of the log from the rest, and show how that went."),
     options=("any", "How to read the log, as the flags of `wearout fit` say."),
     returns=("Fit", "A verdict, the chosen model and all the others."),
     example='>>> wearout.fit([410, 350, 280, 300, 190, 170, 120, 130, 80, 60], "geometric", "weibull").chosen.process\n'
@@ -34,6 +35,7 @@ def fit(
     method: str | None = None,
     *,
     sequence: Any = None,
+    backtest: bool = False,
     progress: Progress = iter,
     **options: Any,
 ) -> Fit:
@@ -49,7 +51,7 @@ def fit(
     log = runs.log
     repairs = described(LogFit(log, checked, repair_selection(log, Request())), "repair") if log.repairs else None
     groups = {name: one if isinstance(one, str) else described(one, "run") for name, one in runs.classes.items()}
-    return replace(described(runs, "run"), repairs=repairs, groups=groups)
+    return replace(described(runs, "run"), repairs=repairs, groups=groups, _with_backtest=bool(backtest))
 
 
 def described(fit: LogFit, noun: str) -> Fit:

@@ -1,6 +1,7 @@
 """Failures, spares and cost over a horizon."""
 
 import numbers
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from wearout.analyses.decisions import decision_of
 from wearout.analyses.forecast.budget.budget import budget
 from wearout.analyses.forecast.failure_count.count import FailureCount, count_failures
 from wearout.analyses.forecast.next_failure import next_failure
+from wearout.analyses.machines.state import of_figures
 from wearout.api.arguments import whole_number
 from wearout.api.documented import documented
 from wearout.api.sources import Overrides, Source, fits_of, load
@@ -16,6 +18,8 @@ from wearout.errors import InputError, ParameterError
 from wearout.outputs.forecast.result import Forecast, Outlook, PolicyBudget
 from wearout.outputs.solution.result import Solution
 from wearout.policies.scenario import Scenario
+from wearout.processes import Process
+from wearout.processes.heterogeneous import Heterogeneous
 from wearout.solvers import optimise
 from wearout.solvers.optimum import INFEASIBLE
 
@@ -30,7 +34,12 @@ PERIODS = 10
     mission=("float", "A running time to get through without a failure."),
     with_policy=("bool", "Add the budget under the scenario's policy. The spares are then those under the policy."),
     periods=("int", "Into how many equal parts the budget cuts the horizon."),
-    returns=("Forecast", "The budget also comes unasked where the count has no mean."),
+    in_service=("bool", "Forecast each machine of the log from the end of its record, and the fleet."),
+    assets=("path or DataFrame", "An asset table, whose machines are then those in service."),
+    returns=(
+        "Forecast or FleetForecast",
+        "The second is for the machines in service. The first has a budget unasked where the count has no mean.",
+    ),
     example=">>> wearout.forecast(scenario, horizon=500, with_policy=True).spares\n8",
 )
 def forecast(
@@ -45,7 +54,9 @@ def forecast(
     periods: int | None = None,
     seed: int = 0,
     overrides: Overrides = None,
-) -> Forecast:
+    in_service: bool = False,
+    assets: Any = None,
+) -> Any:
     """The failures to expect if every one is repaired, and the spares that they need."""
     if not isinstance(with_policy, bool):
         raise InputError(f"with_policy: must be True or False, not {with_policy!r}; the policy is the scenario's")
@@ -63,12 +74,28 @@ def forecast(
         whole_number("periods", PERIODS if periods is None else periods, 1, 1000),
         whole_number("seed", seed, 0, 2**64),
     )
+    if in_service or assets is not None:
+        from wearout.api.fleet_forecast import forecast_in_service
+
+        others = {
+            "with_policy": with_policy,
+            "units": units != 1,
+            "periods": periods,
+            "mission": mission,
+            "tolerance": tolerance,
+        }
+        if name := next((name for name, given in others.items() if given), None):
+            raise InputError(
+                f"{name}: does not apply to the machines in service; leave it out. For replacements, use plan"
+            )
+        return forecast_in_service(scenario, assets, request.horizon, request.service_level, seed, overrides)
     source = load(scenario, overrides)
     model, fits = source.scenario, fits_of(source)
     _check_countable(model)
     done = int(model.failures_so_far or 0)
+    runs, start = _from_its_age(model)
     try:
-        count = count_failures(model.uptime, request.horizon, done, tolerance=tolerance, seed=seed)
+        count = count_failures(runs, request.horizon, done, tolerance=tolerance, seed=seed, virtual_age=start)
     except ParameterError as error:
         if not with_policy or error.key != "horizon":
             raise
@@ -83,9 +110,25 @@ def forecast(
             notes.append(f"There is no forecast under the scenario's policy. {error}.")
     elif periods is not None:
         notes.append("The periods are not used: they divide the budget, which --with-policy adds.")
+    if model.age_so_far and start is None and not model.never_fails:
+        notes.append("The count starts with a fresh run, and does not use age_so_far; --in-service does.")
     if model.policy.has_services and not model.service.inert:
         notes.append("Only the budget and its spares (--with-policy) allow for services; the other figures take none.")
-    return Forecast(model, fits, request, count, next_failure(model.uptime, done, mission), plan, notes)
+    return Forecast(model, fits, request, count, next_failure(runs, done, mission, start), plan, notes)
+
+
+def _from_its_age(scenario: Scenario) -> tuple[Process, float | None]:
+    """The unit's own runs and its virtual age, where its age tells that."""
+    if scenario.age_so_far is None or any(runs.independent for _, runs in scenario.uptime.kinds):
+        return scenario.uptime, None
+    with suppress(ParameterError), np.errstate(all="ignore"):
+        unit = of_figures(scenario, np.zeros(1, int), np.inf)
+        runs = scenario.uptime
+        if isinstance(runs, Heterogeneous) and unit.runs is not runs:  # The frailty that its failures leave open.
+            spread = runs.frailty / (1 + runs.frailty * unit.state.failures[0])
+            runs = Heterogeneous(process=unit.runs.take(0), frailty=spread)
+        return runs, float((unit.state.virtual + unit.state.run)[0])
+    return scenario.uptime, None
 
 
 def _uncounted(horizon: float) -> FailureCount:

@@ -15,6 +15,7 @@ from wearout.api.compare import compare
 from wearout.api.documented import documented
 from wearout.api.fleet import fleet
 from wearout.api.forecast import forecast
+from wearout.api.plan import plan as plan_of
 from wearout.api.sampling import Variants, affordable
 from wearout.api.sensitivity import freed, sensitivity
 from wearout.api.solve import solution_of
@@ -44,7 +45,10 @@ _NOT_POSSIBLE = "it could not be worked out for this model."
 
 @documented(
     path=("path", "The file to write."),
-    assets=("path or DataFrame", "Adds a fleet plan, as for `fleet`."),
+    assets=(
+        "path or DataFrame",
+        "Adds a fleet plan, as for `fleet`; or as for `plan`, if the scenario has that block.",
+    ),
     horizon=("float", "The budget's, in calendar time. The default is about two cycles."),
     returns=("pathlib.Path", "The file that was written."),
     example=">>> wearout.report(scenario, \"report.html\").name\n'report.html'",
@@ -70,8 +74,11 @@ def report(
     check_target(target, _SUFFIXES, inputs)
     if source.scenario.batch_shape:
         raise InputError("scenario: it holds arrays; report on one of its scenarios")
-    plan = None if assets is None else fleet(scenario, assets, overrides=overrides)
-    inputs += plan._inputs if plan else []
+    schedule = (
+        plan_of(source if assets is None else scenario, assets, overrides=overrides) if source.scenario.plan else None
+    )
+    plan = None if assets is None or schedule else fleet(scenario, assets, overrides=overrides)
+    inputs += [file for one in (plan, schedule) if one for file in one._inputs]
     check_target(target, inputs=inputs)
 
     best = freed(source)
@@ -88,7 +95,10 @@ def report(
         _section(sections.FORECAST, sections.forecast, budget, _MEANS_ONLY if means_only else reason),
         *(sections.data(key, fit, source.scenario.time_unit) for key, fit in solution.fits.items()),
         *[Section(sections.DATA, _NO_LOG)] * (not solution.fits),
-        _section(sections.FLEET, sections.fleet, plan, "no asset table was given."),
+        *(sections.backtest(fit) for key, fit in solution.fits.items() if key == "uptime"),
+        sections.plan(schedule)
+        if schedule
+        else _section(sections.FLEET, sections.fleet, plan, "no asset table was given."),
     ]
     html = page(
         solution,

@@ -21,7 +21,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-_VERBS = "init fit solve compare simulate sweep sensitivity fleet report forecast processes schema"
+_VERBS = "init fit solve compare simulate sweep sensitivity fleet plan report forecast processes schema"
 for verb in _VERBS.split():
     module = import_module(f"wearout.cli.{verb}")
     app.command(cls=getattr(module, "WithLogOptions", None))(reporting_bad_input(getattr(module, verb)))

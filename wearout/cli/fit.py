@@ -35,6 +35,7 @@ Sequence = Annotated[
 SavePath = Annotated[
     Path | None, typer.Option("--save", metavar="FILE", help="Write a scenario with the chosen model.")
 ]
+Backtest = Annotated[bool, typer.Option("--backtest", help="Forecast the last quarter of the log from the rest.")]
 Force = Annotated[bool, typer.Option("--force", help="Let --save replace an existing file.")]
 
 
@@ -85,6 +86,7 @@ def fit(
     family: Families = None,
     method: Method = None,
     sequence: Sequence = None,
+    backtest: Backtest = False,
     as_json: AsJson = False,
     output: TablePath = None,
     plot: PlotPath = None,
@@ -101,7 +103,9 @@ def fit(
                 f"{save}: the file exists already and is left as it is; choose another name, or add --force"
             )
     options = context.ensure_object(dict)
-    result = wearout.fit(log, process, family, method, sequence=sequence, progress=progress("Fitting"), **options)
+    result = wearout.fit(
+        log, process, family, method, sequence=sequence, backtest=backtest, progress=progress("Fitting"), **options
+    )
     files = files.sparing(result.files)
     say(json_text(result.to_dict()) if as_json else str(result))
     if save:

@@ -1,7 +1,7 @@
 """`wearout fleet`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -9,7 +9,9 @@ import wearout
 from wearout.cli.console import stopping_at_once
 from wearout.cli.options import AsJson, Destinations, PlotPath, ScenarioPath, Settings, TablePath, overrides
 
-AssetsPath = Annotated[Path, typer.Argument(metavar="ASSETS", help="The asset table: a text file or a workbook.")]
+AssetsPath = Annotated[
+    Path | None, typer.Argument(metavar="[ASSETS]", help="The asset table. Default: the machines of the log.")
+]
 Solver = Annotated[str, typer.Option("--solver", metavar="NAME", help="Another Pyomo solver.")]
 TimeLimit = Annotated[float, typer.Option("--time-limit", metavar="SECONDS", help="Settle for the best plan by then.")]
 Sheet = Annotated[str | None, typer.Option("--sheet", metavar="NAME", help="The worksheet that holds the table.")]
@@ -19,7 +21,7 @@ Decimal = Annotated[str | None, typer.Option("--decimal", metavar=".|,", help="T
 
 def fleet(
     scenario: ScenarioPath,
-    assets: AssetsPath,
+    assets: AssetsPath = None,
     settings: Settings = None,
     solver: Solver = "highs",
     time_limit: TimeLimit = 60,
@@ -31,15 +33,15 @@ def fleet(
     plot: PlotPath = None,
 ) -> None:
     """Plan a fleet under a shared budget and shared repair crews."""
-    files = Destinations([scenario, assets], output, plot)
-    reading = {
-        "sheet": sheet,
-        "encoding": encoding,
-        "decimal": {"comma": ",", "point": "."}.get(decimal or "", decimal),
-    }
+    files = Destinations([scenario], output, plot).sparing([assets])
+    reading = table_options(sheet, encoding, decimal)
     changes = overrides(settings)
     with stopping_at_once():
         plan = wearout.fleet(
             scenario, assets, overrides=changes, solver=solver, time_limit=time_limit, constrain=None, **reading
         )
     files.sparing(plan._inputs).deliver(plan, as_json, {})
+
+
+def table_options(sheet: str | None, encoding: str | None, decimal: str | None) -> dict[str, Any]:
+    return {"sheet": sheet, "encoding": encoding, "decimal": {"comma": ",", "point": "."}.get(decimal or "", decimal)}

@@ -1,5 +1,6 @@
 """`wearout forecast`."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -23,6 +24,8 @@ WithPolicy = Annotated[
     bool, typer.Option("--with-policy", help="Add the budget under the scenario's policy, and stock spares for that.")
 ]
 Periods = Annotated[int | None, typer.Option(metavar="N", help="How many equal periods the budget has. Default: 10.")]
+InService = Annotated[bool, typer.Option("--in-service", help="Forecast each machine of the log as it is now.")]
+Assets = Annotated[Path | None, typer.Option("--assets", metavar="TABLE", help="Do so for the machines of this table.")]
 
 
 def forecast(
@@ -34,6 +37,8 @@ def forecast(
     mission: Mission = None,
     with_policy: WithPolicy = False,
     periods: Periods = None,
+    in_service: InService = False,
+    assets: Assets = None,
     seed: Seed = 0,
     settings: Settings = None,
     as_json: AsJson = False,
@@ -41,7 +46,7 @@ def forecast(
     plot: PlotPath = None,
 ) -> None:
     """Forecast failures, spares and cost over a horizon."""
-    files = Destinations([scenario], output, plot)
+    files = Destinations([scenario], output, plot).sparing([assets])
     result = wearout.forecast(
         scenario,
         horizon,
@@ -52,6 +57,8 @@ def forecast(
         with_policy=with_policy,
         periods=periods,
         seed=seed,
+        in_service=in_service,
+        assets=assets,
         overrides=overrides(settings),
     )
     files.deliver(result, as_json, result.fits)

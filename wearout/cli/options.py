@@ -54,7 +54,8 @@ class Destinations:
         """Print a result and write its files, but never over the logs of its `fits`."""
         files = self.sparing(file for fit in fits.values() for file in fit.files)
         say(json_text(result.to_dict()) if as_json else str(result))
-        files.write(result.to_frame, result.draw)
+        workbook = bool(self.table and self.table.suffix.lower() == ".xlsx")
+        files.write(result._sheets if workbook else result.to_frame, result.draw)
 
     def write(self, to_frame: Callable[[], Any], draw: Callable[[Any], Any]) -> None:
         if self.table:

@@ -1,6 +1,8 @@
 """An asset table: one row for each asset, whose cells override the base scenario."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -21,23 +23,45 @@ from wearout.solvers.positions import simplified
 _OWN = ("asset", "count", "failures_so_far")
 _WORDS = ("policy", "process", "family", "form", "data", "method", "differences")
 _MOST_GROUPS = 2000
+Reload = Callable[[Mapping[str, Any]], ScenarioFile]
 
 
-def read_assets(
-    data: Any, base: ScenarioFile, reload: Callable[[Mapping[str, Any]], ScenarioFile], **options: Any
-) -> tuple[Fleet, list[ScenarioFile], Table, list[str]]:
-    """The fleet with its own optima found, the source of each of its groups, its table, and warnings.
+@dataclass(frozen=True)
+class AssetTable:
+    """`batches` are the assets that share their words and empty cells: their rows, their scenario, and its source."""
 
-    `reload` applies overrides to the base.
-    """
-    table = read_table(data, lambda name: word(name) in _OWN or _is_path(dotted(name)), **options)
+    table: Table
+    names: list[str]
+    counts: np.ndarray
+    failures: np.ndarray
+    columns: dict[str, Column]
+    batches: list[tuple[np.ndarray, Scenario, ScenarioFile]]
+    warnings: list[str]
+
+    @contextmanager
+    def blaming(self, rows: np.ndarray) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            raise _at_its_row(error, self.table, rows, self.names, self.columns) from None
+
+
+def read_asset_table(
+    data: Any, base: ScenarioFile, reload: Reload, more: tuple[str, ...] = (), **options: Any
+) -> AssetTable:
+    """`reload` applies overrides to the base. `more` are further columns that the caller reads."""
+    table = read_table(data, lambda name: word(name) in (*_OWN, *more) or _is_path(dotted(name)), **options)
     names, decimal = _names(table), options.get("decimal")
-    counts = _whole(table, "count", Domain(1, 1e9, whole=True), 1, decimal)
+    counts = own_numbers(table, "count", Domain(1, 1e9, whole=True), 1, decimal)
     done = base.scenario.failures_so_far
-    failures = _whole(table, "failures_so_far", Domain(0, 1e9, whole=True), np.nan if done is None else done, decimal)
-    columns, warnings = _path_columns(table, base.scenario)
+    failures = own_numbers(
+        table, "failures_so_far", Domain(0, 1e9, whole=True), np.nan if done is None else done, decimal
+    )
+    columns, warnings = _path_columns(table, base.scenario, (*_OWN, *more))
     bare = np.sum([~column.empty for column in table.columns], axis=0) == 1
-    if bare.any() and not bare.all():  # A heading or a footnote looks like an asset that is just as the scenario says.
+    if (
+        bare.any() and not bare.all() and not (more and base.fits)
+    ):  # A heading or a footnote looks like an asset with no cells.
         warnings.append(
             f"Counted as assets with the scenario's own figures, as they hold only a name: {listed(table.rows[bare])}, "
             f"such as {shown(names[bare.argmax()])}. Remove any that are headings or notes."
@@ -53,28 +77,37 @@ def read_assets(
         raise InputError(
             f"{table.source}: has over {_MOST_GROUPS:,} patterns of words and empty cells; fill in more cells"
         )
-    groups, sources = [], []
+    found = AssetTable(table, names, counts, failures, columns, [], [*table.warnings, *warnings])
     for rows in np.split(np.argsort(sorts, kind="stable"), np.cumsum(np.bincount(sorts))[:-1]):
         given = {path: values[rows] for path, values in numbers.items() if not np.isnan(values[rows[0]])}
         chosen = {path: column.cells[rows[0]] for path, column in words.items() if not column.empty[rows[0]]}
-        try:
+        with found.blaming(rows):
             source = reload(chosen | {path: values[0] for path, values in given.items()}) if chosen else base
             source = source.varying(given)  # A price in this table can bring in a log's downtime.
-            group = Group(simplified(source.varied(given)), rows)
-            if (unmet := group.own.outcome == INFEASIBLE).any():
-                raise ParameterError(
-                    "constraints.min_availability", "no policy of this asset meets it; lower it", unmet
-                )
-            known = np.isfinite(group.own.cost_rate + group.own.availability)
-            if not known.all():
-                raise ParameterError(
-                    "uptime", "this asset has no finite cost and availability; check it with solve", ~known
-                )
-        except InputError as error:
-            raise _at_its_row(error, table, rows, names, columns) from None
-        groups.append(group)
-        sources.append(source)
-    return Fleet(names, counts, failures, groups, base.scenario.fleet), sources, table, [*table.warnings, *warnings]
+            found.batches.append((rows, source.varied(given), source))
+    return found
+
+
+def solved_group(scenario: Scenario, rows: np.ndarray) -> Group:
+    """With its assets' own optima found."""
+    group = Group(simplified(scenario), rows)
+    if (unmet := group.own.outcome == INFEASIBLE).any():
+        raise ParameterError("constraints.min_availability", "no policy of this asset meets it; lower it", unmet)
+    if not (known := np.isfinite(group.own.cost_rate + group.own.availability)).all():
+        raise ParameterError("uptime", "this asset has no finite cost and availability; check it with solve", ~known)
+    return group
+
+
+def read_assets(
+    data: Any, base: ScenarioFile, reload: Reload, **options: Any
+) -> tuple[Fleet, list[ScenarioFile], Table, list[str]]:
+    """The fleet, the source of each of its groups, its table, and warnings."""
+    found, groups = read_asset_table(data, base, reload, **options), []
+    for rows, scenario, _ in found.batches:
+        with found.blaming(rows):
+            groups.append(solved_group(scenario, rows))
+    fleet = Fleet(found.names, found.counts, found.failures, groups, base.scenario.fleet)
+    return fleet, [source for *_, source in found.batches], found.table, found.warnings
 
 
 def _is_path(path: str) -> bool:
@@ -93,7 +126,7 @@ def _names(table: Table) -> list[str]:
     return column.texts()
 
 
-def _whole(table: Table, name: str, domain: Domain, default: float, decimal: str | None) -> np.ndarray:
+def own_numbers(table: Table, name: str, domain: Domain, default: float, decimal: str | None) -> np.ndarray:
     column = table.find(name)
     if not column:
         return np.full(len(table.rows), float(default))
@@ -102,16 +135,16 @@ def _whole(table: Table, name: str, domain: Domain, default: float, decimal: str
     return np.where(column.empty, default, values)
 
 
-def _path_columns(table: Table, scenario: Scenario) -> tuple[dict[str, Column], list[str]]:
+def _path_columns(table: Table, scenario: Scenario, own: tuple[str, ...]) -> tuple[dict[str, Column], list[str]]:
     """A column that looks meant for the scenario must name a path; any other is the user's own."""
     known, columns, unused = dict(batch.numeric_paths(scenario)), dict[str, Column](), []
     last_steps = {path.split(".")[-1]: path for path in known if path.startswith("costs.") and path.count(".") == 1}
     for column in table.columns:
         path = dotted(column.plain_name or column.name)
         place = f"{table.source}, column {shown(column.name)}"
-        if path in _OWN:
+        if path in own:
             continue
-        if path.startswith("fleet.") or path in columns:
+        if path.startswith(("fleet.", "plan.")) or path in columns:
             cause = (
                 "is given twice; keep one"
                 if path in columns
@@ -120,7 +153,7 @@ def _path_columns(table: Table, scenario: Scenario) -> tuple[dict[str, Column], 
             raise InputError(f"{place}: {cause}")
         if _is_path(path):
             columns[path] = column
-        elif meant := last_steps.get(path) or nearest(path, [*_OWN[1:], *known]):
+        elif meant := last_steps.get(path) or nearest(path, [*own[1:], *known]):
             raise InputError(
                 f"{place}: is no scenario path; did you mean {meant}? If it is a column of your own, rename it"
             )

@@ -1,6 +1,7 @@
 """The one quadrature rule over a whole distribution."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from math import prod
 
 import numpy as np
@@ -85,3 +86,11 @@ def gamma_rule(shape: Numbers, points: int = 241, reach: float = 40) -> tuple[np
     below = np.where(np.abs(logs) < 1e-4, -(logs**2) / 2 * (1 + logs / 3), logs - np.expm1(logs))
     masses = np.exp(shape * below) * np.cosh(stretched)
     return logs, masses / masses.sum(axis=-1, keepdims=True)
+
+
+@lru_cache(16)
+def sobol_points(size: int, samples: int) -> np.ndarray:
+    """Scrambled samples of this size side by side, with a row for each of 32 dimensions."""
+    from scipy.stats import qmc
+
+    return np.vstack([qmc.Sobol(32, bits=40, rng=seed).random(size) for seed in range(samples)]).T.copy()

@@ -37,6 +37,8 @@ _NAMES = {
     "preventive.q": "share of ageing that a service leaves",
     "preventive.type": "type of the services",
     "preventive.time": "length of a service",
+    "plan.budget": "budget for replacements",
+    "plan.period": "length of a period",
     "units.time": "unit of time",
     "units.money": "currency",
 }

@@ -5,6 +5,8 @@ from typing import Any, NamedTuple
 
 from wearout.outputs.wording import Units, number, ordinal
 from wearout.policies import Age, NthFailure, Policy, Preventive, Threshold
+from wearout.processes import Process
+from wearout.processes.service import Service
 
 Chosen = Mapping[str, Any]
 Length = Callable[[str], str]  # The parameter of this name as a time, with its unit.
@@ -186,3 +188,9 @@ WORDINGS: dict[type, type[Wording]] = {
 def wording(policy: Policy, chosen: Chosen, length: Length = str, independent: bool = False) -> Wording:
     """`independent` says that of the runs."""
     return policy.entry_in(WORDINGS)(policy, chosen, length, independent)
+
+
+def wear_acted_on(service: Service, runs: Process) -> str:
+    if service.type == 2:
+        return "the wear"
+    return f"the wear since the last service{'' if runs.kinds[0][1].as_bad_as_old else ' or repair'}"

@@ -33,6 +33,10 @@ class Result(ABC):
     def to_frame(self) -> "pd.DataFrame":
         """The table that `--output` writes."""
 
+    def _sheets(self) -> "dict[str, pd.DataFrame]":
+        """What `--output` writes to a workbook."""
+        return {"Wearout": self.to_frame()}
+
     @abstractmethod
     def plot(self, ax: Any = None) -> Any:
         """Draw the main picture."""

@@ -39,11 +39,12 @@ def records(table: "pd.DataFrame") -> list[dict[str, Any]]:
     return [dict(zip(table.columns, row, strict=True)) for row in _rows(table)]
 
 
-def write_table(table: "pd.DataFrame", path: Path, inputs: Iterable[Path] = ()) -> None:
-    """Write `table` in the format that the suffix of `path` names."""
+def write_table(table: Any, path: Path, inputs: Iterable[Path] = ()) -> None:
+    """Write `table` in the format that the suffix of `path` names. A workbook also takes a dict of sheets."""
     check_target(path, TABLE_FORMATS)
-    if path.suffix.lower() == ".xlsx" and len(table) >= _SHEET_ROWS:
-        raise InputError(f"{path}: {len(table):,} rows do not fit on a worksheet; write a .csv file instead")
+    longest = max(map(len, table.values())) if isinstance(table, dict) else len(table)
+    if path.suffix.lower() == ".xlsx" and longest >= _SHEET_ROWS:
+        raise InputError(f"{path}: {longest:,} rows do not fit on a worksheet; write a .csv file instead")
     try:
         content = TABLE_FORMATS[path.suffix.lower()](table)
     except OSError as error:  # A workbook is put together in a temporary file.
@@ -67,16 +68,12 @@ def _csv(table: "pd.DataFrame") -> bytes:
     return text.encode("ascii" if text.isascii() else "utf-8-sig", "replace")
 
 
-def _xlsx(table: "pd.DataFrame") -> bytes:
+def _xlsx(tables: Any) -> bytes:
     from openpyxl import Workbook
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
     from openpyxl.utils import get_column_letter
 
     book = Workbook(write_only=True)
-    sheet = book.create_sheet("Wearout")
-    sheet.freeze_panes = "A2"
-    for place, name in enumerate(table.columns, 1):
-        sheet.column_dimensions[get_column_letter(place)].width = max(14, len(str(name)) + 2)
 
     def cell(value: Any) -> Any:
         if value is None or (isinstance(value, int | float) and math.isfinite(value)):
@@ -87,12 +84,18 @@ def _xlsx(table: "pd.DataFrame") -> bytes:
 
     buffer = io.BytesIO()
     try:
-        for row in [table.columns, *_rows(table)]:
-            sheet.append([cell(value) for value in row])
+        for title, table in (tables if isinstance(tables, dict) else {"Wearout": tables}).items():
+            sheet = book.create_sheet(title)
+            sheet.freeze_panes = "A2"
+            for place, name in enumerate(table.columns, 1):
+                sheet.column_dimensions[get_column_letter(place)].width = max(14, len(str(name)) + 2)
+            for row in [table.columns, *_rows(table)]:
+                sheet.append([cell(value) for value in row])
         book.save(buffer)
     except BaseException:
-        with contextlib.suppress(Exception):  # A sheet left open prints a traceback when it is collected.
-            sheet.close()
+        for sheet in book.worksheets:
+            with contextlib.suppress(Exception):  # A sheet left open prints a traceback when it is collected.
+                sheet.close()
         raise
     return buffer.getvalue()
 

@@ -31,6 +31,10 @@ def number(value: float, digits: int = 4, towards: str = NEAREST, trim: bool = T
     return f"{short:,f}" if not short or 1e-5 <= abs(value) < 1e15 else f"{short:e}"
 
 
+def whole(count: int | None) -> str:
+    return "-" if count is None else f"{count:,}"
+
+
 def span(low: float, high: float, digits: int = 3) -> tuple[str, str]:
     """The ends of a range, rounded inwards so that whatever holds in the range holds between them."""
     while digits < 17 and rounded(low, digits, UP) >= rounded(high, digits, DOWN):

@@ -4,9 +4,9 @@ from wearout.policies.at_failure import AtFailure
 from wearout.policies.costs import Costs
 from wearout.policies.curve import Curve
 from wearout.policies.policy import Policy
-from wearout.policies.preventive.policy import Preventive
 from wearout.policies.rules import Age, NthFailure, Threshold
 from wearout.policies.scenario import Constraints, Scenario
+from wearout.policies.service_rule import Preventive
 
 POLICIES: dict[str, type[Policy]] = {kind.name: kind for kind in (NthFailure, Threshold, Age, Preventive)}
 

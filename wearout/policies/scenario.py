@@ -7,11 +7,22 @@ from typing import Self
 import numpy as np
 
 from wearout.errors import ParameterError
-from wearout.parameters import FRACTION, NON_NEGATIVE, Domain, Number, Numbers, Parameters, keys_of, parameter, require
+from wearout.parameters import (
+    FRACTION,
+    NON_NEGATIVE,
+    POSITIVE,
+    Domain,
+    Number,
+    Numbers,
+    Parameters,
+    keys_of,
+    parameter,
+    require,
+)
 from wearout.policies.costs import Costs as Costs
 from wearout.policies.policy import Policy
-from wearout.policies.preventive.policy import Preventive
 from wearout.policies.rules import Age, NthFailure
+from wearout.policies.service_rule import Preventive
 from wearout.processes import Process
 from wearout.processes.never_fails import NeverFails
 from wearout.processes.service import INERT, RESTART, Service
@@ -38,6 +49,30 @@ class FleetLimits(Parameters):
     min_availability: Number = parameter(FRACTION, "the least mean availability of the fleet", None)
 
 
+class Planning(Parameters):
+    """The periods of a replacement plan, and what may be spent in each."""
+
+    example = "periods=5, budget=500_000"
+    periods: Number = parameter(Domain(1, 120, whole=True), "how many; by default 10, or one for each budget", None)
+    period: Number = parameter(POSITIVE, "the running time in each; by default a year", None)
+    budget: tuple[Numbers, ...] | None = parameter(
+        NON_NEGATIVE, "the most to spend on replacements in each period", None, many=True, or_one=True
+    )
+    end: str = parameter(("continue", "stop"), "whether the fleet runs on after the plan, or is sold", "continue")
+
+    def check(self) -> None:
+        listed = len(self.budget or ())
+        cause = f"lists {listed} amounts for {np.max(self.periods or 0):.0f} periods"
+        fits = listed < 2 or self.periods is None or self.periods == listed
+        require(fits, "budget", f"{cause}; give one for each period, or one number for all")
+
+    @property
+    def budgets(self) -> np.ndarray:
+        """Of each period; infinite for none."""
+        given = np.array(self.budget or [np.inf], float)
+        return given + np.zeros(int(self.periods or (len(given) if len(given) > 1 else 10)))
+
+
 class Scenario(Parameters):
     """A replacement problem. Any number in it may be an array, which makes it a batch of problems."""
 
@@ -54,6 +89,7 @@ class Scenario(Parameters):
     age_so_far: Number = parameter(Domain(0, 1e50), "the running time of that unit", None)
     repair_quote: Number = parameter(NON_NEGATIVE, "the price quoted for the repair that it needs now", None)
     fleet: FleetLimits = parameter(FleetLimits, "limits that a fleet shares; only fleet uses them", FleetLimits())
+    plan: Planning | None = parameter(Planning, "the periods and budgets of a plan; only plan uses them", None)
     tolerance: Number = parameter(Domain(1e-9, 0.1), "the relative gap that the bounds must close to", 1e-6)
     name: str | None = None
     time_unit: str | None = None

@@ -7,13 +7,18 @@ from wearout.processes.process import Process
 
 
 class Paths:
-    """Units of one kind that have had `done` failures."""
+    """Units of one kind that have had `done` failures, and have this virtual age if it is known."""
 
     def __init__(
-        self, process: Process, units: int | tuple[int, ...], random: np.random.Generator, done: int = 0
+        self,
+        process: Process,
+        units: int | tuple[int, ...],
+        random: np.random.Generator,
+        done: int = 0,
+        age: float | None = None,
     ) -> None:
-        self._process, self._random, self._state = process, random, np.zeros(units)
-        self.done = done if process.independent else 0
+        self._process, self._random, self._state = process, random, np.zeros(units) + (age or 0)
+        self.done = done if process.independent or age is not None else 0
         while self.done < done:
             self.draw()
 

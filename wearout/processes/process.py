@@ -168,7 +168,7 @@ class Process(Parameters, ABC):
 
         A state is the virtual age that the last work left, and the running since which no work has yet acted on.
         """
-        return age, np.where(failed | (not service.inert), 0, run)
+        return age, np.where(failed is True or failed | (not service.inert), 0, run)
 
     @property
     def kinds(self) -> "list[tuple[Numbers, Process]]":

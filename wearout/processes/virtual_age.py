@@ -56,7 +56,7 @@ class VirtualAge(Process):
         """A minimal repair is no work in this sense, so the next service still acts on the running before it."""
         repaired = (age, run) if self.as_bad_as_old or failed is False else (self.next_age(age, run), 0.0)
         serviced = (
-            (age, run) if service.inert or failed is True else (kijima_age(service.type, service.q, age, run), 0.0)
+            (age, run) if failed is True or service.inert else (kijima_age(service.type, service.q, age, run), 0.0)
         )
         return pick(failed, repaired[0], serviced[0]), pick(failed, repaired[1], serviced[1])
 

@@ -1,6 +1,8 @@
 """Lagrangian prices on the limits: they give a lower bound on every plan, and show which candidates matter."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -37,42 +39,68 @@ class Multipliers:
     fitting: np.ndarray | None  # The best choice met on the way, one candidate an asset, that meets the limits.
 
 
-def find_prices(menu: Columns, goal: Goal) -> Multipliers:
-    """Kelley's cutting planes: there are at most three prices, and each cut is one pass over the menu."""
+class Priced(NamedTuple):
+    weights: np.ndarray
+    lower_bound: float
+    pressing: bool  # Whether the prices would rise without end.
+    blend: list[tuple[float, np.ndarray]]  # Shares and weights. Their cheapest choices, so blended, meet the limits.
+
+
+def cutting_planes(
+    totals_at: Callable[[np.ndarray], np.ndarray], goal: Goal, size: float, tolerance: float = 1e-9, pull: float = 0
+) -> Priced:
+    """Kelley's method. `totals_at` gives the measures of the cheapest choice at some weights, and each is one cut.
+
+    `size` is that of the objective. With many limits the prices swing, so each try is pulled towards the best so far.
+    """
     from scipy.optimize import linprog
 
-    rows, weights = goal.limited, np.eye(4)[goal.objective]
-    first = menu.measures[:, menu.cheapest(weights)[0]]
-    size = goal.counts @ np.abs(first[goal.objective]) or 1.0
-    units = np.where(goal.limits[rows] > 0, goal.limits[rows], np.maximum(first[rows] @ goal.counts, 1e-100))
-    best, fitting, fitting_value = (-np.inf, weights), None, np.inf
-    cuts, levels, box, point, overbooked = [], [], 1.0, np.zeros(len(rows)), False
-    for _ in range(300):
+    rows, weights = goal.limited, np.eye(len(goal.limits))[goal.objective]
+    first = totals_at(weights)
+    units = np.where(goal.limits[rows] > 0, goal.limits[rows], np.maximum(first[rows], 1e-100))
+    best, tried, blend = (-np.inf, weights), [], [(1.0, weights)]
+    cuts, levels, box, point, pressing = [], [], 1.0, np.zeros(len(rows)), False
+    for step in range(300):
         weights = weights.copy()
         weights[rows] = point * size / units
-        chosen = menu.cheapest(weights)[0]
-        totals = menu.measures[:, chosen] @ goal.counts
+        weights += pull * (step % 4 > 0) * (best[1] - weights)
+        totals = totals_at(weights)
         excess = (totals[rows] - goal.limits[rows]) / units
-        if (value := totals[goal.objective] + size * point @ excess) > best[0]:
+        if (value := totals[goal.objective] + weights[rows] @ (excess * units)) > best[0]:
             best = value, weights
-        if goal.allows(totals) and menu.real[chosen].all() and totals[goal.objective] < fitting_value:
-            fitting, fitting_value = chosen, totals[goal.objective]
+        tried.append(weights)
         cuts.append([*np.clip(-excess, -1e12, 1e12), 1])
-        levels.append((totals[goal.objective] - first[goal.objective] @ goal.counts) / size)
+        levels.append((totals[goal.objective] - first[goal.objective]) / size)
         found = linprog([*0 * point, -1], cuts, levels, bounds=[*[(0, box)] * len(rows), (None, None)])
         if not found.success:
             break
-        reach = first[goal.objective] @ goal.counts + size * found.x[-1]
-        settled = reach - best[0] <= 1e-9 * (size + abs(best[0])) or np.array_equal(found.x[:-1], point)
-        point = np.maximum(found.x[:-1], 0)
-        pressing = found.upper.marginals[:-1].min(initial=0) < -1e-12
-        if settled and (not pressing or box >= _DEAREST):
-            overbooked = pressing and fitting is None
+        blend = [(-share, one) for share, one in zip(found.ineqlin.marginals, tried, strict=True) if share < -1e-9]
+        reach = first[goal.objective] + size * found.x[-1]
+        stuck = np.array_equal(found.x[:-1], point) and not (pull and step % 4)
+        settled, point = reach - best[0] <= tolerance * (size + abs(best[0])) or stuck, np.maximum(found.x[:-1], 0)
+        presses = found.upper.marginals[:-1].min(initial=0) < -1e-12
+        if settled and (not presses or box >= _DEAREST):
+            pressing = presses
             break
         box *= 10 if settled else 1
-    return Multipliers(
-        best[1], best[0], overbooked, _at_higher_prices(menu, goal, best[1]) if fitting is None else fitting
-    )
+    return Priced(best[1], best[0], pressing, blend)
+
+
+def find_prices(menu: Columns, goal: Goal) -> Multipliers:
+    """There are at most three prices, and each cut is one pass over the menu."""
+    fitting: list[tuple[float, np.ndarray]] = []
+
+    def totals_at(weights: np.ndarray) -> np.ndarray:
+        chosen = menu.cheapest(weights)[0]
+        totals = menu.measures[:, chosen] @ goal.counts
+        if goal.allows(totals) and menu.real[chosen].all() and (not fitting or totals[goal.objective] < fitting[0][0]):
+            fitting[:] = [(totals[goal.objective], chosen)]
+        return totals
+
+    first = menu.measures[goal.objective, menu.cheapest(np.eye(4)[goal.objective])[0]]
+    weights, lower_bound, pressing, _ = cutting_planes(totals_at, goal, goal.counts @ np.abs(first) or 1.0)
+    chosen = fitting[0][1] if fitting else _at_higher_prices(menu, goal, weights)
+    return Multipliers(weights, lower_bound, pressing and not fitting, chosen)
 
 
 def _at_higher_prices(menu: Columns, goal: Goal, weights: np.ndarray) -> np.ndarray | None:

@@ -76,7 +76,7 @@ class Programme:
         scale, offset = self.scales[self.goal.objective], self.totals[self.goal.objective]
         lower_bound = None
         for attempt in range(4):
-            planned, bound, timed_out = _run(self.model, settings.solver, seconds, gap / scale)
+            planned, bound, timed_out = run_solver(self.model, settings.solver, seconds, gap / scale)
             lower_bound = offset + scale * bound if lower_bound is None else lower_bound
             if not planned:
                 return Answer(None, lower_bound, timed_out)
@@ -115,7 +115,7 @@ def _solver(name: str) -> tuple[Any, bool]:
     return solver, modern
 
 
-def _run(model: Any, name: str, seconds: float, gap: float) -> tuple[bool, float, bool]:
+def run_solver(model: Any, name: str, seconds: float, gap: float) -> tuple[bool, float, bool]:
     """Whether a plan was loaded, the solver's bound, and whether time ran out."""
     solver, modern = _solver(name)
     if not modern:

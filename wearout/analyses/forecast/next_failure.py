@@ -1,12 +1,16 @@
 """The run that starts now: how long it lasts, and whether it gets through a mission."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from wearout.numerics.arithmetic import quiet
 from wearout.numerics.roots import evenly, last_inside
 from wearout.processes import Process
+from wearout.processes.age_grid import exponential_rule
 from wearout.processes.heterogeneous import Heterogeneous
 
 INTERVAL = (0.05, 0.95)
@@ -26,9 +30,14 @@ class NextFailure:
 
 
 @quiet
-def next_failure(runs: Process, failures_so_far: int = 0, mission: float | None = None) -> NextFailure:
+def next_failure(
+    runs: Process, failures_so_far: int = 0, mission: float | None = None, age: float | None = None
+) -> NextFailure:
+    """Dependent runs start from the virtual `age`, if that is known."""
     k = float(failures_so_far + 1)
-    low, median, high = (_quantile(runs, k, level) for level in (INTERVAL[0], 0.5, INTERVAL[1]))
+    if age is not None:
+        return _from_age(runs.kinds, int(k), mission, np.float64(age))
+    low, median, high = (_quantile(partial(runs.cdf, k), level) for level in (INTERVAL[0], 0.5, INTERVAL[1]))
     probability = None if mission is None else float(runs.survival(k, mission))
     assumes = _assumptions(runs) if failures_so_far else ""
     mean = runs.mean(k)
@@ -37,11 +46,23 @@ def next_failure(runs: Process, failures_so_far: int = 0, mission: float | None 
     return NextFailure(int(k), float(mean), median, (low, high), mission, probability, assumes)
 
 
-def _quantile(runs: Process, k: float, level: float) -> float:
+def _from_age(kinds: list[tuple[Any, Any]], k: int, mission: float | None, age: float) -> NextFailure:
+    def cdf(x: Any) -> Any:
+        return sum(-share * np.expm1(-runs.hazard_over(age, x)) for share, runs in kinds)
+
+    nodes, weights = exponential_rule(0.1)
+    mean = sum(share * weights @ runs.gap_after(age, nodes) for share, runs in kinds)
+    low, median, high = (_quantile(cdf, level) for level in (INTERVAL[0], 0.5, INTERVAL[1]))
+    return NextFailure(
+        k, float(mean), median, (low, high), mission, None if mission is None else float(1 - cdf(mission)), ""
+    )
+
+
+def _quantile(cdf: Callable[[Any], Any], level: float) -> float:
     """The least length that so large a share of runs stay within. Narrowing a grid needs no density and no scale."""
 
     def reached(logs: np.ndarray) -> np.ndarray:
-        return runs.cdf(k, np.exp(logs)) >= level - 1e-15
+        return cdf(np.exp(logs)) >= level - 1e-15
 
     log = last_inside(-700.0, [np.linspace(-690, 690, 33)], reached, lambda low, high: evenly(low, high, 31, 4e-13))
     return np.inf if log is None else 0.0 if log < -690 else float(f"{np.exp(log):.11g}")

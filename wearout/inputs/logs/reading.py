@@ -23,6 +23,7 @@ from wearout.inputs.logs.prices import repair_costs
 from wearout.inputs.logs.register import joined, read_register
 from wearout.inputs.logs.remarks import Remarks, counted, some
 from wearout.inputs.logs.sources import from_list, from_table
+from wearout.inputs.logs.standing import Standing, standing_of
 from wearout.inputs.logs.suspects.context import Suspects
 from wearout.inputs.logs.suspects.flags import check_work, unmarked_ends
 from wearout.inputs.logs.suspects.limits import check_limits, check_register
@@ -62,6 +63,7 @@ class Log:
     path: Path | None
     files: list[Path]
     classes: dict[str, History | str] = field(default_factory=dict)  # For the option by; text says why one has none.
+    standing: Standing | None = None
 
     def of_class(self, runs: History) -> "Log":
         """The log of the machines that have these runs."""
@@ -127,7 +129,10 @@ def read_log(data: Any, options: LogOptions | None = None) -> Log:
     files = [one.path for one in (table, register) if one and one.path]
     skipped = dict(+remarks.skipped)
     read = remarks.understood, remarks.warnings, skipped, clock.unit, table.path, files
-    return Log(runs, repairs, instant, kind, *read, traits.classes(runs))
+    standing = standing_of(
+        watch, rows, entries, names, np.repeat(np.arange(len(machines.names)), 1 if each is None else each), one_each
+    )
+    return Log(runs, repairs, instant, kind, *read, traits.classes(runs), standing)
 
 
 def _unwatched(runs: History) -> str:

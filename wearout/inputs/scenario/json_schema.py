@@ -29,6 +29,7 @@ def json_schema() -> dict[str, Any]:
             else:
                 found = GenerateJsonSchema().generate(value_schema(key, part))
                 found = {"anyOf": [found, part(key.or_part)]} if key.or_part else found
+                found = {"anyOf": [found["items"], found]} if key.or_one else found
             default = {"default": key.default} if isinstance(key.default, int | float | str) else {}
             properties[name] = {"description": key.meaning, **found, **default}
         required = [name for name, key in keys.items() if key.default is MISSING]

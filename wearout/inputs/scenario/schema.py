@@ -85,7 +85,9 @@ def value_schema(key: Key, part: Callable[[type], Any]) -> Any:
             lambda value, as_number: value if is_block(key, value) else as_number(value), schema
         )
     if key.many:
-        return core.no_info_before_validator_function(_read_list, core.list_schema(schema, min_length=1))
+        return core.no_info_before_validator_function(
+            partial(_read_list, key.or_one), core.list_schema(schema, min_length=1)
+        )
     return schema
 
 
@@ -113,8 +115,10 @@ def _read_number(key: Key, value: Any) -> Any:
     return int(found) if key.accepts.whole and found.is_integer() else found
 
 
-def _read_list(value: Any) -> list[Any]:
+def _read_list(or_one: bool, value: Any) -> list[Any]:
     listed = isinstance(value, list | tuple | range) or np.ndim(value) == 1
+    if or_one and not listed:
+        return [value]
     if not listed or not len(value):
         raise ValueError("must list at least one value; write them as [a, b, c], or each on a line after a dash")
     return list(value)

@@ -18,6 +18,7 @@ from wearout.fitting.prices import RepairPrices
 from wearout.fitting.selection import Selection
 from wearout.outputs.fit import text as fit_text
 from wearout.outputs.fit import verdict as fit_verdict
+from wearout.outputs.fit.backtest import backtest_dict, backtest_warnings
 from wearout.outputs.fit.cautions import better_model, cautions
 from wearout.outputs.fit.prices import PriceFit
 from wearout.outputs.fit.scenario import scenario_block, scenario_text
@@ -123,6 +124,7 @@ class Fit(Result):
     mean_repair: float = float("nan")  # In the log, if it has repair durations.
     groups: "dict[str, Fit | str]" = field(default_factory=dict)  # With the option by; text says why one has no fit.
     prices_used: bool | None = None  # In a scenario: whether it takes the price of a repair from this log.
+    _with_backtest: bool = False  # Whether its text, its JSON and its warnings include that.
     _prices: Callable[[], RepairPrices | None] = field(default=lambda: None)
 
     @property
@@ -189,6 +191,11 @@ class Fit(Result):
         """What a service does, and how far apart the log's are, if it has any."""
         return ServiceFit.of(self.selection) if self.selection.history.services else None
 
+    @cached_property
+    def backtest(self) -> dict[str, Any]:
+        """The forecast for the last quarter of the log, from a fit of the rest, beside what happened."""
+        return backtest_dict(self.selection)
+
     @property
     def unfitted(self) -> list[dict[str, Any]]:
         return [{"process": f.process, "family": f.family, "reason": f.reason} for f in self.selection.ranking.unfitted]
@@ -210,7 +217,10 @@ class Fit(Result):
 
     @cached_property
     def warnings(self) -> list[str]:
-        return ranked([*cautions(self), *better_model(self)])
+        return [
+            *(backtest_warnings(self) if self._with_backtest else ()),
+            *ranked([*cautions(self), *better_model(self)]),
+        ]
 
     @property
     def by_likelihood(self) -> bool:
@@ -254,6 +264,7 @@ class Fit(Result):
                 "repair_time": self.repairs and self.repairs.summary(),
                 "prices": self.prices and self.prices.to_dict(),
                 "preventive": self.preventive and self.preventive.to_dict(),
+                "backtest": self.backtest if self._with_backtest else None,
                 "understood": self.understood,
                 "warnings": self.warnings,
             }

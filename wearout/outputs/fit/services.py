@@ -13,7 +13,7 @@ from wearout.fitting.model import Estimate, ModelFit
 from wearout.fitting.selection import Selection
 from wearout.fitting.service_effect import helps, intervals
 from wearout.outputs.fit.verdict import p_value_text
-from wearout.outputs.solution.service_text import wear_acted_on
+from wearout.outputs.policy_wording import wear_acted_on
 from wearout.outputs.tables import strict_json
 from wearout.outputs.threats import Caution, Threat
 from wearout.outputs.wording import Units, number

@@ -4,9 +4,10 @@ import math
 from typing import TYPE_CHECKING, Any
 
 from wearout.fitting.model import LIKELIHOOD, Estimate
+from wearout.outputs.fit.backtest import backtest_table, backtest_text
 from wearout.outputs.fit.fleet_text import bad_actor_lines, fleet_rows, group_lines, quoted_rows
 from wearout.outputs.fit.verdict import of_services, p_value_text, title
-from wearout.outputs.wording import LABEL_WIDTH, Units, labelled, number, paragraph
+from wearout.outputs.wording import LABEL_WIDTH, Units, aligned, labelled, number, paragraph
 
 if TYPE_CHECKING:
     from wearout.outputs.fit.result import Fit, FittedModel
@@ -33,6 +34,9 @@ def fit_text(fit: "Fit") -> str:
         lines += [f"{_INDENT}{name} = {estimate_text(estimate)}" for name, estimate in fit.prices.parameters.items()]
     lines += _rows("Log", fit.understood)
     lines += [line for warning in fit.warnings for line in _rows("Warning", [warning])]
+    if fit._with_backtest:
+        table = backtest_table(fit.backtest)
+        lines += ["", labelled("Backtest", backtest_text(fit.backtest)), *(["", *aligned(table)] if table else [])]
     lines += ["", *bad_actor_lines(fit), *_ranking(fit), "", "Checks"]
     for check in fit.checks:
         evidence = f" ({p_value_text(check.p_value)})" if math.isfinite(check.p_value) else ""

@@ -8,6 +8,7 @@ from importlib.resources import files
 
 from wearout.outputs.comparison.result import Comparison, Option
 from wearout.outputs.comparison.saving import worth
+from wearout.outputs.fit.backtest import backtest_warnings
 from wearout.outputs.fleet.result import FleetPlan
 from wearout.outputs.fleet.text import headline as fleet_headline
 from wearout.outputs.report.parts import Section, WhatIf
@@ -60,6 +61,7 @@ def page(
     rows, once = solution_rows(solution), _Once(solution.scenario)
     cards.insert(2, ("The unit in service", dict(rows).get("In service", "")))
     warnings = [text for text in (sensitivity or solution).warnings if text != RULE_IS_FIXED]  # That is the saving.
+    warnings = [*(backtest_warnings(solution.fits["uptime"]) if "uptime" in solution.fits else ()), *warnings]
     warnings = [re.sub(r"(as invalid) \(.*\)", r"\1", text) for text in warnings]  # The reason is an error message.
     html = template.render(
         name=solution.scenario.name or "Replacement decision",

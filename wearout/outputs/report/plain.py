@@ -8,7 +8,7 @@ from wearout.processes import DISTRIBUTIONS, PROCESSES
 
 _PATH = re.compile(
     r"(?:\b([Tt]he|[Aa]n?|[Nn]o) )?(?<![\w./-])"
-    r"((?:costs|uptime|repair_time|constraints|policy|preventive|fleet|units)(?:\.(?!csv|tsv|txt|xls|ods|json|ya?ml)\w+)+"
+    r"((?:costs|uptime|repair_time|constraints|policy|preventive|plan|fleet|units)(?:\.(?!csv|tsv|txt|xls|ods|json|ya?ml)\w+)+"
     r"|repair_time|replacement_time|discount_rate|failures_so_far|age_so_far|repair_quote|min_availability|planned_replacement"
     r"|(?:repair|replacement|reward)_per_time)(?!\.?\w)"
 )

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 from wearout.outputs.comparison import text as comparison_text
 from wearout.outputs.comparison.plot import plot_comparison
 from wearout.outputs.comparison.result import REFUSED, SAME_AS_COUNTING, Comparison
-from wearout.outputs.figures import literal
+from wearout.outputs.figures import BLUE, GREY, SKY, dress, literal
+from wearout.outputs.fit.backtest import backtest_table, backtest_text, backtest_warnings
 from wearout.outputs.fit.fleet_text import bad_actor_note, bad_actor_table, fleet_rows, quoted_rows
 from wearout.outputs.fit.result import Fit
 from wearout.outputs.fit.text import estimate_text
@@ -17,6 +18,8 @@ from wearout.outputs.fleet.result import FleetPlan
 from wearout.outputs.forecast.budget import budget_totals, plot_budget
 from wearout.outputs.forecast.result import Forecast
 from wearout.outputs.input_names import parameter_name
+from wearout.outputs.plan import text as plan_text
+from wearout.outputs.plan.result import ReplacementPlan
 from wearout.outputs.report.parts import Picture, Section
 from wearout.outputs.report.plain import in_words
 from wearout.outputs.sensitivity import text as sensitivity_text
@@ -32,6 +35,7 @@ if TYPE_CHECKING:
 
 COST_CURVE, POLICIES, DRIVERS = "Cost against the rule", "The policies compared", "What drives the answer"
 FORECAST, DATA, FLEET = "What to budget for", "The data and the fit", "The fleet plan"
+BACKTEST, PLAN = "How the model would have done", "Which machines to replace when"
 _MOST_ASSETS = 200
 
 
@@ -196,3 +200,33 @@ def fleet(plan: FleetPlan) -> Section:
         fleet_text.summary_rows(plan),
         [*notes, *plan.warnings],
     )
+
+
+def backtest(fit: Fit) -> Section:
+    if "reason" in (found := fit.backtest):
+        return Section(BACKTEST, f"Left out: {found['reason']}.")
+
+    def draw(figure: "Figure") -> None:
+        figure.set_figheight(1.9)
+        ax, values = figure.subplots(), [found[key] for key in ("observed", "forecast", "constant_rate")]
+        ax.barh(["Happened", "Forecast", "At a constant rate"], values, 0.6, color=[GREY, BLUE, SKY])
+        ax.hlines(1, found["interval"][0], found["interval"][1], "black")
+        ax.invert_yaxis()
+        dress(ax, "Failures in the hidden quarter, with the forecast's 90% interval", "")
+
+    picture = Picture.of(draw, backtest_text(found))
+    return Section(BACKTEST, picture=picture, table=backtest_table(found), notes=backtest_warnings(fit))
+
+
+def plan(result: ReplacementPlan) -> Section:
+    if result.cost is None:
+        return Section(PLAN, plan_text.headline(result))
+    rows = [(label, sentence(text)) for label, text in plan_text.summary_rows(result) if label != "Scenario"]
+    head, *periods = plan_text.period_rows(result)
+    rows += [
+        (row[0], sentence(", ".join(f"{name} {cell}" for name, cell in zip(head[1:], row[1:], strict=True))))
+        for row in periods
+    ]
+    table = plan_text.list_rows(result, _MOST_ASSETS)
+    picture, notes = Picture.of(result.draw, plan_text.headline(result)), [plan_text.WAITING] * (len(table) > 1)
+    return Section(PLAN, "", picture, table if len(table) > 1 else [], rows, [*notes, *result.warnings])

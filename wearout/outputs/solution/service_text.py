@@ -2,20 +2,12 @@
 
 from typing import TYPE_CHECKING
 
-from wearout.outputs.policy_wording import wording
+from wearout.outputs.policy_wording import wear_acted_on, wording
 from wearout.outputs.wording import Units, number
 from wearout.policies import Scenario
-from wearout.processes import Process
-from wearout.processes.service import Service
 
 if TYPE_CHECKING:
     from wearout.outputs.solution.result import Solution
-
-
-def wear_acted_on(service: Service, runs: Process) -> str:
-    if service.type == 2:
-        return "the wear"
-    return f"the wear since the last service{'' if runs.kinds[0][1].as_bad_as_old else ' or repair'}"
 
 
 def service_text(scenario: Scenario, units: Units) -> str:

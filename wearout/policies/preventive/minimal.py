@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from wearout.numerics.arithmetic import bounded_exp, times
+from wearout.numerics.arithmetic import bounded_exp, pick, times
 from wearout.numerics.quadrature import integrate_unit
 from wearout.parameters import Numbers
 from wearout.policies.preventive.walk import REPAIRS, Walk
@@ -25,9 +25,10 @@ def applies(scenario: Scenario) -> bool:
 
 def age_factors(service: Service, j: np.ndarray) -> np.ndarray:
     """a_j."""
-    if service.type == 1 or service.q in (0, 1):
-        return service.q * j
-    return np.minimum(service.q * np.expm1(j * np.log(service.q)) / (service.q - 1), _OLDEST)
+    q = service.q
+    if service.type == 1:
+        return q * j
+    return np.minimum(pick((q == 0) | (q == 1), q * j, q * np.expm1(j * np.log(q)) / (q - 1)), _OLDEST)
 
 
 class MinimalWalk(Walk):

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from wearout.numerics.arithmetic import annuity_factor, bounded_exp
+from wearout.numerics.quadrature import sobol_points
 from wearout.parameters import Numbers, require
 from wearout.policies.preventive.restarts import RAREST
 from wearout.policies.preventive.walk import LOSS, REPAIRS, STANDING, TIME, UPTIME, Walk
@@ -18,7 +19,6 @@ from wearout.policies.scenario import Scenario
 from wearout.processes import Process
 from wearout.processes.based import MappedProcess
 
-_DIMENSIONS = 32
 _MOST_WORK, _OVERHEAD = 2**24, 2**10  # Stops in one walk, which is a few seconds; and the least that a round counts as.
 # A unit's state. `DUE` is the running time to its next service, and `HAZARD` what is left until its next failure.
 _SUMS = slice(0, 5)
@@ -28,10 +28,7 @@ VIRTUAL, RUN, FAILURES, AGE, DUE, DISCOUNT, HAZARD, PLACE, INTERVAL = range(5, 1
 @lru_cache(16)
 def _hazards(units: int, samples: int) -> np.ndarray:
     """Standard exponentials, with a row for each failure and the samples side by side."""
-    from scipy.stats import qmc
-
-    points = np.vstack([qmc.Sobol(_DIMENSIONS, bits=40, rng=seed).random(units) for seed in range(samples)])
-    return -np.log(np.maximum(points, 1e-300)).T.copy()
+    return -np.log(np.maximum(sobol_points(units, samples), 1e-300))
 
 
 class SampledWalk(Walk):
@@ -84,9 +81,9 @@ class SampledWalk(Walk):
     def _next_hazard(self, state: np.ndarray) -> np.ndarray:
         """Beyond the sample's dimensions, a unit goes on with the coordinates of another."""
         done, place = state[[FAILURES, PLACE]].astype(int)
-        if done.max(initial=0) < _DIMENSIONS:
+        if done.max(initial=0) < len(self._table):
             return self._table[done, place]
-        (lap, row), own = np.divmod(done, _DIMENSIONS), place % self._units
+        (lap, row), own = np.divmod(done, len(self._table)), place % self._units
         return self._table[row, place - own + (own * (2 * 97 * lap + 1) + 61 * lap) % self._units]
 
     def _next_repair(self, state: np.ndarray) -> np.ndarray:

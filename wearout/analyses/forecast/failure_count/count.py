@@ -34,10 +34,12 @@ def count_failures(
     points: int = 101,
     tolerance: float | None = None,
     seed: int = 0,
+    virtual_age: float | None = None,
 ) -> FailureCount:
     """Count the failures in `horizon` of running time, from new or from the repair of failure `failures_so_far`.
 
-    A failure at exactly t counts. `tolerance` is the widest that the bounds should lie apart, in failures.
+    A failure at exactly t counts. `tolerance` is the widest that the bounds should lie apart, in failures. Dependent
+    runs start from `virtual_age`, if that is known.
     """
     _require_whole(failures_so_far, "failures_so_far", 0, 10**9 if runs.independent else 10**5)
     _require_whole(points, "points", 2, 100_001)
@@ -50,11 +52,11 @@ def count_failures(
         runs = replace(runs, count=4 * runs.count)
     kinds = _kinds_of(runs, horizon, so_far + 1)
     times, random = np.linspace(0, horizon, int(points)), np.random.default_rng(int(seed))
-    counts = [(share, _count_kind(one, times, so_far, tolerance, random)) for share, one in kinds]
+    counts = [(share, _count_kind(one, times, so_far, tolerance, random, virtual_age)) for share, one in kinds]
     count = counts[0][1] if len(counts) == 1 else _mixed(counts)
 
     notes, count = [*count.notes, *[BY_KINDS] * bool(frail)], replace(count, certified=count.certified and not frail)
-    if so_far and (len(kinds) > 1 or not kinds[0][1].independent):
+    if so_far and virtual_age is None and (len(kinds) > 1 or not kinds[0][1].independent):
         notes.append(
             f"The forecast is for a typical unit after failure {so_far}. In this model the lengths of a unit's "
             "earlier runs say something about its next ones, and they are not used."
@@ -116,7 +118,12 @@ def _kinds_of(runs: Process, horizon: float, first: int) -> list[tuple[float, Pr
 
 
 def _count_kind(
-    runs: Process, times: np.ndarray, so_far: int, tolerance: float | None, random: np.random.Generator
+    runs: Process,
+    times: np.ndarray,
+    so_far: int,
+    tolerance: float | None,
+    random: np.random.Generator,
+    age: float | None,
 ) -> FailureCount:
     onset, count = explosion_time(runs, so_far + 1), None
     finite = bool(onset.finite(times)[-1])
@@ -129,9 +136,11 @@ def _count_kind(
         if not finite or cells_for(size, times) >= 2 * size.failures or runs.atoms(so_far + 1) is not None:
             count = count_on_lattice(gaps, times, onset, size, tolerance)
     elif runs.poisson_mean(np.float64(0), times) is not None:
-        count = mixed_poisson_count(runs, times, so_far) if so_far else poisson_count(runs, times)
+        count = (
+            mixed_poisson_count(runs, times, so_far) if so_far and age is None else poisson_count(runs, times, age or 0)
+        )
     if count is None:
-        count = simulated_count(runs, times, so_far, finite, random)
+        count = simulated_count(runs, times, so_far, finite, random, age)
         lower, upper = renewal_bounds(runs, so_far + 1, times)
         if np.isfinite(upper[-1]):
             expected = np.clip(renewal_estimate(Gaps(runs, so_far + 1), times), lower, upper)

@@ -19,9 +19,9 @@ def _rows_for(mean: float) -> float:
     return mean + 8 * np.sqrt(mean) + 20
 
 
-def poisson_count(runs: Process, times: np.ndarray) -> FailureCount:
-    """From new, N(t) is Poisson and its mean is the cumulative hazard."""
-    mean = np.asarray(runs.poisson_mean(np.float64(0), times))
+def poisson_count(runs: Process, times: np.ndarray, age: float = 0) -> FailureCount:
+    """From a known age, N(t) is Poisson and its mean is the cumulative hazard."""
+    mean = np.asarray(runs.poisson_mean(np.float64(age), times))
     if not _rows_for(mean[-1]) <= most_failures(times):
         raise too_many_failures()
     probabilities = special.gammainc(np.arange(1, _rows_for(mean[-1]))[:, None], mean)
@@ -59,14 +59,14 @@ def _trimmed(probabilities: np.ndarray) -> np.ndarray:
 
 
 def simulated_count(
-    runs: Process, times: np.ndarray, so_far: int, finite: bool, random: np.random.Generator
+    runs: Process, times: np.ndarray, so_far: int, finite: bool, random: np.random.Generator, age: float | None = None
 ) -> FailureCount:
     """As many units as a fixed number of draws allows, judged from a small first batch."""
     most = most_failures(times) if finite else min(2000, most_failures(times))
-    probabilities = _simulated_chances(runs, times, so_far, _FEWEST_UNITS, most, random)
+    probabilities = _simulated_chances(runs, times, so_far, _FEWEST_UNITS, most, random, age)
     units = int(np.clip(_DRAWS / (probabilities[:, -1].sum() + so_far + 1), _FEWEST_UNITS, _MOST_UNITS))
     if units > _FEWEST_UNITS and not (finite and probabilities[-1, -1]):
-        probabilities = _simulated_chances(runs, times, so_far, units, most, random)
+        probabilities = _simulated_chances(runs, times, so_far, units, most, random, age)
     if finite and probabilities[-1, -1]:
         raise too_many_failures()
     mean = probabilities.sum(axis=0)
@@ -87,9 +87,9 @@ def simulated_count(
 
 
 def _simulated_chances(
-    runs: Process, times: np.ndarray, so_far: int, units: int, most: int, random: np.random.Generator
+    runs: Process, times: np.ndarray, so_far: int, units: int, most: int, random: np.random.Generator, age: float | None
 ) -> np.ndarray:
-    paths = Paths(runs, units, random, so_far)
+    paths = Paths(runs, units, random, so_far, age)
     clock, rows, ends = np.zeros(units), list[np.ndarray](), times * LONG_SUM_WITHIN
     while len(clock) and len(rows) < most:
         clock = clock + np.maximum(paths.draw(), 1e-300)

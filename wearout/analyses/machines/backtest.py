@@ -1,0 +1,92 @@
+"""Hide the last part of a log, fit the rest, and set the forecast beside what happened."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import special
+
+from wearout.analyses.machines.ahead import ahead
+from wearout.analyses.machines.prediction import futures, futures_for, logged_futures
+from wearout.analyses.machines.state import Machines, State, of_log, with_factors
+from wearout.errors import InputError
+from wearout.fitting.history import History
+from wearout.fitting.selection import Selection
+from wearout.fitting.service_effect import intervals
+from wearout.numerics.arithmetic import quiet
+from wearout.policies import Costs, Scenario
+from wearout.processes.families.geometric import constant_gaps
+
+HIDDEN = 0.25
+_FEWEST_HIDDEN = 5
+
+
+@dataclass(frozen=True)
+class Backtest:
+    """Failures in the hidden time, with an element for each machine that has some."""
+
+    systems: np.ndarray
+    hidden: np.ndarray
+    observed: np.ndarray
+    forecast: np.ndarray
+    constant: np.ndarray  # At the pooled rate of the rest of the log.
+    futures: np.ndarray  # Random counts, on axis 0.
+
+    def deviance(self, means: np.ndarray) -> float:
+        """Poisson's."""
+        return float(2 * np.sum(special.kl_div(self.observed, np.maximum(means, 1e-12))))
+
+
+def shortened(history: History) -> tuple[History, np.ndarray, np.ndarray]:
+    """Without the last quarter of each machine's last window; and the running and the failures that this hides."""
+    last, ends = np.flatnonzero(np.diff(history.system, append=-1)), history.age + history.gap
+    window = np.maximum.accumulate(np.where(history.opens_window, np.arange(len(ends)), 0))
+    cut = (ends[last] - HIDDEN * (ends[last] - history.age[window[last]]))[history.system]
+    late = (window == window[last][history.system]) & (ends > cut)
+    kept = ~late | (history.opens_window if history.grouped else history.age < cut)
+    late &= ~(kept & history.grouped)  # Counts cannot be cut.
+    gap = np.where(late, cut - history.age, history.gap)
+    count = None if history.count is None else history.count * ~late
+    if services := history.services:
+        before = ~late[services.row] | (services.offset < gap[services.row])
+        services = replace(services, row=services.row[before], offset=services.offset[before])
+    rest = replace(history, gap=gap, failed=history.failed & ~late, count=count, services=services, cost=None).take(
+        kept
+    )
+    hidden = np.bincount(history.system, late * (history.gap - kept * gap))
+    return rest, hidden, np.bincount(history.system, late * history.counts)
+
+
+@quiet
+def backtest(selection: Selection, seed: int = 0) -> Backtest:
+    """It is fitted as the whole log was. Raises an InputError that says why, if it cannot be done."""
+    history = selection.history
+    if history.longest < 2 and not history.hides_past:
+        raise InputError("no machine failed twice, as in a life table, whose units are gone once they fail")
+    rest, hidden, observed = shortened(history)
+    if observed.sum() < _FEWEST_HIDDEN:
+        raise InputError(f"the last quarter of the log has fewer than {_FEWEST_HIDDEN} failures")
+    again, systems = Selection(rest, replace(selection.request, to_solve=True)), np.flatnonzero(hidden > 0)
+    fit, size, random = again.chosen, len(systems), np.random.default_rng(seed)
+    logged = of_log(fit, rest)
+    assert fit.model is not None
+    runs, acts = (
+        with_factors(fit.model, logged.own_factor[0, systems]),
+        fit.model.service and not fit.model.service.inert,
+    )
+    usual = intervals(history, fit.model.independent) if acts else np.zeros(0)
+    machines = Machines(
+        Scenario(uptime=constant_gaps(1), costs=Costs(replacement=0)),
+        runs,
+        runs,
+        State(*(values[0, systems] for values in logged.state)),
+        np.arange(size),
+        np.median(usual) if len(usual) else np.inf,
+        np.inf if fit.model.as_bad_as_old else 2 * history.longest + 20,
+    )
+    # A model of gaps knows only stops, of which some had several failures.
+    per_stop, length = 1 if fit.model.as_bad_as_old else rest.total_failures / rest.failures, hidden[systems]
+    drawn = logged_futures(again, machines, systems, length, futures_for(size) // 2, seed)
+    drawn = futures(machines, length, futures_for(size) // 2, random) if drawn is None else drawn
+    means = per_stop * ahead(machines, length, 0 * length, 1, size).failures[0]
+    constant = length * rest.total_failures / rest.gap.sum()
+    return Backtest(systems, length, observed[systems], means, constant, np.round(per_stop * drawn[0]))

@@ -1,0 +1,106 @@
+"""Random futures of the machines in service, which include what their log leaves open."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from wearout.analyses.machines.ahead import ahead, follow, is_exact
+from wearout.analyses.machines.state import Machines, State, of_log, with_factors
+from wearout.fitting.diagnostics.residual_checks import dispersion
+from wearout.fitting.likelihood.sampling import evenly, weighted_points
+from wearout.fitting.model import NUMERICAL_FAULTS, ModelFit
+from wearout.fitting.plausible import with_free_shape
+from wearout.fitting.selection import Selection
+from wearout.numerics.arithmetic import over, quiet
+
+_WORK, _FEWEST, _MOST = 2**21, 200, 4000  # Futures of all machines together, and of each.
+_MOST_TERMS, _UNITS = 2**22, 2**18
+_BURSTS = 1.3  # A dispersion below this may well be chance.
+
+
+def futures_for(fleet_size: int) -> int:
+    return int(np.clip(_WORK // fleet_size, _FEWEST, _MOST))
+
+
+@quiet
+def futures(
+    machines: Machines, length: np.ndarray, count: int, random: np.random.Generator, bursts: float = 1
+) -> np.ndarray:
+    """The failures and the cost over `length`, on axis 0, for so many futures of each machine."""
+    size, parts = len(length), []
+    for start in range(0, size, step := max(_UNITS // count, 1)):
+        own = np.arange(start, min(start + step, size))
+        kinds, found = machines.take(own).runs.kinds, np.zeros((2, count, len(own)))
+        lot = random.random((count, len(own)))
+        for place, (share, runs) in enumerate(kinds):
+            future, column = np.nonzero((lot >= 0) & ((lot < share) | (place == len(kinds) - 1)))
+            if future.size:
+                kind = replace(machines.take(own), runs=runs)
+                found[:, future, column] = _drawn(kind, length[own], column, random, bursts)
+            lot = lot - share
+        parts.append(found)
+    return np.concatenate(parts, axis=-1)
+
+
+def _drawn(
+    machines: Machines, length: np.ndarray, rows: np.ndarray, random: np.random.Generator, bursts: float
+) -> np.ndarray:
+    if not is_exact(machines):
+        found = follow(
+            machines.take(rows), length[rows], np.zeros(len(rows)), 1, lambda units, _: random.random(len(units))
+        )
+        return found[[2, 1], 0]
+    # The count is Poisson, or negative binomial where failures come in bursts. Each costs the mean price.
+    mean = ahead(machines, length, 0 * length, 1, len(length))
+    idle = (
+        ahead(replace(machines, runs=machines.runs.with_rate(1e-30)), length, 0 * length, 1, len(length)).cost[0]
+        if machines.runs.takes_rate_factors
+        else mean.cost[0]
+    )
+    means = np.minimum(mean.failures[0, rows], 1e12)
+    counts = random.poisson(random.gamma(means / (bursts - 1), bursts - 1) if bursts > _BURSTS else means)
+    return np.array([counts, idle[rows] + counts * over(mean.cost[0] - idle, mean.failures[0])[rows]])
+
+
+@quiet
+def logged_futures(
+    selection: Selection,
+    machines: Machines,
+    systems: np.ndarray,
+    length: np.ndarray,
+    count: int,
+    seed: int,
+    group: int = 0,
+) -> np.ndarray | None:
+    """The same for these machines of a log, over its plausible models. None if none can be drawn."""
+    parts, size, random = [], len(length), np.random.default_rng([seed, group, 1])
+    for fit, points, repeats in _plausible(selection, count, np.random.default_rng(seed)):
+        logged = of_log(fit, selection.history, points)
+        point, machine = np.repeat(np.arange(len(points)), size), np.tile(np.arange(size), len(points))
+        state = State(*(values[point, systems[machine]] for values in logged.state))
+        shape, rate, factor = (values[point, systems[machine]] for values in (logged.shape, logged.rate, logged.factor))
+        known = np.tile(machines.state.age > 0, len(points))  # Else it was replaced in its last row.
+        model = fit.peak.surface.model(points.T).take(point)
+        for _ in range(repeats):
+            own = factor * (random.gamma(shape) / rate if fit.frail else 1)
+            batch = replace(machines.take(machine), state=State(*(known * values for values in state)))
+            batch = replace(batch, runs=with_factors(model, np.maximum(own, 1e-12)), successors=model)
+            parts.append(futures(batch, length[machine], 1, random, dispersion(fit)).reshape(2, len(points), size))
+    return np.concatenate(parts, axis=1) if parts else None
+
+
+def _plausible(
+    selection: Selection, count: int, random: np.random.Generator
+) -> Iterator[tuple[ModelFit, np.ndarray, int]]:
+    """Each supported model with points of its likelihood, and how many futures each point gets."""
+    most = max(_MOST_TERMS // len(selection.history.gap), 20)
+    for supported, weight in selection.supported:
+        fit = with_free_shape(selection, supported)
+        try:
+            found = fit.peak and weighted_points(fit.peak, random, dispersion(fit))
+        except NUMERICAL_FAULTS:
+            continue
+        if found and (wanted := round(weight * count)):
+            repeats = -(-wanted // most)
+            yield fit, found[0][evenly(found[1], np.arange(len(found[1])), wanted // repeats)], repeats

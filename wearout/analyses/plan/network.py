@@ -1,0 +1,228 @@
+"""Each asset's schedules as the paths of a network, whose arcs are the lives of its units.
+
+An arc runs from an origin to the period at whose start the unit is replaced, or to the plan's end. Origin 0 is the
+unit in service, and origin s + 1 a new one from period s. Periods count from 0. Assets lie on the last axis.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from wearout.analyses.machines.ahead import Ahead, ahead, change_loss, is_exact
+from wearout.analyses.machines.state import Machines
+from wearout.numerics.arithmetic import quiet
+
+_LONGEST_EXACT, _LONGEST_SAMPLED = 2**10, 2**6  # Periods for which a unit is followed, to find its best life.
+_NEVER = 1e50
+
+
+@dataclass(frozen=True)
+class Lives:
+    """`old` is what lies ahead of the unit in service, and `new` of a new one, for as many periods as the plan has.
+
+    `sold` is what replacing it costs at the start of each period and at the end, and `left` what it is charged if the
+    plan ends there; both undiscounted, and for the old and the new on axis 0.
+    """
+
+    old: Ahead
+    new: Ahead
+    sold: np.ndarray
+    left: np.ndarray
+    price: np.ndarray  # Of a planned replacement.
+    forced_price: np.ndarray
+
+    @classmethod
+    def joined(cls, parts: "list[Lives]", order: np.ndarray) -> "Lives":
+        old, new, *rest = (
+            np.concatenate([getattr(one, name) for one in parts], -1)[..., order] for name in vars(parts[0])
+        )
+        return cls(Ahead(*old), Ahead(*new), *rest)
+
+
+@quiet
+def lives_of(
+    machines: Machines, length: np.ndarray, interest: float, periods: int, goes_on: bool, fleet_size: int
+) -> Lives:
+    """`interest` is the discount rate per period, and `length` each machine's running in one."""
+    scenario, rate, zeros, renewed = machines.scenario, interest / length, np.zeros(len(length)), machines.renewed
+    price, resale = scenario.costs.planned + zeros, scenario.costs.curves.resale
+    alike = not (scenario.costs.batch_shape or renewed.runs.batch_shape or scenario.repair_time.batch_shape)
+    alike = alike and not (
+        np.ptp(length) or np.ptp(machines.limit) or np.ptp(machines.interval) or np.ptp(change_loss(scenario))
+    )
+    alike = alike and not scenario.preventive.batch_shape
+
+    def of_new(count: int) -> Ahead:
+        if not alike:
+            return ahead(renewed, length, rate, count, fleet_size)
+        return Ahead(
+            *(values + zeros for values in ahead(renewed.take(np.zeros(1, int)), length[:1], rate[:1], count, 1))
+        )
+
+    def sold(table: Ahead, age: np.ndarray) -> np.ndarray:
+        return price + change_loss(scenario) - np.vstack([resale.at(age) + zeros, table.worth])
+
+    reach, most = 16 if goes_on else 0, _LONGEST_EXACT if is_exact(machines) and is_exact(renewed) else _LONGEST_SAMPLED
+    most = min(most, max(2**24 // len(length), 32))
+    new = of_new(reach or periods)
+    while goes_on and reach < most and np.any(_best_life(new, sold(new, zeros), interest)[1] == reach):
+        new = of_new(reach := 2 * reach)
+    if goes_on:
+        level, best = _best_life(new, sold(new, zeros), interest)
+        reach, never = int(min(best.max() * 1.25 + 2, reach)), best == len(new.present)
+        level = np.where(never, new.present[-1] * np.exp(interest * (len(new.present) - 1)), level)
+        new = of_new(periods + reach) if len(new.present) < periods + reach else new
+    old = ahead(machines, length, rate, periods + reach, fleet_size)
+    prices = [sold(table, age)[: periods + reach + 1] for table, age in ((old, machines.state.age), (new, zeros))]
+    if goes_on:
+        left = _from_then_on([old.present, new.present[: periods + reach]], prices, level, never, interest)
+    else:
+        left = np.array(prices) - price - change_loss(scenario)
+    old, new = (Ahead(*(values[:periods] for values in table)) for table in (old, new))
+    ends = slice(periods + 1)
+    return Lives(old, new, np.array(prices)[:, ends], left[:, ends], price, scenario.costs.replacement + zeros)
+
+
+def _best_life(new: Ahead, sold: np.ndarray, interest: float) -> tuple[np.ndarray, np.ndarray]:
+    """The least cost per period of a chain of new units, paid at its start, and the periods that each is kept."""
+    discounts = np.exp(-interest * np.arange(len(sold)))[:, None]
+    levels = (np.cumsum(new.present, axis=0) + discounts[1:] * sold[1:]) / np.cumsum(discounts[:-1], axis=0)
+    # Under discounting late lives differ by less than rounding, and that must not pass for a best one.
+    falling = levels[-1] <= levels.min(axis=0) + 1e-12 * np.abs(levels[-1])
+    return levels.min(axis=0), np.where(falling, len(levels), levels.argmin(axis=0) + 1)
+
+
+def _from_then_on(
+    costs: list[np.ndarray], sold: list[np.ndarray], level: np.ndarray, never: np.ndarray, interest: float
+) -> np.ndarray:
+    """What each unit costs from each period on, more than a new one: its least excess over the level until it goes.
+
+    Where replacing never pays, a unit may also be kept for ever, and a new one has an excess of its own.
+    """
+    steps = len(costs[0])
+    excess = np.array(costs) * np.exp(np.minimum(interest * np.arange(steps), 600))[:, None] - level
+    own = never * np.tensordot(np.exp(-interest * np.arange(steps)), excess[1], 1)
+    left = np.array(sold) + own
+    left[:, -1] = np.where(never, np.minimum(left[:, -1], 0), left[:, -1])
+    for period in range(steps - 1, -1, -1):
+        left[:, period] = np.minimum(left[:, period], excess[:, period] + np.exp(-interest) * left[:, period + 1])
+    return left - own
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """`allowed` says which arcs the user leaves open."""
+
+    lives: Lives
+    interest: float
+    allowed: np.ndarray
+
+    @property
+    def periods(self) -> int:
+        return len(self.lives.old.present)
+
+    @cached_property
+    def discounts(self) -> np.ndarray:
+        return np.exp(-self.interest * np.arange(self.periods + 1))
+
+    @cached_property
+    def free_costs(self) -> np.ndarray:
+        """The present value of each arc, with origins on axis 0 and ends on axis 1."""
+        lives, last = self.lives, self.periods
+        found = np.full((last + 1, *lives.sold.shape[1:]), np.inf)
+        for origin in range(last + 1):
+            start, unit = max(origin - 1, 0), min(origin, 1)
+            spent = np.cumsum(
+                np.vstack([0 * lives.price, (lives.old, lives.new)[unit].present[: last - start]]), axis=0
+            )
+            ends = np.vstack([lives.sold[unit, : last - start], lives.left[unit, last - start]])
+            found[origin, origin:] = (self.discounts[start] * spent + self.discounts[start:, None] * ends)[unit:]
+        return np.where(found < _NEVER, found, np.inf)
+
+    @cached_property
+    def costs(self) -> np.ndarray:
+        return np.where(self.allowed, self.free_costs, np.inf)
+
+    @cached_property
+    def has_forced(self) -> bool:
+        return bool(self.lives.old.forced.any() or self.lives.new.forced.any())
+
+    def charges(self, prices: np.ndarray) -> np.ndarray:
+        """What each arc takes from the budgets, at these prices of theirs."""
+        lives, last = self.lives, self.periods
+        found = np.append(prices, 0)[None, :, None] * lives.price
+        if not self.has_forced:
+            return found
+        found = np.repeat(found, last + 1, axis=0)
+        for origin in range(last + 1):
+            start, forced = max(origin - 1, 0), lives.new.forced if origin else lives.old.forced
+            found[origin, start + 1 :] += (
+                np.cumsum(prices[start:, None] * forced[: last - start], axis=0) * lives.forced_price
+            )
+        return found
+
+    def onward(self, costs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The least cost from each origin on, with a last row of 0; and the schedules that reach it from the first."""
+        last, assets = self.periods, np.arange(costs.shape[-1])
+        least, ends = np.zeros((last + 2, len(assets))), np.zeros((last + 1, len(assets)), int)
+        for origin in range(last, -1, -1):
+            options = costs[origin, origin:] + least[origin + 1 :]
+            ends[origin] = last - options[::-1].argmin(axis=0)  # Of equal choices, the latest.
+            least[origin] = options[ends[origin] - origin, assets]
+        schedule, due = np.zeros((last, len(assets)), bool), ends[0]
+        for period in range(last):
+            schedule[period] = due == period
+            due = np.where(schedule[period], ends[period + 1], due)
+        return least, schedule
+
+    def excess(self, costs: np.ndarray) -> np.ndarray:
+        """What the cheapest schedule through each arc costs more than the asset's cheapest."""
+        least, before = self.onward(costs)[0], np.zeros((self.periods + 1, costs.shape[-1]))
+        for period in range(self.periods):
+            before[period + 1] = (before[: period + 1] + costs[: period + 1, period]).min(axis=0)
+        return before[:, None] + costs + least[None, 1:] - least[0]
+
+    def origins(self, schedule: np.ndarray) -> np.ndarray:
+        """Of the unit that runs in each period, after a first row for the unit in service."""
+        marks = schedule * np.arange(1, self.periods + 1)[:, None]
+        return np.maximum.accumulate(np.vstack([0 * marks[:1], marks]), axis=0)
+
+    def arcs(self, schedule: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        end, asset = np.nonzero(np.vstack([schedule, np.ones(schedule.shape[1], bool)]))
+        return self.origins(schedule)[end, asset], end, asset
+
+    def running(self, schedule: np.ndarray, field: str) -> np.ndarray:
+        """A field of `Ahead` in each period."""
+        origin, period = self.origins(schedule)[1:], np.arange(self.periods)[:, None]
+        new = np.take_along_axis(getattr(self.lives.new, field), np.minimum(period - origin + 1, period), axis=0)
+        return np.where(origin > 0, new, getattr(self.lives.old, field))
+
+    def measures(self, schedule: np.ndarray) -> np.ndarray:
+        """Each asset's present value, and then what it takes from each budget."""
+        arcs, spent = self.arcs(schedule), schedule * self.lives.price
+        spent = spent + self.running(schedule, "forced") * self.lives.forced_price if self.has_forced else spent
+        return np.vstack([np.bincount(arcs[2], self.costs[arcs]), spent])
+
+    def outlays(self, schedule: np.ndarray) -> np.ndarray:
+        """All that is paid in each period, less what old units fetch, undiscounted."""
+        origin, period = self.origins(schedule)[:-1], np.arange(self.periods)[:, None]
+        sold = self.lives.sold[np.minimum(origin, 1), period - np.maximum(origin - 1, 0), np.arange(schedule.shape[1])]
+        return np.asarray(self.running(schedule, "cost") + schedule * sold)
+
+    @cached_property
+    def cost_of_waiting(self) -> np.ndarray:
+        """Of replacing the unit in service at the start of the second period and not the first, with no budget."""
+        least = self.onward(self.free_costs)[0]
+        return np.asarray(self.free_costs[0, 1] + least[2] - self.free_costs[0, 0] - least[1])
+
+
+def allowed_arcs(
+    periods: int, pinned: np.ndarray, barred: np.ndarray, age: np.ndarray, length: np.ndarray, latest: np.ndarray
+) -> np.ndarray:
+    """`pinned` is the period of the first replacement, or -1. No unit may begin a period at its `latest` age."""
+    origin, end = np.arange(periods + 1)[:, None, None], np.arange(periods + 1)[None, :, None]
+    allowed = (origin > 0) | (pinned < 0) | (end == pinned)
+    allowed = allowed & ~np.vstack([barred, np.zeros(len(age), bool)])
+    oldest = np.where(origin > 0, (end - origin) * length, age + (end - 1) * length)  # At the start of its last period.
+    return np.asarray(allowed & ((oldest < latest * (1 - 1e-12)) | (end == 0)))

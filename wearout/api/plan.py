@@ -1,0 +1,75 @@
+"""Which machines to replace in which period, within each period's budget."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from wearout.analyses.fleet.programme import Settings
+from wearout.analyses.plan.network import Lives, Network, allowed_arcs, lives_of
+from wearout.analyses.plan.search import best_schedules
+from wearout.api.documented import documented
+from wearout.api.fleet import TABLE_ARGUMENTS, opened
+from wearout.api.sources import Overrides, Source, fits_of
+from wearout.errors import InputError
+from wearout.inputs.in_service import read_in_service
+from wearout.inputs.periods import read_periods, read_pins
+from wearout.inputs.spelling import shown
+from wearout.outputs.machines import Roster
+from wearout.outputs.plan.result import ReplacementPlan
+from wearout.policies.scenario import Planning
+
+_MOST_ARCS = 4e7
+
+
+@documented(
+    **TABLE_ARGUMENTS,
+    returns=("ReplacementPlan", "The replacements of each period, and what the budget costs."),
+    example=">>> import pandas as pd\n"
+    '>>> aged = {"uptime": {"process": "power_law", "shape": 2, "scale": 1}, "plan": {"periods": 3, "period": 1}}\n'
+    '>>> assets = pd.DataFrame({"asset": ["north", "south"], "age_so_far": [0.5, 9]})\n'
+    '>>> [row["replace_in"] for row in wearout.plan(scenario | aged, assets).assets]\n'
+    "[[3], [1]]",
+)
+def plan(
+    scenario: Source,
+    assets: Any = None,
+    *,
+    overrides: Overrides = None,
+    solver: str = "highs",
+    time_limit: float = 60,
+    constrain: Callable[[Any], object] | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> ReplacementPlan:
+    """Choose the replacements of each period so that the present value is least, within the scenario's `plan`."""
+    base, reload = opened(scenario, overrides, solver, time_limit, decimal)
+    fleet = read_in_service(base, assets, reload, sheet=sheet, encoding=encoding, decimal=decimal)
+    planning, size = base.scenario.plan or Planning(), len(fleet.names)
+    budgets = planning.budgets
+    if size * (len(budgets) + 1) ** 2 > _MOST_ARCS:
+        raise InputError(f"plan.periods: {len(budgets)} are too many for {size:,} assets; use fewer and longer ones")
+    if any(np.any(one.scenario.discount_rate != base.scenario.discount_rate) for one in fleet.groups):
+        raise InputError("discount_rate: must be the same for all assets of a plan; remove its column")
+    periods = read_periods(base.scenario, fleet, len(budgets))
+    interest, goes_on = float(base.scenario.discount_rate) * periods.usual, planning.end == "continue"
+    parts = [lives_of(one, periods.lengths[one.assets], interest, len(budgets), goes_on, size) for one in fleet.groups]
+    lives = Lives.joined(parts, np.argsort(np.concatenate([one.assets for one in fleet.groups])))
+    pinned, barred, latest = read_pins(fleet, periods, decimal)
+    roster = Roster(fleet.names, fleet.groups, fits_of(base), fleet.warnings)
+    ages = roster.each(lambda one: one.state.age)
+    network = Network(lives, interest, allowed_arcs(len(budgets), pinned, barred, ages, periods.lengths, latest))
+    if (stuck := np.isinf(network.onward(network.costs)[0][0])).any():
+        raise InputError(
+            f"asset {shown(fleet.names[stuck.argmax()])}: no schedule meets its replace_in, not_in and latest_age "
+            "together at a finite cost; ease one of them"
+        )
+    settings = Settings(solver, float(time_limit), constrain)
+    found = best_schedules(network, budgets, settings, fleet.names)
+    result = ReplacementPlan(
+        base.scenario, roster, network, found, settings, periods.labels, periods.lengths, fleet.files
+    )
+    if constrain:  # The user's function is called now, while it still means what it meant.
+        result.more_budget, result.unlimited_cost  # noqa: B018
+    return result

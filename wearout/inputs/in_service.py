@@ -1,0 +1,154 @@
+"""The machines in service: those of the scenario's log, those of an asset table, or the scenario's one unit."""
+
+import datetime
+from contextlib import nullcontext
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from wearout.analyses.machines.state import Machines, State, of_figures, of_log, with_factors
+from wearout.errors import InputError
+from wearout.inputs import ScenarioFile
+from wearout.inputs.assets import AssetTable, Reload, own_numbers, read_asset_table
+from wearout.inputs.logs.remarks import counted, some
+from wearout.numerics.arithmetic import quiet
+from wearout.parameters import POSITIVE, Numbers, require
+from wearout.policies import NthFailure, Scenario
+from wearout.processes.heterogeneous import ordinary
+from wearout.solvers import optimise
+
+PLAN_COLUMNS = ("replace_in", "not_in", "latest_age", "yearly_use")
+_MOST_UNITS = 10**6
+_LATEST_LIMIT = 1000
+
+
+@dataclass(frozen=True)
+class InService:
+    """`systems` is each asset's number in the scenario's log, or -1; `rows` its row of the table, if there is one."""
+
+    names: list[str]
+    groups: list[Machines]
+    systems: np.ndarray
+    yearly_use: np.ndarray  # NaN where not known.
+    warnings: list[str]
+    day: datetime.date | None = None
+    table: AssetTable | None = None
+    rows: Any = None
+    files: list[Path] = field(default_factory=list)
+
+
+@quiet
+def read_in_service(base: ScenarioFile, assets: Any, reload: Reload, **options: Any) -> InService:
+    fit, warnings = base.fits.get("uptime"), list[str]()
+    standing, logged = fit.log.standing if fit else None, list(fit.history.names) if fit else []
+    running = [name for name in logged if not (standing and name in standing.retired)]
+    table = rows = None
+    if assets is not None:
+        table = read_asset_table(assets, base, reload, PLAN_COLUMNS, **options)
+        if table.counts.sum() > _MOST_UNITS:
+            raise InputError(f"{table.table.source}: has over {_MOST_UNITS:,} units; plan them in parts")
+        rows = np.repeat(np.arange(len(table.names)), table.counts.astype(int))
+        copies = np.arange(len(rows)) - np.searchsorted(rows, rows) + 1
+        names = [table.names[row] + f" #{n}" * bool(table.counts[row] > 1) for row, n in zip(rows, copies, strict=True)]
+        warnings += table.warnings
+        if left_out := sorted(set(running) - set(names)):
+            warnings.append(f"Left out, as the asset table does not list them: the log's machines {some(left_out)}.")
+    else:
+        one_unit = base.scenario.age_so_far is not None or base.scenario.failures_so_far is not None
+        logged = [] if one_unit else logged
+        names = running if logged else [base.scenario.name or "the unit"]
+        if logged and (gone := sorted(set(logged) - set(running))):
+            warnings.append(f"Left out as no longer in service: {counted(len(gone), 'machine')}, {some(gone)}.")
+        if not names:
+            raise InputError("uptime.data: no machine of the log is still in service; give an asset table")
+    places = {name: place for place, name in enumerate(logged)}
+    systems, groups = np.array([places.get(name, -1) for name in names]), []
+    for own_rows, scenario, source in table.batches if table else [(np.zeros(1, int), base.scenario, base)]:
+        members = np.flatnonzero(np.isin(rows, own_rows)) if rows is not None else np.arange(len(names))
+        at = np.searchsorted(own_rows, rows[members]) if table and rows is not None else 0 * members
+        told = scenario.age_so_far is not None or scenario.uptime is not source.scenario.uptime
+        systems[members] = np.where(told or source.fits.get("uptime") is not fit, -1, systems[members])
+        done = table.failures[own_rows] if table else np.full(1, np.nan)
+        for from_log in (True, False):
+            for counted_ in (True, False):
+                which = ((systems[members] >= 0) == from_log) & (np.isnan(done[at]) != counted_)
+                if which.any():
+                    with table.blaming(own_rows[at[which]]) if table else nullcontext():
+                        own = scenario.take(at[which], own_rows.shape)
+                        own = replace(own, failures_so_far=done[at[which]]) if counted_ else own
+                        groups.append(
+                            _machines(own, source, members[which], systems[members[which]] if from_log else None)
+                        )
+    unknown = [
+        names[n]
+        for one in groups
+        if one.scenario.age_so_far is None and one.scenario.failures_so_far is None
+        for n in one.assets
+        if systems[n] < 0
+    ]
+    if unknown:
+        warnings.append(f"Taken as new, as no log and no age_so_far says otherwise: {some(unknown)}.")
+    use = np.array([standing.yearly_use.get(name, np.nan) if standing else np.nan for name in names])
+    if table:
+        given = own_numbers(table.table, "yearly_use", POSITIVE, np.nan, options.get("decimal"))[rows]
+        use = np.where(np.isnan(given), use, given)
+    sources = [base, *(source for *_, source in table.batches)] if table else [base]
+    files = [
+        path for path in (base.path, table and table.table.path, *(log for one in sources for log in one.logs)) if path
+    ]
+    return InService(names, groups, systems, use, warnings, standing.day if standing else None, table, rows, files)
+
+
+def _machines(scenario: Scenario, source: ScenarioFile, assets: np.ndarray, systems: np.ndarray | None) -> Machines:
+    for _, runs in scenario.uptime.kinds:
+        require(runs.has_distribution, "uptime", runs.lacks_distribution)
+    interval = _interval(scenario, source, len(assets))
+    if systems is None:
+        found = of_figures(scenario, assets, interval)
+    else:
+        fit = source.fits["uptime"]
+        logged, model, standing = of_log(fit.chosen, fit.history), fit.chosen.model, fit.log.standing
+        assert model is not None
+        kept = np.array([not (standing and fit.history.names[n] in standing.renewed) for n in systems])
+        later = (logged.factor if fit.history.fresh_draws else logged.own_factor)[0, systems]
+        runs, successors = (
+            with_factors(model, one) for one in (np.where(kept, logged.own_factor[0, systems], later), later)
+        )
+        found = Machines(
+            scenario, runs, successors, State(*(kept * one[0, systems] for one in logged.state)), assets, interval
+        )
+    return replace(found, limit=_backstop(scenario, len(assets)))
+
+
+def _interval(scenario: Scenario, source: ScenarioFile, size: int) -> Numbers:
+    """The policy's, or else that of the log's services."""
+    if scenario.service.inert and not scenario.policy.has_services:
+        return np.inf
+    if scenario.policy.has_services:
+        found = optimise(scenario).parameters
+        return np.where(
+            np.isnan(found["interval"]) | (found["services"] == 0) | scenario.service.inert, np.inf, found["interval"]
+        ) + np.zeros(size)
+    fit = source.fits.get("uptime")
+    if fit is None or not fit.history.services:
+        return np.inf
+    from wearout.fitting.service_effect import intervals
+
+    usual = intervals(fit.history, scenario.independent)
+    return np.median(usual) if len(usual) else np.inf
+
+
+def _backstop(scenario: Scenario, size: int) -> Numbers:
+    """Where failures could pile up: the policy's own count, or else twice the best, so that few units get there."""
+    endless = np.all(np.broadcast_arrays(*(runs.endless for _, runs in ordinary(scenario.uptime).kinds)), axis=0)
+    if np.all(endless):
+        return np.inf
+    count = scenario.policy.values.get("n")
+    if count is None or isinstance(count, str):
+        best = optimise(
+            replace(scenario.unconstrained, uptime=ordinary(scenario.uptime), policy=NthFailure(), tolerance=1e-3)
+        )
+        count = np.fmin(np.maximum(2 * best.parameters["n"], best.parameters["n"] + 5), _LATEST_LIMIT)
+    return np.where(endless, np.inf, count) + np.zeros(size)

@@ -1,0 +1,168 @@
+"""The result of `forecast` for the machines in service, with its text and its picture."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from wearout.analyses.forecast.next_failure import INTERVAL
+from wearout.analyses.machines.ahead import Ahead
+from wearout.outputs.figures import BLUE, dress, literal, new_figure
+from wearout.outputs.machines import Roster
+from wearout.outputs.result import Result
+from wearout.outputs.tables import strict_json
+from wearout.outputs.wording import Units, aligned, labelled, number, paragraph, whole
+from wearout.policies import Scenario
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+
+_MOST_ROWS = 20
+_TOTALS = ("expected_failures", "interval", "spares", "cost", "cost_interval")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FleetForecast(Result):
+    """The failures, cost and spares of each machine in service, and of all together. `print` it to read it in words.
+
+    Attributes
+    ----------
+    expected_failures, cost : float
+        The means for the fleet. `interval` and `cost_interval` hold 90% of the futures.
+    assets : list of dict
+        The same for each machine.
+
+    Examples
+    --------
+    >>> import wearout
+    >>> runs, costs = {"process": "power_law", "shape": 2, "scale": 1}, {"replacement": 5000, "repair": 800}
+    >>> ahead = wearout.forecast({"uptime": runs, "costs": costs, "age_so_far": 3}, 1, in_service=True)
+    >>> isinstance(ahead, wearout.FleetForecast), round(ahead.expected_failures, 6)
+    (True, 7.0)
+    """
+
+    scenario: Scenario
+    horizon: float
+    service_level: float
+    _roster: Roster
+    _means: Ahead
+    _futures: np.ndarray  # Failures and cost on axis 0, futures on axis 1, and machines on axis 2.
+    _with_fit: np.ndarray  # Whether each machine's futures include the error of the fit.
+    _inputs: list[Path]
+
+    expected_failures = property(lambda self: self._total["expected_failures"])
+    interval = property(lambda self: self._total["interval"])
+    spares = property(lambda self: self._total["spares"])
+    cost = property(lambda self: self._total["cost"])
+    cost_interval = property(lambda self: self._total["cost_interval"])
+    fits = property(lambda self: self._roster.fits)
+
+    def _figures(self, failures: np.ndarray, cost: np.ndarray, futures: np.ndarray) -> list[dict[str, Any]]:
+        counts = np.quantile(futures[0], [*INTERVAL, self.service_level], axis=0, method="inverted_cdf").astype(int)
+        columns = failures, counts[:2].T, counts[2], cost, np.quantile(futures[1], INTERVAL, axis=0).T
+        return [dict(zip(_TOTALS, row, strict=True)) for row in zip(*(one.tolist() for one in columns), strict=True)]
+
+    @cached_property
+    def _total(self) -> dict[str, Any]:
+        return self._figures(
+            self._means.failures.sum(axis=1), self._means.cost.sum(axis=1), self._futures.sum(axis=2, keepdims=True)
+        )[0]
+
+    @cached_property
+    def assets(self) -> list[dict[str, Any]]:
+        figures = self._figures(self._means.failures[0], self._means.cost[0], self._futures)
+        return [row | more for row, more in zip(self._roster.rows(), figures, strict=True)]
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        reached = np.max(self._roster.each(lambda one: one.state.failures) + self._means.failures[0])
+        found = self._roster.warnings(self.scenario, float(reached))
+        if self._roster.fits and not self._with_fit.all():
+            whose = "that are not from the log" if self._with_fit.any() else "here"
+            found.append(f"For the machines {whose} the intervals cover chance only, and not the error of the fit.")
+        if self._futures.shape[1] * (1 - self.service_level) < 5:
+            found.append("The spares are rough: too few futures were drawn for so high a level.")
+        return found
+
+    def to_dict(self) -> dict[str, Any]:
+        """Strict JSON."""
+        fits = {"fits": {key: fit.summary() for key, fit in self.fits.items()}} if self.fits else {}
+        keys = ("horizon", "service_level", *_TOTALS, "assets")
+        return strict_json({key: getattr(self, key) for key in keys} | fits | {"warnings": self.warnings})
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One row for each machine."""
+        import pandas as pd
+
+        frame = pd.DataFrame(list(map(dict, self.assets)))
+        for name, column in (("failures", "interval"), ("cost", "cost_interval")):
+            frame[[f"{name}_low", f"{name}_high"]] = list(map(list, frame.pop(column)))
+        return frame
+
+    @property
+    def _worst(self) -> list[dict[str, Any]]:
+        return sorted(self.assets, key=lambda row: -row["expected_failures"])[:_MOST_ROWS]
+
+    @property
+    def _headline(self) -> str:
+        span, size = Units(self.scenario.time_unit).duration(number(self.horizon, 12)), len(self.assets)
+        whom = f"the {size:,} machines in service" if size > 1 else "the machine in service"
+        return f"Expect {number(self.expected_failures, 3)} failures of {whom} in the next {span} of running."
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the machines that will fail most, each with its interval."""
+        ax, rows = ax or new_figure().subplots(), self._worst
+        low, high = np.transpose([row["interval"] for row in rows])
+        ax.hlines(range(len(rows)), low, high, BLUE, alpha=0.4, linewidth=5)
+        ax.plot([row["expected_failures"] for row in rows], range(len(rows)), "o", color=BLUE)
+        ax.set_yticks(range(len(rows)), [literal(row["asset"], 24) for row in rows], fontsize=9)
+        ax.set(xlim=(0, None), ylim=(len(rows) - 0.5, -0.5))
+        dress(ax, "Failures: the mean, and the 90% prediction interval", "", self._headline)
+        return ax
+
+    def __str__(self) -> str:
+        def amount(value: float) -> str:
+            return number(float(f"{value:.3g}"), 3)
+
+        units, money = Units(self.scenario.time_unit), f" {self.scenario.money_unit or ''}".rstrip()
+        level = f"{100 * self.service_level:.10g}%"
+        table = [["asset", f"age ({units.times})", "so far", "failures", "90% interval", "spares", f"cost{money}"]]
+        for row in self._worst:
+            figures = number(row["age"], 3), whole(row["failures_so_far"]), amount(row["expected_failures"])
+            table.append(
+                [
+                    row["asset"],
+                    *figures,
+                    "{:,} to {:,}".format(*row["interval"]),
+                    f"{row['spares']:,}",
+                    amount(row["cost"]),
+                ]
+            )
+        rows = [
+            (
+                "Failures",
+                "90% prediction interval {:,} to {:,}".format(*self.interval)
+                + ", with the error of the fit" * bool(self._with_fit.all()),
+            ),
+            (
+                "Cost",
+                "{}{} of repairs and running; 90% interval {} to {}".format(
+                    amount(self.cost), money, *map(amount, self.cost_interval)
+                ),
+            ),
+            (
+                "Spares",
+                f"{self.spares:,} for all, at one for each failure, are enough with a chance of {level}",
+            ),
+        ]
+        note = f"Shown: the {_MOST_ROWS} that will fail most; --output and --json give all." * (
+            len(self.assets) > _MOST_ROWS
+        )
+        lines = [paragraph(self._headline), "", *(labelled(*row) for row in rows), "", *aligned(table), note]
+        return "\n".join([*lines, *(labelled("Warning", text) for text in self.warnings)]).rstrip()
+
+    def __repr__(self) -> str:
+        return f"<FleetForecast: {len(self._roster.names):,} assets, expected_failures={self.expected_failures:.6g}>"

@@ -1,0 +1,1 @@
+"""The result of `plan`, its text and its picture."""

@@ -1,0 +1,256 @@
+"""The result of `plan`."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from wearout.analyses.fleet.programme import Settings
+from wearout.analyses.machines.ahead import is_exact
+from wearout.analyses.plan.network import Network
+from wearout.analyses.plan.search import GOOD_ENOUGH, Schedules, best_schedules, least_spending
+from wearout.outputs.fleet.result import FEASIBLE, NO_PLAN
+from wearout.outputs.machines import Roster
+from wearout.outputs.plan.text import plan_text, plan_warnings, summary_rows
+from wearout.outputs.result import Result
+from wearout.outputs.tables import strict_json
+from wearout.outputs.wording import Units
+from wearout.policies.scenario import Planning, Scenario
+from wearout.solvers.optimum import INFEASIBLE, OPTIMAL
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+
+MORE = 1.1
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ReplacementPlan(Result):
+    """Which machines to replace in which period, and what the budget costs. `print` it to read it in words.
+
+    Attributes
+    ----------
+    cost : float or None
+        The present value of everything; None without a plan.
+    periods, assets : list of dict
+        As in the JSON. Periods count from 1.
+
+    Examples
+    --------
+    >>> import wearout
+    >>> runs, costs = {"process": "power_law", "shape": 2, "scale": 1}, {"replacement": 5000, "repair": 800}
+    >>> found = wearout.plan({"uptime": runs, "costs": costs, "age_so_far": 9, "plan": {"periods": 2, "period": 1}})
+    >>> isinstance(found, wearout.ReplacementPlan), found.assets[0]["replace_in"]
+    (True, [1])
+    """
+
+    scenario: Scenario
+    _roster: Roster
+    _network: Network
+    _found: Schedules
+    _settings: Settings
+    _labels: list[str]
+    _lengths: np.ndarray
+    _inputs: list[Path]
+
+    @property
+    def units(self) -> Units:
+        return Units(self.scenario.time_unit, self.scenario.money_unit)
+
+    @property
+    def _planning(self) -> Planning:
+        return self.scenario.plan or Planning()
+
+    @property
+    def _is_sampled(self) -> bool:
+        return not all(is_exact(one) and is_exact(one.renewed) for one in self._roster.groups)
+
+    @property
+    def cost(self) -> float | None:
+        return None if self._found.replaced is None else float(self._found.cost)
+
+    @property
+    def bounds(self) -> tuple[float, float] | None:
+        """No plan within the budgets costs less than the first."""
+        return None if self.cost is None else (min(float(self._found.lower_bound), self.cost), self.cost)
+
+    @cached_property
+    def gap(self) -> float | None:
+        if self.bounds is None or self._found.replaced is None:
+            return None
+        return (self.bounds[1] - self.bounds[0]) / (np.abs(self._network.measures(self._found.replaced)[0]).sum() or 1)
+
+    @property
+    def outcome(self) -> str:
+        if self.gap is None:
+            return INFEASIBLE if self._found.lower_bound == np.inf else NO_PLAN
+        return OPTIMAL if self.gap <= GOOD_ENOUGH else FEASIBLE
+
+    def _solved(self, budgets: np.ndarray) -> Schedules:
+        return best_schedules(
+            self._network, budgets, self._settings, self._roster.names, self._found if self.cost is not None else None
+        )
+
+    @cached_property
+    def unlimited_cost(self) -> float | None:
+        """With no budget."""
+        limited = np.isfinite(budgets := self._planning.budgets).any()
+        cost = self._solved(np.full(len(budgets), np.inf)).cost if limited else self._found.cost
+        return float(cost) if cost < np.inf else None
+
+    @cached_property
+    def more_budget(self) -> dict[str, Any] | None:
+        """What 10% more in every period saves, by solving again, with bounds. None without a budget or a plan."""
+        if self.bounds is None or not np.isfinite(budgets := self._planning.budgets).any():
+            return None
+        (lower, cost), found = self.bounds, self._solved(MORE * budgets)
+        least, most = max(lower - found.cost, 0), cost - min(found.lower_bound, found.cost)
+        return strict_json({"saving": max(cost - found.cost, 0), "saving_bounds": (least, most)})
+
+    @cached_property
+    def shortfalls(self) -> list[dict[str, Any]]:
+        """Without a plan: the periods whose budgets cannot cover what no schedule avoids."""
+        if self.cost is not None:
+            return []
+        needs, budgets, names = least_spending(self._network), self._planning.budgets, self._roster.names
+        return strict_json(
+            [
+                {
+                    "period": period + 1,
+                    "label": self._labels[period],
+                    "budget": budgets[period],
+                    "needed": needs[period].sum(),
+                }
+                | {
+                    "shortfall": needs[period].sum() - budgets[period],
+                    "assets": [names[n] for n in np.flatnonzero(needs[period] > 0)],
+                }
+                for period in np.flatnonzero(needs.sum(axis=1) > budgets * (1 + 1e-12)).tolist()
+            ]
+        )
+
+    @cached_property
+    def periods(self) -> list[dict[str, Any]]:
+        """`spent` counts against the budget. `cost` is all that is paid, less what old units fetch, undiscounted."""
+        if (replaced := self._found.replaced) is None:
+            return []
+        network = self._network
+        columns = {
+            "period": np.arange(1, len(replaced) + 1),
+            "label": np.array(self._labels),
+            "budget": self._planning.budgets,
+            "spent": network.measures(replaced)[1:].sum(axis=1),
+            "replacements": replaced.sum(axis=1),
+            "forced_replacements": network.running(replaced, "forced").sum(axis=1),
+            "failures": network.running(replaced, "failures").sum(axis=1),
+            "cost": network.outlays(replaced).sum(axis=1),
+        }
+        return strict_json([dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)])
+
+    @cached_property
+    def assets(self) -> list[dict[str, Any]]:
+        """`replace_in` lists the periods. `cost_of_waiting` is below 0 where waiting one period pays."""
+        if (replaced := self._found.replaced) is None:
+            return []
+        periods, network = np.arange(1, len(replaced) + 1), self._network
+        waiting = strict_json(network.cost_of_waiting)
+        columns = (
+            self._roster.rows(),
+            replaced.T,
+            waiting,
+            network.lives.price.tolist(),
+            network.measures(replaced)[0].tolist(),
+        )
+        return [
+            row | {"replace_in": periods[own].tolist(), "cost_of_waiting": loss, "price": price, "cost": cost}
+            for row, own, loss, price, cost in zip(*columns, strict=True)
+        ]
+
+    @cached_property
+    def replace_now(self) -> list[dict[str, Any]]:
+        """The first period's list, the dearest to put off first."""
+        return _by_urgency([row for row in self.assets if 1 in row["replace_in"]])
+
+    @cached_property
+    def put_off(self) -> list[dict[str, Any]]:
+        """Those that it would pay to replace now, and that wait."""
+        return _by_urgency(
+            [
+                row
+                for row in self.assets
+                if 1 not in row["replace_in"] and (row["cost_of_waiting"] or 0) > 0 and self._wanted_now[row["asset"]]
+            ]
+        )
+
+    @cached_property
+    def _wanted_now(self) -> dict[str, bool]:
+        return dict(zip(self._roster.names, self._network.onward(self._network.costs)[1][0].tolist(), strict=True))
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        return plan_warnings(self)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Strict JSON, in which whatever is infinite or does not apply is None."""
+        figures = (
+            "outcome",
+            "cost",
+            "bounds",
+            "gap",
+            "unlimited_cost",
+            "more_budget",
+            "shortfalls",
+            "periods",
+            "assets",
+        )
+        lists = {key: [row["asset"] for row in getattr(self, key)] for key in ("replace_now", "put_off")}
+        return strict_json({key: getattr(self, key) for key in figures} | lists | {"warnings": self.warnings})
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One row for each asset."""
+        return self._frame(self.assets)
+
+    def _frame(self, assets: list[dict[str, Any]]) -> "pd.DataFrame":
+        import pandas as pd
+
+        rows = [{**row, "replace_in": " ".join(self._labels[n - 1] for n in row["replace_in"])} for row in assets]
+        return pd.DataFrame(rows, columns=None if rows else ["asset", "age", "replace_in", "cost_of_waiting"])
+
+    def _sheets(self) -> "dict[str, pd.DataFrame]":
+        import pandas as pd
+
+        summary = [*summary_rows(self), *(("Warning", text) for text in self.warnings)]
+        return {
+            "Replace now": self._frame(self.replace_now),
+            "Periods": pd.DataFrame(list(map(dict, self.periods))),
+            "Assets": self.to_frame(),
+            "Budget": pd.DataFrame(summary, columns=["topic", "finding"]),
+        }
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw each machine's life as a bar, with a mark at each replacement."""
+        from wearout.outputs.plan.plot import plot_timeline
+
+        return plot_timeline(self, ax)
+
+    def draw(self, figure: Any) -> None:
+        """Fill a figure with that timeline, and the spending against the budgets."""
+        from wearout.outputs.plan.plot import draw_plan
+
+        draw_plan(self, figure)
+
+    def __str__(self) -> str:
+        return plan_text(self)
+
+    def __repr__(self) -> str:
+        cost = "" if self.cost is None else f", cost={self.cost:.7g}, gap={self.gap:.2g}"
+        return (
+            f"<ReplacementPlan: {len(self._roster.names):,} assets, {len(self._labels)} periods, {self.outcome}{cost}>"
+        )
+
+
+def _by_urgency(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    return sorted(rows, key=lambda row: -np.inf if row["cost_of_waiting"] is None else -row["cost_of_waiting"])
