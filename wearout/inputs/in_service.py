@@ -13,6 +13,7 @@ from wearout.errors import InputError
 from wearout.inputs import ScenarioFile
 from wearout.inputs.assets import AssetTable, Reload, own_numbers, read_asset_table
 from wearout.inputs.logs.remarks import counted, some
+from wearout.inputs.tables.units import clock_unit
 from wearout.numerics.arithmetic import quiet
 from wearout.parameters import POSITIVE, Numbers, require
 from wearout.policies import NthFailure, Scenario
@@ -42,6 +43,12 @@ class InService:
 @quiet
 def read_in_service(base: ScenarioFile, assets: Any, reload: Reload, **options: Any) -> InService:
     fit, warnings = base.fits.get("uptime"), list[str]()
+    units = [clock_unit(one or "") for one in (fit and fit.log.time_unit, base.scenario.time_unit)]
+    if all(units) and units[0] != units[1]:  # Ages and periods would be wrong by a large factor.
+        raise InputError(
+            f"units.time: is {units[1]}, but the log is read in {units[0]}s; write {units[0]} here or, for a log of "
+            f"dates, add time_unit: {units[1]} beside data"
+        )
     standing, logged = fit.log.standing if fit else None, list(fit.history.names) if fit else []
     running = [name for name in logged if not (standing and name in standing.retired)]
     table = rows = None

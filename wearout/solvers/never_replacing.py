@@ -1,6 +1,6 @@
 """What repairing for ever costs, whether or not that is the best choice."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -9,6 +9,8 @@ from wearout.policies import Scenario
 from wearout.policies.nth_failure.ageing import is_exact
 from wearout.policies.nth_failure.counting import LAST_COUNT, Counting
 from wearout.policies.renewal_reward import Amounts
+from wearout.processes.age_grid import exponential_rule
+from wearout.processes.heterogeneous import Heterogeneous
 from wearout.solvers.diagnostics import Code, note, noted
 from wearout.solvers.optimum import EVALUATED, Optimum, allowed_gap, rounded_outward, unproved
 
@@ -42,9 +44,33 @@ def _running_for_ever(scenario: Scenario, size: int) -> Optimum:
 
 
 def _over_kinds(scenario: Scenario, size: int) -> np.ndarray:
+    if (integral := _positions_integral(scenario, size)) is not None:
+        return integral
     # Present values add up over the kinds, so under discounting the limit of the mix is right as it is.
     kinds = [(1.0, scenario)] if scenario.discounted else scenario.kinds
     return np.sum([times(share, np.array(limit_of_counts(kind, size))) for share, kind in kinds], axis=0)
+
+
+def _positions_integral(scenario: Scenario, size: int) -> np.ndarray | None:
+    """Under minimal repair the present value is an integral over the age. A walk over each position's counts is slow.
+
+    None where that does not apply, or where two rules of integration disagree.
+    """
+    (price, running, _), rate = scenario.costs.curves, scenario.discount_rate
+    if not (scenario.discounted and scenario.uptime.by_position) or scenario.has_downtime or price.by_count:
+        return None
+    runs: Any = cast(Heterogeneous, scenario.uptime).typical(True)
+    if not runs.as_bad_as_old:
+        return None
+    found = []
+    for nodes, weights in map(exponential_rule, (0.1, 0.05)):
+        ages = nodes.reshape(-1, 1) / rate
+        found.append(weights @ (price.at(ages, 1) * runs.hazard(ages) + running.at(ages)) + np.zeros(size))
+    error = np.abs(found[1] - found[0])
+    if not np.all(error <= 1e-5 * found[1]):
+        return None
+    low, high, zeros = found[1] - error, found[1] + error, np.zeros(size)
+    return np.array(Limit(low, high, *rounded_outward(scenario, low, high, zeros + 1e3), zeros, zeros + 1))
 
 
 class Limit(NamedTuple):

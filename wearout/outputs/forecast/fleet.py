@@ -149,7 +149,7 @@ class FleetForecast(Result):
             ),
             (
                 "Cost",
-                "{}{} of repairs and running; 90% interval {} to {}".format(
+                "{}{} of repairs and running; 90% interval {} to {}, with every repair at its mean price".format(
                     amount(self.cost), money, *map(amount, self.cost_interval)
                 ),
             ),
