@@ -45,9 +45,7 @@ def test_each_machine_gets_its_own_shrunken_rate():
     log = Fleet(30, 2, 3, q=1, frailty=0.5).log(0)
     source = {"data": log, "process": "power_law", "frailty": True}
     found = wearout.forecast({"uptime": source, "costs": COSTS}, 1, in_service=True)
-    shape, scale, variance = (
-        estimates(found)[key] for key in ("shape", "scale", "frailty")
-    )
+    shape, scale, variance = (estimates(found)[key] for key in ("shape", "scale", "frailty"))
     counts = (log.event == "failure").groupby(log.system).sum()
     own = (1 / variance + counts) / (1 / variance + (3 / scale) ** shape)
     expected = own * ((4 / scale) ** shape - (3 / scale) ** shape)

@@ -4,11 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from wearout.analyses.machines.ahead import Ahead, ahead
-from wearout.analyses.machines.prediction import futures, futures_for, logged_futures
+from wearout.analyses.machines.ahead import ABSURD, Ahead, ahead
+from wearout.analyses.machines.prediction import futures, futures_for, logged_futures, most_failures
+from wearout.analyses.machines.stops import MOST_STOPS
 from wearout.api.fleet import opened
 from wearout.api.sources import Overrides, Source, fits_of
+from wearout.errors import InputError
 from wearout.inputs.in_service import read_in_service
+from wearout.inputs.spelling import shown
 from wearout.outputs.forecast.fleet import FleetForecast
 from wearout.outputs.machines import Roster
 
@@ -19,15 +22,22 @@ def forecast_in_service(
     base, reload = opened(scenario, overrides)
     fleet = read_in_service(base, assets, reload)
     size = len(fleet.names)
-    count, means, with_fit = futures_for(size), np.zeros((5, 1, size)), np.zeros(size, bool)
+    means, with_fit, lengths = np.zeros((5, 1, size)), np.zeros(size, bool), np.full(size, horizon)
+    for group in fleet.groups:
+        means[..., group.assets] = ahead(group, lengths[group.assets], np.zeros(len(group.assets)), 1, size)
+    if (lost := means[0, 0] >= ABSURD).any():
+        raise InputError(
+            f"horizon: {shown(fleet.names[lost.argmax()])} may fail over {MOST_STOPS:,} times in it, too often to "
+            "follow; look less far ahead"
+        )
+    count, most = futures_for(means[2]), most_failures(means[2])
     drawn = np.zeros((2, count, size))
     for place, group in enumerate(fleet.groups):
-        length, systems = np.full(len(group.assets), horizon), fleet.systems[group.assets]
-        means[..., group.assets], found = ahead(group, length, 0 * length, 1, size), None
+        length, systems, found = lengths[group.assets], fleet.systems[group.assets], None
         if systems[0] >= 0:  # Every group meets the same models, in the same order.
-            found = logged_futures(base.fits["uptime"].selection, group, systems, length, count, seed, place)
+            found = logged_futures(base.fits["uptime"].selection, group, systems, length, count, most, seed, place)
         with_fit[group.assets] = found is not None
-        found = futures(group, length, count, np.random.default_rng([seed, place])) if found is None else found
+        found = futures(group, length, count, most, np.random.default_rng([seed, place])) if found is None else found
         drawn[..., group.assets] = found[:, np.arange(count) * found.shape[1] // count]
     roster = Roster(fleet.names, fleet.groups, fits_of(base), fleet.warnings)
     return FleetForecast(base.scenario, horizon, level, roster, Ahead(*means), drawn, with_fit, fleet.files)

@@ -63,7 +63,7 @@ def plan(
     if (stuck := np.isinf(network.onward(network.costs)[0][0])).any():
         raise InputError(
             f"asset {shown(fleet.names[stuck.argmax()])}: no schedule meets its replace_in, not_in and latest_age "
-            "together at a finite cost; ease one of them"
+            "together, or it fails too often in one period to be followed; ease those, or use shorter periods"
         )
     settings = Settings(solver, float(time_limit), constrain)
     found = best_schedules(network, budgets, settings, fleet.names)

@@ -2,11 +2,15 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import Any
+
+import numpy as np
 
 from wearout.api.documented import documented
 from wearout.api.sources import Overrides, Source, fits_of, hedged, load
 from wearout.errors import InputError
 from wearout.inputs import ScenarioFile
+from wearout.numerics.arithmetic import quiet
 from wearout.outputs.solution.result import Solution
 from wearout.solvers import optimise
 
@@ -26,7 +30,27 @@ def solution_of(source: ScenarioFile) -> Solution:
         return solution
     from wearout.api.doubts import LogDoubts
 
-    return replace(solution, _doubts=LogDoubts(source, solution._optimum), _classes=partial(_of_classes, source))
+    return replace(
+        solution,
+        _doubts=LogDoubts(source, solution._optimum),
+        _classes=partial(_of_classes, source),
+        _due=partial(_due, source),
+    )
+
+
+@quiet
+def _due(source: ScenarioFile, rule: dict[str, Any]) -> list[str] | None:
+    """The log's machines in service that have reached the rule's age or count, the oldest first."""
+    from wearout.analyses.machines.state import of_log
+
+    fit, age, count = source.fits.get("uptime"), rule.get("age") or np.inf, rule.get("n") or np.inf
+    if not fit or len(names := fit.history.names) < 2 or min(age, count) == np.inf or not fit.log.standing:
+        return None
+    if fit.history.hides_past and count < np.inf:
+        return None
+    state, gone = of_log(fit.chosen, fit.history).state, fit.log.standing.retired | fit.log.standing.renewed
+    due = np.flatnonzero((state.age[0] >= age) | (state.failures[0] >= count))
+    return [names[n] for n in due[np.argsort(-state.age[0, due], kind="stable")] if names[n] not in gone]
 
 
 def _of_classes(source: ScenarioFile) -> dict[str, Solution | str]:

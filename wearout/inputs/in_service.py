@@ -148,8 +148,9 @@ def _interval(scenario: Scenario, source: ScenarioFile, size: int) -> Numbers:
 
 
 def _backstop(scenario: Scenario, size: int) -> Numbers:
-    """Where failures could pile up: the policy's own count, or else twice the best, so that few units get there."""
+    """Where failures could pile up, or repairs grow without end: the policy's own count, or else twice the best."""
     endless = np.all(np.broadcast_arrays(*(runs.endless for _, runs in ordinary(scenario.uptime).kinds)), axis=0)
+    endless = endless & (scenario.repair_time.identical or bool(np.all(scenario.repair_time.limit < np.inf)))
     if np.all(endless):
         return np.inf
     count = scenario.policy.values.get("n")

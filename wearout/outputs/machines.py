@@ -6,13 +6,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from wearout.analyses.machines.state import Machines
+from wearout.numerics.arithmetic import quiet
 from wearout.outputs.cautions import scenario_warnings
 from wearout.outputs.wording import Units, number, ordinal
+from wearout.parameters import Numbers
 from wearout.policies import Scenario
 
 if TYPE_CHECKING:
     from wearout.outputs.fit.result import Fit
 
+_MUCH_DOWNTIME = 0.1
 # These are about a rule for the long run, which neither verb follows.
 _OF_RULES = ("A rule that", "The machines in the log were serviced", "The required availability")
 
@@ -56,12 +59,26 @@ class Roster:
         if len(limits := np.unique(limits[limits < np.inf])):
             when = f"its {ordinal(limits[0])} failure" if len(limits) == 1 else "its failure_limit"
             found.append(
-                f"In this model failures could pile up without end, so a unit is replaced at {when} at the latest, and "
-                "the figures include that. The key policy.n sets another limit."
+                f"In this model failures or repair times could grow without end, so a unit is replaced at {when} "
+                "at the latest, and the figures include that. The key policy.n sets another limit."
             )
         if len(intervals := intervals[intervals < np.inf]):
             every = Units(scenario.time_unit).duration(number(np.median(intervals), 3))
             source = "the policy's interval" if scenario.policy.has_services else "as in the log"
             free = " Their price is left out, as costs.preventive gives none." * (not scenario.prices_services)
             found.append(f"The machines are taken to be serviced about every {every} ({source}).{free}")
+        if np.any(self.each(_down_share) > _MUCH_DOWNTIME):
+            found.append(
+                "Repairs take a large share of the time. It is priced, but the machines are taken to age through it, "
+                "so these figures have too many failures for a calendar period."
+            )
         return list(dict.fromkeys(found))
+
+
+@quiet
+def _down_share(machines: Machines) -> Numbers:
+    """Of the next repair and run."""
+    if not machines.scenario.has_downtime or machines.scenario.never_fails:
+        return 0.0
+    k = np.minimum(machines.state.failures + 1, 100)
+    return machines.scenario.repair_time.mean(k) / machines.scenario.uptime.mean(k)

@@ -3,25 +3,19 @@
 A period is so much running. Stops are priced with the time that they take, but do not slow the ageing.
 """
 
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from wearout.analyses.machines.state import Machines
-from wearout.errors import InputError
-from wearout.numerics.arithmetic import annuity_factor, bounded_exp, over, quiet, times
+from wearout.analyses.machines.stops import Uniforms, follow, running_cost
+from wearout.numerics.arithmetic import bounded_exp, over, quiet, times
 from wearout.numerics.quadrature import sobol_points
-from wearout.parameters import Numbers
-from wearout.policies import Scenario
-from wearout.policies.renewal_reward import repair_price
-from wearout.processes.based import MappedProcess
 
 _UNITS, _FEWEST_SAMPLES, _MOST_SAMPLES = 2**18, 2**5, 2**14  # Sampled at a time; and for one machine.
-_MOST_STOPS = 20_000  # Of one unit in one period.
-_ABSURD, _FADED = 1e60, 12
-Uniforms = Callable[[np.ndarray, np.ndarray], np.ndarray]  # For these units, their draws with these numbers.
+_WORK = 2**21  # Steps of all the sampled units together.
+ABSURD = 1e60
 
 
 class Ahead(NamedTuple):
@@ -39,16 +33,11 @@ def is_exact(machines: Machines) -> bool:
     return poisson and machines.scenario.repair_time.identical and bool(np.all(machines.interval == np.inf))
 
 
-def change_loss(scenario: Scenario) -> Numbers:
-    """Of the time that one replacement takes."""
-    return (scenario.costs.replacement_per_time + scenario.costs.reward_per_time) * scenario.replacement_time
-
-
 @quiet
 def ahead(machines: Machines, length: np.ndarray, rate: np.ndarray, periods: int, fleet_size: int) -> Ahead:
     """`length` is each machine's running in a period, and `rate` its discount rate per time of running."""
     exact, parts = is_exact(machines), []
-    samples = 1 if exact else int(np.clip(2 ** np.ceil(np.log2(_UNITS / fleet_size)), _FEWEST_SAMPLES, _MOST_SAMPLES))
+    samples = 1 if exact else _samples(machines, length, periods, fleet_size)
     step = max(_UNITS // (12 * periods if exact else samples), 1)
     for start in range(0, len(length), step):
         rows = np.repeat(np.arange(start, min(start + step, len(length))), samples)
@@ -58,7 +47,21 @@ def ahead(machines: Machines, length: np.ndarray, rate: np.ndarray, periods: int
             found = _minimal(*kind) if exact else follow(*kind, _even_uniforms(some.assets, samples))
             total += times(share, found).reshape(5, periods, -1, samples).mean(axis=-1)
         parts.append(total)
-    return Ahead(*np.minimum(np.nan_to_num(np.concatenate(parts, axis=-1), nan=_ABSURD), _ABSURD))
+    return Ahead(*np.minimum(np.nan_to_num(np.concatenate(parts, axis=-1), nan=ABSURD), ABSURD))
+
+
+@quiet
+def usual_failures(machines: Machines, length: np.ndarray) -> float:
+    """Roughly, of one machine in one period."""
+    rows = np.linspace(0, len(length) - 1, 16).astype(int)
+    some, random = machines.take(rows), np.random.default_rng(0)
+    some = replace(some, runs=some.runs.kinds[len(some.runs.kinds) // 2][1])
+    return float(follow(some, length[rows], np.zeros(16), 1, lambda units, _: random.random(len(units)))[2].mean())
+
+
+def _samples(machines: Machines, length: np.ndarray, periods: int, fleet_size: int) -> int:
+    steps = fleet_size * periods * (1 + usual_failures(machines, length)) * np.sqrt(len(machines.runs.kinds))
+    return int(np.clip(2 ** np.ceil(np.log2(_WORK / steps)), _FEWEST_SAMPLES, _MOST_SAMPLES))
 
 
 def _even_uniforms(assets: np.ndarray, samples: int) -> Uniforms:
@@ -73,17 +76,6 @@ def _even_uniforms(assets: np.ndarray, samples: int) -> Uniforms:
         )
 
     return uniforms
-
-
-def _running(scenario: Scenario, age: Numbers, length: Numbers, rate: Numbers) -> Numbers:
-    """Its cost less its reward, discounted to its start."""
-    curve = scenario.costs.curves.running
-    cost = (curve.first - scenario.costs.reward_per_time) * annuity_factor(length, rate)
-    if not curve.by_age:
-        return cost
-    near = np.where(rate * age < _FADED, rate, 0)  # Further on the difference would be lost in rounding.
-    change = np.exp(near * age) * (curve.total_change(age + length, near) - curve.total_change(age, near))
-    return cost + change * over(annuity_factor(length, rate), annuity_factor(length, near))
 
 
 def _minimal(machines: Machines, length: np.ndarray, rate: np.ndarray, periods: int) -> np.ndarray:
@@ -102,80 +94,6 @@ def _minimal(machines: Machines, length: np.ndarray, rate: np.ndarray, periods: 
     prices = weights * (prices + (costs.repair_per_time + costs.reward_per_time) * scenario.repair_time.mean(1))
     each = over(failures, weights.sum(axis=0))
     present = each * (prices * np.exp(-rate * time)).sum(axis=0)
-    present = present + np.exp(-rate * starts) * _running(scenario, state.age + starts, length, rate)
-    cost = each * prices.sum(axis=0) + _running(scenario, state.age + starts, length, 0 * rate)
+    present = present + np.exp(-rate * starts) * running_cost(scenario, state.age + starts, length, rate)
+    cost = each * prices.sum(axis=0) + running_cost(scenario, state.age + starts, length, 0 * rate)
     return np.array(np.broadcast_arrays(present, cost, failures, 0.0, resale.at(state.age + starts + length)))
-
-
-@quiet
-def follow(machines: Machines, length: np.ndarray, rate: np.ndarray, periods: int, uniforms: Uniforms) -> np.ndarray:
-    """One random future of each machine, stop by stop, with the fields of `Ahead` on axis 0."""
-    size, found = len(length), np.zeros((5, periods, len(length)))
-    age, failures, virtual, run, since = state = np.array(machines.state, float)
-    interval, limit = (np.broadcast_to(values, size) for values in (machines.interval, machines.limit))
-    draws, due = np.zeros(size, int), np.zeros(size)
-
-    def redraw(units: np.ndarray) -> None:
-        runs = machines.runs.take(units, (size,))
-        due[units] = _gap(runs, failures[units] + 1, virtual[units] + run[units], uniforms(units, draws[units]))
-        draws[units] += 1
-
-    redraw(np.arange(size))
-    for period in range(periods):
-        going, clock, book = np.arange(size), np.zeros(size), found[:, period]
-        for _ in range(_MOST_STOPS):
-            scenario, interest = machines.scenario.take(going, (size,)), rate[going]
-            left, until = length[going] - clock[going], np.maximum(interval[going] - since[going], 0)
-            step, now = np.minimum(np.minimum(due[going], until), left), period * length[going] + clock[going]
-            book[0, going] += np.exp(-interest * now) * _running(scenario, age[going], step, interest)
-            book[1, going] += _running(scenario, age[going], step, 0.0)
-            failed, stops = due[going] <= step, (due[going] <= step) | (until <= step)
-            for values, sign in ((age, 1), (run, 1), (since, 1), (clock, 1), (due, -1)):
-                values[going] += sign * step
-            forced = failed & (failures[going] + 1 >= limit[going])
-            price = stops * _price(scenario, age[going], failures[going] + 1, failed, forced)
-            book[:4, going] += price * np.exp(-interest * (now + step)), price, failed, forced
-            if not (going := going[stops]).size:
-                break
-            failed, runs = failed[stops], machines.runs.take(going, (size,))
-            service = (
-                runs.service
-                if scenario.preventive.q is None and runs.service
-                else machines.scenario.take(going, (size,)).service
-            )
-            virtual[going], run[going] = runs.after_stop(
-                service, virtual[going], run[going], True if failed.all() else failed
-            )
-            since[going] *= failed & (not runs.independent)
-            failures[going] += failed
-            state[:, going[forced[stops]]] = 0
-            redraw(going)
-        else:
-            raise InputError(
-                f"a machine has over {_MOST_STOPS:,} stops in one period, too many to follow; look less far ahead"
-            )
-        book[4] = machines.scenario.costs.curves.resale.at(age)
-    return found
-
-
-def _price(scenario: Scenario, age: np.ndarray, k: np.ndarray, failed: np.ndarray, forced: np.ndarray) -> Numbers:
-    """Of the k-th repair, of a replacement in its place, or of a service."""
-    costs, (price, _, resale) = scenario.costs, scenario.costs.curves
-    wait = scenario.repair_time.mean(1 if scenario.repair_time.identical else k)
-    repair = repair_price(scenario, k) + price.change(age) + (costs.repair_per_time + costs.reward_per_time) * wait
-    service = (costs.preventive if scenario.prices_services else 0) + costs.reward_per_time * scenario.preventive.time
-    return np.where(
-        forced, costs.replacement - resale.at(age) + change_loss(scenario), np.where(failed, repair, service)
-    )
-
-
-def _gap(runs: Any, k: np.ndarray, start: np.ndarray, uniform: np.ndarray) -> Numbers:
-    """The running to the next failure, of a unit that has got this far without one."""
-    hazard = -np.log1p(-uniform)
-    if not runs.independent:
-        return runs.gap_after(start, hazard)
-    if isinstance(runs, MappedProcess):
-        spent = np.minimum(runs.gap_hazard(k, start) + hazard, 700)
-        return np.maximum(runs.gap_at(k, -np.expm1(-spent), np.exp(-spent)) - start, 0)
-    # Its quantiles are slow, so it starts its run afresh.
-    return np.maximum(runs.draw(k, np.random.default_rng(int(uniform[0] * 2**50)), k.shape), 0)

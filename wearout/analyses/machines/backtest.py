@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from wearout.analyses.machines.ahead import ahead
-from wearout.analyses.machines.prediction import futures, futures_for, logged_futures
+from wearout.analyses.machines.prediction import futures, futures_for, logged_futures, most_failures
 from wearout.analyses.machines.state import Machines, State, of_log, with_factors
 from wearout.errors import InputError
 from wearout.fitting.history import History
@@ -17,7 +17,7 @@ from wearout.policies import Costs, Scenario
 from wearout.processes.families.geometric import constant_gaps
 
 HIDDEN = 0.25
-_FEWEST_HIDDEN = 5
+_FEWEST_HIDDEN, _MOST_AT_ENDS = 5, 0.2
 
 
 @dataclass(frozen=True)
@@ -53,6 +53,8 @@ def shortened(history: History) -> tuple[History, np.ndarray, np.ndarray]:
         kept
     )
     hidden = np.bincount(history.system, late * (history.gap - kept * gap))
+    if not history.grouped:  # A record that ends at a failure has that one for certain, so it tests nothing.
+        late[last] = False
     return rest, hidden, np.bincount(history.system, late * history.counts)
 
 
@@ -62,6 +64,9 @@ def backtest(selection: Selection, seed: int = 0) -> Backtest:
     history = selection.history
     if history.longest < 2 and not history.hides_past:
         raise InputError("no machine failed twice, as in a life table, whose units are gone once they fail")
+    at_failures = np.sum(history.failed[np.diff(history.system, append=-1) != 0]) * (not history.grouped)
+    if at_failures > _MOST_AT_ENDS * history.total_failures:
+        raise InputError("many records end at a failure, so where they end already tells what happened")
     rest, hidden, observed = shortened(history)
     if observed.sum() < _FEWEST_HIDDEN:
         raise InputError(f"the last quarter of the log has fewer than {_FEWEST_HIDDEN} failures")
@@ -85,8 +90,9 @@ def backtest(selection: Selection, seed: int = 0) -> Backtest:
     )
     # A model of gaps knows only stops, of which some had several failures.
     per_stop, length = 1 if fit.model.as_bad_as_old else rest.total_failures / rest.failures, hidden[systems]
-    drawn = logged_futures(again, machines, systems, length, futures_for(size) // 2, seed)
-    drawn = futures(machines, length, futures_for(size) // 2, random) if drawn is None else drawn
-    means = per_stop * ahead(machines, length, 0 * length, 1, size).failures[0]
+    means = ahead(machines, length, 0 * length, 1, size).failures[0]
+    count, most = futures_for(means) // 2, most_failures(means)
+    drawn = logged_futures(again, machines, systems, length, count, most, seed)
+    drawn = futures(machines, length, count, most, random) if drawn is None else drawn
     constant = length * rest.total_failures / rest.gap.sum()
-    return Backtest(systems, length, observed[systems], means, constant, np.round(per_stop * drawn[0]))
+    return Backtest(systems, length, observed[systems], per_stop * means, constant, np.round(per_stop * drawn[0]))

@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from wearout.analyses.machines.ahead import ahead, follow, is_exact
+from wearout.analyses.machines.ahead import ahead, is_exact
 from wearout.analyses.machines.state import Machines, State, of_log, with_factors
+from wearout.analyses.machines.stops import MOST_STOPS, follow
 from wearout.fitting.diagnostics.residual_checks import dispersion
 from wearout.fitting.likelihood.sampling import evenly, weighted_points
 from wearout.fitting.model import NUMERICAL_FAULTS, ModelFit
@@ -19,13 +20,19 @@ _MOST_TERMS, _UNITS = 2**22, 2**18
 _BURSTS = 1.3  # A dispersion below this may well be chance.
 
 
-def futures_for(fleet_size: int) -> int:
-    return int(np.clip(_WORK // fleet_size, _FEWEST, _MOST))
+def futures_for(means: np.ndarray) -> int:
+    """How many to draw, for machines with these mean failures."""
+    return int(np.clip(_WORK // np.sum(2 + np.minimum(means, 100)), _FEWEST, _MOST))
+
+
+def most_failures(means: np.ndarray) -> int:
+    """Where a future is given up, as under a plausible model whose failures pile up."""
+    return int(min(20 * means.max() + 200, MOST_STOPS))
 
 
 @quiet
 def futures(
-    machines: Machines, length: np.ndarray, count: int, random: np.random.Generator, bursts: float = 1
+    machines: Machines, length: np.ndarray, count: int, most: int, random: np.random.Generator, bursts: float = 1
 ) -> np.ndarray:
     """The failures and the cost over `length`, on axis 0, for so many futures of each machine."""
     size, parts = len(length), []
@@ -37,18 +44,18 @@ def futures(
             future, column = np.nonzero((lot >= 0) & ((lot < share) | (place == len(kinds) - 1)))
             if future.size:
                 kind = replace(machines.take(own), runs=runs)
-                found[:, future, column] = _drawn(kind, length[own], column, random, bursts)
+                found[:, future, column] = _drawn(kind, length[own], column, most, random, bursts)
             lot = lot - share
         parts.append(found)
     return np.concatenate(parts, axis=-1)
 
 
 def _drawn(
-    machines: Machines, length: np.ndarray, rows: np.ndarray, random: np.random.Generator, bursts: float
+    machines: Machines, length: np.ndarray, rows: np.ndarray, most: int, random: np.random.Generator, bursts: float
 ) -> np.ndarray:
     if not is_exact(machines):
         found = follow(
-            machines.take(rows), length[rows], np.zeros(len(rows)), 1, lambda units, _: random.random(len(units))
+            machines.take(rows), length[rows], np.zeros(len(rows)), 1, lambda units, _: random.random(len(units)), most
         )
         return found[[2, 1], 0]
     # The count is Poisson, or negative binomial where failures come in bursts. Each costs the mean price.
@@ -70,6 +77,7 @@ def logged_futures(
     systems: np.ndarray,
     length: np.ndarray,
     count: int,
+    most: int,
     seed: int,
     group: int = 0,
 ) -> np.ndarray | None:
@@ -85,8 +93,13 @@ def logged_futures(
         for _ in range(repeats):
             own = factor * (random.gamma(shape) / rate if fit.frail else 1)
             batch = replace(machines.take(machine), state=State(*(known * values for values in state)))
-            batch = replace(batch, runs=with_factors(model, np.maximum(own, 1e-12)), successors=model)
-            parts.append(futures(batch, length[machine], 1, random, dispersion(fit)).reshape(2, len(points), size))
+            runs = with_factors(model, np.maximum(own, 1e-12))
+            batch = replace(
+                batch, runs=runs, successors=with_factors(model, factor) if selection.history.fresh_draws else runs
+            )
+            parts.append(
+                futures(batch, length[machine], 1, most, random, dispersion(fit)).reshape(2, len(points), size)
+            )
     return np.concatenate(parts, axis=1) if parts else None
 
 

@@ -9,11 +9,13 @@ from functools import cached_property
 
 import numpy as np
 
-from wearout.analyses.machines.ahead import Ahead, ahead, change_loss, is_exact
+from wearout.analyses.machines.ahead import Ahead, ahead, is_exact, usual_failures
 from wearout.analyses.machines.state import Machines
+from wearout.analyses.machines.stops import change_loss
 from wearout.numerics.arithmetic import quiet
 
 _LONGEST_EXACT, _LONGEST_SAMPLED = 2**10, 2**6  # Periods for which a unit is followed, to find its best life.
+_MOST_FAILURES = 1000  # Of a sampled unit on that way.
 _NEVER = 1e50
 
 
@@ -63,15 +65,20 @@ def lives_of(
     def sold(table: Ahead, age: np.ndarray) -> np.ndarray:
         return price + change_loss(scenario) - np.vstack([resale.at(age) + zeros, table.worth])
 
-    reach, most = 16 if goes_on else 0, _LONGEST_EXACT if is_exact(machines) and is_exact(renewed) else _LONGEST_SAMPLED
-    most = min(most, max(2**24 // len(length), 32))
+    if is_exact(machines) and is_exact(renewed):
+        reach, most = 16 * goes_on, min(_LONGEST_EXACT, max(2**24 // len(length), 32))
+    else:
+        reach, most = 8 * goes_on, min(_LONGEST_SAMPLED, int(_MOST_FAILURES / (1 + usual_failures(renewed, length))))
     new = of_new(reach or periods)
+    if goes_on and reach < most and new.forced.any():  # Forced replacements can make a late life the best again.
+        new = of_new(reach := min(4 * reach, most))
     while goes_on and reach < most and np.any(_best_life(new, sold(new, zeros), interest)[1] == reach):
-        new = of_new(reach := 2 * reach)
+        new = of_new(reach := min(4 * reach, most))
     if goes_on:
         level, best = _best_life(new, sold(new, zeros), interest)
         reach, never = int(min(best.max() * 1.25 + 2, reach)), best == len(new.present)
-        level = np.where(never, new.present[-1] * np.exp(interest * (len(new.present) - 1)), level)
+        late = np.arange(len(new.present))[len(new.present) // 2 :]
+        level = np.where(never, new.present[late].sum(axis=0) / np.exp(-interest * late).sum(), level)
         new = of_new(periods + reach) if len(new.present) < periods + reach else new
     old = ahead(machines, length, rate, periods + reach, fleet_size)
     prices = [sold(table, age)[: periods + reach + 1] for table, age in ((old, machines.state.age), (new, zeros))]

@@ -32,6 +32,8 @@ def backtest_dict(selection: Selection) -> dict[str, Any]:
         min(np.mean(totals <= observed), np.mean(totals >= observed)) < _FAR_OUT
         and abs(forecast / observed - 1) > _MATTERS
     )
+    interval = np.quantile(totals, INTERVAL, method="inverted_cdf").astype(int)
+    far = far or not interval[0] / 2 <= observed <= 2 * interval[1]
     columns = {
         "hidden": found.hidden,
         "observed": found.observed.astype(int),
@@ -43,7 +45,7 @@ def backtest_dict(selection: Selection) -> dict[str, Any]:
         {
             "observed": int(observed),
             "forecast": forecast,
-            "interval": np.quantile(totals, INTERVAL, method="inverted_cdf").astype(int),
+            "interval": interval,
             "constant_rate": found.constant.sum(),
             "deviance": ours,
             "constant_rate_deviance": constant,

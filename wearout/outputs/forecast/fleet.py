@@ -9,6 +9,7 @@ import numpy as np
 
 from wearout.analyses.forecast.next_failure import INTERVAL
 from wearout.analyses.machines.ahead import Ahead
+from wearout.analyses.machines.prediction import most_failures
 from wearout.outputs.figures import BLUE, dress, literal, new_figure
 from wearout.outputs.machines import Roster
 from wearout.outputs.result import Result
@@ -83,6 +84,13 @@ class FleetForecast(Result):
         if self._roster.fits and not self._with_fit.all():
             whose = "that are not from the log" if self._with_fit.any() else "here"
             found.append(f"For the machines {whose} the intervals cover chance only, and not the error of the fit.")
+        if (piled := np.mean(np.any(self._futures[0] == most_failures(self._means.failures), axis=1))) > 0.02:
+            found.append(
+                f"In {piled:.0%} of the futures some machine's failures pile up, under a model that the log cannot "
+                "rule out. They were cut short, so the upper ends and the spares may be too low."
+            )
+        if self.cost - np.median(self._futures[1].sum(axis=1)) > 2 * np.ptp(self.cost_interval) > 0:
+            found.append("The mean cost comes from rare and very dear futures, and is rough; go by its interval.")
         if self._futures.shape[1] * (1 - self.service_level) < 5:
             found.append("The spares are rough: too few futures were drawn for so high a level.")
         return found

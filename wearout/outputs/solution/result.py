@@ -88,6 +88,7 @@ class Solution(Result):
     fits: "dict[str, Fit]" = field(default_factory=dict)  # Of the processes that came from a log, by key.
     _doubts: Doubts | None = None
     _classes: "Callable[[], dict[str, Solution | str]]" = dict
+    _due: Callable[[dict[str, Any]], list[str] | None] | None = None
 
     @classmethod
     def of(cls, scenario: Scenario, optimum: Optimum, fits: "dict[str, Fit] | None" = None) -> Self:
@@ -263,6 +264,11 @@ class Solution(Result):
         """With the log option `by`: the answer for each class, or why it has none."""
         return self._classes()
 
+    @cached_property
+    def machines_due(self) -> list[str] | None:
+        """The log's machines in service that have reached the rule's age or count; None where that is not known."""
+        return self._due(self.parameters) if self._due and not self.scenario.policy.has_services else None
+
     def cost_curve(self) -> tuple[np.ndarray, np.ndarray]:
         """Values of the policy's parameter around the answer, and the cost rate at each."""
         if self.is_batch:
@@ -280,6 +286,8 @@ class Solution(Result):
             result["round_interval"] = self.round_interval
         if self.scenario.never_fails:
             result["equivalent_annual_cost"] = self.equivalent_annual_cost
+        if self.machines_due is not None:
+            result["machines_due"] = self.machines_due
         if self.in_service:
             result["in_service"] = asdict(self.in_service)
         if self.fits:
