@@ -31,6 +31,7 @@ nav:
       - Decide how often to service: preventive.md
       - See how far the answer holds: sensitivity.md
       - Forecast failures and budgets: forecast.md
+      - Which machines to replace when: plan.md
       - Plan a fleet: fleet.md
       - Write a report: report.md
       - Come from another tool: coming-from.md

@@ -45,6 +45,9 @@ RESULTS = {
     "fleet": lambda: wearout.fleet(PUMP, ASSETS, overrides=TIGHT).to_dict(),
     "fleet, with units due": lambda: wearout.fleet(PUMP, ASSETS).to_dict(),
     "fleet, infeasible": lambda: wearout.fleet(PUMP, ASSETS, overrides={"fleet.min_availability": 1}).to_dict(),
+    "plan": lambda: wearout.plan(V1 / "plan.yaml").to_dict(),
+    "forecast, in service": lambda: wearout.forecast(V1 / "plan.yaml", 1, in_service=True).to_dict(),
+    "fit, with a backtest": lambda: wearout.fit(serviced_log(0, 10), process="power_law", backtest=True).to_dict(),
     "processes": catalogue,
 }
 

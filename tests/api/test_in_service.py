@@ -127,3 +127,29 @@ def test_fleet_needs_no_table_for_a_log():
 def test_options_of_the_single_forecast_are_refused():
     with pytest.raises(InputError, match="with_policy: does not apply"):
         wearout.forecast(TRUCKS, 1, in_service=True, with_policy=True)
+
+
+def test_solve_names_the_machines_that_have_reached_its_age():
+    found = wearout.solve(TRUCKS)
+    register = pd.read_csv(TRUCKS.with_name("truck-register.csv"), parse_dates=["Installed"]).query("Retired.isna()")
+    old = (pd.Timestamp("2025-12-31") - register.Installed).dt.days / 365.25 >= found.parameters["age"]
+    assert found.machines_due == list(register.Equipment[old]) != []
+
+
+def test_futures_that_pile_up_under_a_plausible_model_are_cut_short():
+    gaps = [20, 31, 9, 25, 14, 18, 6, 22, 11, 15, 8, 12]
+    found = wearout.forecast({"uptime": {"data": gaps}, "costs": COSTS}, 150, in_service=True)
+    assert any("pile up" in text for text in found.warnings)
+
+
+def test_a_forced_replacement_draws_a_new_kind():
+    """Bad units last 0.01 and good ones for ever, so the replacements are geometric with a mean of 1."""
+    kinds = [
+        {
+            "share": 0.5,
+            "process": {"process": "geometric", "ratio": 2, "distribution": {"family": "exponential", "mean": mean}},
+        }
+        for mean in (0.01, 1e9)
+    ]
+    given = {"uptime": {"mix": kinds}, "costs": COSTS, "policy": {"type": "nth_failure", "n": 3}}
+    assert wearout.forecast(given, 10, in_service=True).expected_failures == pytest.approx(3, rel=0.05)

@@ -11,12 +11,15 @@ arguments:  # Those after the star are given by name.
   Preventive: "* interval services n"
   Service: "* q type time"
   Scenario: "* uptime repair_time replacement_time costs policy discount_rate constraints failures_so_far fleet
-    tolerance name time_unit money_unit age_so_far repair_quote preventive"
+    tolerance name time_unit money_unit age_so_far repair_quote preventive plan"
+  Planning: "* periods period budget end"
+  plan: "scenario assets * overrides solver time_limit constrain sheet encoding decimal"
   Threshold: "* s consecutive"
   compare: scenario * overrides progress
-  fit: data process family method * sequence progress
+  fit: data process family method * sequence progress backtest
   fleet: scenario assets * overrides solver time_limit constrain sheet encoding decimal
   forecast: scenario horizon * tolerance service_level units mission with_policy periods seed overrides
+    in_service assets
   plot_sweep: table figure
   report: scenario path * assets horizon overrides jobs progress
   sensitivity: scenario * samples seed overrides jobs scheduler progress
@@ -59,7 +62,11 @@ arguments:  # Those after the star are given by name.
 members:
   Comparison: policies best baseline warnings plot to_dict to_frame
   Fit: noun understood repairs checks chosen data models plot summary to_dict to_frame to_yaml trend unfitted verdict
-    warnings b10_life present_mtbf rate_ratios bad_actors groups prices preventive
+    warnings b10_life present_mtbf rate_ratios bad_actors groups prices preventive backtest
+  FleetForecast: horizon service_level expected_failures interval spares cost cost_interval assets warnings plot to_dict
+    to_frame
+  ReplacementPlan: outcome cost bounds gap unlimited_cost more_budget shortfalls periods assets replace_now put_off
+    warnings plot to_dict to_frame
   FleetPlan: assets bounds certified cost_rate gap limits outcome plot replace_now to_dict to_frame unlimited_cost_rate
     warnings
   Forecast: next_failure all_units at_least bounds budget certified curve draw expected_failures failures_so_far finite
@@ -70,7 +77,7 @@ members:
     repairs_per_cycle cycle_cost cycle_length solution agrees formula_cost_rate plot to_dict to_frame warnings
   Solution: policy outcome parameters cost_rate bounds certified availability cycle_length repairs_per_cycle fits
     constraint_cost in_service near_optimal plot to_dict to_frame uncertainty unconstrained warnings other_models look_again
-    groups equivalent_annual_cost round_interval
+    groups equivalent_annual_cost round_interval machines_due
   processes.DISTRIBUTIONS: exponential weibull gamma loglogistic lognormal uniform beta pareto constant empirical
   processes.PROCESSES: renewal geometric extended_geometric rate_randomized alpha_series threshold_geometric
     extended_poisson doubly_geometric double_ratio floor_geometric ceiling_geometric offset_geometric extended_power_law
@@ -84,7 +91,8 @@ flags:
   wearout fit: "--process --family --method --sequence --json --output -o --plot --save --force --system --gap --time
     --date --event --repair-time --restored --values --where --replacement --replaced --start --end --date-order
     --decimal --sheet --encoding --time-unit --failure --censored --count --quantity --installed --observed-from
-    --assets --retired --grouped --covariates --at --by --frailty --differences --cost --inflation --preventive"
+    --assets --retired --grouped --covariates --at --by --frailty --differences --cost --inflation --preventive
+    --backtest"
   wearout solve: "--set --json --output -o --plot"
   wearout compare: "--set --json --output -o --plot"
   wearout simulate: "--cycles --seed --set --json --output -o --plot"
@@ -93,7 +101,8 @@ flags:
   wearout fleet: "--set --solver --time-limit --sheet --encoding --decimal --json --output -o --plot"
   wearout report: "--output -o --assets --horizon --set --jobs"
   wearout forecast: "--horizon --tolerance --service-level --units --mission --with-policy --periods --seed --set --json
-    --output -o --plot"
+    --output -o --plot --in-service --assets"
+  wearout plan: "--set --solver --time-limit --sheet --encoding --decimal --json --output -o --plot"
   wearout processes: "--json"
   wearout schema: ""
 
@@ -104,6 +113,17 @@ json:  # The keys of each block, by its path.
     parameters: n
     in_service: failures_so_far action repairs_left running_time_left running_time_range typical_age age_so_far
       goes_by_age repair_limit repair_quote cheaper
+  plan:
+    .: outcome cost bounds gap unlimited_cost more_budget shortfalls periods assets replace_now put_off warnings
+    more_budget: saving saving_bounds
+    periods: period label budget spent replacements forced_replacements failures cost
+    assets: asset age failures_so_far failure_limit replace_in cost_of_waiting price cost
+  forecast, in service:
+    .: horizon service_level expected_failures interval spares cost cost_interval assets warnings
+    assets: asset age failures_so_far failure_limit expected_failures interval spares cost cost_interval
+  fit, with a backtest:
+    backtest: observed forecast interval constant_rate deviance constant_rate_deviance coverage poor machines
+    backtest.machines: system hidden observed forecast interval constant_rate
   solve, without failures:
     .: equivalent_annual_cost
   solve, with services:

@@ -49,6 +49,7 @@ def solution_rows(solution: "Solution") -> list[tuple[str, str]]:
         ("Constraint", _constraint(solution)),
         ("In service", in_service_text(solution, solution.in_service) if solution.in_service else ""),
         ("Repair limit", repair_limit_text(solution, solution.in_service) if solution.in_service else ""),
+        ("Due now", _due(solution.machines_due or [])),
         ("Within 1%", _near_optimal(solution)),
         ("Round figure", round_interval_text(solution)),
         ("90% interval", _interval(solution)),
@@ -59,6 +60,11 @@ def solution_rows(solution: "Solution") -> list[tuple[str, str]]:
         ("Note", _other_policies(solution)),
     ]
     return [row for row in rows if row[1]]
+
+
+def _due(names: list[str]) -> str:
+    some = ", ".join(names[:8]) + f" and {len(names) - 8:,} more" * (len(names) > 8)
+    return some and f"by this rule, the log's {some}; `wearout plan` weighs each machine on its own"
 
 
 def counting_suffices(scenario: Scenario) -> bool:
