@@ -16,15 +16,22 @@ from wearout.solvers.optimum import EVALUATED, Optimum, allowed_gap, rounded_out
 
 
 @quiet
-def never_replacing(scenario: Scenario, size: int = 1) -> Optimum:
+def never_replacing(scenario: Scenario, size: int = 1, rival: float = np.inf) -> Optimum:
     """For a flat batch. The cost rate is infinite where it grows without limit, and NaN where its limit is not known.
 
     A unit that is never replaced keeps its kind, so a mix costs the share-weighted mean of its kinds' own rates.
     The limit of C(n) weights them by their running time instead, and can be far lower or far higher.
+    Under discounting the work stops, with a rate of NaN, once it is sure to cost more than the `rival`.
     """
     if scenario.never_fails:
         return _running_for_ever(scenario, size)
-    low, high, lower, upper, strided, _ = _over_kinds(scenario.unconstrained, size)
+    beaten = rival + np.max(scenario.costs.reward_per_time) if scenario.discounted else np.inf
+    low, high, lower, upper, strided, _ = _over_kinds(scenario.unconstrained, size, beaten)
+    if np.all(low > beaten):
+        unknown = np.full(size, np.nan)
+        return Optimum.from_loss_rates(
+            scenario, EVALUATED, {}, unknown, (lower, upper), Amounts(*[np.nan] * 4), unknown
+        )
     rate = np.where(high <= low * (1 + 1e-3), (low + high) / 2, np.nan)
     least_down, most_down, *_ = _over_kinds(scenario.downtime, size)
     availability = np.where(most_down - least_down < 1e-4, np.clip(1 - (least_down + most_down) / 2, 0, 1), np.nan)
@@ -43,12 +50,12 @@ def _running_for_ever(scenario: Scenario, size: int) -> Optimum:
     return Optimum.from_loss_rates(scenario, EVALUATED, {}, loss, (loss, loss), Amounts(*[np.nan] * 4), 1.0)
 
 
-def _over_kinds(scenario: Scenario, size: int) -> np.ndarray:
+def _over_kinds(scenario: Scenario, size: int, rival: float = np.inf) -> np.ndarray:
     if (integral := _positions_integral(scenario, size)) is not None:
         return integral
     # Present values add up over the kinds, so under discounting the limit of the mix is right as it is.
     kinds = [(1.0, scenario)] if scenario.discounted else scenario.kinds
-    return np.sum([times(share, np.array(limit_of_counts(kind, size))) for share, kind in kinds], axis=0)
+    return np.sum([times(share, np.array(limit_of_counts(kind, size, rival=rival))) for share, kind in kinds], axis=0)
 
 
 def _positions_integral(scenario: Scenario, size: int) -> np.ndarray | None:

@@ -66,7 +66,8 @@ def solve_positions(solve: Solver, scenario: Scenario, size: int) -> Optimum:
     found = Optimum.joined(parts)[np.argsort(np.append(np.flatnonzero(~has_rule), rows))]
     costs = np.where(has_rule, _allowed_cost(scenario, found), np.inf)
     nothing = {key: np.full(size, np.nan) for key in found.parameters}
-    never = replace(never_replacing(scenario, size), outcome=np.full(size, NEVER_REPLACE, object), parameters=nothing)
+    never = never_replacing(scenario, size, float(np.max(costs + 1e-9 * np.abs(costs))))
+    never = replace(never, outcome=np.full(size, NEVER_REPLACE, object), parameters=nothing)
     keeps = scenario.policy.reaches_never & (_allowed_cost(scenario, never) <= costs * (1 + 1e-12 * np.sign(costs)))
     keeps &= np.isfinite(_allowed_cost(scenario, never))
     options = Optimum.joined([found, never, Optimum.infeasible(list(nothing))])
