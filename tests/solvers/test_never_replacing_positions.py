@@ -1,9 +1,11 @@
 """Never replacing, under discounting, where positions differ."""
 
+import mpmath
 import numpy as np
 import pytest
 
 from wearout.api.sources import load
+from wearout.processes import PowerLaw
 from wearout.solvers.never_replacing import never_replacing
 
 GIVEN = {
@@ -22,3 +24,21 @@ def test_a_cheaper_rival_ends_the_work_and_a_dearer_does_not():
     scenario = load(GIVEN | {"repair_time": 1e-6, "discount_rate": 2}).scenario
     assert np.isnan(never_replacing(scenario, rival=10).cost_rate[0])
     assert never_replacing(scenario, rival=100).cost_rate[0] == pytest.approx(4 + 25 / 2, rel=1e-3)
+
+
+@pytest.mark.parametrize(("shape", "rate"), [(1, 0.3), (2, 0.1), (2, 20), (0.6, 0.01), (4, 1)])
+@pytest.mark.parametrize("k", [300, 5000])
+def test_late_discounted_gaps_agree_with_mpmath(shape, rate, k):
+    def discount(n):
+        def log_density(x):
+            return n * x - mpmath.exp(x) - rate * 3 * mpmath.exp(x / shape) - mpmath.loggamma(n)
+
+        peak = max(np.linspace(0, 9, 900), key=log_density)
+        top = log_density(peak)
+        return mpmath.exp(top) * mpmath.quad(lambda x: mpmath.exp(log_density(x) - top), peak + np.linspace(-1, 1, 21))
+
+    with mpmath.workdps(25):
+        expected = float((1 - discount(k) / discount(k - 1)) / rate)
+    assert PowerLaw(shape=shape, scale=3).discounted_mean(k, rate) == pytest.approx(expected, rel=1e-7)
+    among_many = PowerLaw(shape=shape, scale=3).discounted_mean(np.arange(k - 40.0, 3 * k), rate)[40]
+    assert among_many == pytest.approx(expected, rel=1e-7)

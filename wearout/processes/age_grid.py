@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from wearout.parameters import Numbers
 if TYPE_CHECKING:
     from wearout.processes.virtual_age import VirtualAge
 
+_KNOTS = 16
 _STENCIL = 10  # Ages that each local polynomial passes through.
 
 
@@ -153,3 +154,30 @@ def squared(matrix: np.ndarray) -> np.ndarray:
     """Entries near underflow are dropped first: they count for nothing and are very slow to multiply."""
     matrix = np.where(np.abs(matrix) < 1e-150, 0, matrix)
     return matrix @ matrix
+
+
+def late_discounted_means(model: Any, k: np.ndarray, rate: np.ndarray) -> np.ndarray:
+    """Under minimal repair, for a large k. The cumulative hazard u at the failure before has a gamma law.
+
+    Weighted by the discount, ln u has the log density (k - 1) ln u - u - rate T(u), which is summed around its peak.
+    """
+    if len(k) > 2 * _KNOTS and np.ptp(rate) == 0 and 1 < k.max() / k.min() <= 16:  # It is smooth in ln k.
+        curve = np.polynomial.Chebyshev.interpolate(
+            lambda knots: np.log(late_discounted_means(model, np.exp(knots), rate[:_KNOTS])),
+            _KNOTS - 1,
+            np.log([k.min(), k.max()]),
+        )
+        return np.asarray(np.exp(curve(np.log(k))))
+    low, high = np.full(len(k), -30.0), np.log(k)
+    for _ in range(24):
+        u = np.exp(middle := (low + high) / 2)
+        rises = k - 1 > u + rate * u / model.hazard(model.age_at(u))
+        low, high = np.where(rises, middle, low), np.where(rises, high, middle)
+    logs = low + np.linspace(-16, 16, 65)[:, None] / np.sqrt(k)
+    ages = model.age_at(np.exp(logs))
+    density = (k - 1) * (logs - low) - np.exp(logs) - rate * ages
+    shares = np.exp(density - density.max(axis=0))
+    nodes, weights = exponential_rule(0.25)
+    gaps = np.minimum(model.gap_after(ages[..., None], nodes), 1e290)
+    means = np.where(rate[:, None] > 0, -np.expm1(-rate[:, None] * gaps) / rate[:, None], gaps) @ weights
+    return np.asarray((shares * means).sum(axis=0) / shares.sum(axis=0))

@@ -9,12 +9,13 @@ import numpy as np
 
 from wearout.numerics.arithmetic import pick, quiet, times
 from wearout.parameters import Numbers, identity, require
-from wearout.processes.age_grid import AgeGrid, exponential_rule
+from wearout.processes.age_grid import AgeGrid, exponential_rule, late_discounted_means
 from wearout.processes.process import Process
 from wearout.processes.service import Service, kijima_age
 
 # Beyond this cumulative hazard, differences of it lose their digits, and a local power law is the better one.
 _OLD = 1e5
+_MOST_STEPPED = 256
 _MOST_DISCOUNTED = 2**16
 
 
@@ -130,10 +131,18 @@ class VirtualAge(Process):
     def discounted_mean(self, k: Numbers, rate: Numbers) -> Numbers:
         """(1 - E e^(-rate T_k) / E e^(-rate T_(k-1))) / rate, where T_k is the sum of the first k gaps.
 
-        An estimate from the recursion. Beyond 65,536 gaps its ratio to the plain mean is held fixed.
+        An estimate from the recursion. Beyond 65,536 gaps its ratio to the plain mean is held fixed. Late gaps under
+        minimal repair come from an integral.
         """
 
         def one(model: Self, k: np.ndarray, rates: np.ndarray) -> np.ndarray:
+            if model.as_bad_as_old and (late := k > _MOST_STEPPED).any():
+                found = np.empty(len(k))
+                found[late] = late_discounted_means(model, k[late], rates[late])
+                if not late.all():
+                    found[~late] = one(model, k[~late], rates[~late])
+                if np.isfinite(found).all():
+                    return found
             found, near = np.empty(len(k)), np.minimum(k, _MOST_DISCOUNTED)
             for rate in np.unique(rates):
                 here, grid = rates == rate, model.grid
