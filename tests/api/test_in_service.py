@@ -41,6 +41,13 @@ def test_one_unit_is_forecast_from_its_age():
     )
 
 
+def test_a_count_that_does_not_use_the_age_does_not_claim_to():
+    runs = {"process": "renewal", "distribution": {"family": "weibull", "shape": 2, "scale": 5}}
+    text = str(wearout.forecast({"uptime": runs, "costs": COSTS, "age_so_far": 12, "failures_so_far": 2}, 1))
+    assert "from the age" not in text
+    assert "does not use age_so_far" in text
+
+
 def test_each_machine_gets_its_own_shrunken_rate():
     log = Fleet(30, 2, 3, q=1, frailty=0.5).log(0)
     source = {"data": log, "process": "power_law", "frailty": True}

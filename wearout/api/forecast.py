@@ -114,7 +114,9 @@ def forecast(
         notes.append("The count starts with a fresh run, and does not use age_so_far; --in-service does.")
     if model.policy.has_services and not model.service.inert:
         notes.append("Only the budget and its spares (--with-policy) allow for services; the other figures take none.")
-    return Forecast(model, fits, request, count, next_failure(runs, done, mission, start), plan, notes)
+    return Forecast(
+        model, fits, request, count, next_failure(runs, done, mission, start), plan, notes, start is not None
+    )
 
 
 def _from_its_age(scenario: Scenario) -> tuple[Process, float | None]:

@@ -78,6 +78,7 @@ class Forecast(Result):
     next_failure: NextFailure
     _plan: PolicyBudget | None
     _notes: list[str]
+    _from_age: bool = False
 
     horizon = property(lambda self: self._request.horizon)
     service_level = property(lambda self: self._request.service_level)

@@ -88,7 +88,7 @@ def _scenario_warnings(result: "Forecast") -> list[str]:
 
 
 def start(result: "Forecast") -> str:
-    if age := result.scenario.age_so_far:
+    if result._from_age and (age := result.scenario.age_so_far):
         return f"the age of {result.labels.duration(number(age))}"
     return f"the repair of its {ordinal(result.failures_so_far)} failure" if result.failures_so_far else "new"
 

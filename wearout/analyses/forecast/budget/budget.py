@@ -156,7 +156,7 @@ def _assumptions(scenario: Scenario, rule: Rule, done: int) -> list[str]:
     if done >= rule.n:
         return [*notes, "The unit in service is past the rule's count, so the first period starts with a replacement."]
     if scenario.age_so_far is not None and (rule.age < np.inf or age_matters(scenario)):
-        notes.append("The budget starts with a fresh run at the unit's own age. The count of failures does not use it.")
+        notes.append("The budget starts with a fresh run at the unit's own age.")
     elif done and rule.age < np.inf:
         notes.append(
             "The running time of the unit in service is not known, so it is drawn from the model for so many "
