@@ -16,6 +16,7 @@ from wearout.numerics.arithmetic import quiet
 
 _LONGEST_EXACT, _LONGEST_SAMPLED = 2**10, 2**6  # Periods for which a unit is followed, to find its best life.
 _MOST_FAILURES = 1000  # Of a sampled unit on that way.
+_SCOUTING = 16
 _NEVER = 1e50
 
 
@@ -55,11 +56,11 @@ def lives_of(
     )
     alike = alike and not scenario.preventive.batch_shape
 
-    def of_new(count: int) -> Ahead:
+    def of_new(count: int, fewer: int = 1) -> Ahead:
         if not alike:
-            return ahead(renewed, length, rate, count, fleet_size)
+            return ahead(renewed, length, rate, count, fewer * fleet_size)
         return Ahead(
-            *(values + zeros for values in ahead(renewed.take(np.zeros(1, int)), length[:1], rate[:1], count, 1))
+            *(values + zeros for values in ahead(renewed.take(np.zeros(1, int)), length[:1], rate[:1], count, fewer))
         )
 
     def sold(table: Ahead, age: np.ndarray) -> np.ndarray:
@@ -69,21 +70,20 @@ def lives_of(
         reach, most = 16 * goes_on, min(_LONGEST_EXACT, max(2**24 // len(length), 32))
     else:
         reach, most = 8 * goes_on, min(_LONGEST_SAMPLED, int(_MOST_FAILURES / (1 + usual_failures(renewed, length))))
-    new = of_new(reach or periods)
-    if goes_on and reach < most and new.forced.any():  # Forced replacements can make a late life the best again.
-        new = of_new(reach := min(4 * reach, most))
-    while goes_on and reach < most and np.any(_best_life(new, sold(new, zeros), interest)[1] == reach):
-        new = of_new(reach := min(4 * reach, most))
+    while goes_on:  # How far to look, from a small sample. Forced replacements can make a late life the best again.
+        scout = of_new(reach, _SCOUTING)
+        best = _best_life(scout, sold(scout, zeros), interest)[1]
+        never = best == reach
+        if reach >= most or not (never.any() or (scout.forced.any() and reach < 32)):
+            reach = int(min(best.max() * 1.25 + 2, reach))
+            break
+        reach = min(4 * reach, most)
+    old, new = ahead(machines, length, rate, periods + reach, fleet_size), of_new(periods + reach)
+    prices = [sold(table, age) for table, age in ((old, machines.state.age), (new, zeros))]
     if goes_on:
-        level, best = _best_life(new, sold(new, zeros), interest)
-        reach, never = int(min(best.max() * 1.25 + 2, reach)), best == len(new.present)
-        late = np.arange(len(new.present))[len(new.present) // 2 :]
+        late, level = np.arange((periods + reach) // 2, periods + reach), _best_life(new, prices[1], interest)[0]
         level = np.where(never, new.present[late].sum(axis=0) / np.exp(-interest * late).sum(), level)
-        new = of_new(periods + reach) if len(new.present) < periods + reach else new
-    old = ahead(machines, length, rate, periods + reach, fleet_size)
-    prices = [sold(table, age)[: periods + reach + 1] for table, age in ((old, machines.state.age), (new, zeros))]
-    if goes_on:
-        left = _from_then_on([old.present, new.present[: periods + reach]], prices, level, never, interest)
+        left = _from_then_on([old.present, new.present], prices, level, never, interest)
     else:
         left = np.array(prices) - price - change_loss(scenario)
     old, new = (Ahead(*(values[:periods] for values in table)) for table in (old, new))
