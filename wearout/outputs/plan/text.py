@@ -98,12 +98,13 @@ def summary_rows(plan: "ReplacementPlan") -> list[tuple[str, str]]:
         if plan._planning.end == "stop"
         else "each machine is then charged what it will cost more than a new one"
     )
+    total = "about " * plan._is_sampled + _money(plan, abs(plan.cost), 3 if plan._is_sampled else 7)
     span = f"{count} period{'s' * (count != 1)}"
     worth = "as a present value" if scenario.discounted else "in all"
     rows = [
         (
             "Profit" if plan.cost < 0 else "Cost",
-            f"{_money(plan, abs(plan.cost), 7)} {worth}, over {span}; {end}",
+            f"{total} {worth}, over {span}; {end}",
         )
     ]
     if plan.more_budget and plan.unlimited_cost is not None:
@@ -121,12 +122,8 @@ def summary_rows(plan: "ReplacementPlan") -> list[tuple[str, str]]:
         if plan.cost < 0
         else f"costs less than {number(plan.bounds[0], 7, DOWN)}"
     )
-    rows.append(
-        (
-            "Bound",
-            f"no plan {verb}, a gap of {gap}" + ", by costs that come from a sample of futures" * plan._is_sampled,
-        )
-    )
+    sampled = f"a gap of {gap} to the best plan, by costs that are estimates from a sample of futures"
+    rows.append(("Bound", sampled if plan._is_sampled else f"no plan {verb}, a gap of {gap}"))
     low, high = (number(end, 4) for end in (plan._lengths.min(), plan._lengths.max()))
     rows.append(("Period", f"{f'{low} to ' * (low != high)}{plan.units.duration(high)} of running"))
     return [*rows, *[("Scenario", scenario.name or "")] * bool(scenario.name)]
