@@ -135,3 +135,10 @@ def test_a_closed_pipe_ends_quietly():
     result = spawn("solve", "lam.yaml", stdout=writer)
     os.close(writer)
     assert (result.returncode, result.stderr) == (0, "")
+
+
+def test_a_notebooks_backend_does_not_stop_a_plot(tmp_path):
+    ran = spawn(
+        "solve", str(ROOT / "scenarios/pump.yaml"), "--plot", str(tmp_path / "p.png"), MPLBACKEND="not_installed"
+    )
+    assert (ran.returncode, (tmp_path / "p.png").exists()) == (0, True)

@@ -1,10 +1,12 @@
 from pathlib import Path
 
+import matplotlib
 import pytest
 from matplotlib.figure import Figure
 
 import wearout
 from wearout.outputs.figures import write_plot
+from wearout.outputs.report.parts import Picture
 
 LAM = Path(__file__).parents[2] / "scenarios/lam.yaml"
 
@@ -59,3 +61,15 @@ def test_three_inputs_are_refused():
     table = wearout.sweep(LAM, {f"costs.{key}": [1, 2] for key in ("repair", "replacement", "repair_per_time")})
     with pytest.raises(wearout.InputError, match="one or two"):
         wearout.plot_sweep(table, Figure())
+
+
+def test_files_do_not_take_on_the_callers_settings(tmp_path):
+    def drawn():
+        write_plot(draw, tmp_path / "p.png")
+        return (tmp_path / "p.png").read_bytes(), Picture.of(draw, "caption").markup
+
+    draw = wearout.solve(LAM).draw
+    plain = drawn()
+    with matplotlib.rc_context({"font.size": 30, "axes.facecolor": "black"}):
+        assert drawn() == plain
+        assert matplotlib.rcParams["font.size"] == 30

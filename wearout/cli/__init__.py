@@ -5,6 +5,7 @@ A verb imports the numerical layers inside its function, so that `--help` stays 
 
 import errno
 import io
+import os
 import sys
 from importlib import import_module
 from typing import Annotated
@@ -46,6 +47,7 @@ def _root(
 
 
 def main() -> None:
+    os.environ["MPLBACKEND"] = "agg"  # A notebook hands down its own, which need not be installed here.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # A console that lacks a character of the user's text still shows the answer.

@@ -3,7 +3,8 @@
 import io
 import textwrap
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -28,14 +29,23 @@ def new_figure() -> "Figure":
     return pyplot.figure(**_LAYOUT)
 
 
+@contextmanager
+def own_style(settings: dict[str, Any] | None = None) -> Iterator[None]:
+    """For files: the caller's settings of matplotlib play no part, and are kept."""
+    from matplotlib import style
+
+    with warnings.catch_warnings(), style.context(["default", settings or {}]):
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
+
+
 def write_plot(draw: Callable[["Figure"], Any], path: Path, inputs: Iterable[Path] = ()) -> None:
     """Save what `draw` puts on a figure, in the format that the suffix of `path` names. Needs no display."""
     from matplotlib.figure import Figure
 
     check_target(path, PLOT_FORMATS)
-    figure, buffer = Figure(**_LAYOUT), io.BytesIO()
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+    with own_style():
+        figure, buffer = Figure(**_LAYOUT), io.BytesIO()
         draw(figure)
         figure.savefig(buffer, format=path.suffix.lower()[1:], dpi=130)
     write_file(path, buffer.getvalue(), inputs)

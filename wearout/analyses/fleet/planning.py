@@ -80,6 +80,9 @@ class _Planner:
             kept = real if whole else real[np.argsort(extra[real], kind="stable")[: len(self.goal.counts) + int(most)]]
             before = self.value
             answer = self._solve(np.sort(kept), prices, offer=True)
+            if time.monotonic() > self.deadline and not (whole and self.menu.real.all()):
+                # A solver that finds no plan at once never looks at the clock, and the next model would be larger.
+                self.best = replace(self.best, timed_out=not self.closed)
             if not whole:
                 most *= 1 if self.value < before and np.isinf(before) else 6
                 if most > 100_000 and np.isfinite(self.value):
@@ -94,7 +97,9 @@ class _Planner:
                     if not self.settings.constrain
                     else Answer(None, -np.inf)
                 )
-            if not self.pool.refined and not (len(later) and self.best.timed_out):
+            if len(later) and self.best.timed_out:
+                break
+            if not self.pool.refined:
                 self.best = replace(
                     self.best, lower_bound=max(self.best.lower_bound, min(answer.lower_bound, self.value))
                 )

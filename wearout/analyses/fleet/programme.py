@@ -1,6 +1,7 @@
 """The integer programme in Pyomo, and what a solver's status means."""
 
 import logging
+import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -11,6 +12,7 @@ from wearout.analyses.fleet.columns import Columns
 from wearout.analyses.fleet.multipliers import Goal
 from wearout.errors import InputError
 
+_ONE_AT_A_TIME = threading.RLock()  # Pyomo captures the output of the whole process, and two captures hang.
 LIMIT_NAMES = ("cost_rate", "replacement_budget_per_time", "repair_crews", "min_availability")
 # Each row's largest number is scaled to this, far above a solver's absolute tolerances.
 _ROW_SIZE = 1e4
@@ -117,6 +119,11 @@ def _solver(name: str) -> tuple[Any, bool]:
 
 def run_solver(model: Any, name: str, seconds: float, gap: float) -> tuple[bool, float, bool]:
     """Whether a plan was loaded, the solver's bound, and whether time ran out."""
+    with _ONE_AT_A_TIME:
+        return _run_solver(model, name, seconds, gap)
+
+
+def _run_solver(model: Any, name: str, seconds: float, gap: float) -> tuple[bool, float, bool]:
     solver, modern = _solver(name)
     if not modern:
         result = solver.solve(model, load_solutions=False, timelimit=max(int(seconds), 1))

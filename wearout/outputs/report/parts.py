@@ -3,11 +3,11 @@
 import base64
 import io
 import re
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from wearout.outputs.figures import own_style
 from wearout.outputs.report.plain import in_words
 
 if TYPE_CHECKING:
@@ -24,12 +24,10 @@ class Picture:
     @classmethod
     def of(cls, draw: Callable[["Figure"], Any], caption: str) -> "Picture":
         """Labels stay text, so the reader's own fonts show every script."""
-        from matplotlib import rc_context
         from matplotlib.figure import Figure
 
-        figure, drawing, pixels = Figure(figsize=(7.6, 4.2), layout="constrained"), io.StringIO(), io.BytesIO()
-        with warnings.catch_warnings(), rc_context({"svg.fonttype": "none", "svg.hashsalt": caption}):
-            warnings.filterwarnings("ignore", "Glyph .* missing")
+        with own_style({"svg.fonttype": "none", "svg.hashsalt": caption}):
+            figure, drawing, pixels = Figure(figsize=(7.6, 4.2), layout="constrained"), io.StringIO(), io.BytesIO()
             draw(figure)
             for legend in filter(None, (ax.get_legend() for ax in figure.axes)):
                 for label in legend.get_texts():
