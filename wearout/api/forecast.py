@@ -10,7 +10,6 @@ from wearout.analyses.decisions import decision_of
 from wearout.analyses.forecast.budget.budget import budget
 from wearout.analyses.forecast.failure_count.count import FailureCount, count_failures
 from wearout.analyses.forecast.next_failure import next_failure
-from wearout.analyses.machines.state import of_figures
 from wearout.api.arguments import whole_number
 from wearout.api.documented import documented
 from wearout.api.sources import Overrides, Source, fits_of, load
@@ -123,6 +122,8 @@ def _from_its_age(scenario: Scenario) -> tuple[Process, float | None]:
     """The unit's own runs and its virtual age, where its age tells that."""
     if scenario.age_so_far is None or any(runs.independent for _, runs in scenario.uptime.kinds):
         return scenario.uptime, None
+    from wearout.analyses.machines.state import of_figures  # It brings in the fitting code.
+
     with suppress(ParameterError), np.errstate(all="ignore"):
         unit = of_figures(scenario, np.zeros(1, int), np.inf)
         runs = scenario.uptime

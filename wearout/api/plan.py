@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from wearout.analyses.fleet.programme import Settings
-from wearout.analyses.plan.network import Lives, Network, allowed_arcs, lives_of
+from wearout.analyses.plan.network import LifeCosts, Network, allowed_arcs, lives_of
 from wearout.analyses.plan.search import best_schedules
 from wearout.api.documented import documented
 from wearout.api.fleet import TABLE_ARGUMENTS, opened
@@ -55,7 +55,7 @@ def plan(
     periods = read_periods(base.scenario, fleet, len(budgets))
     interest, goes_on = float(base.scenario.discount_rate) * periods.usual, planning.end == "continue"
     parts = [lives_of(one, periods.lengths[one.assets], interest, len(budgets), goes_on, size) for one in fleet.groups]
-    lives = Lives.joined(parts, np.argsort(np.concatenate([one.assets for one in fleet.groups])))
+    lives = LifeCosts.joined(parts, np.argsort(np.concatenate([one.assets for one in fleet.groups])))
     pinned, barred, latest = read_pins(fleet, periods, decimal)
     roster = Roster(fleet.names, fleet.groups, fits_of(base), fleet.warnings)
     ages = roster.each(lambda one: one.state.age)

@@ -89,7 +89,7 @@ def _present_mtbf(fit: ModelFit, points: np.ndarray | None, at: np.ndarray | Non
     if fit.peak is None:
         return np.array(np.nan)
     history = fit.peak.surface.history
-    rows = np.flatnonzero(np.diff(history.system, append=-1))
+    rows = history.record_ends
     if points is None:
         return 1 / _rates(fit, fit.peak.point[None], rows, at).mean(axis=1)
     # The draws take some of the machines, and give the figure as a multiple of that at the peak.

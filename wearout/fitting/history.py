@@ -145,6 +145,11 @@ class History:
         return replace(self, life=np.cumsum(self.opens_window) - 1, unwatched=None, services=services)
 
     @property
+    def record_ends(self) -> np.ndarray:
+        """The last row of each system."""
+        return np.flatnonzero(np.diff(self.system, append=-1))
+
+    @property
     def serviced(self) -> bool:
         """Whether it has services that are taken to do something."""
         return bool(self.services and self.services.type)

@@ -29,14 +29,14 @@ from wearout.fitting.likelihood.maximum import (
     FAMILIES,
     FITTED,
     NO_FACTORS,
-    takes_counts,
     takes_factors,
     takes_family,
     variant_of,
 )
 from wearout.fitting.model import LIKELIHOOD, ModelFit
 from wearout.fitting.population import fleet_model
-from wearout.fitting.service_effect import AGEING, Effect, find_effect, readings, score
+from wearout.fitting.readings import Readings
+from wearout.fitting.service_effect import AGEING, Effect
 from wearout.numerics.arithmetic import quiet
 from wearout.processes import Process
 from wearout.progress import Progress
@@ -83,7 +83,7 @@ class Selection:
 
     def __init__(self, history: History, request: Request, progress: Progress = iter, wear: str = SHRINKING) -> None:
         self.history, self.request, self.wear, self._progress = history, request, wear, progress
-        self._readings = [Fits(one, request) for one in readings(history)]
+        self._readings = Readings(history, request)
         self._families = request.families or tuple(FAMILIES)
 
     def using(self, fit: ModelFit) -> Self:
@@ -105,49 +105,23 @@ class Selection:
         """The process of the whole fleet, with all that makes its units differ."""
         return fleet_model(fit, at=self.at)
 
-    @cached_property
-    def _serviced(self) -> Fits:
-        """The way of acting that suits minimal repair best. The other models have only one."""
-        return min(self._readings[1:], key=lambda fits: score(fits, BY_AGE, None)[0])
-
-    @cached_property
+    @property
     def effect(self) -> Effect:
-        """Of the log's services. It is the same whatever was asked for."""
-        return find_effect(self._readings[0], self._serviced, self._readings[1:]) if self.history.services else Effect()
+        return self._readings.effect
 
-    @cached_property
-    def _evidence(self) -> Fits:
-        return self._serviced if self.effect.shown else self._readings[0]
-
-    @cached_property
+    @property
     def fits(self) -> Fits:
-        """Services act in a model that is named, and in the others if the log shows that they do."""
-        if not self.history.services or self.request.method != LIKELIHOOD:
-            return self._readings[0]
-        if not self.request.variants:
-            return self._evidence
-        return self._serviced if any(map(takes_counts, self.request.variants)) else self._readings[1]
-
-    def _other_readings(self, variant: str, family: str | None) -> list[ModelFit]:
-        """The same model, with its services taken in another way."""
-        acting = self._readings[1:] if takes_counts(variant) else [self.fits if self.fits.history.serviced else None]
-        ways = [self._readings[0], *(one or self._serviced for one in acting if self.history.services)]
-        found = (
-            fits.get(variant, family, self.frail and takes_factors(variant, family))
-            for fits in ways
-            if fits is not self.fits
-        )
-        return [fit for fit in found if rankable(fit) and fit.frail == self.frail]
+        return self._readings.fits
 
     @cached_property
     def trend(self) -> Trend:
         """A property of the data: it is the same whatever was asked for."""
-        return find_trend(self._evidence, self.wear)
+        return find_trend(self._readings.evidence, self.wear)
 
     @cached_property
     def differences(self) -> float:
         """The p-value for units that differ beyond their covariates; NaN where the log cannot show that."""
-        return differences(self._evidence, self.trend)
+        return differences(self._readings.evidence, self.trend)
 
     @cached_property
     def frail(self) -> bool:
@@ -183,7 +157,7 @@ class Selection:
             if rankable(fit) and (
                 self.request.variants or (variant in (*FAST, *AGEING) and family in (None, "weibull"))
             ):
-                fits += self._other_readings(variant, family)
+                fits += self._readings.others(variant, family, self.frail)
         if len(fits) == 1 and fits[0].model is not None:  # With no rival, it needs no AICc.
             return Ranking(fits, [1.0], [])
         fitted = sorted(filter(rankable, fits), key=lambda fit: fit.aicc)
@@ -233,7 +207,7 @@ class Selection:
                 fit for v in TRENDS if v in variants and self.trend.direction != UNKNOWN and (fit := self.best_base(v))
             ]
         plain = self.best_base(RENEWAL) if RENEWAL in variants else None
-        others = self._other_readings(variant_of(chosen.model, chosen.process), chosen.family)
+        others = self._readings.others(variant_of(chosen.model, chosen.process), chosen.family, self.frail)
         fits = list(dict.fromkeys(filter(None, (chosen, plain, *trends, *filter(lambda fit: fit.regular, others)))))
         # Where failures come in bursts, the likelihood overstates what the log knows.
         doubt = 1 - 1 / dispersion(chosen) if self.history.hides_past else 0

@@ -60,6 +60,12 @@ def intervals(history: History, restarts: bool) -> np.ndarray:
     return np.asarray(lengths[parts.serviced & (hidden == np.append(0, hidden)[start]) & (lengths > 0)])
 
 
+def usual_interval(history: History, restarts: bool) -> float:
+    """Their median; infinite if none is known."""
+    known = intervals(history, restarts)
+    return float(np.median(known)) if len(known) else math.inf
+
+
 def _with_hidden_ones(history: History, services: Services) -> Services | None:
     """Counted back from the next on record, or else from the entry. None if the log lists any in unwatched time."""
     if history.unwatched is None or np.any(services.offset < 0):

@@ -26,7 +26,7 @@ _LATEST_LIMIT = 1000
 
 
 @dataclass(frozen=True)
-class InService:
+class PresentFleet:
     """`systems` is each asset's number in the scenario's log, or -1; `rows` its row of the table, if there is one."""
 
     names: list[str]
@@ -41,7 +41,7 @@ class InService:
 
 
 @quiet
-def read_in_service(base: ScenarioFile, assets: Any, reload: Reload, **options: Any) -> InService:
+def read_in_service(base: ScenarioFile, assets: Any, reload: Reload, **options: Any) -> PresentFleet:
     fit, warnings = base.fits.get("uptime"), list[str]()
     units = [clock_unit(one or "") for one in (fit and fit.log.time_unit, base.scenario.time_unit)]
     if all(units) and units[0] != units[1]:  # Ages and periods would be wrong by a large factor.
@@ -105,7 +105,7 @@ def read_in_service(base: ScenarioFile, assets: Any, reload: Reload, **options: 
     files = [
         path for path in (base.path, table and table.table.path, *(log for one in sources for log in one.logs)) if path
     ]
-    return InService(names, groups, systems, use, warnings, standing.day if standing else None, table, rows, files)
+    return PresentFleet(names, groups, systems, use, warnings, standing.day if standing else None, table, rows, files)
 
 
 def _machines(scenario: Scenario, source: ScenarioFile, assets: np.ndarray, systems: np.ndarray | None) -> Machines:
@@ -141,10 +141,9 @@ def _interval(scenario: Scenario, source: ScenarioFile, size: int) -> Numbers:
     fit = source.fits.get("uptime")
     if fit is None or not fit.history.services:
         return np.inf
-    from wearout.fitting.service_effect import intervals
+    from wearout.fitting.service_effect import usual_interval
 
-    usual = intervals(fit.history, scenario.independent)
-    return np.median(usual) if len(usual) else np.inf
+    return usual_interval(fit.history, scenario.independent)
 
 
 def _backstop(scenario: Scenario, size: int) -> Numbers:

@@ -8,7 +8,7 @@ import numpy as np
 
 from wearout.errors import InputError
 from wearout.inputs.assets import own_numbers
-from wearout.inputs.in_service import InService
+from wearout.inputs.in_service import PresentFleet
 from wearout.inputs.spelling import word
 from wearout.inputs.tables.units import SECONDS, clock_unit
 from wearout.parameters import POSITIVE
@@ -25,7 +25,7 @@ class Periods:
     years: int | None  # The first.
 
 
-def read_periods(scenario: Scenario, fleet: InService, count: int) -> Periods:
+def read_periods(scenario: Scenario, fleet: PresentFleet, count: int) -> Periods:
     given, known, unit = (
         scenario.plan.period if scenario.plan else None,
         ~np.isnan(fleet.yearly_use),
@@ -51,7 +51,7 @@ def read_periods(scenario: Scenario, fleet: InService, count: int) -> Periods:
     )
 
 
-def read_pins(fleet: InService, periods: Periods, decimal: str | None) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def read_pins(fleet: PresentFleet, periods: Periods, decimal: str | None) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Each asset's pinned period or -1, its barred periods, and its latest age. Periods count from 0 here."""
     size, count = len(fleet.names), len(periods.labels)
     if fleet.table is None:

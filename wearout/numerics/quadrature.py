@@ -94,3 +94,8 @@ def sobol_points(size: int, samples: int) -> np.ndarray:
     from scipy.stats import qmc
 
     return np.vstack([qmc.Sobol(32, bits=40, rng=seed).random(size) for seed in range(samples)]).T.copy()
+
+
+def borrowed_point(point: np.ndarray, lap: np.ndarray, size: int) -> np.ndarray:
+    """The point whose coordinates this one goes on with, once it has used all its dimensions `lap` times."""
+    return np.asarray((point * (2 * 97 * lap + 1) + 61 * lap) % size)

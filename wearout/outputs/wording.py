@@ -31,6 +31,10 @@ def number(value: float, digits: int = 4, towards: str = NEAREST, trim: bool = T
     return f"{short:,f}" if not short or 1e-5 <= abs(value) < 1e15 else f"{short:e}"
 
 
+def some_names(names: list[str], most: int = 8) -> str:
+    return ", ".join(names[:most]) + f" and {len(names) - most:,} more" * (len(names) > most)
+
+
 def whole(count: int | None) -> str:
     return "-" if count is None else f"{count:,}"
 

@@ -11,7 +11,7 @@ import numpy as np
 from wearout.analyses.machines.state import Machines
 from wearout.analyses.machines.stops import Uniforms, follow, running_cost
 from wearout.numerics.arithmetic import bounded_exp, over, quiet, times
-from wearout.numerics.quadrature import sobol_points
+from wearout.numerics.quadrature import borrowed_point, sobol_points
 
 _UNITS, _FEWEST_SAMPLES, _MOST_SAMPLES = 2**18, 2**5, 2**14  # Sampled at a time; and for one machine.
 _WORK = 2**21  # Steps of all the sampled units together.
@@ -71,9 +71,7 @@ def _even_uniforms(assets: np.ndarray, samples: int) -> Uniforms:
 
     def uniforms(units: np.ndarray, draw: np.ndarray) -> np.ndarray:
         lap, row = np.divmod(draw, len(table))
-        return np.asarray(
-            (table[row, (units * (2 * 97 * lap + 1) + 61 * lap) % samples] + assets[units] * steps[row]) % 1
-        )
+        return np.asarray((table[row, borrowed_point(units, lap, samples)] + assets[units] * steps[row]) % 1)
 
     return uniforms
 

@@ -11,7 +11,7 @@ from wearout.analyses.machines.state import Machines, State, of_log, with_factor
 from wearout.errors import InputError
 from wearout.fitting.history import History
 from wearout.fitting.selection import Selection
-from wearout.fitting.service_effect import intervals
+from wearout.fitting.service_effect import usual_interval
 from wearout.numerics.arithmetic import quiet
 from wearout.policies import Costs, Scenario
 from wearout.processes.families.geometric import constant_gaps
@@ -38,7 +38,7 @@ class Backtest:
 
 def shortened(history: History) -> tuple[History, np.ndarray, np.ndarray]:
     """Without the last quarter of each machine's last window; and the running and the failures that this hides."""
-    last, ends = np.flatnonzero(np.diff(history.system, append=-1)), history.age + history.gap
+    last, ends = history.record_ends, history.age + history.gap
     window = np.maximum.accumulate(np.where(history.opens_window, np.arange(len(ends)), 0))
     cut = (ends[last] - HIDDEN * (ends[last] - history.age[window[last]]))[history.system]
     late = (window == window[last][history.system]) & (ends > cut)
@@ -64,7 +64,7 @@ def backtest(selection: Selection, seed: int = 0) -> Backtest:
     history = selection.history
     if history.longest < 2 and not history.hides_past:
         raise InputError("no machine failed twice, as in a life table, whose units are gone once they fail")
-    at_failures = np.sum(history.failed[np.diff(history.system, append=-1) != 0]) * (not history.grouped)
+    at_failures = np.sum(history.failed[history.record_ends]) * (not history.grouped)
     if at_failures > _MOST_AT_ENDS * history.total_failures:
         raise InputError("many records end at a failure, so where they end already tells what happened")
     rest, hidden, observed = shortened(history)
@@ -74,18 +74,15 @@ def backtest(selection: Selection, seed: int = 0) -> Backtest:
     fit, size, random = again.chosen, len(systems), np.random.default_rng(seed)
     logged = of_log(fit, rest)
     assert fit.model is not None
-    runs, acts = (
-        with_factors(fit.model, logged.own_factor[0, systems]),
-        fit.model.service and not fit.model.service.inert,
-    )
-    usual = intervals(history, fit.model.independent) if acts else np.zeros(0)
+    runs = with_factors(fit.model, logged.own_factor[0, systems])
+    acts = fit.model.service and not fit.model.service.inert
     machines = Machines(
         Scenario(uptime=constant_gaps(1), costs=Costs(replacement=0)),
         runs,
         runs,
         State(*(values[0, systems] for values in logged.state)),
         np.arange(size),
-        np.median(usual) if len(usual) else np.inf,
+        usual_interval(history, fit.model.independent) if acts else np.inf,
         np.inf if fit.model.as_bad_as_old else 2 * history.longest + 20,
     )
     # A model of gaps knows only stops, of which some had several failures.

@@ -38,12 +38,13 @@ def futures(
     size, parts = len(length), []
     for start in range(0, size, step := max(_UNITS // count, 1)):
         own = np.arange(start, min(start + step, size))
-        kinds, found = machines.take(own).runs.kinds, np.zeros((2, count, len(own)))
+        some = machines.take(own)
+        kinds, found = some.runs.kinds, np.zeros((2, count, len(own)))
         lot = random.random((count, len(own)))
         for place, (share, runs) in enumerate(kinds):
             future, column = np.nonzero((lot >= 0) & ((lot < share) | (place == len(kinds) - 1)))
             if future.size:
-                kind = replace(machines.take(own), runs=runs)
+                kind = replace(some, runs=runs)
                 found[:, future, column] = _drawn(kind, length[own], column, most, random, bursts)
             lot = lot - share
         parts.append(found)
@@ -90,16 +91,13 @@ def logged_futures(
         shape, rate, factor = (values[point, systems[machine]] for values in (logged.shape, logged.rate, logged.factor))
         known = np.tile(machines.state.age > 0, len(points))  # Else it was replaced in its last row.
         model = fit.peak.surface.model(points.T).take(point)
+        present = replace(machines.take(machine), state=State(*(known * values for values in state)))
+        fresh, bursts = with_factors(model, factor) if selection.history.fresh_draws else None, dispersion(fit)
         for _ in range(repeats):
             own = factor * (random.gamma(shape) / rate if fit.frail else 1)
-            batch = replace(machines.take(machine), state=State(*(known * values for values in state)))
             runs = with_factors(model, np.maximum(own, 1e-12))
-            batch = replace(
-                batch, runs=runs, successors=with_factors(model, factor) if selection.history.fresh_draws else runs
-            )
-            parts.append(
-                futures(batch, length[machine], 1, most, random, dispersion(fit)).reshape(2, len(points), size)
-            )
+            batch = replace(present, runs=runs, successors=runs if fresh is None else fresh)
+            parts.append(futures(batch, length[machine], 1, most, random, bursts).reshape(2, len(points), size))
     return np.concatenate(parts, axis=1) if parts else None
 
 

@@ -113,7 +113,7 @@ def of_log(fit: ModelFit, history: Any, points: np.ndarray | None = None) -> Log
     if peak:
         history, points = peak.surface.history, peak.point[None] if points is None else points
         model = peak.surface.model(points.T[..., None])
-    rows, parts = np.flatnonzero(np.diff(history.system, append=-1)), history.stretches
+    rows, parts = history.record_ends, history.stretches
     ones, last = np.ones((1 if points is None else len(points), len(rows))), np.append(parts.starts[1:], 0)[rows] - 1
     age, failed = (history.age + history.gap)[rows], history.failed[rows] & (not history.grouped)
     serviced = np.maximum.accumulate(np.where(parts.serviced, np.arange(len(parts.row)), -1))[last]

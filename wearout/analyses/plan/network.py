@@ -21,7 +21,7 @@ _NEVER = 1e50
 
 
 @dataclass(frozen=True)
-class Lives:
+class LifeCosts:
     """`old` is what lies ahead of the unit in service, and `new` of a new one, for as many periods as the plan has.
 
     `sold` is what replacing it costs at the start of each period and at the end, and `left` what it is charged if the
@@ -36,7 +36,7 @@ class Lives:
     forced_price: np.ndarray
 
     @classmethod
-    def joined(cls, parts: "list[Lives]", order: np.ndarray) -> "Lives":
+    def joined(cls, parts: "list[LifeCosts]", order: np.ndarray) -> "LifeCosts":
         old, new, *rest = (
             np.concatenate([getattr(one, name) for one in parts], -1)[..., order] for name in vars(parts[0])
         )
@@ -46,7 +46,7 @@ class Lives:
 @quiet
 def lives_of(
     machines: Machines, length: np.ndarray, interest: float, periods: int, goes_on: bool, fleet_size: int
-) -> Lives:
+) -> LifeCosts:
     """`interest` is the discount rate per period, and `length` each machine's running in one."""
     scenario, rate, zeros, renewed = machines.scenario, interest / length, np.zeros(len(length)), machines.renewed
     price, resale = scenario.costs.planned + zeros, scenario.costs.curves.resale
@@ -88,7 +88,7 @@ def lives_of(
         left = np.array(prices) - price - change_loss(scenario)
     old, new = (Ahead(*(values[:periods] for values in table)) for table in (old, new))
     ends = slice(periods + 1)
-    return Lives(old, new, np.array(prices)[:, ends], left[:, ends], price, scenario.costs.replacement + zeros)
+    return LifeCosts(old, new, np.array(prices)[:, ends], left[:, ends], price, scenario.costs.replacement + zeros)
 
 
 def _best_life(new: Ahead, sold: np.ndarray, interest: float) -> tuple[np.ndarray, np.ndarray]:
@@ -121,7 +121,7 @@ def _from_then_on(
 class Network:
     """`allowed` says which arcs the user leaves open."""
 
-    lives: Lives
+    lives: LifeCosts
     interest: float
     allowed: np.ndarray
 

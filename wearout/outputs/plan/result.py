@@ -123,8 +123,6 @@ class ReplacementPlan(Result):
                     "label": self._labels[period],
                     "budget": budgets[period],
                     "needed": needs[period].sum(),
-                }
-                | {
                     "shortfall": needs[period].sum() - budgets[period],
                     "assets": [names[n] for n in np.flatnonzero(needs[period] > 0)],
                 }

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from wearout.outputs.wording import DOWN, UP, aligned, labelled, number, paragraph, whole
+from wearout.outputs.wording import DOWN, UP, aligned, labelled, number, paragraph, some_names, whole
 from wearout.solvers.optimum import INFEASIBLE
 
 if TYPE_CHECKING:
@@ -39,10 +39,6 @@ def _when(plan: "ReplacementPlan", period: int) -> str:
     return f"period {period}" if label == str(period) else label
 
 
-def _named(names: list[str]) -> str:
-    return ", ".join(names[:8]) + f" and {len(names) - 8:,} more" * (len(names) > 8)
-
-
 def headline(plan: "ReplacementPlan") -> str:
     if plan.cost is None:
         if plan.outcome != INFEASIBLE:
@@ -60,7 +56,9 @@ def headline(plan: "ReplacementPlan") -> str:
             f"; the first is due in {_when(plan, later)}." if later else ", or later in this plan."
         )
     price = _money(plan, sum(row["price"] for row in plan.replace_now), 7)
-    return f"Replace {among} in {_when(plan, 1)}, for {price}: {_named([row['asset'] for row in plan.replace_now])}."
+    return (
+        f"Replace {among} in {_when(plan, 1)}, for {price}: {some_names([row['asset'] for row in plan.replace_now])}."
+    )
 
 
 def list_rows(plan: "ReplacementPlan", most: int) -> list[list[str]]:
@@ -138,7 +136,7 @@ def plan_warnings(plan: "ReplacementPlan") -> list[str]:
             "The budget of {}, {}, is {} short of the {} that cannot be avoided: ".format(
                 when + f" (period {one['period']})" * (not when.startswith("period")), *amounts
             )
-            + f"the pinned, overage or forced replacements of {_named(one['assets'])}. Raise it, or ease those."
+            + f"the pinned, overage or forced replacements of {some_names(one['assets'])}. Raise it, or ease those."
         )
     if plan._found.timed_out:
         found.append("The time limit was reached, so a better plan may exist; raise it to search further.")

@@ -10,7 +10,7 @@ from wearout.outputs.rule_text import MANY_FAILURES, about, decision, required, 
 from wearout.outputs.solution.doubt_text import group_lines, leader_rows, look_again_text
 from wearout.outputs.solution.in_service_text import in_service_text, repair_limit_text
 from wearout.outputs.solution.service_text import round_interval_text, service_text
-from wearout.outputs.wording import DOWN, UP, Units, labelled, number, ordinal, paragraph, percent, span
+from wearout.outputs.wording import DOWN, UP, Units, labelled, number, ordinal, paragraph, percent, some_names, span
 from wearout.policies import Curve, Scenario
 from wearout.solvers.optimum import EVALUATED, INFEASIBLE, NEVER_REPLACE, RUN_TO_FAILURE
 from wearout.solvers.positions import typical
@@ -63,7 +63,7 @@ def solution_rows(solution: "Solution") -> list[tuple[str, str]]:
 
 
 def _due(names: list[str]) -> str:
-    some = ", ".join(names[:8]) + f" and {len(names) - 8:,} more" * (len(names) > 8)
+    some = some_names(names)
     return some and f"by this rule, the log's {some}; `wearout plan` weighs each machine on its own"
 
 

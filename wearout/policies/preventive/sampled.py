@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from wearout.numerics.arithmetic import annuity_factor, bounded_exp
-from wearout.numerics.quadrature import sobol_points
+from wearout.numerics.quadrature import borrowed_point, sobol_points
 from wearout.parameters import Numbers, require
 from wearout.policies.preventive.restarts import RAREST
 from wearout.policies.preventive.walk import LOSS, REPAIRS, STANDING, TIME, UPTIME, Walk
@@ -84,7 +84,7 @@ class SampledWalk(Walk):
         if done.max(initial=0) < len(self._table):
             return self._table[done, place]
         (lap, row), own = np.divmod(done, len(self._table)), place % self._units
-        return self._table[row, place - own + (own * (2 * 97 * lap + 1) + 61 * lap) % self._units]
+        return self._table[row, place - own + borrowed_point(own, lap, self._units)]
 
     def _next_repair(self, state: np.ndarray) -> np.ndarray:
         """Its loss with the age left out, its discounted length and its length."""

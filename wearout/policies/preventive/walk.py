@@ -29,8 +29,9 @@ class Walk(ABC):
         self.scenario, self.intervals, self.done = scenario, intervals[:, None], 0
         self.prices, self.rate, self.service = Prices.of(scenario), float(scenario.discount_rate), scenario.service
         self.service_loss, self.service_wait = service_loss(scenario), annuity_factor(self.service.time, self.rate)
-        self.last_loss = planned_loss(scenario) if scenario.policy.goes_by_age(scenario.uptime) else None
-        self.last_loss = self.prices.replacement if self.last_loss is None else self.last_loss
+        self.last_loss = (
+            planned_loss(scenario) if scenario.policy.goes_by_age(scenario.uptime) else self.prices.replacement
+        )
         self.totals = np.zeros((5, len(intervals), 1))
 
     @abstractmethod
