@@ -5,9 +5,11 @@ import pytest
 from scipy import linalg, special, stats
 
 from wearout import processes as p
+from wearout.analyses.forecast.diagnostics import Code
 from wearout.analyses.forecast.failure_count.count import count_failures, lower_bound_of_lemma
 from wearout.analyses.forecast.failure_count.tail import explosion_time, later_failures
 from wearout.errors import ParameterError
+from wearout.outputs.forecast.diagnostic_text import WORDS, worded
 
 UNIT, ERLANG, WEARING = p.Exponential(mean=1), p.Gamma(shape=2, scale=1), p.Weibull(shape=2, scale=1)
 
@@ -140,7 +142,7 @@ def test_finite_or_not(runs, finite):
     if not finite:
         assert np.isinf(count.upper[-1])
         assert np.isnan(count.expected[-1]) if finite is None else np.isinf(count.expected[-1])
-        assert count.notes
+        assert count.diagnostics
 
 
 def test_a_base_above_zero_is_finite_up_to_the_sum_of_its_lower_ends():
@@ -148,7 +150,7 @@ def test_a_base_above_zero_is_finite_up_to_the_sum_of_its_lower_ends():
     assert np.array_equal(np.isfinite(count.expected), count.times < 2)
     assert count.expected[4] == pytest.approx(0.2)
     assert count.finite is False
-    assert "above 2" in count.notes[0]
+    assert "above 2" in worded(count.diagnostics)[0]
 
 
 def test_a_failure_at_exactly_t_counts():
@@ -189,8 +191,9 @@ def test_a_tolerance_narrows_the_bounds_or_says_that_it_cannot():
     count = count_failures(p.Renewal(distribution=UNIT), 3, tolerance=5e-4)
     assert_encloses(count, count.times)
     assert np.max(count.upper - count.lower) <= 5e-4
-    assert not count.notes
-    assert "could not be reached" in count_failures(p.PowerLaw(shape=2, scale=1), 3, tolerance=1e-15).notes[0]
+    assert not count.diagnostics
+    count = count_failures(p.PowerLaw(shape=2, scale=1), 3, tolerance=1e-15)
+    assert "could not be reached" in worded(count.diagnostics)[0]
 
 
 def test_long_horizons():
@@ -233,3 +236,8 @@ def test_walds_identity_for_a_random_ratio():
     reached = np.append(1, count_failures(runs, 6).at_least)
     total = reached @ runs.mean(np.arange(1, len(reached) + 1))
     assert total == pytest.approx(first_beyond.mean(), abs=3 * first_beyond.std() / 200)
+
+
+def test_every_code_has_words_and_kinds_that_read_alike_are_told_once():
+    assert set(WORDS) == set(Code)
+    assert len(worded([(Code.INFINITE_AFTER, 2.0), (Code.INFINITE_AFTER, 2 + 1e-9)])) == 1

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from wearout.analyses.forecast.next_failure import next_failure
+from wearout.analyses.forecast.diagnostics import Code
+from wearout.analyses.forecast.next_failure import assumptions, next_failure
 from wearout.analyses.forecast.spares import Demand
 from wearout.processes import Geometric, Kind, Mix, PowerLaw, Weibull
 
@@ -47,7 +48,8 @@ def test_the_next_run_of_a_geometric_process(scale):
     run = stats.weibull_min(0.7, scale=scale * 0.9**3)
     assert [found.mean, found.median, *found.interval] == pytest.approx([run.mean(), *run.ppf([0.5, 0.05, 0.95])])
     assert found.mission_reliability == pytest.approx(run.sf(scale / 2))
-    assert (found.number, found.assumes) == (4, "")
+    assert found.number == 4
+    assert not assumptions(Geometric(factor=0.9, distribution=Weibull(shape=0.7, scale=scale)))
 
 
 def test_dependent_runs_are_averaged_over_the_unknown_age():
@@ -55,11 +57,11 @@ def test_dependent_runs_are_averaged_over_the_unknown_age():
     runs, found = ages[:, 3] - ages[:, 2], next_failure(PowerLaw(shape=2, scale=100), 3, mission=20)
     assert found.interval == pytest.approx(np.quantile(runs, [0.05, 0.95]), rel=0.03)
     assert found.mission_reliability == pytest.approx(np.mean(runs > 20), abs=0.003)
-    assert "age is not known" in found.assumes
+    assert assumptions(PowerLaw(shape=2, scale=100)) == [(Code.AGE_UNKNOWN,)]
 
 
 def test_a_mix_says_which_shares_it_takes():
     kinds = [Kind(share=0.5, process=Geometric(factor=f, distribution=Weibull(shape=1, scale=10))) for f in (0.5, 1)]
     found = next_failure(Mix(mix=kinds), 1, mission=5)
     assert found.mission_reliability == pytest.approx((math.exp(-1) + math.exp(-0.5)) / 2)
-    assert "kind is not known" in found.assumes
+    assert assumptions(Mix(mix=kinds)) == [(Code.KIND_UNKNOWN,)]

@@ -2,19 +2,22 @@
 
 import numbers
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from wearout.analyses.decisions import decision_of
 from wearout.analyses.forecast.budget.budget import budget
+from wearout.analyses.forecast.diagnostics import Code
 from wearout.analyses.forecast.failure_count.count import FailureCount, count_failures
-from wearout.analyses.forecast.next_failure import next_failure
+from wearout.analyses.forecast.next_failure import assumptions, next_failure
 from wearout.api.arguments import whole_number
 from wearout.api.documented import documented
 from wearout.api.sources import Overrides, Source, fits_of, load
 from wearout.errors import InputError, ParameterError
-from wearout.outputs.forecast.result import Forecast, Outlook, PolicyBudget
+from wearout.outputs.forecast.diagnostic_text import worded
+from wearout.outputs.forecast.result import Forecast, Outlook, PolicyBudget, WordedBudget
 from wearout.outputs.solution.result import Solution
 from wearout.policies.scenario import Scenario
 from wearout.processes import Process
@@ -113,9 +116,9 @@ def forecast(
         notes.append("The count starts with a fresh run, and does not use age_so_far; --in-service does.")
     if model.policy.has_services and not model.service.inert:
         notes.append("Only the budget and its spares (--with-policy) allow for services; the other figures take none.")
-    return Forecast(
-        model, fits, request, count, next_failure(runs, done, mission, start), plan, notes, start is not None
-    )
+    assumes = " ".join(worded(assumptions(runs))) if done and start is None else ""
+    coming = replace(next_failure(runs, done, mission, start), assumes=assumes)
+    return Forecast(model, fits, request, count, coming, plan, notes, start is not None)
 
 
 def _from_its_age(scenario: Scenario) -> tuple[Process, float | None]:
@@ -136,10 +139,10 @@ def _from_its_age(scenario: Scenario) -> tuple[Process, float | None]:
 
 def _uncounted(horizon: float) -> FailureCount:
     """Replacements can keep a budget within reach where the count without them is not."""
-    note = "A unit that is never replaced would have too many failures in this time to count, so that is left out."
+    notes = ((Code.UNCOUNTED,),)
     blank, bounds = np.full(2, np.nan), (np.zeros(2), np.full(2, np.inf))
     method: Any = "none"
-    return FailureCount(np.array([0, horizon]), blank, *bounds, blank[None], method, False, None, notes=(note,))
+    return FailureCount(np.array([0, horizon]), blank, *bounds, blank[None], method, False, None, diagnostics=notes)
 
 
 def _plan(solution: Solution, horizon: float, periods: int, seed: int) -> PolicyBudget:
@@ -149,9 +152,8 @@ def _plan(solution: Solution, horizon: float, periods: int, seed: int) -> Policy
             "constraints.min_availability: no policy meets it, so there is none to budget for. "
             "Lower it (wearout solve shows what is within reach), or give the policy its numbers"
         )
-    return PolicyBudget(
-        solution, budget(model, decision_of(model.policy, solution._optimum), horizon, periods, seed=seed)
-    )
+    found = budget(model, decision_of(model.policy, solution._optimum), horizon, periods, seed=seed)
+    return PolicyBudget(solution, WordedBudget(**vars(found)))
 
 
 def _within(name: str, value: Any, low: float, high: float, expected: str) -> float:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from wearout.analyses.forecast.diagnostics import Code, Diagnostic
 from wearout.numerics.arithmetic import quiet
 from wearout.numerics.roots import evenly, last_inside
 from wearout.processes import Process
@@ -26,7 +27,7 @@ class NextFailure:
     interval: tuple[float, float]
     mission: float | None
     mission_reliability: float | None
-    assumes: str
+    assumes: str = ""  # For the caller to fill with the `assumptions` in words.
 
 
 @quiet
@@ -39,11 +40,10 @@ def next_failure(
         return _from_age(runs.kinds, int(k), mission, np.float64(age))
     low, median, high = (_quantile(partial(runs.cdf, k), level) for level in (INTERVAL[0], 0.5, INTERVAL[1]))
     probability = None if mission is None else float(runs.survival(k, mission))
-    assumes = _assumptions(runs) if failures_so_far else ""
     mean = runs.mean(k)
     if isinstance(runs, Heterogeneous) and (power := runs.process.rate_exponent) is not None:
         mean = runs.process.mean(k) * runs.moment(-power)  # A few kinds would miss the units that hardly ever fail.
-    return NextFailure(int(k), float(mean), median, (low, high), mission, probability, assumes)
+    return NextFailure(int(k), float(mean), median, (low, high), mission, probability)
 
 
 def _from_age(kinds: list[tuple[Any, Any]], k: int, mission: float | None, age: float) -> NextFailure:
@@ -54,7 +54,7 @@ def _from_age(kinds: list[tuple[Any, Any]], k: int, mission: float | None, age: 
     mean = sum(share * weights @ runs.gap_after(age, nodes) for share, runs in kinds)
     low, median, high = (_quantile(cdf, level) for level in (INTERVAL[0], 0.5, INTERVAL[1]))
     return NextFailure(
-        k, float(mean), median, (low, high), mission, None if mission is None else float(1 - cdf(mission)), ""
+        k, float(mean), median, (low, high), mission, None if mission is None else float(1 - cdf(mission))
     )
 
 
@@ -68,17 +68,11 @@ def _quantile(cdf: Callable[[Any], Any], level: float) -> float:
     return np.inf if log is None else 0.0 if log < -690 else float(f"{np.exp(log):.11g}")
 
 
-def _assumptions(runs: Process) -> str:
+def assumptions(runs: Process) -> list[Diagnostic]:
     """What a count of failures alone cannot tell."""
-    texts = []
+    notes: list[Diagnostic] = []
     if len(runs.kinds) > 1:
-        texts.append(
-            "The unit's kind is not known, so the kinds keep the shares that they have among new units. If its runs "
-            "have shown its kind, forecast that kind alone."
-        )
+        notes.append((Code.KIND_UNKNOWN,))
     if not all(one.independent for _, one in runs.kinds):
-        texts.append(
-            "The unit's age is not known, so this is an average over all ages at which a unit has had so many "
-            "failures. If it wears, an older unit fails sooner."
-        )
-    return " ".join(texts)
+        notes.append((Code.AGE_UNKNOWN,))
+    return notes

@@ -8,6 +8,7 @@ import numpy as np
 from wearout.analyses.forecast.budget.amounts import COLUMNS
 from wearout.analyses.forecast.budget.budget import Budget
 from wearout.outputs.figures import BLUE, GREY, dress
+from wearout.outputs.forecast.diagnostic_text import worded
 from wearout.outputs.wording import UP, Units, aligned, number, paragraph
 
 if TYPE_CHECKING:
@@ -44,7 +45,7 @@ def budget_dict(budget: Budget, units: int) -> dict[str, Any]:
         "finite": budget.finite,
         "total": total,
         "periods": rows,
-        "notes": list(budget.notes),
+        "notes": worded(budget.diagnostics),
     }
 
 
@@ -70,7 +71,7 @@ def budget_totals(budget: Budget, units: int, labels: Units) -> tuple[str, str]:
 
 def budget_lines(budget: Budget, units: int, labels: Units) -> list[str]:
     """The table with its totals, how it was worked out, and the notes."""
-    notes = [paragraph(note) for note in budget.notes]
+    notes = [paragraph(note) for note in worded(budget.diagnostics)]
     if not budget.finite:
         return notes
     table = _table(budget, units)
@@ -111,7 +112,7 @@ def plot_budget(budget: Budget, units: int, labels: Units, ax: "Axes") -> None:
 
     x_label, whose = f"Calendar time ({labels.times})", "one unit" if units == 1 else f"{units:,} units"
     if not budget.finite:
-        dress(ax, x_label, "Cost per period", budget.notes[0])
+        dress(ax, x_label, "Cost per period", worded(budget.diagnostics)[0])
         ax.set(xlim=(0, budget.ends[-1]), yticks=[])
         return
     width, profit = budget.ends[0], budget.cost.sum() < 0

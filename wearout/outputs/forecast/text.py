@@ -8,6 +8,7 @@ from wearout.analyses.forecast.next_failure import INTERVAL
 from wearout.analyses.forecast.spares import Demand
 from wearout.outputs.cautions import scenario_warnings
 from wearout.outputs.forecast.budget import budget_lines, budget_totals
+from wearout.outputs.forecast.diagnostic_text import worded
 from wearout.outputs.rule_text import about, decision
 from wearout.outputs.wording import DOWN, UP, number, ordinal, paragraph, percent
 
@@ -28,7 +29,7 @@ def forecast_text(result: "Forecast") -> str:
         # What never replacing would do is theory here, so it is a note.
         theory = [("Unreplaced", _unreplaced(result) if result.counted else "")]
         blocks = [_budget(result), _table([*coming, *model, *theory])]
-        headline = [*result._count.notes] if result.counted else []
+        headline = worded(result._count.diagnostics) if result.counted else []
     else:
         plain = [*map(paragraph, headline), "", *_table([*_counts(result), *coming, _proof(result), *model])]
         blocks = [_budget(result), plain] if result._plan_leads else [plain, _budget(result)]
@@ -57,7 +58,7 @@ def _unreplaced(result: "Forecast") -> str:
 
 def forecast_warnings(result: "Forecast") -> list[str]:
     grave = _scenario_warnings(result)
-    found = [*result._count.notes, *result._notes]
+    found = [*worded(result._count.diagnostics), *result._notes]
     if result.units * (result.standard_error or 0) > 0.5:
         off = number(result.units * result.standard_error, 2)
         found.append(f"For all units together, the simulated counts have a standard error of about {off} failures.")
@@ -101,9 +102,9 @@ def _headline(result: "Forecast") -> list[str]:
     span = f"in {result.labels.duration(number(result.horizon, 12))} of running from {start(result)}"
     never = "it is never replaced" + " or serviced" * result.scenario.policy.has_services
     if result.finite is False:
-        return [f"If {never}, a unit has no finite mean count {span}.", *result._count.notes, ENDLESS]
+        return [f"If {never}, a unit has no finite mean count {span}.", *worded(result._count.diagnostics), ENDLESS]
     if result.expected_failures is None:
-        return [f"No mean count can be given for a unit {span}, if {never}.", *result._count.notes]
+        return [f"No mean count can be given for a unit {span}, if {never}.", *worded(result._count.diagnostics)]
     mean = number(result.expected_failures)
     return [f"Expect {mean} failure{'s' * (mean != '1')} per unit {span}, if {never}."]
 

@@ -9,6 +9,7 @@ from wearout.analyses.decisions import Decision
 from wearout.analyses.forecast.budget import renewal_equation as lattice
 from wearout.analyses.forecast.budget.amounts import COLUMNS
 from wearout.analyses.forecast.budget.simulation import Histories, TooManyFailuresError, simulate
+from wearout.analyses.forecast.diagnostics import Code, Diagnostic
 from wearout.analyses.forecast.failure_count.tail import ExplosionTime, explosion_time
 from wearout.analyses.repair_limit import age_matters
 from wearout.errors import InputError, ParameterError
@@ -29,7 +30,7 @@ class Budget:
 
     `errors` and `total_errors` have a key for each of the columns. They are standard errors where `method` is
     "simulation", and differences between lattices where it is "lattice"; neither is a proved bound.
-    Unless `finite` is true there are no figures: the columns are NaN, `method` is "none", and a note says why.
+    Unless `finite` is true there are no figures: the columns are NaN, `method` is "none", and a diagnostic says why.
     """
 
     ends: np.ndarray
@@ -41,7 +42,7 @@ class Budget:
     method: str
     errors: dict[str, np.ndarray]
     total_errors: dict[str, float]
-    notes: tuple[str, ...] = ()
+    diagnostics: tuple[Diagnostic, ...] = ()
     at_least: np.ndarray | None = None  # [j] is the simulated chance of at least j + 1 failures in the horizon.
     histories: int = 0  # How many were simulated.
     finite: bool | None = True  # Whether the mean number of failures is; None if that is not known.
@@ -55,7 +56,8 @@ def budget(scenario: Scenario, decision: Decision, horizon: float, periods: int,
     ends = np.linspace(0, horizon, int(periods) + 1)[1:]
     if (finite := _finite(scenario, rule, done, horizon)) is not True:
         blank = np.full((len(COLUMNS), len(ends) + 1), np.nan)
-        return _budget(ends, blank, blank, "none", [_PILE_UP if finite is False else _MAY_PILE_UP], None, finite)
+        why = Code.PILE_UP if finite is False else Code.MAY_PILE_UP
+        return _budget(ends, blank, blank, "none", [(why,)], None, finite)
 
     notes, drawn = _assumptions(scenario, rule, done), None
     found = lattice.on_lattices(scenario, rule, done, ends) if lattice.applies(scenario, rule) else None
@@ -68,11 +70,11 @@ def budget(scenario: Scenario, decision: Decision, horizon: float, periods: int,
                 drawn = simulate(scenario, rule, done, cuts, seed, _EFFORT_FOR_SPARES)
         sharper = drawn and coarse and drawn.standard_errors[-1].max() < errors[-1].max()
         if not (sharper or (drawn and _like_clockwork(drawn))):
-            return _budget(ends, means, errors, "lattice", notes + [_COARSE] * bool(coarse), drawn)
+            return _budget(ends, means, errors, "lattice", [*notes, (Code.COARSE,)] if coarse else notes, drawn)
     drawn = simulate(scenario, rule, done, ends, seed, _EFFORT)
     failures, replacements = np.round(drawn.means[:2, -1] * drawn.count)
     if (failures < 30 and not scenario.never_fails) or 0 < replacements < 30:
-        notes.append(_RARE)
+        notes.append((Code.RARE,))
     return _budget(ends, drawn.means, drawn.standard_errors, "simulation", notes, drawn)
 
 
@@ -87,7 +89,7 @@ def _budget(
     means: np.ndarray,
     errors: np.ndarray,
     method: str,
-    notes: list[str],
+    notes: list[Diagnostic],
     drawn: Histories | None,
     finite: bool | None = True,
 ) -> Budget:
@@ -102,7 +104,7 @@ def _budget(
         method=method,
         errors=dict(zip(COLUMNS, errors[:, :-1], strict=True)),
         total_errors=dict(zip(COLUMNS, errors[:, -1].tolist(), strict=True)),
-        notes=tuple(notes),
+        diagnostics=tuple(notes),
         at_least=drawn.at_least if drawn and drawn.count >= _FEWEST_FOR_SPARES else None,
         histories=drawn.count if drawn else 0,
         finite=finite,
@@ -151,40 +153,18 @@ def _onset(gaps: Process, first: int) -> ExplosionTime:
     return ExplosionTime(0, 0) if instant else explosion_time(gaps, first)
 
 
-def _assumptions(scenario: Scenario, rule: Rule, done: int) -> list[str]:
-    notes = ["The budget is not discounted: each amount stands as it falls due."] if scenario.discounted else []
+def _assumptions(scenario: Scenario, rule: Rule, done: int) -> list[Diagnostic]:
+    notes: list[Diagnostic] = [(Code.UNDISCOUNTED,)] if scenario.discounted else []
     if done >= rule.n:
-        return [*notes, "The unit in service is past the rule's count, so the first period starts with a replacement."]
+        return [*notes, (Code.OVERDUE,)]
     if scenario.age_so_far is not None and (rule.age < np.inf or age_matters(scenario)):
-        notes.append("The budget starts with a fresh run at the unit's own age.")
+        notes.append((Code.FRESH_RUN,))
     elif done and rule.age < np.inf:
-        notes.append(
-            "The running time of the unit in service is not known, so it is drawn from the model for so many "
-            "failures; a unit that is then past the planned age is replaced at once."
-        )
+        notes.append((Code.AGE_DRAWN,))
     if rule.interval < np.inf and (done or scenario.age_so_far):
-        notes.append("The unit in service is taken to have been serviced by this rule so far.")
+        notes.append((Code.SERVICED_SO_FAR,))
     if done and rule.consecutive > 1:
-        notes.append("The last run of the unit in service is taken not to have been short.")
+        notes.append((Code.LAST_RUN_NOT_SHORT,))
     if done and len(scenario.kinds) > 1:
-        notes.append("The kind of the unit in service is not known, so the shares of new units are used for it.")
+        notes.append((Code.SHARES_OF_NEW,))
     return notes
-
-
-_REMEDY = "Replace at a fixed failure (policy.n), or give repairs a time that does not shrink."
-_PILE_UP = (
-    "There is no budget: under this rule the runs and repairs can shrink so fast that failures pile up without limit "
-    f"within the horizon, so their mean number is infinite. {_REMEDY}"
-)
-_MAY_PILE_UP = (
-    "There is no budget: under this rule failures may pile up without limit within the horizon, and their mean "
-    f"number could not be shown to be finite. {_REMEDY}"
-)
-_RARE = (
-    "Failures or replacements are so rare in this horizon that the simulation saw fewer than 30, so their figures "
-    "and standard errors are rough."
-)
-_COARSE = (
-    "The finest lattice leaves an error of more than 0.1% in some periods. Fewer periods or a shorter horizon give "
-    "sharper figures."
-)

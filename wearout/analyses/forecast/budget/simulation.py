@@ -74,7 +74,7 @@ def _histories(
     """The amounts of each history, with the histories on the middle axis."""
     horizon, periods = ends[-1], len(ends)
     happenings, changes = np.zeros((8, count, periods)), np.zeros((count, periods + 1))
-    age_so_far = scenario.age_so_far
+    age_so_far: float | None = scenario.age_so_far
     clock, units, each = np.zeros(count), np.arange(count), 1
     lives, stops, time = 0, 0, 0.0
     positions = _kinds(scenario, count, random) if scenario.uptime.by_position else None
@@ -134,7 +134,7 @@ def _add_changes(costs: Costs, ends: np.ndarray, changes: np.ndarray, *stops: np
 
 
 def _kinds(scenario: Scenario, count: int, random: np.random.Generator) -> np.ndarray:
-    shares = [share for share, _ in scenario.kinds]
+    shares = [float(share) for share, _ in scenario.kinds]
     return random.choice(len(shares), count, p=np.divide(shares, sum(shares)))
 
 

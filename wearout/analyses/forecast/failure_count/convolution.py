@@ -6,6 +6,7 @@ from itertools import islice
 
 import numpy as np
 
+from wearout.analyses.forecast.diagnostics import Code
 from wearout.analyses.forecast.failure_count.result import (
     NEGLIGIBLE,
     FailureCount,
@@ -138,13 +139,8 @@ def count_on_lattice(
         cells = unit * int(np.ceil(min(most, 1.25 * cells * width / tolerance) / unit))
         width = narrow(cells)
 
-    notes = []
-    if not whole:
-        notes.append(
-            f"The count was followed up to {rows:,} failures, which it reaches with a chance of "
-            f"{np.clip(table[-1, -1], 0, 1):.2%}. A quantile given as infinite may only be larger than that."
-        )
+    notes = () if whole else ((Code.LATTICE_CUT_SHORT, rows, np.clip(table[-1, -1], 0, 1)),)
     # A sum is the mean only where the terms have died away and those after them are bounded.
     summed = np.isfinite(upper) & (whole | (table[-1] * rows < 1e-6))
     expected = np.where(summed, np.clip(table.sum(axis=0), lower, upper), np.nan)
-    return FailureCount(times, expected, lower, upper, as_chances(table), "lattice", notes=tuple(notes))
+    return FailureCount(times, expected, lower, upper, as_chances(table), "lattice", diagnostics=notes)

@@ -5,6 +5,7 @@ from numbers import Real
 
 import numpy as np
 
+from wearout.analyses.forecast.diagnostics import Code, Diagnostic
 from wearout.analyses.forecast.failure_count.convolution import (
     cells_for,
     count_on_lattice,
@@ -18,7 +19,7 @@ from wearout.analyses.forecast.failure_count.tail import ExplosionTime, explosio
 from wearout.analyses.forecast.failure_count.walk import Gaps
 from wearout.numerics.arithmetic import quiet
 from wearout.parameters import require
-from wearout.processes.heterogeneous import BY_KINDS, Heterogeneous
+from wearout.processes.heterogeneous import Heterogeneous
 from wearout.processes.process import Process
 
 __all__ = ["FailureCount", "count_failures", "lower_bound_of_lemma"]
@@ -55,19 +56,13 @@ def count_failures(
     counts = [(share, _count_kind(one, times, so_far, tolerance, random, virtual_age)) for share, one in kinds]
     count = counts[0][1] if len(counts) == 1 else _mixed(counts)
 
-    notes, count = [*count.notes, *[BY_KINDS] * bool(frail)], replace(count, certified=count.certified and not frail)
+    notes = [*count.diagnostics, (Code.BY_KINDS,)] if frail else [*count.diagnostics]
     if so_far and virtual_age is None and (len(kinds) > 1 or not kinds[0][1].independent):
-        notes.append(
-            f"The forecast is for a typical unit after failure {so_far}. In this model the lengths of a unit's "
-            "earlier runs say something about its next ones, and they are not used."
-        )
+        notes.append((Code.TYPICAL_UNIT, so_far))
     width = (count.upper - count.lower)[np.isfinite(count.expected)].max(initial=0)
     if tolerance and width > tolerance:
-        notes.append(
-            f"The tolerance of {tolerance:g} could not be reached in bounded time and memory: "
-            f"the bounds are up to {width:.2g} failures apart."
-        )
-    return replace(count, notes=tuple(notes))
+        notes.append((Code.TOLERANCE_MISSED, tolerance, width))
+    return replace(count, certified=count.certified and not frail, diagnostics=tuple(notes))
 
 
 @quiet
@@ -144,10 +139,8 @@ def _count_kind(
         lower, upper = renewal_bounds(runs, so_far + 1, times)
         if np.isfinite(upper[-1]):
             expected = np.clip(renewal_estimate(Gaps(runs, so_far + 1), times), lower, upper)
-            note = (
-                "The horizon is so long that the chances and quantiles are simulated. The mean and its bounds are not."
-            )
-            count = FailureCount(times, expected, lower, upper, count.probabilities, "lattice", notes=(note,))
+            note = (Code.CHANCES_SIMULATED,)
+            count = FailureCount(times, expected, lower, upper, count.probabilities, "lattice", diagnostics=(note,))
     return _without_truncated_sums(count, onset)
 
 
@@ -163,24 +156,13 @@ def _without_truncated_sums(count: FailureCount, onset: ExplosionTime) -> Failur
     if np.isfinite(expected[-1]):
         return count
     if finite[-1]:
-        note = (
-            "The expected number of failures cannot be given, only a lower bound: very long bursts of failures "
-            "are too likely for their sum to be followed to its end. A shorter horizon may help."
-        )
+        note: Diagnostic = (Code.LONG_BURSTS,)
     elif infinite[-1]:
-        when = f"any time above {onset.infinite_after:.6g}" if onset.infinite_after else "any time, however short"
-        note = (
-            "The expected number of failures is infinite. The runs shrink so fast that all of them together take "
-            f"a finite time, and there is some chance that they fit into {when}. That chance may be tiny, so "
-            "the median and the chance of at least so many failures still mean something."
-        )
+        note = (Code.INFINITE_AFTER, onset.infinite_after) if onset.infinite_after else (Code.INFINITE_AT_ONCE,)
     else:
-        note = (
-            "It is not known whether the expected number of failures is finite for this model and horizon, so "
-            "only a lower bound on it is given. The chance of at least so many failures does not depend on that."
-        )
+        note = (Code.MAY_BE_INFINITE,)
     finding = False if infinite[-1] else None
-    return replace(count, finite=finding, standard_error=np.nan, notes=(note, *count.notes))
+    return replace(count, finite=finding, standard_error=np.nan, diagnostics=(note, *count.diagnostics))
 
 
 def _mixed(counts: list[tuple[float, FailureCount]]) -> FailureCount:
@@ -202,5 +184,5 @@ def _mixed(counts: list[tuple[float, FailureCount]]) -> FailureCount:
         certified=all(count.certified for _, count in counts),
         finite=finite,
         standard_error=float(np.linalg.norm(errors)) if errors and finite else np.nan,
-        notes=tuple(dict.fromkeys(note for _, count in counts for note in count.notes)),
+        diagnostics=tuple(note for _, count in counts for note in count.diagnostics),
     )

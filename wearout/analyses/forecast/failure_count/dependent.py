@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from wearout.analyses.forecast.diagnostics import Code, Diagnostic
 from wearout.analyses.forecast.failure_count.result import NEGLIGIBLE, FailureCount, most_failures, too_many_failures
 from wearout.numerics.tolerances import LONG_SUM_WITHIN
 from wearout.processes.paths import Paths
@@ -49,9 +50,9 @@ def mixed_poisson_count(runs: Any, times: np.ndarray, so_far: int) -> FailureCou
         return None
     mean = mean_halves.sum(axis=0)
     error = np.abs(mean_halves[0] - mean_halves[1]) + 1e-9 * mean
-    note = "The bounds rest on the estimated error of an integral over the unit's age, so they are not proved."
+    notes = ((Code.AGE_INTEGRATED,),)
     probabilities = _trimmed(np.minimum(halves.sum(axis=0), 1))
-    return FailureCount(times, mean, mean - error, mean + error, probabilities, "closed_form", False, notes=(note,))
+    return FailureCount(times, mean, mean - error, mean + error, probabilities, "closed_form", False, diagnostics=notes)
 
 
 def _trimmed(probabilities: np.ndarray) -> np.ndarray:
@@ -74,12 +75,9 @@ def simulated_count(
     error = np.sqrt(np.maximum(square - mean**2, 0) / (units - 1))
     # The second part covers events too rare to have been drawn.
     margin = (_STANDARD_ERRORS * error + 10 / units) * (times > 0)
-    notes = [
-        f"The figures come from a simulation of {units:,} units. The bounds lie about {_STANDARD_ERRORS} standard "
-        "errors to each side, and are not proved."
-    ]
+    notes: list[Diagnostic] = [(Code.SIMULATED, units, _STANDARD_ERRORS)]
     if probabilities[-1, -1]:
-        notes.append(f"The count was followed up to {most:,} failures; a quantile beyond that is given as infinite.")
+        notes.append((Code.SIMULATION_CUT_SHORT, most))
     lower, upper = np.maximum(mean - margin, 0), mean + margin
     return FailureCount(
         times, mean, lower, upper, probabilities, "simulation", False, True, float(error[-1]), tuple(notes)

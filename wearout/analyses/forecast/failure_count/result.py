@@ -5,6 +5,7 @@ from typing import Literal
 
 import numpy as np
 
+from wearout.analyses.forecast.diagnostics import Diagnostic
 from wearout.errors import ParameterError
 
 Method = Literal["closed_form", "lattice", "simulation"]
@@ -30,7 +31,7 @@ class FailureCount:
     certified: bool = True
     finite: bool | None = True
     standard_error: float = np.nan
-    notes: tuple[str, ...] = ()
+    diagnostics: tuple[Diagnostic, ...] = ()
 
     @property
     def at_least(self) -> np.ndarray:

@@ -6,6 +6,7 @@ import numpy as np
 
 from wearout.numerics.arithmetic import quiet
 from wearout.numerics.tolerances import LONG_SUM_WITHIN
+from wearout.parameters import Numbers
 from wearout.processes.process import Process
 
 _MOST_GAPS = 2**19
@@ -39,7 +40,7 @@ def explosion_time(runs: Process, first: int) -> ExplosionTime:
         return ExplosionTime(0, 0, earliest)
     rest = runs.tail(gaps[-1] + 1).total
     if (shrinks := runs.growth(gaps[-1])[1]) < 0 and not np.isfinite(rest):  # The mean is infinite.
-        rest = runs.shortest(gaps[-1:])[0] / -np.expm1(shrinks)
+        rest = np.asarray(runs.shortest(gaps[-1:]))[0] / -np.expm1(shrinks)
     return ExplosionTime(earliest[-1], float(np.fmin((earliest[-1] + rest) * LONG_SUM_WITHIN, np.inf)), earliest)
 
 
@@ -61,7 +62,7 @@ def later_failures(
     # With each gap rounded down to an edge, 1 - E e^(-uX) is a sum of survivals with these weights.
     weights = np.diff(-np.expm1(-np.append(0, edges)[:, None] * rates), axis=0)
 
-    def progress(cdf: np.ndarray) -> np.ndarray:
+    def progress(cdf: Numbers) -> np.ndarray:
         return np.maximum(1 - cdf - 2 * runs.accuracy, 0) @ weights
 
     logs, total, best = np.zeros(len(rates)), np.zeros(len(some)), np.full(len(some), np.inf)

@@ -37,7 +37,7 @@ class Gaps:
 
     def reach(self, k: float, horizon: float) -> float:
         """The share of the horizon that gap k all but never outlasts."""
-        over = self.runs.survival(np.float64(k), _PROBES * horizon) < _TRIM
+        over = np.asarray(self.runs.survival(np.float64(k), _PROBES * horizon)) < _TRIM
         return float(_PROBES[over.argmax()]) if over.any() else 1.0
 
     def on_lattice(self, k: float, horizon: float, cells: int, rounding: Rounding) -> np.ndarray:
