@@ -10,16 +10,38 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import MISSING, dataclass
 from functools import cached_property
 from math import inf
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, Protocol, Self, TypeVar, dataclass_transform
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, Protocol, Self, TypeVar, cast, dataclass_transform
 
 import numpy as np
 
 from wearout.docstrings import entry, example_call, with_sections
 from wearout.errors import InputError, ParameterError
 
-# A float or an array of floats. numpy's own types cannot follow code that takes both.
-Numbers = Any
+# What the numerical code takes: one value, or an array of them.
+Numbers = float | np.ndarray
+Flags = bool | np.bool_ | np.ndarray
+Index = int | slice | list[int] | np.ndarray
 Accepted = TypeVar("Accepted")
+
+if TYPE_CHECKING:
+
+    class Floats(np.ndarray, float):  # type: ignore[misc]
+        """A float64, which is a float with an array's methods, or an array of them."""
+
+        def __abs__(self) -> "Floats": ...
+        def __neg__(self) -> "Floats": ...
+        def _arithmetic(self, other: Numbers) -> "Floats": ...
+
+        __add__ = __radd__ = __sub__ = __rsub__ = _arithmetic  # type: ignore[assignment]
+        __mul__ = __rmul__ = __truediv__ = __rtruediv__ = _arithmetic  # type: ignore[assignment]
+
+else:
+    Floats = Numbers
+
+
+def floats(value: Numbers) -> Floats:
+    """The same object, for code that knows from the shapes that it gave whether this is one number or an array."""
+    return cast(Floats, value)
 
 
 class _HasArray(Protocol):
@@ -34,7 +56,7 @@ class Declared(Generic[Accepted]):
 
     if TYPE_CHECKING:
 
-        def __get__(self, part: object, owner: object = None) -> Numbers: ...
+        def __get__(self, part: object, owner: object = None) -> Floats: ...
         def __set__(self, part: object, value: Accepted) -> None: ...
 
 
@@ -54,7 +76,7 @@ class Domain:
     open_high: bool = False
     whole: bool = False
 
-    def contains(self, value: Numbers) -> Numbers:
+    def contains(self, value: Numbers) -> Flags:
         above = value > self.low if self.open_low or self.low == -inf else value >= self.low
         below = value < self.high if self.open_high or self.high == inf else value <= self.high
         return above & below & (value == np.floor(value)) if self.whole else above & below
@@ -280,7 +302,7 @@ def _number(name: str, domain: Domain, value: Any) -> Numbers:
     if array.dtype.kind not in "iuf":
         raise ParameterError(name, f"must be {domain}, not {value!r}")
     array = array.astype(float)
-    inside = domain.contains(array)
+    inside = np.asarray(domain.contains(array))
     if not inside.all():
         raise ParameterError(name, f"must be {domain}, not {array[~inside].flat[0]:g}", ~inside)
     array.flags.writeable = False

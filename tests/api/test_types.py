@@ -15,6 +15,10 @@ wearout.slove("pump.yaml")  # wrong
 wearout.Costs(replacement="a lot")  # wrong
 wearout.NthFailure(n="best")  # wrong
 wearout.solve("pump.yaml").cost  # wrong
+cost: float = 2 * wearout.solve("pump.yaml").cost_rate
+wearout.solve("pump.yaml").cost_rate.upper()  # wrong
+label: str = runs.cdf(50)  # wrong
+runs.cdf("fifty")  # wrong
 """
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from wearout.analyses.repair_limit import MOST_RUNS, Continuation, age_matters, best_further_steps, continuation
 from wearout.numerics.arithmetic import quiet, times
-from wearout.parameters import Numbers
+from wearout.parameters import Numbers, floats
 from wearout.policies import Scenario
 from wearout.processes import Process
 from wearout.solvers.mixed_limits import best_within_reach
@@ -58,7 +58,7 @@ def in_service(scenario: Scenario, optimum: Optimum) -> InService:
         return replace(_serviced(scenario, optimum), age_so_far=age, repair_quote=quote)
     unit, further = _by_count(scenario, optimum), None
     if (done or age is not None or quote is not None) and np.isfinite(level) and not scenario.never_fails:
-        further = continuation(scenario, optimum, level)
+        further = continuation(scenario, optimum, floats(level))
     if age is not None and unit.action not in (NO_RULE, KEEP_REPAIRING):
         unit = _by_age(scenario, optimum, further) or unit
     limit = further.limit if further else None
@@ -148,9 +148,11 @@ def _finite(value: float) -> float | None:
     return float(value) if np.isfinite(value) else None
 
 
-def _known(done: int, repairs: float, time: float, by_kind: "list[float] | np.ndarray") -> InService:
+def _known(done: int, repairs: float, time: Numbers, by_kind: "list[float] | np.ndarray") -> InService:
     spread = (float(min(by_kind)), float(max(by_kind))) if len(by_kind) > 1 and np.isfinite(by_kind).all() else None
-    return InService(done, CONTINUE, repairs if isinstance(repairs, int) else _finite(repairs), _finite(time), spread)
+    return InService(
+        done, CONTINUE, repairs if isinstance(repairs, int) else _finite(repairs), _finite(floats(time)), spread
+    )
 
 
 def _running_time(runs: Process, done: int, last: int) -> float:
@@ -167,11 +169,11 @@ def _until_short(runs: Process, done: int, s: float, consecutive: float) -> tupl
     for start in range(done + 1, done + min(MOST_RUNS, runs.term_limit), 128):
         k = np.arange(start, start + 128.0)
         weights = np.empty(len(k))
-        for i, long in enumerate(runs.survival(k, s)):
+        for i, long in enumerate(floats(runs.survival(k, s))):
             weights[i] = state.sum()
             state[1:] = state[:-1] * (1 - long)
             state[0] = weights[i] * long
-        terms = times(weights, runs.mean(k))
+        terms = floats(times(weights, runs.mean(k)))
         reached, time = reached + weights.sum(), time + terms.sum()
         if weights[-1] < 1e-13 and terms[-1] <= 1e-13 * time:
             return reached - 1, time

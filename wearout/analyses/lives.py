@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wearout.numerics.tolerances import ONE_GAP_REACHES
-from wearout.parameters import Numbers
+from wearout.parameters import Numbers, floats
 from wearout.policies.scenario import Scenario
 from wearout.policies.stopping import Rule
 from wearout.processes.paths import draw_gaps
@@ -61,7 +61,7 @@ class Lives:
         waits, self._repair_state[units] = draw_gaps(
             self.scenario.repair_time, k, self._repair_state[units], self._random
         )
-        return runs, waits
+        return floats(runs), floats(waits)
 
     def _one_stop(self, units: np.ndarray, rule: Rule, until: float = math.inf) -> Stops:
         """The next failure or service of each unit. Nothing happens to one that first reaches the age `until`."""

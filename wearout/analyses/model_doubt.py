@@ -15,6 +15,7 @@ from wearout.fitting.model import ModelFit
 from wearout.fitting.plausible import drawn
 from wearout.fitting.selection import Selection
 from wearout.numerics.arithmetic import quiet
+from wearout.parameters import floats
 from wearout.policies import NthFailure, Scenario
 from wearout.processes.heterogeneous import ordinary
 from wearout.solvers import optimise
@@ -139,7 +140,7 @@ def earliest_replacement(scenario: Scenario, spread: Spread) -> LookAgain | None
     key, runs = scenario.policy.parameter_names[0], ordinary(scenario.uptime)
     if key not in ("n", "age") or not (early := spread.parameters[key][0]) < np.inf:
         return None
-    ages = runs.total_time(np.arange(1, 1 + min(runs.term_limit, 2**14)))
+    ages = floats(runs.total_time(np.arange(1, 1 + min(runs.term_limit, 2**14))))
     count = int(early if key == "n" else 1 + np.searchsorted(ages, early))
     return LookAgain(count, float(ages[count - 1] if key == "n" else early)) if count <= len(ages) else None
 

@@ -102,7 +102,9 @@ def _for_ever(scenario: Scenario, done: int, loss_rate: float) -> Continuation:
 def _sampled(scenario: Scenario, optimum: Optimum, done: int, age: float, loss_rate: float) -> Continuation | None:
     run, rate = float(scenario.uptime.mean(done + 1)), scenario.discount_rate
     never = np.isnan(optimum.repairs_per_cycle[0])
-    usual = min(8 / (rate * run), 2**14) if never and rate else np.nan_to_num(optimum.repairs_per_cycle[0], nan=64) + 1
+    usual: float = (
+        min(8 / (rate * run), 2**14) if never and rate else np.nan_to_num(optimum.repairs_per_cycle[0], nan=64) + 1
+    )
     cycles = SampledCycles(replace(scenario, tolerance=1e-6), max(usual, 1), done, age)
     now = Prices.of(scenario).replacement - scenario.costs.curves.resale.change(age)
     now -= loss_rate * annuity_factor(scenario.replacement_time, rate)

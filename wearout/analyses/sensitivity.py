@@ -9,7 +9,7 @@ import numpy as np
 from wearout.analyses.decisions import Decision, costs_of, decision_of
 from wearout.errors import ParameterError
 from wearout.numerics.arithmetic import quiet
-from wearout.parameters import Domain
+from wearout.parameters import Domain, floats
 from wearout.policies import Scenario
 from wearout.solvers.batches import INVALID, Build, is_quick, optimise_rows
 from wearout.solvers.optimise import optimise
@@ -143,8 +143,8 @@ def _natural_size(scenario: Scenario, path: str) -> float:
         run = np.nan_to_num(optimise(scenario).cycle_length[0], nan=10) / 10
     if path.startswith("costs.") and not path.endswith((".factor", ".scale")):
         per_time = path.endswith("per_time") + path.startswith("costs.running") + path.endswith(".slope")
-        return 0.1 / run if path.endswith(".growth") else price / run**per_time
-    return run if path.endswith(("_time", ".time", ".floor", ".offset", ".low")) else 0.1
+        return floats(0.1 / run if path.endswith(".growth") else price / run**per_time)
+    return floats(run) if path.endswith(("_time", ".time", ".floor", ".offset", ".low")) else 0.1
 
 
 def _last_stable(

@@ -13,7 +13,7 @@ from wearout.analyses.lives import PLANNED, REPAIR, SERVICE, Lives, before_each
 from wearout.analyses.tally import DrawnCycles, Tally
 from wearout.errors import InputError
 from wearout.numerics.arithmetic import quiet
-from wearout.parameters import Numbers
+from wearout.parameters import Numbers, floats
 from wearout.policies.curve import Curve
 from wearout.policies.scenario import Scenario
 from wearout.policies.stopping import Rule
@@ -126,7 +126,9 @@ def _lives(scenario: Scenario, rule: Rule, count: int, random: np.random.Generat
     costs, changing = scenario.costs, scenario.replacement_time
     price = np.where(planned, costs.planned, costs.replacement) - resale.at(running)
 
-    def bill(ran: Numbers, stood: Numbers, repairing: Numbers, kept: Numbers, rate: float) -> tuple[Numbers, Numbers]:
+    def bill(
+        ran: Numbers, stood: Numbers, repairing: Numbers, kept: Numbers, rate: float
+    ) -> tuple[np.ndarray, np.ndarray]:
         """Each cycle's cost and length at this rate of interest."""
         at_end, change = np.exp(-rate * (running + standing)), _present_time(changing, rate)
         spent = kept + costs.repair_per_time * repairing - costs.reward_per_time * ran
@@ -149,7 +151,7 @@ def running_cost(curve: Curve, age: Numbers, run: Numbers, rate: float) -> Numbe
         half = (end - start) / 2
         for node, weight in zip(nodes, weights, strict=True):
             time = start + half * (1 + node)
-            total = total + weight * half * np.exp(-rate * time) * curve.at(age + time)
+            total = floats(total + weight * half * np.exp(-rate * time) * curve.at(age + time))
     return total
 
 

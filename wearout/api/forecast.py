@@ -17,7 +17,7 @@ from wearout.api.documented import documented
 from wearout.api.sources import Overrides, Source, fits_of, load
 from wearout.errors import InputError, ParameterError
 from wearout.outputs.forecast.diagnostic_text import worded
-from wearout.outputs.forecast.result import Forecast, Outlook, PolicyBudget, WordedBudget
+from wearout.outputs.forecast.result import Forecast, Outlook, PolicyBudget
 from wearout.outputs.solution.result import Solution
 from wearout.policies.scenario import Scenario
 from wearout.processes import Process
@@ -153,7 +153,7 @@ def _plan(solution: Solution, horizon: float, periods: int, seed: int) -> Policy
             "Lower it (wearout solve shows what is within reach), or give the policy its numbers"
         )
     found = budget(model, decision_of(model.policy, solution._optimum), horizon, periods, seed=seed)
-    return PolicyBudget(solution, WordedBudget(**vars(found)))
+    return PolicyBudget(solution, found)
 
 
 def _within(name: str, value: Any, low: float, high: float, expected: str) -> float:

@@ -31,6 +31,7 @@ from wearout.outputs.sensitivity.result import Sensitivity
 from wearout.outputs.sensitivity.text import timed_rule
 from wearout.outputs.solution.result import Solution
 from wearout.outputs.tables import strict_json
+from wearout.parameters import floats
 from wearout.progress import Progress
 from wearout.solvers.batches import INVALID, optimise_rows
 from wearout.solvers.optimum import INFEASIBLE
@@ -128,7 +129,7 @@ def _section(title: str, make: Callable[[Any], Section], result: Any, reason: st
 def _two_cycles(solution: Solution) -> float:
     length = solution.cycle_length
     usual = 1 if solution.scenario.never_fails else solution.scenario.uptime.mean(1)
-    length = 2 * length if length and math.isfinite(length) else 10 * usual
+    length = 2 * length if length and math.isfinite(length) else floats(10 * usual)
     return float(f"{length:.1g}")
 
 

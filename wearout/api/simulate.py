@@ -43,7 +43,7 @@ def simulate(
     if model.policy.searched:
         solution = Solution.of(model, optimise(model), fits)
         _check_answer(solution)
-        parameters |= {key: solution.parameters.get(key) for key in model.policy.searched}
+        parameters |= {key: solution.parameters[key] for key in model.policy.searched}
     else:
         # A given rule can be simulated even where it misses a constraint, or has no formula.
         try:

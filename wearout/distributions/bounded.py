@@ -10,7 +10,7 @@ from wearout.distributions.distribution import Distribution
 from wearout.errors import InputError
 from wearout.numerics.arithmetic import pick
 from wearout.numerics.tolerances import ONE_GAP_REACHES, QUADRATURE_ACCURACY
-from wearout.parameters import NON_NEGATIVE, POSITIVE, Number, Numbers, parameter, require
+from wearout.parameters import NON_NEGATIVE, POSITIVE, Flags, Number, Numbers, parameter, require
 
 
 class OnInterval(Distribution):
@@ -67,7 +67,7 @@ class Uniform(OnInterval):
         return power * np.log(self.high) + pick(self.low > 0, general, from_zero)
 
     @property
-    def dense_at_ends(self) -> tuple[Numbers, Numbers]:
+    def dense_at_ends(self) -> tuple[Flags, Flags]:
         return True, True
 
 
@@ -117,7 +117,7 @@ class Beta(OnInterval):
         return pick(self.low > 0, self.log_moment_by_quadrature(pick(self.low > 0, power, 0.0)), from_zero)
 
     @property
-    def dense_at_ends(self) -> tuple[Numbers, Numbers]:
+    def dense_at_ends(self) -> tuple[Flags, Flags]:
         return self.a <= 1, self.b <= 1
 
 
@@ -182,7 +182,7 @@ class Listed(Distribution):
         return self.atoms[0], self.atoms[-1]
 
     @property
-    def dense_at_ends(self) -> tuple[Numbers, Numbers]:
+    def dense_at_ends(self) -> tuple[Flags, Flags]:
         return True, True
 
 
@@ -207,4 +207,4 @@ class Empirical(Listed):
 
     @cached_property
     def atoms(self) -> np.ndarray:
-        return np.sort(np.broadcast_arrays(*self.values) if self.batch_shape else self.values, axis=0)
+        return np.sort(np.asarray(np.broadcast_arrays(*self.values) if self.batch_shape else self.values), axis=0)

@@ -10,7 +10,7 @@ from wearout.distributions.derived import drop_derived
 from wearout.numerics.arithmetic import annuity_factor, pick, quiet
 from wearout.numerics.quadrature import integrate_unit
 from wearout.numerics.tolerances import CLOSED_FORM_ACCURACY
-from wearout.parameters import Numbers, Parameters
+from wearout.parameters import Flags, Numbers, Parameters
 
 
 class Distribution(Parameters):
@@ -59,7 +59,7 @@ class Distribution(Parameters):
         reached = (x < np.inf) & (x <= self.support[1])
         return np.where(x < 0, 0, np.where(reached, np.exp(self.log_hazard(np.maximum(x, 0.0))), np.nan))[()]
 
-    def quantile(self, below: Numbers, above: Numbers = None) -> Numbers:
+    def quantile(self, below: Numbers, above: Numbers | None = None) -> Numbers:
         """The x with the probability `below` under it. `above` is 1 - below, and may be given to keep its digits."""
         return self.ppf(below) if above is None else self._quantile(below, above)
 
@@ -121,7 +121,7 @@ class Distribution(Parameters):
         return np.float64(0), np.float64(np.inf)
 
     @property
-    def dense_at_ends(self) -> tuple[Numbers, Numbers]:
+    def dense_at_ends(self) -> tuple[Flags, Flags]:
         """Whether the density is known to stay above 0 at the lowest and at the highest value."""
         return False, False
 
@@ -131,7 +131,7 @@ class Distribution(Parameters):
         return np.float64(0), np.float64(np.inf)
 
     @property
-    def hazard_rises(self) -> Numbers | None:
+    def hazard_rises(self) -> Flags | None:
         """True where the hazard rises and false where it never does; None unless it is known to be monotone."""
         return None
 

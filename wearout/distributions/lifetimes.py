@@ -8,7 +8,7 @@ from scipy import special
 from wearout.distributions.derived import deriving
 from wearout.distributions.distribution import Distribution
 from wearout.numerics.arithmetic import annuity_factor, pick, times
-from wearout.parameters import POSITIVE, Number, Numbers, parameter, require
+from wearout.parameters import POSITIVE, Flags, Number, Numbers, parameter, require
 
 _UNDERFLOW = -600  # A log survival near which the survival itself is lost.
 
@@ -53,7 +53,7 @@ class Weibull(ShapeAndScale):
     example = "shape=2, scale=100"
 
     @property
-    def hazard_rises(self) -> Numbers:
+    def hazard_rises(self) -> Flags:
         return self.shape > 1
 
     def _cdf(self, x: Numbers) -> Numbers:
@@ -95,7 +95,7 @@ class Gamma(ShapeAndScale):
     example = "shape=3, mean=100"
 
     @property
-    def hazard_rises(self) -> Numbers:
+    def hazard_rises(self) -> Flags:
         return self.shape > 1
 
     def _cdf(self, x: Numbers) -> Numbers:
@@ -215,7 +215,7 @@ class Exponential(Distribution):
         return self.mean
 
     @property
-    def hazard_rises(self) -> Numbers:
+    def hazard_rises(self) -> Flags:
         return False
 
     def _cdf(self, x: Numbers) -> Numbers:
@@ -339,5 +339,5 @@ class Pareto(Distribution):
         return self.scale, np.float64(np.inf)
 
     @property
-    def dense_at_ends(self) -> tuple[Numbers, Numbers]:
+    def dense_at_ends(self) -> tuple[Flags, Flags]:
         return True, False

@@ -13,7 +13,7 @@ from wearout.fitting.model import NUMERICAL_FAULTS, Estimate, ModelFit
 from wearout.fitting.population import fleet_model
 from wearout.numerics.arithmetic import quiet
 from wearout.numerics.roots import positive_crossing
-from wearout.parameters import Numbers
+from wearout.parameters import Flags, Numbers
 from wearout.processes.age_grid import exponential_rule
 
 _DRAWS, _MOST_TERMS = 1000, 2 * 10**6
@@ -71,7 +71,7 @@ def _b10_life(fit: ModelFit, points: np.ndarray | None, at: np.ndarray | None) -
     """The running time by which a tenth of new units have had their first failure."""
     model = fleet_model(fit, points, at)
 
-    def failed(time: np.ndarray) -> Numbers:
+    def failed(time: np.ndarray) -> Flags:
         def of(one: Any) -> np.ndarray:
             return one.cdf(1.0, time) if one.independent else -np.expm1(-one.cumulative_hazard(time))
 
@@ -91,12 +91,12 @@ def _present_mtbf(fit: ModelFit, points: np.ndarray | None, at: np.ndarray | Non
     history = fit.peak.surface.history
     rows = history.record_ends
     if points is None:
-        return 1 / _rates(fit, fit.peak.point[None], rows, at).mean(axis=1)
+        return 1 / np.mean(_rates(fit, fit.peak.point[None], rows, at), axis=1)
     # The draws take some of the machines, and give the figure as a multiple of that at the peak.
     some = rows[np.unique(np.linspace(0, len(rows) - 1, 40).astype(int))]
     if history.serviced or not (fit.model and (fit.model.independent or fit.model.as_bad_as_old)):
         points = points[:: max(len(points) * len(history.gap) // _MOST_TERMS, 2)]
-    rates = _rates(fit, np.vstack([fit.peak.point, points]), some, at).mean(axis=1)
+    rates = np.mean(_rates(fit, np.vstack([fit.peak.point, points]), some, at), axis=1)
     return _present_mtbf(fit, None, at) * rates[0] / rates[1:]
 
 

@@ -7,13 +7,13 @@ from itertools import product
 import numpy as np
 from scipy.special import exprel
 
-from wearout.parameters import Numbers
+from wearout.parameters import Flags, Numbers
 
 # Overflow to infinity and underflow to zero are the right answers far out in a sequence.
 quiet = np.errstate(all="ignore")
 
 
-def pick(condition: Numbers, yes: Numbers, no: Numbers) -> Numbers:
+def pick(condition: Flags, yes: Numbers, no: Numbers) -> Numbers:
     """np.where, but much faster for one condition; the result may then be narrower than the broadcast."""
     if isinstance(condition, np.ndarray):
         return np.where(condition, yes, no)

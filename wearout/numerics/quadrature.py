@@ -17,7 +17,7 @@ def integrate_unit(
     shape: tuple[int, ...],
     reach: float = 4,
     floor: float = 1e-20,
-) -> Numbers:
+) -> np.ndarray:
     """Integrate integrand(u, 1 - u) over (0, 1) for all elements of `shape` at once; nodes lie on axis 0.
 
     This is the tanh-sinh rule of Takahasi and Mori (1974). Unlike scipy's, it hands over 1 - u without
@@ -43,7 +43,7 @@ def integrate_unit(
         finer = (value + step * total(np.arange(-reach + step / 2, reach, step))) / 2
         settled = (np.abs(finer - value) <= 1e-9 * np.abs(finer) + floor) | np.isinf(finer)
         if settled.all():
-            return finer[()]
+            return np.asarray(finer)[()]
         value, step = finer, step / 2
     raise ParameterError(
         "distribution",

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from wearout.outputs.threats import Caution, Threat, ranked
-from wearout.parameters import Numbers
+from wearout.parameters import Flags, Numbers
 from wearout.policies.scenario import Scenario
 from wearout.processes import Process
 
@@ -68,8 +68,8 @@ def _of_processes(one: Scenario) -> list[Caution]:
 
 
 def _conditional(
-    scenario: Scenario, fits: "dict[str, Fit]", failures: Numbers, intervals: Numbers
-) -> Iterator[tuple[Caution, Numbers]]:
+    scenario: Scenario, fits: "dict[str, Fit]", failures: Numbers | None, intervals: Numbers
+) -> Iterator[tuple[Caution, Flags]]:
     """Each warning with where in the batch it holds."""
     repair_time = scenario.repair_time.mean(1)
     yield from _of_prices(scenario, repair_time == 0)
@@ -95,7 +95,7 @@ def _conditional(
         yield from of_fit.downtime(fits["uptime"], repair_time)
 
 
-def _of_services(scenario: Scenario) -> Iterator[tuple[Caution, Numbers]]:
+def _of_services(scenario: Scenario) -> Iterator[tuple[Caution, Flags]]:
     q = scenario.preventive.q
     if not scenario.policy.has_services:
         text = "This rule has no services, so what is given about them is not used; the policy preventive has."
@@ -108,7 +108,7 @@ def _of_services(scenario: Scenario) -> Iterator[tuple[Caution, Numbers]]:
         yield (Threat.WRONG_MEAN, text), (q > 0) & (q < 1)
 
 
-def _of_prices(scenario: Scenario, instant: Numbers) -> Iterator[tuple[Caution, Numbers]]:
+def _of_prices(scenario: Scenario, instant: Flags) -> Iterator[tuple[Caution, Flags]]:
     """Prices that multiply nothing, and repairs that cost nothing. `instant` is where repairs take no time."""
     costs, policy = scenario.costs, scenario.policy
     count, by_age = policy.values.get("n"), policy.goes_by_age(scenario.uptime)

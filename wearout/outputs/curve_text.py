@@ -3,20 +3,20 @@
 import numpy as np
 
 from wearout.outputs.wording import Units, number
-from wearout.parameters import Numbers
+from wearout.parameters import Numbers, floats
 from wearout.policies import Curve
 
 
-def curve_words(price: Numbers, units: Units) -> str:
+def curve_words(price: Numbers | Curve, units: Units) -> str:
     """Such as "2,000 when new, and 600 more for each year of age"."""
     curve = Curve.of(price)
-    start = number(curve.first)
+    start = number(floats(curve.first))
     if curve.by_count:
         return f"{start} at first, and {_change(curve.factor - 1)} with each repair"
     if not curve.by_age:
         return f"{start} at any age"
     if curve.ages:
-        last = f"{number(curve.last)} from {units.duration(number(curve.ages[-1]))} on"
+        last = f"{number(floats(curve.last))} from {units.duration(number(floats(curve.ages[-1])))} on"
         return f"{start} when new, and by its table {last}"
     if curve.grows and abs(curve.growth) < 1e-3:
         every = units.duration(number(np.log(2) / abs(curve.growth), 3))
@@ -24,7 +24,7 @@ def curve_words(price: Numbers, units: Units) -> str:
     step = _change(np.expm1(min(curve.growth, 300))) if curve.grows else f"{number(abs(curve.slope), 3)} more"
     if curve.bends:
         step = step.replace("more", "less")
-    end = f", down to 0 at {units.duration(number(curve.bends[0]))}" if curve.bends else ""
+    end = f", down to 0 at {units.duration(number(floats(curve.bends[0])))}" if curve.bends else ""
     return f"{start} when new, and {step} for each {units.one_time} of age{end}"
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from wearout.outputs.files import check_target, write_file
+from wearout.parameters import Flags
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -66,7 +67,7 @@ def dress(ax: "Axes", x_label: str, y_label: str, *title: str | None) -> None:
     ax.set_axisbelow(True)
 
 
-def cost_axis(profit: bool, rate_label: str) -> tuple[int, str]:
+def cost_axis(profit: Flags, rate_label: str) -> tuple[int, str]:
     """The sign by which to multiply cost rates, and the label that then fits."""
     return (-1, f"Profit ({rate_label})") if profit else (1, f"Cost ({rate_label})")
 

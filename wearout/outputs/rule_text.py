@@ -7,6 +7,7 @@ from wearout.analyses.decisions import Decision
 from wearout.numerics.arithmetic import two_digits
 from wearout.outputs.policy_wording import Wording, term, wording
 from wearout.outputs.wording import DOWN, NEAREST, UP, Units, number, ordinal, rounded
+from wearout.parameters import floats
 from wearout.policies import NthFailure, Policy
 from wearout.solvers.optimum import EVALUATED, INFEASIBLE
 
@@ -97,7 +98,7 @@ def rule_in_words(decision: Decision, units: Units) -> str:
     if decision is None:
         return "never replace"
     values = decision.values
-    return wording(decision, values, lambda key: units.duration(number(values[key], 3))).clause()
+    return wording(decision, values, lambda key: units.duration(number(floats(values[key]), 3))).clause()
 
 
 def terse_rule(policy: Policy, chosen: dict[str, Any]) -> str:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wearout.numerics.arithmetic import bounded_exp
-from wearout.parameters import Numbers
+from wearout.parameters import Numbers, floats
 from wearout.policies.costs import Costs
 
 RESTS_ON_FREAKS = (
@@ -19,9 +19,9 @@ MOST_ERROR = 0.1  # Of an estimated cost. Beyond it there is no answer.
 class AgeCosts(NamedTuple):
     """Present values, as if the unit never stood still."""
 
-    repair: Numbers  # Added to a repair at this age.
-    running: Numbers  # Added to all the running up to it.
-    replacement: Numbers  # Added to a replacement at it: the resale value that is lost.
+    repair: np.ndarray  # Added to a repair at this age.
+    running: np.ndarray  # Added to all the running up to it.
+    replacement: np.ndarray  # Added to a replacement at it: the resale value that is lost.
 
     @classmethod
     def at(cls, costs: Costs, ages: Numbers, rate: Numbers, now: float = 0.0) -> "AgeCosts":
@@ -30,4 +30,4 @@ class AgeCosts(NamedTuple):
         upkeep = running.total_change(ages, rate)
         if now:
             upkeep = (upkeep - running.total_change(np.float64(now), rate)) * bounded_exp(rate * now)
-        return cls(discount * repair.change(ages), upkeep, -discount * resale.change(ages))
+        return cls(*map(floats, (discount * repair.change(ages), upkeep, -discount * resale.change(ages))))

@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from wearout.parameters import NON_NEGATIVE, Declared, Number, Numbers, Parameters, keys_of, parameter, require
+from wearout.parameters import NON_NEGATIVE, Flags, Number, Numbers, Parameters, keys_of, parameter, require
 from wearout.policies.curve import Curve
 
-NumberOrCurve = Declared[Any]
+NumberOrCurve = Any
 
 
 class Curves(NamedTuple):
@@ -77,7 +77,7 @@ class Costs(Parameters):
         return self.running is not None and bool(self.curves.running.by_age or np.any(first(self.running)))
 
     @property
-    def free_repairs(self) -> Numbers:
+    def free_repairs(self) -> Flags:
         if not isinstance(self.repair, Curve):
             return self.repair == 0
         with np.errstate(all="ignore"):

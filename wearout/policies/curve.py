@@ -58,8 +58,8 @@ class Curve(Parameters):
         self.__dict__["scale"] = np.float64(1) if self.scale is None else self.scale
 
     @classmethod
-    def of(cls, price: Numbers) -> Self:
-        return price if isinstance(price, cls) else cls(start=0 if price is None else price)
+    def of(cls, price: "Numbers | Curve | None") -> "Curve":
+        return price if isinstance(price, Curve) else cls(start=0 if price is None else price)
 
     def multiplied(self, by: Numbers) -> Self:
         if self.ages:
@@ -161,7 +161,7 @@ class Curve(Parameters):
         """Its least and greatest slope over these ages."""
         if self.grows:
             ends = [times(self.growth, value) for value in self.between(young, old)]
-            return np.minimum(*ends), np.maximum(*ends)
+            return np.minimum(ends[0], ends[1]), np.maximum(ends[0], ends[1])
         slopes = [np.where((b > young) & (a < old), slope, np.nan) for a, b, slope in self._segments]
         # Wherever no segment lies, it is level.
         ends = [0.0, *(end for segment in self._segments for end in segment[:2]), np.inf]

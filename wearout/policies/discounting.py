@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from wearout.numerics.arithmetic import annuity_factor, pick, times
-from wearout.parameters import Numbers
+from wearout.parameters import Flags, Numbers, floats
 from wearout.policies.remainder import Remainder
 from wearout.policies.renewal_reward import Amounts, Prices, repair_price
 from wearout.policies.scenario import Scenario
@@ -52,6 +52,7 @@ class Stretch:
 def for_ever(scenario: Scenario, done: float, age: Numbers = 0.0) -> Stretch:
     """All the steps after `done` for one kind of unit that is at least this old, discounted to their start."""
     rate, plain, k = scenario.discount_rate, Remainder.after(scenario, done, age), np.float64(done)
+    runs: tuple[Numbers, ...]
     repairs, runs = scenario.repair_time.discounted_range(k, rate), scenario.uptime.discounted_range(k + 1, rate)
     runs = tuple(run * np.maximum(1 - rate * repair, 0) for run, repair in zip(runs, repairs[::-1], strict=True))
     run, repair = (Tail(0, low, high, -np.inf, np.inf, np.inf, np.nan, False) for low, high in (runs, repairs))
@@ -89,7 +90,7 @@ def _extreme(loss: Numbers, time: Numbers, stretches: list[tuple[Numbers, Number
             np.where(length > 1, rate * (length / total), times(rate, length) / total)
             for (rate, _, _), length in zip(stretches, lengths, strict=True)
         )
-        level = np.fmin(level, loss / total + added)
+        level = floats(np.fmin(level, loss / total + added))
     return level
 
 
@@ -98,7 +99,7 @@ class DiscountedRemainder:
     """What Remainder tells of counting further, under discounting."""
 
     stretches: list[Stretch]
-    endless: Numbers
+    endless: Flags
     last_availability: Numbers
 
     def lower_bound(self, loss: Numbers, time: Numbers) -> Numbers:

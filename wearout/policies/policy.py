@@ -7,7 +7,7 @@ from typing import ClassVar, TypeVar
 
 import numpy as np
 
-from wearout.parameters import Numbers, Parameters, keys_of
+from wearout.parameters import Flags, Numbers, Parameters, keys_of
 from wearout.policies.stopping import Rule
 from wearout.processes import Process
 
@@ -72,9 +72,9 @@ class Policy(Parameters, ABC):
         """The running time at which the rules with these numbers replace as planned; NaN where they do not."""
         return values.get("age", np.nan)
 
-    def ever_replaces(self, values: Values) -> Numbers:
+    def ever_replaces(self, values: Values) -> Flags:
         """For the numbers of answers, with NaN for a limit that does not apply."""
-        return ~np.isnan(list(values.values())).all(axis=0)
+        return ~np.isnan(np.array(list(values.values()))).all(axis=0)
 
     def require_suits(self, runs: Process) -> None:
         """Refuse, with `require`, runs that it cannot be applied to."""

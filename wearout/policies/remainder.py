@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import expit
 
 from wearout.numerics.arithmetic import over, pick, times
-from wearout.parameters import Numbers
+from wearout.parameters import Flags, Numbers
 from wearout.policies.renewal_reward import Prices
 from wearout.policies.scenario import Scenario
 from wearout.processes.process import Tail
@@ -114,10 +114,10 @@ class Remainder:
     def least_rate_without_excess(self) -> Numbers:
         """No step has a lower c / t once its run is cut down to the shortest."""
         share = pick(self.run.low == 0, 1.0, self._by_loss(self.cheapest, (0.0, 1.0))[0])
-        return np.minimum(*self._corners(self.cheapest, (self.run.low,), share))
+        return reduce(np.minimum, self._corners(self.cheapest, (self.run.low,), share))
 
     @property
-    def endless(self) -> Numbers:
+    def endless(self) -> Flags:
         return self.run.endless | self.repair.endless
 
     @property

@@ -16,7 +16,7 @@ import numpy as np
 
 from wearout.numerics.arithmetic import annuity_factor, times
 from wearout.numerics.tolerances import QUADRATURE_ACCURACY
-from wearout.parameters import Numbers
+from wearout.parameters import Numbers, floats
 from wearout.policies.costs import first
 from wearout.policies.scenario import Scenario
 
@@ -38,7 +38,7 @@ class Prices:
         """For a new unit."""
         costs = scenario.costs
         waiting = scenario.replacement_time
-        waiting = annuity_factor(waiting, scenario.discount_rate) if scenario.discounted else waiting
+        waiting = floats(annuity_factor(waiting, scenario.discount_rate)) if scenario.discounted else waiting
         standing = (costs.replacement_per_time + costs.reward_per_time) * waiting
         replacement = costs.replacement - first(costs.resale) + standing
         return cls(

@@ -3,7 +3,7 @@
 import numpy as np
 
 from wearout.numerics.arithmetic import two_digits
-from wearout.parameters import COUNT, POSITIVE, Domain, NumberOrAuto, parameter
+from wearout.parameters import COUNT, POSITIVE, Domain, NumberOrAuto, floats, parameter
 from wearout.policies.policy import Policy, Values
 from wearout.policies.stopping import Rule
 from wearout.processes import Process
@@ -49,9 +49,11 @@ class Threshold(_Limits):
         """From a threshold that ends hardly any cycle soon, to one that hardly any run reaches."""
         ladder, k = runs.mean(1) * 2 ** np.arange(-40, 12, 0.125), np.array([[1.0], [16.0]])
         short = runs.cdf(k, ladder)
-        low = np.searchsorted(short.max(axis=0) ** (1 if "consecutive" in self.searched else self.consecutive), 1e-4)
-        high = np.searchsorted(short[0], 1 - 1e-7)
-        return ladder[max(min(low, high) - 1, 0)], ladder[min(high, len(ladder) - 1)]
+        low = np.searchsorted(
+            floats(short).max(axis=0) ** (1 if "consecutive" in self.searched else self.consecutive), 1e-4
+        )
+        high = np.searchsorted(floats(short)[0], 1 - 1e-7)
+        return ladder[max(min(int(low), int(high)) - 1, 0)], ladder[min(int(high), len(ladder) - 1)]
 
     def later_rules(self, first_run: float) -> list[Policy]:
         if "s" not in self.searched:

@@ -66,9 +66,9 @@ class SampledCycles:
             if (sums := self._of_units(kind, rule)) is None:
                 return None
             each.append(sums)
-        loss, time, uptime, runs, standing = np.tensordot(shares, np.mean(each, axis=-1), 1)
+        loss, time, uptime, runs, standing = np.tensordot(np.asarray(shares), np.mean(each, axis=-1), 1)
         scatter = np.var([sums[0] - loss / time * sums[1] for sums in each], axis=-1)
-        error = np.sqrt(np.square(shares) @ scatter / self._units) / time
+        error = np.sqrt(np.square(np.asarray(shares)) @ scatter / self._units) / time
         return SampledCycle(
             Amounts(loss, time, uptime, runs), Amounts(standing, uptime + standing, uptime, runs), error
         )

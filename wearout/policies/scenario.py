@@ -12,6 +12,8 @@ from wearout.parameters import (
     NON_NEGATIVE,
     POSITIVE,
     Domain,
+    Flags,
+    Floats,
     Number,
     Numbers,
     Parameters,
@@ -228,12 +230,12 @@ class Scenario(Parameters):
         return replace(self, costs=standing, discount_rate=0, constraints=Constraints())
 
     @property
-    def allowed_downtime(self) -> Numbers:
+    def allowed_downtime(self) -> Floats:
         """A hair more, so that an availability of exactly the minimum meets it."""
         return (1 - self.constraints.min_availability) * (1 + 1e-13)
 
 
-def _require_no_negative_gaps(process: Process, key: str, what: str, applies: Numbers) -> None:
+def _require_no_negative_gaps(process: Process, key: str, what: str, applies: Flags) -> None:
     """Time would run backwards. Means and thresholds can live with that, but clocks cannot."""
     for _, gaps in process.kinds:
         if gaps.has_distribution and gaps.independent:

@@ -5,7 +5,17 @@ from dataclasses import field
 
 import numpy as np
 
-from wearout.parameters import COUNT, POSITIVE, Domain, NumberAutoOrNever, NumberOrAuto, Numbers, parameter, require
+from wearout.parameters import (
+    COUNT,
+    POSITIVE,
+    Domain,
+    Flags,
+    NumberAutoOrNever,
+    NumberOrAuto,
+    Numbers,
+    parameter,
+    require,
+)
 from wearout.policies.policy import Policy, Values
 from wearout.policies.rules import NthFailure
 from wearout.policies.stopping import Rule
@@ -65,7 +75,7 @@ class Preventive(Policy):
     def planned_age(self, values: Values) -> Numbers:
         return (values["services"] + 1) * values["interval"]
 
-    def ever_replaces(self, values: Values) -> Numbers:
+    def ever_replaces(self, values: Values) -> Flags:
         return ~(np.isnan(values["services"]) & np.isnan(values["n"]))
 
     def stopping_rule(self, values: Values) -> Rule:

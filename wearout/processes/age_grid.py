@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from wearout.numerics.arithmetic import quiet
-from wearout.parameters import Numbers
+from wearout.parameters import Numbers, floats
 
 if TYPE_CHECKING:
     from wearout.processes.virtual_age import VirtualAge
@@ -64,7 +64,7 @@ class AgeGrid:
         low, high = np.clip(low, -400, np.log(least)), min(high, most_log)
         logs = np.sinh(np.linspace(np.arcsinh(low * 100), np.arcsinh(high * 100), 4000)) / 100
         hazard = model.cumulative_hazard(self.unit * np.exp(logs))
-        young = np.exp(np.minimum(logs, 0) * min(steepness, 1) / 10) * np.where(logs < 0, min(steepness, 1), 1)
+        young = np.exp(np.minimum(logs, 0) * min(steepness, 1) / 10) * np.where(logs < 0, np.minimum(steepness, 1), 1)
         young = np.maximum(young, 1 / (1 + np.exp(-logs / 3))) / np.sqrt(1 + np.maximum(logs, 0) / 20)
         density = np.sqrt(young**2 + (steepness / np.cosh(logs)) ** 2 + np.gradient(np.log1p(hazard), logs) ** 2)
         place = np.append(0, np.cumsum(np.diff(logs) * (density[1:] + density[:-1]) / 2))
@@ -89,9 +89,9 @@ class AgeGrid:
         rows = np.flatnonzero(spent < 700)
         used = self.nodes < (700 if self.heavy_tailed else 60)
         ages = self.ages[rows, None]
-        gaps = self.model.gap_after(ages, spent[rows, None] + self.nodes[used]) if s else self.gaps[:, used]
+        gaps = self.model.gap_after(ages, floats(spent)[rows, None] + self.nodes[used]) if s else self.gaps[:, used]
         gaps = np.minimum(gaps, 1e290)
-        probability = self.node_weights[used] * np.exp(-spent[rows, None] - rate * gaps)
+        probability = self.node_weights[used] * np.exp(-floats(spent)[rows, None] - rate * gaps)
         logs = np.clip(np.log(self.model.next_age(ages, gaps) / self.unit), self._logs[0], self._logs[-1])
         cell = np.searchsorted(self._logs, logs, side="right") - 1
         offsets = logs - self._stencils[:, cell]

@@ -17,9 +17,9 @@ _CORE = 5  # Standard deviations. Beyond them a sum owes its size to one long ga
 class Sums(NamedTuple):
     """Over the first k gaps: of their means, of the squares of those, and of their variances."""
 
-    mean: Numbers
-    squares: Numbers
-    variance: Numbers
+    mean: np.ndarray
+    squares: np.ndarray
+    variance: np.ndarray
 
 
 class Law(NamedTuple):

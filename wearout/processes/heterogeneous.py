@@ -66,7 +66,7 @@ class Heterogeneous(Mixture):
     @cached_property
     def _classes(self) -> tuple[np.ndarray, np.ndarray]:
         """Factors and shares, on the last axis."""
-        pairs = [(one.rate_factor, one.share) for one in self.classes or ()] or [(1.0, 1.0)]
+        pairs: list[tuple[float, float]] = [(one.rate_factor, one.share) for one in self.classes or ()] or [(1.0, 1.0)]
         factors, shares = (np.stack(np.broadcast_arrays(*column), axis=-1) for column in zip(*pairs, strict=True))
         common = 1 if self.rate_factor is None else self.rate_factor[..., None]
         return factors * common, shares / shares.sum(axis=-1, keepdims=True)

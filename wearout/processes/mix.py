@@ -6,7 +6,7 @@ from functools import cached_property, reduce
 import numpy as np
 
 from wearout.numerics.arithmetic import pick, quiet, times
-from wearout.parameters import FRACTION, Number, Numbers, Parameters, parameter, require
+from wearout.parameters import FRACTION, Flags, Number, Numbers, Parameters, parameter, require
 from wearout.processes.process import Process, Tail
 
 
@@ -56,7 +56,7 @@ class Mixture(Process):
         return self._averaged(lambda one: one.limit)
 
     @property
-    def endless(self) -> Numbers:
+    def endless(self) -> Flags:
         return reduce(np.logical_or, (one.endless & (share > 0) for share, one in self.kinds))
 
     @quiet

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wearout.parameters import Numbers
+from wearout.parameters import Flags, Numbers
 from wearout.processes.families.minimal_repair import MinimalRepair
 
 _FOR_EVER = 1e90  # A first run that outlasts every age, yet keeps all sums finite.
@@ -37,7 +37,7 @@ class NeverFails(MinimalRepair):
         return np.float64(_FOR_EVER)
 
     @property
-    def hazard_rises(self) -> Numbers:
+    def hazard_rises(self) -> Flags:
         return False
 
     def describe(self, noun: str) -> str:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wearout.parameters import Numbers
+from wearout.parameters import Numbers, floats
 from wearout.processes.process import Process
 
 
@@ -26,7 +26,8 @@ class Paths:
         """The next gap of each unit."""
         self.done += 1
         k, shape = np.float64(self.done), np.shape(self._state)
-        gap, self._state = self._process.next_gap(k, self._state, self._random, shape)
+        gap, state = self._process.next_gap(k, self._state, self._random, shape)
+        self._state = floats(state)
         return np.asarray(gap)
 
     def keep(self, which: np.ndarray) -> None:
@@ -36,12 +37,13 @@ class Paths:
 
 def draw_gaps(
     process: Process, k: np.ndarray, state: np.ndarray, random: np.random.Generator
-) -> tuple[Numbers, Numbers]:
+) -> tuple[np.ndarray, np.ndarray]:
     """The gaps numbered `k` of each unit, and the units' states after them."""
     gaps = np.empty((len(k), len(state)))
+    after: Numbers = state
     if process.independent:
-        gaps[:], state = process.next_gap(k, state, random, gaps.shape)
+        gaps[:], after = process.next_gap(k, state, random, gaps.shape)
     else:
         for row, number in enumerate(k[:, 0]):
-            gaps[row], state = process.next_gap(number, state, random, state.shape)
-    return gaps, state
+            gaps[row], after = process.next_gap(number, after, random, np.shape(after))
+    return gaps, floats(after)

@@ -13,7 +13,7 @@ from wearout.numerics.arithmetic import annuity_factor, pick, quiet
 from wearout.numerics.quadrature import integrate_unit
 from wearout.numerics.roots import positive_crossing
 from wearout.numerics.tolerances import CLOSED_FORM_ACCURACY, QUADRATURE_ACCURACY
-from wearout.parameters import Numbers, Parameters, identity
+from wearout.parameters import Flags, Numbers, Parameters, identity
 from wearout.processes.service import Service
 from wearout.processes.trend_words import trend_in_words
 
@@ -38,7 +38,7 @@ class Tail:
     growth_high: Numbers
     excess: Numbers  # at least the sum of x_j - low
     limit: Numbers  # of x_j
-    endless: Numbers  # true only where the sum of x_j is known to be infinite
+    endless: Flags  # true only where the sum of x_j is known to be infinite
 
     @property
     def total(self) -> Numbers:
@@ -163,7 +163,7 @@ class Process(Parameters, ABC):
         """Draw gap k of each unit, and the state that its next gap depends on. A new unit's state is 0."""
         return self.draw(k, random, shape), state
 
-    def after_stop(self, service: Service, age: Numbers, run: Numbers, failed: Numbers) -> tuple[Numbers, Numbers]:
+    def after_stop(self, service: Service, age: Numbers, run: Numbers, failed: Flags) -> tuple[Numbers, Numbers]:
         """The state after a repair, where `failed`, or else a service.
 
         A state is the virtual age that the last work left, and the running since which no work has yet acted on.
@@ -234,7 +234,7 @@ class Process(Parameters, ABC):
         return None
 
     @property
-    def hazard_rises(self) -> Numbers | None:
+    def hazard_rises(self) -> Flags | None:
         """As for a distribution, of the first gap. Without `first_gap`, only a virtual age model may declare it."""
         first = self.first_gap
         return None if first is None else first[0].hazard_rises
@@ -244,7 +244,7 @@ class Process(Parameters, ABC):
         return -np.inf, np.inf
 
     @property
-    def endless(self) -> Numbers:
+    def endless(self) -> Flags:
         """Whether the mean gaps are known to add up to infinity."""
         return self.limit > 0
 
@@ -252,7 +252,7 @@ class Process(Parameters, ABC):
         """At least the sum over j >= k of x_j - limit, where the means fall from k on."""
         return np.inf
 
-    def order(self, k: Numbers) -> tuple[Numbers, Numbers]:
+    def order(self, k: Numbers) -> tuple[Flags, Flags]:
         """Whether each gap from k on is stochastically at most, and at least, the one before."""
         return False, False
 

@@ -8,7 +8,7 @@ from scipy.special import gammainc
 
 from wearout.distributions.distribution import Distribution
 from wearout.numerics.arithmetic import bounded_exp, pick, quiet, times
-from wearout.parameters import POSITIVE, Numbers, Parameters, parameter
+from wearout.parameters import POSITIVE, Flags, Numbers, Parameters, parameter
 from wearout.processes.based import MappedProcess
 from wearout.processes.rate_factors import OnWeibullBase
 
@@ -47,7 +47,7 @@ class ScaledProcess(OnWeibullBase, MappedProcess):
     def first_gap(self) -> tuple[Distribution, Numbers]:
         return self.distribution, np.exp(self.log_scale(np.float64(1)))
 
-    def order(self, k: Numbers) -> tuple[Numbers, Numbers]:
+    def order(self, k: Numbers) -> tuple[Flags, Flags]:
         least, most = self.growth(k)
         return most <= 0, least >= 0
 

@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from wearout.numerics.arithmetic import pick, quiet, times
-from wearout.parameters import Numbers, identity, require
+from wearout.parameters import Flags, Numbers, identity, require
 from wearout.processes.age_grid import AgeGrid, exponential_rule, late_discounted_means
 from wearout.processes.process import Process
 from wearout.processes.service import Service, kijima_age
@@ -53,7 +53,7 @@ class VirtualAge(Process):
         model: Any = self  # q and type are keys of one family and constants of the others.
         return kijima_age(model.type, model.q, age, gap)
 
-    def after_stop(self, service: Service, age: Numbers, run: Numbers, failed: Numbers) -> tuple[Numbers, Numbers]:
+    def after_stop(self, service: Service, age: Numbers, run: Numbers, failed: Flags) -> tuple[Numbers, Numbers]:
         """A minimal repair is no work in this sense, so the next service still acts on the running before it."""
         repaired = (age, run) if self.as_bad_as_old or failed is False else (self.next_age(age, run), 0.0)
         serviced = (

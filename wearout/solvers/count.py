@@ -8,7 +8,7 @@ import numpy as np
 
 from wearout.numerics.arithmetic import pick
 from wearout.numerics.tolerances import EQUAL_SUMS, QUADRATURE_ACCURACY
-from wearout.parameters import require
+from wearout.parameters import floats, require
 from wearout.policies import NthFailure, Scenario
 from wearout.policies.age_costs import MOST_ERROR, RESTS_ON_FREAKS
 from wearout.policies.nth_failure.ageing import is_exact
@@ -59,7 +59,7 @@ def search_counts(scenario: Scenario, size: int) -> CountSearch:
     while len(walk.active):
         _, sums = walk.advance()
         here, totals, rest = walk.active, walk.totals, walk.remainder()
-        rates, lost = sums.loss / sums.time, np.isnan(totals.time)
+        rates, lost = np.asarray(sums.loss / sums.time), np.isnan(totals.time)
         last = rates[-1]
         if lost.any() or scenario.constrained:
             rates = np.where(walk.meets & ~np.isnan(rates), rates, np.inf)
@@ -67,7 +67,7 @@ def search_counts(scenario: Scenario, size: int) -> CountSearch:
         better = rates[place, columns] < bests[here]
         place, columns = place[better], columns[better]
         bests[here[better]] = rates[place, columns]
-        cycle[:, here[better]] = [amount[place, columns] for amount in sums]
+        cycle[:, here[better]] = [floats(amount)[place, columns] for amount in sums]
 
         best, terms[here] = bests[here], min(walk.done, walk.exact)
         bounds = rest.lower_bound(totals.loss, totals.time), *rest.limit(totals.loss, totals.time)
@@ -110,7 +110,7 @@ def counted_optimum(scenario: Scenario, found: CountSearch, keys: Sequence[str])
     cycle = Amounts(*np.where(never | infeasible, np.nan, _plain_cycle(scenario, found.cycle)))
     rate = np.where(found.never, (found.limit_low + found.limit_high) / 2, np.where(infeasible, np.nan, found.best))
     upper = np.where(found.never, found.limit_upper, found.best_upper)
-    bounds, estimated = _with_age_error(scenario, cycle.runs, rate, found.lower + 0 * rate, upper + 0 * rate)
+    bounds, estimated = _with_age_error(scenario, floats(cycle.runs), rate, found.lower + 0 * rate, upper + 0 * rate)
     status = noted(found.falling & ~found.never, Code.STILL_FALLING, noted(cycle.runs > found.exact, Code.STRIDED))
     return Optimum.from_loss_rates(
         scenario,

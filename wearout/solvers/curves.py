@@ -3,6 +3,7 @@
 import numpy as np
 
 from wearout.numerics.arithmetic import quiet
+from wearout.parameters import floats
 from wearout.policies import Scenario
 from wearout.solvers.mixed_limits import best_within_reach
 from wearout.solvers.optimise import optimise
@@ -20,8 +21,8 @@ def near_optimal(scenario: Scenario, optimum: Optimum) -> tuple[float, float] | 
     cost = best_within_reach(optimum)
     dearest = max(cost + NEARLY * abs(cost), optimum.cost_rate[0]) + scenario.costs.reward_per_time
     if (scenario := simplified(scenario)).uptime.by_position and not search_for(scenario).stands_alone:
-        return near_positions(optimise, scenario, optimum, dearest)
-    return search_for(scenario).near(scenario, optimum, dearest)
+        return near_positions(optimise, scenario, optimum, floats(dearest))
+    return search_for(scenario).near(scenario, optimum, floats(dearest))
 
 
 @quiet

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from wearout.parameters import Numbers
+from wearout.parameters import Flags
 
 
 class Code(IntEnum):
@@ -79,9 +79,9 @@ def note(code: Code, *values: Any) -> Diagnostics:
     return frozenset([Diagnostic(code, values)])
 
 
-def noted(condition: np.ndarray, code: Code, otherwise: Numbers = NONE) -> np.ndarray:
+def noted(condition: Flags, code: Code, otherwise: Diagnostics | np.ndarray = NONE) -> np.ndarray:
     """For each element of a batch."""
-    return np.where(condition, np.array(note(code)), otherwise)
+    return np.where(condition, np.array(note(code)), np.asarray(otherwise))
 
 
 def values_of(diagnostics: Diagnostics, code: Code) -> tuple[Any, ...] | None:

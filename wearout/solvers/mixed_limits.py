@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from wearout.errors import ParameterError
+from wearout.parameters import floats
 from wearout.policies import NthFailure, Scenario
 from wearout.policies.nth_failure.counting import LAST_COUNT, Counting
 from wearout.solvers.count import given_count
@@ -48,7 +49,7 @@ def with_true_never(scenario: Scenario, found: Optimum, solver: Solver) -> Optim
     for row in np.flatnonzero(limit & ~wins):
         one = scenario.take(row, (size,))
         places.append(np.array([row]))
-        parts.append(_finite_rule(one, kept[[row]], bool(allowed[row]), float(dearest[row]), solver))
+        parts.append(_finite_rule(one, kept[[int(row)]], bool(allowed[row]), float(dearest[row]), solver))
     return Optimum.joined(parts)[np.argsort(np.concatenate(places))]
 
 
@@ -110,7 +111,7 @@ def _first_count(scenario: Scenario, dearest: float) -> Optimum | None:
 
 def _first_on_ladder(scenario: Scenario, dearest: float, solver: Solver) -> Optimum | None:
     best = None
-    for rule in scenario.policy.later_rules(scenario.uptime.mean(1)):
+    for rule in scenario.policy.later_rules(floats(scenario.uptime.mean(1))):
         try:
             tried = solver(replace(scenario, policy=rule), 1)
         except ParameterError:  # Too many failures to follow.

@@ -55,7 +55,9 @@ def _over_kinds(scenario: Scenario, size: int, rival: float = np.inf) -> np.ndar
         return integral
     # Present values add up over the kinds, so under discounting the limit of the mix is right as it is.
     kinds = [(1.0, scenario)] if scenario.discounted else scenario.kinds
-    return np.sum([times(share, np.array(limit_of_counts(kind, size, rival=rival))) for share, kind in kinds], axis=0)
+    return np.sum(
+        np.asarray([times(share, np.array(limit_of_counts(kind, size, rival=rival))) for share, kind in kinds]), axis=0
+    )
 
 
 def _positions_integral(scenario: Scenario, size: int) -> np.ndarray | None:

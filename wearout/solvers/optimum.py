@@ -1,13 +1,13 @@
 """What a solver finds, with one status for each element of a batch."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Literal, Self
 
 import numpy as np
 
 from wearout.numerics.arithmetic import pick
-from wearout.parameters import Numbers
+from wearout.parameters import Floats, Index, Numbers, floats
 from wearout.policies import Scenario
 from wearout.policies.renewal_reward import HUGE, Amounts, Prices, rounding
 from wearout.solvers.diagnostics import NONE, Code, Diagnostics, note
@@ -51,7 +51,7 @@ class Optimum:
         chosen = {key: np.concatenate([part.parameters[key] for part in parts]) for key in parts[0].parameters}
         return cls(**columns, parameters=chosen)
 
-    def __getitem__(self, index: Numbers) -> Self:
+    def __getitem__(self, index: Index) -> Self:
         columns = {item.name: getattr(self, item.name)[index] for item in fields(self) if item.name != "parameters"}
         return type(self)(**columns, parameters={key: values[index] for key, values in self.parameters.items()})
 
@@ -67,18 +67,18 @@ class Optimum:
     def from_loss_rates(
         cls,
         scenario: Scenario,
-        outcome: Numbers,
-        parameters: dict[str, Numbers],
+        outcome: str | np.ndarray,
+        parameters: Mapping[str, Numbers],
         rate: np.ndarray,
         bounds: tuple[Numbers, Numbers],
         cycle: Amounts,
-        availability: Numbers = None,
-        status: Numbers = NONE,
-        diagnostics: Numbers = NONE,
+        availability: Numbers | None = None,
+        status: Diagnostics | np.ndarray = NONE,
+        diagnostics: Diagnostics | np.ndarray = NONE,
     ) -> Self:
         """Take the reward off again, and certify only where the bounds have closed."""
 
-        def column(value: Numbers, kind: type = float) -> np.ndarray:
+        def column(value: object, kind: type = float) -> np.ndarray:
             filled: np.ndarray = np.empty(rate.shape, kind)
             filled[:] = value
             return filled
@@ -106,20 +106,20 @@ class Optimum:
 Solver = Callable[[Scenario], Optimum]
 
 
-def rounded_outward(scenario: Scenario, low: Numbers, high: Numbers, terms: Numbers) -> tuple[Numbers, Numbers]:
+def rounded_outward(scenario: Scenario, low: Numbers, high: Numbers, terms: Numbers) -> tuple[Floats, Floats]:
     """Bounds on a loss rate that allow for rounding. Discounted sums subtract, so they can lose more."""
     error = 2 * rounding(scenario, terms)
     lost = error * scenario.discount_rate * Prices.of(scenario).replacement if scenario.discounted else 0
-    return np.maximum(low * (1 - error) - lost, 0), high * (1 + error) + lost
+    return floats(np.maximum(low * (1 - error) - lost, 0)), floats(high * (1 + error) + lost)
 
 
-def allowed_gap(scenario: Scenario, loss_rate: Numbers) -> Numbers:
+def allowed_gap(scenario: Scenario, loss_rate: Numbers) -> Floats:
     """The tolerance is relative to the cost rate, which near break-even needs a floor."""
     size = np.abs(loss_rate - scenario.costs.reward_per_time)
-    return scenario.tolerance * np.minimum(np.maximum(size, 1e-2 * loss_rate), np.minimum(loss_rate, 1e300))
+    return floats(scenario.tolerance * np.minimum(np.maximum(size, 1e-2 * loss_rate), np.minimum(loss_rate, 1e300)))
 
 
-def outcomes(condition: np.ndarray, outcome: str, otherwise: Numbers) -> np.ndarray:
+def outcomes(condition: np.ndarray, outcome: str, otherwise: str | np.ndarray) -> np.ndarray:
     """One shared string per element, where np.where would copy it a million times."""
     chosen: np.ndarray = np.empty(condition.shape, object)
     chosen[:] = otherwise

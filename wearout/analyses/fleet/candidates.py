@@ -9,6 +9,7 @@ import numpy as np
 
 from wearout.analyses.fleet.columns import Columns
 from wearout.errors import ParameterError
+from wearout.parameters import floats
 from wearout.policies import Costs, Curve, NthFailure, Scenario
 from wearout.policies.costs import Curves
 from wearout.policies.nth_failure.counting import Counting
@@ -171,7 +172,7 @@ class Group:
         scenario = self.scenario
         cost = np.vstack([sums.loss / sums.time for sums in paid]) - scenario.costs.reward_per_time
         down, time = (np.vstack([getattr(sums, name) for sums in stood]) for name in ("loss", "time"))
-        cost = np.where(down <= scenario.allowed_downtime * time, cost, np.inf)
+        cost = floats(np.where(down <= scenario.allowed_downtime * time, cost, np.inf))
         uses = [scenario.costs.replacement / time, (down - scenario.replacement_time) / time, down / time]
         return Columns.of(self.assets, [counts[:, None]], [cost, *uses])
 

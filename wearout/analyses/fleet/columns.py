@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from wearout.parameters import Numbers
+from wearout.parameters import Index, Numbers
 
 # The rows of `measures`, each for one unit and per time.
 COST, BUDGET, CREWS, DOWNTIME = range(4)
@@ -41,7 +41,7 @@ class Columns:
         order = np.argsort(np.concatenate([part.asset for part in parts]), kind="stable")
         return cls(*(np.concatenate([getattr(part, f.name) for part in parts], -1)[..., order] for f in fields(cls)))
 
-    def __getitem__(self, which: Numbers) -> Self:
+    def __getitem__(self, which: Index) -> Self:
         return type(self)(*(getattr(self, item.name)[..., which] for item in fields(self)))
 
     @cached_property

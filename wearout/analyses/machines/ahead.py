@@ -45,7 +45,7 @@ def ahead(machines: Machines, length: np.ndarray, rate: np.ndarray, periods: int
         for share, runs in some.runs.kinds:
             kind = replace(some, runs=runs), length[rows], rate[rows], periods
             found = _minimal(*kind) if exact else follow(*kind, _even_uniforms(some.assets, samples))
-            total += times(share, found).reshape(5, periods, -1, samples).mean(axis=-1)
+            total += np.reshape(times(share, found), (5, periods, -1, samples)).mean(axis=-1)
         parts.append(total)
     return Ahead(*np.minimum(np.nan_to_num(np.concatenate(parts, axis=-1), nan=ABSURD), ABSURD))
 

@@ -14,6 +14,7 @@ from wearout.fitting.model import NUMERICAL_FAULTS, ModelFit
 from wearout.fitting.plausible import with_free_shape
 from wearout.fitting.selection import Selection
 from wearout.numerics.arithmetic import over, quiet
+from wearout.parameters import floats
 
 _WORK, _FEWEST, _MOST = 2**21, 200, 4000  # Futures of all machines together, and of each.
 _MOST_TERMS, _UNITS = 2**22, 2**18
@@ -68,7 +69,7 @@ def _drawn(
     )
     means = np.minimum(mean.failures[0, rows], 1e12)
     counts = random.poisson(random.gamma(means / (bursts - 1), bursts - 1) if bursts > _BURSTS else means)
-    return np.array([counts, idle[rows] + counts * over(mean.cost[0] - idle, mean.failures[0])[rows]])
+    return np.array([counts, idle[rows] + counts * floats(over(mean.cost[0] - idle, mean.failures[0]))[rows]])
 
 
 @quiet

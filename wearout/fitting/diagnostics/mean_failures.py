@@ -81,7 +81,7 @@ def fitted_failures(
         return ages, -np.log(model.survival(1.0, ages)), None
     means = [(share, one.poisson_mean(np.float64(0), ages)) for share, one in model.kinds if one.has_distribution]
     if means and all(mean is not None for _, mean in means):
-        return ages, np.sum([share * mean for share, mean in means], axis=0), None
+        return ages, np.sum(np.array([share * mean for share, mean in means if mean is not None]), axis=0), None
     if len(model.kinds) > 1:  # A unit keeps its kind.
         curves = [(share, *fitted_failures(one, horizon, longest)) for share, one in model.kinds]
         ages = ages[ages <= min(x[-1] for _, x, _, _ in curves)]

@@ -7,6 +7,7 @@ from wearout.fitting.diagnostics.outcome import Check
 from wearout.fitting.history import History
 from wearout.fitting.likelihood.terms import counts_of
 from wearout.fitting.model import NUMERICAL_FAULTS, ModelFit
+from wearout.parameters import floats
 
 _FEWEST_FOR_FIT = 15
 _FEWEST_FOR_SYSTEMS = 8
@@ -139,7 +140,7 @@ def systems_differ(history: History, fit: ModelFit | None, residuals: np.ndarray
         return Check.skipped(*label, "the gaps are all the same")
     if residuals is None:
         means = fit.model.mean(np.arange(1, history.k.max() + 1)) if fit and fit.model else None
-        residuals = history.gap if means is None else history.gap / means[history.k.astype(int) - 1]
+        residuals = history.gap if means is None else history.gap / floats(means)[history.k.astype(int) - 1]
     hazards = nelson_aalen(residuals, history.failed)
     surprises = (history.failed - hazards)[np.argsort(system, kind="stable")]
     first = np.repeat(np.cumsum(sizes) - sizes, sizes)

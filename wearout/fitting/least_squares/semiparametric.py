@@ -7,13 +7,14 @@ from wearout.fitting.history import History
 from wearout.fitting.least_squares.squares import ByNumber, NoFit, empirical_base, log_gap_notes, log_gaps, minimise
 from wearout.fitting.model import Estimate, ModelFit
 from wearout.fitting.sequences import Sequence, read_sequence
+from wearout.parameters import floats
 from wearout.processes import Exponents, ExtendedGeometric, Geometric
 
 
 def _fit_exponent(gaps: ByNumber, form: str) -> tuple[float, bool]:
     """Minimise their C_n. Beyond b_k = 1e10 the factor would be too near 1 to write down."""
     base = Exponents(form=form, exponent=1).at(gaps.k)
-    highest = min(10, np.log(1e10) / np.log(max(base[-1], 2)))
+    highest = min(10, np.log(1e10) / np.log(max(floats(base)[-1], 2)))
     found, at_end = minimise(lambda log: gaps.line(base ** np.exp(log))[2], np.log(0.05), np.log(highest))
     return float(np.exp(found)), at_end
 
@@ -31,7 +32,7 @@ def fit_semiparametric(history: History, process: str, sequence: Sequence = None
     if at_end:
         notes.insert(0, "There is no interior minimum: the exponent lies on the boundary of the range searched.")
     exponents = Exponents(form=form, exponent=exponent, log_exponent=log_exponent)
-    slope, slope_error, error = gaps.line(exponents.at(gaps.k))
+    slope, slope_error, error = gaps.line(floats(exponents.at(gaps.k)))
     factor = float(np.exp(slope))
     half = float(special.ndtri(0.975)) * factor * slope_error
     # The rounded factor, so that the model and its base agree exactly.

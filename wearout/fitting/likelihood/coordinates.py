@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from wearout.fitting.model import Estimate
-from wearout.parameters import Numbers
+from wearout.parameters import Numbers, floats
 from wearout.processes import DISTRIBUTIONS, Distribution
 
 # A standard error this large on the log scale spans a factor of millions.
@@ -58,7 +58,7 @@ class Free:
         """`ends` are the coordinates of the interval."""
         slope = (self.value(coordinate + 1e-6) - self.value(coordinate - 1e-6)) / 2e-6
         low, high = np.sort(self.value(np.clip(ends, *self.span))).tolist()
-        return Estimate(float(self.value(coordinate)), float(abs(slope) * error), low, high)
+        return Estimate(float(self.value(coordinate)), float(abs(floats(slope)) * error), low, high)
 
 
 _BASE_KEYS = {"exponential": ("mean",), "lognormal": ("sigma", "median")}

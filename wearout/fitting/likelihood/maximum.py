@@ -17,7 +17,7 @@ from wearout.fitting.likelihood.surface import Peak, Surface
 from wearout.fitting.likelihood.terms import log_likelihood
 from wearout.fitting.model import NUMERICAL_FAULTS, Estimate, ModelFit
 from wearout.numerics.arithmetic import quiet
-from wearout.parameters import Numbers, keys_of
+from wearout.parameters import Numbers, floats, keys_of
 from wearout.processes import PROCESSES, Process
 from wearout.processes.families.minimal_repair import FallingLogLinear
 
@@ -201,11 +201,11 @@ def _climbed(blank: ModelFit, surface: Surface, near: np.ndarray | None, wide: b
         raise _Unfit(_SPIKE if any(free.spike for free in surface.parameters) else "the search found no maximum")
     point, maximum, hessian = found
     if surface.recipe.log_likelihood is not log_likelihood:  # The search used a quicker stand-in.
-        maximum = log_likelihood(surface.model(point), surface.history)
+        maximum = floats(log_likelihood(surface.model(point), surface.history))
     if not np.isfinite(maximum):
         raise _Unfit("the search found no maximum")
     pairs = list(zip(surface.parameters, point, strict=True))
-    signs = np.where([free.squared and free.value(x + 1e-9) < free.value(x) for free, x in pairs], -1, 1)
+    signs = np.where(np.asarray([free.squared and free.value(x + 1e-9) < free.value(x) for free, x in pairs]), -1, 1)
     point = np.array([free.coordinate(free.value(x)) if free.squared else x for free, x in pairs])
     return _described(blank, Peak(surface, point, covariance_from(hessian * np.outer(signs, signs))), maximum)
 

@@ -10,6 +10,7 @@ from wearout.fitting.likelihood.coordinates import base_map
 from wearout.fitting.likelihood.regression import regress
 from wearout.fitting.likelihood.surface import Surface
 from wearout.numerics.newton import maximise
+from wearout.parameters import floats
 from wearout.processes import PowerLaw
 
 _SAMPLE = 1500  # A longer log is searched on some of its lives, and only the best peak is climbed on them all.
@@ -43,7 +44,7 @@ def highest(
 def _starts(surface: Surface) -> np.ndarray:
     """Every combination of the recipe's starts, each with the base distribution that suits it."""
     history, family = surface.history.restarted, surface.family
-    grid = np.array(list(product(*(free.coordinate(np.array(free.starts)) for free in surface.searched))))
+    grid = np.array(list(product(*(floats(free.coordinate(np.array(free.starts))) for free in surface.searched))))
     if not family:
         return grid
     ones, logs = np.ones((1, len(history.gap))), np.log(history.gap)

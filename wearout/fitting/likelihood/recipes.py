@@ -12,7 +12,7 @@ from wearout.fitting.history import History
 from wearout.fitting.likelihood import terms
 from wearout.fitting.likelihood.coordinates import Free
 from wearout.fitting.sequences import Sequence, read_sequence
-from wearout.parameters import Domain, Numbers, keys_of
+from wearout.parameters import Domain, Numbers, floats, keys_of
 from wearout.processes import PROCESSES, Process
 
 Values = dict[str, Numbers]
@@ -140,6 +140,6 @@ def _from_declared_keys(kind: type[Process], typical: float) -> Recipe:
     for name, key in keys_of(kind).items():
         if isinstance(domain := key.accepts, Domain) and name not in spare:
             free = Free(name, low=domain.low, high=domain.high if domain.low > -inf else inf)
-            starts = [*free.value(np.array([-2, -0.1, 0.1, 2])), typical]
+            starts = [*floats(free.value(np.array([-2, -0.1, 0.1, 2]))), typical]
             parameters.append(Free(name, [x for x in starts if free.low < x < free.high], free.low, free.high))
     return Recipe(parameters)

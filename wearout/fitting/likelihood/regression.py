@@ -12,7 +12,6 @@ import numpy as np
 from scipy import special
 
 from wearout.numerics.arithmetic import quiet
-from wearout.parameters import Numbers
 from wearout.processes import Gamma
 
 Terms = tuple[np.ndarray, np.ndarray, np.ndarray]  # Each gap's log-likelihood, and its two derivatives in z.
@@ -178,7 +177,9 @@ def regress(
     return Regression(point, covariance, value)
 
 
-def _as_log_shape_and_coefficients(family: str, point: np.ndarray, hessian: np.ndarray) -> tuple[Numbers, Numbers]:
+def _as_log_shape_and_coefficients(
+    family: str, point: np.ndarray, hessian: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
     covariance = np.linalg.inv(_steadied(-hessian))
     if family == "gamma":
         return point, covariance

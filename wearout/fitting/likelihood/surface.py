@@ -74,7 +74,7 @@ class Surface:
         centred = (covariates.values if values is None else values) - covariates.values.mean(axis=0)
         return (points[..., len(self.own) : len(self.own) + len(units)] * units) @ centred.T
 
-    def variance(self, points: np.ndarray) -> Numbers:
+    def variance(self, points: np.ndarray) -> Numbers | None:
         return FRAILTY.value(points[..., -1:]) if self.frailty else None
 
     def terms_on(self, history: History) -> int:
@@ -108,7 +108,7 @@ class Surface:
         away = np.zeros(len(points), bool)
         for place, free in enumerate(self.own):
             if free.spike:
-                away |= (points[:, place] - np.mean(free.coordinate(free.starts))) * free.spike > _SPIKE
+                away |= (points[:, place] - np.mean(free.coordinate(np.array(free.starts)))) * free.spike > _SPIKE
         return away
 
     def uncentred(self, points: np.ndarray) -> np.ndarray:

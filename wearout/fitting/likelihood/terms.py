@@ -9,7 +9,7 @@ from scipy import special
 from wearout.fitting.history import History
 from wearout.fitting.likelihood.ages import serviced_ages, virtual_ages
 from wearout.numerics.arithmetic import quiet
-from wearout.parameters import Numbers
+from wearout.parameters import Numbers, floats
 from wearout.processes import PowerLaw, Process, RateRandomized
 
 # A difference of larger cumulative hazards has lost its digits, and could pass for a good fit.
@@ -25,8 +25,8 @@ def residuals(model: Process, history: History) -> np.ndarray:
         aging: Any = model
         return aging.hazard_over(virtual_ages(aging, history), history.gap)
     if not history.survivors:
-        return model.gap_hazard(history.k, history.gap)
-    return model.gap_hazard(1.0, history.age + history.gap) - model.gap_hazard(1.0, history.age)
+        return floats(model.gap_hazard(history.k, history.gap))
+    return floats(model.gap_hazard(1.0, history.age + history.gap) - model.gap_hazard(1.0, history.age))
 
 
 @quiet
@@ -45,7 +45,11 @@ def counts_of(model: Process, history: History) -> np.ndarray:
 
 @quiet
 def log_likelihood(
-    model: Process, history: History, log_factors: Numbers = None, frailty: Numbers = None, dispersion: float = 1
+    model: Process,
+    history: History,
+    log_factors: np.ndarray | None = None,
+    frailty: Numbers | None = None,
+    dispersion: float = 1,
 ) -> Numbers:
     """The sum of ln(intensity) at the failures, less L, the integral of the intensity while units were watched.
 
@@ -135,7 +139,7 @@ def quick_random_rate_likelihood(model: RateRandomized, history: History) -> Num
     for failed in (True, False):
         rows = history.failed == failed
         first, later = history.gap[rows & (history.k == 1)], rows & (history.k > 1)
-        total += (base.log_density(first) if failed else base.log_survival(first)).sum(axis=-1)
+        total += np.sum(base.log_density(first) if failed else base.log_survival(first), axis=-1)
         logs, power = np.log(history.gap[later]), history.k[later] - 1
         span, margin = power * np.log(high), (usual[1] - usual[0]) / 10
         start = np.clip(usual[0] - logs, 0, np.maximum(span - margin, 0))

@@ -66,7 +66,7 @@ def varied(scenario: Scenario, columns: Mapping[str, Any]) -> Scenario:
         raise InputError(f"{', '.join(arrays)}: the lists differ in length; give one value for each point")
     for path, array in arrays.items():
         refused = ~known[path].contains(array)
-        if refused.any():
+        if np.any(refused):
             raise ParameterError(path, f"must be {known[path]}, not {array[refused][0]:g}", refused)
     try:
         return _replaced(scenario, "", arrays)

@@ -8,6 +8,7 @@ import numpy as np
 
 from wearout.errors import ParameterError
 from wearout.outputs.wording import Units, number, ordinal
+from wearout.parameters import floats
 from wearout.policies import Age, NthFailure, Policy, Preventive, Scenario
 from wearout.solvers import optimise
 
@@ -71,7 +72,7 @@ def logged_services(scenario: Scenario, fits: "dict[str, Fit]") -> tuple[Policy,
             interval=interval
         ), f"{seen} It shows no usual replacement, so the best for that interval is taken."
     rule, values = habit[0], habit[0].values
-    count = {"services": max(round(values["age"] / interval) - 1, 0)} if rule.is_planned else {"n": values["n"]}
+    count = {"services": max(round(floats(values["age"] / interval)) - 1, 0)} if rule.is_planned else {"n": values["n"]}
     return Preventive(interval=interval, **count), f"{seen} {habit[1]}"
 
 

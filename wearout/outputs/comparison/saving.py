@@ -46,7 +46,7 @@ def worth(comparison: "Comparison", option: "Option", digits: int = 4) -> tuple[
 
 def ties(comparison: "Comparison", option: "Option", saving: float | None) -> bool:
     loss = (option.cost_rate or 0) + comparison.scenario.costs.reward_per_time
-    return saving is not None and abs(saving) <= allowed_gap(comparison.scenario, max(loss, 0))
+    return saving is not None and bool(abs(saving) <= allowed_gap(comparison.scenario, max(loss, 0)))
 
 
 def in_profit(comparison: "Comparison") -> bool:

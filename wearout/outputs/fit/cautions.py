@@ -13,7 +13,7 @@ from wearout.outputs.fit.services import service_cautions
 from wearout.outputs.fit.verdict import p_value_text, plain_title
 from wearout.outputs.threats import Caution, Threat
 from wearout.outputs.wording import Units, number
-from wearout.parameters import Numbers
+from wearout.parameters import Flags, Numbers
 from wearout.processes.families.minimal_repair import FallingLogLinear
 
 if TYPE_CHECKING:
@@ -151,7 +151,7 @@ def _unit(name: str) -> str:
     return {"h": "hour", "hr": "hour", "d": "day", "min": "minute", "s": "second", "sec": "second"}.get(plain, plain)
 
 
-def beyond_the_log(fit: "Fit", failures: Numbers) -> Iterator[tuple[Caution, Numbers]]:
+def beyond_the_log(fit: "Fit", failures: Numbers) -> Iterator[tuple[Caution, Flags]]:
     """The warnings for a rule that lets a unit reach so many failures, and whether each holds."""
     chosen, seen, repairs = fit.selection.chosen, fit.selection.history.longest, fit.noun == "repair"
     if repairs and chosen.process == RENEWAL:
@@ -176,7 +176,7 @@ def beyond_the_log(fit: "Fit", failures: Numbers) -> Iterator[tuple[Caution, Num
     yield (Threat.EXTRAPOLATION, text), np.round(failures, 6) - repairs > seen
 
 
-def downtime(runs: "Fit", repair_time: Numbers) -> Iterator[tuple[Caution, Numbers]]:
+def downtime(runs: "Fit", repair_time: Numbers) -> Iterator[tuple[Caution, Flags]]:
     """What became of the log's repair durations, in a scenario with this mean repair time and no fit of them."""
     if math.isnan(runs.mean_repair):
         return

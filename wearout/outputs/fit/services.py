@@ -17,7 +17,7 @@ from wearout.outputs.policy_wording import wear_acted_on
 from wearout.outputs.tables import strict_json
 from wearout.outputs.threats import Caution, Threat
 from wearout.outputs.wording import Units, number
-from wearout.parameters import Numbers
+from wearout.parameters import Flags, Numbers
 from wearout.policies import Scenario
 
 if TYPE_CHECKING:
@@ -140,7 +140,7 @@ def service_cautions(fit: "Fit") -> Iterator[Caution]:
         yield Threat.ODD_MODEL, text
 
 
-def in_scenario(fit: "Fit", scenario: Scenario, advised: Numbers) -> Iterator[tuple[Caution, Numbers]]:
+def in_scenario(fit: "Fit", scenario: Scenario, advised: Numbers) -> Iterator[tuple[Caution, Flags]]:
     """The warnings for a rule with these intervals, and whether each holds."""
     found, units = fit.preventive, Units(scenario.time_unit)
     assert found is not None

@@ -12,7 +12,6 @@ from wearout.analyses.forecast.failure_count.count import FailureCount, lower_bo
 from wearout.analyses.forecast.next_failure import INTERVAL, NextFailure
 from wearout.analyses.forecast.spares import Demand
 from wearout.outputs.forecast.budget import budget_dict, budget_frame
-from wearout.outputs.forecast.diagnostic_text import worded
 from wearout.outputs.forecast.text import forecast_text, forecast_warnings
 from wearout.outputs.result import Result
 from wearout.outputs.solution.result import Solution, plain
@@ -40,16 +39,12 @@ class Outlook:
     with_policy: bool
 
 
-class WordedBudget(Budget):
-    notes = property(lambda self: worded(self.diagnostics))
-
-
 @dataclass(frozen=True)
 class PolicyBudget:
     """The scenario's policy, and one unit's budget under it."""
 
     solution: Solution
-    budget: WordedBudget
+    budget: Budget
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -16,6 +16,7 @@ from wearout.outputs.fit.verdict import title
 from wearout.outputs.fleet import text as fleet_text
 from wearout.outputs.fleet.result import FleetPlan
 from wearout.outputs.forecast.budget import budget_totals, plot_budget
+from wearout.outputs.forecast.diagnostic_text import worded
 from wearout.outputs.forecast.result import Forecast
 from wearout.outputs.input_names import parameter_name
 from wearout.outputs.plan import text as plan_text
@@ -145,7 +146,7 @@ def forecast(result: Forecast) -> Section:
         FORECAST,
         picture=Picture.of(draw, f"Over {horizon}, expect {events} for one unit under this rule, at {cost}."),
         table=[[f"{units.times} up to", *columns], *table],
-        notes=[*spares, *["A negative cost is a profit."] * bool((budget.cost < 0).any()), *budget.notes],
+        notes=[*spares, *["A negative cost is a profit."] * bool((budget.cost < 0).any()), *worded(budget.diagnostics)],
     )
 
 

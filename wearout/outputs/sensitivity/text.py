@@ -14,6 +14,7 @@ from wearout.outputs.rule_text import MANY_FAILURES, about, decision, rule_in_wo
 from wearout.outputs.solution.result import Solution
 from wearout.outputs.spread import spread_text
 from wearout.outputs.wording import DOWN, UP, Units, aligned, labelled, number, ordinal, paragraph, percent
+from wearout.parameters import floats
 from wearout.solvers import optimise
 
 if TYPE_CHECKING:
@@ -88,7 +89,7 @@ def worst_case(result: "Sensitivity") -> str:
 def timed_rule(rule: Decision, units: Units, cycle_length: float) -> str:
     """The rule in words, with the time first where the count is too large to keep."""
     if rule and rule.counts_only and rule.values["n"] > MANY_FAILURES and math.isfinite(cycle_length):
-        return f"replace after {about(cycle_length, units)}, near the {ordinal(rule.values['n'])} failure"
+        return f"replace after {about(cycle_length, units)}, near the {ordinal(floats(rule.values['n']))} failure"
     return rule_in_words(rule, units)
 
 

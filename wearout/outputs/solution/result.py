@@ -19,7 +19,7 @@ from wearout.outputs.result import Result
 from wearout.outputs.solution.text import solution_text
 from wearout.outputs.tables import strict_json
 from wearout.outputs.wording import Units
-from wearout.parameters import Numbers
+from wearout.parameters import Floats
 from wearout.policies.scenario import Constraints, Scenario
 from wearout.solvers.optimum import EVALUATED, INFEASIBLE, NEVER_REPLACE, Optimum, Outcome
 
@@ -76,13 +76,13 @@ class Solution(Result):
 
     policy: str
     outcome: Outcome | np.ndarray
-    parameters: dict[str, Numbers]
-    cost_rate: Numbers
-    bounds: tuple[Numbers, Numbers]
+    parameters: dict[str, Floats]
+    cost_rate: Floats
+    bounds: tuple[Floats, Floats]
     certified: Any
-    availability: Numbers
-    cycle_length: Numbers
-    repairs_per_cycle: Numbers
+    availability: Floats
+    cycle_length: Floats
+    repairs_per_cycle: Floats
     scenario: Scenario
     _optimum: Optimum = field(repr=False)
     fits: "dict[str, Fit]" = field(default_factory=dict)  # Of the processes that came from a log, by key.
@@ -181,7 +181,7 @@ class Solution(Result):
         return self.of(free, solvers.optimise(free), self.fits)
 
     @cached_property
-    def constraint_cost(self) -> Numbers:
+    def constraint_cost(self) -> Floats | None:
         """What meeting the constraints adds to the cost rate. None without any, if infeasible, or for a given rule."""
         if not self.scenario.constrained or np.all(self._optimum.outcome == EVALUATED):
             return None
@@ -198,7 +198,7 @@ class Solution(Result):
         return extra.reshape(self.scenario.batch_shape) if self.is_batch else plain(extra.item())
 
     @property
-    def equivalent_annual_cost(self) -> Numbers:
+    def equivalent_annual_cost(self) -> Floats | None:
         """For a machine that never fails: the cost rate with the interest on the first unit's price."""
         scenario = self.scenario
         if not scenario.never_fails or self.cost_rate is None:

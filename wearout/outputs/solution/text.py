@@ -3,6 +3,8 @@
 import math
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from wearout.outputs.curve_text import curve_words
 from wearout.outputs.diagnostic_text import never_replace_reason
 from wearout.outputs.policy_wording import term, with_unit, wording
@@ -11,6 +13,7 @@ from wearout.outputs.solution.doubt_text import group_lines, leader_rows, look_a
 from wearout.outputs.solution.in_service_text import in_service_text, repair_limit_text
 from wearout.outputs.solution.service_text import round_interval_text, service_text
 from wearout.outputs.wording import DOWN, UP, Units, labelled, number, ordinal, paragraph, percent, some_names, span
+from wearout.parameters import floats
 from wearout.policies import Curve, Scenario
 from wearout.solvers.optimum import EVALUATED, INFEASIBLE, NEVER_REPLACE, RUN_TO_FAILURE
 from wearout.solvers.positions import typical
@@ -198,7 +201,8 @@ def _near_optimal(solution: "Solution") -> str:
         counts = f"any failure from the {ordinal(low)} to the {ordinal(high)}"
         if low > MANY_FAILURES and high <= min(solution.scenario.uptime.term_limit, 2**20):
             first, last = (
-                about(time, solution.units) for time in typical(solution.scenario).uptime.total_time([low, high])
+                about(time, solution.units)
+                for time in floats(typical(solution.scenario).uptime.total_time(np.array([low, high])))
             )
             if first != last:
                 return f"replacing after {first} to {last.removeprefix('about ')} of running: {counts}"

@@ -10,7 +10,7 @@ import numpy as np
 
 from wearout.numerics.arithmetic import annuity_factor
 from wearout.numerics.tolerances import EQUAL_ESTIMATES
-from wearout.parameters import Numbers
+from wearout.parameters import floats
 from wearout.policies.age.capped import CappedCosts
 from wearout.policies.age.changing import closed_cycles
 from wearout.policies.age.failures import NEGLIGIBLE, Failures, failures_of
@@ -71,7 +71,7 @@ class AgeCycles:
         time = share * age
         if time > 4 * share * cycle.uptime and n <= self.rows:  # No age adds more than the mean time to failure n.
             whole = sum(part * runs.total_time(int(n)) for part, runs in scenario.uptime.kinds)
-            time = min(time, abs(whole - cycle.uptime))
+            time = min(time, abs(floats(whole - cycle.uptime)))
         failure = (n > 1) * (prices.repair + prices.repair_time * scenario.repair_time.mean(1))
         failure += np.isfinite(n) * abs(prices.replacement - self._planned)
         failing = min(share, max(runs.cdf(np.float64(1), age) for runs in self.failures))
@@ -86,10 +86,12 @@ class AgeCycles:
 
         by_age = {runs: self._capped(runs, rough).at(ages, found[runs]) for runs in found if scenario.costs.by_age}
 
-        def summed(rate: float) -> Numbers:
-            return sum(
-                share * self._sums(kind, found[kind.uptime], by_age.get(kind.uptime), ages, rate, rows)
-                for share, kind in scenario.kinds
+        def summed(rate: float) -> np.ndarray:
+            return np.asarray(
+                sum(
+                    share * self._sums(kind, found[kind.uptime], by_age.get(kind.uptime), ages, rate, rows)
+                    for share, kind in scenario.kinds
+                )
             )
 
         plain = summed(0.0)  # Under discounting only its times count, so the age's costs need not be its own.

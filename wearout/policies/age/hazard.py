@@ -13,7 +13,7 @@ from scipy.special import gammainc
 from wearout.distributions.distribution import Distribution
 from wearout.numerics.arithmetic import annuity_factor, bounded_exp, over, quiet, times
 from wearout.numerics.quadrature import integrate_unit
-from wearout.parameters import Numbers
+from wearout.parameters import Flags, Numbers, floats
 from wearout.policies.renewal_reward import Amounts, Prices
 from wearout.policies.rules import Age
 from wearout.policies.scenario import Scenario
@@ -86,13 +86,13 @@ class HazardCycles:
         if self.repairs:
             gaps, one = scenario.repair_time, np.float64(1)
             self.repair = gaps.discounted_mean(one, self.rate) if scenario.discounted else gaps.mean(one)
-            self.failure = self.extra = prices.repair + prices.repair_time * self.repair
+            self.failure = self.extra = floats(prices.repair + prices.repair_time * self.repair)
             self.ending = self.rate * self.repair
 
     @property
-    def wears(self) -> Numbers:
+    def wears(self) -> Flags:
         """Whether the hazard rises. Otherwise it never does."""
-        return self.scenario.uptime.hazard_rises
+        return cast(Flags, self.scenario.uptime.hazard_rises)
 
     def age_at_fade(self, log_fade: float) -> Numbers:
         """An age beyond which the rest of a cycle counts e^-log_fade at most, or the hazard overflows."""

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import exprel
 
 from wearout.numerics.arithmetic import times
-from wearout.parameters import Numbers
+from wearout.parameters import Flags, Numbers, floats
 from wearout.policies.discounting import DiscountedRemainder, discounted_steps, for_ever
 from wearout.policies.nth_failure.ageing import Ageing
 from wearout.policies.remainder import Remainder
@@ -39,7 +39,7 @@ class Counting:
     def strided(self) -> bool:
         return self.done > self.exact
 
-    def advance(self, last: Numbers = None) -> tuple[np.ndarray, Amounts]:
+    def advance(self, last: Numbers | None = None) -> tuple[np.ndarray, Amounts]:
         """The next values of n, and their sums with n on axis 0. Steps after `last` weigh nothing."""
         size = len(self.active)
         if self.done < self.exact:
@@ -58,7 +58,7 @@ class Counting:
         elif stride > 1:
             block = [stride * amount for amount in block]
         sums = Amounts(*(np.cumsum(new, axis=0) + old for new, old in zip(block, self.totals, strict=True)))
-        self.totals = Amounts(*(amount[-1] for amount in sums))
+        self.totals = Amounts(*(floats(amount)[-1] for amount in sums))
         self.done = float(ends[-1, 0])
         if self._downtime:
             standing = self._downtime.advance()[1]
@@ -75,7 +75,7 @@ class Counting:
             weight = share * np.exp(np.vstack([so_far, after[:-1]])) * exprel(stride * fade) / exprel(fade)
             total = total + np.array([weight * own.loss, weight * own.time, weight * own.uptime])
             so_far[:] = after[-1]
-        return [*total, np.ones_like(k)]
+        return [*floats(total), np.ones_like(k)]
 
     def remainder(self) -> Remainder | DiscountedRemainder:
         age = np.min([ageing.earliest for ageing in self._ageing], axis=0) if self._ageing else 0.0
@@ -88,7 +88,7 @@ class Counting:
         ]
         return DiscountedRemainder(stretches, plain.endless, plain.last_availability)
 
-    def ruled_out(self) -> tuple[Numbers, Numbers, Numbers]:
+    def ruled_out(self) -> tuple[Flags, Flags, Flags]:
         """Whether the constraints rule out all later n, surely rule out never replacing, and may rule it out."""
         if not self._downtime:
             return False, False, False
@@ -102,7 +102,7 @@ class Counting:
             self.scenario = self.scenario.take(np.flatnonzero(wanted), wanted.shape)
             for ageing in self._ageing:
                 ageing.keep(wanted)
-            self.totals = Amounts(*(amount[wanted] for amount in self.totals))
+            self.totals = Amounts(*(floats(amount)[wanted] for amount in self.totals))
             if self._log_discounts is not None:
                 self._log_discounts = self._log_discounts[:, wanted]
             if self._downtime:

@@ -155,7 +155,7 @@ class ServiceCycles:
 def _levels_off(kind: Scenario) -> bool:
     """Whether services, or the process itself, keep the cost of late steps bounded."""
     runs, service, (price, running, _) = kind.uptime, kind.service, kind.costs.curves
-    if not np.isfinite([kind.repair_time.limit, price.last, running.last]).all():
+    if not np.isfinite(np.asarray([kind.repair_time.limit, price.last, running.last])).all():
         return False
     if runs.independent or service.inert:
         return bool(runs.limit > 0)

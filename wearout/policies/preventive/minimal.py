@@ -10,7 +10,7 @@ import numpy as np
 
 from wearout.numerics.arithmetic import bounded_exp, pick, times
 from wearout.numerics.quadrature import integrate_unit
-from wearout.parameters import Numbers
+from wearout.parameters import Numbers, floats
 from wearout.policies.preventive.walk import REPAIRS, Walk
 from wearout.policies.scenario import Scenario
 from wearout.processes.service import Service
@@ -56,13 +56,15 @@ class MinimalWalk(Walk):
         growth = max(curve.growth for curve in (price, running) if curve.grows) if price.grows or running.grows else 0
         # Prices and counts so far out cannot be added up, and need not be.
         absurd = ~(failures < 1e15) | (growth * (j + 1) * length + times(after, np.expm1(price.log_factor)) > 250)
-        loss, time = times(start, self._within(j * length, virtual, before, repair, (start > 0) & ~absurd))
+        loss, time = floats(times(start, self._within(j * length, virtual, before, repair, (start > 0) & ~absurd)))
         loss = np.where(absurd & (start > 1e-100), np.inf, loss)
         sums[0], sums[1] = loss + called * self.service_loss, time + called * self.service_wait
         end = start * np.exp(-rate * length - times(rate * repair, failures))
         return sums, end * (self.last_loss - scenario.costs.curves.resale.change((j + 1) * length))
 
-    def _within(self, age: Numbers, virtual: Numbers, before: Numbers, repair: float, counts: np.ndarray) -> np.ndarray:
+    def _within(
+        self, age: np.ndarray, virtual: np.ndarray, before: np.ndarray, repair: Numbers, counts: np.ndarray
+    ) -> np.ndarray:
         """The loss and the time of each interval, discounted to its start. It is cut where a price bends."""
         runs: Any = self.scenario.uptime
         (price, running, _), rate = self.scenario.costs.curves, self.rate

@@ -7,7 +7,7 @@ E min(X, T) / (1 - S) (Barlow and Proschan 1965; Zhang 2002).
 import numpy as np
 
 from wearout.numerics.arithmetic import annuity_factor, times
-from wearout.parameters import Numbers
+from wearout.parameters import Numbers, floats
 from wearout.policies.preventive.walk import Walk
 from wearout.policies.renewal_reward import repair_price, term_limit
 from wearout.policies.scenario import Scenario
@@ -38,7 +38,7 @@ class RestartWalk(Walk):
         if rate:
             ends = fails + lasts * rate * annuity_factor(length + self.service.time, rate)
             uptime, services = runs.limited_mean(k, length, rate) / ends, lasts * np.exp(-rate * length) / ends
-            repair = repaired * scenario.repair_time.discounted_mean(before, rate)
+            repair = floats(repaired * scenario.repair_time.discounted_mean(before, rate))
         through = np.maximum(1 - rate * repair, 0)
         time = repair + through * (uptime + services * self.service_wait)
         loss = repaired * repair_price(scenario, before) + prices.repair_time * repair

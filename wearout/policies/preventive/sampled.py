@@ -157,7 +157,7 @@ class SampledWalk(Walk):
         self._stop(state, False, self.service_loss, self.service_wait, self.service.time)
         state[DUE] = state[INTERVAL]
 
-    def _book(self, state: np.ndarray, loss: Numbers, time: Numbers, standing: Numbers) -> None:
+    def _book(self, state: np.ndarray, loss: Numbers, time: Numbers, standing: Numbers | None) -> None:
         state[LOSS] += state[DISCOUNT] * loss if self.rate else loss
         state[TIME] += state[DISCOUNT] * time if self.rate else time
         if standing is not None:

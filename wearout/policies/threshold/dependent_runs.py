@@ -9,7 +9,7 @@ from typing import cast
 import numpy as np
 
 from wearout.numerics.arithmetic import annuity_factor
-from wearout.parameters import require
+from wearout.parameters import floats, require
 from wearout.policies.remainder import Remainder
 from wearout.policies.renewal_reward import HUGE, Amounts, Prices, repair_price
 from wearout.policies.scenario import Scenario
@@ -74,8 +74,8 @@ class DependentRuns:
             rate = float(np.average([parts[n].rate for n in kept], weights=[shares[n] for n in kept]))
             low, high = min(parts[n].low for n in unsettled), max(parts[n].high for n in unsettled)
             return EstimatedCycle(s, rate, low, high, _ENDLESS)
-        cycle = Amounts(*np.dot(shares, [list(part.cycle) for part in parts]))
-        rate = cycle.loss / cycle.time
+        cycle = Amounts(*np.dot(shares, np.array([list(part.cycle) for part in parts])))
+        rate = floats(cycle.loss / cycle.time)
         return EstimatedCycle(s, rate, rate, rate, cycle)
 
     def _of_kind(self, kind: Scenario, s: float, coarse: bool) -> EstimatedCycle:
@@ -105,7 +105,7 @@ def _by_recursion(scenario: Scenario, s: float, consecutive: int, coarse: bool) 
     least_weight = 1e-100 if grows else np.inf
     # One repair stands for all in a stride, so strides must start late if repairs change fast.
     change = np.abs(np.diff(scenario.repair_time.log_mean(np.array([256.0, 512.0]))))
-    change += 256 * abs(scenario.costs.curves.repair.log_factor)
+    change += 256 * abs(floats(scenario.costs.curves.repair.log_factor))
     exact = (256 if change < 1e-3 else 1024 if change < 1 else 4096) // (2 if coarse else 1)
 
     sums, before, faded = (
@@ -145,4 +145,4 @@ def _unsettled(scenario: Scenario, s: float, sums: np.ndarray, done: float) -> E
     so_far = sums[0] / sums[1]
     low, high = (so_far, np.inf) if scenario.discounted else Remainder.after(scenario, done).limit(sums[0], sums[1])
     rate = (low + high) / 2 if np.isfinite(high) else so_far
-    return EstimatedCycle(s, rate, np.fmin(so_far, low), np.fmax(so_far, high), _ENDLESS)
+    return EstimatedCycle(s, floats(rate), np.fmin(so_far, low), np.fmax(so_far, high), _ENDLESS)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from wearout.numerics.arithmetic import times
-from wearout.parameters import Numbers
+from wearout.parameters import Numbers, floats
 from wearout.policies.discounting import Stretch, discounted_steps, for_ever
 from wearout.policies.remainder import Remainder
 from wearout.policies.renewal_reward import HUGE, Amounts, rounding, steps
@@ -57,7 +57,7 @@ class RunWeights:
             return block[:4], weights[:-1], self._faded(weights[-1:], weights)
         short = np.maximum(block[5, :, None] - long, 0) if self.scenario.discounted else uptime.cdf(k, s)
         weights, state = np.empty(long.shape), state.copy()
-        for weight, stays, goes_on in zip(weights, long, short, strict=True):
+        for weight, stays, goes_on in zip(weights, long, floats(short), strict=True):
             np.add.reduce(state, out=weight)
             state[1:] = state[:-1] * goes_on
             state[0] = weight * stays
@@ -149,7 +149,7 @@ def _lasting_stop(short: Numbers, consecutive: int) -> Numbers:
     return stop
 
 
-def _geometric_sum(tail: Tail, stop: Numbers, growth: Numbers, error: float) -> Numbers:
+def _geometric_sum(tail: Tail, stop: Numbers, growth: Numbers, error: Numbers) -> Numbers:
     """The sum of x_k ((1 - stop) e^growth)^j over j >= 0, rounded the way of `error`."""
     fade = np.log1p(-stop)
     step = np.where(stop == 1, -np.inf, fade * (1 - error) + growth * (1 + np.sign(growth) * error))

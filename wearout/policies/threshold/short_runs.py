@@ -6,9 +6,10 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from wearout.numerics.arithmetic import times
-from wearout.parameters import Numbers
+from wearout.parameters import Index, floats
 from wearout.policies.discounting import highest_rate, lowest_rate
 from wearout.policies.renewal_reward import Amounts, rounding, term_limit
 from wearout.policies.scenario import Scenario
@@ -39,7 +40,7 @@ class Cycles:
     downtime_surplus: np.ndarray  # The same two sums for the downtime, at the level that the constraints allow.
     downtime_deficit: np.ndarray
 
-    def __getitem__(self, index: Numbers) -> Self:
+    def __getitem__(self, index: Index) -> Self:
         return type(self)(*(getattr(self, item.name)[index] for item in fields(self)))
 
     def merged(self, other: Self) -> Self:
@@ -71,7 +72,7 @@ class ShortRuns:
 
     def evaluate(
         self,
-        s: Numbers,
+        s: ArrayLike,
         enough: Callable[[Cycles], np.ndarray],
         level: float = 0.0,
         first_terms: int = 24,
@@ -132,10 +133,10 @@ class ShortRuns:
             s,
             np.where(lost, 0, low),
             np.where(lost, np.inf, high),
-            least.loss,
-            least.time,
-            least.uptime,
-            least.runs,
+            floats(least.loss),
+            floats(least.time),
+            floats(least.uptime),
+            floats(least.runs),
             surplus=np.where(lost, 0, surplus * (1 - error)),
             deficit=np.where(lost, np.inf, (sums[5] + doubtful) * (1 + error)),
             doubtful_deficit=nothing + doubtful,

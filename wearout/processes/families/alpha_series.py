@@ -3,7 +3,7 @@
 import numpy as np
 
 from wearout.numerics.arithmetic import pick
-from wearout.parameters import REAL, Number, Numbers, parameter
+from wearout.parameters import REAL, Flags, Number, Numbers, parameter
 from wearout.processes.scaled import ScaledProcess
 
 
@@ -28,7 +28,7 @@ class AlphaSeries(ScaledProcess):
         return -self.exponent
 
     @property
-    def endless(self) -> Numbers:
+    def endless(self) -> Flags:
         return (self.exponent <= 1) & (self.distribution.average > 0)
 
     def excess(self, k: Numbers) -> Numbers:

@@ -7,7 +7,7 @@ import numpy as np
 from wearout.numerics.arithmetic import bounded_exp, pick, quiet, times
 from wearout.numerics.quadrature import integrate_unit
 from wearout.numerics.tolerances import QUADRATURE_ACCURACY
-from wearout.parameters import REAL, Number, Numbers, Parameters, parameter, require
+from wearout.parameters import REAL, Flags, Number, Numbers, Parameters, parameter, require
 from wearout.processes.based import BasedProcess, LogMoments
 
 _FARTHEST = 300  # ln(a_k / b_k) beyond which the base distribution is continued as a power law.
@@ -139,13 +139,13 @@ class DoubleRatio(LogMoments, BasedProcess):
         corners = self._slopes(k) + self._slopes(np.inf)
         return reduce(np.minimum, corners), reduce(np.maximum, corners)
 
-    def order(self, k: Numbers) -> tuple[Numbers, Numbers]:
+    def order(self, k: Numbers) -> tuple[Flags, Flags]:
         least, most = self.growth(k)
         return most <= 0, least >= 0
 
     def slow_cdf(self, k: Numbers, x: Numbers) -> Numbers:
         """j times the slope is linear in j, so it stays above -1 if it starts there and does not fall."""
-        if np.min(self._slopes(k)) >= -1 / k and np.min(self._slopes(np.inf)) >= 0:
+        if np.min(np.asarray(self._slopes(k))) >= -1 / k and np.min(np.asarray(self._slopes(np.inf))) >= 0:
             return self.cdf(k, x)
         return super().slow_cdf(k, x)
 
@@ -153,7 +153,7 @@ class DoubleRatio(LogMoments, BasedProcess):
     def explodes(self) -> bool:
         """In the end every quantile falls faster than 1 / j."""
         far = 2.0**300
-        falls = np.max(self._slopes(far)) * far < -1 - 1e-12 and np.isfinite(self.distribution.average)
+        falls = np.max(np.asarray(self._slopes(far))) * far < -1 - 1e-12 and np.isfinite(self.distribution.average)
         return bool(falls) or super().explodes
 
     @cached_property

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import special
 
 from wearout.numerics.arithmetic import pick, times
-from wearout.parameters import POSITIVE, Number, Numbers, Parameters, parameter, require
+from wearout.parameters import POSITIVE, Flags, Number, Numbers, Parameters, parameter, require
 from wearout.processes.scaled import RatioOrFactor, ScaledProcess
 
 
@@ -68,14 +68,14 @@ class ExtendedGeometric(RatioOrFactor, ScaledProcess):
 
     def growth(self, k: Numbers) -> tuple[Numbers, Numbers]:
         ends = [times(step, self.log_factor) for step in self.sequence.steps(k)]
-        return np.minimum(*ends), np.maximum(*ends)
+        return np.minimum(ends[0], ends[1]), np.maximum(ends[0], ends[1])
 
     @property
     def drift(self) -> Numbers:
         return self.log_factor
 
     @property
-    def endless(self) -> Numbers:
+    def endless(self) -> Flags:
         """Their Example 4.1."""
         power = self.sequence.exponent
         slow = (self.sequence.form == "log_power") & ((power < 1) | ((power == 1) & (self.log_factor >= -1)))

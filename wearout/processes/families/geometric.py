@@ -3,7 +3,7 @@
 import numpy as np
 
 from wearout.distributions.bounded import Constant
-from wearout.parameters import Numbers
+from wearout.parameters import Numbers, floats
 from wearout.processes.scaled import RatioOrFactor, ScaledProcess
 from wearout.processes.trend_words import in_words
 
@@ -47,7 +47,7 @@ class Geometric(RatioOrFactor, ScaledProcess):
         return self.log_factor
 
     def describe(self, noun: str) -> str:
-        return in_words(self.log_factor, noun)
+        return in_words(floats(self.log_factor), noun)
 
 
 _NO_GAPS = Renewal(distribution=Constant(value=0))  # The default repair time, built once.

@@ -8,7 +8,7 @@ import numpy as np
 
 from wearout.distributions.distribution import Distribution
 from wearout.numerics.arithmetic import pick, quiet
-from wearout.parameters import NON_NEGATIVE, Number, Numbers, parameter, require
+from wearout.parameters import NON_NEGATIVE, Flags, Number, Numbers, parameter, require
 from wearout.processes.age_means import NEAR, AgeMeans
 from wearout.processes.families.geometric import Renewal
 from wearout.processes.paths import Paths
@@ -98,7 +98,7 @@ class Kijima(OnWeibullBase, VirtualAge):
     @quiet
     def growth(self, k: Numbers) -> tuple[Numbers, Numbers]:
         def side(end: int) -> Numbers:
-            return self.each(lambda one, k: [one._means.growth(j)[end] for j in k] if one._means else 0, k)
+            return self.each(lambda one, k: np.asarray([one._means.growth(j)[end] for j in k]) if one._means else 0, k)
 
         return side(0), side(1)
 
@@ -107,7 +107,7 @@ class Kijima(OnWeibullBase, VirtualAge):
         return self.each(lambda one: one._means.limit if one._means else one.distribution.average)
 
     @property
-    def endless(self) -> Numbers:
+    def endless(self) -> Flags:
         # Unless repairs multiply it, the age can only grow without limit if the running time does.
         return (self.has_kijima_ages & ((self.type == 1) | (self.q <= 1))) | (self.limit > 0)
 

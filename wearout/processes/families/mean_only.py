@@ -4,7 +4,7 @@ from abc import abstractmethod
 
 import numpy as np
 
-from wearout.parameters import NON_NEGATIVE, POSITIVE, Domain, Number, Numbers, parameter
+from wearout.parameters import NON_NEGATIVE, POSITIVE, Domain, Flags, Number, Numbers, parameter
 from wearout.processes.process import Process
 
 
@@ -37,7 +37,7 @@ class MeanOnly(Process):
         return self.a
 
     @property
-    def endless(self) -> Numbers:
+    def endless(self) -> Flags:
         return True
 
 

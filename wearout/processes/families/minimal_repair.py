@@ -10,7 +10,7 @@ from scipy import special
 from wearout.distributions.distribution import Distribution
 from wearout.distributions.lifetimes import Gamma, Weibull
 from wearout.numerics.arithmetic import pick, quiet
-from wearout.parameters import POSITIVE, Domain, Number, Numbers, parameter
+from wearout.parameters import POSITIVE, Domain, Flags, Number, Numbers, parameter
 from wearout.processes.virtual_age import VirtualAge
 
 
@@ -41,7 +41,7 @@ class MinimalRepair(VirtualAge):
         return True
 
     @property
-    def endless(self) -> Numbers:
+    def endless(self) -> Flags:
         return True
 
     @property
@@ -127,7 +127,7 @@ class LogLinear(MinimalRepair):
         return replace(self, a=self.a * factor)
 
     @property
-    def hazard_rises(self) -> Numbers:
+    def hazard_rises(self) -> Flags:
         return True
 
     def cumulative_hazard(self, age: Numbers) -> Numbers:
@@ -182,7 +182,7 @@ class FallingLogLinear(LogLinear):
     b: Number = parameter(Domain(high=0, open_high=True), "minus the time in which the failure rate falls 2.72-fold")
 
     @property
-    def hazard_rises(self) -> Numbers:
+    def hazard_rises(self) -> Flags:
         return False
 
     @quiet

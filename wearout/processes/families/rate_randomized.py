@@ -9,7 +9,7 @@ import numpy as np
 from wearout.distributions.distribution import Distribution
 from wearout.numerics.arithmetic import bounded_exp, pick, quiet, times
 from wearout.numerics.tolerances import QUADRATURE_ACCURACY
-from wearout.parameters import Numbers, parameter, require
+from wearout.parameters import Flags, Numbers, parameter, require
 from wearout.processes.based import BasedProcess, variance_from_log_moments
 from wearout.processes.scaled import scaled_discounted_mean, scaled_discounted_survival
 
@@ -85,12 +85,12 @@ class RateRandomized(BasedProcess):
         return times(pick(self._factor_range[1] > 1, np.inf, share_at_one), self.distribution.average)
 
     @property
-    def endless(self) -> Numbers:
+    def endless(self) -> Flags:
         """The means add up to E Y E 1 / (1 - Z), which diverges if Z has some density at 1."""
         dense = (self._factor_range[1] == 1) & self.rate.dense_at_ends[self.ratio is None]
         return (self.limit > 0) | (dense & (self.distribution.average > 0))
 
-    def order(self, k: Numbers) -> tuple[Numbers, Numbers]:
+    def order(self, k: Numbers) -> tuple[Flags, Flags]:
         """Their Proposition 1."""
         low, high = self._factor_range
         return high <= 1, low >= 1
@@ -98,7 +98,7 @@ class RateRandomized(BasedProcess):
     def cdf_bounds(self, k: Numbers, x: Numbers) -> tuple[Numbers, Numbers]:
         """Whatever the order: Z below some z <= 1 makes gap j at most z^(k-1) Y, and likewise above 1."""
         least, most = super().cdf_bounds(k, x)
-        for edge in np.exp([0, -1 / np.sqrt(k), -0.1 / np.sqrt(k)]):
+        for edge in np.exp(np.array([0, -1, -0.1]) / np.sqrt(k)):
             pull = bounded_exp((k - 1) * np.log(edge))
             short = self._factor_chance(edge, below=True) * self.distribution.cdf(x / pull)
             long = self._factor_chance(1 / edge, below=False) * self.distribution.survival(x * pull)
@@ -156,7 +156,7 @@ class RateRandomized(BasedProcess):
                 found[rows] = self._mixed(k[rows], x, of_base, of_factor, outside)
             return found
 
-        def average(inner: Distribution, function: Callable, ends: list, wanted: Numbers, flip: bool) -> Numbers:
+        def average(inner: Distribution, function: Callable, ends: list, wanted: Flags, flip: bool) -> Numbers:
             low, high = ends[::-1] if flip else ends
             if not np.any(wanted):
                 return 0.0

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import exprel
 
 from wearout.numerics.arithmetic import annuity_factor, over, pick, quiet, times
-from wearout.parameters import NON_NEGATIVE, POSITIVE, Number, Numbers, parameter, require
+from wearout.parameters import NON_NEGATIVE, POSITIVE, Flags, Number, Numbers, parameter, require
 from wearout.processes.based import BasedProcess
 from wearout.processes.families.geometric import Geometric
 from wearout.processes.scaled import RatioOrFactor
@@ -80,7 +80,7 @@ class ShiftedGeometric(RatioOrFactor, BasedProcess):
         last = pick(self.shift == 0, self.log_factor, np.maximum(self.log_factor, 0))
         return np.minimum(now, last), np.maximum(now, last)
 
-    def order(self, k: Numbers) -> tuple[Numbers, Numbers]:
+    def order(self, k: Numbers) -> tuple[Flags, Flags]:
         return self.sign * self.log_factor <= 0, self.sign * self.log_factor >= 0
 
     def cdf_bounds(self, k: Numbers, x: Numbers) -> tuple[Numbers, Numbers]:

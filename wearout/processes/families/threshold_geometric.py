@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from wearout.numerics.arithmetic import pick
-from wearout.parameters import COUNT, POSITIVE, Number, Numbers, parameter, require
+from wearout.parameters import COUNT, POSITIVE, Number, Numbers, floats, parameter, require
 from wearout.processes.scaled import RatioOrFactor, ScaledProcess
 from wearout.processes.trend_words import in_words
 
@@ -65,7 +65,7 @@ class ThresholdGeometric(ScaledProcess):
         first, *later = self.segments
         changes = [
             f"{noun} {part.start:.0f} is {part.multiplier / first.multiplier:.3g} times the first, "
-            f"and from there {in_words(part.log_factor, noun)}"
+            f"and from there {in_words(floats(part.log_factor), noun)}"
             for part in later
         ]
-        return "; ".join([in_words(first.log_factor, noun), *changes])
+        return "; ".join([in_words(floats(first.log_factor), noun), *changes])

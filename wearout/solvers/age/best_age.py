@@ -6,7 +6,7 @@ from typing import cast
 import numpy as np
 
 from wearout.errors import ParameterError
-from wearout.parameters import require
+from wearout.parameters import floats, require
 from wearout.policies import Age, NthFailure, Scenario
 from wearout.policies.age.cycles import MOST_FAILURES, AgeCycles, may_explode
 from wearout.policies.age.hazard import has_closed_form
@@ -191,12 +191,12 @@ def _at(cycles: AgeCycles, age: float, outcome: str, status: Diagnostics = NONE)
     error = (
         3 * apart[np.isfinite(apart)].max(initial=0) + 1e-9 + 2e-4 * (_method(cycles, age) == note(Code.AGE_BY_SAMPLE))
     )
-    error += cycles.unseen_error(age, n, Amounts(*(amount[0] for amount in fine.cycle)))
+    error += cycles.unseen_error(age, n, Amounts(*(floats(amount)[0] for amount in fine.cycle)))
     if cycles.jumps and "age" in scenario.policy.searched:
         # Rounding down brings each jump forward, so the true best age may lie a little later.
         later = cycles.at(age * np.linspace(1, 1.1, 1000), rough=True).rate.min()
         error += 1.2 * max(1 - later / fine.rate[0], 0)
-    rate, cycle = fine.rate[:1], Amounts(*(amount[:1] for amount in fine.cycle))
+    rate, cycle = fine.rate[:1], Amounts(*(floats(amount)[:1] for amount in fine.cycle))
     status = status or _method(cycles, age)
     if cycles.n is None and n == cycles.rows:
         status |= note(Code.LIMITS_CUT_SHORT, cycles.rows)

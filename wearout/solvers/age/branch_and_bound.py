@@ -10,7 +10,7 @@ import numpy as np
 
 from wearout.numerics.arithmetic import over, times
 from wearout.numerics.tolerances import QUADRATURE_ACCURACY
-from wearout.parameters import require
+from wearout.parameters import floats, require
 from wearout.policies import Age, Scenario
 from wearout.policies.age.changing import ChangingCycles
 from wearout.policies.remainder import Remainder
@@ -55,7 +55,7 @@ def _without_age(cycles: ChangingCycles, clock: ChangingCycles) -> tuple[float, 
     paid, plain = cycles.at(last), clock.at(last)
     low = high = np.nan_to_num(paid.loss / paid.time, nan=np.inf, posinf=np.inf)[0]
     if not cycles.plain.repairs:
-        return low, high, (plain.uptime / plain.time)[0]
+        return low, high, floats(plain.uptime / plain.time)[0]
     if not scenario.discounted:
         low, high = Remainder.after(scenario, 2.0**40, last[0]).last_rates
     return low, high, 1 / (1 + over(scenario.repair_time.mean(1), scenario.uptime.limit))
@@ -105,4 +105,4 @@ def _at(cycles: ChangingCycles, clock: ChangingCycles, age: float, outcome: str,
     error = 2 * QUADRATURE_ACCURACY * rate + np.abs(rough.loss / rough.time - rate)
     bounds = np.maximum(np.minimum(lower, rate) - error, 0), rate + error
     parameters = {"age": age, "n": np.nan if cycles.plain.repairs else 1}
-    return Optimum.from_loss_rates(scenario, outcome, parameters, rate, bounds, clock.at(ages))
+    return Optimum.from_loss_rates(scenario, outcome, parameters, floats(rate), bounds, clock.at(ages))

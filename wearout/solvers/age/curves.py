@@ -7,6 +7,7 @@ from functools import cache, partial
 import numpy as np
 
 from wearout.numerics.roots import evenly, last_inside
+from wearout.parameters import floats
 from wearout.policies import Age, Scenario
 from wearout.policies.age.changing import closed_cycles
 from wearout.policies.age.cycles import AgeCycles, may_explode
@@ -52,7 +53,7 @@ def age_curve(scenario: Scenario, optimum: Optimum, reach: float) -> tuple[np.nd
     age, n = optimum.parameters["age"][0], np.nan_to_num(optimum.parameters["n"][0], nan=8)
     usual = 3 * float(scenario.uptime.total_time(int(min(n, 2048))))
     if scenario.never_fails:
-        usual = 3 * age if np.isfinite(age) else 2 * max(scenario.costs.bends, default=15)
+        usual = 3 * age if np.isfinite(age) else 2 * floats(max(scenario.costs.bends, default=15))
     # An age that hardly any unit reaches would squeeze all that happens into a corner.
     ages = np.linspace(0, usual if np.isnan(age) else max(3 * age, 1.3 * reach), 121)[1:]
     if not np.isnan(age):

@@ -7,7 +7,7 @@ import numpy as np
 
 from wearout.numerics.arithmetic import over
 from wearout.numerics.tolerances import QUADRATURE_ACCURACY
-from wearout.parameters import Numbers, require
+from wearout.parameters import floats, require
 from wearout.policies import Age, Scenario
 from wearout.policies.age.hazard import HazardCycles
 from wearout.policies.renewal_reward import Amounts
@@ -18,8 +18,8 @@ from wearout.solvers.optimum import EVALUATED, NEVER_REPLACE, OPTIMAL, RUN_TO_FA
 def closed_form(scenario: Scenario, size: int) -> tuple[Optimum, np.ndarray]:
     """The result without regard to the constraints, and where the age 0 beats it."""
     cycles, policy = HazardCycles(scenario, size), cast(Age, scenario.policy)
-    last, diagnostics = cycles.age_at_fade(700), cast(Numbers, NONE)
-    outcome: Numbers
+    last, diagnostics = cycles.age_at_fade(700), np.array(NONE)
+    outcome: str | np.ndarray
     if policy.searched:
         can_dip = np.broadcast_to(cycles.wears & (cycles.extra > 0), size)
         age, without = _dip(cycles, can_dip & (cycles.planned > 0)), cycles.without_age()
@@ -47,7 +47,7 @@ def closed_form(scenario: Scenario, size: int) -> tuple[Optimum, np.ndarray]:
     error, parameters = 10 * QUADRATURE_ACCURACY, {"age": age, "n": np.nan if cycles.repairs else 1}
     bounds = rate * (1 - error / 4), rate * (1 + error / 4)
     found = Optimum.from_loss_rates(
-        scenario, outcome, parameters, rate, bounds, cycle, availability, diagnostics=diagnostics
+        scenario, outcome, parameters, floats(rate), bounds, cycle, availability, diagnostics=diagnostics
     )
     return found, at_zero
 

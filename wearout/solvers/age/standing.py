@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wearout.parameters import Numbers, require
+from wearout.parameters import Flags, require
 from wearout.policies import Scenario
 from wearout.solvers.diagnostics import Code, note
 from wearout.solvers.optimum import OPTIMAL, Optimum
@@ -21,7 +21,7 @@ STANDS_STILL = (
 )
 
 
-def require_running(scenario: Scenario, found: Optimum, at_zero: Numbers, applies: Numbers = True) -> None:
+def require_running(scenario: Scenario, found: Optimum, at_zero: Flags, applies: Flags = True) -> None:
     """Refuse the searched ages that are as good as 0, and remark on those that mostly stand."""
     waiting, running = scenario.replacement_time, found.availability * found.cycle_length
     free = applies & (found.outcome == OPTIMAL) & (scenario.constraints.min_availability == 0)

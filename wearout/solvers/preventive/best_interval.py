@@ -8,7 +8,7 @@ import numpy as np
 
 from wearout.errors import ParameterError
 from wearout.numerics.tolerances import QUADRATURE_ACCURACY
-from wearout.parameters import require
+from wearout.parameters import floats, require
 from wearout.policies import Age, NthFailure, Scenario
 from wearout.policies.preventive.cycles import RATE, SETTLED, ServiceCycles
 from wearout.policies.preventive.walk import service_loss
@@ -75,7 +75,7 @@ def solve_preventive(solve: Solver, scenario: Scenario, size: int, free: bool = 
         require(scenario.constrained, "policy", _TOO_MANY)
         return Optimum.infeasible(KEYS)
     level = rate - 0.9 * allowed_gap(scenario, rate)
-    if has_closed_form(scenario, cycles) and none_below(scenario, cycles, level, steps):
+    if has_closed_form(scenario, cycles) and none_below(scenario, cycles, floats(level), steps):
         found.lower[0] = level * (1 - QUADRATURE_ACCURACY) - scenario.costs.reward_per_time
         if found.certified[0]:
             return found

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from wearout.numerics.arithmetic import quiet
+from wearout.parameters import floats
 from wearout.policies import Scenario
 from wearout.policies.age.hazard import planned_loss
 from wearout.policies.preventive.cycles import ServiceCycles
@@ -57,7 +58,7 @@ class _Minimal(_Excess):
         """Beyond it every cycle has an excess: below, from its services alone, and above, from its failures."""
         least, ladder = min(self.service, self.replacement), self.runs.age_at(4.0 ** np.arange(-4, 60))
         failing = self.repair(1) * np.minimum(self.runs.cumulative_hazard(ladder) / ladder, self.runs.hazard(ladder))
-        return least / self.gain, np.where(failing >= self.gain, ladder, np.inf).min()
+        return floats(least / self.gain), np.where(failing >= self.gain, ladder, np.inf).min()
 
     def steps(self, interval: np.ndarray, count: int) -> np.ndarray:
         j = np.arange(count + 1.0)
@@ -68,7 +69,9 @@ class _Minimal(_Excess):
         start, length = age_factors(self.scenario.service, np.arange(count + 1.0)), np.array([low, high])
         rises = (start + 1) * self.runs.hazard((start + 1) * length) - start * self.runs.hazard(start * length)
         least, most = self.repair(1) * rises - self.gain
-        return np.nan_to_num(least, nan=-self.gain, posinf=1e200), np.nan_to_num(most, nan=np.inf, posinf=np.inf)
+        return np.nan_to_num(least, nan=floats(-self.gain), posinf=1e200), np.nan_to_num(
+            most, nan=np.inf, posinf=np.inf
+        )
 
 
 class _Restarts(_Excess):
@@ -85,7 +88,7 @@ class _Restarts(_Excess):
     def span(self) -> tuple[float, float]:
         """Below it, services alone give every step an excess. Above it, a run has none, to within rounding."""
         least = min(self.service, self.replacement, self.repair(np.float64(1)))
-        return least / self.gain, self.runs.gap_at(np.float64(1), 1.0, np.exp(-60))
+        return floats(least / self.gain), floats(self.runs.gap_at(np.float64(1), 1.0, np.exp(-60)))
 
     def _parts(self, interval: np.ndarray, count: int) -> tuple[np.ndarray, ...]:
         k = np.arange(1.0, count + 2)
@@ -120,8 +123,8 @@ def none_below(scenario: Scenario, cycles: ServiceCycles, level: float, steps: f
 
     def excess(of: Scenario, level: float) -> Any:
         if cycles.by_age:
-            return _Minimal(of, level, planned_loss(of))
-        return _Restarts(of, level, Prices.of(of).replacement)
+            return _Minimal(of, level, floats(planned_loss(of)))
+        return _Restarts(of, level, floats(Prices.of(of).replacement))
 
     cost = excess(scenario, level)
     down = excess(scenario.downtime, scenario.allowed_downtime) if scenario.constrained else None

@@ -6,6 +6,7 @@ from typing import cast
 import numpy as np
 
 from wearout.numerics.minima import lowest_dips, polished
+from wearout.parameters import floats
 from wearout.policies import Scenario, Threshold
 from wearout.policies.renewal_reward import Amounts, rounding
 from wearout.policies.threshold.dependent_runs import MOST_IN_A_ROW, DependentRuns, EstimatedCycle
@@ -124,7 +125,7 @@ def _scan(costs: DependentRuns, forever: float) -> list[EstimatedCycle]:
     """From a threshold that no first run reaches, down until cycles are far longer than at the best one."""
     uptime = costs.scenario.uptime
     aging = next(runs for _, runs in uptime.kinds if not runs.independent)
-    quantiles = cast(VirtualAge, aging).age_at(np.geomspace(33, 0.02, 14))
+    quantiles = floats(cast(VirtualAge, aging).age_at(np.geomspace(33, 0.02, 14)))
     longest, mean = np.fmin(beyond_all_runs(costs.scenario, 1), 1e6 * quantiles[0]), uptime.mean(1)
     ladder = np.unique([longest, *quantiles[1:], *np.geomspace(quantiles[0], quantiles[-1], 8)[1:-1]])
     points = [costs.on_grid(s, coarse=True) for s in ladder[::-1]]

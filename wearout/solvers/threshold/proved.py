@@ -5,6 +5,7 @@ from typing import cast
 
 import numpy as np
 
+from wearout.parameters import Numbers
 from wearout.policies import Scenario, Threshold
 from wearout.policies.renewal_reward import Amounts
 from wearout.policies.threshold.short_runs import ShortRuns
@@ -131,7 +132,7 @@ def beyond_all_runs(scenario: Scenario, runs: float) -> float:
     """A round threshold that practically none of the first runs reaches, in place of infinity."""
     uptime, k = scenario.uptime, np.arange(1.0, min(runs, 2000) + 1)[:, None]
     ladder = 10 ** (np.floor(np.log10(uptime.mean(1))) + np.arange(40))
-    beyond = uptime.survival(k, ladder).max(axis=0) < 1e-14 / runs
+    beyond = np.max(uptime.survival(k, ladder), axis=0) < 1e-14 / runs
     return ladder[np.argmax(beyond)] if beyond.any() else np.inf
 
 
@@ -170,7 +171,7 @@ def _optimum(outcome: str, found: Found, diagnostics: Diagnostics = NONE) -> Opt
         diagnostics |= note(Code.RARELY_ENDLESS)
     cycle = Amounts(plain.loss, plain.time, plain.uptime, np.nan if endless else plain.runs)
     availability = _endless_availability(found) if endless else None
-    parameters = {"s": cycles.s, "consecutive": found.costs.consecutive}
+    parameters: dict[str, Numbers] = {"s": cycles.s, "consecutive": found.costs.consecutive}
     bounds = np.minimum(found.lower_bound, cycles.estimate), upper
     return Optimum.from_loss_rates(
         scenario, outcome, parameters, cycles.estimate, bounds, cycle, availability, diagnostics=diagnostics
