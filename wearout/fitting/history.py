@@ -131,6 +131,12 @@ class History:
         return (self.age + self.gap)[self.failed], self.counts[self.failed]
 
     @cached_property
+    def distinct_censored(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The numbers and lengths of the censored gaps, and how often each pair occurs."""
+        pairs, repeats = np.unique(self.k[~self.failed] + 1j * self.gap[~self.failed], return_counts=True)
+        return pairs.real, pairs.imag, repeats
+
+    @cached_property
     def mean_log_age(self) -> float:
         ages, counts = self.failure_ages
         return float(np.log(ages) @ counts / max(counts.sum(), 1))

@@ -33,7 +33,8 @@ def highest(
         more = np.zeros((len(own), starts.shape[1] - own.shape[1]))
         more[:, len(surface.coefficients) :] = starts[0, -1] if len(starts) else 0.5
         starts = np.vstack([np.hstack([own, more]), starts])
-    most = 3 if surface.frailty else int(np.clip((1000 if sample.services else 3000) // len(sample.gap), 3, 12))
+    most = 3 if surface.frailty else max((1000 if sample.services else 3000) // len(sample.gap), 3)
+    most = min(most, surface.recipe.most_starts)
     if len(starts) > most:
         starts = starts[np.argsort(-surface.values(starts, sample))[:most]]
     enough = 1e-8 * max(len(sample.gap) / 100, 1) ** 2  # On a long log, more digits cost much and decide nothing.

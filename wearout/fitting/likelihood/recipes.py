@@ -25,6 +25,7 @@ class Recipe:
     parameters: list[Free]
     keys: Callable[[Values], dict[str, Any]] = dict
     log_likelihood: Callable[[Any, History], Numbers] = terms.log_likelihood
+    most_starts: int = 12
 
 
 # Asadi and Wu's three forms of the double-ratio process: those of its age and of its hazard.
@@ -76,6 +77,7 @@ def recipe(variant: str, history: History, family: str | None, sequence: Sequenc
                 [Free("ratio.high", ratios(0.5, 3), low=1)],
                 lambda values: {"ratio": processes.Uniform(low=1, high=values["ratio.high"])},
                 terms.quick_random_rate_likelihood,
+                most_starts=2,  # Each value takes an integral for each gap.
             )
         case "extended_poisson":
             return Recipe(

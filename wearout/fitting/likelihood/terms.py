@@ -62,7 +62,8 @@ def log_likelihood(
     k, gap, failed = history.k, history.gap, history.failed
     if model.independent and log_factors is None and frailty is None and not (history.survivors or history.grouped):
         found = np.log(model.density(k[failed], gap[failed])).sum(axis=-1)
-        return found + np.log(model.survival(k[~failed], gap[~failed])).sum(axis=-1) if history.censored else found
+        *distinct, repeats = history.distinct_censored
+        return found + np.log(model.survival(*distinct)) @ repeats if history.censored else found
     found, exposure = _intensities(model, history)
     history = history.windows if by_windows(model, history) else history
     counts, factors = counts_of(model, history), 1.0
