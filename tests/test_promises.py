@@ -92,6 +92,7 @@ def test_the_policies_are_in_their_module_too():
 
 def test_bad_input_is_a_value_error():
     assert issubclass(public("InputError"), ValueError)
+    assert not issubclass(public("WorkLost"), ValueError)
 
 
 @pytest.mark.parametrize("line", PROMISED["flags"])

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from wearout.api.solve import solve as solve
     from wearout.api.sweep import sweep as sweep
     from wearout.errors import InputError as InputError
+    from wearout.errors import WorkLost as WorkLost
     from wearout.outputs.comparison.result import Comparison as Comparison
     from wearout.outputs.fit.result import Fit as Fit
     from wearout.outputs.fleet.result import FleetPlan as FleetPlan
@@ -64,6 +65,7 @@ _HOMES = {
     "Simulation": "outputs.simulation.result",
     "Solution": "outputs.solution.result",
     "Threshold": "policies.rules",
+    "WorkLost": "errors",
     "compare": "api.compare",
     "fit": "api.fit",
     "fleet": "api.fleet",

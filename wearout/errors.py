@@ -1,4 +1,4 @@
-"""The errors that bad input raises."""
+"""The errors that bad input and lost workers raise, and the warning that Wearout gives."""
 
 from typing import Any
 
@@ -20,3 +20,16 @@ class ParameterError(InputError):
 
     def __str__(self) -> str:
         return f"{self.key}: {self.reason}"
+
+
+class WorkLost(RuntimeError):
+    """The processes that did the work were stopped, through no fault of the input.
+
+    From a sweep, `finished` is the table of the rows that were solved, or None.
+    """
+
+    finished: Any = None
+
+
+class Notice(UserWarning):
+    """Something about this computer or its cluster, which changes no result."""

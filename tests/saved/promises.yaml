@@ -16,7 +16,7 @@ arguments:  # Those after the star are given by name.
   plan: "scenario assets * overrides solver time_limit constrain sheet encoding decimal"
   Threshold: "* s consecutive"
   compare: scenario * overrides progress
-  fit: data process family method * sequence progress backtest
+  fit: data process family method * sequence progress backtest jobs scheduler
   fleet: scenario assets * overrides solver time_limit constrain sheet encoding decimal
   forecast: scenario horizon * tolerance service_level units mission with_policy periods seed overrides
     in_service assets
@@ -24,7 +24,7 @@ arguments:  # Those after the star are given by name.
   report: scenario path * assets horizon overrides jobs progress
   sensitivity: scenario * samples seed overrides jobs scheduler progress
   simulate: scenario * cycles seed overrides progress
-  solve: scenario * overrides
+  solve: scenario * overrides jobs scheduler
   sweep: scenario vary * overrides jobs scheduler progress
   processes.AlphaSeries: "* distribution exponent"
   processes.Beta: "* low high a b"
@@ -92,8 +92,8 @@ flags:
     --date --event --repair-time --restored --values --where --replacement --replaced --start --end --date-order
     --decimal --sheet --encoding --time-unit --failure --censored --count --quantity --installed --observed-from
     --assets --retired --grouped --covariates --at --by --frailty --differences --cost --inflation --preventive
-    --backtest"
-  wearout solve: "--set --json --output -o --plot"
+    --backtest --jobs --scheduler"
+  wearout solve: "--set --jobs --scheduler --json --output -o --plot"
   wearout compare: "--set --json --output -o --plot"
   wearout simulate: "--cycles --seed --set --json --output -o --plot"
   wearout sweep: "--vary --set --jobs --scheduler --json --output -o --plot"

@@ -65,3 +65,31 @@ def test_progress_sees_every_chunk_and_bad_settings_are_refused():
     assert len(seen) == 3
     with pytest.raises(wearout.InputError, match="jobs"):
         wearout.sweep(reference("lam-geometric"), GRID, jobs=0)
+
+
+def classes_log():
+    random, rows = np.random.default_rng(1), [("X0", "X", 5.0)]
+    for kind, ratio in (("A", 0.8), ("B", 0.9)):
+        rows += [(f"{kind}{n}", kind, 100 * ratio**k * random.weibull(2)) for n in range(3) for k in range(12)]
+    return pd.DataFrame(rows, columns=["system", "kind", "gap"])
+
+
+def answers(**spread):
+    options = {"process": ["renewal", "geometric"], "family": "weibull", "by": "kind"}
+    scenario = {"uptime": {"data": classes_log(), **options}, "costs": {"replacement": 10, "repair": 1}}
+    fit, solution = wearout.fit(classes_log(), **options, **spread), wearout.solve(scenario, **spread)
+    assert [isinstance(one, str) for one in solution.groups.values()] == [False, False, True]
+    assert solution._spread
+    return [(result.to_dict(), str(result)) for result in (fit, solution)]
+
+
+@pytest.mark.filterwarnings("error::wearout.errors.Notice")
+def test_classes_and_intervals_are_the_same_on_cores_and_on_a_cluster():
+    distributed = pytest.importorskip("distributed")
+    local = answers()
+    assert answers(jobs=2) == local
+    with distributed.LocalCluster(
+        n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+    ) as cluster:
+        assert answers(scheduler=cluster.scheduler_address) == local
+        assert cluster.scheduler.n_tasks >= 10  # Three classes, fitted twice and solved; and the interval.

@@ -22,6 +22,7 @@ from wearout.solvers.work import Work
 class LogDoubts:
     _source: ScenarioFile
     _answer: Optimum
+    _work: Work
 
     @cached_property
     def leaders(self) -> list[model_doubt.Leader]:
@@ -41,7 +42,7 @@ class LogDoubts:
     @cached_property
     def spread(self) -> Spread | str:
         """The answers that the logs cannot tell apart from this one, or why no honest interval can be made."""
-        work, scenario, fits = Work(), self._source.scenario, self._source.fits
+        work, scenario, fits = self._work.doing("Finding the interval"), self._source.scenario, self._source.fits
         if not all(fit.model.has_distribution for fit in fits.values()):
             return "the model gives only mean times, so no logs can be drawn from it"
         models = plausible_models(self._source, max(DRAWS.values()), 0, work)

@@ -12,6 +12,7 @@ from wearout.inputs.scenario.fit_request import log_options, read_request
 from wearout.inputs.scenario.log_fit import LogFit, mean_repair, repair_selection
 from wearout.outputs.fit.result import Fit
 from wearout.progress import Progress
+from wearout.solvers.work import Work
 
 Names = str | Sequence[str] | None
 
@@ -23,6 +24,7 @@ Names = str | Sequence[str] | None
     method=("str", "How to fit, as for `--method` of `wearout fit`."),
     sequence=("str", 'For extended_geometric, as in "power:0.5".'),
     backtest=("bool", "Also forecast the last quarter of the log from the rest, and show how that went."),
+    jobs=("int", "How many cores to spread the classes of `by` over. It does not change the result."),
     options=("any", "How to read the log, as the flags of `wearout fit` say."),
     returns=("Fit", "A verdict, the chosen model and all the others."),
     example='>>> wearout.fit([410, 350, 280, 300, 190, 170, 120, 130, 80, 60], "geometric", "weibull").chosen.process\n'
@@ -36,12 +38,14 @@ def fit(
     *,
     sequence: Any = None,
     backtest: bool = False,
+    jobs: int = 1,
+    scheduler: str | None = None,
     progress: Progress = iter,
     **options: Any,
 ) -> Fit:
     """Find whether a machine is getting worse, which model describes it, and how well that is known."""
     request = read_request(process, family, method, sequence)
-    checked = log_options(options)
+    checked, work = log_options(options), Work(jobs, scheduler)
     log = read_log(data, checked)
     try:
         runs = LogFit.of_runs(log, checked, request, progress)
@@ -50,7 +54,7 @@ def fit(
         raise InputError(f"{log.path or 'data'}: {error}") from None
     log = runs.log
     repairs = described(LogFit(log, checked, repair_selection(log, Request())), "repair") if log.repairs else None
-    groups = {name: one if isinstance(one, str) else described(one, "run") for name, one in runs.classes.items()}
+    groups = {name: one if isinstance(one, str) else described(one, "run") for name, one in runs.classes(work).items()}
     return replace(described(runs, "run"), repairs=repairs, groups=groups, _with_backtest=bool(backtest))
 
 

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,27 +13,34 @@ from wearout.inputs import ScenarioFile
 from wearout.numerics.arithmetic import quiet
 from wearout.outputs.solution.result import Solution
 from wearout.solvers import optimise
+from wearout.solvers.work import Work
+
+if TYPE_CHECKING:
+    from wearout.inputs.scenario.log_fit import LogFit
 
 
 @documented(
+    jobs=("int", "How many cores to spread a log's classes and its interval over. It does not change the result."),
     returns=("Solution", "A Scenario that holds arrays gives a Solution of arrays of the same shape."),
     example=">>> wearout.solve(scenario).parameters\n{'n': 13}",
 )
-def solve(scenario: Source, *, overrides: Overrides = None) -> Solution:
+def solve(scenario: Source, *, overrides: Overrides = None, jobs: int = 1, scheduler: str | None = None) -> Solution:
     """Find when to replace, what that costs, and how sure the answer is."""
-    return solution_of(load(scenario, overrides))
+    work = Work(jobs, scheduler)
+    return solution_of(load(scenario, overrides), work)
 
 
-def solution_of(source: ScenarioFile) -> Solution:
+def solution_of(source: ScenarioFile, work: Work | None = None) -> Solution:
     solution = Solution.of(source.scenario, optimise(source.scenario), fits_of(source))
     if not source.fits or solution.is_batch:
         return solution
     from wearout.api.doubts import LogDoubts
 
+    work = (work or Work()).doing("Solving the classes")
     return replace(
         solution,
-        _doubts=LogDoubts(source, solution._optimum),
-        _classes=partial(_of_classes, source),
+        _doubts=LogDoubts(source, solution._optimum, work),
+        _classes=partial(_of_classes, source, work),
         _due=partial(_due, source),
     )
 
@@ -53,12 +60,18 @@ def _due(source: ScenarioFile, rule: dict[str, Any]) -> list[str] | None:
     return [names[n] for n in due[np.argsort(-state.age[0, due], kind="stable")] if names[n] not in gone]
 
 
-def _of_classes(source: ScenarioFile) -> dict[str, Solution | str]:
+def _of_classes(source: ScenarioFile, work: Work) -> dict[str, Solution | str]:
     """For the option `by`: each class's own answer, or why it has none."""
-    found: dict[str, Solution | str] = {}
-    for name, fit in source.fits["uptime"].classes.items() if "uptime" in source.fits else ():
-        try:
-            found[name] = fit if isinstance(fit, str) else solution_of(hedged(source.with_runs(fit)))
-        except InputError as error:
-            found[name] = str(error)
-    return found
+    fits = source.fits["uptime"].classes(work) if "uptime" in source.fits else {}
+    return dict(zip(fits, work.map(partial(_of_class, source), list(fits.values())), strict=True))
+
+
+def _of_class(source: ScenarioFile, fit: "LogFit | str") -> Solution | str:
+    if isinstance(fit, str):
+        return fit
+    try:
+        solution = solution_of(hedged(source.with_runs(fit)))
+        solution._spread, solution.warnings  # noqa: B018  The long part, which is for the worker to do.
+    except InputError as error:
+        return str(error)
+    return solution

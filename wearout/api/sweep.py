@@ -11,7 +11,7 @@ import numpy as np
 
 from wearout.api.documented import documented
 from wearout.api.sources import Overrides, Source, fits_of, load
-from wearout.errors import InputError
+from wearout.errors import InputError, WorkLost
 from wearout.inputs import ScenarioFile, parse_variation
 from wearout.inputs.scenario import batch
 from wearout.inputs.scenario.settings import grid_fault
@@ -60,23 +60,31 @@ def sweep(
 
     # Numbers go into one batch. A word changes the model itself, so each choice of words is a batch apart.
     pieces: list[Piece] = []
-    logs = set(base.logs)
+    logs, lost = set(base.logs), None
     for choice in itertools.product(*(range(len(axes[path])) for path in words)):
         chosen, settings = np.ones(math.prod(shape), bool), dict(overrides or {})
         for path, place in zip(words, choice, strict=True):
             chosen &= places[path] == place
             settings[path] = axes[path][place]
-        rows = np.flatnonzero(chosen)
+        rows, before = np.flatnonzero(chosen), len(pieces)
         try:
             source = (load(scenario, settings, base) if words else base).varying(numeric)
             logs.update(source.logs)
-            pieces += list(_solved(source, numeric, rows, work))
+            for piece in _solved(source, numeric, rows, work):
+                pieces.append(piece)
+        except WorkLost as error:
+            lost = error
+            break
         except InputError as error:
-            pieces.append((rows, str(error)))
+            pieces[before:] = [(rows, str(error))]
     if all(isinstance(result, str) for _, result in pieces):
-        raise InputError(str(pieces[0][1]))
+        raise lost or InputError(str(pieces[0][1]))
     table = sweep_table(grid, pieces, base.scenario)
     table.attrs["logs"] = sorted(map(str, logs))  # Also those that no point was solved with.
+    if lost:
+        lost = WorkLost(f"{lost} The {len(table):,} of {math.prod(shape):,} points that were finished are kept.")
+        lost.finished = table
+        raise lost
     return table
 
 
@@ -86,11 +94,19 @@ def _solved(source: ScenarioFile, grid: dict[str, np.ndarray], rows: np.ndarray,
         yield rows, Solution.of(source.scenario, optimise(source.scenario), fits)
         return
     chunks, start = chunks_of(source.scenario, {path: values[rows] for path, values in grid.items()}), 0
-    for chunk, pieces in zip(chunks, work.map(partial(optimised_pieces, build), chunks), strict=True):
-        for some, found in pieces:
+    kept: dict[int, Any] = {}
+    lost = None
+    try:
+        work.map(partial(optimised_pieces, build), chunks, kept)
+    except WorkLost as error:
+        lost = error
+    for place, chunk in enumerate(chunks):
+        for some, found in kept.get(place, ()):
             columns = {path: values[some] for path, values in chunk.items()}
             yield rows[start + some], found if isinstance(found, str) else Solution.of(build(columns), found, fits)
-        start += sum(len(some) for some, _ in pieces)
+        start += len(next(iter(chunk.values())))
+    if lost:
+        raise lost
 
 
 def _axes(vary: Any) -> dict[str, np.ndarray]:

@@ -6,6 +6,7 @@ A verb imports the numerical layers inside its function, so that `--help` stays 
 import errno
 import io
 import os
+import signal
 import sys
 from importlib import import_module
 from typing import Annotated
@@ -13,7 +14,7 @@ from typing import Annotated
 import typer
 
 import wearout
-from wearout.cli.console import reporting_bad_input, say, silence
+from wearout.cli.console import interrupt, reporting_bad_input, say, silence
 
 app = typer.Typer(
     add_completion=False,
@@ -48,6 +49,8 @@ def _root(
 
 def main() -> None:
     os.environ["MPLBACKEND"] = "agg"  # A notebook hands down its own, which need not be installed here.
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, interrupt)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # A console that lacks a character of the user's text still shows the answer.

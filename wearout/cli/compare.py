@@ -2,7 +2,7 @@
 
 import wearout
 from wearout.cli.options import AsJson, Destinations, PlotPath, ScenarioPath, Settings, TablePath, overrides
-from wearout.cli.progress import progress
+from wearout.progress import progress
 
 
 def compare(

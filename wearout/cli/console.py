@@ -7,12 +7,14 @@ import re
 import signal
 import sys
 import threading
+import warnings
 from collections.abc import Callable, Iterator
 from typing import Any, TextIO
 
 import typer
 
-from wearout.errors import InputError
+from wearout.cli.status import cleared, showing_status
+from wearout.errors import InputError, Notice, WorkLost
 
 # Control characters in a user's text would be commands to the terminal.
 _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
@@ -24,7 +26,8 @@ def say(text: str, *, aside: bool = False) -> None:
     if stream is None:  # Closed by the caller.
         return
     try:
-        print(_CONTROLS.sub("?", text), file=stream, flush=True)
+        with cleared():
+            print(_CONTROLS.sub("?", text), file=stream, flush=True)
     except OSError as error:
         silence(stream)
         if not isinstance(error, BrokenPipeError) and not aside:
@@ -36,27 +39,57 @@ def silence(stream: TextIO) -> None:
     os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
+def interrupt(*_: object) -> None:
+    """Ctrl-C lets the work tidy up, but does not wait long for a solver or a cluster."""
+    timer = threading.Timer(1.5, os._exit, [130])
+    timer.daemon = True
+    timer.start()
+    raise KeyboardInterrupt
+
+
 @contextlib.contextmanager
 def stopping_at_once() -> Iterator[None]:
     """Let Ctrl-C end the process, during work in a solver that would not notice it. Write no file meanwhile."""
     ours = threading.current_thread() is threading.main_thread()
-    if not ours or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+    if not ours or signal.getsignal(signal.SIGINT) not in (signal.default_int_handler, interrupt):
         yield
         return
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    before = signal.signal(signal.SIGINT, signal.SIG_DFL)
     try:
         yield
     finally:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
+        signal.signal(signal.SIGINT, before)
+
+
+@contextlib.contextmanager
+def _plain_notices() -> Iterator[None]:
+    """Each once, and without the line of code that Python would add."""
+    usual, said = warnings.showwarning, set()
+
+    def show(message: Any, category: type[Warning], *place: Any, **more: Any) -> None:
+        if category is not Notice:
+            with cleared():
+                usual(message, category, *place, **more)
+        elif str(message) not in said:
+            said.add(str(message))
+            say(f"Warning: {message}", aside=True)
+
+    with warnings.catch_warnings(action="always", category=Notice):
+        warnings.showwarning = show
+        yield
 
 
 def reporting_bad_input(command: Callable[..., Any]) -> Callable[..., None]:
-    """Make a command print an InputError without a traceback, and exit with 2."""
+    """Make a command show its progress, and end without a traceback: with 2 for bad input, and 3 for lost work."""
 
     @functools.wraps(command)
     def run(*args: Any, **options: Any) -> None:
         try:
-            command(*args, **options)
+            with showing_status(), _plain_notices():
+                command(*args, **options)
+        except WorkLost as error:
+            say(str(error), aside=True)
+            raise typer.Exit(3) from None
         except InputError as error:
             say(str(error), aside=True)
             raise typer.Exit(2) from None

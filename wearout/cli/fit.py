@@ -11,8 +11,7 @@ from typer.core import TyperCommand
 
 import wearout
 from wearout.cli.console import say
-from wearout.cli.options import AsJson, Destinations, PlotPath, TablePath
-from wearout.cli.progress import progress
+from wearout.cli.options import AsJson, Destinations, Jobs, PlotPath, Scheduler, TablePath
 from wearout.errors import InputError
 from wearout.outputs.files import check_distinct, check_target, write_file
 from wearout.outputs.tables import json_text
@@ -87,6 +86,8 @@ def fit(
     method: Method = None,
     sequence: Sequence = None,
     backtest: Backtest = False,
+    jobs: Jobs = 1,
+    scheduler: Scheduler = None,
     as_json: AsJson = False,
     output: TablePath = None,
     plot: PlotPath = None,
@@ -104,7 +105,7 @@ def fit(
             )
     options = context.ensure_object(dict)
     result = wearout.fit(
-        log, process, family, method, sequence=sequence, backtest=backtest, progress=progress("Fitting"), **options
+        log, process, family, method, sequence=sequence, backtest=backtest, jobs=jobs, scheduler=scheduler, **options
     )
     files = files.sparing(result.files)
     say(json_text(result.to_dict()) if as_json else str(result))

@@ -8,7 +8,7 @@ import typer
 import wearout
 from wearout.cli.console import say
 from wearout.cli.options import Jobs, ScenarioPath, Settings, overrides
-from wearout.cli.progress import progress
+from wearout.progress import progress
 
 Target = Annotated[
     Path | None,

@@ -16,7 +16,7 @@ from wearout.cli.options import (
     TablePath,
     overrides,
 )
-from wearout.cli.progress import progress
+from wearout.progress import progress
 
 Samples = Annotated[int | None, typer.Option("--samples", metavar="N", help="The size of the uncertainty analysis.")]
 Seed = Annotated[int, typer.Option("--seed", metavar="N", help="The seed of its samples.")]

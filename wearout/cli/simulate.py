@@ -6,7 +6,7 @@ import typer
 
 import wearout
 from wearout.cli.options import AsJson, Destinations, PlotPath, ScenarioPath, Settings, TablePath, overrides
-from wearout.cli.progress import progress
+from wearout.progress import progress
 
 Cycles = Annotated[
     float | None,

@@ -18,9 +18,9 @@ from wearout.cli.options import (
     TablePath,
     overrides,
 )
-from wearout.cli.progress import progress
-from wearout.errors import InputError
+from wearout.errors import InputError, WorkLost
 from wearout.outputs.tables import json_text, records
+from wearout.progress import progress
 
 # A longer table is printed only if it goes to no file.
 _SCREENFUL = 60
@@ -48,7 +48,6 @@ def sweep(
 ) -> None:
     """See how the best policy and its cost change with the inputs."""
     from wearout.inputs import parse_variation
-    from wearout.outputs.sweep.table import sweep_summary, sweep_text
 
     files = Destinations([scenario], output, plot)
     axes: dict[str, Any] = {}
@@ -56,17 +55,28 @@ def sweep(
         if path in axes:
             raise InputError(f"--vary {path}: given twice; list all its values in one --vary")
         axes[path] = values
-    table = wearout.sweep(
-        scenario,
-        axes or None,
-        overrides=overrides(settings),
-        jobs=jobs,
-        scheduler=scheduler,
-        progress=progress("Solving"),
-    )
+    try:
+        table = wearout.sweep(
+            scenario,
+            axes or None,
+            overrides=overrides(settings),
+            jobs=jobs,
+            scheduler=scheduler,
+            progress=progress("Solving"),
+        )
+    except WorkLost as error:
+        if error.finished is not None:
+            _deliver(error.finished, Destinations([scenario], output), as_json)
+        raise
+    _deliver(table, files, as_json)
+
+
+def _deliver(table: Any, files: Destinations, as_json: bool) -> None:
+    from wearout.outputs.sweep.table import sweep_summary, sweep_text
+
     files = files.sparing(map(Path, table.attrs["logs"]))
     if as_json:
         say(json_text(records(table)))
     else:
-        say(sweep_summary(table) if (output or plot) and len(table) > _SCREENFUL else sweep_text(table))
+        say(sweep_summary(table) if (files.table or files.plot) and len(table) > _SCREENFUL else sweep_text(table))
     files.write(lambda: table, lambda figure: wearout.plot_sweep(table, figure))

@@ -1,7 +1,7 @@
 """A log with its fit: of all its machines, of each class, and at given values of the covariates."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
 
@@ -20,6 +20,8 @@ from wearout.inputs.logs.traits import at_values
 from wearout.inputs.spelling import shown, suggestion, word
 from wearout.processes import Process
 from wearout.progress import Progress
+from wearout.progress import progress as counting
+from wearout.solvers.work import Work
 
 _NO_LENGTH = ("at the instant of another failure", "with no run before them")  # Why the reader skips a gap of 0.
 _MOST_NUMBERED = 0.9
@@ -33,12 +35,14 @@ class LogFit:
     options: LogOptions
     selection: Selection
     whole: "LogFit | None" = None
+    _classes: "dict[str, LogFit | str]" = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @classmethod
     def of_runs(cls, log: Log, options: LogOptions, request: Request, progress: Progress = iter) -> "LogFit":
         named = request.variants or request.method != LIKELIHOOD
         frailty = {"true": True, "false": False}.get(str(options.frailty or ("false" if named else "auto")))
-        selection = Selection(log.runs, replace(request, frailty=frailty), progress)
+        shown = counting("Fitting") if progress is iter else progress
+        selection = Selection(log.runs, replace(request, frailty=frailty), shown)
         return cls(log, replace(options, at=None), selection).at(options)
 
     @property
@@ -84,8 +88,7 @@ class LogFit:
         self.model  # noqa: B018
         return self
 
-    @cached_property
-    def classes(self) -> "dict[str, LogFit | str]":
+    def classes(self, work: Work) -> "dict[str, LogFit | str]":
         """For the option `by`: the fit of each class, or why it has none."""
         if self.whole and self.log.classes:  # Covariates are set, and hold for each class.
             whole = self.whole
@@ -93,19 +96,17 @@ class LogFit:
                 name: fit
                 if isinstance(fit, str)
                 else whole.at(replace(self.options, at=[*(self.options.at or ()), f"{self.options.by}={name}"]))
-                for name, fit in whole.classes.items()
+                for name, fit in whole.classes(work).items()
             }
-        found: dict[str, LogFit | str] = {}
-        for name, runs in self.log.classes.items():
-            try:
-                if isinstance(runs, str):
-                    raise InputError(runs)
-                found[name] = LogFit(
-                    self.log.of_class(runs), self.options, Selection(runs, self.selection.request)
-                ).fitted()
-            except InputError as error:
-                found[name] = str(error)
-        return found
+        names = [name for name in self.log.classes if name not in self._classes]
+        fits = work.doing("Fitting the classes").map(_fitted, list(map(self._unfitted, names)))
+        self._classes.update(zip(names, fits, strict=True))
+        return {name: self._classes[name] for name in self.log.classes}
+
+    def _unfitted(self, name: str) -> "LogFit | str":
+        if isinstance(runs := self.log.classes[name], str):
+            return runs
+        return LogFit(self.log.of_class(runs), self.options, Selection(runs, self.selection.request))
 
     def at(self, options: LogOptions) -> "LogFit":
         """The fit for the class and the covariates that the option `at` names, without fitting again."""
@@ -128,12 +129,14 @@ class LogFit:
         return LogFit(log, options, fit.selection.given(values), whole)
 
     def _class(self, typed: str) -> "LogFit":
-        found = next((fit for name, fit in self.classes.items() if name.casefold() == typed.casefold()), None)
-        if found is None:
+        name = next((name for name in self.log.classes if name.casefold() == typed.casefold()), None)
+        if name is None:
             raise InputError(
-                f"option at: no machine has {self.options.by} {shown(typed)}; {suggestion(typed, self.classes)}"
+                f"option at: no machine has {self.options.by} {shown(typed)}; {suggestion(typed, self.log.classes)}"
             )
-        if isinstance(found, str):
+        if name not in self._classes:
+            self._classes[name] = _fitted(self._unfitted(name))
+        if isinstance(found := self._classes[name], str):
             raise InputError(f"{self.options.by} {shown(typed)}: {found}")
         return found
 
@@ -146,6 +149,13 @@ class LogFit:
             return LogFit(self.log, self.options, repair_selection(self.log, Request())).fitted()
         except InputError:
             return mean_repair(self.log)
+
+
+def _fitted(fit: LogFit | str) -> LogFit | str:
+    try:
+        return fit if isinstance(fit, str) else fit.fitted()
+    except InputError as error:
+        return str(error)
 
 
 def mean_repair(log: Log) -> float:

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 def sweep_table(
     grid: dict[str, np.ndarray], pieces: Sequence[tuple[np.ndarray, Solution | str]], scenario: Scenario
 ) -> "pd.DataFrame":
-    """One row for each point of `grid`. A piece is some rows with their solution, or why they have none."""
+    """One row for each solved point of `grid`. A piece is some rows with their solution, or why they have none."""
     import pandas as pd
 
     frames, keys = [], {}
@@ -30,9 +30,9 @@ def sweep_table(
             frame = result.to_frame()
             # An input that the model does not use leaves one solution for all the rows.
             frames.append(frame.iloc[np.arange(rows.size) % len(frame)].set_axis(rows))
-    results = pd.concat(frames).sort_index().reset_index(drop=True)
+    results = pd.concat(frames).sort_index()
     columns = ["outcome", *keys, "cost_rate", "certified", "availability", "note"]
-    table = pd.concat([pd.DataFrame(grid), results[columns]], axis=1)
+    table = pd.concat([pd.DataFrame(grid), results[columns]], axis=1, join="inner").reset_index(drop=True)
     table.attrs = {"name": scenario.name, "time_unit": scenario.time_unit, "money_unit": scenario.money_unit}
     table.attrs["discounted"] = any(not isinstance(one, str) and one.scenario.discounted for _, one in pieces)
     return table
