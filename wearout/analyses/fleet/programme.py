@@ -2,8 +2,11 @@
 
 import logging
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,6 +14,7 @@ import numpy as np
 from wearout.analyses.fleet.columns import Columns
 from wearout.analyses.fleet.multipliers import Goal
 from wearout.errors import InputError
+from wearout.progress import stop_if_cancelled
 
 _ONE_AT_A_TIME = threading.RLock()  # Pyomo captures the output of the whole process, and two captures hang.
 LIMIT_NAMES = ("cost_rate", "replacement_budget_per_time", "repair_crews", "min_availability")
@@ -103,31 +107,67 @@ def _solver(name: str) -> tuple[Any, bool]:
     import pyomo.environ as pyo
     from pyomo.contrib.solver.common.factory import SolverFactory
 
-    modern, log = name in SolverFactory, logging.getLogger("pyomo.opt")
-    level = log.level
-    log.setLevel(logging.CRITICAL)  # It would log a traceback for a name that it does not know.
-    try:
+    modern = name in SolverFactory
+    with _in_our_words(name):
         solver = SolverFactory(name) if modern else pyo.SolverFactory(name) if name in pyo.SolverFactory else None
         if solver is None or not (solver.available() if modern else solver.available(exception_flag=False)):
             raise InputError(
                 f"solver: Pyomo has no working solver {name!r} here; install it, or leave this out for highs"
             )
-    finally:
-        log.setLevel(level)
     return solver, modern
+
+
+@contextmanager
+def _in_our_words(name: str) -> Iterator[None]:
+    """Each solver has errors of its own, and Pyomo would log them with a traceback on standard output."""
+    logs = {log: log.level for log in map(logging.getLogger, ("pyomo", "pyomo.opt"))}
+    for log in logs:
+        log.setLevel(logging.CRITICAL)
+    try:
+        yield
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:
+        cause = " ".join(str(error).split())[:200] or type(error).__name__
+        remedy = "any constraints that you add must be linear" if name == "highs" else "leave this out for highs"
+        raise InputError(f"solver: {name} could not solve the integer programme ({cause}); {remedy}") from error
+    finally:
+        for log, level in logs.items():
+            log.setLevel(level)
 
 
 def run_solver(model: Any, name: str, seconds: float, gap: float) -> tuple[bool, float, bool]:
     """Whether a plan was loaded, the solver's bound, and whether time ran out."""
-    with _ONE_AT_A_TIME:
-        return _run_solver(model, name, seconds, gap)
+    with _ONE_AT_A_TIME, _in_our_words(name):
+        stop_if_cancelled()
+        solver, modern = _solver(name)
+        run = partial(_run_solver, solver, modern, model, name, seconds, gap)
+        return _stoppable(run, solver) if name == "highs" else run()
 
 
-def _run_solver(model: Any, name: str, seconds: float, gap: float) -> tuple[bool, float, bool]:
-    solver, modern = _solver(name)
+def _stoppable(run: Callable[[], tuple[bool, float, bool]], solver: Any) -> tuple[bool, float, bool]:
+    """In a thread of its own, since HiGHS would swallow Ctrl-C, and answer that it found no plan."""
+    with ThreadPoolExecutor(1) as pool:
+        solving = pool.submit(run)
+        try:
+            while wait([solving], 0.05).not_done:
+                stop_if_cancelled()
+        finally:
+            while not solving.done():
+                if highs := getattr(solver, "_solver_model", None):  # None until Pyomo has passed the model on.
+                    highs.cancelSolve()
+                wait([solving], 0.05)
+    return solving.result()
+
+
+def _run_solver(
+    solver: Any, modern: bool, model: Any, name: str, seconds: float, gap: float
+) -> tuple[bool, float, bool]:
     if not modern:
         result = solver.solve(model, load_solutions=False, timelimit=max(int(seconds), 1))
         ended = str(result.solver.termination_condition)
+        if ended in ("error", "solverFailure", "internalSolverError", "licensingProblems", "invalidProblem"):
+            raise RuntimeError(f"it ended with the status {ended}")
         planned = len(result.solution) > 0 and ended in ("optimal", "feasible", "maxTimeLimit")
         if planned:
             model.solutions.load_from(result)
@@ -144,6 +184,8 @@ def _run_solver(model: Any, name: str, seconds: float, gap: float) -> tuple[bool
         solver_options=options,
     )
     ended = result.termination_condition.name
+    if name != "highs" and ended in ("error", "licensingProblems"):
+        raise RuntimeError(f"it ended with the status {ended}")
     planned = result.solution_status.name in ("optimal", "feasible")
     if planned:
         result.solution_loader.load_vars()
