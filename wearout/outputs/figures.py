@@ -5,10 +5,13 @@ import textwrap
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import wraps
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from wearout.outputs.files import check_target, write_file
+from wearout.outputs.fonts import lend_fonts
 from wearout.parameters import Flags
 
 if TYPE_CHECKING:
@@ -21,6 +24,9 @@ PLOT_FORMATS = (".png", ".svg", ".pdf")
 BLUE, SKY, VERMILION, GREY = "#0072B2", "#56B4E9", "#D55E00", "#666666"
 
 _LAYOUT: dict[str, Any] = {"figsize": (8, 4.8), "layout": "constrained"}
+_FOR_A_FILE = ContextVar("for_a_file", default=False)
+
+Plot = TypeVar("Plot", bound=Callable[..., Any])
 
 
 def new_figure() -> "Figure":
@@ -37,7 +43,24 @@ def own_style(settings: dict[str, Any] | None = None) -> Iterator[None]:
 
     with warnings.catch_warnings(), style.context(["default", settings or {}]):
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        yield
+        token = _FOR_A_FILE.set(True)
+        try:
+            yield
+        finally:
+            _FOR_A_FILE.reset(token)
+
+
+def with_fonts(plot: Plot) -> Plot:
+    """For a function that returns axes or a figure. The writer of a file sees to the fonts itself, if it needs any."""
+
+    @wraps(plot)
+    def run(*args: Any, **options: Any) -> Any:
+        drawn = plot(*args, **options)
+        if not _FOR_A_FILE.get():
+            lend_fonts(drawn.figure)
+        return drawn
+
+    return cast(Plot, run)
 
 
 def write_plot(draw: Callable[["Figure"], Any], path: Path, inputs: Iterable[Path] = ()) -> None:
@@ -48,6 +71,7 @@ def write_plot(draw: Callable[["Figure"], Any], path: Path, inputs: Iterable[Pat
     with own_style():
         figure, buffer = Figure(**_LAYOUT), io.BytesIO()
         draw(figure)
+        lend_fonts(figure)
         figure.savefig(buffer, format=path.suffix.lower()[1:], dpi=130)
     write_file(path, buffer.getvalue(), inputs)
 

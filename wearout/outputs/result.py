@@ -6,6 +6,7 @@ from functools import cached_property, wraps
 from html import escape
 from typing import TYPE_CHECKING, Any
 
+from wearout.outputs.figures import with_fonts
 from wearout.outputs.read_only import freeze_fields, read_only
 
 if TYPE_CHECKING:
@@ -20,7 +21,9 @@ class Result(ABC):
 
     def __init_subclass__(cls) -> None:
         for name, member in list(vars(cls).items()):
-            if isinstance(member, cached_property) and not name.startswith("_"):
+            if name == "plot":
+                setattr(cls, name, with_fonts(member))
+            elif isinstance(member, cached_property) and not name.startswith("_"):
                 member.func = _read_only_answer(member.func)  # type: ignore[method-assign,unused-ignore]
             elif isinstance(member, property) and member.fget and not name.startswith("_"):
                 setattr(cls, name, property(_read_only_answer(member.fget)))

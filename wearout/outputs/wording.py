@@ -106,6 +106,20 @@ class Units:
 
 def aligned(rows: Sequence[Sequence[str]], sides: str = "") -> list[str]:
     """A table's lines. `sides` has < or > for each column; by default only the first column is to the left."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    styles = [f"{side}{width}" for side, width in zip(sides or "<".ljust(len(widths), ">"), widths, strict=True)]
-    return ["  ".join(map(format, row, styles)).rstrip() for row in rows]
+    widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
+    styles = list(zip(sides or "<".ljust(len(widths), ">"), widths, strict=True))
+
+    def padded(cell: str, style: tuple[str, int]) -> str:
+        room = " " * (style[1] - _width(cell))
+        return cell + room if style[0] == "<" else room + cell
+
+    return ["  ".join(map(padded, row, styles)).rstrip() for row in rows]
+
+
+def _width(text: str) -> int:
+    """On a terminal, where a Chinese character takes two columns and an accent none."""
+    if text.isascii():
+        return len(text)
+    from rich.cells import cell_len
+
+    return cell_len(text)

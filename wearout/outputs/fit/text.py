@@ -96,12 +96,7 @@ def _ranking(fit: "Fit") -> list[str]:
         marks = ["chosen"] * (model is fit.chosen) + ["no frailty"] * (frail and "frailty" not in model.parameters)
         marks += ["irregular"] * (not model.regular)
         rows.append([str(rank), title(model), str(model.parameter_count), *figures, ", ".join(marks)])
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    words = (1, len(widths) - 1)
-    lines = [
-        "  ".join(cell.ljust(widths[i]) if i in words else cell.rjust(widths[i]) for i, cell in enumerate(row)).rstrip()
-        for row in rows
-    ]
+    lines = aligned(rows, "><".ljust(len(rows[0]) - 1, ">") + "<")
     return lines + [paragraph(note) for note in _footnotes(fit, [model for _, model in shown])]
 
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from wearout.outputs.figures import own_style
+from wearout.outputs.fonts import lend_fonts
 from wearout.outputs.report.plain import in_words
 
 if TYPE_CHECKING:
@@ -38,6 +39,7 @@ class Picture:
                 box = re.search(r'<svg[^>]*(viewBox="[^"]*")[^>]*>', svg)
                 assert box
                 return cls(f'<svg {box[1]} aria-hidden="true">{svg[box.end() :]}', caption)
+            lend_fonts(figure)
             figure.savefig(pixels, format="png", dpi=120)
         return cls(f'<img alt="" src="data:image/png;base64,{base64.b64encode(pixels.getvalue()).decode()}">', caption)
 

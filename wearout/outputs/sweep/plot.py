@@ -19,6 +19,7 @@ _HATCHES = {"^": "///", "v": "|||", "x": "xxx", "s": "...", ">": "---", "P": "++
 _COUNTS = ("n", "consecutive")
 
 
+@figures.with_fonts
 def plot_sweep(table: "pd.DataFrame", figure: "Figure | None" = None) -> "Figure":
     """Draw the table from `sweep`: the best policy and its cost along one input, or a decision map of two.
 
