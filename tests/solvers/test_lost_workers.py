@@ -1,6 +1,7 @@
 """Workers and schedulers that are lost on the way cost time, but no finished work, and no input gets the blame."""
 
 import os
+import signal
 import time
 from pathlib import Path
 
@@ -98,6 +99,12 @@ def test_a_worker_that_is_killed_once_changes_no_result(tmp_path):
 
     with pytest.warns(Notice, match="worker process was stopped"):
         assert Work(2).map(square, range(5)) == [0, 1, 4, 9, 16]
+
+
+def test_workers_leave_ctrl_c_to_this_process():
+    before = signal.getsignal(signal.SIGINT)
+    assert Work(2).map(signal.getsignal, [signal.SIGINT] * 2) == [signal.SIG_IGN] * 2
+    assert signal.getsignal(signal.SIGINT) is before
 
 
 def test_a_sweep_that_kills_every_worker_keeps_its_finished_rows(tmp_path, monkeypatch):

@@ -41,10 +41,18 @@ def silence(stream: TextIO) -> None:
 
 def interrupt(*_: object) -> None:
     """Ctrl-C lets the work tidy up, but does not wait long for a solver or a cluster."""
-    timer = threading.Timer(1.5, os._exit, [130])
+    timer = threading.Timer(1.5, _leave)
     timer.daemon = True
     timer.start()
     raise KeyboardInterrupt
+
+
+def _leave() -> None:
+    from multiprocessing import active_children
+
+    for worker in active_children():
+        worker.terminate()
+    os._exit(130)
 
 
 @contextlib.contextmanager

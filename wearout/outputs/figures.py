@@ -11,12 +11,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from wearout.outputs.files import check_target, write_file
-from wearout.outputs.fonts import lend_fonts
-from wearout.parameters import Flags
+from wearout.outputs.fonts import any_weight, lend_fonts
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+    from wearout.parameters import Flags
 
 PLOT_FORMATS = (".png", ".svg", ".pdf")
 
@@ -41,7 +42,7 @@ def own_style(settings: dict[str, Any] | None = None) -> Iterator[None]:
     """For files: the caller's settings of matplotlib play no part, and are kept."""
     from matplotlib import style
 
-    with warnings.catch_warnings(), style.context(["default", settings or {}]):
+    with warnings.catch_warnings(), style.context(["default", settings or {}]), any_weight():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         token = _FOR_A_FILE.set(True)
         try:
@@ -91,7 +92,7 @@ def dress(ax: "Axes", x_label: str, y_label: str, *title: str | None) -> None:
     ax.set_axisbelow(True)
 
 
-def cost_axis(profit: Flags, rate_label: str) -> tuple[int, str]:
+def cost_axis(profit: "Flags", rate_label: str) -> tuple[int, str]:
     """The sign by which to multiply cost rates, and the label that then fits."""
     return (-1, f"Profit ({rate_label})") if profit else (1, f"Cost ({rate_label})")
 

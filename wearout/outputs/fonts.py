@@ -1,6 +1,7 @@
 """Fonts for the characters that a plot's own font lacks, as it does Chinese."""
 
 import contextlib
+import logging
 import warnings
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
@@ -11,6 +12,19 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
+@contextlib.contextmanager
+def any_weight() -> Iterator[None]:
+    """Matplotlib would remark on each font that comes only in another weight than the one asked for."""
+    log = logging.getLogger("matplotlib.font_manager")
+    level = log.level
+    log.setLevel(logging.ERROR)
+    try:
+        yield
+    finally:
+        log.setLevel(level)
+
+
+@any_weight()
 def lend_fonts(figure: "Figure") -> None:
     """Give each text the installed fonts that it needs, and warn once of characters that none has."""
     from matplotlib.text import Text

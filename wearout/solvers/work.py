@@ -5,6 +5,8 @@ So where workers are lost, what they finished is kept, and this computer does th
 
 import copy
 import logging
+import signal
+import threading
 import time
 import warnings
 from collections.abc import Callable, Generator, Iterator, Sequence
@@ -105,7 +107,8 @@ def _on_cores(jobs: int, calls: dict[int, _Call]) -> Results:
     parallel = Parallel(min(jobs, max(len(calls), 2)), return_as="generator_unordered", max_nbytes=None)
     results = None
     try:
-        results = parallel(delayed(call)() for call in calls.values())
+        with _deaf_to_ctrl_c():
+            results = parallel(delayed(call)() for call in calls.values())
         for result in results:  # noqa: UP028  `yield from` would close it, with a warning.
             yield result
     except (BrokenExecutor, MemoryError):
@@ -114,6 +117,18 @@ def _on_cores(jobs: int, calls: dict[int, _Call]) -> Results:
         if results is not None:
             with warnings.catch_warnings(action="ignore"):  # That tasks were left undone.
                 results.close()
+
+
+@contextmanager
+def _deaf_to_ctrl_c() -> Iterator[None]:
+    """Workers that start now stay so. Each would print a traceback, and this process stops them anyway."""
+    ours = threading.current_thread() is threading.main_thread() and signal.getsignal(signal.SIGINT)
+    before = signal.signal(signal.SIGINT, signal.SIG_IGN) if ours else None
+    try:
+        yield
+    finally:
+        if before:
+            signal.signal(signal.SIGINT, before)
 
 
 def _on_cluster(address: str, calls: dict[int, _Call]) -> Results:
