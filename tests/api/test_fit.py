@@ -1,6 +1,5 @@
 """`fit` as a user meets it: in Python, on the command line, and inside a scenario."""
 
-import io
 import json
 import math
 import shutil
@@ -11,7 +10,7 @@ import pytest
 from typer.testing import CliRunner
 
 import wearout
-from wearout.cli import app, progress
+from wearout.cli import app
 from wearout.fitting import fits
 from wearout.inputs import json_schema
 
@@ -158,14 +157,3 @@ def test_a_sweep_fits_once(folder, monkeypatch):
 
 def test_the_schema_knows_the_data_block():
     assert {"data", "process", "where"} <= json_schema()["$defs"]["FittedProcess"]["properties"].keys()
-
-
-@pytest.mark.parametrize("terminal", [True, False])
-def test_progress_shows_only_on_a_terminal(terminal, monkeypatch):
-    stream = io.StringIO()
-    stream.isatty = lambda: terminal
-    monkeypatch.setenv("TERM", "xterm")
-    monkeypatch.setattr("sys.stderr", stream)
-    monkeypatch.setattr(progress, "_PATIENCE", 0)
-    assert list(progress.progress("Fitting")([1, 2, 3])) == [1, 2, 3]
-    assert ("Fitting" in stream.getvalue()) == terminal

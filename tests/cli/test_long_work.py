@@ -5,11 +5,13 @@ import json
 import os
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
 
 import wearout
+from wearout.cli import status
 from wearout.progress import Cancelled, Watch, progress
 
 PUMP = str(Path(__file__).parents[2] / "scenarios/pump.yaml")
@@ -65,6 +67,13 @@ wearout.cli.main()
 """
     result = subprocess.run([sys.executable, "-c", deaf, "solve", PUMP], capture_output=True, timeout=100, check=False)
     assert (result.returncode, result.stdout, result.stderr) == (130, b"", b"")
+
+
+def test_nothing_shows_off_a_terminal(monkeypatch, capfd):
+    monkeypatch.setattr(status, "_PATIENCE", 0)
+    with status.showing_status():
+        time.sleep(0.5)
+    assert capfd.readouterr() == ("", "")
 
 
 def test_a_watch_sees_the_stages_under_way():
