@@ -237,6 +237,10 @@ class Parameters:
         twin.__dict__.update({name: mapped(value) for name, value in given(self).items()})
         return twin
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Cached values do not travel to workers."""
+        return given(self)
+
     def __init_subclass__(cls) -> None:
         dataclass(frozen=True, kw_only=True, eq=False, repr=False)(cls)
         cls._keys = {item.name: item.metadata["key"] for item in dataclasses.fields(cls) if item.metadata}

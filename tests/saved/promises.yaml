@@ -21,7 +21,7 @@ arguments:  # Those after the star are given by name.
   forecast: scenario horizon * tolerance service_level units mission with_policy periods seed overrides
     in_service assets
   plot_sweep: table figure
-  report: scenario path * assets horizon overrides jobs progress
+  report: scenario path * assets horizon overrides jobs scheduler progress
   sensitivity: scenario * samples seed overrides jobs scheduler progress
   simulate: scenario * cycles seed overrides progress
   solve: scenario * overrides jobs scheduler
@@ -99,7 +99,7 @@ flags:
   wearout sweep: "--vary --set --jobs --scheduler --json --output -o --plot"
   wearout sensitivity: "--set --samples --seed --jobs --scheduler --json --output -o --plot"
   wearout fleet: "--set --solver --time-limit --sheet --encoding --decimal --json --output -o --plot"
-  wearout report: "--output -o --assets --horizon --set --jobs"
+  wearout report: "--output -o --assets --horizon --set --jobs --scheduler"
   wearout forecast: "--horizon --tolerance --service-level --units --mission --with-policy --periods --seed --set --json
     --output -o --plot --in-service --assets"
   wearout plan: "--set --solver --time-limit --sheet --encoding --decimal --json --output -o --plot"

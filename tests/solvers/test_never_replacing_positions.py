@@ -26,6 +26,20 @@ def test_a_cheaper_rival_ends_the_work_and_a_dearer_does_not():
     assert never_replacing(scenario, rival=100).cost_rate[0] == pytest.approx(4 + 25 / 2, rel=1e-3)
 
 
+@pytest.mark.parametrize(("shape", "rate"), [(2, 0.07), (2, 3), (0.4, 0.07), (5, 0.3)])
+def test_early_discounted_gaps_agree_with_mpmath(shape, rate):
+    def discount(n):
+        def density(x):
+            return mpmath.exp(n * x - mpmath.exp(x) - rate * 3 * mpmath.exp(x / shape) - mpmath.loggamma(n))
+
+        return mpmath.quad(density, [-80, -40, *range(-20, 7)]) if n else 1
+
+    with mpmath.workdps(20):
+        expected = [float((1 - discount(k) / discount(k - 1)) / rate) for k in (1, 2, 9)]
+    found = PowerLaw(shape=shape, scale=3).discounted_mean(np.array([1.0, 2, 9]), rate)
+    assert found == pytest.approx(expected, rel=1e-9)
+
+
 @pytest.mark.parametrize(("shape", "rate"), [(1, 0.3), (2, 0.1), (2, 20), (0.6, 0.01), (4, 1)])
 @pytest.mark.parametrize("k", [300, 5000])
 def test_late_discounted_gaps_agree_with_mpmath(shape, rate, k):

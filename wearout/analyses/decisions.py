@@ -8,13 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from wearout.errors import ParameterError
 from wearout.numerics.arithmetic import quiet
-from wearout.policies import NthFailure, Policy, Scenario, Threshold
-from wearout.policies.threshold.short_runs import ShortRuns
-from wearout.solvers.batches import Build, Variations, chunks_of, in_pieces
+from wearout.policies import NthFailure, Policy, Scenario
+from wearout.solvers.batches import Build, Variations, chunks_of, distinct_rows, in_pieces, is_quick
 from wearout.solvers.never_replacing import never_replacing
 from wearout.solvers.optimise import optimise
 from wearout.solvers.optimum import NEVER_REPLACE, RUN_TO_FAILURE, Optimum
+from wearout.solvers.searches import rates_of
 from wearout.solvers.work import Work
 
 Decision = Policy | None
@@ -41,25 +42,57 @@ def decided_values(optimum: Optimum, key: str) -> np.ndarray:
 
 def costs_of(build: Build, columns: Variations, decisions: Sequence[Decision], work: Work | None = None) -> Any:
     """The cost rates, and whether the constraints are met, with decisions on axis 0 and variants on axis 1."""
-    chunks = chunks_of(build({}), columns)
+    distinct, again = distinct_rows(columns)
+    chunks = chunks_of(build({}), distinct)
     costs, meets = np.concatenate((work or Work()).map(partial(_of_chunk, build, decisions), chunks), axis=2)
-    return costs, meets == 1
+    return costs[:, again], meets[:, again] == 1
 
 
 @quiet
 def _of_chunk(build: Build, decisions: Sequence[Decision], columns: Variations) -> np.ndarray:
     found = np.full((2, len(decisions), len(next(iter(columns.values())))), np.nan)
-    base = build({})
-    shared = base.independent and not base.uptime.by_position and getattr(build, "independent", True)
-    # Thresholds share their steps, so one pass serves them all.
-    together = {i: d for i, d in enumerate(decisions) if isinstance(d, Threshold) and shared}
-    for row in {float(d.consecutive) for d in together.values()}:
-        some = {i: d.s for i, d in together.items() if d.consecutive == row}
-        for rows, result in in_pieces(partial(_of_thresholds, list(some.values()), row), build, columns):
-            found[:, np.array(list(some))[:, None], rows] = np.nan if isinstance(result, str) else result
+    base, groups = build({}), dict[Any, list[int]]()
+    # Rules that differ only in their main parameter share their work, which a batch of variants may do even better.
+    # A sample's downtime is another than the formula's, so it must be its own.
+    shares = not (base.constrained and base.costs.by_age)
     for place, decision in enumerate(decisions):
-        for rows, result in in_pieces(partial(cost_of, decision), build, columns) if place not in together else ():
-            found[:, place, rows] = np.nan if isinstance(result, str) else result
+        groups.setdefault(_form(decision) if decision and shares else place, []).append(place)
+    for places in groups.values():
+        for rows, result in in_pieces(partial(_of_alike, [decisions[place] for place in places]), build, columns):
+            found[:, np.array(places)[:, None], rows] = np.nan if isinstance(result, str) else result
+    return found
+
+
+def _form(rule: Policy) -> tuple[Any, ...]:
+    return type(rule), *list(rule.values.values())[1:]
+
+
+def _of_alike(rules: list[Any], scenario: Scenario) -> np.ndarray:
+    """As `cost_of`, with the rules on axis 1."""
+    size = prod(scenario.batch_shape)
+    if len(rules) == 1 or is_quick(scenario):
+        return np.stack([cost_of(rule, scenario) for rule in rules], axis=1)
+    key, found = rules[0].parameter_names[0], []
+    values = np.array([getattr(rule, key) for rule in rules], float)
+    for row in range(size):
+        try:
+            found.append(_of_one_scenario(rules, values, scenario.take(row)))
+        except ParameterError as error:
+            raise ParameterError(error.key, error.reason, np.arange(size) == row) from None
+    return np.stack(found, axis=-1)
+
+
+def _of_one_scenario(rules: list[Any], values: np.ndarray, scenario: Scenario) -> np.ndarray:
+    if rules[0].counts_only:
+        return cost_of(NthFailure(n=values), scenario)
+    scenario = replace(scenario, policy=rules[0])
+    if not (rates := rates_of(scenario)):
+        return np.hstack([cost_of(rule, scenario) for rule in rules])
+    standing = scenario.constrained and rates_of(scenario.downtime)
+    meets = ~(standing(values) > scenario.allowed_downtime + 1e-9) if standing else np.ones(len(values))
+    found = np.array([rates(values) - scenario.costs.reward_per_time, meets])
+    for place in np.flatnonzero(~np.isfinite(found[0]) & scenario.policy.has_services):  # Such as never replacing.
+        found[:, place] = cost_of(rules[place], scenario)[:, 0]
     return found
 
 
@@ -72,16 +105,3 @@ def cost_of(decision: Decision, scenario: Scenario) -> np.ndarray:
         found = optimise(replace(scenario.unconstrained, policy=decision))
         cost, availability = found.cost_rate, found.availability
     return np.array(np.broadcast_arrays(cost, ~(1 - availability > scenario.allowed_downtime + 1e-9)))
-
-
-def _of_thresholds(s: list[float], consecutive: float, scenario: Scenario) -> np.ndarray:
-    found: list[Any] = []
-    for row in range(prod(scenario.batch_shape)):
-        one = scenario.take(row) if scenario.batch_shape else scenario
-        if one.costs.by_age:
-            found.append(np.hstack([cost_of(Threshold(s=each, consecutive=consecutive), one) for each in s]))
-            continue
-        cycles = ShortRuns(one, consecutive).evaluate(s, lambda c: c.known_to(1e-11), most_terms=2**18)
-        refused = cycles.downtime_surplus > cycles.downtime_deficit + 1e-9 * cycles.time
-        found.append([cycles.estimate - one.costs.reward_per_time, ~refused])
-    return np.moveaxis(np.array(found, float), 0, -1)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from wearout.analyses.decisions import Decision, costs_of, decision_of
 from wearout.errors import ParameterError
 from wearout.numerics.arithmetic import quiet
 from wearout.parameters import Domain, floats
-from wearout.policies import Scenario
+from wearout.policies import NthFailure, Policy, Scenario
 from wearout.solvers.batches import INVALID, Build, is_quick, optimise_rows
 from wearout.solvers.optimise import optimise
 from wearout.solvers.optimum import INFEASIBLE, NEARLY, Optimum
@@ -19,6 +19,9 @@ from wearout.solvers.work import Work
 
 OFF_BY = 0.2
 MISSED_BY = 0.25
+_TIE_RESOLUTION = 1e-4  # Of a step of the ladder. A search must be able to tell the two sides apart.
+
+Margin = Callable[[np.ndarray], np.ndarray]
 
 
 @dataclass(frozen=True)
@@ -76,14 +79,16 @@ def misses(scenario: Scenario, decision: Decision) -> list[Miss]:
 
 
 def effects(build: Build, inputs: list[Input], optimum: Optimum, work: Work) -> list[Effect]:
-    return work.map(partial(_effect, build, optimum), inputs)
+    # An estimate for a variant may be a rougher one, and a slope must not take that difference for an effect.
+    cost = (optimum if optimum.certified[0] else optimise(build({}))).cost_rate[0]
+    return work.map(partial(_effect, build, optimum, cost), inputs)
 
 
 @quiet
-def _effect(build: Build, optimum: Optimum, one: Input) -> Effect:
-    scenario, cost = build({}), optimum.cost_rate[0]
+def _effect(build: Build, optimum: Optimum, cost: float, one: Input) -> Effect:
+    scenario = build({})
     decision = decision_of(scenario.policy, optimum)
-    step = 1e-5 if optimum.certified[0] else 1e-3
+    step = 1e-5 if optimum.certified[0] else 1e-2
     values = one.moved(-step, step, -OFF_BY, OFF_BY)
     best = optimise_rows(build, {one.path: values})
     slopes = np.array([cost - best.cost_rate[0], best.cost_rate[1] - cost]) / step
@@ -91,10 +96,16 @@ def _effect(build: Build, optimum: Optimum, one: Input) -> Effect:
     regret = _regrets(build, one.path, values[2:], decision, best[2:])
     # A far later optimum need not be counted out exactly to know that it is another.
     terms = 2 ** int(np.log2(200 * np.nan_to_num(optimum.repairs_per_cycle[0], posinf=0) + 2**14))
-    margin = partial(_margin, lambda columns: replace(build(columns), most_terms=terms), one.path, optimum, decision)
+    margin: Margin = partial(
+        _margin, lambda columns: replace(build(columns), most_terms=terms), one.path, optimum, decision
+    )
     whole = decision is None or decision.counts_only
     how = whole, is_quick(scenario), 1e-5 if search_for(scenario).pace(scenario) > 16 else 1e-2  # Estimates are noisy.
-    low, high = (_last_stable(margin, one, _ladder(scenario, one, side), *how) for side in (-1, 1))
+    if not (whole or is_quick(scenario)):
+        known = np.append(-1, _of_regrets(regret, best[2:]))
+        margin = partial(_remembered, margin, dict(zip(map(_key, (one.value, *values[2:])), known, strict=True)))
+    tie = partial(_tie, build, one.path, decision) if whole and decision and not is_quick(scenario) else None
+    low, high = (_last_stable(margin, tie, one, _ladder(scenario, one, side), *how) for side in (-1, 1))
     certified = (best.certified | (best.outcome == INVALID)).all()
     return Effect(
         one,
@@ -120,15 +131,50 @@ def _margin(build: Build, path: str, optimum: Optimum, decision: Decision, value
         for key in {"n", "consecutive"} & best.parameters.keys():
             same &= ~(best.parameters[key] != optimum.parameters[key]) | (decision is None)
         return np.where(best.outcome == INVALID, np.nan, np.where(same, -1.0, 1.0))
-    share = _regrets(build, path, values, decision, best) / np.maximum(np.abs(best.cost_rate), 1e-300)
+    return _of_regrets(_regrets(build, path, values, decision, best), best)
+
+
+def _of_regrets(regrets: np.ndarray, best: Optimum) -> np.ndarray:
+    share = regrets / np.maximum(np.abs(best.cost_rate), 1e-300)
     share = np.where(best.outcome == INFEASIBLE, np.inf, share)
     return np.sqrt(np.minimum(share, 1) / NEARLY) - 1  # Regret grows as a square, so this is nearly straight.
+
+
+def _key(value: float) -> float:
+    return float(f"{value:.14g}")
+
+
+def _remembered(margin: Margin, known: dict[float, float], values: np.ndarray) -> np.ndarray:
+    for value in values:
+        if _key(value) not in known:
+            known[_key(value)] = margin(np.array([value]))[0]
+    return np.array([known[_key(value)] for value in values])
+
+
+def _tie(build: Build, path: str, decision: Policy, inside: float, outside: float) -> float:
+    """The value at which the count first costs as much as one next to it; NaN if it does not. It takes no search."""
+    from scipy.optimize import brentq
+
+    n = float(decision.values["n"])
+    counts = [NthFailure(n=count) for count in (n, n + 1, n - 1) if count]
+
+    @cache
+    def loss(value: float) -> float:
+        costs = costs_of(build, {path: np.array([value])}, counts)[0][:, 0]
+        return float(costs[0] - costs[1:].min())
+
+    if not loss(inside) < 0 < loss(outside) < np.inf:
+        return np.nan
+    try:
+        return float(brentq(loss, inside, outside, xtol=1e-8 * abs(outside - inside)))
+    except ValueError:  # A value between them has no cost.
+        return np.nan
 
 
 def _ladder(scenario: Scenario, one: Input, side: int) -> np.ndarray:
     """Values ever further from the present one, to the end of the input's range or a billion times as far."""
     reach = abs(one.value - one.origin) or _natural_size(scenario, one.path)
-    shares = np.geomspace(1e-2, 1e3, 60) if is_quick(scenario) else np.array([0.1, 0.3, 0.7, 2, 10, 100])
+    shares = np.geomspace(1e-2, 1e3, 60) if is_quick(scenario) else np.array([OFF_BY, 0.7, 2, 10, 100])
     end = one.domain.high if side > 0 else one.domain.low
     closing_in = end + (one.value - end) * np.array([0.1, 1e-2, 1e-3, 1e-6, 0])
     values = np.append(one.value + side * reach * np.append(shares, [1e4, 1e6, 1e9]), closing_in)
@@ -148,7 +194,8 @@ def _natural_size(scenario: Scenario, path: str) -> float:
 
 
 def _last_stable(
-    margin: Callable[[np.ndarray], np.ndarray],
+    margin: Margin,
+    tie: Callable[[float, float], float] | None,
     one: Input,
     ladder: np.ndarray,
     whole: bool,
@@ -161,6 +208,10 @@ def _last_stable(
         values = np.append(inside, ladder[start : start + size])
         margins = np.append(-1, margin(values[1:]))
         at = int(np.argmax(~(margins <= 0)))
+        if at and tie and np.isfinite(value := tie(values[at - 1], values[at])):
+            around = value + _TIE_RESOLUTION * (values[at] - values[at - 1]) * np.array([-1, 1])
+            if (margin(around) == [-1, 1]).all():  # No other count, and no constraint, has come first.
+                return value
         if at:
             return _break_even(margin, values[at - 1], values[at], margins[at], whole, quick, resolution)
         inside = values[-1]
@@ -168,7 +219,7 @@ def _last_stable(
 
 
 def _break_even(
-    margin: Callable[[np.ndarray], np.ndarray],
+    margin: Margin,
     inside: float,
     outside: float,
     beyond: float,

@@ -4,6 +4,7 @@ import io
 import math
 import os
 from collections.abc import Callable
+from dataclasses import replace
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -17,7 +18,7 @@ from wearout.api.fleet import fleet
 from wearout.api.forecast import forecast
 from wearout.api.plan import plan as plan_of
 from wearout.api.sampling import Variants, affordable
-from wearout.api.sensitivity import freed, sensitivity
+from wearout.api.sensitivity import freed, sensitivity_of
 from wearout.api.solve import solution_of
 from wearout.api.sources import Overrides, Source, load
 from wearout.errors import InputError
@@ -62,6 +63,7 @@ def report(
     horizon: float | None = None,
     overrides: Overrides = None,
     jobs: int = 1,
+    scheduler: str | None = None,
     progress: Progress = iter,
 ) -> Path:
     """Write the decision, and all that supports it, as one HTML file that needs no network."""
@@ -69,7 +71,7 @@ def report(
         isinstance(horizon, bool) or not isinstance(horizon, Real) or not 0 < float(horizon) < 1e100
     ):
         raise InputError(f"horizon: must be a time above 0, not {horizon!r}")
-    target, source, work = Path(os.path.expanduser(path)), load(scenario, overrides), Work(jobs, None, progress)
+    target, source, work = Path(os.path.expanduser(path)), load(scenario, overrides), Work(jobs, scheduler, progress)
     table = Path(assets) if isinstance(assets, str | os.PathLike) else None
     inputs = [file for file in (source.path, table, *source.logs) if file]
     check_target(target, _SUFFIXES, inputs)
@@ -83,8 +85,8 @@ def report(
     check_target(target, inputs=inputs)
 
     best = freed(source)
-    doubts = _attempt(lambda: sensitivity(source, jobs=jobs, progress=progress))
-    solution = doubts.solution if doubts else solution_of(best)
+    doubts = _attempt(lambda: sensitivity_of(source, work))
+    solution = doubts.solution if doubts else solution_of(best, work)
     comparison = _attempt(lambda: compare(source, progress=progress))
     budget = _attempt(lambda: forecast(best, horizon or _two_cycles(solution), with_policy=True))
     reason = _NO_RULE if solution.outcome == INFEASIBLE else _NOT_POSSIBLE
@@ -149,7 +151,9 @@ def _what_if(doubts: Sensitivity, work: Work) -> WhatIf | str:
         axis[len(shares) // 2] = one.value
     grid = (values.ravel() for values in np.meshgrid(*axes, indexing="ij"))
     found = optimise_rows(
-        Variants(scenario, {}), {one.path: values for one, values in zip(inputs, grid, strict=True)}, work
+        Variants(replace(scenario, needs_bounds=solution.certified), {}),
+        {one.path: values for one, values in zip(inputs, grid, strict=True)},
+        work,
     )
 
     def cell(row: int) -> tuple[str, str]:

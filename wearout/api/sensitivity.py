@@ -40,13 +40,17 @@ def sensitivity(
     progress: Progress = iter,
 ) -> Sensitivity:
     """Vary each input in turn; then all at once, if the scenario has an `uncertainty` block or a fitted log."""
-    work, source = Work(jobs, scheduler, progress), load(scenario, overrides)
+    work = Work(jobs, scheduler, progress)
+    return sensitivity_of(load(scenario, overrides), work, samples, seed)
+
+
+def sensitivity_of(source: ScenarioFile, work: Work, samples: int | None = None, seed: int = 0) -> Sensitivity:
     samples = None if samples is None else whole_number("samples", samples, 8, _MOST_SAMPLES)
     seed = whole_number("seed", seed, 0, 2**64)
     if source.scenario.batch_shape:
         raise InputError("scenario: it holds arrays; give sensitivity one scenario at a time")
     source, given = freed(source), not source.scenario.policy.searched
-    solution = solution_of(source)
+    solution = solution_of(source, work)
     if solution.outcome == INFEASIBLE:
         raise InputError(
             "constraints: no policy meets them, so there is no decision to test; solve shows how near one gets"

@@ -7,7 +7,7 @@ import typer
 
 import wearout
 from wearout.cli.console import say
-from wearout.cli.options import Jobs, ScenarioPath, Settings, overrides
+from wearout.cli.options import Jobs, ScenarioPath, Scheduler, Settings, overrides
 from wearout.progress import progress
 
 Target = Annotated[
@@ -27,6 +27,7 @@ def report(
     horizon: Horizon = None,
     settings: Settings = None,
     jobs: Jobs = 1,
+    scheduler: Scheduler = None,
 ) -> None:
     """Write one HTML file for the people who decide.
 
@@ -40,6 +41,7 @@ def report(
         horizon=horizon,
         overrides=overrides(settings),
         jobs=jobs,
+        scheduler=scheduler,
         progress=progress("Working"),
     )
     say(f"Wrote {written}")

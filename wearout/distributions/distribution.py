@@ -126,6 +126,11 @@ class Distribution(Parameters):
         return False, False
 
     @property
+    def log_concave(self) -> bool:
+        """Whether ln P(Y >= x) is known to be concave in ln x, as it is where ln Y has a log-concave density."""
+        return False
+
+    @property
     def hazard_elasticity(self) -> tuple[Numbers, Numbers]:
         """Bounds on d ln x / d ln H, where H is the cumulative hazard. For a Weibull it is 1 / shape."""
         return np.float64(0), np.float64(np.inf)

@@ -50,6 +50,7 @@ class Weibull(ShapeAndScale):
     """P(Y >= x) = exp(-(x / scale)^shape)."""
 
     name = "weibull"
+    log_concave = True
     example = "shape=2, scale=100"
 
     @property
@@ -92,6 +93,7 @@ class Gamma(ShapeAndScale):
     """Density proportional to x^(shape - 1) exp(-x / scale)."""
 
     name = "gamma"
+    log_concave = True
     example = "shape=3, mean=100"
 
     @property
@@ -170,6 +172,7 @@ class LogLogistic(ShapeAndScale):
     """P(Y >= x) = 1 / (1 + (x / scale)^shape)."""
 
     name = "loglogistic"
+    log_concave = True
     example = "shape=3, scale=100"
 
     def _cdf(self, x: Numbers) -> Numbers:
@@ -207,6 +210,7 @@ class Exponential(Distribution):
     """P(Y >= x) = exp(-x / mean)."""
 
     name = "exponential"
+    log_concave = True
     example = "mean=100"
     mean: Number = parameter(POSITIVE, "the mean, in time units")
 
@@ -259,6 +263,7 @@ class LogNormal(Distribution):
     """ln Y is normal with standard deviation sigma."""
 
     name = "lognormal"
+    log_concave = True
     example = "sigma=0.5, median=100"
     one_of = (("median", "mean"),)
     sigma: Number = parameter(POSITIVE, "the standard deviation of the logarithm")

@@ -97,6 +97,7 @@ class Scenario(Parameters):
     time_unit: str | None = None
     money_unit: str | None = None
     most_terms: int = field(default=2**53, repr=False)  # For searches that need a quick answer more than a proof.
+    needs_bounds: bool = field(default=True, repr=False)  # False where nobody reads the error of an estimate.
 
     def check(self) -> None:
         if self.uptime is None:

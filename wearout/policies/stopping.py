@@ -26,12 +26,16 @@ class Rule:
     interval: float = math.inf
     restarts: bool | None = None
 
+    def is_due(self, ages: np.ndarray) -> np.ndarray:
+        """Whether these running times have reached the planned age."""
+        return (ages >= self.age * ONE_GAP_REACHES) & (self.age < math.inf)
+
     def follow(self, k: np.ndarray, runs: np.ndarray, ages: np.ndarray, streak: np.ndarray) -> tuple[np.ndarray, ...]:
         """Whether the planned age is reached, whether the life has ended, and the short runs in a row, after each run.
 
         Rows are the failures `k`, and columns are units, each with `streak` short runs in a row before the first.
         """
-        due = (ages >= self.age * ONE_GAP_REACHES) & (self.age < math.inf)
+        due = self.is_due(ages)
         streaks = k - np.maximum.accumulate(np.where(runs < self.s * ONE_GAP_REACHES, k[0] - 1 - streak, k))
         ends = due | (k >= self.n) | (streaks >= self.consecutive)
         return due, np.logical_or.accumulate(ends | self.replaces(k, runs) if self.replaces else ends), streaks

@@ -1,8 +1,8 @@
 """The recursion on the virtual age, as a matrix on a grid of ages. docs/methods.md has the method."""
 
 from collections.abc import Iterator
-from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from functools import cached_property, lru_cache, partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,7 +12,6 @@ from wearout.parameters import Numbers, floats
 if TYPE_CHECKING:
     from wearout.processes.virtual_age import VirtualAge
 
-_KNOTS = 16
 _STENCIL = 10  # Ages that each local polynomial passes through.
 
 
@@ -55,6 +54,11 @@ class AgeGrid:
         self._stencils = np.lib.stride_tricks.sliding_window_view(padded[1:], _STENCIL).T.copy()
         apart = self._stencils[:, None] - self._stencils[None] + np.eye(_STENCIL)[:, :, None]
         self._barycentric = 1 / apart.prod(axis=1)
+        # None of these depends on a price, so a change of prices finds them ready.
+        self.totals = lru_cache(1024)(self._totals)
+        self.whole_step = lru_cache(2)(partial(self.transition, 0.0))
+        self.mean_gaps = lru_cache(2)(self._mean_gaps)
+        self._discounted: dict[float, tuple[list[float], np.ndarray]] = {}
 
     def _log_ages(self, spacing: float, least: float, most_hazard: float, most_log: float) -> np.ndarray:
         """Even in the logarithm, but closer where the hazard is steep, and wider where age hardly matters."""
@@ -75,7 +79,7 @@ class AgeGrid:
         """The gap from each age, at each node of the rule."""
         return np.minimum(self.model.gap_after(self.ages[:, None], self.nodes), 1e290)
 
-    def mean_gaps(self, rate: float = 0.0) -> np.ndarray:
+    def _mean_gaps(self, rate: float = 0.0) -> np.ndarray:
         """The mean discounted gap from each age."""
         return discounted(self.gaps, rate) @ self.node_weights
 
@@ -121,6 +125,45 @@ class AgeGrid:
             weights = weights @ power
         return weights
 
+    @quiet
+    def _chain(self, s: float, rate: float, consecutive: int) -> tuple[np.ndarray, np.ndarray]:
+        """The step from one run to the next, and for each state 1 and the discounted run."""
+        matrix = self.transition(s, rate)
+        if consecutive > 1:  # The state also counts the short runs in a row so far.
+            to_start = np.zeros((consecutive, consecutive))
+            to_start[:, 0] = 1
+            short = self.whole_step(rate) - matrix
+            matrix = np.kron(to_start, matrix) + np.kron(np.eye(consecutive, k=1), short)
+        return matrix, np.tile([np.ones(len(self.ages)), self.mean_gaps(rate)], consecutive).T
+
+    @quiet
+    def _totals(self, s: float, rate: float, consecutive: int, discount: float) -> tuple[float, float]:
+        """The repairs and the running time of a whole cycle, as the geometric series of `walk`'s matrix.
+
+        Both are discounted, by `discount` for each repair. They mean nothing where the series diverges.
+        """
+        matrix, values = self._chain(s, rate, consecutive)
+        live = np.flatnonzero(matrix.any(axis=1))
+        start = self.new_unit(consecutive)
+        try:
+            visits = np.linalg.solve(np.eye(len(live)) - discount * matrix[np.ix_(live, live)].T, start[live])
+        except np.linalg.LinAlgError:
+            return np.nan, np.nan
+        repairs, running = visits @ matrix[live] @ values
+        return repairs, values[0, 1] + discount * running
+
+    @quiet
+    def discounted_means(self, rate: float, count: int) -> list[float]:
+        """Of at least the first so many gaps, each given the discount up to its start."""
+        means, weights = self._discounted.get(rate) or ([], self.new_unit())
+        means, matrix, gaps = list(means), self.whole_step(rate), self.mean_gaps(rate)
+        while len(means) < count:
+            means.append(weights @ gaps)
+            weights = weights @ matrix
+            weights /= weights.sum()
+        self._discounted = {rate: (means, weights)}
+        return means
+
     def walk(
         self, s: float = 0.0, rate: float = 0.0, consecutive: int = 1, exact: float = np.inf
     ) -> Iterator[tuple[np.ndarray, int, np.ndarray]]:
@@ -129,14 +172,7 @@ class AgeGrid:
         The two rows of `sums` are E[e^(-rate T_(k-1)); run k is reached], and the same with the discounted
         run k as a factor, each summed over `stride` runs from k on. After `exact` runs the stride starts to double.
         """
-        with np.errstate(all="ignore"):
-            matrix = self.transition(s, rate)
-            if consecutive > 1:  # The state also counts the short runs in a row so far.
-                to_start = np.zeros((consecutive, consecutive))
-                to_start[:, 0] = 1
-                short = self.transition(0.0, rate) - matrix
-                matrix = np.kron(to_start, matrix) + np.kron(np.eye(consecutive, k=1), short)
-            values = np.tile([np.ones(len(self.ages)), self.mean_gaps(rate)], consecutive).T
+        matrix, values = self._chain(s, rate, consecutive)
         weights, done, stride = self.new_unit(consecutive), 0, 1
         while True:
             with np.errstate(all="ignore"):
@@ -154,30 +190,3 @@ def squared(matrix: np.ndarray) -> np.ndarray:
     """Entries near underflow are dropped first: they count for nothing and are very slow to multiply."""
     matrix = np.where(np.abs(matrix) < 1e-150, 0, matrix)
     return matrix @ matrix
-
-
-def late_discounted_means(model: Any, k: np.ndarray, rate: np.ndarray) -> np.ndarray:
-    """Under minimal repair, for a large k. The cumulative hazard u at the failure before has a gamma law.
-
-    Weighted by the discount, ln u has the log density (k - 1) ln u - u - rate T(u), which is summed around its peak.
-    """
-    if len(k) > 2 * _KNOTS and np.ptp(rate) == 0 and 1 < k.max() / k.min() <= 16:  # It is smooth in ln k.
-        curve = np.polynomial.Chebyshev.interpolate(
-            lambda knots: np.log(late_discounted_means(model, np.exp(knots), rate[:_KNOTS])),
-            _KNOTS - 1,
-            np.log([k.min(), k.max()]),
-        )
-        return np.asarray(np.exp(curve(np.log(k))))
-    low, high = np.full(len(k), -30.0), np.log(k)
-    for _ in range(24):
-        u = np.exp(middle := (low + high) / 2)
-        rises = k - 1 > u + rate * u / model.hazard(model.age_at(u))
-        low, high = np.where(rises, middle, low), np.where(rises, high, middle)
-    logs = low + np.linspace(-16, 16, 65)[:, None] / np.sqrt(k)
-    ages = model.age_at(np.exp(logs))
-    density = (k - 1) * (logs - low) - np.exp(logs) - rate * ages
-    shares = np.exp(density - density.max(axis=0))
-    nodes, weights = exponential_rule(0.25)
-    gaps = np.minimum(model.gap_after(ages[..., None], nodes), 1e290)
-    means = np.where(rate[:, None] > 0, -np.expm1(-rate[:, None] * gaps) / rate[:, None], gaps) @ weights
-    return np.asarray((shares * means).sum(axis=0) / shares.sum(axis=0))

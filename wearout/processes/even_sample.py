@@ -12,6 +12,7 @@ from wearout.numerics.arithmetic import quiet
 from wearout.parameters import Numbers
 
 _LOGITS = 2 * np.sinh(np.linspace(-3, 3, 1024))
+_OLD = 1e5  # A cumulative hazard beyond which differences of ages lose their digits.
 
 
 class EvenSample:
@@ -23,7 +24,7 @@ class EvenSample:
     def __init__(self, runs: Any, units: int, seed: int, done: int = 0, virtual_age: Numbers = 0.0) -> None:
         self.runs, self._random, self._done = runs, np.random.default_rng(seed), done
         self._times, self.virtual_ages = [np.zeros(units)], np.zeros(units) + virtual_age
-        self._spread, self._order = np.arange(units) * (np.sqrt(5) - 1) / 2, np.arange(units)
+        self._spread, self._order = np.arange(units) * (np.sqrt(5) - 1) / 2 % 1, np.arange(units)
 
     def __iter__(self) -> Iterator[np.ndarray]:
         """T_1, T_2, ..., of the same units each time."""
@@ -38,7 +39,7 @@ class EvenSample:
     @quiet
     def _add(self, k: int) -> None:
         runs, probabilities = self.runs, np.empty(len(self._order))
-        probabilities[self._order] = (self._spread + self._random.random()) % 1
+        probabilities[self._order] = (shifted := self._spread + self._random.random()) - (shifted >= 1)
         gap = self._gap(k, probabilities) if runs.independent else self._gap_after(-np.log1p(-probabilities))
         gap = np.minimum(gap, 1e290)
         self._times.append(self._times[-1] + gap)
@@ -54,14 +55,22 @@ class EvenSample:
         return np.exp(np.interp(logit(probabilities), _LOGITS, gaps))
 
     @cached_property
+    def _is_power(self) -> bool:
+        """Whether the cumulative hazard is a power of the age."""
+        return bool(self.runs.first_gap and np.equal(*self.runs.first_gap[0].hazard_elasticity))
+
+    @cached_property
     def _table(self) -> tuple[np.ndarray, np.ndarray]:
         """ln age against ln cumulative hazard. Straight lines between these points are right to about 1e-6."""
-        hazards = np.linspace(np.log(1e-12), np.log(1e5), 8000)
+        hazards = np.linspace(np.log(1e-12), np.log(_OLD), 8000)
         ages = np.log(self.runs.age_at(np.exp(hazards)))
         return ages[np.abs(ages) < 650], hazards[np.abs(ages) < 650]
 
     def _gap_after(self, hazard: np.ndarray) -> np.ndarray:
         """From the table where it reaches, since some distributions are very slow to invert."""
+        runs, ages = self.runs, self.virtual_ages
+        if self._is_power and runs.cumulative_hazard(ages.max()) < _OLD:  # Powers are quicker still.
+            return np.asarray(np.maximum(runs.age_at(runs.cumulative_hazard(ages) + hazard) - ages, 0))
         ages, hazards = self._table
         spent = np.exp(np.interp(np.log(self.virtual_ages), ages, hazards, -np.inf, np.inf))
         gap = np.maximum(

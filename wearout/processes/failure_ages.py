@@ -56,10 +56,11 @@ class Recursion:
     def law(self, runs: Process, k: np.ndarray, sums: Sums) -> Law:
         size, each = sums.mean.shape[1], []
         for row in range(size if runs.batch_shape else 1):
-            one = runs.take(row, (size,))
+            one, scale = runs.take(row, (size,)).unscaled
             if (key := identity(one)) not in self._first:
                 self._first[key] = one.shared(f"ages {self._rough}", lambda: _FirstFailures(one, self._rough))  # noqa: B023
-            each.append(self._first[key].at(k[:, 0], sums.mean[:, row], sums.squares[:, row]))
+            law = self._first[key].at(k[:, 0], sums.mean[:, row] / scale, sums.squares[:, row] / scale**2)
+            each.append([np.minimum(scale * law[0], _OLDEST), law[1]])
         ages, masses = np.stack(each, axis=-1)
         return Law(ages, masses, np.where(masses[:, -1] > 1e-12, ages[:, -1], np.inf).min(axis=0))
 

@@ -1,7 +1,7 @@
 """The running time T_k to the k-th failure, with every gap moved onto the points 0, step, 2 step, ..."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import count
 from typing import Any, Literal
@@ -53,10 +53,15 @@ class Lattice:
 
     def failure_times(self, runs: Process) -> Iterator[np.ndarray]:
         """For k = 1, 2, ...: the probability that T_k is at most each point. The gaps must be independent."""
-        masses, alike = np.ones(1), runs.repeats(1)
+        masses, alike, reached = np.ones(1), runs.repeats(1), self
         for k in count(1.0):
             if k == 1 or not alike:
-                gap = Summand(np.diff(self._gap(runs, np.float64(k)), prepend=0))
+                below = reached._gap(runs, np.float64(k))
+                gap = Summand(np.diff(below, prepend=0))
+                # No later gap reaches the points that this one does not, if the gaps only shrink.
+                size = max(int(np.searchsorted(below, 1 - 1e-15)) + 2, 2 * _FEW)
+                if k % 8 == 1 and size < 0.8 * reached.size and runs.order(np.float64(k))[0]:
+                    reached = replace(self, size=size)
             masses = gap.added_to(masses)[: self.size]
             yield np.clip(np.cumsum(masses), 0, 1)
 

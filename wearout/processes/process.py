@@ -11,6 +11,7 @@ from wearout.distributions.distribution import Distribution
 from wearout.errors import InputError, ParameterError
 from wearout.numerics.arithmetic import annuity_factor, pick, quiet
 from wearout.numerics.quadrature import integrate_unit
+from wearout.numerics.recent import recent
 from wearout.numerics.roots import positive_crossing
 from wearout.numerics.tolerances import CLOSED_FORM_ACCURACY, QUADRATURE_ACCURACY
 from wearout.parameters import Flags, Numbers, Parameters, identity
@@ -21,7 +22,6 @@ Seed = int | np.random.Generator | None
 
 _FAR = np.array([1e4, 1e9])  # Gaps by which every trend has settled, or else nothing is claimed.
 _STEP = 1e-5  # In ln x. A central difference then loses as much to curvature as to rounding.
-_SHARED: dict[Any, Any] = {}
 BY_QUADRATURE = (
     "The mean gaps are integrals of the process's cdf, whose far tail cannot be seen, so they are not proved."
 )
@@ -239,6 +239,11 @@ class Process(Parameters, ABC):
         first = self.first_gap
         return None if first is None else first[0].hazard_rises
 
+    @property
+    def log_concave(self) -> bool:
+        """As for a distribution, of every gap. The gaps must be independent."""
+        return False
+
     def growth(self, k: Numbers) -> tuple[Numbers, Numbers]:
         """Bounds on ln(x_(j+1) / x_j) for every j >= k, where x_j is the mean of gap j."""
         return -np.inf, np.inf
@@ -361,12 +366,12 @@ class Process(Parameters, ABC):
 
     def shared(self, what: str, build: Callable[[], Any]) -> Any:
         """Build once for equal models, as in a sweep over costs. Only the latest few are kept."""
-        key = what, identity(self)
-        found = _SHARED.pop(key, None) or build()
-        _SHARED[key] = found
-        for old in list(_SHARED)[:-24]:
-            _SHARED.pop(old, None)
-        return found
+        return recent(what, identity(self), build, 24)
+
+    @property
+    def unscaled(self) -> "tuple[Process, float]":
+        """For one model: a process that all its rescalings in time have in common, and its own scale."""
+        return self, 1.0
 
     def overrides(self, *names: str) -> bool:
         """Whether the family has its own version of any of these members."""

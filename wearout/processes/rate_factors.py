@@ -24,3 +24,12 @@ class OnWeibullBase:
     @property
     def rate_exponent(self: Any) -> Numbers | None:
         return 1 / getattr(self.distribution, "shape", 1.0) if getattr(self, "has_kijima_ages", True) else None
+
+    @property
+    def unscaled(self: Any) -> tuple[Any, float]:
+        base = self.distribution
+        if not isinstance(base, Exponential | Weibull) or self.rate_exponent is None:
+            return self, 1.0
+        if isinstance(base, Exponential):
+            return replace(self, distribution=Exponential(mean=1)), float(base.mean)
+        return replace(self, distribution=Weibull(shape=base.shape, scale=1)), float(base.scale)

@@ -47,6 +47,10 @@ class ScaledProcess(OnWeibullBase, MappedProcess):
     def first_gap(self) -> tuple[Distribution, Numbers]:
         return self.distribution, np.exp(self.log_scale(np.float64(1)))
 
+    @property
+    def log_concave(self) -> bool:
+        return self.distribution.log_concave
+
     def order(self, k: Numbers) -> tuple[Flags, Flags]:
         least, most = self.growth(k)
         return most <= 0, least >= 0

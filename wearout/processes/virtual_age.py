@@ -7,16 +7,16 @@ from typing import Any, Self
 
 import numpy as np
 
-from wearout.numerics.arithmetic import pick, quiet, times
+from wearout.numerics.arithmetic import annuity_factor, pick, quiet, times
 from wearout.parameters import Flags, Numbers, identity, require
-from wearout.processes.age_grid import AgeGrid, exponential_rule, late_discounted_means
+from wearout.processes.age_grid import AgeGrid, exponential_rule
 from wearout.processes.process import Process
 from wearout.processes.service import Service, kijima_age
 
 # Beyond this cumulative hazard, differences of it lose their digits, and a local power law is the better one.
 _OLD = 1e5
-_MOST_STEPPED = 256
 _MOST_DISCOUNTED = 2**16
+_KNOTS = 16
 
 
 class VirtualAge(Process):
@@ -131,26 +131,17 @@ class VirtualAge(Process):
     def discounted_mean(self, k: Numbers, rate: Numbers) -> Numbers:
         """(1 - E e^(-rate T_k) / E e^(-rate T_(k-1))) / rate, where T_k is the sum of the first k gaps.
 
-        An estimate from the recursion. Beyond 65,536 gaps its ratio to the plain mean is held fixed. Late gaps under
-        minimal repair come from an integral.
+        An estimate from the recursion. Beyond 65,536 gaps its ratio to the plain mean is held fixed. Minimal repair
+        has an integral.
         """
 
         def one(model: Self, k: np.ndarray, rates: np.ndarray) -> np.ndarray:
-            if model.as_bad_as_old and (late := k > _MOST_STEPPED).any():
-                found = np.empty(len(k))
-                found[late] = late_discounted_means(model, k[late], rates[late])
-                if not late.all():
-                    found[~late] = one(model, k[~late], rates[~late])
-                if np.isfinite(found).all():
-                    return found
+            if model.as_bad_as_old and np.isfinite(found := _under_minimal_repair(model, k, rates)).all():
+                return found
             found, near = np.empty(len(k)), np.minimum(k, _MOST_DISCOUNTED)
             for rate in np.unique(rates):
-                here, grid = rates == rate, model.grid
-                matrix, gaps, weights, means = grid.transition(0.0, rate), grid.mean_gaps(rate), grid.new_unit(), []
-                for _ in range(int(np.ceil(near[here].max()))):
-                    means.append(weights @ gaps)
-                    weights = weights @ matrix
-                    weights /= weights.sum()
+                here = rates == rate
+                means = model.grid.discounted_means(float(rate), int(np.ceil(near[here].max())))
                 found[here] = np.interp(near[here], np.arange(1, len(means) + 1), means)
             return found * np.exp(model.log_mean(k) - model.log_mean(near)) if (k > near).any() else found
 
@@ -182,3 +173,34 @@ class VirtualAge(Process):
             if here.any():
                 found[here] = function(model, *(array[here] for array in arrays))
         return found[()]
+
+
+def _under_minimal_repair(model: VirtualAge, k: np.ndarray, rate: np.ndarray) -> np.ndarray:
+    """The discounted means. The cumulative hazard u at failure k - 1 has a gamma law, and T(u) is the age then.
+
+    Weighted by the discount, ln u has the log density (k - 1) ln u - u - rate T(u). By parts, the mean is that of
+    u T'(u) / (k - 1) under this law, which is summed around its peak.
+    """
+    if len(k) > 4 * _KNOTS and np.ptp(rate) == 0 and k.min() > 32 and 1 < k.max() / k.min() <= 16:  # Smooth in ln k.
+        curve = np.polynomial.Chebyshev.interpolate(
+            lambda knots: np.log(_under_minimal_repair(model, np.exp(knots), rate[:_KNOTS])),
+            _KNOTS - 1,
+            np.log([k.min(), k.max()]),
+        )
+        return np.asarray(np.exp(curve(np.log(k))))
+    before = np.maximum(k - 1, 1)
+    low, high = np.log(before) - 60, np.log(before)
+    for _ in range(int(9 + np.log2(before.max()) / 2)):
+        u = np.exp(middle := (low + high) / 2)
+        rises = before > u + rate * u / model.hazard(model.age_at(u))
+        low, high = np.where(rises, middle, low), np.where(rises, high, middle)
+    shifts = np.arange(*((-34, 12, 0.125) if before.min() < 32 else (-12, 12, 0.25)))[:, None] / np.sqrt(before)
+    u = np.exp(low + shifts)
+    ages = model.age_at(u)
+    density = before * shifts - np.exp(low) * np.expm1(shifts) - rate * ages
+    shares = np.exp(density - density.max(axis=0))
+    found = np.sum(times(shares, u / model.hazard(ages)), axis=0) / shares.sum(axis=0) / before
+    if (first := k == 1).any():
+        nodes, weights = exponential_rule(0.04)
+        found[first] = annuity_factor(model.age_at(nodes), rate[first, None]) @ weights
+    return np.asarray(found)

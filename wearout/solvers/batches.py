@@ -13,6 +13,7 @@ from wearout.policies import Scenario
 from wearout.solvers.diagnostics import Code, note
 from wearout.solvers.optimise import optimise, takes_batches
 from wearout.solvers.optimum import Optimum
+from wearout.solvers.searches import search_for
 from wearout.solvers.work import Work
 
 INVALID = "invalid"
@@ -25,12 +26,21 @@ def is_quick(scenario: Scenario) -> bool:
     """Whether a thousand variants take about as long as a few."""
     # A low term limit marks means that each need an integral or a recursion.
     terms = min(scenario.uptime.term_limit, scenario.repair_time.term_limit)
-    return takes_batches(scenario) and terms >= 2**16 and not scenario.costs.by_age
+    return (
+        takes_batches(scenario) and search_for(scenario).can_be_quick and terms >= 2**16 and not scenario.costs.by_age
+    )
 
 
 def chunks_of(scenario: Scenario, columns: Variations) -> list[dict[str, np.ndarray]]:
-    size, step = len(next(iter(columns.values()))), 2**15 if is_quick(scenario) else 8
+    size = len(next(iter(columns.values())))
+    step = 2**15 if is_quick(scenario) else 64 if takes_batches(scenario) else 8
     return [{path: values[at : at + step] for path, values in columns.items()} for at in range(0, size, step)]
+
+
+def distinct_rows(columns: Variations) -> tuple[Variations, np.ndarray]:
+    """Each variant once, in an order that keeps like ones together, and the place of each row among those."""
+    _, first, again = np.unique(np.array(list(columns.values())), axis=1, return_index=True, return_inverse=True)
+    return {path: values[first] for path, values in columns.items()}, again.ravel()
 
 
 def in_pieces(
@@ -62,8 +72,8 @@ def _of_one_sort(
 
 def optimise_rows(build: Build, columns: Variations, work: Work | None = None) -> Optimum:
     """The optimum of each variant. One that is refused has the outcome "invalid", and the reason in its diagnostics."""
-    base = build({})
-    return Optimum.joined((work or Work()).map(partial(_optimised, build), chunks_of(base, columns)))
+    distinct, again = distinct_rows(columns)
+    return Optimum.joined((work or Work()).map(partial(_optimised, build), chunks_of(build({}), distinct)))[again]
 
 
 def optimised_pieces(build: Build, columns: Variations) -> list[tuple[np.ndarray, Optimum | str]]:

@@ -144,6 +144,8 @@ def _with_age_error(
     """Bounds that allow for the error in the laws of the age, and the status that goes with them."""
     if not scenario.costs.by_age:
         return (lower, upper), None
+    if not scenario.needs_bounds and _is_tame(scenario):
+        return (lower, upper), noted(np.full(len(n), not is_exact(scenario)), Code.AGES_ESTIMATED)
     # One difference can be small by chance, so that at an earlier count is taken too.
     error, late = np.zeros(len(n)), np.nan_to_num(n, nan=64)
     for counts in (late, np.ceil(0.8 * late))[: 1 + bool(scenario.costs.bends)]:
@@ -153,6 +155,12 @@ def _with_age_error(
     estimated = (error > QUADRATURE_ACCURACY) | (not is_exact(scenario))
     room = np.where(estimated & ~np.isnan(n), (error + 1e-7) * rate, 0)
     return (np.maximum(lower - room, 0), upper + room), noted(estimated, Code.AGES_ESTIMATED)
+
+
+def _is_tame(scenario: Scenario) -> bool:
+    """Whether no mean can rest on freak runs, which only a second sum would show."""
+    light = all(runs.as_bad_as_old or runs.hazard_rises is not None for _, runs in scenario.uptime.kinds)
+    return light and not any(curve.grows and np.any(curve.growth > 0) for curve in scenario.costs.curves)
 
 
 def sums_up_to(scenario: Scenario, n: np.ndarray, rough: bool = False) -> np.ndarray:

@@ -9,7 +9,7 @@ from wearout.solvers.mixed_limits import best_within_reach
 from wearout.solvers.optimise import optimise
 from wearout.solvers.optimum import NEARLY, NEVER_REPLACE, OPTIMAL, Optimum
 from wearout.solvers.positions import near_positions, position_curve, simplified, typical
-from wearout.solvers.searches import search_for
+from wearout.solvers.searches import rates_of, search_for
 
 
 @quiet
@@ -21,7 +21,7 @@ def near_optimal(scenario: Scenario, optimum: Optimum) -> tuple[float, float] | 
     cost = best_within_reach(optimum)
     dearest = max(cost + NEARLY * abs(cost), optimum.cost_rate[0]) + scenario.costs.reward_per_time
     if (scenario := simplified(scenario)).uptime.by_position and not search_for(scenario).stands_alone:
-        return near_positions(optimise, scenario, optimum, floats(dearest))
+        return near_positions(optimise, rates_of, scenario, optimum, floats(dearest))
     return search_for(scenario).near(scenario, optimum, floats(dearest))
 
 
@@ -39,4 +39,4 @@ def cost_curve(scenario: Scenario, optimum: Optimum) -> tuple[np.ndarray, np.nda
         if scenario.policy.counts_only
         else np.union1d(values[4 :: len(values) // 12 + 1], best[np.isfinite(best)])
     )
-    return values, position_curve(optimise, scenario.unconstrained, optimum, values)
+    return values, position_curve(optimise, rates_of, scenario.unconstrained, optimum, values)

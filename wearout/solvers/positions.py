@@ -6,6 +6,7 @@ the main parameter is moved while the mean over the positions falls. That proves
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 from operator import attrgetter
 from typing import Any, cast
 
@@ -13,13 +14,25 @@ import numpy as np
 
 from wearout.errors import ParameterError
 from wearout.policies import NthFailure, Scenario
+from wearout.policies.nth_failure.counting import Counting
 from wearout.processes.heterogeneous import Heterogeneous
 from wearout.solvers.diagnostics import Code, note
 from wearout.solvers.never_replacing import never_replacing
-from wearout.solvers.optimum import EVALUATED, INFEASIBLE, NEVER_REPLACE, OPTIMAL, RUN_TO_FAILURE, Optimum, Solver
+from wearout.solvers.optimum import (
+    EVALUATED,
+    INFEASIBLE,
+    NEVER_REPLACE,
+    OPTIMAL,
+    RUN_TO_FAILURE,
+    Optimum,
+    Rates,
+    Solver,
+)
 
 _FIRST_STEP, _RESOLUTION = 0.1, 0.01  # In the log of the parameter. The cost is level, so it has twice the digits.
-_MOST_MOVES = 40
+_MOST_MOVES, _MOST_WALKED = 40, 2**20
+
+RatesOf = Callable[[Scenario], Rates | None]
 
 
 def _linear(scenario: Scenario) -> bool:
@@ -52,7 +65,7 @@ def stand_in(scenario: Scenario) -> Scenario:
     return scenario if scenario.policy.counts_only and not scenario.costs.by_age else typical(scenario)
 
 
-def solve_positions(solve: Solver, scenario: Scenario, size: int) -> Optimum:
+def solve_positions(solve: Solver, rates_of: RatesOf, scenario: Scenario, size: int) -> Optimum:
     """For a flat batch, which must be of one scenario unless the policy only counts."""
     if is_exact(scenario):
         return _sized(solve(typical(scenario)), size)
@@ -62,7 +75,7 @@ def solve_positions(solve: Solver, scenario: Scenario, size: int) -> Optimum:
     has_rule = np.isin(found.outcome, (OPTIMAL, RUN_TO_FAILURE))
     rows, parts = np.flatnonzero(has_rule), [found[~has_rule]]
     if len(rows):
-        parts.append(_improved(solve, scenario.take(rows if size > 1 else 0, (size,)), found[rows]))
+        parts.append(_improved(solve, rates_of, scenario.take(rows if size > 1 else 0, (size,)), found[rows]))
     found = Optimum.joined(parts)[np.argsort(np.append(np.flatnonzero(~has_rule), rows))]
     costs = np.where(has_rule, _allowed_cost(scenario, found), np.inf)
     nothing = {key: np.full(size, np.nan) for key in found.parameters}
@@ -73,11 +86,18 @@ def solve_positions(solve: Solver, scenario: Scenario, size: int) -> Optimum:
     options = Optimum.joined([found, never, Optimum.infeasible(list(nothing))])
     found = options[np.where(keeps, size + np.arange(size), np.where(np.isfinite(costs), np.arange(size), 2 * size))]
     least = 0 - scenario.costs.reward_per_time
-    if size == 1 and scenario.policy.counts_only:  # No one rule does better than each position's own best.
-        least = np.fmax(least, sum(share * solve(kind).lower for share, kind in scenario.unconstrained.kinds))
+    if size == 1 and scenario.policy.counts_only and scenario.needs_bounds:
+        # No one rule does better than each position's own best.
+        weights, each = _of_each(solve, scenario, size)
+        least = np.fmax(least, sum(weight * one.lower for weight, one in zip(weights, each, strict=True)))
     found.lower[:] = np.where(found.outcome == INFEASIBLE, np.nan, np.fmin(least, found.cost_rate))
     found.status[:] = note(Code.POSITIONS) | note(Code.POSITIONS_SEARCHED)
     return found
+
+
+def _rough(scenario: Scenario) -> Scenario:
+    """For the steps of a search. A rule that just meets a constraint must be judged as it is in the end."""
+    return scenario if scenario.constrained else replace(scenario, needs_bounds=False)
 
 
 def _sized(found: Optimum, size: int) -> Optimum:
@@ -86,7 +106,7 @@ def _sized(found: Optimum, size: int) -> Optimum:
 
 def _start(solve: Solver, scenario: Scenario, size: int) -> Optimum:
     """The typical unit's answer. Where that has no rule, the positions may still have one: a worse unit's is tried."""
-    one = typical(scenario)
+    one = typical(_rough(scenario))
     found = _sized(solve(one), size)
     for other in (replace(one, uptime=one.uptime.with_rate(4.0)), one.unconstrained):
         if (ruleless := np.isin(found.outcome, (NEVER_REPLACE, INFEASIBLE))).any():
@@ -94,10 +114,48 @@ def _start(solve: Solver, scenario: Scenario, size: int) -> Optimum:
     return found
 
 
+def _of_each(solve: Solver, scenario: Scenario, size: int) -> tuple[np.ndarray, list[Optimum]]:
+    """The share and the answer of each kind of position, without constraints. Counts are solved as one batch."""
+    scenario = scenario.unconstrained
+    if not scenario.policy.counts_only:
+        shares, kinds = zip(*scenario.kinds, strict=True)
+        return np.reshape(shares, (len(kinds), -1)), [_sized(solve(kind), size) for kind in kinds]
+    weights, stacked = _stacked(scenario, size)
+    try:
+        found = solve(stacked)
+    except ParameterError as error:
+        refused = np.broadcast_to(error.refused, (len(weights), size)).any(axis=0)
+        raise ParameterError(error.key, error.reason, refused) from None
+    return weights, [found[start : start + size] for start in range(0, len(found.outcome), size)]
+
+
+def _stacked(scenario: Scenario, size: int) -> tuple[np.ndarray, Scenario]:
+    """The shares of the kinds of position, and a batch, both with the kinds on axis 0."""
+    runs = cast(Heterogeneous, scenario.uptime)
+    factors, weights = (part.reshape(len(part), -1) for part in runs.factors)
+    used = weights.any(axis=1)
+    return weights[used], replace(scenario, uptime=runs.process.with_rate(factors[used] + np.zeros(size)))
+
+
+def _walked(scenario: Scenario, start: np.ndarray) -> np.ndarray | None:
+    """The best counts from one walk of all the kinds, to well beyond them. None where that is too far."""
+    weights, stacked = _stacked(scenario, len(start))
+    size = len(weights) * len(start)
+    walk, best, least = Counting(stacked.take(np.arange(size)), size), start.copy(), np.full(len(start), np.inf)
+    while walk.done < 1.25 * max(best.max(), start.max()) + 2:
+        if size * best.max() > _MOST_WALKED or 2 * best.max() > walk.exact:
+            return None
+        counts, sums = walk.advance()
+        rates = np.reshape(sums.loss / sums.time, (len(counts), len(weights), -1))
+        rates = np.nan_to_num((weights * rates).sum(axis=1), nan=np.inf, posinf=np.inf)
+        best = np.where(rates.min(axis=0) < least * (1 - 1e-9), counts[rates.argmin(axis=0)], best)
+        least = np.minimum(least, rates.min(axis=0))
+    return best
+
+
 def _mean(solve: Solver, scenario: Scenario, size: int) -> Optimum:
     """Of a given rule. The cycle is that of an average replacement, of which a bad position has more."""
-    shares, kinds = zip(*scenario.unconstrained.kinds, strict=True)
-    each, weights = [_sized(solve(kind), size) for kind in kinds], np.reshape(shares, (len(kinds), -1))
+    weights, each = _of_each(solve, scenario, size)
 
     def mean(figure: Callable[[Optimum], np.ndarray]) -> np.ndarray:
         return np.sum(weights * [figure(one) for one in each], axis=0)
@@ -129,38 +187,61 @@ def _given(solve: Solver, scenario: Scenario, values: dict[str, np.ndarray]) -> 
     return replace(_mean(solve, replace(scenario, policy=rule), size), parameters=values)
 
 
-def _improved(solve: Solver, scenario: Scenario, start: Optimum) -> Optimum:
+def _improved(solve: Solver, rates_of: RatesOf, scenario: Scenario, start: Optimum) -> Optimum:
     """A compass search. While the constraints are missed, it goes where the availability is higher."""
-    policy, size = scenario.policy, len(start.outcome)
-    key = next((name for name in policy.searched if np.isfinite(start.parameters[name]).all()), None)
-    best, step = _given(solve, scenario, start.parameters), np.full(size, _FIRST_STEP)
+    policy, best = scenario.policy, dict(start.parameters)
+    if policy.counts_only and not scenario.constrained and (counts := _walked(scenario, best["n"])) is not None:
+        best["n"] = counts
+    elif key := next((name for name in policy.searched if np.isfinite(best[name]).all()), None):
+        rough = _rough(scenario)
+        rates, whole = _rates(rates_of, rough, best) if key == policy.parameter_names[0] else None, policy.is_whole(key)
 
-    def score(found: Optimum) -> np.ndarray:
-        return np.fmin(_allowed_cost(scenario, found), 1e200 * (2 - np.nan_to_num(found.availability)))
-
-    for _ in range(_MOST_MOVES if key else 0):
-        values, moved, whole = best.parameters[str(key)], np.zeros(size, bool), policy.is_whole(str(key))
-        for way in (1, -1):
-            tried = values * np.exp(way * step)
-            tried = np.maximum(values + way * np.maximum(np.abs(tried - values).round(), 1), 1) if whole else tried
+        @cache
+        def score(values: tuple[float, ...]) -> np.ndarray:
             try:
-                other = _given(solve, scenario, best.parameters | {str(key): tried})
+                if rates:
+                    return rates(np.array(values))
+                found = _given(solve, rough, start.parameters | {key: np.array(values)})
             except ParameterError:  # Such as an age with too many failures to follow.
-                continue
-            better = score(other) < score(best) - 1e-9 * np.abs(score(best))
-            best, moved = Optimum.joined([best, other])[np.arange(size) + size * better], moved | better
-        fine = values * step < 1.4 if whole else step < (1e-4 if scenario.constrained else 2 * _RESOLUTION)
-        if (fine & ~moved).all():
-            break
-        step = np.where(moved, step, step / 3)
-    return replace(best, outcome=start.outcome, diagnostics=start.diagnostics)
+                return np.full(len(values), np.inf)
+            return np.fmin(_allowed_cost(scenario, found), 1e200 * (2 - np.nan_to_num(found.availability)))
+
+        step, least = np.full(len(best[key]), _FIRST_STEP), score(tuple(best[key]))
+        for _ in range(_MOST_MOVES):
+            values, moved = best[key], np.zeros(len(step), bool)
+            for way in (1, -1):
+                tried = values * np.exp(way * step)
+                if whole:
+                    tried = np.maximum(values + way * np.maximum(np.abs(tried - values).round(), 1), 1)
+                better = (other := score(tuple(tried))) < least * (1 - 1e-9 * np.sign(least))
+                best[key], least = np.where(better, tried, best[key]), np.where(better, other, least)
+                if (moved := moved | better).all():
+                    break
+            fine = values * step < 1.4 if whole else step < (1e-4 if scenario.constrained else 2 * _RESOLUTION)
+            if (fine & ~moved).all():
+                break
+            step = np.where(moved, step, step / 3)
+    return replace(_given(solve, scenario, best), outcome=start.outcome, diagnostics=start.diagnostics)
 
 
-def position_curve(solve: Solver, scenario: Scenario, optimum: Optimum, values: np.ndarray) -> np.ndarray:
+def _rates(rates_of: RatesOf, scenario: Scenario, values: dict[str, np.ndarray]) -> Rates | None:
+    """Of the rules around this one, if they can share their work. Constraints need each rule's availability too."""
+    if scenario.policy.counts_only or scenario.constrained or np.isnan(values[scenario.policy.parameter_names[0]][0]):
+        return None
+    return rates_of(replace(scenario, policy=scenario.policy.decided({key: one[0] for key, one in values.items()})))
+
+
+def position_curve(
+    solve: Solver, rates_of: RatesOf, scenario: Scenario, optimum: Optimum, values: np.ndarray
+) -> np.ndarray:
     """The mean cost rate at these values of the main parameter, infinite where they miss the constraints."""
     key = scenario.policy.parameter_names[0]
     if scenario.policy.counts_only:
-        return _allowed_cost(scenario, _given(solve, scenario, {key: values}))
+        return _allowed_cost(scenario, _given(solve, replace(scenario, needs_bounds=False), {key: values}))
+    if rates := _rates(rates_of, _rough(scenario), optimum.parameters):
+        found = rates(np.append(values, optimum.parameters[key]))  # The rougher figures' own error must cancel.
+        reward = scenario.costs.reward_per_time
+        return found[:-1] * np.nan_to_num((optimum.cost_rate[0] + reward) / found[-1], nan=1) - reward
 
     def cost(value: float) -> float:
         try:
@@ -171,7 +252,9 @@ def position_curve(solve: Solver, scenario: Scenario, optimum: Optimum, values: 
     return np.array([cost(value) for value in values])
 
 
-def near_positions(solve: Solver, scenario: Scenario, optimum: Optimum, dearest: float) -> tuple[float, float] | None:
+def near_positions(
+    solve: Solver, rates_of: RatesOf, scenario: Scenario, optimum: Optimum, dearest: float
+) -> tuple[float, float] | None:
     """Ages and thresholds are dear to cost, so their ends are read off a curve through a few."""
     key = scenario.policy.parameter_names[0]
     best, whole = optimum.parameters[key][0], scenario.policy.is_whole(key)
@@ -181,8 +264,11 @@ def near_positions(solve: Solver, scenario: Scenario, optimum: Optimum, dearest:
     def end(way: int) -> float:
         values = best * np.exp(way * (np.linspace(0, 3, 600) if whole else np.array([0, 0.1, 0.25, 0.6, 1.5])))
         values = np.unique(np.maximum(values.round(), 1))[::way] if whole else values
-        rises = position_curve(solve, scenario, optimum, values) - optimum.cost_rate[0]
         room = dearest - scenario.costs.reward_per_time - optimum.cost_rate[0]
+        for some in (values[np.abs(np.log(values / best)) < 0.7], values):  # Late rules are slow, and seldom needed.
+            rises = position_curve(solve, rates_of, scenario, optimum, some) - optimum.cost_rate[0]
+            if (rises > room).any():
+                break
         last = max(int(np.argmax(np.append(rises > room, True))) - 1, 0)
         if whole or last == len(values) - 1:
             return float(values[last])

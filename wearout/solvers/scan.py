@@ -17,7 +17,7 @@ from wearout.policies.sampled import SampledCycles
 from wearout.solvers.count import search_counts
 from wearout.solvers.diagnostics import NONE, Code, note
 from wearout.solvers.never_replacing import never_replacing
-from wearout.solvers.optimum import EVALUATED, NEVER_REPLACE, OPTIMAL, Optimum
+from wearout.solvers.optimum import EVALUATED, NEVER_REPLACE, OPTIMAL, Optimum, Rates
 
 _POINTS = 33
 _MOST_IN_A_ROW = 8
@@ -27,7 +27,7 @@ _TOO_LONG = "a cycle may go on for more failures than can be followed; use a rul
 class _Summed:
     """The costs of a policy that gives its own sums."""
 
-    status, resolution, rise = note(Code.SUMMED), 1e-5, np.inf
+    status, resolution, rise, long_cycle = note(Code.SUMMED), 1e-5, np.inf, np.inf
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario, self.policy = scenario, cast(Any, scenario.policy)
@@ -68,7 +68,9 @@ class _Summed:
                 break
             if not (scenario.constrained and stood.loss > scenario.allowed_downtime * stood.time):
                 rates[place] = np.nan_to_num(paid.loss / paid.time, nan=np.inf, posinf=np.inf)
-                if rates[place] > rise * rates.min():
+                # Very long cycles are slow to follow, and their cost only creeps towards that of never replacing.
+                creeps = rise < np.inf and paid.runs > self.long_cycle and rates[place] > 1.02 * rates.min()
+                if rates[place] > rise * rates.min() or creeps:
                     break
         return rates
 
@@ -90,7 +92,7 @@ class _Sampled(_Summed):
         super().__init__(scenario)
         counts = search_counts(replace(scenario.unconstrained, policy=NthFailure(), tolerance=0.01, most_terms=512), 1)
         self._usual = 64 if counts.never[0] else float(np.clip(counts.cycle[3, 0], 1, 2**12))
-        self._cycles = SampledCycles(scenario, self._usual)
+        self._cycles, self.long_cycle = SampledCycles(scenario, self._usual), 8 * self._usual
         self.resolution = 2e-3 if scenario.constrained else self.resolution
 
     def first_look(self, values: np.ndarray) -> np.ndarray:
@@ -171,6 +173,10 @@ def _over_rows(costs: _Summed) -> tuple[float, Policy, bool]:
             break
     costs.status = costs.status | note(Code.ROWS_CUT_SHORT, len(tried))
     return min(tried, key=lambda one: one[0])
+
+
+def scanned_rates(scenario: Scenario) -> Rates:
+    return _costs(scenario).loss_rates
 
 
 def near_values(scenario: Scenario, optimum: Optimum, dearest: float) -> tuple[float, float]:

@@ -12,15 +12,17 @@ from wearout.policies.preventive.cycles import ServiceCycles
 from wearout.policies.threshold.run_weights import has_tail_bounds
 from wearout.processes.heterogeneous import ordinary
 from wearout.solvers.age.best_age import solve_age
-from wearout.solvers.age.curves import age_curve, near_ages
+from wearout.solvers.age.curves import age_curve, age_rates, near_ages
 from wearout.solvers.count import best_count, given_count
 from wearout.solvers.count_curves import count_curve, near_counts
 from wearout.solvers.diagnostics import Code, note
-from wearout.solvers.optimum import Optimum
+from wearout.solvers.optimum import Optimum, Rates
+from wearout.solvers.positions import simplified
 from wearout.solvers.preventive.best_interval import solve_preventive
-from wearout.solvers.preventive.curves import interval_curve, near_intervals
-from wearout.solvers.scan import near_values, scanned_curve, solve_by_scan
-from wearout.solvers.threshold.curves import near_thresholds, threshold_curve
+from wearout.solvers.preventive.curves import interval_curve, interval_rates, near_intervals
+from wearout.solvers.scan import near_values, scanned_curve, scanned_rates, solve_by_scan
+from wearout.solvers.threshold import log_concave
+from wearout.solvers.threshold.curves import near_thresholds, threshold_curve, threshold_rates
 from wearout.solvers.threshold.estimated import best_estimated_threshold, given_estimated_threshold
 from wearout.solvers.threshold.proved import best_threshold, given_threshold
 
@@ -36,8 +38,12 @@ class Search:
     # Values of the main parameter that reach beyond the number, and their cost rates.
     curve: Callable[[Scenario, Optimum, float], tuple[np.ndarray, np.ndarray]]
     takes_batches: Callable[[Scenario], bool] = lambda scenario: False
-    # About how many scenarios it solves in a few seconds, one at a time.
+    # About how many scenarios it solves in a few seconds, unless it is quick.
     pace: Callable[[Scenario], int] = lambda scenario: 16
+    # Whether a batch of a thousand can take about as long as a few.
+    can_be_quick: bool = True
+    # For one scenario without constraints, whose policy has all its numbers. Batches of rules need none.
+    rates: Callable[[Scenario], Rates] | None = None
     # For the highest availability, where `solve` will not do.
     least_downtime: Callable[..., Optimum] | None = None
     # Whether it takes prices that change with the age. Otherwise rules are then scanned on a sample of units.
@@ -53,7 +59,19 @@ def _solve_count(scenario: Scenario, size: int) -> Optimum:
 
 
 def _solve_threshold(scenario: Scenario, size: int) -> Optimum:
-    """It takes no batches, as it is already vectorised over s and k."""
+    if not log_concave.applies(scenario):
+        return _one_threshold(scenario)
+    places, parts = [np.arange(0)], []
+    for rows, found in log_concave.settled(scenario, size):
+        places.append(rows)
+        parts.append(found)
+    for row in np.delete(np.arange(size), np.concatenate(places)):
+        places.append(np.array([row]))
+        parts.append(_one_threshold(scenario.take(row, (size,))))
+    return parts[0] if size == 1 else Optimum.joined(parts)[np.argsort(np.concatenate(places))]
+
+
+def _one_threshold(scenario: Scenario) -> Optimum:
     searched = scenario.policy.searched
     if not scenario.independent:
         return (best_estimated_threshold if searched else given_estimated_threshold)(scenario)
@@ -73,7 +91,10 @@ SEARCHES: dict[type, Search] = {
         _solve_threshold,
         near_thresholds,
         threshold_curve,
+        log_concave.applies,
         pace=lambda s: 64 if s.independent else 16,
+        can_be_quick=False,
+        rates=threshold_rates,
         follows_age=False,
     ),
     Age: Search(
@@ -82,7 +103,8 @@ SEARCHES: dict[type, Search] = {
         age_curve,
         takes_batches,
         _age_pace,
-        partial(solve_age, down_to_zero=True),
+        rates=age_rates,
+        least_downtime=partial(solve_age, down_to_zero=True),
         is_slow=lambda s: not (has_closed_form(s) or ordinary(s.uptime).identical),
     ),
     Preventive: Search(
@@ -91,12 +113,23 @@ SEARCHES: dict[type, Search] = {
         interval_curve,
         pace=lambda s: 16 if ServiceCycles(s).sampled else 64,
         least_downtime=partial(solve_preventive, free=True),
+        rates=interval_rates,
         stands_alone=True,
     ),
-    AtFailure: Search(solve_by_scan, near_values, scanned_curve),
+    AtFailure: Search(solve_by_scan, near_values, scanned_curve, rates=scanned_rates),
 }
 
 
 def search_for(scenario: Scenario) -> Search:
     search = scenario.policy.entry_in(SEARCHES)
     return search if search.follows_age or not scenario.costs.by_age else SEARCHES[AtFailure]
+
+
+def rates_of(scenario: Scenario) -> Rates | None:
+    """Of rules like the scenario's own, with its constraints set aside. None where each needs a solver's answer."""
+    scenario = simplified(scenario.unconstrained)
+    search = search_for(scenario)
+    if (rates := search.rates) is None or search.stands_alone or not scenario.uptime.by_position:
+        return rates(scenario) if rates else None
+    each = [(share, rates(kind)) for share, kind in scenario.kinds]
+    return lambda values: np.sum([share * one(values) for share, one in each], axis=0)

@@ -6,7 +6,7 @@ extrapolation from whole and halved steps makes up for the curvature.
 
 import numpy as np
 
-from wearout.policies.age.failures import ExactFailures, Failures, LatticeFailures
+from wearout.policies.age.failures import ExactFailures, Failures, Rescaled
 from wearout.policies.age_costs import AgeCosts
 from wearout.policies.scenario import Scenario
 
@@ -17,7 +17,7 @@ _GONE = 1e-9  # A share of the units still running that is only noise, and must 
 class CappedCosts:
     """For one kind of unit. Each band of ages reaches four times as far as the last, and is summed once."""
 
-    def __init__(self, scenario: Scenario, failures: ExactFailures | LatticeFailures, rows: int, rough: bool) -> None:
+    def __init__(self, scenario: Scenario, failures: ExactFailures | Rescaled, rows: int, rough: bool) -> None:
         self._scenario, self._failures, self._rows, self._rough = scenario, failures, rows, rough
         first = min(float(failures.runs.mean(1)), *scenario.costs.bends, np.inf) / 256
         self._edges, self._totals = np.array([0.0]), np.zeros((3, rows, 1))

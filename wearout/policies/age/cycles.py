@@ -46,7 +46,8 @@ class AgeCycles:
     def __init__(self, scenario: Scenario, n: float | None, rows: int = MOST_FAILURES) -> None:
         self.scenario, self.n, self.rows = scenario, n, int(min(n or rows, rows))
         self.failures = {
-            runs: failures_of(runs, self.rows, float(scenario.discount_rate)) for _, runs in scenario.uptime.kinds
+            runs: failures_of(runs, self.rows, float(scenario.discount_rate), scenario.needs_bounds)
+            for _, runs in scenario.uptime.kinds
         }
         self.rows = min(one.rows for one in self.failures.values())
         self.sampled = any(one.sampled for one in self.failures.values())

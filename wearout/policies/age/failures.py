@@ -10,6 +10,8 @@ import numpy as np
 from scipy.special import gammainc, gammaln
 
 from wearout.numerics.arithmetic import annuity_factor
+from wearout.numerics.recent import recent
+from wearout.parameters import identity
 from wearout.policies.age.atoms import ListedTimes
 from wearout.processes.even_sample import EvenSample
 from wearout.processes.failure_times import Lattice, Rounding, gauss_rule
@@ -19,6 +21,7 @@ NEGLIGIBLE = 1e-13  # A probability of one more failure at which the sum over fa
 _SURE = 1e-11  # A probability of still running that is lost in a lattice's rounding.
 _NARROW = 0.15  # Gaps that scatter less than this share of their mean keep the failures in step for long.
 _MOST_MARKS = 256
+_KEPT = 3  # Lattices. Each can take a hundred megabytes.
 
 
 @dataclass(frozen=True)
@@ -28,9 +31,33 @@ class Failures:
     present_time: np.ndarray  # The same, discounted.
 
 
-def failures_of(runs: Process, rows: int, rate: float) -> "ExactFailures | LatticeFailures":
-    exact = rows == 1 or runs.as_bad_as_old
-    return (ExactFailures if exact else LatticeFailures)(runs, rows, rate)
+def failures_of(runs: Process, rows: int, rate: float, needs_bounds: bool) -> "ExactFailures | Rescaled":
+    """No price enters them, and without discounting no scale of time, so variants of a scenario share lattices."""
+    if rows == 1 or runs.as_bad_as_old:
+        return ExactFailures(runs, rows, rate)
+    unit, scale = runs.unscaled
+    how = rows, rate * scale, needs_bounds
+    return Rescaled(runs, recent("failures", (identity(unit), how), lambda: LatticeFailures(unit, *how), _KEPT), scale)
+
+
+class Rescaled:
+    """The failures of runs that last `scale` times as long as those of `unit`."""
+
+    landmarks = np.empty(0)
+
+    def __init__(self, runs: Process, unit: "LatticeFailures", scale: float) -> None:
+        self.runs, self._unit, self._scale = runs, unit, scale
+        self.rows, self.sampled, self.jumps = unit.rows, unit.sampled, unit.jumps
+
+    def marks(self, low: float, high: float) -> np.ndarray:
+        return self._scale * self._unit.marks(low / self._scale, high / self._scale)
+
+    def unseen(self, age: float) -> float:
+        return self._unit.unseen(age / self._scale)
+
+    def at(self, ages: np.ndarray, rough: bool) -> Failures:
+        found = self._unit.at(ages / self._scale, rough)
+        return Failures(found.probability, self._scale * found.time, self._scale * found.present_time)
 
 
 class ExactFailures:
@@ -82,15 +109,14 @@ class LatticeFailures:
     A lattice blurs what happens in its first steps, so the time lived in earlier bands is taken from those bands.
     """
 
-    def __init__(self, runs: Any, rows: int, rate: float) -> None:
+    def __init__(self, runs: Any, rows: int, rate: float, needs_bounds: bool) -> None:
         self.runs, self.rate, self.unit = runs, rate, float(runs.mean(1)) * np.sqrt(1.1)
         self.sampled = not runs.independent and runs.age_per_running_time is None
         self.jumps = runs.independent and not runs.has_density
         self.rows = min(rows, 512) if self.sampled else rows
-        self.landmarks = np.empty(0)
         self._atom_points = min(2**14, max(2**12, 2**21 // self.rows))
-        self._tables: dict[tuple[int, int], tuple[Lattice, np.ndarray]] = {}
-        self._units = 2**14 if self.rows <= 512 and not runs.independent else 2**12
+        self._tables: dict[tuple[int, int], _Table] = {}
+        self._units = 2**14 if self.rows <= 512 and needs_bounds and not runs.independent else 2**12
         self._samples = [EvenSample(runs, self._units, seed) for seed in (0, 1)]
         self._starts: dict[tuple[int, bool], tuple[np.ndarray, bool]] = {}
         self._fits: dict[int, bool] = {}
@@ -194,9 +220,8 @@ class LatticeFailures:
         """The probability at these ages, and its plain and discounted integrals up to them."""
         if (band, level) not in self._tables:
             self._tables[band, level] = self._table(band, level)
-        lattice, table = self._tables[band, level]
-        found = []
-        for values, shift in zip(table, (0.5, 1, 1), strict=True):
+        lattice, found = self._tables[band, level].lattice, []
+        for values, shift in zip(self._tables[band, level].up_to(ages.max()), (0.5, 1, 1), strict=True):
             place = ages / lattice.step - shift
             if self.jumps and shift == 0.5:
                 found.append(values[:, np.ceil(place - 0.5).astype(int)])
@@ -208,7 +233,7 @@ class LatticeFailures:
             found.append(sum(weight / 6 * values[:, first + j] for j, weight in enumerate(cubic)))
         return np.array(found)
 
-    def _table(self, band: int, level: int) -> tuple[Lattice, np.ndarray]:
+    def _table(self, band: int, level: int) -> "_Table":
         runs, sampled = self.runs, not self._lattice_fits(band)
         # The second sample is read off fewer points, so that the difference holds the error of reading too.
         size = 1024 >> level if sampled else self._size(level)
@@ -220,16 +245,30 @@ class LatticeFailures:
             probabilities: Iterator[np.ndarray] = map(lattice.of_sample, self._samples[level])
         else:
             probabilities = (lattice.failure_times if runs.independent else lattice.ageing_failure_times)(runs)
-        rows = []
-        for row in islice(probabilities, self.rows):
-            rows.append(row)
-            if row[-1] < NEGLIGIBLE / 10 and len(rows) > 1:
-                break
-        probability, step = np.array(rows), lattice.step
-        worth = np.exp(-self.rate * step * np.arange(size)) * annuity_factor(step, self.rate)
-        return lattice, np.array(
-            [probability, np.cumsum(probability * step, axis=1), np.cumsum(probability * worth, axis=1)]
-        )
+        return _Table(lattice, islice(probabilities, self.rows), self.rate)
+
+
+class _Table:
+    """P(T_k <= t) on a lattice. Later failures are worked out only when an age is asked for that they can reach."""
+
+    def __init__(self, lattice: Lattice, rows: Iterator[np.ndarray], rate: float) -> None:
+        self.lattice, self._rows, self._table = lattice, rows, np.empty((3, 0, lattice.size))
+        self._worth = np.exp(-rate * lattice.step * np.arange(lattice.size)) * annuity_factor(lattice.step, rate)
+
+    def up_to(self, age: float) -> np.ndarray:
+        """The probabilities, and their plain and discounted integrals."""
+        step, last = self.lattice.step, min(int(age / self.lattice.step) + 3, self.lattice.size - 1)
+        known, added = self._table.shape[1], []
+        if known < 2 or self._table[0, -1, last] >= NEGLIGIBLE / 10:
+            for row in self._rows:
+                added.append(row)
+                if row[last] < NEGLIGIBLE / 10 and known + len(added) > 1:
+                    break
+        if added:
+            new = np.array(added)
+            sums = [new, np.cumsum(new * step, axis=1), np.cumsum(new * self._worth, axis=1)]
+            self._table = np.concatenate([self._table, sums], axis=1)
+        return self._table[:, : 2 + np.argmax(np.append(self._table[0, 1:, last] < NEGLIGIBLE / 10, True))]
 
 
 def _padded(table: np.ndarray, rows: int) -> np.ndarray:

@@ -18,7 +18,7 @@ from wearout.processes.process import Process
 from wearout.processes.virtual_age import VirtualAge
 
 MOST_IN_A_ROW = 8  # The recursion's matrix grows with the square of it.
-_MOST_RUNS = 2.0**36
+_MOST_RUNS, _MOST_AT_ONCE = 2.0**36, 1e7
 _ENDLESS = Amounts(np.inf, np.inf, np.inf, np.nan)
 
 
@@ -47,7 +47,8 @@ class DependentRuns:
 
     def estimate(self, s: float) -> EstimatedCycle:
         """The loss rate, with bounds from the difference between two grids."""
-        fine, coarse = self.on_grid(s), self.on_grid(s, coarse=True)
+        fine = self.on_grid(s)
+        coarse = self.on_grid(s, coarse=True) if self.scenario.needs_bounds else fine
         error = 2 * abs(fine.rate - coarse.rate) + fine.rate * (1e-9 + 2 * self.scenario.repair_time.accuracy)
         return EstimatedCycle(s, fine.rate, max(fine.low - error, 0), fine.high + error, self.on_the_clock(fine))
 
@@ -67,6 +68,8 @@ class DependentRuns:
     def on_grid(self, s: float, coarse: bool = False) -> EstimatedCycle:
         """The loss rate on one grid, whose own error is left out."""
         shares, kinds = zip(*self.scenario.kinds, strict=True)
+        # A rule that just meets a constraint on one grid may miss it on the other.
+        coarse = coarse or not (self.scenario.needs_bounds or self.scenario.constrained)
         parts = [self._of_kind(kind, s, coarse) for kind in kinds]
         if unsettled := [n for n, part in enumerate(parts) if not part.settled]:
             # Sooner or later a unit of one of these kinds stays for ever, or as good as that.
@@ -74,9 +77,7 @@ class DependentRuns:
             rate = float(np.average([parts[n].rate for n in kept], weights=[shares[n] for n in kept]))
             low, high = min(parts[n].low for n in unsettled), max(parts[n].high for n in unsettled)
             return EstimatedCycle(s, rate, low, high, _ENDLESS)
-        cycle = Amounts(*np.dot(shares, np.array([list(part.cycle) for part in parts])))
-        rate = floats(cycle.loss / cycle.time)
-        return EstimatedCycle(s, rate, rate, rate, cycle)
+        return _settled(s, Amounts(*np.dot(shares, np.array([list(part.cycle) for part in parts]))))
 
     def _of_kind(self, kind: Scenario, s: float, coarse: bool) -> EstimatedCycle:
         if not kind.independent:
@@ -102,6 +103,8 @@ def _by_recursion(scenario: Scenario, s: float, consecutive: int, coarse: bool) 
     uptime, prices, rate = cast(VirtualAge, scenario.uptime), Prices.of(scenario), scenario.discount_rate
     # Gaps or prices that grow without limit can make up for a tiny weight.
     grows = (np.isinf(uptime.limit + scenario.repair_time.limit) and not rate) or scenario.costs.by_count
+    if not grows and scenario.repair_time.repeats(1) and (found := _at_once(scenario, s, consecutive, coarse)):
+        return found
     least_weight = 1e-100 if grows else np.inf
     # One repair stands for all in a stride, so strides must start late if repairs change fast.
     change = np.abs(np.diff(scenario.repair_time.log_mean(np.array([256.0, 512.0]))))
@@ -136,8 +139,26 @@ def _by_recursion(scenario: Scenario, s: float, consecutive: int, coarse: bool) 
                 break
             return _unsettled(scenario, s, sums, k[-1])
         before, faded = block[1], faded_by[-1]
-    found = sums[0] / sums[1]
-    return EstimatedCycle(s, found, found, found, Amounts(*sums))
+    return _settled(s, Amounts(*sums))
+
+
+def _settled(s: float, cycle: Amounts) -> EstimatedCycle:
+    rate = floats(cycle.loss / cycle.time)
+    return EstimatedCycle(s, rate, rate, rate, cycle)
+
+
+def _at_once(scenario: Scenario, s: float, consecutive: int, coarse: bool) -> EstimatedCycle | None:
+    """Where all repairs are alike, one linear system gives the sums. None if a cycle is too long to trust it."""
+    uptime, prices, rate = cast(VirtualAge, scenario.uptime), Prices.of(scenario), float(scenario.discount_rate)
+    repair = scenario.repair_time.discounted_mean(np.float64(1), rate) if rate else scenario.repair_time.mean(1)
+    grid = uptime.coarse_grid if coarse else uptime.grid
+    repairs, up = grid.totals(float(s), rate, consecutive, max(1 - rate * float(repair), 0))
+    if not (0 <= repairs < _MOST_AT_ONCE and 0 < up < HUGE):
+        return None
+    down, waiting = repairs * repair, scenario.replacement_time
+    loss = prices.replacement * (1 - rate * (down + up)) + prices.repair * repairs
+    time = annuity_factor(waiting, rate) + np.exp(-rate * waiting) * (down + up)
+    return _settled(s, Amounts(loss + prices.repair_time * down + prices.running * up, time, up, 1 + repairs))
 
 
 def _unsettled(scenario: Scenario, s: float, sums: np.ndarray, done: float) -> EstimatedCycle:

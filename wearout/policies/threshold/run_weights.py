@@ -1,6 +1,6 @@
 """One kind of unit under the threshold rule: the weights of its steps, and bounds on all that follow them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -93,7 +93,7 @@ class RunWeights:
             discounted = for_ever(self.scenario, done) if self.scenario.discounted else None
             self._remainders[done] = Remainder.after(self.scenario, done), discounted
         plain, discounted = self._remainders[done]
-        least, most = self._plain_sums(s, plain, done)
+        most, least = plain_sums(self.scenario, s, plain, done, self.consecutive)
         least, most = (Amounts(*(times(weight, amount) for amount in side)) for side in (least, most))
         if discounted:
             time = np.minimum(most.time, weight * discounted.most_time)
@@ -109,33 +109,37 @@ class RunWeights:
             deficit = np.minimum(deficit, times(level * weight, plain.run.excess))
         return Rest(stretch, least, most, deficit, plain.last_rates)
 
-    def _plain_sums(self, s: np.ndarray, rest: Remainder, done: int) -> tuple[Amounts, Amounts]:
-        """Undiscounted. No step ends the cycle more often than a run is short; `consecutive` short ones always do."""
-        rarest, commonest = self.scenario.uptime.cdf_bounds(np.float64(done + 1), s)
-        short, rarest = rarest, np.minimum(rarest**self.consecutive, np.where(np.isinf(s), 1, 1 - 2e-16))
-        error, prices = rounding(self.scenario, 0), rest.cheapest
 
-        def side(runs: Numbers, summed: Callable[[Tail], Numbers]) -> Amounts:
-            run, repair = summed(rest.run), summed(rest.repair)
-            loss = summed(rest.price) if rest.price else times(prices.repair, runs)
-            loss = loss + times(prices.repair_time, repair) + times(prices.running, run)
-            return Amounts(loss, run + repair, run, runs)
+def plain_sums(scenario: Scenario, s: np.ndarray, rest: Remainder, done: int, consecutive: int) -> Iterator[Amounts]:
+    """The most, and then the least, that the steps after `done` add if the next has the weight 1. Undiscounted.
 
-        def least(tail: Tail) -> Numbers:
-            # Cut as the steps are: only a sum that diverges may be infinite.
-            tail = replace(tail, log_first=min(tail.log_first, np.log(HUGE)), low=min(tail.low, HUGE))
-            return np.maximum(times(tail.low, 1 / commonest), _geometric_sum(tail, commonest, tail.growth_low, -error))
+    No step ends the cycle more often than a run is short; `consecutive` short ones always do.
+    """
+    rarest, commonest = scenario.uptime.cdf_bounds(np.float64(done + 1), s)
+    short, rarest = rarest, np.minimum(rarest**consecutive, np.where(np.isinf(s), 1, 1 - 2e-16))
+    error, prices = rounding(scenario, 0), rest.cheapest
 
-        def most(tail: Tail) -> Numbers:
-            span = self.consecutive
-            within_span = span * np.exp(times(span - 1, max(tail.growth_high, 0)))
-            growing = times(within_span, _geometric_sum(tail, rarest, span * tail.growth_high, error))
-            if span > 1 and np.isinf(growing).any():
-                lasting = _geometric_sum(tail, _lasting_stop(short, span), tail.growth_high, error) / (1 - short)
-                growing = np.fmin(growing, lasting)
-            return np.minimum(np.minimum(times(tail.high, span / rarest), tail.total), growing)
+    def side(runs: Numbers, summed: Callable[[Tail], Numbers]) -> Amounts:
+        run, repair = summed(rest.run), summed(rest.repair)
+        loss = summed(rest.price) if rest.price else times(prices.repair, runs)
+        loss = loss + times(prices.repair_time, repair) + times(prices.running, run)
+        return Amounts(loss, run + repair, run, runs)
 
-        return side(1 / commonest, least), side(self.consecutive / rarest, most)
+    def least(tail: Tail) -> Numbers:
+        # Cut as the steps are: only a sum that diverges may be infinite.
+        tail = replace(tail, log_first=np.minimum(tail.log_first, np.log(HUGE)), low=np.minimum(tail.low, HUGE))
+        return np.maximum(times(tail.low, 1 / commonest), _geometric_sum(tail, commonest, tail.growth_low, -error))
+
+    def most(tail: Tail) -> Numbers:
+        within_span = consecutive * np.exp(times(consecutive - 1, np.maximum(tail.growth_high, 0)))
+        growing = times(within_span, _geometric_sum(tail, rarest, consecutive * tail.growth_high, error))
+        if consecutive > 1 and np.isinf(growing).any():
+            lasting = _geometric_sum(tail, _lasting_stop(short, consecutive), tail.growth_high, error) / (1 - short)
+            growing = np.fmin(growing, lasting)
+        return np.minimum(np.minimum(times(tail.high, consecutive / rarest), tail.total), growing)
+
+    yield side(consecutive / rarest, most)
+    yield side(1 / commonest, least)
 
 
 def _lasting_stop(short: Numbers, consecutive: int) -> Numbers:

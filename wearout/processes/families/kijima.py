@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -61,16 +61,25 @@ class Kijima(OnWeibullBase, VirtualAge):
         return self.distribution.log_density(age) + cumulative_hazard
 
     @cached_property
+    def _unit(self) -> tuple[Any, float]:
+        return self.unscaled
+
+    @cached_property
     def _means(self) -> AgeMeans | None:
-        """For one model; None where age makes no difference."""
+        """Of one model, unscaled; None where age makes no difference."""
         if self.age_per_running_time == 0:
             return None
-        means = self.shared("means", lambda: AgeMeans(self))
+        means = self._unit[0].shared("means", lambda: AgeMeans(self._unit[0]))
         return None if means.falls and means.rises else means
 
     @quiet
     def log_mean(self, k: Numbers) -> Numbers:
-        return self.each(lambda one, k: one._means.log_mean(k) if one._means else one.distribution.log_average, k)
+        def of(one: Self, k: np.ndarray) -> Numbers:
+            if (k == 1).all() or not one._means:
+                return one.distribution.log_average
+            return one._means.log_mean(k) + np.log(one._unit[1])
+
+        return self.each(of, k)
 
     def over_ages(self, k: Numbers, x: Numbers, function: Callable[[Self, Numbers, Numbers], Numbers]) -> Numbers:
         def one(model: Self, k: np.ndarray, x: np.ndarray) -> np.ndarray:
@@ -104,7 +113,7 @@ class Kijima(OnWeibullBase, VirtualAge):
 
     @cached_property
     def limit(self) -> Numbers:
-        return self.each(lambda one: one._means.limit if one._means else one.distribution.average)
+        return self.each(lambda one: one._means.limit * one._unit[1] if one._means else one.distribution.average)
 
     @property
     def endless(self) -> Flags:

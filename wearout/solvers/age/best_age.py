@@ -186,10 +186,13 @@ def _at(cycles: AgeCycles, age: float, outcome: str, status: Diagnostics = NONE)
         return _at(AgeCycles(scenario, None), age, outcome, status)
     # One difference can be small by chance, so those at nearby ages count too.
     ages = age * np.array([1, 0.99, 0.97, 0.94, 0.9, 0.85])
-    fine, rough = cycles.at(ages, n=n), cycles.at(ages, rough=True, n=n)
+    fine = cycles.at(ages, n=n)
+    rough = cycles.at(ages, rough=True, n=n) if scenario.needs_bounds else fine
     apart = np.abs(rough.rate / fine.rate - 1)
     error = (
-        3 * apart[np.isfinite(apart)].max(initial=0) + 1e-9 + 2e-4 * (_method(cycles, age) == note(Code.AGE_BY_SAMPLE))
+        3 * apart[np.isfinite(apart)].max(initial=0)
+        + (1e-9 if scenario.needs_bounds else 1e-6)
+        + 2e-4 * (_method(cycles, age) == note(Code.AGE_BY_SAMPLE))
     )
     error += cycles.unseen_error(age, n, Amounts(*(floats(amount)[0] for amount in fine.cycle)))
     if cycles.jumps and "age" in scenario.policy.searched:

@@ -1,8 +1,8 @@
 """The cost over the planned age, with the limit on failures held at the chosen one. One scenario at a time."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, partial
+from typing import cast
 
 import numpy as np
 
@@ -12,12 +12,16 @@ from wearout.policies import Age, Scenario
 from wearout.policies.age.changing import closed_cycles
 from wearout.policies.age.cycles import AgeCycles, may_explode
 from wearout.policies.age.hazard import has_closed_form
-from wearout.solvers.optimum import Optimum
+from wearout.solvers.optimum import Optimum, Rates
 
 
-def _loss_rates(scenario: Scenario, optimum: Optimum) -> Callable[[np.ndarray], np.ndarray]:
+def _loss_rates(scenario: Scenario, optimum: Optimum) -> Rates:
     n = optimum.parameters["n"][0]
-    held = replace(scenario, policy=Age(n=None if np.isnan(n) else n))
+    return age_rates(replace(scenario, policy=Age(n=None if np.isnan(n) else n)))
+
+
+def age_rates(held: Scenario) -> Rates:
+    n = float(cast(Age, held.policy).n or np.nan)
     if held.constrained or not has_closed_form(held):
         cycles = AgeCycles(held, np.inf if np.isnan(n) else n)
         endless = np.isnan(n) and may_explode(held)

@@ -6,6 +6,7 @@ import numpy as np
 
 from wearout.numerics.minima import lowest_dips, zoomed
 from wearout.policies.age.cycles import AgeCycles
+from wearout.processes import Process
 from wearout.solvers.age.no_wear import prices_stay
 
 _PER_BAND = 48
@@ -46,17 +47,25 @@ def scan(cycles: AgeCycles, usual_cycle: float) -> Scan:
     steady = steady and prices_stay(scenario)
     rise = 1.002 if steady else 1.2
 
-    def band(number: int) -> tuple[np.ndarray, np.ndarray, bool]:
-        ages = unit * 4.0 ** np.linspace(number - 1, number, _PER_BAND + 1)
+    # Where runs scatter widely, units are out of step after a few failures, and the cost has no more ripples.
+    scattered = steady and cycles.n == np.inf and _scatter(scenario.uptime) > 1.4
+    ripples = 4 if scattered else np.inf
+
+    def band(number: float, width: float = 1) -> tuple[np.ndarray, np.ndarray, bool, float]:
+        ages = unit * 4.0 ** np.linspace(number - width, number, round(width * _PER_BAND) + 1)
         ages = np.union1d(ages[1:], cycles.marks(ages[0], ages[-1]))
         costed = cycles.at(ages)
-        return ages[costed.followed], costed.rate[costed.followed], not costed.followed.all()
+        return ages[costed.followed], costed.rate[costed.followed], not costed.followed.all(), np.max(costed.cycle.runs)
 
     ages, rates, cut_short = np.empty(0), np.empty(0), False
     for number in range(-2, 60):
-        more, costs, cut_short = band(number)
-        ages, rates = np.append(ages, more), np.append(rates, costs)
-        if cut_short:
+        for part in (2 / 3, 1 / 3, 0) if number > 0 and scattered else (0,):  # Late ages are the dear ones.
+            more, costs, cut_short, runs = band(number - part, 1 / 3 if number > 0 and scattered else 1)
+            ages, rates = np.append(ages, more), np.append(rates, costs)
+            turned = not cut_short and runs > ripples and rise * rates.min() < costs[-1] and np.isfinite(rates.min())
+            if cut_short or turned:
+                break
+        if cut_short or turned:
             break
         if cycles.rows == 1:
             enough = ages[-1] > cycles.landmarks.max()
@@ -71,17 +80,25 @@ def scan(cycles: AgeCycles, usual_cycle: float) -> Scan:
     for number in range(-3, -24, -1):
         if len(rates) and rates[0] > 2 * rates.min() and number < -3:
             break
-        more, costs, _ = band(number)
+        more, costs, *_ = band(number)
         ages, rates = np.append(more, ages), np.append(costs, rates)
     return Scan(ages, rates, cut_short)
 
 
+def _scatter(runs: Process) -> float:
+    """The upper quartile of the first run over the lower."""
+    upper, lower = runs.first_gap_landmarks(-np.log([0.25, 0.75]))[:2]
+    return float(upper / lower) if runs.has_density else 1.0
+
+
 def lowest(cycles: AgeCycles, found: Scan) -> float:
     """The best age near the three lowest dips of the scan."""
+    level = not (cycles.scenario.constrained or cycles.jumps or cycles.scenario.needs_bounds)
+    resolution = 1e-3 if level else _RESOLUTION
 
     def between(low: float, high: float) -> np.ndarray:
         jumps = cycles.marks(low, high) if cycles.jumps else np.empty(0)
-        return np.append(np.linspace(low, high, 32), jumps) if high - low > _RESOLUTION * high else np.empty(0)
+        return np.append(np.linspace(low, high, 32), jumps) if high - low > resolution * high else np.empty(0)
 
     dips = [dip for dip in lowest_dips(found.rates) if found.rates[dip] <= 1.05 * found.rates.min()]
     return min(zoomed(lambda ages: cycles.at(ages).rate, found.ages, dip, between) for dip in dips)[1]

@@ -8,10 +8,19 @@ from wearout.numerics.roots import evenly, last_inside
 from wearout.policies import Scenario, Threshold
 from wearout.policies.threshold.dependent_runs import DependentRuns
 from wearout.policies.threshold.short_runs import ShortRuns
-from wearout.solvers.optimum import Optimum
+from wearout.solvers.optimum import Optimum, Rates
 from wearout.solvers.threshold.estimated import last_within
 
 _MOST_TERMS = 2**20
+
+
+def threshold_rates(scenario: Scenario) -> Rates:
+    row = cast(Threshold, scenario.policy).consecutive
+    if not scenario.independent:
+        runs = DependentRuns(scenario, row)
+        return lambda thresholds: np.array([runs.on_grid(s).rate for s in thresholds])
+    costs = ShortRuns(scenario, row)
+    return lambda thresholds: costs.evaluate(thresholds, lambda c: c.known_to(1e-11), most_terms=2**18).estimate
 
 
 def near_thresholds(scenario: Scenario, optimum: Optimum, dearest: float) -> tuple[float, float] | None:

@@ -156,10 +156,11 @@ def _polish(costs: DependentRuns, points: list[EstimatedCycle]) -> EstimatedCycl
     """Brent's method in the few lowest dips of the scan."""
     rates = np.array([point.rate for point in points])
     best = costs.on_grid(points[int(np.argmin(rates))].s)
+    resolution = 1e-6 if costs.scenario.needs_bounds else 1e-3  # The cost is level, so it has twice the digits.
     for at in lowest_dips(rates, 1e-12):
         if 0 < at < len(points) - 1:
             shifts = np.log([points[at + 1].s / points[at].s, points[at - 1].s / points[at].s]).tolist()
-            rate, s = polished(lambda s: costs.on_grid(s).rate, points[at].s, shifts, 1e-6, 30)
+            rate, s = polished(lambda s: costs.on_grid(s).rate, points[at].s, shifts, resolution, 30)
             best = costs.on_grid(s) if rate < best.rate else best
     return best
 

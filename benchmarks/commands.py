@@ -1,0 +1,85 @@
+"""Every verb, on every shipped scenario and public log, under every policy that applies."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+
+import wearout
+from benchmarks.timing import SCENARIOS
+from wearout.inputs import read_scenario
+
+DATA = SCENARIOS.parent.parent / "shared" / "data"
+AIMS = {"solve": 5, "fit": 5, "forecast": 5}  # In the time that Python takes to import scipy.stats.
+OTHER_AIM = 15
+
+# What the messages of a first try ask for.
+_OPTIONS = {
+    "excavator_work_orders": {"failure": "PMType=PM01"},
+    "cylinders_as_saved": {"failure": "Event=Replacement"},
+    "valve_seats_as_saved": {"failure": "Event=replacement"},
+    "rats": {"covariates": "treated"},
+}
+# A replacement is worth ten repairs, unless the log has prices of its own.
+_COSTS = {
+    "excavator_work_orders": {"replacement": 4e6},
+    "earthmovers_as_saved": {"replacement": 60},
+    "offroad_engines_preventive": {"replacement": 10, "repair": 1, "preventive": 0.3},
+}
+
+
+@dataclass(frozen=True)
+class Command:
+    verb: str
+    source: str
+    policy: str
+    arguments: list[str]
+
+    def __str__(self):
+        return f"{self.verb} {self.source} {self.policy}".strip()
+
+    @property
+    def aim(self):
+        return AIMS.get(self.verb, OTHER_AIM)
+
+
+def matrix(folder: Path):
+    """The commands, with their files in `folder`. The public logs are left out where they are absent."""
+    for path in sorted(SCENARIOS.glob("*.yaml")):
+        scenario = read_scenario(path).scenario
+        run = 1 if scenario.never_fails else float(scenario.uptime.mean(1))
+        policies = ["age"] if scenario.never_fails else _policies(scenario.prices_services)
+        yield from _of_scenario(path, policies, run, float(scenario.costs.replacement), folder)
+    for log in sorted([*DATA.glob("*.csv"), *DATA.glob("*.txt")]):
+        options, costs = _OPTIONS.get(log.stem, {}), _COSTS.get(log.stem, {"replacement": 10, "repair": 1})
+        yield Command("fit", log.stem, "", [str(log), *(f"--{key}={value}" for key, value in options.items())])
+        try:
+            run = wearout.fit(log, "renewal", "exponential", **options).to_dict()["data"]["mtbf"]
+        except wearout.InputError:  # Too short to fit.
+            continue
+        path = folder / f"{log.stem}.yaml"
+        path.write_text(json.dumps({"uptime": {"data": str(log), **options}, "costs": costs}))
+        yield from _of_scenario(path, _policies("preventive" in costs), run, costs["replacement"], folder)
+
+
+def _policies(services):
+    return ["nth_failure", "threshold", "age", *["preventive"] * services]
+
+
+def _of_scenario(path, policies, run, price, folder):
+    horizon = f"--horizon={10 * run:.2g}"
+    of_each = {
+        "solve": [],
+        "simulate": [],
+        "forecast": [horizon, "--with-policy"],
+        "sweep": [f"--vary=costs.replacement={price}:{2 * price}:10"],
+        "sensitivity": [],
+        "report": [f"--output={folder / 'report.html'}"],
+    }
+    for policy in policies:
+        for verb, flags in of_each.items():
+            yield Command(verb, path.stem, policy, [str(path), f"--set=policy={policy}", *flags])
+    yield Command("compare", path.stem, "", [str(path)])
+    yield Command("plan", path.stem, "", [str(path), f"--set=plan.period={2 * run:.2g}", "--set=plan.periods=6"])
+    yield Command("forecast", path.stem, "in service", [str(path), horizon, "--in-service"])
+    table = path.with_suffix(".csv")
+    yield Command("fleet", path.stem, "", [str(path), *[str(table)] * table.exists()])
