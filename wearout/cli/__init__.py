@@ -15,6 +15,7 @@ import typer
 
 import wearout
 from wearout.cli.console import interrupt, reporting_bad_input, say, silence
+from wearout.cli.page import page
 
 app = typer.Typer(
     add_completion=False,
@@ -23,6 +24,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
+app.command("app")(reporting_bad_input(page, status=False))
 _VERBS = "init fit solve compare simulate sweep sensitivity fleet plan report forecast processes schema"
 for verb in _VERBS.split():
     module = import_module(f"wearout.cli.{verb}")
@@ -43,7 +45,7 @@ def _root(
 ) -> None:
     """When to stop repairing a machine and replace it, what that costs, and how sure the answer is.
 
-    Start with: wearout init pump.yaml && wearout solve pump.yaml
+    Start with `wearout app`, for a page in your browser, or with `wearout init pump.yaml`.
     """
 
 

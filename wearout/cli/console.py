@@ -4,6 +4,7 @@ import contextlib
 import functools
 import os
 import re
+import shlex
 import signal
 import sys
 import threading
@@ -32,6 +33,14 @@ def say(text: str, *, aside: bool = False) -> None:
         silence(stream)
         if not isinstance(error, BrokenPipeError) and not aside:
             raise InputError(f"cannot print the result ({error.strerror}); send it elsewhere") from None
+
+
+def typed(path: os.PathLike[str]) -> str:
+    """A path as it is typed in a command. Double quotes are the only ones that cmd.exe knows."""
+    text = os.fspath(path)
+    if re.fullmatch(r"[\w@+:./-]+", text.replace(os.sep, "/")):
+        return text
+    return f'"{text}"' if os.name == "nt" or not re.search(r'["$`\\!]', text) else shlex.quote(text)
 
 
 def silence(stream: TextIO) -> None:
@@ -87,13 +96,13 @@ def _plain_notices() -> Iterator[None]:
         yield
 
 
-def reporting_bad_input(command: Callable[..., Any]) -> Callable[..., None]:
+def reporting_bad_input(command: Callable[..., Any], status: bool = True) -> Callable[..., None]:
     """Make a command show its progress, and end without a traceback: with 2 for bad input, and 3 for lost work."""
 
     @functools.wraps(command)
     def run(*args: Any, **options: Any) -> None:
         try:
-            with showing_status(), _plain_notices():
+            with showing_status() if status else contextlib.nullcontext(), _plain_notices():
                 command(*args, **options)
         except WorkLost as error:
             say(str(error), aside=True)

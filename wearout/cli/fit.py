@@ -1,7 +1,6 @@
 """`wearout fit`."""
 
 import os
-import shlex
 from inspect import Parameter, Signature
 from pathlib import Path
 from typing import Annotated, Any
@@ -10,7 +9,7 @@ import typer
 from typer.core import TyperCommand
 
 import wearout
-from wearout.cli.console import say
+from wearout.cli.console import say, typed
 from wearout.cli.options import AsJson, Destinations, Jobs, PlotPath, Scheduler, TablePath
 from wearout.errors import InputError
 from wearout.outputs.files import check_distinct, check_target, write_file
@@ -111,5 +110,5 @@ def fit(
     say(json_text(result.to_dict()) if as_json else str(result))
     if save:
         write_file(save, result.to_yaml().encode(), files.inputs, overwrite=force)
-        say(f"Wrote {save}. Put your own costs in it, then run: wearout solve {shlex.quote(str(save))}", aside=True)
+        say(f"Wrote {save}. Put your own costs in it, then run: wearout solve {typed(save)}", aside=True)
     files.write(result.to_frame, lambda figure: result.plot(figure=figure))

@@ -1,12 +1,11 @@
 """`wearout init`."""
 
-import shlex
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from wearout.cli.console import say
+from wearout.cli.console import say, typed
 from wearout.outputs.files import write_file
 
 
@@ -17,4 +16,4 @@ def init(
     from wearout.inputs import starter_text
 
     write_file(file, starter_text().encode(), overwrite=False)
-    say(f"Wrote {file}. Put your own figures in it, then run: wearout solve {shlex.quote(str(file))}")
+    say(f"Wrote {file}. Put your own figures in it, then run: wearout solve {typed(file)}")

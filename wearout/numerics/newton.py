@@ -8,6 +8,8 @@ from itertools import combinations
 
 import numpy as np
 
+from wearout.progress import stop_if_cancelled
+
 Objective = Callable[[np.ndarray], np.ndarray]  # Points in rows, to their values; -inf where there is no model.
 
 _STRIDES = np.array([2.5, 1, 0.4, 0.1, 0.02, 0.002])
@@ -28,6 +30,7 @@ def maximise(
     for round_ in range(3 * _ROUNDS):
         if not len(going):
             break
+        stop_if_cancelled()
         gradient, hessians[going] = derivatives(objective, points[going], values[going], widths[going])
         curvature = np.abs(np.einsum("ijj->ij", hessians[going]))
         widths[going] = np.where(

@@ -9,6 +9,7 @@ import numpy as np
 from wearout.errors import ParameterError
 from wearout.numerics.arithmetic import quiet
 from wearout.policies import Scenario
+from wearout.progress import stop_if_cancelled
 from wearout.solvers.diagnostics import NONE, Code, note, noted
 from wearout.solvers.mixed_limits import Solver, with_true_never
 from wearout.solvers.optimum import EVALUATED, INFEASIBLE, Optimum, unproved
@@ -65,6 +66,7 @@ def _with_true_never(search: Solver, cost: Solver, scenario: Scenario, size: int
 
 def _solved(scenario: Scenario, size: int) -> Optimum:
     """What every policy says about its constraints: that a given rule misses them, or how near one can get."""
+    stop_if_cancelled()
     found = _search(scenario).solve(scenario, size)
     if not scenario.constrained:
         return found

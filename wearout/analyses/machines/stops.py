@@ -12,6 +12,7 @@ from wearout.policies import Scenario
 from wearout.policies.renewal_reward import repair_price
 from wearout.processes import Process
 from wearout.processes.based import MappedProcess
+from wearout.progress import stop_if_cancelled
 
 MOST_STOPS = 3000  # Of one unit in one period.
 _FADED, _EVEN_DRAWS = 12, 12
@@ -87,6 +88,7 @@ def follow(
     for period in range(periods):
         going, clock, book = alive, np.zeros(size), found[:, period]
         for _ in range(most):
+            stop_if_cancelled()
             if not going.size:
                 break
             scenario, interest = machines.scenario.take(going, (size,)), rate[going]

@@ -64,6 +64,7 @@ class Log:
     files: list[Path]
     classes: dict[str, History | str] = field(default_factory=dict)  # For the option by; text says why one has none.
     standing: Standing | None = None
+    roles: dict[str, str] = field(default_factory=dict)  # The name of the column that has each role.
 
     def of_class(self, runs: History) -> "Log":
         """The log of the machines that have these runs."""
@@ -132,7 +133,8 @@ def read_log(data: Any, options: LogOptions | None = None) -> Log:
     standing = standing_of(
         watch, rows, entries, names, np.repeat(np.arange(len(machines.names)), 1 if each is None else each), one_each
     )
-    return Log(runs, repairs, instant, kind, *read, traits.classes(runs), standing)
+    roles = {role: column.name for role, column in rows.roles.items()}
+    return Log(runs, repairs, instant, kind, *read, traits.classes(runs), standing, roles)
 
 
 def _unwatched(runs: History) -> str:

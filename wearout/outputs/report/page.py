@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import asdict, replace
+from dataclasses import asdict, dataclass, replace
+from functools import cache
 from importlib.metadata import version
-from importlib.resources import files
+from typing import TYPE_CHECKING, Any
 
 from wearout.outputs.comparison.result import Comparison, Option
 from wearout.outputs.comparison.saving import worth
@@ -19,9 +20,13 @@ from wearout.outputs.sensitivity import text as sensitivity_text
 from wearout.outputs.sensitivity.result import RULE_IS_FIXED, Sensitivity
 from wearout.outputs.solution.result import Solution
 from wearout.outputs.solution.text import explanation, solution_rows
+from wearout.outputs.spread import spread_text
 from wearout.outputs.wording import number, percent
 from wearout.policies import Scenario
 from wearout.solvers.optimum import INFEASIBLE
+
+if TYPE_CHECKING:
+    from jinja2 import Environment
 
 _TYPICAL = "The rule above is for the typical asset on its own; the fleet plan below gives each asset its rule."
 _ASSUMPTIONS = (
@@ -29,6 +34,55 @@ _ASSUMPTIONS = (
     "A replacement is as good as the first unit was, at the same prices. Repair times do not depend on the runs.",
     "A proof is about the model and the figures that were given. It cannot tell whether they fit the machine.",
 )
+
+
+@dataclass(frozen=True)
+class FirstScreen:
+    name: str
+    decision: str
+    explanation: str
+    cards: list[tuple[str, str]]
+    warnings: list[str]
+
+
+def rendered(template: str, **values: Any) -> str:
+    """A template of the report or of the app. Whatever comes from a user stays text."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f]", " ", _templates().get_template(template).render(**values))
+
+
+@cache
+def _templates() -> "Environment":
+    from jinja2 import Environment, PackageLoader, PrefixLoader, StrictUndefined
+
+    folders = {"report": "outputs/report", "app": "app/templates"}
+    loader = PrefixLoader({name: PackageLoader("wearout", folder) for name, folder in folders.items()})
+    return Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+
+
+def first_screen(
+    once: "Once",
+    solution: Solution,
+    comparison: Comparison | None = None,
+    sensitivity: Sensitivity | None = None,
+    fleet: FleetPlan | None = None,
+    backtested: bool = True,
+) -> FirstScreen:
+    rows = dict(solution_rows(solution)) if solution.in_service else {}
+    cards = [
+        ("What it comes to", _figures(solution)),
+        _worth(solution, comparison),
+        ("The unit in service", rows.get("In service", "")),
+        ("How sure", _certainty(solution, sensitivity)),
+        ("The fleet", f"{_TYPICAL} {fleet_headline(fleet)}" if fleet else ""),
+    ]
+    warnings = [text for text in (sensitivity or solution).warnings if text != RULE_IS_FIXED]  # That is the saving.
+    if backtested and "uptime" in solution.fits:
+        warnings = [*backtest_warnings(solution.fits["uptime"]), *warnings]
+    warnings = [re.sub(r"(as invalid) \(.*\)", r"\1", text) for text in warnings]  # The reason is an error message.
+    name = solution.scenario.name or "Replacement decision"
+    return FirstScreen(
+        name, once(decision(solution)), once(explanation(solution)), once.rows(cards), once.each(warnings)
+    )
 
 
 def page(
@@ -41,34 +95,15 @@ def page(
     source: str,
 ) -> str:
     """`what_if` is the stored sweep, or the reason why there is none."""
-    from jinja2 import Environment, StrictUndefined
-
-    text = files(__package__).joinpath("page.html").read_text("utf-8")
-    template = Environment(
-        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    ).from_string(text)
-    cards = [
-        ("What it comes to", _figures(solution)),
-        _worth(solution, comparison),
-        ("How sure", _certainty(solution, sensitivity)),
-        ("The fleet", f"{_TYPICAL} {fleet_headline(fleet)}" if fleet else ""),
-    ]
     # These rows are on the first screen or under a chart, or are for whoever runs the program.
     elsewhere = {"Scenario", "Verdict", "Cost", "Profit", "Availability", "Within 1%", "Fitted", "Note", "In service"}
-    elsewhere |= {"90% interval"} if sensitivity and sensitivity._uncertainty else set()
+    elsewhere |= {"90% interval"} if solution._spread or (sensitivity and sensitivity._uncertainty) else set()
     elsewhere |= {label for label, key in (("Runs", "uptime"), ("Repairs", "repair_time")) if key in solution.fits}
     elsewhere -= {"Cost", "Profit"} if solution.scenario.discounted else set()
-    rows, once = solution_rows(solution), _Once(solution.scenario)
-    cards.insert(2, ("The unit in service", dict(rows).get("In service", "")))
-    warnings = [text for text in (sensitivity or solution).warnings if text != RULE_IS_FIXED]  # That is the saving.
-    warnings = [*(backtest_warnings(solution.fits["uptime"]) if "uptime" in solution.fits else ()), *warnings]
-    warnings = [re.sub(r"(as invalid) \(.*\)", r"\1", text) for text in warnings]  # The reason is an error message.
-    html = template.render(
-        name=solution.scenario.name or "Replacement decision",
-        decision=once(decision(solution)),
-        explanation=once(explanation(solution)),
-        cards=once.rows(cards),
-        warnings=once.each(warnings),
+    rows, once = solution_rows(solution), Once(solution.scenario)
+    return rendered(
+        "report/page.html",
+        first=first_screen(once, solution, comparison, sensitivity, fleet),
         sections=list(map(once.section, sections)),
         what_if=what_if if isinstance(what_if, str) else asdict(what_if),
         basis=once.rows(
@@ -78,10 +113,9 @@ def page(
         source=source,
         version=version("wearout"),
     )
-    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f]", " ", html)
 
 
-class _Once:
+class Once:
     """Rewords text for the reader, and drops each sentence that the page has said higher up."""
 
     def __init__(self, scenario: Scenario) -> None:
@@ -142,7 +176,11 @@ def _certainty(solution: Solution, sensitivity: Sensitivity | None) -> str:
     ]
     if solution.fits:
         parts += [fit.verdict for key, fit in solution.fits.items() if key == "uptime"]
-    if sensitivity:
-        together = dict(sensitivity_text.uncertainty_rows(sensitivity)).get("90% interval")
-        parts.append(f"In 90% of plausible cases {together}." if together else sensitivity_text.worst_case(sensitivity))
+    together = dict(sensitivity_text.uncertainty_rows(sensitivity)).get("90% interval") if sensitivity else None
+    if not together and solution._spread:
+        together = spread_text(solution._spread, solution.scenario.policy, solution.units)
+    if together:
+        parts.append(f"In 90% of plausible cases {together}.")
+    elif sensitivity:
+        parts.append(sensitivity_text.worst_case(sensitivity))
     return " ".join(parts)

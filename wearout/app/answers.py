@@ -1,0 +1,200 @@
+"""The page's answer to what is in its fields, part by part, and the files that it gives."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from wearout.api.plan import plan
+from wearout.api.report import report
+from wearout.api.solve import solution_of
+from wearout.api.sources import hedged
+from wearout.app.form import FieldError, Fields, content_of, yaml_text
+from wearout.app.jobs import Event
+from wearout.app.preview import KINDS, ROLES, Preview, preview
+from wearout.app.uploads import Uploads, plain_name
+from wearout.errors import InputError
+from wearout.inputs import ScenarioFile, read_scenario
+from wearout.inputs.scenario.fit_request import LOG_KEYS
+from wearout.outputs.fit.result import Fit
+from wearout.outputs.plan.result import ReplacementPlan
+from wearout.outputs.report import sections
+from wearout.outputs.report.page import Once, first_screen, rendered
+from wearout.outputs.report.parts import Section
+from wearout.outputs.rule_text import decision
+from wearout.outputs.solution.result import Solution
+from wearout.outputs.solution.text import solution_rows
+from wearout.outputs.tables import write_table
+
+DOWNLOADS = {"report": ".html", "workbook": ".xlsx", "scenario": ".yaml"}
+_NO_PLAN = "To list the machines, give the years to plan in step 3."
+
+
+class _Waiting(Exception):
+    """What the user has yet to give."""
+
+
+class Answers:
+    """It keeps the last reading and the last fit of a log, so that a change of prices needs neither again."""
+
+    def __init__(self, uploads: Uploads) -> None:
+        self._uploads = uploads
+        self._preview: tuple[Any, Preview] = None, Preview()
+        self._fitted: tuple[Any, ScenarioFile | None] = None, None
+        self._fits: dict[Any, Fit] = {}
+        self._drawn: dict[Any, Section] = {}
+
+    def shown(self, fields: Fields) -> Iterator[Event]:
+        """The quick parts come first."""
+        return self._guarded(self._shown(fields))
+
+    def written(self, fields: Fields, kind: str) -> Iterator[Event]:
+        return self._guarded(self._written(fields, kind))
+
+    def _guarded(self, events: Iterator[Event]) -> Iterator[Event]:
+        try:
+            yield from events
+        except _Waiting as waiting:
+            yield {"waiting": str(waiting)}
+        except FieldError as error:
+            yield {"error": str(error), "field": error.field}
+        except InputError as error:
+            for line in self._uploads.without_folder(str(error)).splitlines():
+                found = re.fullmatch(r"(?:\.scenario\.yaml(?::\d+)?: )?(?:([a-z_]+(?:\.\w+)*): )?(.*)", line)
+                assert found
+                yield {"error": found[2], "field": found[1]}
+
+    def _shown(self, fields: Fields) -> Iterator[Event]:
+        content = content_of(fields)
+        yield from self._with_log(content)
+        yield {"doing": "Finding the best rule"}
+        source, solution = self._solved(content)
+        yield self._headline(replace(solution, _doubts=None), False)
+        yield {"doing": "Finding how sure that is"}
+        once = Once(source.scenario)
+        yield self._headline(solution, False, once)
+        yield {"doing": "Drawing the cost curve"}
+        yield self._part("curve", once, self._attempt(sections.COST_CURVE, sections.cost_curve, solution))
+        if fit := solution.fits.get("uptime"):
+            yield {"doing": "Checking the fit"}
+            unit = source.scenario.time_unit
+            if (key := (fit, unit)) not in self._drawn:
+                self._drawn[key] = self._attempt(sections.DATA, sections.data, "uptime", fit, unit)
+            yield self._part("fit", once, self._drawn[key])
+            yield {"doing": "Trying the model on the end of the log"}
+            if fit not in self._drawn:
+                self._drawn[fit] = self._attempt(sections.BACKTEST, sections.backtest, fit)
+            yield self._headline(solution, True)
+            yield self._part("backtest", once, self._drawn[fit])
+        if source.scenario.plan:
+            yield {"doing": "Listing the machines to replace"}
+            yield self._part("plan", once, sections.plan(plan(source)))
+        elif fit and len(fit.selection.history.names) > 1:
+            yield self._part("plan", once, Section(sections.PLAN, _NO_PLAN))
+
+    def _with_log(self, content: dict[str, Any]) -> Iterator[Event]:
+        """Read and fit the log, if there is one. That can go on while the prices are typed."""
+        runs = content.get("uptime")
+        if not isinstance(runs, dict) or not isinstance(runs.get("data"), str):
+            yield {"part": "reading", "html": ""}
+            return
+        text, versions = yaml_text({"uptime": runs}), list(self._uploads.versions.values())
+        if self._preview[0] != (text, versions):
+            yield {"part": "reading", "stale": True}
+            yield {"doing": "Reading the log"}
+            self._uploads.scenario(text)
+            given = {key: value for key, value in runs.items() if key in LOG_KEYS}
+            given |= {"assets": self._uploads.folder / given["assets"]} if isinstance(given.get("assets"), str) else {}
+            self._preview = (text, versions), preview(self._uploads.path(runs["data"]), given)
+        read = self._preview[1]
+        html = rendered("app/reading.html", read=read, roles=ROLES, kinds=KINDS, plain=self._uploads.without_folder)
+        facts = {"asked": read.asked, "repair": read.repair_price, "knows_years": read.knows_years}
+        yield {"part": "reading", "html": html, "unit": read.log and read.log.time_unit, **facts}
+        if read.question:
+            raise _Waiting("Answer the question in step 2.")
+        if self._fitted[0] != (text, versions):
+            yield {"doing": "Fitting the models"}
+            self._fitted = (text, versions), read_scenario(self._uploads.scenario(f"{text}costs: {{replacement: 1}}\n"))
+            self._fits, self._drawn = {}, {}
+
+    def _source(self, content: dict[str, Any]) -> ScenarioFile:
+        costs = content.get("costs") if isinstance(content.get("costs"), dict) else {}
+        assert isinstance(costs, dict)
+        runs = content.get("uptime")
+        logged = isinstance(runs, dict) and "data" in runs
+        if runs is None and not {"running", "resale"} & costs.keys():
+            raise _Waiting("Drop a log in step 1, pick an example, or describe the wear.")
+        if "replacement" not in costs:
+            raise _Waiting("Type the price of a new machine in step 3.")
+        priced = {"repair", "repair_per_time", "reward_per_time"} & costs.keys() or (
+            logged and self._preview[1].repair_price
+        )
+        if runs and not priced:
+            raise _Waiting("Type the price of a repair in step 3.")
+        earlier = self._fitted[1] if logged and isinstance(runs, dict) and isinstance(runs["data"], str) else None
+        source = read_scenario(self._uploads.scenario(yaml_text(content)), None, earlier)
+        if source.scenario.batch_shape:
+            raise InputError("the page takes one scenario at a time; give one number for each key")
+        return hedged(source)
+
+    def _solved(self, content: dict[str, Any]) -> tuple[ScenarioFile, Solution]:
+        source = self._source(content)
+        solution = solution_of(source)
+        # A fit's checks and backtest take seconds, and no price changes them.
+        fits = {
+            key: self._fits.setdefault((fit.selection.chosen, fit.prices_used), fit)
+            for key, fit in solution.fits.items()
+        }
+        return source, replace(solution, fits=fits)
+
+    def _headline(self, solution: Solution, backtested: bool, once: Once | None = None) -> Event:
+        fit = solution.fits.get("uptime")
+        first = first_screen(once or Once(solution.scenario), solution, backtested=backtested or fit in self._drawn)
+        return {"part": "headline", "html": self._plain(rendered("app/answer.html", first=first, section=None))}
+
+    def _part(self, name: str, once: Once, section: Section) -> Event:
+        return {
+            "part": name,
+            "html": self._plain(rendered("app/answer.html", first=None, section=once.section(section))),
+        }
+
+    def _plain(self, html: str) -> str:
+        return self._uploads.without_folder(html)
+
+    def _attempt(self, title: str, make: Any, *arguments: Any) -> Section:
+        try:
+            return make(*arguments)
+        except InputError:
+            return Section(title, "Left out: it could not be worked out for this model.")
+
+    def _written(self, fields: Fields, kind: str) -> Iterator[Event]:
+        content = content_of(fields)
+        yield from self._with_log(content)
+        yield {"doing": f"Writing the {kind}"}
+        source, target = self._source(content), self._uploads.results / f"{kind}{DOWNLOADS[kind]}"
+        if kind == "report":
+            report(source, target)
+            target.write_text(self._plain(target.read_text("utf-8")), "utf-8")
+        elif kind == "workbook":
+            write_table(self._sheets(self._solved(content)[1], plan(source) if source.scenario.plan else None), target)
+        else:
+            target.write_text(yaml_text(content), "utf-8", "replace")
+        runs = source.fits.get("uptime")
+        stem = source.scenario.name or (Path(runs.log.path).stem if runs and runs.log.path else "wearout")
+        yield {"download": kind, "name": plain_name(stem.replace("/", " ").replace("\\", " ")) + DOWNLOADS[kind]}
+
+    def _sheets(self, solution: Solution, schedule: ReplacementPlan | None) -> dict[str, Any]:
+        import pandas as pd
+
+        rows = [("Decision", decision(solution)), *solution_rows(solution)]
+        rows += [("Warning", text) for text in solution.warnings]
+        sheets = {
+            "Decision": pd.DataFrame(
+                [(label, self._plain(text)) for label, text in rows], columns=["topic", "finding"]
+            ),
+            "Figures": solution.to_frame().map(lambda cell: self._plain(cell) if isinstance(cell, str) else cell),
+        }
+        if fit := solution.fits.get("uptime"):
+            sheets["Models"] = fit.to_frame()
+        return sheets | (schedule._sheets() if schedule else {})
