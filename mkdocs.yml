@@ -6,7 +6,7 @@ theme:
   name: mkdocs
   highlightjs: false  # it would be fetched from the network
 
-hooks: [docs/tools/links.py]
+hooks: [docs/tools/links.py, docs/tools/mathml.py]
 exclude_docs: |
   tools/
   *.py
@@ -20,8 +20,9 @@ validation:
 
 nav:
   - Home: index.md
-  - Tutorial: tutorial.md
-  - How to:
+  - The page: app.md
+  - Guides:
+      - Tutorial: tutorial.md
       - Read a log: logs.md
       - Fit a model: fitting.md
       - Check a fit: checks.md
@@ -35,13 +36,15 @@ nav:
       - Plan a fleet: fleet.md
       - Write a report: report.md
       - Come from another tool: coming-from.md
+  - Glossary: glossary.md
   - Reference:
       - Scenario files: scenario.md
       - Files and spellings: files.md
       - Commands: commands.md
       - Python: python.md
       - What works with what: combinations.md
-  - Methods: methods.md
-  - Validation: validation.md
-  - Performance: performance.md
+  - Proofs and evidence:
+      - Methods: methods.md
+      - Validation: validation.md
+      - Performance: performance.md
   - Contributing: contributing.md
