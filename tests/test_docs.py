@@ -1,9 +1,15 @@
 """The README and the manual show what the code really does. `make refresh` rewrites what is stale."""
 
-import pytest
+import re
 
+import pytest
+from markdown import markdown
+
+import wearout
 from docs.tools.examples import PAGES, ROOT, agrees, run_page
+from docs.tools.mathml import Mathematics
 from docs.tools.reference import with_references
+from wearout import processes
 
 every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
@@ -66,3 +72,41 @@ def test_a_false_example_is_caught(language, body):
 def test_stale_output_is_rewritten():
     page = "<!-- file: a.csv -->\n```csv\ngap\n5\n```\n\n```console\n$ cat a.csv\n{}```\n"
     assert run_page(page.format("old\n")).text == page.format("gap\n5\n")
+
+
+def test_the_python_page_has_every_public_name_and_no_internal_field():
+    words = set(re.findall(r"`(\w+)", (ROOT / "docs/python.md").read_text("utf-8")))
+    assert {*wearout.__all__, *processes.__all__} <= words
+    assert not re.search("most_terms|needs_bounds", (ROOT / "docs/python.md").read_text("utf-8"))
+
+
+def rendered(text, *extensions):
+    return markdown(text, extensions=["fenced_code", "tables", *extensions])
+
+
+def test_formulas_become_mathml():
+    html = rendered("Both $a_j*b_j*c$ and ($k<n$).\n\n$$\\frac{K}{J}$$", Mathematics())
+    assert re.findall(r'display="(\w+)"', html) == ["inline", "inline", "block"]
+    assert (html.count("<msub>"), html.count("<mfrac>")) == (2, 1)
+    assert not re.search(r"\$|<em>", html)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "```console\n$ echo $a$\n```",
+        "    $a$",
+        "`$a$`",
+        "`$a` and `b$`",
+        "$ one\n$ two",
+        "$5 or $6",
+        "$5-$6",
+        "$a `b` c$",
+    ],
+)
+def test_code_prompts_and_prices_are_no_formulas(text):
+    assert rendered(text, Mathematics()) == rendered(text)
+
+
+def test_every_formula_of_the_proofs_is_understood():
+    assert not re.findall(r".{20}[$\\].{20}", rendered((ROOT / "docs/methods.md").read_text("utf-8"), Mathematics()))

@@ -1,10 +1,14 @@
-"""The references, written from the code into the marked blocks of the pages."""
+"""The references, written from the code into the marked blocks of the pages. What entries share stands once."""
 
 import inspect
 import re
 import textwrap
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import MISSING
+from itertools import chain
+from math import inf
+from typing import Any
 
 import typer
 
@@ -12,19 +16,19 @@ import wearout
 from wearout import processes
 from wearout.cli import app
 from wearout.inputs import json_schema
+from wearout.inputs.scenario.fit_request import LOG_KEYS
 from wearout.outputs.catalogue import catalogue
 from wearout.parameters import Domain, Key, Parameters, keys_of
-from wearout.policies import POLICIES
+from wearout.policies import POLICIES, Policy
 
-_MARKED = re.compile(r"(<!-- generated: ([\w ]+) -->\n).*?(<!-- end -->)", re.S)
+_MARKED = re.compile(r"(<!-- generated: (\w+) -->\n).*?(<!-- end -->)", re.S)
 
 
 def with_references(text: str) -> str:
-    """The page with each block from `<!-- generated: NAME [ARGUMENT] -->` to `<!-- end -->` written anew."""
+    """The page with each block from `<!-- generated: NAME -->` to `<!-- end -->` written anew."""
 
     def fill(block: re.Match[str]) -> str:
-        name, *arguments = block[2].split()
-        return f"{block[1]}\n" + "\n\n".join(filter(None, WRITERS[name](*arguments))) + f"\n\n{block[3]}"
+        return f"{block[1]}\n" + "\n\n".join(filter(None, WRITERS[block[2]]())) + f"\n\n{block[3]}"
 
     return _MARKED.sub(fill, text)
 
@@ -36,115 +40,154 @@ def _plain(text: str) -> str:
     return "`".join(parts)
 
 
-def _table(head: list[str], rows: Iterable[Iterable[str]]) -> str:
-    lines = ["| " + " | ".join(map(_plain, row)) + " |" for row in (head, *rows)]
-    return "\n".join([lines[0], "|" + "---|" * len(head), *lines[1:]])
+def _item(text: str, depth: int = 0) -> str:
+    indent = "    " * depth
+    return textwrap.fill(
+        _plain(text), 120, initial_indent=f"{indent}- ", subsequent_indent=f"{indent}  ", break_on_hyphens=False
+    )
+
+
+def _quoted(names: Iterable[object], between: str = ", ") -> str:
+    return between.join(f"`{name}`" for name in names)
+
+
+def _summary(thing: object) -> str:
+    return " ".join(inspect.getdoc(thing).split("\n\n")[0].split())
 
 
 # Scenario files
 
 
-def _key_table(kind: type, more: Iterable[list[str]] = ()) -> str:
-    return _table(["key", "meaning", "takes", "default"], [*_key_rows(kind), *more])
+def _range(domain: Domain) -> str:
+    low = f"{'>' if domain.open_low else '≥'}{domain.low:g}" * (domain.low > -inf)
+    high = f"{'<' if domain.open_high else '≤'}{domain.high:g}" * (domain.high < inf)
+    return ", ".join(filter(None, ["whole" * domain.whole, low, high])) or "any number"
 
 
-def _key_rows(kind: type, block: str = "") -> Iterator[list[str]]:
-    for name, key in keys_of(kind).items():
-        others = [other for group in kind.one_of if name in group for other in group if other != name]
-        default = f"give this or `{'` or `'.join(others)}`" if others else _default(key)
-        yield [f"`{name}`" + (block and f" in `{block}`"), key.meaning, _takes(key), default]
-        if _takes(key).endswith("a block of keys"):
-            yield from _key_rows(key.accepts, name)
+def _is_block(key: Key) -> bool:
+    chosen_by_name = key.accepts in (processes.Process, processes.Distribution, Policy)
+    return inspect.isclass(key.accepts) and not chosen_by_name
 
 
-def _takes(key: Key) -> str:
+def _key_line(name: str, key: Key, marks_required: bool = False) -> str:
+    takes = ["one, or a list" if key.or_one else "a list"] * key.many
     if isinstance(key.accepts, Domain):
-        one = f"{key.accepts}, or `auto`" if key.auto else str(key.accepts)
-        one += ", or `never`" * key.never
-        one += ", or a [curve](costs.md#curves)" if key.or_part else ""
+        others = ["`auto`"] * key.auto + ["`never`"] * key.never + ["a [curve](costs.md#curves)"] * bool(key.or_part)
+        takes.append(" or ".join([_range(key.accepts), *others]))
     elif isinstance(key.accepts, tuple):
-        one = " or ".join(f"`{choice}`" for choice in key.accepts)
-    elif (name := key.accepts.__name__.lower()) in ("process", "distribution", "policy"):
-        one = f"a {name}"
-    else:
-        one = "a block of keys"
-    return f"{'one, or ' * key.or_one}a list, each item {one}" if key.many else one
-
-
-def _default(key: Key) -> str:
+        takes.append(_quoted(key.accepts, " or "))
     if key.default is MISSING:
-        return "required"
-    if isinstance(key.default, Parameters):
-        return next((f"`{name}`" for name, kind in POLICIES.items() if type(key.default) is kind), "none")
-    return "none" if key.default is None else f"`{key.default}`"
+        takes += ["required"] * marks_required
+    elif isinstance(key.default, Policy):
+        takes.append(f"default `{key.default.name}`")
+    elif key.default is not None and not isinstance(key.default, Parameters):
+        takes.append(f"default `{key.default}`")
+    return f"`{name}`" + f" ({'; '.join(takes)})" * bool(takes) + f": {key.meaning}"
+
+
+def _key_names(kind: type) -> str:
+    """All of them, with alternatives joined by "or"."""
+    groups = {next((group for group in kind.one_of if name in group), (name,)): None for name in keys_of(kind)}
+    return ", ".join(_quoted(group, " or ") for group in groups)
+
+
+def _key_items(kind: type, depth: int, explained: list[tuple[str, Key]], marks_required: bool = False) -> Iterator[str]:
+    """The keys that are not `explained` yet, which then are. A block's own keys are indented."""
+    for name, key in keys_of(kind).items():
+        if (name, key) in explained:
+            continue
+        explained.append((name, key))
+        line = _key_line(name, key, marks_required)
+        inner = list(_key_items(key.accepts, depth + 1, explained, marks_required)) if _is_block(key) else []
+        if _is_block(key) and len(inner) < len(keys_of(key.accepts)):
+            line += f". Keys: {_key_names(key.accepts)}"
+        yield from [_item(line, depth), *inner]
 
 
 def _scenario() -> Iterator[str]:
-    more = []
+    items = list(_key_items(wearout.Scenario, 0, [], marks_required=True))
     for name, key in json_schema()["properties"].items():
         if name not in keys_of(wearout.Scenario):
-            takes = "a block of keys" if key.get("type") == "object" else "text"
-            if "properties" in key:
-                takes = " and ".join(f"`{inner}`" for inner in key["properties"])
-            fixed = f"`{key['const']}`" if "const" in key else None
-            more.append([f"`{name}`", key["description"], fixed or takes, fixed or "none"])
-    yield _key_table(wearout.Scenario, more)
+            takes = _quoted([key["const"]] if "const" in key else key.get("properties", ()), " and ")
+            items.append(_item(f"`{name}`" + f" ({takes})" * bool(takes) + f": {key['description']}"))
+    yield "\n".join(items)
 
 
-def _processes() -> Iterator[str]:
-    for entry in catalogue()["processes"]:
-        notes = [entry["use"], entry["definition"]]
-        if not entry["has_distribution"]:
-            notes.append("It gives only the mean gaps.")
-        elif not entry["independent"]:
-            notes.append("Each gap depends on those before it.")
-        if entry["source"].split()[0] not in entry["definition"]:
-            notes.append(f"Source: {entry['source']}.")
-        yield f"### `{entry['name']}`"
-        yield _plain(" ".join(notes))
-        yield _key_table(processes.PROCESSES[entry["name"]])
+def _families(kinds: dict[str, type], about: Callable[[str], str]) -> Iterator[str]:
+    """Each with its keys. A key is explained where it first appears, and later families only name it."""
+    items, explained = [], []
+    for name, kind in kinds.items():
+        repeats = kind.one_of or any(pair in explained for pair in keys_of(kind).items())
+        items.append(_item(f"`{name}`: {about(name)}" + f" Keys: {_key_names(kind)}." * bool(repeats)))
+        items += _key_items(kind, 1, explained)
+    yield "\n".join(items)
 
 
-def _kinds(tag: str, kinds: dict[str, type]) -> Iterator[str]:
-    rows = [
-        [f"`{name}`" if at == 0 else "", *row] for name, kind in kinds.items() for at, row in enumerate(_key_rows(kind))
-    ]
-    yield _table([f"`{tag}`", "key", "meaning", "takes", "default"], rows)
+def _about_process(name: str) -> str:
+    (entry,) = catalogue(name)["processes"]
+    named = entry["source"].split()[0] in entry["definition"]
+    return entry["definition"] + f" Source: {entry['source']}." * (not named)
 
 
-def _policies() -> Iterator[str]:
-    yield "\n".join(f"- `{name}`: {_plain(inspect.getdoc(kind).splitlines()[0])}" for name, kind in POLICIES.items())
-    yield from _kinds("policy", POLICIES)
+def _summaries(kinds: dict[str, type]) -> Iterator[str]:
+    return _families(kinds, lambda name: _summary(kinds[name]))
 
 
 # Commands
 
 
+def _options() -> dict[str, list[tuple[str, str]]]:
+    """For each command, how its arguments and options are spelled and what they mean."""
+    found = {}
+    for name, command in typer.main.get_command(app).commands.items():
+        options = command.get_params(typer.Context(command))
+        found[name] = [_option(one) for one in options if "--help" not in one.opts and not one.hidden]
+    return found
+
+
+def _option(option: Any) -> tuple[str, str]:
+    value = "" if getattr(option, "is_flag", False) else option.metavar or option.name.upper()
+    flags = "/".join(flag for flag in option.opts if flag.startswith("-"))
+    spelled = f"{flags} {value}".removesuffix(" TEXT").strip()
+    has_default = option.default is not None and option.default is not False
+    meaning = (option.help or "") + f" Default: {option.default}." * has_default
+    if flags:
+        return spelled, meaning + " Required." * option.required
+    return spelled if option.required else f"[{spelled.strip('[]')}]", meaning
+
+
+def _shared() -> list[tuple[str, str]]:
+    shared = [option for option, uses in Counter(chain(*_options().values())).items() if uses > 1]
+    return sorted(shared, key=lambda option: option[0].startswith("-"))
+
+
+def _option_items(options: Iterable[tuple[str, str]]) -> str:
+    return "\n".join(_item(f"`{spelled}`: {meaning}") for spelled, meaning in options)
+
+
+def _log_options() -> list[tuple[str, str]]:
+    flags = {f"--{name.replace('_', '-')}" for name in LOG_KEYS}
+    return [option for option in _options()["fit"] if option[0].split()[0] in flags]
+
+
 def _commands() -> Iterator[str]:
-    commands = typer.main.get_command(app).commands
-    rows = [[f"[`wearout {name}`](#{name})", command.help.splitlines()[0]] for name, command in commands.items()]
-    yield _table(["command", "does"], rows)
-
-
-def _command(name: str) -> Iterator[str]:
-    command = typer.main.get_command(app).commands[name]
-    usage, rows = [f"wearout {name}"], []
-    for option in command.get_params(typer.Context(command)):
-        if "--help" in option.opts or option.hidden:
-            continue
-        value = "" if getattr(option, "is_flag", False) else option.metavar or option.name.upper()
-        flags = [flag for flag in option.opts if flag.startswith("-")]
-        # A bar would end the cell of the table.
-        spelled = f"{', '.join(flags)} {value.replace('|', ' or ')}".strip()
-        if option.required or not flags:
-            usage.append(spelled if option.required else f"[{spelled.strip('[]')}]")
-        has_default = option.default is not None and option.default is not False
-        rows.append([f"`{spelled}`", (option.help or "") + (f" Default: {option.default}." if has_default else "")])
-    yield f"`{' '.join(usage)}`"
-    yield _table(["argument or option", "meaning"], rows) if rows else ""
+    commands, shared, of_logs = typer.main.get_command(app).commands, _shared(), _log_options()
+    for name, options in _options().items():
+        arguments = [spelled for spelled, _ in options if not spelled.startswith("-")]
+        flags = [re.split("[ /]", one[0])[0] for one in options if one in shared and one[0] not in arguments]
+        usage = " ".join(["wearout", name, *arguments, *(f"[{flag}]" for flag in flags)])
+        elsewhere = shared + of_logs * (name == "fit")
+        yield f"### {name}"
+        yield f"`{usage}`"
+        yield _plain(commands[name].help.splitlines()[0]) + " It takes the [log options](#log-options)." * (
+            name == "fit"
+        )
+        yield _option_items(option for option in options if option not in elsewhere)
 
 
 # Python
+
+_OF_EVERY_RESULT = ("to_dict()", "to_frame()", "plot(ax=None)")
 
 
 def _signature(name: str, function: object) -> str:
@@ -155,51 +198,71 @@ def _signature(name: str, function: object) -> str:
     return name + re.sub(r"<(?:built-in )?function (\w+)[^>]*>", r"\1", text)
 
 
-def _prose(thing: object) -> Iterator[str]:
-    """The docstring's paragraphs, with its parameters and result as lists. The page has examples of its own."""
-    for paragraph in (inspect.getdoc(thing) or "").split("\n\n"):
-        title, section, body = paragraph.partition("\n---")
-        if not section:
-            yield paragraph if paragraph.startswith("    ") else _plain(paragraph)
-        elif title in ("Parameters", "Returns"):
-            entries = re.findall(r"\n(\S+).*((?:\n    .*)+)", body)
-            lead = "Returns a " if title == "Returns" else "- "
-            lines = (f"{lead}`{name}`: {_plain(' '.join(text.split()))}" for name, text in entries)
-            yield "\n".join(textwrap.fill(line, 120, subsequent_indent="  ", break_on_hyphens=False) for line in lines)
+def _section(function: object, title: str) -> dict[str, str]:
+    """The entries of one numpydoc section."""
+    body = re.search(rf"^{title}\n-+(.*?)(?:\n\n|\Z)", inspect.getdoc(function), re.M | re.S)[1]
+    return {name: " ".join(text.split()) for name, text in re.findall(r"\n(\S+).*((?:\n    .*)+)", body)}
 
 
-def _methods(kind: type) -> Iterator[str]:
-    for name, method in vars(kind).items():
-        if not name.startswith("_") and inspect.isfunction(method):
-            line = f"- `{_signature(name, method)}`: {' '.join(next(_prose(method)).split())}"
-            yield textwrap.fill(line, 120, subsequent_indent="  ", break_on_hyphens=False)
+def _public(module: object, wanted: Callable[[Any], bool]) -> dict[str, Any]:
+    return {name: getattr(module, name) for name in sorted(module.__all__) if wanted(getattr(module, name))}
 
 
-def _names(module: object) -> Iterator[str]:
-    things = {name: getattr(module, name) for name in module.__all__}
-    for name in sorted(things, key=lambda name: (name[0].isupper(), name)):
-        thing = things[name]
-        yield f"### `{module.__name__}.{name}`"
-        if isinstance(thing, dict):
-            yield "The classes by their names in a scenario file: " + ", ".join(f"`{key}`" for key in thing) + "."
-            continue
-        is_base = thing in (processes.Process, processes.Distribution)
-        is_input = inspect.isclass(thing) and issubclass(thing, Parameters) and not is_base
-        if is_input or not inspect.isclass(thing):
-            yield f"`{_signature(name, thing)}`"
-        # The rest of a model's docstring argues its bounds, which is for contributors.
-        yield from [next(_prose(thing))] if is_input or is_base else _prose(thing)
-        if inspect.isclass(thing) and not issubclass(thing, Parameters):
-            yield "\n".join(_methods(thing))
+def _is_input(thing: object) -> bool:
+    return inspect.isclass(thing) and issubclass(thing, Parameters)
+
+
+def _functions() -> Iterator[str]:
+    """A command says what its verb does and what its flags mean, so only the rest is said here."""
+    options, items, others = _options(), [], {}
+    for name, verb in _public(wearout, inspect.isfunction).items():
+        does = f" {_summary(verb)}" * (name not in options)
+        items.append(_item(f"`{_signature(name, verb)}` returns a {_quoted(_section(verb, 'Returns'))}.{does}"))
+        spelled = (re.split("[ /]", spelled.strip("[]"))[0] for spelled, _ in options.get(name, ()))
+        flags = {flag.strip("-").replace("-", "_").lower() for flag in spelled}
+        others |= {key: meaning for key, meaning in _section(verb, "Parameters").items() if key not in flags}
+    yield "\n".join(items)
+    yield "These arguments have no flag of their name:"
+    yield _option_items(others.items())
+
+
+def _results() -> Iterator[str]:
+    items = []
+    for name, kind in _public(wearout, lambda thing: inspect.isclass(thing) and not _is_input(thing)).items():
+        prose = re.split(r"\n\n\w+\n---", inspect.getdoc(kind))[0].replace("`print` it to read it in words.", "")
+        items.append(_item(f"`{name}`: {' '.join(prose.split())}"))
+        for key, method in vars(kind).items():
+            if inspect.isfunction(method) and key[0] != "_" and _signature(key, method) not in _OF_EVERY_RESULT:
+                items.append(_item(f"`{_signature(key, method)}`: {_summary(method)}", 1))
+    yield "\n".join(items)
+
+
+def _inputs(module: object) -> Iterator[str]:
+    """The scenario's page has the meanings and defaults, and all the keys of the families."""
+    tables = _public(module, lambda thing: isinstance(thing, dict))
+    items = [
+        _item(f"`{name}` holds {_quoted(kind.__name__ for kind in table.values())}.") for name, table in tables.items()
+    ]
+    families = [kind for table in tables.values() for kind in table.values()]
+    for name, kind in _public(module, lambda thing: _is_input(thing) and thing not in families).items():
+        if kind in (processes.Process, processes.Distribution):
+            items.append(_item(f"`{name}` is a base class."))
+        else:
+            labels = ("name", "time_unit", "money_unit") * (kind is wearout.Scenario)
+            items.append(_item(f"`{name}({', '.join([*keys_of(kind), *labels])})`"))
+    yield "\n".join(items)
 
 
 WRITERS = {
     "scenario": _scenario,
-    "processes": _processes,
-    "distributions": lambda: _kinds("family", processes.DISTRIBUTIONS),
-    "policies": _policies,
+    "processes": lambda: _families(processes.PROCESSES, _about_process),
+    "distributions": lambda: _summaries(processes.DISTRIBUTIONS),
+    "policies": lambda: _summaries(POLICIES),
     "commands": _commands,
-    "command": _command,
-    "package": lambda: _names(wearout),
-    "models": lambda: _names(processes),
+    "shared_options": lambda: [_option_items(_shared())],
+    "log_options": lambda: [_option_items(_log_options())],
+    "functions": _functions,
+    "results": _results,
+    "inputs": lambda: _inputs(wearout),
+    "models": lambda: _inputs(processes),
 }
