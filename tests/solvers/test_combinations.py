@@ -76,7 +76,13 @@ def documented():
     lines = (Path(__file__).parents[2] / "docs" / "combinations.md").read_text(encoding="utf-8").splitlines()
     table = itertools.takewhile(bool, itertools.dropwhile(lambda line: not line.startswith("| process"), lines))
     head, _, *rows = ([cell.strip() for cell in line.replace("`", "").strip("|").split("|")] for line in table)
-    return {(row[0], policy): cell for row in rows for policy, cell in zip(head[1:], row[1:], strict=True)}
+    both = {"threshold, one or several in a row": ["threshold", "threshold, several in a row"]}
+    return {
+        (name, policy): cell
+        for names, *cells in rows
+        for column, cell in zip(head[1:], cells, strict=True)
+        for name, policy in itertools.product(names.split(", "), both.get(column, [column.removeprefix("other ")]))
+    }
 
 
 TABLE = documented()
@@ -102,6 +108,16 @@ def check_cell(name, policy, rule, mix, discounted, constrained):
     assert found(uptime_for(name, policy)) == (otherwise if discounted and condition == "discounted" else usual)
     if policy == "age":
         assert found(UPTIMES[name]) == (otherwise if condition == "shrinking" else usual)
+
+
+@pytest.mark.parametrize("interest", [{}, DISCOUNTING], ids=["plain", "discounted"])
+@pytest.mark.parametrize("age", [70, "auto"])
+def test_the_textbook_planned_ages_are_certified(age, interest):
+    for base in ({"family": "weibull", "shape": 2}, {"family": "gamma", "shape": 3}, {"family": "exponential"}):
+        runs = {"process": "renewal", "distribution": base | {"mean": 100}}
+        assert status(machine(runs, {"type": "age", "age": age, "n": 1}, **interest)) == "certified"
+    for name in ("power_law", "log_linear"):
+        assert status(machine(UPTIMES[name], {"type": "age", "age": age}, repair_time=2, **interest)) == "certified"
 
 
 def test_the_table_is_complete():
