@@ -51,6 +51,7 @@ images: $(READY)
 	$(BIN)/wearout compare scenarios/mixed-units.yaml --set policy=nth_failure --set policy.n=10 \
 		--plot docs/images/mixed-units.png
 	$(BIN)/python docs/images/mean_gaps.py
+	$(BIN)/python docs/images/app.py
 
 $(READY): pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Wearout needs Python 3.11 or later: make PYTHON=python3.11")'

@@ -75,6 +75,8 @@ def run_page(text: str) -> Outcome:
 def _run_block(language: str, body: str, file: str | None, names: dict) -> None:
     if language in ("python", "pycon"):
         _python(body, names)
+    elif language == "bat":
+        _run_block("sh", body.replace("\\", "/").replace(".venv/Scripts/", ""), file, names)
     elif language == "sh":
         for line in body.replace("\\\n", " ").splitlines():
             status, output = _shell(line)
@@ -154,7 +156,9 @@ def _shell(line: str) -> tuple[int, str | None]:
     """The exit status and what the terminal shows, which is None if the commands were only checked."""
     status, outputs = 0, []
     for words in _commands(line):
-        if words[0] in ("wearout", ".venv/bin/wearout"):
+        if words[1:] == ["app"] and words[0].endswith("wearout"):  # It would run for ever; tests/app runs it.
+            status = CliRunner().invoke(app, ["app", "--help"]).exit_code
+        elif words[0] in ("wearout", ".venv/bin/wearout"):
             result = CliRunner().invoke(app, words[1:], prog_name="wearout", catch_exceptions=False)
             status = result.exit_code
             outputs.append(result.output)
@@ -187,6 +191,6 @@ def _check_setup(words: list[str]) -> None:
         known = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["optional-dependencies"]
         named = [extra for extras in re.findall(r"\[(.*?)\]", " ".join(words)) for extra in extras.split(",")]
     else:
-        known, named = ["source .venv/bin/activate", ". .venv/bin/activate", ".ci/run"], [" ".join(words)]
+        known, named = ["source .venv/bin/activate", "activate", "python -m venv .venv", ".ci/run"], [" ".join(words)]
     if unknown := [name for name in named if name not in known]:
         raise ExampleError(f"{unknown[0]!r} is not one of {', '.join(known)}")

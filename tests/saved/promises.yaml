@@ -87,6 +87,7 @@ members:
 
 flags:
   wearout: "--version --help"
+  wearout app: "--port --no-browser"
   wearout init: ""
   wearout fit: "--process --family --method --sequence --json --output -o --plot --save --force --system --gap --time
     --date --event --repair-time --restored --values --where --replacement --replaced --start --end --date-order

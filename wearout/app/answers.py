@@ -28,6 +28,7 @@ from wearout.outputs.solution.text import solution_rows
 from wearout.outputs.tables import write_table
 
 DOWNLOADS = {"report": ".html", "workbook": ".xlsx", "scenario": ".yaml"}
+_SEE_ABOVE = "The answer rests on how the log was read; see the warnings in step 2."
 _NO_PLAN = "To list the machines, give the years to plan in step 3."
 
 
@@ -117,6 +118,8 @@ class Answers:
             yield {"doing": "Fitting the models"}
             self._fitted = (text, versions), read_scenario(self._uploads.scenario(f"{text}costs: {{replacement: 1}}\n"))
             self._fits, self._drawn = {}, {}
+        if self._fitted[1]:
+            self._fitted[1].fits["uptime"].selection.rival  # noqa: B018  Every answer needs it, and it takes a while.
 
     def _source(self, content: dict[str, Any]) -> ScenarioFile:
         costs = content.get("costs") if isinstance(content.get("costs"), dict) else {}
@@ -150,7 +153,10 @@ class Answers:
 
     def _headline(self, solution: Solution, backtested: bool, once: Once | None = None) -> Event:
         fit = solution.fits.get("uptime")
-        first = first_screen(once or Once(solution.scenario), solution, backtested=backtested or fit in self._drawn)
+        once, above = once or Once(solution.scenario), self._preview[1].warnings if fit and fit.path else []
+        once.each(above)
+        first = first_screen(once, solution, backtested=backtested or fit in self._drawn)
+        first.warnings.extend([_SEE_ABOVE] if above else [])
         return {"part": "headline", "html": self._plain(rendered("app/answer.html", first=first, section=None))}
 
     def _part(self, name: str, once: Once, section: Section) -> Event:

@@ -86,16 +86,17 @@ def preview(path: Path, given: dict[str, Any]) -> Preview:
         found.totals = what_was_read(described(LogFit.of_runs(log, options, Request()), "run"))
     except InputError as error:
         found.question, found.log = str(error), None
-    # The options that a message names, as in "set the option failure" or "the options time or date".
-    named = " ".join(re.findall(r"\boptions? (.*?)(?:[.;] |$)", " ".join([found.question or "", *found.warnings])))
-    found.asked = [key for key in dict.fromkeys(re.findall(r"\w+", _unquoted(named))) if key in LOG_KEYS]
+    found.asked = _named_options(found.question or " ".join(found.warnings))
     with suppress(InputError):  # Then that is the question.
         _describe(found, from_table(path, options), options)
     return found
 
 
-def _unquoted(text: str) -> str:
-    return re.sub(r"\([^()]*\)|'[^']*'|\b(the|an?|each|every|its|no|that|of) (?!option)\w+", "", text)
+def _named_options(text: str) -> list[str]:
+    """As in "set the option failure", or "name it with the option gap (...), time (...) or date"."""
+    plain = re.sub(r" \((?!the option)[^()]*\)", "", text)
+    lists = re.findall(r"\boptions? (\w+(?:(?:,| or| and) \w+(?=[,.;:)]| or| and| to|$))*)", plain)
+    return [key for key in dict.fromkeys(re.findall(r"\w+", " ".join(lists))) if key in LOG_KEYS]
 
 
 def _describe(found: Preview, table: Table, options: LogOptions) -> None:

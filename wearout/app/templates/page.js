@@ -237,6 +237,13 @@ form.addEventListener("change", ({ target }) => {
   shown.delete("reading"); // The reader may refuse the choice, and the menus must then show what it did.
   update();
 });
+form.addEventListener("click", ({ target }) => {
+  if (!target.dataset.only) return;
+  const box = document.getElementById(target.dataset.only);
+  for (const other of all("#words [data-kind=failure]")) other.checked = other === box;
+  box.focus();
+  box.dispatchEvent(new Event("change", { bubbles: true }));
+});
 for (const kind of ["dragover", "dragleave", "drop"]) {
   document.addEventListener(kind, (event) => {
     if (!event.dataTransfer.types.includes("Files")) return;

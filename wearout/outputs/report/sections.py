@@ -157,6 +157,7 @@ def _rounded(value: float) -> str:
 
 def data(key: str, fit: Fit, time_unit: str | None) -> Section:
     counts, chosen = fit.data, fit.chosen
+    labelled = replace(fit, time_unit=Units(fit.time_unit or time_unit).times)
     log = f"{counts['failures']:,} {'failures' if key == 'uptime' else 'repairs'}"
     log += f" of {counts['systems']:,} system{'s' * (counts['systems'] != 1)}"
     rows = [("Log", f"{fit.path.name if fit.path else 'Given in the scenario'}: {log}.")]
@@ -164,11 +165,10 @@ def data(key: str, fit: Fit, time_unit: str | None) -> Section:
     for path, estimate in chosen.parameters.items():
         rows.append((sentence(parameter_name(chosen.model, path, fit.noun))[:-1], estimate_text(estimate)))
     if key == "uptime":
-        rows += [(label, sentence(text)) for label, text in (*quoted_rows(fit), *fleet_rows(fit))]
+        rows += [(label, sentence(text)) for label, text in (*quoted_rows(labelled), *fleet_rows(fit))]
         rows += [("Prices", fit.prices.verdict)] if fit.prices else []
     actors = bad_actor_table(fit)
     caption = f"{fit.verdict} The model fits if its line follows the steps, and the residuals follow the diagonal."
-    labelled = replace(fit, time_unit=Units(fit.time_unit or time_unit).times)
     found: dict[str, list[str]] = {}
     for check in fit.checks:
         # A check that is failed clearly is among the warnings.

@@ -134,7 +134,7 @@ def _vertex(values: np.ndarray, furthest: Numbers) -> np.ndarray:
 def _none_below(scenario: Scenario, margins: np.ndarray, best: np.ndarray, points: int) -> np.ndarray:
     """Whether sum(w_k d_k) >= 0 for every threshold, where `margins` are the d_k = c_k - level t_k."""
     terms, runs = len(margins), scenario.uptime
-    error = 4 * rounding(scenario, terms)
+    error = 8 * rounding(scenario, terms)  # Continuing a chord magnifies it.
     positive, negative = np.maximum(margins, 0) * (1 - error), np.maximum(-margins, 0) * (1 + error)
     deficit, totals = negative.sum(axis=0), np.cumsum(margins, axis=0)
     # Below the first point nearly every unit lives until its sum is safely above 0, and beyond the last hardly any
