@@ -45,7 +45,6 @@ bench: .venv-peers/.installed
 images: $(READY)
 	$(BIN)/wearout fleet scenarios/pump-fleet.yaml scenarios/pump-fleet.csv --plot docs/images/fleet.png
 	$(BIN)/wearout sensitivity scenarios/uncertain-pump.yaml --plot docs/images/pump-sensitivity.png
-	$(BIN)/wearout solve scenarios/pump.yaml --plot docs/images/pump.png
 	$(BIN)/wearout sweep scenarios/pump.yaml --vary costs.replacement=10000:100000:10 \
 		--vary uptime.factor=0.76:1:13 --plot docs/images/pump-map.png
 	$(BIN)/wearout compare scenarios/mixed-units.yaml --set policy=nth_failure --set policy.n=10 \

@@ -1,16 +1,25 @@
-"""Every verb, on every shipped scenario and public log, under every policy that applies."""
+"""Every verb, on every shipped scenario and public log, under every policy that applies.
+
+`python -m benchmarks.commands [PATTERN]` times them, in units of the time that Python takes to import scipy.stats.
+"""
 
 import json
+import math
+import re
+import statistics
+import subprocess
+import sys
+import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
 import wearout
-from benchmarks.timing import SCENARIOS
+from benchmarks.timing import SCENARIOS, timed
 from wearout.inputs import read_scenario
 
 DATA = SCENARIOS.parent.parent / "shared" / "data"
-AIMS = {"solve": 5, "fit": 5, "forecast": 5}  # In the time that Python takes to import scipy.stats.
-OTHER_AIM = 15
+AIMS = {"solve": 5, "fit": 5, "forecast": 5}
+OTHER_AIM, _LIMIT = 15, 120
 
 # What the messages of a first try ask for.
 _OPTIONS = {
@@ -83,3 +92,30 @@ def _of_scenario(path, policies, run, price, folder):
     yield Command("forecast", path.stem, "in service", [str(path), horizon, "--in-service"])
     table = path.with_suffix(".csv")
     yield Command("fleet", path.stem, "", [str(path), *[str(table)] * table.exists()])
+
+
+def seconds(*arguments, limit=None):
+    """Of one new Python process, and whether it gave an answer. Infinite if it passes the limit."""
+    try:
+        done, taken = timed(lambda: subprocess.run([sys.executable, *arguments], capture_output=True, timeout=limit))
+    except subprocess.TimeoutExpired:
+        return math.inf, True
+    assert done.returncode in (0, 2), done.stderr
+    return taken, done.returncode == 0
+
+
+def unit():
+    return statistics.median(seconds("-c", "import scipy.stats")[0] for _ in range(5))
+
+
+if __name__ == "__main__":
+    one, found = unit(), []
+    with tempfile.TemporaryDirectory() as folder:
+        for command in matrix(Path(folder)):
+            if re.search(" ".join(sys.argv[1:]), str(command)):
+                taken, answered = seconds("-m", "wearout", command.verb, *command.arguments, limit=_LIMIT * one)
+                found += [(taken / one, command)] * answered  # A policy that does not apply is refused.
+                print(f"{taken / one:6.1f}  {command}{'' if answered else ': refused'}", flush=True)
+    over = [pair for pair in found if pair[0] > pair[1].aim]
+    print(f"One unit is {one:.2f} s. {len(over)} of {len(found)} commands take longer than their aim.")
+    print("The slowest: {1}, {0:.1f} units.".format(*max(found, key=lambda pair: pair[0])))

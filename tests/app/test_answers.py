@@ -136,3 +136,34 @@ def test_a_fault_of_our_own_is_told_and_keeps_what_came_before(capsys):
     assert job.news(0)["events"][0] == {"part": "one"}
     assert "What you typed is kept" in job.news(1)["events"][0]["error"]
     assert "ZeroDivisionError" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("fields", "field", "remedy"),
+    [
+        ({"costs.replacement": "48.000"}, "costs.replacement", "write 48000 if"),
+        ({"units.time": "day", "discount_rate": "0.07"}, "discount_rate", "for 7% a year, write 0.000192"),
+        ({"units.time": "year", "discount_rate": "7"}, "discount_rate", "for 7% a year, write 0.07"),
+        (
+            {
+                "wear": "geometric",
+                "uptime.factor": "90",
+                "uptime.distribution.mean": "9",
+                "uptime.distribution.shape": "2",
+            },
+            "uptime.factor",
+            "write 90% as 0.9",
+        ),
+        (
+            {"wear": "log", "uptime.data": "log.csv", "uptime.process": "power_law", "units.time": "day"},
+            "units.time",
+            "is read in hours",
+        ),
+    ],
+)
+def test_a_likely_slip_of_the_unit_gets_no_answer(client, fields, field, remedy):
+    client.upload("log.csv", GAPS.replace("gap", "gap (hours)"))
+    events = client.events(BY_HAND | fields)
+    assert events[-1]["field"] == field
+    assert remedy in events[-1]["error"]
+    assert not any(event.get("part") == "headline" for event in events)

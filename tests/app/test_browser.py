@@ -172,3 +172,21 @@ def test_long_work_is_cancelled_and_taken_up_again(page, monkeypatch):
     expect(answered(page)).to_contain_text("replace at the 8th")
     page.reload()
     expect(answered(page)).to_contain_text("replace at the 8th")
+
+
+def test_nothing_of_an_example_or_of_another_log_lingers(page, tmp_path):
+    page.click("[data-example=trucks]")
+    expect(page.locator("#basis")).to_contain_text("Interest rate, per year: 0.07")
+    table = orders().replace({"PM01": "Breakdown", "PM02": "Inspection"}).rename(columns={"PMType": "Order type"})
+    table.loc[table.index[-1:], "Order type"] = "PM"
+    table.to_csv(log := tmp_path / "orders.csv", index=False)
+    page.set_input_files("#log", log)
+    expect(page.locator("#waiting")).to_contain_text("Answer the question")
+    filled = page.evaluate("[...new FormData(document.forms[0])].filter(([, value]) => value)")
+    assert dict(filled) == {"wear": "log", "uptime.data": "orders.csv"}
+    # The reader asks which rows are failures, so none is ticked yet.
+    expect(page.locator("[data-kind=failure]:checked")).to_have_count(0)
+    page.check("[data-kind=preventive][data-word=PM]")
+    expect(page.locator("#waiting")).to_contain_text("Tick at least one word")
+    page.check("[data-kind=failure][data-word=Inspection]")
+    expect(page.locator("#step-2 .warnings")).to_contain_text("reads like planned work: 'Inspection'")

@@ -121,6 +121,16 @@ def forecast(
     return Forecast(model, fits, request, count, coming, plan, notes, start is not None)
 
 
+def budget_forecast(solution: Solution, horizon: float) -> Forecast:
+    """Only the budget under this rule, without the count of a unit that is never replaced, which is slow."""
+    model, request = solution.scenario, Outlook(horizon=horizon, service_level=0.95, units=1, with_policy=True)
+    _check_countable(model)
+    coming = next_failure(model.uptime, 0, None, None)
+    return Forecast(
+        model, solution.fits, request, _uncounted(horizon), coming, _plan(solution, horizon, PERIODS, 0), [], False
+    )
+
+
 def _from_its_age(scenario: Scenario) -> tuple[Process, float | None]:
     """The unit's own runs and its virtual age, where its age tells that."""
     if scenario.age_so_far is None or any(runs.independent for _, runs in scenario.uptime.kinds):

@@ -15,7 +15,7 @@ from wearout.analyses.decisions import decision_of
 from wearout.api.compare import compare
 from wearout.api.documented import documented
 from wearout.api.fleet import fleet
-from wearout.api.forecast import forecast
+from wearout.api.forecast import budget_forecast
 from wearout.api.plan import plan as plan_of
 from wearout.api.sampling import Variants, affordable
 from wearout.api.sensitivity import freed, sensitivity_of
@@ -88,7 +88,7 @@ def report(
     doubts = _attempt(lambda: sensitivity_of(source, work))
     solution = doubts.solution if doubts else solution_of(best, work)
     comparison = _attempt(lambda: compare(source, progress=progress))
-    budget = _attempt(lambda: forecast(best, horizon or _two_cycles(solution), with_policy=True))
+    budget = _attempt(lambda: budget_forecast(solution, float(horizon or _two_cycles(solution))))
     reason = _NO_RULE if solution.outcome == INFEASIBLE else _NOT_POSSIBLE
     means_only = not all(runs.has_distribution for _, runs in source.scenario.uptime.kinds)
     parts = [

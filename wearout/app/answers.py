@@ -13,6 +13,7 @@ from wearout.api.sources import hedged
 from wearout.app.form import FieldError, Fields, content_of, yaml_text
 from wearout.app.jobs import Event
 from wearout.app.preview import KINDS, ROLES, Preview, preview
+from wearout.app.slips import refuse_slips
 from wearout.app.uploads import Uploads, plain_name
 from wearout.errors import InputError
 from wearout.inputs import ScenarioFile, read_scenario
@@ -26,9 +27,11 @@ from wearout.outputs.rule_text import decision
 from wearout.outputs.solution.result import Solution
 from wearout.outputs.solution.text import solution_rows
 from wearout.outputs.tables import write_table
+from wearout.parameters import given
 
 DOWNLOADS = {"report": ".html", "workbook": ".xlsx", "scenario": ".yaml"}
 _SEE_ABOVE = "The answer rests on how the log was read; see the warnings in step 2."
+_NO_FLEET = "This is the answer for one machine. The limits of a fleet are used only by the command wearout fleet."
 _NO_PLAN = "To list the machines, give the years to plan in step 3."
 
 
@@ -105,9 +108,10 @@ class Answers:
             yield {"part": "reading", "stale": True}
             yield {"doing": "Reading the log"}
             self._uploads.scenario(text)
-            given = {key: value for key, value in runs.items() if key in LOG_KEYS}
-            given |= {"assets": self._uploads.folder / given["assets"]} if isinstance(given.get("assets"), str) else {}
-            self._preview = (text, versions), preview(self._uploads.path(runs["data"]), given)
+            options = {key: value for key, value in runs.items() if key in LOG_KEYS}
+            if isinstance(options.get("assets"), str):
+                options["assets"] = self._uploads.folder / options["assets"]
+            self._preview = (text, versions), preview(self._uploads.path(runs["data"]), options)
         read = self._preview[1]
         html = rendered("app/reading.html", read=read, roles=ROLES, kinds=KINDS, plain=self._uploads.without_folder)
         facts = {"asked": read.asked, "repair": read.repair_price, "knows_years": read.knows_years}
@@ -139,6 +143,7 @@ class Answers:
         source = read_scenario(self._uploads.scenario(yaml_text(content)), None, earlier)
         if source.scenario.batch_shape:
             raise InputError("the page takes one scenario at a time; give one number for each key")
+        refuse_slips(source)
         return hedged(source)
 
     def _solved(self, content: dict[str, Any]) -> tuple[ScenarioFile, Solution]:
@@ -156,7 +161,8 @@ class Answers:
         once, above = once or Once(solution.scenario), self._preview[1].warnings if fit and fit.path else []
         once.each(above)
         first = first_screen(once, solution, backtested=backtested or fit in self._drawn)
-        first.warnings.extend([_SEE_ABOVE] if above else [])
+        limits = any(value is not None for value in given(solution.scenario.fleet).values())
+        first.warnings.extend([_SEE_ABOVE] * bool(above) + [_NO_FLEET] * limits)
         return {"part": "headline", "html": self._plain(rendered("app/answer.html", first=first, section=None))}
 
     def _part(self, name: str, once: Once, section: Section) -> Event:

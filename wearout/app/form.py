@@ -48,6 +48,9 @@ def content_of(fields: Fields) -> dict[str, Any]:
     runs = LOG if wear == "log" and fields.get("uptime.data") else BY_HAND.get(wear, ())
     for path in (*_TEXTS, *runs, *_FIGURES):
         if text := fields.get(path, "").strip():
+            if path.startswith(("costs.", "plan.budget")) and re.fullmatch(r"[1-9][0-9]{0,2}\.[0-9]{3}", text):
+                remedy = f"write {text.replace('.', '')} if the point marks thousands, or else {text}0"
+                raise FieldError(path, f"{text} can be read in two ways; {remedy}")
             if path in LISTS:
                 lines = [line.strip() for line in text.splitlines() if line.strip()]
                 values[path] = lines if len(lines) > 1 else lines[0]

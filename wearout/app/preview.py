@@ -14,9 +14,9 @@ from wearout.fitting.fits import Request
 from wearout.inputs.logs import Log, LogOptions, read_log
 from wearout.inputs.logs.conditions import parts
 from wearout.inputs.logs.filters import select
-from wearout.inputs.logs.remarks import Remarks
+from wearout.inputs.logs.remarks import Remarks, some
 from wearout.inputs.logs.sources import from_table
-from wearout.inputs.logs.vocabulary import END, FAILURE, REPLACEMENT, names_kind_of_work
+from wearout.inputs.logs.vocabulary import END, FAILURE, REPLACEMENT, is_planned_work, names_kind_of_work
 from wearout.inputs.scenario.fit_request import LOG_KEYS, log_options
 from wearout.inputs.scenario.log_fit import LogFit
 from wearout.inputs.tables.column import Column
@@ -124,8 +124,14 @@ def _describe(found: Preview, table: Table, options: LogOptions) -> None:
         codes, texts = events.labels
         counts, found.event_column = np.bincount(codes), events.name
         for code in np.argsort(-counts, kind="stable")[:_MOST_WORDS]:
-            its = set(kinds[codes == code]) - {""}
+            # While the reader asks which rows are failures, none is.
+            its = set(kinds[codes == code]) - {"", "failure" * ("failure" in found.asked and bool(found.question))}
             found.words.append((texts[code], int(counts[code]), its.pop() if len(its) == 1 else ""))
+        if planned := [text for text, _, kind in found.words if kind == "failure" and is_planned_work(text)]:
+            found.warnings = [
+                f"Ticked as a failure, though it reads like planned work: {some(planned)}.",
+                *found.warnings,
+            ]
 
 
 def _option_of(role: str, log: Log | None) -> str:

@@ -22,6 +22,7 @@ from wearout.app.answers import DOWNLOADS, Answers
 from wearout.app.form import LISTS, Fields, fields_of
 from wearout.app.guard import Guard
 from wearout.app.jobs import Jobs
+from wearout.app.preview import KINDS, ROLES
 from wearout.app.uploads import Uploads
 from wearout.errors import InputError
 from wearout.inputs.scenario.fit_request import LOG_KEYS
@@ -97,7 +98,9 @@ class Server:
 
     async def _page(self, _: Request) -> Response:
         options = {key: field.metadata for key, field in LOG_KEYS.items() if key not in ("assets", "time_unit")}
-        return HTMLResponse(rendered("app/page.html", nonce=self._nonce, options=options, lists=LISTS))
+        return HTMLResponse(
+            rendered("app/page.html", nonce=self._nonce, options=options, lists=LISTS, titles=ROLES | KINDS)
+        )
 
     async def _upload(self, request: Request) -> Response:
         return _json({"name": await self.uploads.receive(request.query_params.get("name", ""), request.stream())})

@@ -114,7 +114,10 @@ def length_of(solution: "Solution", key: str) -> str:
     """Few digits, but enough to stay near the optimum where the cost jumps, or a constraint binds, beside it."""
     value, digits = solution.parameters[key], 12
     if key in solution.scenario.policy.searched:
-        (low, high), fewest = solution.near_optimal or (0, math.inf), term(key).digits
+        scenario, fewest = solution.scenario, term(key).digits
+        # The range is slow to find over positions, whose cost is smooth: a thousandth either way lies within it.
+        smooth = scenario.uptime.by_position and not (scenario.constrained or solution.certified)
+        low, high = (0.999 * value, 1.001 * value) if smooth else solution.near_optimal or (0, math.inf)
         near = [rounded(value, d, way, fewest > 2) for d in range(fewest, 17) for way in (NEAREST, DOWN, UP)]
         inside = (one for one in near if low <= one <= high and abs(float(one) / value - 1) < 0.02)
         short = next(inside, rounded(value, 17))

@@ -84,6 +84,8 @@ class VirtualAge(Process):
         """The gap from this age in which so much more cumulative hazard builds up."""
         spent = self.cumulative_hazard(age)
         near = np.maximum(self.age_at(np.minimum(spent, _OLD) + hazard) - age, 0)
+        if np.all(spent <= _OLD):
+            return near
         far = age * np.expm1(np.log1p(hazard / spent) / self.steepness(age))
         return np.where(spent <= _OLD, near, np.where(np.isnan(far), 0, far))[()]
 
@@ -91,8 +93,9 @@ class VirtualAge(Process):
     def hazard_over(self, age: Numbers, gap: Numbers) -> Numbers:
         """The cumulative hazard that builds up in a gap from this age."""
         spent = self.cumulative_hazard(age)
-        far = spent * np.expm1(np.log1p(gap / age) * self.steepness(age))
-        found = np.where(spent <= _OLD, np.maximum(self.cumulative_hazard(age + gap) - spent, 0), far)
+        found = np.maximum(self.cumulative_hazard(age + gap) - spent, 0)
+        if not np.all(spent <= _OLD):
+            found = np.where(spent <= _OLD, found, spent * np.expm1(np.log1p(gap / age) * self.steepness(age)))
         return np.where(np.equal(gap, 0), 0, np.where(np.isnan(found), np.inf, found))[()]
 
     @quiet

@@ -9,10 +9,12 @@ const address = (path, more = {}) => `${path}?${new URLSearchParams({ token, ...
 const lines = (name) => field(name).value.split("\n").filter(Boolean);
 const GONE = "The page has lost touch with Wearout. Start wearout app again, and use the address that it prints.";
 const shown = new Map(); // The HTML of each part, so that one that is unchanged is left alone.
-let turn = 0, timer, logUnit = "", finished = false;
+const KINDS = ["failure", "preventive", "replacement", "censored"];
+let turn = 0, timer, logUnit = "", finished = false, typing = false, upload;
 
 async function ask(path, body, more) {
   const request = body === undefined ? {} : { method: "POST", body: body instanceof Blob ? body : JSON.stringify(body) };
+  if (body instanceof Blob) request.signal = upload.signal;
   const response = await fetch(address(path, more), request).catch(() => Promise.reject(Error(GONE)));
   const answer = await response.json().catch(() => ({ error: GONE }));
   if (!response.ok) throw Error(answer.error);
@@ -28,6 +30,7 @@ function arrange() {
   const hasLog = field("wear").value === "log";
   for (const set of all("[data-wear]")) set.hidden = set.disabled = set.dataset.wear !== field("wear").value;
   field("units.time").closest("label").hidden = hasLog && !field("units.time").value;
+  one("#swap").hidden = !field("uptime.assets").value;
   one("#options").hidden = !field("uptime.data").value;
   one("#no-log").hidden = hasLog && Boolean(field("uptime.data").value);
   const unit = field("units.time").value || (hasLog && (field("uptime.time_unit").value || logUnit)) || "time unit";
@@ -42,17 +45,26 @@ function arrange() {
 }
 
 function fill(fields) {
-  for (const input of form.elements) if (input.name) input.value = fields[input.name] ?? "";
+  for (const input of form.elements) {
+    if (!input.name) continue;
+    const value = (input.value = fields[input.name] ?? "");
+    // A choice that a menu lacks is passed on as it stands, for the reader to judge.
+    if (value && input.options && !input.value) input.add(new Option(value, value, true, true));
+  }
   field("wear").value ||= "log";
-  // A policy that the menu lacks is passed on as it stands, for the reader to judge.
-  if (fields.policy && !field("policy").value) field("policy").add(new Option(fields.policy, fields.policy, true, true));
   field("plan.periods").dataset.own = fields["plan.periods"] || fields["plan.budget"]?.startsWith("[") ? "yes" : "";
   one("#more").open = all("#more [name]:not([name=name])").some((input) => input.value);
+  one("#file-error").hidden = true;
+  logUnit = field("costs.repair").placeholder = field("uptime.time_unit").placeholder = "";
 }
 
-// The options of one log mean nothing for another.
+// The options, the unit and the register of one log mean nothing for another.
 function choose(name, file) {
-  if (name === "uptime.data" && field(name).value !== file) emptyOptions();
+  if (name === "uptime.data" && field(name).value !== file) {
+    emptyOptions();
+    field("units.time").value = "";
+    if (field(name).value) field("uptime.time_unit").value = field("uptime.assets").value = "";
+  }
   field(name).value = file;
 }
 
@@ -63,6 +75,9 @@ function emptyOptions() {
 async function take(name, files) {
   const problem = one("#file-error");
   problem.hidden = true;
+  outdate();
+  upload?.abort();
+  const mine = (upload = new AbortController());
   working("Taking the file");
   try {
     const tables = [];
@@ -71,6 +86,7 @@ async function take(name, files) {
       const stored = (await ask("/upload", file, { name: file.name })).name;
       if (/\.ya?ml$/i.test(stored)) scenario = stored; else tables.push(stored);
     }
+    if (field("example").value && name === "uptime.data") fill({}); // None of its figures are the user's.
     const named = ["uptime.data", "uptime.assets"].map((key) => field(key).value.replace(/#[^.]*$/, ""));
     const others = tables.filter((table) => !named.includes(table));
     if (scenario) fill(await ask("/open", { name: scenario }));
@@ -80,9 +96,9 @@ async function take(name, files) {
       if (others[1] && name === "uptime.data") choose("uptime.assets", others[1]);
     }
   } catch (error) {
-    Object.assign(problem, { textContent: error.message, hidden: false });
+    if (!mine.signal.aborted) Object.assign(problem, { textContent: error.message, hidden: false });
   }
-  update();
+  if (mine === upload) update();
 }
 
 // A menu above a column writes the option that names it.
@@ -91,23 +107,25 @@ function setRole(menu) {
   if (role === "covariates") field("uptime.covariates").value = lines("uptime.covariates").filter((c) => c !== column).join("\n");
   else if (role) field(`uptime.${role}`).value = ["system", "event", "cost", "repair_time", "count", "end"].includes(role) ? "none" : "";
   if (role === "event" || menu.value === "event") {
-    for (const kind of ["failure", "preventive", "replacement", "censored"]) field(`uptime.${kind}`).value = "";
+    for (const kind of KINDS) field(`uptime.${kind}`).value = "";
   }
   if (clocks.includes(menu.value)) for (const clock of clocks) field(`uptime.${clock}`).value = "";
   if (menu.value === "covariates") field("uptime.covariates").value = [...lines("uptime.covariates"), column].join("\n");
   else if (menu.value) field(`uptime.${menu.value}`).value = column;
 }
 
-// The ticks write the options that pick rows. Conditions on words that are not in the table are kept.
+// The ticks write the options that pick rows, once some word is a failure. Conditions on words that are not in the table are kept.
 function setWords(box) {
   const boxes = all("#words input"), condition = (tick) => `${one("#words").dataset.column}=${tick.dataset.word}`;
   for (const other of box.closest("tr").querySelectorAll("input")) other.checked &&= other === box;
   const listed = boxes.map(condition);
-  for (const kind of new Set(boxes.map((tick) => tick.dataset.kind))) {
+  if (!one("#words [data-kind=failure]:checked")) return false;
+  for (const kind of KINDS) {
     const ticked = boxes.filter((tick) => tick.checked && tick.dataset.kind === kind).map(condition);
     const kept = lines(`uptime.${kind}`).filter((line) => !listed.includes(line) && !line.includes("!="));
     field(`uptime.${kind}`).value = [...kept, ...ticked].join("\n");
   }
+  return true;
 }
 
 function showReading(event) {
@@ -116,10 +134,12 @@ function showReading(event) {
   if (shown.get("reading") !== event.html) {
     one("#option-list").prepend(...asked);
     part.innerHTML = event.html;
-    // The options that a question names come to stand beneath it.
-    for (const key of event.asked ?? []) {
-      const label = one(`[data-option=${key}]`);
-      if (label && !(one("#words") && ["failure", "preventive", "replacement", "censored"].includes(key))) one("#asked").append(label);
+    // The options that a question names come into view, and so do those that are set and that no menu or tick shows.
+    const inMenus = [...all("[data-role]").map((menu) => menu.dataset.role), ...(one("#words") ? KINDS : [])];
+    for (const label of event.html ? all("[data-option]") : []) {
+      const key = label.dataset.option, ticked = one("#words") && KINDS.includes(key);
+      const wanted = (event.asked.includes(key) && !ticked) || (field(`uptime.${key}`).value && !inMenus.includes(key));
+      if (wanted) one("#asked").append(label);
     }
     if (scrolled) one(".rows")?.scrollTo(scrolled, 0);
     if (focused.id && focused !== document.activeElement) document.getElementById(focused.id)?.focus({ preventScroll: true });
@@ -145,6 +165,13 @@ function showError({ error, field: name }) {
   if (input.closest("details")) input.closest("details").open = true;
 }
 
+// Every figure that counts, with its unit, as some may be folded away.
+function basis() {
+  const given = all("#step-3 [name]:enabled").filter((input) => input.value && !/^(name|units|policy|uptime)/.test(input.name));
+  const told = given.map((input) => `${input.closest("label").querySelector("span").textContent}: ${input.value.trim()}`);
+  return `${told.join(". ")}.`;
+}
+
 function show(event) {
   if (event.part) {
     const part = one(`[data-part=${event.part}]`);
@@ -156,6 +183,7 @@ function show(event) {
     if (event.part === "headline") {
       one("#answer").hidden = false;
       one("#waiting").textContent = "";
+      one("#basis").textContent = basis();
     }
   } else if (event.waiting) one("#waiting").textContent = event.waiting;
   else if (event.error) showError(event);
@@ -163,9 +191,9 @@ function show(event) {
 }
 
 // What was not worked out again belongs to other prices, and must not stay.
-function dropStale() {
+function dropStale(stopped) {
   if (one("[data-part=headline].stale")) one("#answer").hidden = true;
-  for (const part of all(".stale")) {
+  for (const part of all(stopped ? "#answer .stale" : ".stale")) {
     if (part.dataset.part === "reading") one("#option-list").prepend(...all("#asked > label"));
     part.replaceChildren();
     part.classList.remove("stale");
@@ -189,6 +217,7 @@ function outdate() {
 
 async function update(download) {
   clearTimeout(timer);
+  typing = false;
   if (download) turn++; else outdate();
   const mine = turn;
   arrange();
@@ -214,17 +243,20 @@ async function update(download) {
   if (news.state === "cancelled") working("Stopped.", null, true);
   if (download && !finished && news.state === "done" && !one("#errors > *")) return update(); // It broke in on the answer.
   finished ||= !download && news.state === "done";
-  dropStale();
+  dropStale(news.state === "cancelled");
 }
 
 form.addEventListener("submit", (event) => event.preventDefault());
 form.addEventListener("input", ({ target }) => {
   if (target.name === "plan.periods") target.dataset.own = "yes";
-  if (!target.name || target.closest("#step-2") || target.name === "uptime.time_unit") return; // These fit again.
+  if (!target.name) return;
   outdate();
   clearTimeout(timer);
-  timer = setTimeout(update, target.name === "rest" ? 900 : 150);
+  // An option of the log fits again, so it waits until the field is left.
+  typing = Boolean(target.closest("#step-2")) || target.name === "uptime.time_unit";
+  if (!typing) timer = setTimeout(update, target.name === "rest" ? 900 : 150);
 });
+form.addEventListener("focusout", () => typing && update());
 form.addEventListener("change", ({ target }) => {
   if (target.type === "file") {
     const files = [...target.files];
@@ -232,10 +264,13 @@ form.addEventListener("change", ({ target }) => {
     return take(target.closest("[data-drop]").dataset.drop, files);
   }
   if (target.dataset.role !== undefined) setRole(target);
-  else if (target.dataset.kind) setWords(target);
-  else if (!target.closest("#step-2") && target.name !== "uptime.time_unit") return;
+  else if (!target.dataset.kind && !typing) return;
   shown.delete("reading"); // The reader may refuse the choice, and the menus must then show what it did.
-  update();
+  if (!target.dataset.kind || setWords(target)) return update();
+  outdate();
+  dropStale(true);
+  working("");
+  one("#waiting").textContent = "Tick at least one word as a failure in step 2.";
 });
 form.addEventListener("click", ({ target }) => {
   if (!target.dataset.only) return;
@@ -254,11 +289,23 @@ for (const kind of ["dragover", "dragleave", "drop"]) {
   });
 }
 for (const button of all("[data-example]")) {
-  button.onclick = () => ask("/open", { example: button.dataset.example }).then(fill).finally(() => update());
+  const example = button.dataset.example;
+  button.onclick = () => {
+    upload?.abort();
+    outdate();
+    ask("/open", { example }).then((fields) => fill({ ...fields, example })).finally(() => update());
+  };
 }
+one("#restart").onclick = () => { fill({}); update(); };
+one("#swap").onclick = () => {
+  const [log, register] = ["uptime.data", "uptime.assets"].map((name) => field(name).value);
+  choose("uptime.data", register);
+  choose("uptime.assets", log);
+  update();
+};
 for (const button of all("[data-download]")) button.onclick = () => update(button.dataset.download);
 one("#reset").onclick = () => { emptyOptions(); update(); };
-one("#cancel").onclick = () => ask("/cancel", {});
+one("#cancel").onclick = () => { upload?.abort(); ask("/cancel", {}); };
 one("#again").onclick = () => update();
 
 const saved = sessionStorage.getItem(token);

@@ -1,0 +1,43 @@
+"""Whole commands that people wait for, against a Python that only imports scipy.stats."""
+
+import json
+import tempfile
+from pathlib import Path
+
+from benchmarks.commands import AIMS, DATA, OTHER_AIM, seconds, unit
+from benchmarks.timing import SCENARIOS, Comparison
+
+EXCAVATORS = {
+    "uptime": {"data": str(DATA / "excavator_work_orders.csv"), "failure": "PMType=PM01"},
+    "costs": {"replacement": 4e6},
+}
+KIJIMA = {
+    "uptime": {
+        "process": "kijima",
+        "type": 1,
+        "q": 0.4,
+        "distribution": {"family": "weibull", "shape": 2.5, "scale": 100},
+    },
+    "costs": {"replacement": 5000, "repair": 800},
+    "policy": "age",
+}
+
+
+def run():
+    one = unit()
+
+    def row(case, verb, *arguments, aim=None):
+        taken, answered = seconds("-m", "wearout", verb, *arguments)
+        assert answered
+        return Comparison(case, taken, one, times_as_fast=1 / (aim or AIMS.get(verb, OTHER_AIM)))
+
+    with tempfile.TemporaryDirectory() as folder:
+        excavators, kijima = Path(folder, "excavators.yaml"), Path(folder, "kijima.yaml")
+        excavators.write_text(json.dumps(EXCAVATORS))
+        kijima.write_text(json.dumps(KIJIMA))
+        if DATA.exists():
+            yield row("solve, the excavator orders", "solve", excavators)
+            yield row("report on them", "report", excavators)
+        yield row("sensitivity, Kijima with a planned age", "sensitivity", kijima)
+    prices = "--vary=costs.replacement=1:3:1000"
+    yield row("a sweep of 1,000 thresholds", "sweep", SCENARIOS / "bordes-mercier.yaml", prices, aim=5)
