@@ -96,3 +96,11 @@ def test_scipys_newer_objects_are_solved(newer):
 def test_a_newer_object_that_can_be_negative_is_refused():
     with pytest.raises(wearout.InputError, match="never below 0"):
         Renewal(distribution=stats.Normal(mu=100, sigma=30))
+
+
+@pytest.mark.parametrize(
+    ("shape", "age", "hazard"),
+    [(3, 1e200**0.25, 3e100 / 8), (1, 0, 0.5), (1, 1e300, 0.5), (2, 0, 0), (0.5, 0, np.inf), (0.5, 2e20, 0.25e-10)],
+)
+def test_a_weibull_hazard_keeps_its_digits_at_both_ends(shape, age, hazard):
+    assert Weibull(shape=shape, scale=2).hazard(age) == pytest.approx(hazard, rel=1e-12, abs=0)

@@ -197,6 +197,9 @@ class Constant(Listed):
     def atoms(self) -> np.ndarray:
         return self.value[None]
 
+    def _quantile(self, below: Numbers, above: Numbers) -> Numbers:
+        return self.value + np.zeros(np.shape(below))
+
 
 class Empirical(Listed):
     """One of the listed values, each as likely as the others."""

@@ -77,13 +77,22 @@ class Weibull(ShapeAndScale):
     def hazard_growth(self) -> Numbers:
         return np.maximum(self.shape - 1, 0)
 
+    def _log_hazard_at(self, log_unit: Numbers) -> Numbers:
+        rise = (self.shape - 1) * log_unit if np.all(self.shape != 1) else times(self.shape - 1, log_unit)
+        return np.log(self.shape / self.size) + rise
+
+    def log_hazard(self, x: Numbers) -> Numbers:
+        return self._log_hazard_at(np.log(x) - np.log(self.size))
+
     def log_density(self, x: Numbers) -> Numbers:
         log_unit = np.minimum(np.log(x) - np.log(self.size), 700)
-        rise = (self.shape - 1) * log_unit if np.all(self.shape != 1) else times(self.shape - 1, log_unit)
-        return np.log(self.shape / self.size) + rise - np.exp(self.shape * log_unit)
+        return self._log_hazard_at(log_unit) - np.exp(self.shape * log_unit)
 
     def _quantile(self, below: Numbers, above: Numbers) -> Numbers:
         return self.size * _minus_log(above, below) ** (1 / self.shape)
+
+    def sample(self, random: np.random.Generator, shape: tuple[int, ...]) -> Numbers:
+        return self.from_log_survival(np.log(1 - random.random(shape)))
 
     def unit_log_moment(self, power: Numbers) -> Numbers:
         return _log_gamma(1 + power / self.shape)

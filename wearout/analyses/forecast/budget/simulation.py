@@ -14,6 +14,7 @@ from wearout.policies.stopping import Rule
 
 _FEWEST_HISTORIES, _MOST_HISTORIES, _TRIAL_HISTORIES = 32, 200_000, 4
 _BLOCK = 2**17  # About how many stops are in memory at one time.
+_SMALL_BLOCK = 2**12  # So many gaps cost little more to draw than one, where they can be drawn together.
 _MOST_STOPS = 10**6  # In one history.
 _RUN = SERVICE + 1
 _WAITS = {REPAIR: 5, SERVICE: 7}  # Where the time of each kind of stop is booked; that of replacements at 6.
@@ -194,12 +195,12 @@ def _follow(
     ]
 
     first = done + 1
+    least = _SMALL_BLOCK * (scenario.uptime.independent and scenario.repair_time.independent)
     while lives.size:
         if first - done > most:
             raise TooManyFailuresError(most)
-        started, ended, kinds, young, runs, waits, k = walk.advance(
-            lives, min(1 + (first - done) // 4, _BLOCK // lives.size)
-        )
+        depth = min(max(1 + (first - done) // 4, least // lives.size), _BLOCK // lives.size)
+        started, ended, kinds, young, runs, waits, k = walk.advance(lives, depth)
         waits = np.where(ended, changing * started, waits)
         restarts = clock[lives] + np.cumsum(runs + waits, axis=0)
         starts = before_each(restarts, clock[lives])
