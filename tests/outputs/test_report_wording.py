@@ -110,6 +110,7 @@ def test_time_comes_before_a_count_that_nobody_keeps(pages):
             "Read 'h' as gaps; if they are cumulative, set the option values to cumulative.",
             "Read 'h' as gaps; if they are cumulative, this report should be made again.",
         ),
+        ("It is replaced at last. The key policy.n sets another limit.", "It is replaced at last."),
         ("It may mislead. Check them with forecast --with-policy.", "It may mislead."),
         ("kijima_2 (weibull) fits power_law.csv better.", "Kijima type 2 (Weibull) fits power_law.csv better."),
         ("See costs.csv, at 1,200.5 a day.", "See costs.csv, at 1,200.5 a day."),

@@ -16,7 +16,7 @@ _PATH = re.compile(
 _OPERATING = re.compile(
     r"\b[Tt]he options? |(?<![\w-])--[a-z]|\bwearout [a-z]+|\bauto\b|\{\w+: |\btime_(?:unit|limit)\b"
     r"|^(?:or |and |so |then )?(?:[Ss]et|[Ff]it the process|[Uu]se the (?:policy|process|family)|[Cc]hoose another)\b"
-    r"|\bby name\b"
+    r"|\bby name\b|\b[Tt]he key \w+[._]\w"
 )
 _CODE_NAMES = {
     r"rule of the policy nth_failure": "rule that counts failures",
