@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from wearout.errors import Notice
+from wearout.silence import silenced
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -15,13 +16,8 @@ if TYPE_CHECKING:
 @contextlib.contextmanager
 def any_weight() -> Iterator[None]:
     """Matplotlib would remark on each font that comes only in another weight than the one asked for."""
-    log = logging.getLogger("matplotlib.font_manager")
-    level = log.level
-    log.setLevel(logging.ERROR)
-    try:
+    with silenced(logging.ERROR, "matplotlib.font_manager"):
         yield
-    finally:
-        log.setLevel(level)
 
 
 @any_weight()

@@ -19,6 +19,7 @@ from typing import Any, Self
 from wearout.errors import InputError, Notice, WorkLost
 from wearout.progress import Progress, stop_if_cancelled
 from wearout.progress import progress as counting
+from wearout.silence import silenced
 
 # In seconds: for the scheduler to answer, for a first worker, for one to come back, and for a result to arrive.
 _ANSWER, _FIRST_WORKER, _COMEBACK, _TRANSFER = 10.0, 30.0, 10.0, 30.0
@@ -190,15 +191,10 @@ def _check_cluster(address: str) -> None:
 def _client(address: str) -> Iterator[Any]:
     from distributed import Client
 
-    log = logging.getLogger("distributed.client")
-    level = log.level
-    log.setLevel(logging.CRITICAL + 1)  # It would log tracebacks for a loss that we put into words.
-    try:
+    with silenced(logging.CRITICAL + 1, "distributed.client"):  # It would log tracebacks for a loss that we word.
         client = Client(address, timeout=_ANSWER, set_as_default=False)
         try:
             yield client
         finally:
             with suppress(Exception):
                 client.close(timeout=2)
-    finally:
-        log.setLevel(level)

@@ -15,6 +15,7 @@ from wearout.analyses.fleet.columns import Columns
 from wearout.analyses.fleet.multipliers import Goal
 from wearout.errors import InputError
 from wearout.progress import stop_if_cancelled
+from wearout.silence import silenced
 
 _ONE_AT_A_TIME = threading.RLock()  # Pyomo captures the output of the whole process, and two captures hang.
 LIMIT_NAMES = ("cost_rate", "replacement_budget_per_time", "repair_crews", "min_availability")
@@ -120,20 +121,15 @@ def _solver(name: str) -> tuple[Any, bool]:
 @contextmanager
 def _in_our_words(name: str) -> Iterator[None]:
     """Each solver has errors of its own, and Pyomo would log them with a traceback on standard output."""
-    logs = {log: log.level for log in map(logging.getLogger, ("pyomo", "pyomo.opt"))}
-    for log in logs:
-        log.setLevel(logging.CRITICAL)
     try:
-        yield
+        with silenced(logging.CRITICAL, "pyomo", "pyomo.opt"):
+            yield
     except (InputError, MemoryError):
         raise
     except Exception as error:
         cause = " ".join(str(error).split())[:200] or type(error).__name__
         remedy = "any constraints that you add must be linear" if name == "highs" else "leave this out for highs"
         raise InputError(f"solver: {name} could not solve the integer programme ({cause}); {remedy}") from error
-    finally:
-        for log, level in logs.items():
-            log.setLevel(level)
 
 
 def run_solver(model: Any, name: str, seconds: float, gap: float) -> tuple[bool, float, bool]:
