@@ -7,6 +7,8 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from wearout.numerics.rows import closes, opens, row_before
+
 
 class Term(NamedTuple):
     """One coefficient: of a column of numbers, or of one `level` of a column of words against its `reference`."""
@@ -113,7 +115,7 @@ class History:
     @cached_property
     def opens_window(self) -> np.ndarray:
         """Whether the observation starts, or starts again, with each row."""
-        first = np.diff(self.life, prepend=-1) > 0
+        first = opens(self.life)
         return first if self.unwatched is None else first | (self.unwatched > 0)
 
     @cached_property
@@ -153,7 +155,7 @@ class History:
     @property
     def record_ends(self) -> np.ndarray:
         """The last row of each system."""
-        return np.flatnonzero(np.diff(self.system, append=-1))
+        return np.flatnonzero(closes(self.system))
 
     @property
     def serviced(self) -> bool:
@@ -171,9 +173,9 @@ class History:
         )
         order = np.lexsort((end, row))
         row, end = row[order], end[order]
-        serviced, last = (order >= len(entries)) & (order < len(order) - len(rows)), np.diff(row, append=-1) != 0
-        start = np.where(np.roll(last, 1), -unwatched[row], np.roll(end, 1))
-        starts = np.flatnonzero(np.roll(last, 1))
+        serviced, last = (order >= len(entries)) & (order < len(order) - len(rows)), closes(row)
+        start = np.where(row_before(last), -unwatched[row], row_before(end))
+        starts = np.flatnonzero(row_before(last))
         first, age = starts[self.starts[self.life[row]]], np.maximum(self.age[row] + start, 0)
         return Stretches(
             row, age, np.maximum(end - start, 0), end > 0, last & self.failed[row], serviced, first, starts
@@ -187,7 +189,7 @@ class History:
         all_ = self.stretches
         used = all_.watched & (all_.length > 0)
         row, failed = all_.row[used], all_.failed[used]
-        unwatched = None if self.unwatched is None else self.unwatched[row] * (np.diff(row, prepend=-1) > 0)
+        unwatched = None if self.unwatched is None else self.unwatched[row] * opens(row)
         count = None if self.count is None else self.count[row] * failed
         rows = {"life": self.life[row], "system": self.system[row], "unwatched": unwatched, "count": count}
         return replace(self, gap=all_.length[used], failed=failed, cost=None, services=None, **rows)  # type: ignore[arg-type,unused-ignore]
@@ -207,7 +209,7 @@ class History:
     @cached_property
     def starts(self) -> np.ndarray:
         """The first row of each life."""
-        return np.flatnonzero(np.diff(self.life, prepend=-1))
+        return np.flatnonzero(opens(self.life))
 
     @cached_property
     def lasts(self) -> np.ndarray:
@@ -231,7 +233,7 @@ class History:
     @cached_property
     def sharing(self) -> np.ndarray:
         """The first row of each run of rows that share one frailty."""
-        return self.starts if self.fresh_draws else np.flatnonzero(np.diff(self.system, prepend=-1))
+        return self.starts if self.fresh_draws else np.flatnonzero(opens(self.system))
 
     @cached_property
     def can_differ(self) -> bool:
@@ -255,11 +257,11 @@ class History:
     def censored(self) -> int:
         return 0 if self.grouped else len(self.gap) - self.failures
 
-    @property
+    @cached_property
     def longest(self) -> int:
         """The most failures seen in one life."""
         return int((self.k + self.counts - 1 if self.grouped else self.k)[self.failed].max(initial=0))
 
 
 def _numbered(index: np.ndarray) -> np.ndarray:
-    return np.cumsum(np.diff(index, prepend=-1) != 0) - 1
+    return np.cumsum(opens(index)) - 1

@@ -11,6 +11,7 @@ from wearout import processes
 from wearout.fitting.history import History
 from wearout.fitting.likelihood import terms
 from wearout.fitting.likelihood.coordinates import Free
+from wearout.fitting.likelihood.power_law import power_law_peak
 from wearout.fitting.sequences import Sequence, read_sequence
 from wearout.parameters import Domain, Numbers, floats, keys_of
 from wearout.processes import PROCESSES, Process
@@ -48,7 +49,7 @@ def recipe(variant: str, history: History, family: str | None, sequence: Sequenc
 
     match variant:
         case "power_law":
-            shape, scale = _power_law_start(history)
+            shape, scale = np.exp(power_law_peak(history)[0])
             return Recipe([Free("shape", [shape]), Free("scale", [scale])])
         case "log_linear":
             spans = oldest * np.array([0.3, 1, 5])
@@ -112,21 +113,6 @@ def recipe(variant: str, history: History, family: str | None, sequence: Sequenc
             offset = Free("offset", [0.01 * gaps.min(), 0.5 * gaps.min(), 0.3 * typical])
             return Recipe([offset, Free("factor", ratios(0.05, 1, 3), low=1)])
     return _from_declared_keys(PROCESSES[variant], typical)
-
-
-def _power_law_start(history: History) -> tuple[float, float]:
-    """For a given shape the best scale has a closed form, so a scan of shapes all but finds the peak."""
-    ends, counts, windows = history.age + history.gap, history.counts, history.windows
-    oldest = ends.max()
-    since, until = windows.age / oldest, (windows.age + windows.gap) / oldest
-    logs, total = counts @ np.log((ends - history.grouped * history.gap / 2) / oldest), counts.sum()
-    low, high = 0.05, 100.0
-    for _ in range(4):
-        shapes = np.geomspace(low, high, 9)
-        exposures = (until ** shapes[:, None] - since ** shapes[:, None]).sum(axis=1)
-        best = int(np.argmax(total * np.log(shapes / exposures) + shapes * logs))
-        low, high = shapes[max(best - 1, 0)], shapes[min(best + 1, 8)]
-    return shapes[best], oldest * (exposures[best] / total) ** (1 / shapes[best])
 
 
 def _double_ratio_likelihood(model: processes.DoubleRatio, history: History) -> Numbers:

@@ -231,7 +231,7 @@ def _suits(column: Column, role: str, place: int) -> bool:
         return holds_dates(column) or word(column.name) != "failed"
     if role == "system" and place in (2, 4) and len(column.labels[1]) == len(column.rows):
         return False  # An id that never repeats numbers the rows.
-    if role not in ("event", "system", *_MEASURES):
+    if role not in ("event", "system", *_MEASURES) or (role == "system" and column.typed is not None):
         return True
     texts: Collection[str] = [word(text) for text in first_labels(column)]
     if role == "event" and word(column.name) == "failure" and "2" in texts:  # It numbers the failures.

@@ -8,6 +8,7 @@ import numpy as np
 from wearout.fitting.history import History, Services
 from wearout.inputs.logs.remarks import Remarks, some
 from wearout.inputs.tables.table import listed
+from wearout.numerics.rows import closes, opens, row_before
 
 
 @dataclass(frozen=True)
@@ -36,10 +37,14 @@ class Entries:
 
     def with_marks(self, system: np.ndarray, value: np.ndarray, mark: str) -> Self:
         """With a row for these systems that is "ended", "started" or "entered". Its row number is 0."""
+        if not len(system):
+            return self
         no = np.zeros(len(system), bool)
         flags = (no | (mark == name) for name in ("ended", "started", "entered"))
         marks = (no.astype(int), system, value, no + np.nan, no + np.nan, no.astype(int), no, no, *flags, no)
-        return type(self)(*(np.append(getattr(self, p.name), m) for p, m in zip(fields(self), marks, strict=True)))
+        return type(self)(
+            *(np.concatenate((getattr(self, p.name), m)) for p, m in zip(fields(self), marks, strict=True))
+        )
 
     @property
     def running(self) -> np.ndarray:
@@ -48,11 +53,11 @@ class Entries:
     @property
     def first(self) -> np.ndarray:
         """Whether each row is the first of its system."""
-        return np.diff(self.system, prepend=-1) != 0
+        return opens(self.system)
 
     @property
     def last(self) -> np.ndarray:
-        return np.diff(self.system, append=-1) != 0
+        return closes(self.system)
 
 
 def elapsed(entries: Entries, stopped: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -63,7 +68,7 @@ def elapsed(entries: Entries, stopped: np.ndarray) -> tuple[np.ndarray, np.ndarr
         values, rank = np.unique(resumed, return_inverse=True)
         offset = entries.system * len(values)
         resumed = values[np.maximum.accumulate(rank + offset) - offset]
-    before = np.where(entries.first, entries.value, np.roll(resumed, 1))
+    before = np.where(entries.first, entries.value, row_before(resumed))
     gap = entries.value - before
     gap[gap <= 4 * np.spacing(np.abs(entries.value))] = 0
     return gap, np.where(gap > 0, stopped, np.maximum(resumed - before, 0))
@@ -85,15 +90,15 @@ def lives(
     system = entries.system[heads]
     # A run goes on through the rows that only show the machine to be running.
     entered, ended = (np.logical_or.reduceat(flag, heads) for flag in (entries.entered, entries.ended))
-    closes = failed | renewed | entered | ended | grouped | (np.diff(system, append=-1) != 0)
+    stops = failed | renewed | entered | ended | grouped | closes(system)
     run = np.zeros(len(heads))
-    run[closes] = np.add.reduceat(gap[heads], np.flatnonzero(np.roll(closes, 1)))
+    run[stops] = np.add.reduceat(gap[heads], np.flatnonzero(row_before(stops)))
     # The run up to an entry was not watched, and goes before the next one.
     hidden, run = np.where(entries.entered[heads], run, 0), np.where(entries.entered[heads], 0, run)
-    life = np.cumsum(entries.first[heads] | np.roll(renewed, 1))
+    life = np.cumsum(entries.first[heads] | row_before(renewed))
 
     used = entries.failed & (run > 0)[event]
-    repeats = np.diff(event[entries.failed], prepend=-1) == 0
+    repeats = ~opens(event[entries.failed])
     if repeats.any() and not counted:
         remarks.warnings.append(
             "Failures at the same instant as the one before, or during its repair, count once, and later failures "
@@ -171,6 +176,6 @@ def _history(
     if not keep.any():
         return None
     system = system[keep]
-    life, number = (np.cumsum(np.diff(index, prepend=-1) != 0) - 1 for index in (life[keep], system))
-    present = tuple(names[n] for n in system[np.diff(system, prepend=-1) != 0].tolist())
+    life, number = (np.cumsum(opens(index)) - 1 for index in (life[keep], system))
+    present = tuple(names[n] for n in system[opens(system)].tolist())
     return History(gap[keep], failed[keep], life, number, present, None if count is None else count[keep])

@@ -11,6 +11,7 @@ from wearout.errors import InputError
 from wearout.inputs.logs.options import LogOptions
 from wearout.inputs.logs.vocabulary import is_known
 from wearout.inputs.spelling import word
+from wearout.inputs.tables.column import Column, typed_column
 from wearout.inputs.tables.grid import check_size
 from wearout.inputs.tables.numbers import is_number
 from wearout.inputs.tables.table import Table, column_of, read_table
@@ -46,12 +47,17 @@ def from_list(data: Any) -> Table | None:
         raise InputError(f"{source}: is empty; give the times between failures")
     check_size(source, sum(sizes), 1)
     rows = np.arange(1, sum(sizes) + 1)
-    # Anything but a number or a duration goes on as its text, so that a refusal can show it.
-    cells = (
-        cell if is_number(cell) or isinstance(cell, _DURATIONS) else str(cell) for group in groups for cell in group
-    )
-    columns = [column_of("gap", cells, rows, source)]
+    columns = [_gaps([cell for group in groups for cell in group], rows, source)]
     if any(nested):
         columns.append(column_of("system", np.repeat(np.arange(1, len(sizes) + 1), sizes).tolist(), rows, source))
     warnings = [f"List {n} is empty and is left out." for n, size in enumerate(sizes, 1) if not size]
     return Table(source, [replace(column, separator=",") for column in columns], warnings=tuple(warnings[:5]))
+
+
+def _gaps(cells: list[Any], rows: np.ndarray, source: str) -> Column:
+    if set(map(type, cells)) <= {int, float, np.float64} and (
+        plain := typed_column("gap", np.array(cells), rows, source)
+    ):
+        return plain
+    # Anything but a number or a duration goes on as its text, so that a refusal can show it.
+    return column_of("gap", (c if is_number(c) or isinstance(c, _DURATIONS) else str(c) for c in cells), rows, source)

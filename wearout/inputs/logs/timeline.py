@@ -12,6 +12,7 @@ from wearout.inputs.logs.vocabulary import is_flag
 from wearout.inputs.spelling import shown
 from wearout.inputs.tables.dates import dates
 from wearout.inputs.tables.table import listed
+from wearout.numerics.rows import next_row, row_before
 
 
 def from_gaps(watch: Observation) -> tuple[Entries, np.ndarray]:
@@ -43,7 +44,7 @@ def from_gaps(watch: Observation) -> tuple[Entries, np.ndarray]:
             f"option end: {end[early][0]:g} is before the gaps are over, at {total[early][0]:g}; "
             "give the total running time at the end of observation"
         )
-    open_ = np.setdiff1d(np.flatnonzero(end > total * (1 + 1e-12)), entries.system[entries.ended])
+    open_ = np.flatnonzero((end > total * (1 + 1e-12)) & (np.bincount(entries.system, entries.ended, len(end)) == 0))
     late = np.flatnonzero(since > 0)
     entries = entries.with_marks(open_, (end - total)[open_], "ended").with_marks(late, since[late], "entered")
     key = np.concatenate([key, np.full(len(open_), np.inf), np.full(len(late), -np.inf)])
@@ -65,11 +66,11 @@ def from_moments(watch: Observation, from_zero: bool) -> tuple[Entries, np.ndarr
     stopped = np.where(entries.failed | entries.renewed, np.nan_to_num(entries.repair), 0)
     gap, added = elapsed(entries, stopped)
     if {"restored", "repair_time"} & set(clock.roles):
-        down = entries.ended & np.roll(entries.failed & np.isnan(entries.repair), 1) & (gap > 0)
+        down = entries.ended & row_before(entries.failed & np.isnan(entries.repair)) & (gap > 0)
         if down.any():
             clock.remarks.warnings.append(
                 "A machine whose last failure has no end of repair is taken to be still down, with no run after it: "
-                f"{listed(np.roll(entries.row, 1)[down])}."
+                f"{listed(row_before(entries.row)[down])}."
             )
         gap[down] = 0
         event = np.cumsum((gap > 0) | entries.first) - 1
@@ -83,12 +84,12 @@ def _in_order(entries: Entries) -> Entries:
     if entries.entered.any():
         first = np.full(entries.system.max() + 1, np.inf)
         np.minimum.at(first, entries.system[entries.entered], entries.value[entries.entered])
-        opens = entries.value == first[entries.system]
+        earliest = entries.value == first[entries.system]
         earlier = (
             np.bincount(entries.system, ~entries.started & ~entries.serviced & (entries.value < first[entries.system]))
             > 0
         )
-        rank = np.where(entries.entered, np.where(opens & ~earlier[entries.system], 1, 4), rank)
+        rank = np.where(entries.entered, np.where(earliest & ~earlier[entries.system], 1, 4), rank)
     return entries.take(np.lexsort((rank, entries.value, entries.system)))
 
 
@@ -144,9 +145,9 @@ def _without_strays(entries: Entries) -> Entries:
         outside = entries.running & (entries.ended[before] | (entries.started | entries.entered)[after])
         unwatched = (entries.started | entries.ended)[before] & entries.entered[after]
         entries = entries.take(~outside | (entries.serviced & unwatched))
-    again = (entries.ended & np.roll(entries.ended, 1)) | (entries.started & np.roll(entries.started, 1))
-    again |= entries.entered & np.roll(entries.entered, 1)
-    again &= ~entries.first & (entries.value == np.roll(entries.value, 1))
+    again = (entries.ended & row_before(entries.ended)) | (entries.started & row_before(entries.started))
+    again |= entries.entered & row_before(entries.entered)
+    again &= ~entries.first & (entries.value == row_before(entries.value))
     return entries.take(~again) if again.any() else entries
 
 
@@ -155,15 +156,15 @@ def _check_order(clock: Clock, entries: Entries) -> None:
         if bad.any():
             raise InputError(f"{clock.table.source}, row {entries.row[bad][0]}: {reason}")
 
-    early = entries.ended & ~entries.last & ~np.roll(entries.entered, -1)
+    early = entries.ended & ~entries.last & ~next_row(entries.entered)
     replaced = "set the option replacement (COLUMN=VALUE)"
     refuse(
-        early & np.roll(entries.started, -1),
+        early & next_row(entries.started),
         "observation ends here and starts again. If the same unit was watched in several windows, write entry in "
         f"place of the later starts; if a new unit was fitted in between, {replaced}",
     )
     refuse(
-        entries.entered & ~entries.first & ~np.roll(entries.started | entries.ended | entries.entered, 1),
+        entries.entered & ~entries.first & ~row_before(entries.started | entries.ended | entries.entered),
         "the records begin here, but the system has earlier rows; add a row with the event end where the window "
         "before this one closed",
     )
@@ -209,7 +210,7 @@ def _check_repairs(clock: Clock, entries: Entries) -> None:
     if not role:
         return
     due = entries.failed & ~entries.renewed
-    missing = due & np.isnan(entries.repair) & ~(entries.last | np.roll(entries.ended, -1))
+    missing = due & np.isnan(entries.repair) & ~(entries.last | next_row(entries.ended))
     if not missing.any():
         return
     name = shown(clock.roles[role].name)

@@ -101,11 +101,15 @@ class Column:
 
     def head(self, count: int = 200) -> Self:
         """The first cells that are not empty."""
-        first = np.flatnonzero(self.cells[: 2 * count] != "")
-        return self.take((first if len(first) >= count else np.flatnonzero(~self.empty))[:count])
+        first = self._filled(count)
+        return self if len(first) == len(self.rows) else self.take(first)
 
     def sample(self) -> list[Any]:
-        return list(self.head().cells)
+        return list(self.cells[self._filled(200)])
+
+    def _filled(self, count: int) -> np.ndarray:
+        first = np.flatnonzero(self.cells[: 2 * count] != "" if len(self.rows) > 20 * count else ~self.empty)
+        return (first if len(first) >= count else np.flatnonzero(~self.empty))[:count]
 
     def without_placeholders(self) -> Self:
         """The column with marks for a missing value, such as n/a, made empty."""
@@ -248,6 +252,13 @@ def column_of(name: str, cells: Iterable[Any], rows: np.ndarray, source: str) ->
         return Column(name, np.fromiter(map(str.strip, cells, repeat(INVISIBLE)), object, len(rows)), rows, source)
     except TypeError:
         return Column(name, np.fromiter(map(_as_cell, cells), object, len(rows)), rows, source)
+
+
+def typed_column(name: str, values: np.ndarray, rows: np.ndarray, source: str) -> Column | None:
+    """For an array of plain, finite numbers, which need no reading."""
+    if values.dtype.kind in "iuf" and (np.abs(values.astype(float)) < 1e300).all():
+        return Column(name, values.astype(object), rows, source, typed=values)
+    return None
 
 
 def _as_cell(value: Any) -> Any:

@@ -8,7 +8,7 @@ import numpy as np
 
 from wearout.errors import InputError
 from wearout.inputs.spelling import shown
-from wearout.inputs.tables.column import Column, column_of
+from wearout.inputs.tables.column import Column, column_of, typed_column
 from wearout.inputs.tables.grid import check_size
 from wearout.inputs.tables.header import Known
 
@@ -68,9 +68,9 @@ def _name(name: Any) -> str:
 
 
 def _column(name: str, cells: Any) -> Column:
-    rows, typed = np.arange(1, len(cells) + 1), cells.to_numpy()
-    if typed.dtype.kind in "iuf" and (np.abs(typed.astype(float)) < 1e300).all():
-        return Column(name, typed.astype(object), rows, SOURCE, typed=typed)
+    rows = np.arange(1, len(cells) + 1)
+    if column := typed_column(name, cells.to_numpy(), rows, SOURCE):
+        return column
     values = cells.astype(object).to_numpy(copy=True)
     values[np.asarray(cells.isna())] = ""
     return column_of(name, values, rows, SOURCE)
