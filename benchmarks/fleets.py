@@ -29,6 +29,7 @@ class Fleet:
     replacement: float = 10.0  # In repairs.
     whole_life: bool = False  # Whether a repair acts on all the ageing so far, as in Kijima's type 2.
     two_kinds: bool = False  # Whether, in place of a gamma frailty, a fifth of the units are bad.
+    comebacks: float = 0.0  # The share of runs that last a twentieth as long, as after a repair that does not hold.
 
     @property
     def wears(self):
@@ -44,7 +45,8 @@ class Fleet:
         for k in range(len(COUNTS)):
             gap = (age**self.shape + random.standard_exponential(len(age)) / factors) ** (1 / self.shape) - age
             age = self.q * (age + gap) if self.whole_life else age + self.q * gap
-            yield gap * self.ratio**-k
+            short = random.random(len(age)) < self.comebacks if self.comebacks else False
+            yield np.where(short, gap / 20, gap) * self.ratio**-k
 
     def log(self, seed):
         random = np.random.default_rng(seed)
@@ -66,7 +68,7 @@ class Fleet:
         """Of each count, and last of never replacing: the mean over positions."""
         first, power = special.gamma(1 + 1 / self.shape), 1 / self.shape
         if self.q == 0:
-            times = first * np.cumsum(self.ratio ** (1.0 - COUNTS))
+            times = first * (1 - 0.95 * self.comebacks) * np.cumsum(self.ratio ** (1.0 - COUNTS))
         elif self.q == 1:
             times = special.poch(COUNTS, power)
         else:
@@ -106,10 +108,13 @@ FLEETS = {
     "60 that differ, met in mid-life": Fleet(60, 2, 1, q=1, frailty=0.5, entry=(0.5, 4)),
     "geometric wear, 30 units that differ": Fleet(30, 1.5, 4, ratio=1.15, frailty=0.3, replacement=5),
     "geometric wear, wide scatter, 15 units": Fleet(15, 1, 8, ratio=1.08, replacement=20),
+    "geometric wear, 30 units, a fifth of repairs do not hold": Fleet(30, 3, 4, ratio=1.1, comebacks=0.2),
     "steep minimal repair, 3 units": Fleet(3, 3, 2.7, q=1, replacement=25),
     "Kijima 2, 12 units": Fleet(12, 2.5, 4, q=0.9, whole_life=True, replacement=4),
     "no wear, regular runs, 20 units": Fleet(20, 2.5, 5),
     "no wear, a fifth of 40 units are bad": Fleet(40, 1.5, 4, frailty=1, two_kinds=True),
+    "no wear, a fifth of 200 units are bad": Fleet(200, 1.5, 4, frailty=1, two_kinds=True),
+    "no wear, 100 units, a fifth of repairs do not hold": Fleet(100, 3, 3, comebacks=0.2),
     "no wear, bursts, 30 units in mid-life": Fleet(30, 0.7, 10, entry=(10, 40)),
     "no wear, regular runs, half met in mid-life": Fleet(40, 2.5, 3, entry=(-6, 6)),
     "no wear, 60 units with one failure each": Fleet(60, 1.6, 1.2),

@@ -11,9 +11,11 @@ from tests.fitting.histories import PLANE, SHARED, needs_shared, simulated
 from wearout import processes as p
 from wearout.fitting.history import History
 from wearout.fitting.likelihood.maximum import fit_model, with_frailty
+from wearout.fitting.likelihood.power_law import power_law_peak
 from wearout.fitting.likelihood.profile import profile_ends
 from wearout.fitting.likelihood.terms import log_likelihood
 from wearout.inputs.logs import read_log
+from wearout.numerics.newton import maximise
 
 WEIBULL = p.Weibull(shape=1.8, scale=100)
 
@@ -132,6 +134,16 @@ def test_the_b10_life_and_crows_instantaneous_mtbf():
     pivot = 4 * 30**2 / np.prod(np.random.default_rng(0).chisquare([60, 58], (10**5, 2)), axis=1)
     bounds = np.array([fit.present_mtbf.low, fit.present_mtbf.high]) / fit.present_mtbf.value
     assert bounds == pytest.approx(np.quantile(pivot, [0.025, 0.975]), rel=0.06)
+
+
+@pytest.mark.parametrize("shape", [0.4, 1, 2.5, 12])
+def test_the_power_laws_direct_peak_is_that_of_a_search(shape):
+    history = read_log(Fleet(30, shape, 0.6, q=1, entry=(0.05, 0.7)).log(0)).runs
+    peak = fit_model(history, "power_law", None).peak
+    point, height, hessian = maximise(peak.surface.values, peak.point[None] + 0.1, peak.surface.runs_away)
+    assert peak.point == pytest.approx(point, abs=1e-4)
+    assert power_law_peak(history)[1] == pytest.approx(height, abs=1e-7)
+    assert peak.covariance == pytest.approx(np.linalg.inv(-hessian), rel=1e-3, abs=1e-7)
 
 
 def test_the_b10_life_of_units_that_differ():

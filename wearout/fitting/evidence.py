@@ -6,9 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
-from wearout.fitting.diagnostics.residual_checks import dispersion
+from wearout.fitting.diagnostics.order import order_within_units
+from wearout.fitting.diagnostics.residual_checks import dispersion, fit_residuals, goodness_of_fit
 from wearout.fitting.fits import LEVEL, RENEWAL, Fits, base_score, lowest, p_value, rankable
 from wearout.fitting.likelihood.maximum import FAMILIES, takes_factors
+from wearout.fitting.likelihood.two_kinds import two_kinds_height
 from wearout.fitting.model import ModelFit
 
 BY_COUNT, BY_AGE = ("geometric", "alpha_series"), "power_law"
@@ -18,6 +20,10 @@ _FOR_COUNT, _FOR_AGE, _FOR_GUARD = 4.0, 1.5, 1.4
 _TOWARDS_WEAR, _AWAY_FROM_WEAR = 0.5, 2.0  # To miss wear costs more than to miss an improvement.
 _IF_POISSON_FITS = 0.4
 _FEWEST_WHOLE, _RULED_OUT = 15, 3
+_FOR_TWO_KINDS = 1.0  # Of log-likelihood, for their one more parameter.
+_WORTH_A_CHECK, _ALIKE = 0.25, 0.01  # A p-value, and the variance of a frailty.
+_FEWEST_REPEATS = 40  # Failures after a unit's first. With fewer, the order within units is too erratic to overrule.
+_SHORTFALL = 1.2  # In standard errors. Under a true trend, the shortfall has a standard deviation of about 0.5.
 _CLEAR = 0.002  # So clear a rise stands by itself, if minimal repair fits about as well as renewal.
 
 
@@ -73,8 +79,32 @@ def _strongest(fits: Fits, frail: bool, wear: str) -> Trend:
     tests = list(filter(None, (_by_count(fits, frail, wear), _by_age(fits, frail, wear))))
     if not tests:
         return Trend(UNKNOWN)
-    best = min(tests, key=lambda test: (test.p_value >= LEVEL, test.unconfirmed, test.p_value))
-    return best if best.p_value < LEVEL else replace(best, direction=STEADY)
+    checked = []
+    for test in sorted(tests, key=lambda test: (test.p_value >= LEVEL, test.unconfirmed, test.p_value)):
+        checked.append(_checked_within_units(fits, test, frail) if test.p_value < LEVEL else test)
+        if checked[-1].p_value < LEVEL:
+            return checked[-1]
+    return replace(min(checked, key=lambda test: test.p_value), direction=STEADY)
+
+
+def _checked_within_units(fits: Fits, test: Trend, frail: bool) -> Trend:
+    """On a long log, a trend can make up for a wrong distribution of the gaps or of the units.
+
+    The order within units cannot be misled so, but has less power. It decides only where the model does not fit, or
+    where it falls well short of what the model expects, as in Hausman's test.
+    """
+    history = fits.history
+    if history.hides_past or history.serviced or np.sum(history.k[history.failed] > 1) < _FEWEST_REPEATS:
+        return test
+    fit = fits.bare("kijima_1", "weibull", frail) if test.with_age else test.fit
+    assert fit is not None
+    order = order_within_units(fit.peak)
+    if (p_within := min(2 * float(special.ndtr(-order.seen)), 1)) < LEVEL:
+        return test
+    gain = fit.log_likelihood - fits.bare(RENEWAL, fit.family, frail).log_likelihood
+    expected, own = min(order.expected, math.sqrt(max(2 * gain, 0))), fit.peak.surface.history
+    misfits = expected > _SHORTFALL and goodness_of_fit(own, fit, fit_residuals(own, fit)).p_value < LEVEL
+    return replace(test, p_value=p_within, unconfirmed=False) if misfits or order.seen < expected - _SHORTFALL else test
 
 
 def _weighed(fit: ModelFit, probability: float, wear: str) -> tuple[str, float]:
@@ -93,7 +123,7 @@ def _by_count(fits: Fits, frail: bool, wear: str) -> Trend | None:
     fit = lowest(filter(_sound, (fits.bare(*model, frail) for model in models)))
     if fit is None or not rankable(plain := fits.bare(RENEWAL, fit.family, frail)):
         return None
-    direction, probability = _weighed(fit, _FOR_COUNT * p_value(plain, fit), wear)
+    direction, probability = _weighed(fit, _FOR_COUNT * _however_units_differ(plain, fit), wear)
     return Trend(direction, min(probability, 1), fit)
 
 
@@ -118,12 +148,26 @@ def _by_age(fits: Fits, frail: bool, wear: str) -> Trend | None:
     if not rankable(aging):
         return None
     agrees = (aging.estimates["distribution.shape"].value > 1) == (direction == SHRINKING)
-    guard = _FOR_GUARD * p_value(plain, aging) / 2 if agrees else 1
+    guard = _FOR_GUARD * _however_units_differ(plain, aging) / 2 if agrees else 1
     lead = _height(fits, BY_AGE, None, frail) - _height(fits, RENEWAL, "weibull", frail)
     guard *= _IF_POISSON_FITS if lead > 0 else 1
     if guard >= LEVEL and direction == wear and probability < _CLEAR and lead > -1:
         return Trend(direction, probability, fit, unconfirmed=True)
     return Trend(direction, min(max(probability, guard), 1), fit)
+
+
+def _however_units_differ(simple: ModelFit, rich: ModelFit) -> float:
+    """The p-value, where each model may have two kinds of unit in place of its gamma frailty.
+
+    A few very bad units do not suit a gamma, and since they supply the late failures, a trend would make up for that.
+    """
+    found = p_value(simple, rich)
+    if found > _WORTH_A_CHECK or simple.peak.frailty < _ALIKE:
+        return found
+    if (height := two_kinds_height(simple.peak) - _FOR_TWO_KINDS) <= simple.log_likelihood:
+        return found
+    rival = max(two_kinds_height(rich.peak) - _FOR_TWO_KINDS, rich.log_likelihood)
+    return max(p_value(replace(simple, log_likelihood=height), replace(rich, log_likelihood=rival)), found)
 
 
 def _height(fits: Fits, variant: str, family: str | None, frail: bool) -> float:

@@ -1,5 +1,6 @@
 """The log-likelihood of one model on one history, over the coordinates of all that is fitted."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from math import inf
@@ -86,15 +87,22 @@ class Surface:
     def values(self, points: np.ndarray, history: History | None = None, dispersion: float = 1) -> np.ndarray:
         """For points in rows, on the history or on some of its lives; -inf where there is no model."""
         history = history or self.history
-        values, step = np.full(len(points), -inf), max(2**16 // self.terms_on(history), 1)
-        for start in range(0, len(points), step):
-            model, rows = self.valid_models(points, np.arange(start, min(start + step, len(points))))
-            if model and len(self.own) == len(self.parameters):
+        values = np.full(len(points), -inf)
+        for model, rows in self.in_batches(points, history):
+            if len(self.own) == len(self.parameters):
                 values[rows] = self.recipe.log_likelihood(model, history) / dispersion
-            elif model:
+            else:
                 effects = self.log_factors(points[rows]), self.variance(points[rows])
                 values[rows] = terms.log_likelihood(model, history, *effects, dispersion)
         return np.where(np.isfinite(values), values, -inf)
+
+    def in_batches(self, points: np.ndarray, history: History) -> Iterator[tuple[Process, np.ndarray]]:
+        """The points that have a model, so few at a time that their terms stay in the processor's cache."""
+        step = max(2**16 // self.terms_on(history), 1)
+        for start in range(0, len(points), step):
+            model, rows = self.valid_models(points, np.arange(start, min(start + step, len(points))))
+            if model:
+                yield model, rows
 
     def valid_models(self, points: np.ndarray, rows: np.ndarray) -> tuple[Process | None, np.ndarray]:
         while len(rows):

@@ -64,16 +64,12 @@ def log_likelihood(
         found = np.log(model.density(k[failed], gap[failed])).sum(axis=-1)
         *distinct, repeats = history.distinct_censored
         return found + np.log(model.survival(*distinct)) @ repeats if history.censored else found
-    found, exposure = _intensities(model, history)
+    found, exposure, factors = _with_factors(model, history, log_factors)
     history = history.windows if by_windows(model, history) else history
-    counts, factors = counts_of(model, history), 1.0
-    if log_factors is not None:
-        found = found + log_factors @ np.bincount(history.system, counts, log_factors.shape[-1])
-        factors = np.exp(log_factors)[..., history.system]
     if frailty is None:
         return (found - (exposure * factors).sum(axis=-1)) / dispersion
     frailty = np.maximum(frailty, 1e-14)
-    seen, exposure = (np.add.reduceat(values, history.sharing, axis=-1) for values in (counts, exposure * factors))
+    seen, exposure = _by_unit(model, history, exposure * factors)
     if history.survivors:  # Those that lasted until their entry are the sturdier ones.
         earlier = factors * residuals(model, history.before_entry)
         found, exposure = found + (np.log1p(frailty * earlier) / frailty).sum(axis=-1), exposure + earlier
@@ -84,6 +80,32 @@ def log_likelihood(
     beyond = len(seen) - np.cumsum(np.bincount(seen))  # How many units have more than j failures.
     found = found + np.log1p(frailty * np.arange(len(beyond))) @ beyond
     return found - ((seen + 1 / frailty) * np.log1p(frailty * exposure)).sum(axis=-1)
+
+
+@quiet
+def unit_totals(
+    model: Process, history: History, log_factors: np.ndarray | None
+) -> tuple[Numbers, np.ndarray, np.ndarray]:
+    """All that any frailty's likelihood needs: the sum of ln(intensity), and each unit's n and L."""
+    history = history.restarted if model.independent else history
+    found, exposure, factors = _with_factors(model, history, log_factors)
+    return found, *_by_unit(model, history.windows if by_windows(model, history) else history, exposure * factors)
+
+
+def _with_factors(
+    model: Process, history: History, log_factors: np.ndarray | None
+) -> tuple[Numbers, np.ndarray, Numbers]:
+    """The intensities' two parts, and each row's rate factor, which the first part includes."""
+    found, exposure = _intensities(model, history)
+    if log_factors is None:
+        return found, exposure, 1.0
+    history = history.windows if by_windows(model, history) else history
+    found = found + log_factors @ np.bincount(history.system, counts_of(model, history), log_factors.shape[-1])
+    return found, exposure, np.exp(log_factors)[..., history.system]
+
+
+def _by_unit(model: Process, history: History, exposure: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    return np.add.reduceat(counts_of(model, history), history.sharing), np.add.reduceat(exposure, history.sharing, -1)
 
 
 def by_windows(model: Process | type[Process], history: History) -> bool:
