@@ -198,3 +198,9 @@ def test_the_maximum_percentage_error():
     assert fit.chosen.details["maximum_percentage_error"] == pytest.approx(
         100 * np.abs(fitted / np.cumsum(PLANE.gap) - 1).max()
     )
+
+
+def test_a_huge_cumulative_hazard_does_not_pass_for_a_good_fit():
+    model, gap = p.Kijima(type=2, q=0, distribution=p.Weibull(shape=30, scale=1)), 9.0
+    expected = np.log(30) + 29 * np.log(gap) - 2 * np.log1p(gap**30)
+    assert log_likelihood(model, History.of([[gap]]), frailty=np.ones(1)) == pytest.approx(expected)

@@ -113,10 +113,22 @@ class Gamma(ShapeAndScale):
         return special.gammainc(self.shape, x / self.size)
 
     def _survival(self, x: Numbers) -> Numbers:
-        return special.gammaincc(self.shape, x / self.size)
+        return self._both_tails(x)[1]
+
+    def _both_tails(self, x: Numbers) -> tuple[Numbers, Numbers]:
+        """Near 0, scipy's upper tail takes many times as long as the lower. There it is the complement."""
+        unit = x / self.size
+        if not np.ndim(unit):
+            return special.gammainc(self.shape, unit), special.gammaincc(self.shape, unit)
+        shape, unit = np.broadcast_arrays(self.shape, unit)
+        near, below = unit <= np.maximum(shape, 1), np.ones(unit.shape)
+        below[near] = special.gammainc(shape[near], unit[near])
+        far, above = below > 0.95, 1 - below
+        above[far] = special.gammaincc(shape[far], unit[far])
+        return np.where(far, 1 - above, below), above
 
     def log_survival(self, x: Numbers) -> Numbers:
-        near = super().log_survival(x)
+        near = -_minus_log(*self._both_tails(np.maximum(x, 0.0))[::-1])[()]
         if np.all(near > _UNDERFLOW):
             return near
         unit = np.minimum(x / self.size, 1e300)

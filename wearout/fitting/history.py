@@ -139,6 +139,10 @@ class History:
         return pairs.real, pairs.imag, repeats
 
     @cached_property
+    def log_gap(self) -> np.ndarray:
+        return np.log(self.gap)
+
+    @cached_property
     def mean_log_age(self) -> float:
         ages, counts = self.failure_ages
         return float(np.log(ages) @ counts / max(counts.sum(), 1))

@@ -19,6 +19,7 @@ from wearout.processes.service import INERT, RESTART, Service
 
 FRAILTY = Free("frailty", squared=True)
 SERVICE = Free("preventive.q", [0.05, 0.5, 1.1], high=4, squared=True)
+_DEAR = 1000
 _SPIKE = 12  # This near its limit, a floor or ceiling only singles out one gap.
 
 
@@ -83,6 +84,10 @@ class Surface:
         if history.serviced:
             return len(history.stretches.row)
         return len((history.windows if self.kind is PowerLaw and not history.grouped else history).gap)
+
+    def is_dear(self, history: History, climbs: int = 1) -> bool:
+        """Whether a search's time goes into the terms, and not into the calls."""
+        return self.terms_on(history) * climbs > _DEAR
 
     def values(self, points: np.ndarray, history: History | None = None, dispersion: float = 1) -> np.ndarray:
         """For points in rows, on the history or on some of its lives; -inf where there is no model."""

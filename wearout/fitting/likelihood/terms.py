@@ -10,7 +10,8 @@ from wearout.fitting.history import History
 from wearout.fitting.likelihood.ages import serviced_ages, virtual_ages
 from wearout.numerics.arithmetic import quiet
 from wearout.parameters import Numbers, floats
-from wearout.processes import PowerLaw, Process, RateRandomized
+from wearout.processes import PowerLaw, Process, RateRandomized, Weibull
+from wearout.processes.scaled import ScaledProcess
 
 # A difference of larger cumulative hazards has lost its digits, and could pass for a good fit.
 _MOST_HAZARD = 1e7
@@ -60,7 +61,8 @@ def log_likelihood(
     """
     history = history.restarted if model.independent else history
     k, gap, failed = history.k, history.gap, history.failed
-    if model.independent and log_factors is None and frailty is None and not (history.survivors or history.grouped):
+    plain = log_factors is None and frailty is None and not (history.survivors or history.grouped)
+    if model.independent and plain and not _is_scaled_weibull(model):
         found = np.log(model.density(k[failed], gap[failed])).sum(axis=-1)
         *distinct, repeats = history.distinct_censored
         return found + np.log(model.survival(*distinct)) @ repeats if history.censored else found
@@ -126,6 +128,8 @@ def _intensities(model: Any, history: History) -> tuple[Numbers, np.ndarray]:
     if history.grouped:  # Poisson counts.
         means = residuals(model, history)
         return np.log(means[..., failed]) @ counts - special.gammaln(counts + 1).sum(), means
+    if _is_scaled_weibull(model) and not history.survivors:
+        return _of_scaled_weibull(model, history)
     if model.independent:
         k, ends = history.k[failed], (history.age + history.gap if history.survivors else history.gap)[failed]
         log_hazards = model.distribution.log_hazard(model.base_value(k, ends)) - model.log_scale(k)
@@ -140,20 +144,35 @@ def _intensities(model: Any, history: History) -> tuple[Numbers, np.ndarray]:
     ) if parts else spent
 
 
+def _is_scaled_weibull(model: Process) -> bool:
+    return isinstance(model, ScaledProcess) and type(model.distribution) is Weibull
+
+
+def _of_scaled_weibull(model: Any, history: History) -> tuple[Numbers, np.ndarray]:
+    """In logarithms it takes one exponential a row, and g(k) once for each k. Most searches are of this kind."""
+    shape, numbers = model.distribution.shape, np.arange(1.0, history.k.max() + 1)
+    log_scales = model.log_scale(numbers) + np.log(model.distribution.size) + 0 * numbers
+    log_spent = shape * (history.log_gap - log_scales[..., history.k.astype(int) - 1])
+    failed = history.failed.astype(float)
+    found = log_spent @ failed + np.log(np.atleast_1d(shape))[..., 0] * history.failures - history.log_gap @ failed
+    return found, np.exp(log_spent)
+
+
 def _between(before: np.ndarray, after: np.ndarray) -> np.ndarray:
     return np.where(before < _MOST_HAZARD, after - before, np.inf)
 
 
 @cache
-def _gauss_rule() -> tuple[np.ndarray, np.ndarray]:
-    nodes, weights = np.polynomial.legendre.leggauss(40)
+def _gauss_rule(order: int) -> tuple[np.ndarray, np.ndarray]:
+    nodes, weights = np.polynomial.legendre.leggauss(order)
     return (nodes + 1) / 2, weights / 2
 
 
 def quick_random_rate_likelihood(model: RateRandomized, history: History) -> Numbers:
-    """For a ratio Z uniform on (1, tau): Asadi and Wu's (1) by one fixed rule, for use inside a search.
+    """For a ratio Z uniform on (1, tau): Asadi and Wu's (1) by one Gauss rule, for use inside a search.
 
-    With m = k - 1 and u = m ln Z, the gap is Y e^-u. Only the u that put Y within its usual range matter.
+    With m = k - 1 and u = m ln Z, the gap is Y e^-u. Only the u that put Y within its usual range matter, and the
+    less of that range they cover, the fewer nodes do.
     """
     history = history.restarted
     base, high, total = model.distribution, model.ratio.support[1], 0.0
@@ -168,7 +187,8 @@ def quick_random_rate_likelihood(model: RateRandomized, history: History) -> Num
         start = np.clip(usual[0] - logs, 0, np.maximum(span - margin, 0))
         stop = np.clip(usual[1] - logs, np.minimum(start + margin, span), span)
         found = 0.0 if failed else np.expm1(start / power)
-        for node, weight in zip(*_gauss_rule(), strict=True):
+        share = np.nan_to_num((stop - start) / (usual[1] - usual[0]), nan=1).max(initial=0)
+        for node, weight in zip(*_gauss_rule(min(6 + int(60 * min(share, 1)), 40)), strict=True):
             u = start + node * (stop - start)
             y = np.exp(logs + u)
             log_part = base.log_density(y) + u if failed else np.log(base.survival(y))

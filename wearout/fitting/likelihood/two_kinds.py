@@ -25,7 +25,8 @@ def two_kinds_height(peak: Peak) -> float:
     apart = spread * np.sqrt(math.log1p(peak.frailty) / (share * (1 - share)))
     starts = np.column_stack([np.tile(peak.point[:-1], (len(share), 1)), special.logit(share), apart])
     start = starts[[np.argmax(_values(peak.surface, starts))]]
-    found = maximise(lambda points: _values(peak.surface, points), start, peak.surface.runs_away, _ENOUGH)
+    surface, dear = peak.surface, peak.surface.is_dear(peak.surface.history)
+    found = maximise(lambda points: _values(surface, points), start, surface.runs_away, _ENOUGH, dear)
     return found[1] if found else -math.inf
 
 

@@ -7,6 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from wearout.distributions.distribution import Distribution
+from wearout.distributions.lifetimes import Exponential, Weibull
 from wearout.numerics.arithmetic import pick, quiet
 from wearout.parameters import NON_NEGATIVE, Flags, Number, Numbers, parameter, require
 from wearout.processes.age_means import NEAR, AgeMeans
@@ -58,6 +59,8 @@ class Kijima(OnWeibullBase, VirtualAge):
         return np.exp(self.distribution.log_hazard(age))
 
     def log_hazard(self, age: Numbers, cumulative_hazard: Numbers) -> Numbers:
+        if isinstance(self.distribution, Weibull | Exponential):  # The sum would lose its digits at a great age.
+            return self.distribution.log_hazard(age)
         return self.distribution.log_density(age) + cumulative_hazard
 
     @cached_property
