@@ -213,9 +213,9 @@ class Parameters:
         shape = self.batch_shape if batch_shape is None else batch_shape
         return self._mapped(lambda array: np.broadcast_to(array, shape).flat[index])
 
-    def _arrays(self) -> Iterator[np.ndarray]:
+    def _arrays(self, but: str = "") -> Iterator[np.ndarray]:
         for name in keys_of(type(self)):
-            value = self.__dict__[name]
+            value = None if name == but else self.__dict__[name]
             for item in value if isinstance(value, tuple) else (value,):
                 if isinstance(item, Parameters):
                     yield from item._arrays()

@@ -70,6 +70,8 @@ def _form(rule: Policy) -> tuple[Any, ...]:
 def _of_alike(rules: list[Any], scenario: Scenario) -> np.ndarray:
     """As `cost_of`, with the rules on axis 1."""
     size = prod(scenario.batch_shape)
+    if len(rules) > 1 and rules[0].counts_only:
+        return _of_counts(np.array([rule.values["n"] for rule in rules], float), scenario, size)
     if len(rules) == 1 or is_quick(scenario):
         return np.stack([cost_of(rule, scenario) for rule in rules], axis=1)
     key, found = rules[0].parameter_names[0], []
@@ -82,9 +84,17 @@ def _of_alike(rules: list[Any], scenario: Scenario) -> np.ndarray:
     return np.stack(found, axis=-1)
 
 
+def _of_counts(counts: np.ndarray, scenario: Scenario, size: int) -> np.ndarray:
+    """Each variant's counts stand side by side in the batch, so that they share one walk."""
+    try:
+        found = cost_of(NthFailure(n=counts + np.zeros((size, 1))), scenario.take(np.arange(size)[:, None]))
+    except ParameterError as error:
+        refused = np.reshape(error.refused, (size, -1)).any(axis=1) if np.ndim(error.refused) else error.refused
+        raise ParameterError(error.key, error.reason, refused) from None
+    return found.reshape(2, size, -1).mT
+
+
 def _of_one_scenario(rules: list[Any], values: np.ndarray, scenario: Scenario) -> np.ndarray:
-    if rules[0].counts_only:
-        return cost_of(NthFailure(n=values), scenario)
     scenario = replace(scenario, policy=rules[0])
     if not (rates := rates_of(scenario)):
         return np.hstack([cost_of(rule, scenario) for rule in rules])

@@ -4,6 +4,7 @@ A verb imports the numerical layers inside its function, so that `--help` stays 
 """
 
 import errno
+import gc
 import io
 import os
 import signal
@@ -49,7 +50,16 @@ def _root(
     """
 
 
+def _tune_process() -> None:
+    """For many small arrays in a short life. A program that imports Wearout keeps its own settings."""
+    if not {"OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"} & os.environ.keys():
+        os.environ["OPENBLAS_NUM_THREADS"] = "1"  # The matrices are too small to repay threads.
+    gc.set_threshold(50_000)
+    bytes(30 * 2**20)  # Once so large a block is freed, glibc stops handing every array back to the system.
+
+
 def main() -> None:
+    _tune_process()
     os.environ["MPLBACKEND"] = "agg"  # A notebook hands down its own, which need not be installed here.
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, interrupt)

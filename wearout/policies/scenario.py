@@ -219,6 +219,14 @@ class Scenario(Parameters):
             return [(1.0, self)]
         return [(share, replace(self, uptime=runs, repair_time=repairs)) for share, runs, repairs in pairs]
 
+    def without_repeats(self, size: int) -> tuple[Self, np.ndarray]:
+        """Of a flat batch: one of each set that differs only in its policy, and the place of each among those."""
+        if not self.policy.batch_shape:
+            return self, np.arange(size)
+        arrays = [np.broadcast_to(one, size) for one in self._arrays(but="policy")]
+        _, first, place = np.unique([np.zeros(size), *arrays], axis=1, return_index=True, return_inverse=True)
+        return self.take(first, (size,)), place.ravel()
+
     @property
     def unconstrained(self) -> Self:
         return replace(self, constraints=Constraints()) if self.constrained else self

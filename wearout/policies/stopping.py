@@ -35,7 +35,9 @@ class Rule:
 
         Rows are the failures `k`, and columns are units, each with `streak` short runs in a row before the first.
         """
-        due = self.is_due(ages)
-        streaks = k - np.maximum.accumulate(np.where(runs < self.s * ONE_GAP_REACHES, k[0] - 1 - streak, k))
+        due, streaks = self.is_due(ages), np.zeros((len(k), 1))
+        if self.s > -math.inf:
+            streaks = k - np.maximum.accumulate(np.where(runs < self.s * ONE_GAP_REACHES, k[0] - 1 - streak, k))
         ends = due | (k >= self.n) | (streaks >= self.consecutive)
-        return due, np.logical_or.accumulate(ends | self.replaces(k, runs) if self.replaces else ends), streaks
+        ends = np.logical_or.accumulate(ends | self.replaces(k, runs) if self.replaces else ends)
+        return due, ends, np.broadcast_to(streaks, ends.shape)

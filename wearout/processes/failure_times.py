@@ -3,14 +3,15 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import count
 from typing import Any, Literal
 
 import numpy as np
 
-from wearout.numerics.convolution import Summand, split_masses
+from wearout.numerics.convolution import running_sums, split_masses
+from wearout.numerics.rows import closes, opens
 from wearout.parameters import Numbers
 from wearout.processes.process import Process
+from wearout.processes.scaled import ScaledProcess
 
 Rounding = Literal["down", "up", "nearest", "split"]
 
@@ -23,6 +24,8 @@ def gauss_rule(edges: np.ndarray, order: int) -> tuple[np.ndarray, np.ndarray]:
 
 
 _FEW = 24  # Cells.
+_BLOCK = 64.0  # Gaps at a time.
+_SCALE_STEPS = 6  # Gaps are mixed across so many steps, as a share of the lattice, in their scale.
 _PAIR = (1 + np.array([-1, 1]) / np.sqrt(3)) / 2
 # The first cell is cut ever finer towards 0, where a density may be infinite or a whole gap may lie.
 _NEAR, _NEAR_WEIGHTS = (part.ravel() for part in gauss_rule(np.append(0, 2.0 ** np.arange(-20, 1)), 4))
@@ -53,24 +56,45 @@ class Lattice:
 
     def failure_times(self, runs: Process) -> Iterator[np.ndarray]:
         """For k = 1, 2, ...: the probability that T_k is at most each point. The gaps must be independent."""
-        masses, alike, reached = np.ones(1), runs.repeats(1), self
-        for k in count(1.0):
-            if k == 1 or not alike:
-                below = reached._gap(runs, np.float64(k))
-                gap = Summand(np.diff(below, prepend=0))
-                # No later gap reaches the points that this one does not, if the gaps only shrink.
-                size = max(int(np.searchsorted(below, 1 - 1e-15)) + 2, 2 * _FEW)
-                if k % 8 == 1 and size < 0.8 * reached.size and runs.order(np.float64(k))[0]:
-                    reached = replace(self, size=size)
-            masses = gap.added_to(masses)[: self.size]
-            yield np.clip(np.cumsum(masses), 0, 1)
+        below = self._gaps(runs, np.ones(1))[0]
+        yield np.clip(below, 0, 1)
+        masses, reached, first = np.diff(below, prepend=0), self, 2
+        while True:
+            k = first + np.arange(min(1.0 + first // 4, _BLOCK))
+            anchors, weights = self._anchors(runs, k)
+            below = reached._gaps(runs, anchors)
+            span = min(np.sum(below.min(axis=0) < 1 - 1e-15) + 2, reached.size)
+            for sums in running_sums(masses, np.diff(below[:, :span], prepend=0), weights):
+                yield from np.clip(np.cumsum(sums, axis=1), 0, 1)
+            # No later gap reaches the points that these do not, if the gaps only shrink.
+            if max(span, 2 * _FEW) < 0.8 * reached.size and runs.order(k[-1])[0]:
+                reached = replace(self, size=max(span, 2 * _FEW))
+            masses, first = sums[-1], first + len(k)
 
-    def _gap(self, runs: Process, k: Numbers) -> np.ndarray:
-        """Two nodes to a cell miss the mean of a gap that lies in a few cells, so those are cut finer."""
-        found = self.rounded(partial(runs.cdf, k))
-        if self.rounding == "split" and self.size > _FEW and found[_FEW // 2] - found[0] > 0.1:
-            finer = Lattice(self.step / 8, 8 * _FEW).rounded(partial(runs.cdf, k))
-            found[:_FEW] = finer.reshape(_FEW, 8).mean(axis=1)
+    def _anchors(self, runs: Process, k: np.ndarray) -> tuple[np.ndarray, np.ndarray | None]:
+        """A few of these gaps, and the weights that mix each gap from them; or else all of them.
+
+        Gaps of nearly one scale are mixed from two around them, so that the mean is kept. As with splitting, the
+        error is of second order in the step.
+        """
+        if runs.repeats(1):
+            return k[:1], np.ones((len(k), 1))
+        if self.rounding == "split" and isinstance(runs, ScaledProcess) and len(k) > 4:
+            logs = runs.log_scale(k) + 0 * k
+            order = np.argsort(logs)
+            bins = np.floor((logs[order] - logs.min()) * self.size / _SCALE_STEPS)
+            ends = order[opens(bins) | closes(bins)]
+            if 2 * len(ends) <= len(k):
+                scales = np.exp(logs - logs.max())
+                return k[ends], np.transpose([np.interp(scales, scales[ends], one) for one in np.eye(len(ends))])
+        return k, None
+
+    def _gaps(self, runs: Process, k: np.ndarray) -> np.ndarray:
+        """A row for each k. Two nodes to a cell miss the mean of a gap in a few cells, so those are cut finer."""
+        found = np.array(np.broadcast_to(self.rounded(partial(runs.cdf, k[:, None])), (len(k), self.size)))
+        if self.rounding == "split" and self.size > _FEW and (few := found[:, _FEW // 2] - found[:, 0] > 0.1).any():
+            finer = Lattice(self.step / 8, 8 * _FEW).rounded(partial(runs.cdf, k[few, None]))
+            found[few, :_FEW] = finer.reshape(-1, _FEW, 8).mean(axis=-1)
         return found
 
     def ageing_failure_times(self, runs: Any) -> Iterator[np.ndarray]:

@@ -8,6 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from wearout.numerics.arithmetic import annuity_factor, pick, quiet, times
+from wearout.numerics.recent import recent
 from wearout.parameters import Flags, Numbers, identity, require
 from wearout.processes.age_grid import AgeGrid, exponential_rule
 from wearout.processes.process import Process
@@ -16,7 +17,7 @@ from wearout.processes.service import Service, kijima_age
 # Beyond this cumulative hazard, differences of it lose their digits, and a local power law is the better one.
 _OLD = 1e5
 _MOST_DISCOUNTED = 2**16
-_KNOTS = 16
+_LISTED, _KNOTS = 32, 24
 
 
 class VirtualAge(Process):
@@ -179,18 +180,32 @@ class VirtualAge(Process):
 
 
 def _under_minimal_repair(model: VirtualAge, k: np.ndarray, rate: np.ndarray) -> np.ndarray:
-    """The discounted means. The cumulative hazard u at failure k - 1 has a gamma law, and T(u) is the age then.
+    """The discounted means. At one rate they are kept: the first in a list, and the rest as smooth curves in ln k."""
+    if np.ptp(rate) > 0 or (k[k <= _LISTED] % 1).any():
+        return _by_integral(model, k, rate)
+    kept = recent("discounted means", (identity(model), rate[0]), dict[int, Any], 64)
+    found, bands = np.empty(len(k)), np.ceil(np.log2(np.maximum(k / _LISTED, 1)) / 4).astype(int)
+
+    def exact(k: np.ndarray) -> np.ndarray:
+        return _by_integral(model, k, np.full(len(k), rate[0]))
+
+    for band in np.unique(bands):
+        if band not in kept and band:
+            ends = np.log(_LISTED * 16.0 ** np.array([band - 1, band]))
+            kept[band] = np.polynomial.Chebyshev.interpolate(lambda x: np.log(exact(np.exp(x))), _KNOTS - 1, ends)
+        elif band not in kept:
+            kept[band] = exact(np.arange(1.0, _LISTED + 1))
+        some = k[bands == band]
+        found[bands == band] = np.exp(kept[band](np.log(some))) if band else kept[band][some.astype(int) - 1]
+    return found
+
+
+def _by_integral(model: VirtualAge, k: np.ndarray, rate: np.ndarray) -> np.ndarray:
+    """The cumulative hazard u at failure k - 1 has a gamma law, and T(u) is the age then.
 
     Weighted by the discount, ln u has the log density (k - 1) ln u - u - rate T(u). By parts, the mean is that of
     u T'(u) / (k - 1) under this law, which is summed around its peak.
     """
-    if len(k) > 4 * _KNOTS and np.ptp(rate) == 0 and k.min() > 32 and 1 < k.max() / k.min() <= 16:  # Smooth in ln k.
-        curve = np.polynomial.Chebyshev.interpolate(
-            lambda knots: np.log(_under_minimal_repair(model, np.exp(knots), rate[:_KNOTS])),
-            _KNOTS - 1,
-            np.log([k.min(), k.max()]),
-        )
-        return np.asarray(np.exp(curve(np.log(k))))
     before = np.maximum(k - 1, 1)
     low, high = np.log(before) - 60, np.log(before)
     for _ in range(int(9 + np.log2(before.max()) / 2)):

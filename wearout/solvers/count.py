@@ -165,11 +165,33 @@ def _is_tame(scenario: Scenario) -> bool:
 
 def sums_up_to(scenario: Scenario, n: np.ndarray, rough: bool = False) -> np.ndarray:
     """The four Amounts of replacing at the n-th failure, for a flat batch."""
+    sums, near = np.zeros((4, len(n))), n <= term_limit(scenario)
+    for rows, summed in ((np.flatnonzero(near), _read_off), (np.flatnonzero(~near), _in_strides)):
+        if len(rows):
+            sums[:, rows] = summed(scenario if len(rows) == len(n) else scenario.take(rows, n.shape), n[rows], rough)
+    return sums
+
+
+def _in_strides(scenario: Scenario, n: np.ndarray, rough: bool) -> np.ndarray:
     walk, sums = Counting(scenario, len(n), rough=rough), np.zeros((4, len(n)))
     while len(walk.active):
         walk.advance(last=n[walk.active])
         sums[:, walk.active] = list(walk.totals)
         walk.keep(n[walk.active] > walk.done)
+    return sums
+
+
+def _read_off(scenario: Scenario, n: np.ndarray, rough: bool) -> np.ndarray:
+    """The counts of one model all come from one walk."""
+    sums, (models, model) = np.zeros((4, len(n))), scenario.without_repeats(len(n))
+    walk, furthest = Counting(models, model.max() + 1, rough=rough), np.zeros(model.max() + 1)
+    np.maximum.at(furthest, model, n)
+    while len(walk.active):
+        before, block = walk.done, walk.advance(reach=furthest.max())[1]
+        here = np.flatnonzero((n > before) & (n <= walk.done))
+        places = (n[here] - before - 1).astype(int), np.searchsorted(walk.active, model[here])
+        sums[:, here] = [floats(amount)[places] for amount in block]
+        walk.keep(furthest[walk.active] > walk.done)
     return sums
 
 

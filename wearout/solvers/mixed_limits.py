@@ -24,7 +24,7 @@ Solver = Callable[[Scenario, int], Optimum]
 def with_true_never(scenario: Scenario, found: Optimum, solver: Solver) -> Optimum:
     """`found` is a search's answer for a flat batch; `solver` costs a given rule."""
     size = len(found.outcome)
-    if len(scenario.kinds) == 1 or scenario.uptime.by_position:
+    if scenario.uptime.by_position or len(scenario.kinds) == 1:
         return found
     if not scenario.policy.reaches_never:
         return _if_never_short(scenario, found)

@@ -1,5 +1,6 @@
 """What repairing for ever costs, whether or not that is the best choice."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple, cast
 
 import numpy as np
@@ -33,7 +34,7 @@ def never_replacing(scenario: Scenario, size: int = 1, rival: float = np.inf) ->
             scenario, EVALUATED, {}, unknown, (lower, upper), Amounts(*[np.nan] * 4), unknown
         )
     rate = np.where(high <= low * (1 + 1e-3), (low + high) / 2, np.nan)
-    least_down, most_down, *_ = _over_kinds(scenario.downtime, size)
+    least_down, most_down, *_ = _over_kinds(scenario.downtime, size) if scenario.has_downtime else np.zeros((2, size))
     availability = np.where(most_down - least_down < 1e-4, np.clip(1 - (least_down + most_down) / 2, 0, 1), np.nan)
     status = unproved(scenario) or noted(strided > 0, Code.STRIDED)
     if scenario.discounted and scenario.costs.by_age and not is_exact(scenario):
@@ -53,11 +54,23 @@ def _running_for_ever(scenario: Scenario, size: int) -> Optimum:
 def _over_kinds(scenario: Scenario, size: int, rival: float = np.inf) -> np.ndarray:
     if (integral := _positions_integral(scenario, size)) is not None:
         return integral
+    if isinstance(scenario.uptime, Heterogeneous) and len(scenario.repair_time.kinds) == 1 and not scenario.discounted:
+        shares, stacked = stacked_kinds(scenario, size)
+        each = np.array(limit_of_counts(stacked.take(np.arange(len(shares) * size)), len(shares) * size, rival=rival))
+        return np.sum(times(shares, each.reshape(len(each), len(shares), size)), axis=1)
     # Present values add up over the kinds, so under discounting the limit of the mix is right as it is.
     kinds = [(1.0, scenario)] if scenario.discounted else scenario.kinds
     return np.sum(
         np.asarray([times(share, np.array(limit_of_counts(kind, size, rival=rival))) for share, kind in kinds]), axis=0
     )
+
+
+def stacked_kinds(scenario: Scenario, size: int) -> tuple[np.ndarray, Scenario]:
+    """Where failure rates differ: the shares of the kinds, and a batch, both with the kinds on axis 0."""
+    runs = cast(Heterogeneous, scenario.uptime)
+    factors, weights = (part.reshape(len(part), -1) for part in runs.factors)
+    used = weights.any(axis=1)
+    return weights[used], replace(scenario, uptime=runs.process.with_rate(factors[used] + np.zeros(size)))
 
 
 def _positions_integral(scenario: Scenario, size: int) -> np.ndarray | None:

@@ -17,7 +17,7 @@ from wearout.policies import NthFailure, Scenario
 from wearout.policies.nth_failure.counting import Counting
 from wearout.processes.heterogeneous import Heterogeneous
 from wearout.solvers.diagnostics import Code, note
-from wearout.solvers.never_replacing import never_replacing
+from wearout.solvers.never_replacing import never_replacing, stacked_kinds
 from wearout.solvers.optimum import (
     EVALUATED,
     INFEASIBLE,
@@ -53,7 +53,7 @@ def is_exact(scenario: Scenario) -> bool:
     runs = cast(Heterogeneous, scenario.uptime)
     rescaled = scenario.policy.counts_only and runs.process.rate_exponent is not None and not scenario.discounted
     rescaled, linear = rescaled and not scenario.costs.by_age, _linear(scenario) and not scenario.costs.by_count
-    return len(runs.factors[0]) == 1 or ((rescaled or linear) and not scenario.has_downtime)
+    return ((rescaled or linear) and not scenario.has_downtime) or len(runs.factors[0]) == 1
 
 
 def simplified(scenario: Scenario) -> Scenario:
@@ -120,7 +120,7 @@ def _of_each(solve: Solver, scenario: Scenario, size: int) -> tuple[np.ndarray, 
     if not scenario.policy.counts_only:
         shares, kinds = zip(*scenario.kinds, strict=True)
         return np.reshape(shares, (len(kinds), -1)), [_sized(solve(kind), size) for kind in kinds]
-    weights, stacked = _stacked(scenario, size)
+    weights, stacked = stacked_kinds(scenario, size)
     try:
         found = solve(stacked)
     except ParameterError as error:
@@ -129,23 +129,15 @@ def _of_each(solve: Solver, scenario: Scenario, size: int) -> tuple[np.ndarray, 
     return weights, [found[start : start + size] for start in range(0, len(found.outcome), size)]
 
 
-def _stacked(scenario: Scenario, size: int) -> tuple[np.ndarray, Scenario]:
-    """The shares of the kinds of position, and a batch, both with the kinds on axis 0."""
-    runs = cast(Heterogeneous, scenario.uptime)
-    factors, weights = (part.reshape(len(part), -1) for part in runs.factors)
-    used = weights.any(axis=1)
-    return weights[used], replace(scenario, uptime=runs.process.with_rate(factors[used] + np.zeros(size)))
-
-
 def _walked(scenario: Scenario, start: np.ndarray) -> np.ndarray | None:
     """The best counts from one walk of all the kinds, to well beyond them. None where that is too far."""
-    weights, stacked = _stacked(scenario, len(start))
+    weights, stacked = stacked_kinds(scenario, len(start))
     size = len(weights) * len(start)
     walk, best, least = Counting(stacked.take(np.arange(size)), size), start.copy(), np.full(len(start), np.inf)
     while walk.done < 1.25 * max(best.max(), start.max()) + 2:
         if size * best.max() > _MOST_WALKED or 2 * best.max() > walk.exact:
             return None
-        counts, sums = walk.advance()
+        counts, sums = walk.advance(reach=1.25 * max(best.max(), start.max()) + 2)
         rates = np.reshape(sums.loss / sums.time, (len(counts), len(weights), -1))
         rates = np.nan_to_num((weights * rates).sum(axis=1), nan=np.inf, posinf=np.inf)
         best = np.where(rates.min(axis=0) < least * (1 - 1e-9), counts[rates.argmin(axis=0)], best)

@@ -36,8 +36,11 @@ def failures_of(runs: Process, rows: int, rate: float, needs_bounds: bool) -> "E
     if rows == 1 or runs.as_bad_as_old:
         return ExactFailures(runs, rows, rate)
     unit, scale = runs.unscaled
-    how = rows, rate * scale, needs_bounds
-    return Rescaled(runs, recent("failures", (identity(unit), how), lambda: LatticeFailures(unit, *how), _KEPT), scale)
+    tables = recent("failures", (identity(unit), rate * scale), dict[Any, "_Table"], _KEPT)
+    how = rows, rate * scale, needs_bounds and not runs.independent
+    return Rescaled(
+        runs, recent("lattices", (identity(unit), how), lambda: LatticeFailures(unit, *how, tables), _KEPT), scale
+    )
 
 
 class Rescaled:
@@ -109,13 +112,13 @@ class LatticeFailures:
     A lattice blurs what happens in its first steps, so the time lived in earlier bands is taken from those bands.
     """
 
-    def __init__(self, runs: Any, rows: int, rate: float, needs_bounds: bool) -> None:
+    def __init__(self, runs: Any, rows: int, rate: float, needs_bounds: bool, tables: "dict[Any, _Table]") -> None:
         self.runs, self.rate, self.unit = runs, rate, float(runs.mean(1)) * np.sqrt(1.1)
         self.sampled = not runs.independent and runs.age_per_running_time is None
         self.jumps = runs.independent and not runs.has_density
         self.rows = min(rows, 512) if self.sampled else rows
         self._atom_points = min(2**14, max(2**12, 2**21 // self.rows))
-        self._tables: dict[tuple[int, int], _Table] = {}
+        self._tables = tables  # Shared with those of the same runs that follow more failures, or fewer.
         self._units = 2**14 if self.rows <= 512 and needs_bounds and not runs.independent else 2**12
         self._samples = [EvenSample(runs, self._units, seed) for seed in (0, 1)]
         self._starts: dict[tuple[int, bool], tuple[np.ndarray, bool]] = {}
@@ -218,20 +221,21 @@ class LatticeFailures:
 
     def _read(self, band: int, level: int, ages: np.ndarray) -> np.ndarray:
         """The probability at these ages, and its plain and discounted integrals up to them."""
-        if (band, level) not in self._tables:
-            self._tables[band, level] = self._table(band, level)
-        lattice, found = self._tables[band, level].lattice, []
-        for values, shift in zip(self._tables[band, level].up_to(ages.max()), (0.5, 1, 1), strict=True):
+        fits = self._lattice_fits(band)
+        if (key := (band, level, self._atom_points * self.jumps, self._units * (not fits))) not in self._tables:
+            self._tables[key] = self._table(band, level)
+        lattice, found = self._tables[key].lattice, []
+        for values, shift in zip(self._tables[key].up_to(ages.max(), self.rows), (0.5, 1, 1), strict=False):
             place = ages / lattice.step - shift
             if self.jumps and shift == 0.5:
-                found.append(values[:, np.ceil(place - 0.5).astype(int)])
+                found.append(values[np.ceil(place - 0.5).astype(int)].T)
                 continue
             first = np.floor(place).astype(int) - 1
             x = place - first
             cubic = [-(x - 1) * (x - 2) * (x - 3), 3 * x * (x - 2) * (x - 3), -3 * x * (x - 1) * (x - 3)]
             cubic.append(x * (x - 1) * (x - 2))
-            found.append(sum(weight / 6 * values[:, first + j] for j, weight in enumerate(cubic)))
-        return np.array(found)
+            found.append(np.einsum("jik,ji->ki", values[first + np.arange(4)[:, None]], np.divide(cubic, 6)))
+        return np.array([*found[:2], found[-1]])
 
     def _table(self, band: int, level: int) -> "_Table":
         runs, sampled = self.runs, not self._lattice_fits(band)
@@ -245,30 +249,39 @@ class LatticeFailures:
             probabilities: Iterator[np.ndarray] = map(lattice.of_sample, self._samples[level])
         else:
             probabilities = (lattice.failure_times if runs.independent else lattice.ageing_failure_times)(runs)
-        return _Table(lattice, islice(probabilities, self.rows), self.rate)
+        return _Table(lattice, probabilities, self.rate)
 
 
 class _Table:
     """P(T_k <= t) on a lattice. Later failures are worked out only when an age is asked for that they can reach."""
 
     def __init__(self, lattice: Lattice, rows: Iterator[np.ndarray], rate: float) -> None:
-        self.lattice, self._rows, self._table = lattice, rows, np.empty((3, 0, lattice.size))
-        self._worth = np.exp(-rate * lattice.step * np.arange(lattice.size)) * annuity_factor(lattice.step, rate)
+        self.lattice, self._rows, self._known = lattice, rows, 0
+        worth = np.exp(-rate * lattice.step * np.arange(lattice.size)) * annuity_factor(lattice.step, rate)
+        self._weights = [lattice.step, worth] if rate else [lattice.step]
+        self._table = np.empty((1 + len(self._weights), 0, lattice.size))
 
-    def up_to(self, age: float) -> np.ndarray:
-        """The probabilities, and their plain and discounted integrals."""
-        step, last = self.lattice.step, min(int(age / self.lattice.step) + 3, self.lattice.size - 1)
-        known, added = self._table.shape[1], []
-        if known < 2 or self._table[0, -1, last] >= NEGLIGIBLE / 10:
-            for row in self._rows:
+    def up_to(self, age: float, most: int) -> np.ndarray:
+        """The probabilities, their integrals and any discounted ones, with points on axis 1 and failures on axis 2."""
+        last, known, added = min(int(age / self.lattice.step) + 3, self.lattice.size - 1), self._known, []
+        if known < 2 or self._table[0, known - 1, last] >= NEGLIGIBLE / 10:
+            for row in islice(self._rows, max(most - known, 0)):
                 added.append(row)
                 if row[last] < NEGLIGIBLE / 10 and known + len(added) > 1:
                     break
         if added:
-            new = np.array(added)
-            sums = [new, np.cumsum(new * step, axis=1), np.cumsum(new * self._worth, axis=1)]
-            self._table = np.concatenate([self._table, sums], axis=1)
-        return self._table[:, : 2 + np.argmax(np.append(self._table[0, 1:, last] < NEGLIGIBLE / 10, True))]
+            self._append(np.array(added), most)
+        table = self._table[:, : min(self._known, most)]
+        return table[:, : 2 + np.argmax(np.append(table[0, 1:, last] < NEGLIGIBLE / 10, True))].mT
+
+    def _append(self, new: np.ndarray, most: int) -> None:
+        known, self._known = self._known, self._known + len(new)
+        if self._known > self._table.shape[1]:  # With room to grow, since copying is slow.
+            old, self._table = self._table, np.empty((len(self._table), min(4 * self._known, most), self.lattice.size))
+            self._table[:, :known] = old[:, :known]
+        self._table[0, known : self._known] = new
+        for sums, weights in zip(self._table[1:], self._weights, strict=True):
+            np.cumsum(new * weights, axis=1, out=sums[known : self._known])
 
 
 def _padded(table: np.ndarray, rows: int) -> np.ndarray:

@@ -39,11 +39,15 @@ class Counting:
     def strided(self) -> bool:
         return self.done > self.exact
 
-    def advance(self, last: Numbers | None = None) -> tuple[np.ndarray, Amounts]:
-        """The next values of n, and their sums with n on axis 0. Steps after `last` weigh nothing."""
+    def advance(self, last: Numbers | None = None, reach: float = 0) -> tuple[np.ndarray, Amounts]:
+        """The next values of n, and their sums with n on axis 0.
+
+        Steps after `last` weigh nothing. A caller that knows how far it must `reach` gets there in fewer blocks.
+        """
         size = len(self.active)
         if self.done < self.exact:
             wanted = max(self.done, 128 if size < 16 and self.exact > 2**13 else 32)
+            wanted = min(np.ceil(reach - self.done), max(wanted, 2048)) if reach > self.done else wanted
             count, stride = min(wanted, max(32, 2**17 // size), self.exact - self.done), 1.0
         else:
             count = min(max(self.exact // 512, 64), max(64, 2**17 // size))
@@ -61,7 +65,7 @@ class Counting:
         self.totals = Amounts(*(floats(amount)[-1] for amount in sums))
         self.done = float(ends[-1, 0])
         if self._downtime:
-            standing = self._downtime.advance()[1]
+            standing = self._downtime.advance(reach=reach)[1]
             self.meets = standing.loss <= self.scenario.allowed_downtime * standing.time
         return ends[:, 0], sums
 

@@ -83,7 +83,9 @@ class PowerLaw(MinimalRepair):
     def gap_after(self, age: Numbers, hazard: Numbers) -> Numbers:
         spent = self.cumulative_hazard(age)
         old = age * np.expm1(np.log1p(hazard / spent) / self.shape)
-        return np.where(spent > 1e-20 * hazard, old, np.maximum(self.age_at(spent + hazard) - age, 0))[()]
+        if np.all(used := spent > 1e-20 * hazard):
+            return old
+        return np.where(used, old, np.maximum(self.age_at(spent + hazard) - age, 0))[()]
 
     @quiet
     def hazard_over(self, age: Numbers, gap: Numbers) -> Numbers:
@@ -92,9 +94,10 @@ class PowerLaw(MinimalRepair):
 
     def log_mean(self, k: Numbers) -> Numbers:
         power = 1 / self.shape - 1
-        rising = special.poch(k, power)
-        overflowed = special.gammaln(np.abs(power)) - special.betaln(k, np.abs(power))
-        return np.log(self.scale / self.shape) + np.where(np.isfinite(rising), np.log(rising), overflowed)[()]
+        rising = np.log(special.poch(k, power))
+        if np.any(overflowed := ~(rising < np.inf)):
+            rising = np.where(overflowed, special.gammaln(np.abs(power)) - special.betaln(k, np.abs(power)), rising)[()]
+        return np.log(self.scale / self.shape) + rising
 
     @quiet
     def total_time(self, k: Numbers) -> Numbers:

@@ -45,7 +45,8 @@ def simulate(scenario: Scenario, rule: Rule, done: int, ends: np.ndarray, seed: 
     size = 2 + centre[:3, -1].sum() + len(ends) / 4 + done * _needs_past(scenario, rule)
     slower = 4 if rule.interval < np.inf else 1  # With services, stops are drawn one by one.
     count = int(np.clip(float(f"{effort / slower / size:.1g}"), _FEWEST_HISTORIES, _MOST_HISTORIES))
-    group = int(max(slower * _BLOCK / size, _FEWEST_HISTORIES / 2))
+    one_by_one = slower > 1 or not scenario.independent  # Then many must go side by side, to be worth the calls.
+    group = int(max((4 if one_by_one else 1) * _BLOCK / size, _FEWEST_HISTORIES / 2))
     sums = np.zeros((2, *centre.shape))
     tally: np.ndarray = np.zeros(1)
     for start in range(0, count, group):
@@ -122,16 +123,20 @@ def _histories(
 def _add_changes(costs: Costs, ends: np.ndarray, changes: np.ndarray, *stops: np.ndarray) -> None:
     """Book, by history and period, what these stops and runs cost more than a new unit's."""
     (owner, begins, lengths, kinds, ages, k), (repair, running, resale) = stops, costs.curves
-    runs = kinds == _RUN
-    first, last = (np.searchsorted(ends * (1 + 1e-12), times) for times in (begins, begins + lengths * runs))
-    prices = np.where(kinds == REPAIR, repair.at(ages, k) - repair.first, -resale.change(ages) * (kinds != SERVICE))
-    np.add.at(changes, (owner[~runs], first[~runs]), prices[~runs])
+    cuts, runs = ends * (1 + 1e-12), kinds == _RUN
+    first = np.searchsorted(cuts, begins)
+    prices = np.where(kinds == REPAIR, repair.at(ages, k) - repair.first, 0)
+    sold = np.flatnonzero((kinds != REPAIR) & (kinds < SERVICE))
+    prices[sold] = -resale.change(ages[sold])
+    changes += np.bincount(owner * changes.shape[1] + first, prices, changes.size).reshape(changes.shape)
     # A run is cut into a piece for each period that it touches.
-    pieces = runs * np.maximum(np.minimum(last, len(ends) - 1) - first + 1, 0)
+    owner, begins, lengths, ages, first = (values[runs] for values in (owner, begins, lengths, ages, first))
+    pieces = np.maximum(np.minimum(np.searchsorted(cuts, begins + lengths), len(ends) - 1) - first + 1, 0)
     row = np.repeat(np.arange(len(pieces)), pieces)
     period = first[row] + np.arange(len(row)) - (np.cumsum(pieces) - pieces)[row]
     lived = np.clip(np.array([np.append(0, ends)[period], ends[period]]) - begins[row], 0, lengths[row])
-    np.add.at(changes, (owner[row], period), np.diff(running.total_change(ages[row] + lived, 0), axis=0)[0])
+    spent = np.diff(running.total_change(ages[row] + lived, 0), axis=0)[0]
+    changes += np.bincount(owner[row] * changes.shape[1] + period, spent, changes.size).reshape(changes.shape)
 
 
 def _kinds(scenario: Scenario, count: int, random: np.random.Generator) -> np.ndarray:
