@@ -101,8 +101,8 @@ def _effect(build: Build, optimum: Optimum, cost: float, one: Input) -> Effect:
     )
     whole = decision is None or decision.counts_only
     how = whole, is_quick(scenario), 1e-5 if search_for(scenario).pace(scenario) > 16 else 1e-2  # Estimates are noisy.
-    if not (whole or is_quick(scenario)):
-        known = np.append(-1, _of_regrets(regret, best[2:]))
+    if not is_quick(scenario):
+        known = np.append(-1, _of_changes(optimum, decision, best[2:]) if whole else _of_regrets(regret, best[2:]))
         margin = partial(_remembered, margin, dict(zip(map(_key, (one.value, *values[2:])), known, strict=True)))
     tie = partial(_tie, build, one.path, decision) if whole and decision and not is_quick(scenario) else None
     low, high = (_last_stable(margin, tie, one, _ladder(scenario, one, side), *how) for side in (-1, 1))
@@ -127,11 +127,15 @@ def _margin(build: Build, path: str, optimum: Optimum, decision: Decision, value
     """Above 0 where the decision no longer holds, and NaN where the value is invalid."""
     best = optimise_rows(build, {path: values})
     if decision is None or decision.counts_only:
-        same = best.outcome == optimum.outcome[0]
-        for key in {"n", "consecutive"} & best.parameters.keys():
-            same &= ~(best.parameters[key] != optimum.parameters[key]) | (decision is None)
-        return np.where(best.outcome == INVALID, np.nan, np.where(same, -1.0, 1.0))
+        return _of_changes(optimum, decision, best)
     return _of_regrets(_regrets(build, path, values, decision, best), best)
+
+
+def _of_changes(optimum: Optimum, decision: Decision, best: Optimum) -> np.ndarray:
+    same = best.outcome == optimum.outcome[0]
+    for key in {"n", "consecutive"} & best.parameters.keys():
+        same &= ~(best.parameters[key] != optimum.parameters[key]) | (decision is None)
+    return np.where(best.outcome == INVALID, np.nan, np.where(same, -1.0, 1.0))
 
 
 def _of_regrets(regrets: np.ndarray, best: Optimum) -> np.ndarray:
@@ -145,9 +149,8 @@ def _key(value: float) -> float:
 
 
 def _remembered(margin: Margin, known: dict[float, float], values: np.ndarray) -> np.ndarray:
-    for value in values:
-        if _key(value) not in known:
-            known[_key(value)] = margin(np.array([value]))[0]
+    if new := [value for value in values if _key(value) not in known]:
+        known.update(zip(map(_key, new), margin(np.array(new)), strict=True))
     return np.array([known[_key(value)] for value in values])
 
 

@@ -200,6 +200,9 @@ class Constant(Listed):
     def _quantile(self, below: Numbers, above: Numbers) -> Numbers:
         return self.value + np.zeros(np.shape(below))
 
+    def sample(self, random: np.random.Generator, shape: tuple[int, ...]) -> Numbers:
+        return self.value + np.zeros(shape)
+
 
 class Empirical(Listed):
     """One of the listed values, each as likely as the others."""

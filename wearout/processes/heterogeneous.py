@@ -1,7 +1,7 @@
 """Units whose failure rates differ by a factor: a gamma frailty, classes, or both."""
 
 from dataclasses import field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -85,13 +85,16 @@ class Heterogeneous(Mixture):
         if np.any(self.frailty):
             # Costs are powers of z: positive ones by position, and negative ones too where units are fresh draws.
             root = 1 / 6 if self.by_position else 1 / 50
-            logs, masses = gamma_rule(1 / np.maximum(self.frailty, 1e-10))
-            own, masses = gauss_nodes(np.exp(root * logs), masses, self.count)
+            variances, place = np.unique(self.frailty, return_inverse=True)
+            own, masses = (
+                part[place.reshape(np.shape(self.frailty))]
+                for part in _frailty_rule(tuple(variances), root, self.count)
+            )
             both = np.broadcast_arrays(
                 own[..., None] * factors[..., None, :] ** root, masses[..., None] * shares[..., None, :]
             )
             roots, masses = (part.reshape(*part.shape[:-2], -1) for part in both)
-            factors, shares = gauss_nodes(roots, masses, self.count)
+            factors, shares = gauss_nodes(roots, masses, self.count) if self.classes else (roots, masses)
             factors = factors ** (1 / root)
         return np.moveaxis(factors, -1, 0), np.moveaxis(shares, -1, 0)
 
@@ -122,6 +125,13 @@ class Heterogeneous(Mixture):
 
     def describe(self, noun: str) -> str:
         return self.process.describe(noun) + ("; units differ in their failure rates" if len(self.kinds) > 1 else "")
+
+
+@lru_cache(16)
+def _frailty_rule(variances: tuple[float, ...], root: float, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """A Gauss rule in this root of z, with a row for each variance. Variants mostly have the same."""
+    logs, masses = gamma_rule(1 / np.maximum(variances, 1e-10))
+    return gauss_nodes(np.exp(root * logs), masses, count)
 
 
 def ordinary(process: Process) -> Process:

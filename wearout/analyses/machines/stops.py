@@ -7,7 +7,7 @@ import numpy as np
 
 from wearout.analyses.machines.state import Machines
 from wearout.numerics.arithmetic import annuity_factor, over, quiet
-from wearout.parameters import Numbers
+from wearout.parameters import Flags, Numbers
 from wearout.policies import Scenario
 from wearout.policies.renewal_reward import repair_price
 from wearout.processes import Process
@@ -16,6 +16,7 @@ from wearout.progress import stop_if_cancelled
 
 MOST_STOPS = 3000  # Of one unit in one period.
 _FADED, _EVEN_DRAWS = 12, 12
+_BLOCK = 2**17  # Gaps at a time.
 Uniforms = Callable[[np.ndarray, np.ndarray], np.ndarray]  # For these units, their draws with these numbers.
 
 
@@ -84,21 +85,44 @@ def follow(
             since[some] *= broke[some] & (not runs.independent)
         failures[units] += broke[units]
 
+    def run_for(units: np.ndarray, step: np.ndarray, scenario: Scenario) -> np.ndarray:
+        """Book so much running, and return when it began."""
+        now, interest = period * length[units] + clock[units], rate[units]
+        book[0, units] += np.exp(-interest * now) * running_cost(scenario, age[units], step, interest)
+        book[1, units] += running_cost(scenario, age[units], step, 0.0)
+        age[units], clock[units] = age[units] + step, clock[units] + step
+        return np.asarray(now)
+
+    def stride(units: np.ndarray, runs: Process) -> None:
+        """Many plain repairs at once, of independent runs that have just begun and meet no service."""
+        depth = int(min(made[units].min() // 2, _BLOCK // len(units), (limit - failures)[units].max() - 1))
+        if depth < 2:
+            return
+        k, scenario = failures[units] + np.arange(1, depth + 2)[:, None], machines.scenario.take(units, (size,))
+        gaps = np.vstack([due[units], _plain_gaps(runs, k[1:], uniforms(units[:1], draws[units[:1]]))])
+        times = np.cumsum(gaps[:-1], axis=0)
+        passed = (times <= (length - clock)[units]) & (k[:-1] < limit[units])
+        times, count = np.where(passed, times, 0), passed.sum(axis=0)
+        price = np.where(passed, _price(scenario, age[units] + times, k[:-1], np.True_, np.False_), 0)
+        now = run_for(units, times.max(axis=0), scenario)
+        book[:3, units] += (price * np.exp(-rate[units] * (now + times))).sum(axis=0), price.sum(axis=0), count
+        due[units] = gaps[count, np.arange(len(units))]
+        for values, more in ((failures, count), (made, count), (draws, 1)):
+            values[units] += more
+
     redraw(alive)
+    strides = machines.runs.independent and np.isinf(interval).all()
     for period in range(periods):
-        going, clock, book = alive, np.zeros(size), found[:, period]
-        for _ in range(most):
+        going, clock, made, book = alive, np.zeros(size), np.zeros(size, int), found[:, period]
+        while going.size and made[going].min() < most:
             stop_if_cancelled()
-            if not going.size:
-                break
             scenario, interest = machines.scenario.take(going, (size,)), rate[going]
             left, until = length[going] - clock[going], np.maximum(interval[going] - since[going], 0)
-            step, now = np.minimum(np.minimum(due[going], until), left), period * length[going] + clock[going]
-            book[0, going] += np.exp(-interest * now) * running_cost(scenario, age[going], step, interest)
-            book[1, going] += running_cost(scenario, age[going], step, 0.0)
+            step = np.minimum(np.minimum(due[going], until), left)
+            now = run_for(going, step, scenario)
             broke[going] = failed = due[going] <= step
-            for values, sign in ((age, 1), (run, 1), (since, 1), (clock, 1), (due, -1)):
-                values[going] += sign * step
+            for values, change in ((run, step), (since, step), (due, -step), (made, 1)):
+                values[going] += change
             stops, forced = failed | (until <= step), failed & (failures[going] + 1 >= limit[going])
             price = np.where(stops, _price(scenario, age[going], failures[going] + 1, failed, forced), 0)
             book[:4, going] += price * np.exp(-interest * (now + step)), price, failed, forced
@@ -107,6 +131,8 @@ def follow(
             state[:, renewed] = 0
             processes.renew(renewed)
             redraw(going)
+            for some, runs in processes.of(going) if strides and going.size and made[going].min() > _EVEN_DRAWS else ():
+                stride(some, runs)
         book[4] = machines.scenario.costs.curves.resale.at(age)
         if going.size:  # Its machine's mean is lost with it.
             lost = np.isin(machines.assets, machines.assets[going])
@@ -114,7 +140,7 @@ def follow(
     return found
 
 
-def _price(scenario: Scenario, age: np.ndarray, k: np.ndarray, failed: np.ndarray, forced: np.ndarray) -> Numbers:
+def _price(scenario: Scenario, age: np.ndarray, k: np.ndarray, failed: Flags, forced: Flags) -> Numbers:
     """Of the k-th repair, of a replacement in its place, or of a service."""
     costs, (price, _, resale) = scenario.costs, scenario.costs.curves
     wait = scenario.repair_time.mean(1 if scenario.repair_time.identical else k)
@@ -136,4 +162,8 @@ def _gap(runs: Any, k: np.ndarray, start: np.ndarray, uniform: np.ndarray, late:
     if isinstance(runs, MappedProcess) and (start.any() or not late):
         spent = np.minimum(runs.gap_hazard(k, start) + hazard, 700)
         return np.maximum(runs.gap_at(k, -np.expm1(-spent), np.exp(-spent)) - start, 0)
-    return np.maximum(runs.draw(k, np.random.default_rng(int(uniform[0] * 2**50)), k.shape), 0)
+    return _plain_gaps(runs, k, uniform)
+
+
+def _plain_gaps(runs: Process, k: np.ndarray, uniform: np.ndarray) -> np.ndarray:
+    return np.asarray(np.maximum(runs.draw(k, np.random.default_rng(int(uniform[0] * 2**50)), k.shape), 0))

@@ -132,8 +132,10 @@ def _intensities(model: Any, history: History) -> tuple[Numbers, np.ndarray]:
         return _of_scaled_weibull(model, history)
     if model.independent:
         k, ends = history.k[failed], (history.age + history.gap if history.survivors else history.gap)[failed]
-        log_hazards = model.distribution.log_hazard(model.base_value(k, ends)) - model.log_scale(k)
-        return log_hazards.sum(axis=-1), residuals(model, history)
+        values, spent = model.base_value(k, ends), residuals(model, history)
+        if history.survivors or not np.all(spent < 1e5):
+            return (model.distribution.log_hazard(values) - model.log_scale(k)).sum(axis=-1), spent
+        return (model.distribution.log_density(values) + spent[..., failed] - model.log_scale(k)).sum(axis=-1), spent
     parts = history.stretches if history.serviced else None
     ages = serviced_ages(model, parts) if parts else virtual_ages(model, history)
     ends, failed = ages + (parts.length if parts else history.gap), parts.failed if parts else failed

@@ -5,7 +5,7 @@ import io
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from wearout.outputs.figures import own_style
 from wearout.outputs.fonts import lend_fonts
@@ -33,6 +33,8 @@ class Picture:
             for legend in filter(None, (ax.get_legend() for ax in figure.axes)):
                 for label in legend.get_texts():
                     label.set_text(in_words(label.get_text()))
+            cast(Any, figure.get_layout_engine()).execute(figure)
+            figure.set_layout_engine(None)  # With an engine, each save would draw everything twice.
             figure.savefig(drawing, format="svg", metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"]))
             svg = drawing.getvalue()
             if len(svg) <= _LARGEST_DRAWING:

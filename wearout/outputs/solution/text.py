@@ -125,7 +125,8 @@ def _interval(solution: "Solution") -> str:
         return f"{text}. This includes doubt about which model is right."
     fits = solution.fits.values()
     named = any(fit.selection.request.variants or not fit.by_likelihood or fit.selection.rival for fit in fits)
-    return f"{text}. " + ("This takes the model as right." if named else "No other model that was tried comes close.")
+    tried = "lets the machines differ" if any(fit.selection.frail for fit in fits) else "was tried"
+    return f"{text}. " + ("This takes the model as right." if named else f"No other model that {tried} comes close.")
 
 
 def _constraint(solution: "Solution") -> str:

@@ -259,29 +259,29 @@ class _Table:
         self.lattice, self._rows, self._known = lattice, rows, 0
         worth = np.exp(-rate * lattice.step * np.arange(lattice.size)) * annuity_factor(lattice.step, rate)
         self._weights = [lattice.step, worth] if rate else [lattice.step]
-        self._table = np.empty((1 + len(self._weights), 0, lattice.size))
+        self._table = np.empty((1 + len(self._weights), lattice.size, 0))
 
     def up_to(self, age: float, most: int) -> np.ndarray:
         """The probabilities, their integrals and any discounted ones, with points on axis 1 and failures on axis 2."""
         last, known, added = min(int(age / self.lattice.step) + 3, self.lattice.size - 1), self._known, []
-        if known < 2 or self._table[0, known - 1, last] >= NEGLIGIBLE / 10:
+        if known < 2 or self._table[0, last, known - 1] >= NEGLIGIBLE / 10:
             for row in islice(self._rows, max(most - known, 0)):
                 added.append(row)
                 if row[last] < NEGLIGIBLE / 10 and known + len(added) > 1:
                     break
         if added:
-            self._append(np.array(added), most)
-        table = self._table[:, : min(self._known, most)]
-        return table[:, : 2 + np.argmax(np.append(table[0, 1:, last] < NEGLIGIBLE / 10, True))].mT
+            self._append(np.transpose(added), most)
+        table = self._table[..., : min(self._known, most)]
+        return table[..., : 2 + np.argmax(np.append(table[0, last, 1:] < NEGLIGIBLE / 10, True))]
 
     def _append(self, new: np.ndarray, most: int) -> None:
-        known, self._known = self._known, self._known + len(new)
-        if self._known > self._table.shape[1]:  # With room to grow, since copying is slow.
-            old, self._table = self._table, np.empty((len(self._table), min(4 * self._known, most), self.lattice.size))
-            self._table[:, :known] = old[:, :known]
-        self._table[0, known : self._known] = new
+        known, self._known = self._known, self._known + new.shape[1]
+        if self._known > self._table.shape[2]:  # With room to grow, since copying is slow.
+            old, self._table = self._table, np.empty((*self._table.shape[:2], min(2 * self._known, most)))
+            self._table[..., :known] = old[..., :known]
+        self._table[0, :, known : self._known] = new
         for sums, weights in zip(self._table[1:], self._weights, strict=True):
-            np.cumsum(new * weights, axis=1, out=sums[known : self._known])
+            sums[:, known : self._known] = np.cumsum(new.T * weights, axis=1).T
 
 
 def _padded(table: np.ndarray, rows: int) -> np.ndarray:

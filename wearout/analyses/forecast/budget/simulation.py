@@ -45,8 +45,9 @@ def simulate(scenario: Scenario, rule: Rule, done: int, ends: np.ndarray, seed: 
     size = 2 + centre[:3, -1].sum() + len(ends) / 4 + done * _needs_past(scenario, rule)
     slower = 4 if rule.interval < np.inf else 1  # With services, stops are drawn one by one.
     count = int(np.clip(float(f"{effort / slower / size:.1g}"), _FEWEST_HISTORIES, _MOST_HISTORIES))
-    one_by_one = slower > 1 or not scenario.independent  # Then many must go side by side, to be worth the calls.
-    group = int(max((4 if one_by_one else 1) * _BLOCK / size, _FEWEST_HISTORIES / 2))
+    # Where each call draws only one gap, or one of many kinds, more must go side by side to be worth it.
+    wider = 4 if slower > 1 or not scenario.independent or len(scenario.kinds) > 2 else 1
+    group = int(max(wider * _BLOCK / size, _FEWEST_HISTORIES / 2))
     sums = np.zeros((2, *centre.shape))
     tally: np.ndarray = np.zeros(1)
     for start in range(0, count, group):
