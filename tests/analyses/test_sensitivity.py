@@ -8,6 +8,7 @@ import pytest
 from typer.testing import CliRunner
 
 import wearout
+from benchmarks.fleets import Fleet
 from tests import oracle
 from tests.cases import reference
 from wearout.analyses.uncertainty import sobol_indices
@@ -177,3 +178,11 @@ def test_the_command_writes_its_table_and_plot(tmp_path):
     assert "Safest" in result.output
     assert "stable_range_low" in table.read_text()
     assert plot.read_bytes().startswith(b"\x89PNG")
+
+
+def test_with_only_a_log_in_doubt_the_interval_is_that_of_solve():
+    scenario = {"uptime": {"data": Fleet(4, 2, 3, q=1).log(0)}, "costs": {"replacement": 10, "repair": 1}}
+    ours, theirs = wearout.sensitivity(scenario).uncertainty, wearout.solve(scenario).uncertainty
+    assert [ours[key] for key in ("interval", "chance_never_replace")] == [
+        theirs[key] for key in ("interval", "chance_never_replace")
+    ]

@@ -113,6 +113,7 @@ def test_time_comes_before_a_count_that_nobody_keeps(pages):
         ("It is replaced at last. The key policy.n sets another limit.", "It is replaced at last."),
         ("It may mislead. Check them with forecast --with-policy.", "It may mislead."),
         ("kijima_2 (weibull) fits power_law.csv better.", "Kijima type 2 (Weibull) fits power_law.csv better."),
+        ("Power_law says so, and Kijima_1 too.", "Power law says so, and Kijima type 1 too."),
         ("See costs.csv, at 1,200.5 a day.", "See costs.csv, at 1,200.5 a day."),
     ],
 )

@@ -5,6 +5,8 @@ import pytest
 from scipy import integrate, special, stats
 
 import wearout
+from wearout.policies import Costs, NthFailure, Scenario
+from wearout.processes import Geometric, Weibull
 
 BASE = {"family": "weibull", "shape": 2, "scale": 100}
 RUNS = {"process": "geometric", "ratio": 1.1, "distribution": BASE, "frailty": 0.4}
@@ -73,3 +75,11 @@ def test_a_frailty_needs_a_base_that_can_take_it():
     runs = RUNS | {"distribution": {"family": "lognormal", "sigma": 1, "median": 100}}
     with pytest.raises(wearout.InputError, match="weibull or exponential"):
         wearout.solve({"uptime": runs, "costs": COSTS})
+
+
+def test_counts_that_share_a_walk_keep_their_own_prices():
+    counts = np.array([7.0, 3, 7, 40, 3])
+    runs = Geometric(ratio=1.1, distribution=Weibull(shape=2, scale=100))
+    scenario = Scenario(uptime=runs, costs=Costs(replacement=1000, repair=counts), policy=NthFailure(n=counts))
+    expected = (1000 + counts * (counts - 1)) / TIMES[counts.astype(int) - 1]
+    assert wearout.solve(scenario).cost_rate == pytest.approx(expected, rel=1e-12)

@@ -42,7 +42,6 @@ _SUFFIXES = (".html", ".htm")
 _NO_LOG = "Left out: the scenario gives the wear as figures and names no log, so no evidence for them is checked here."
 _NO_RULE = "no rule reaches the required availability."
 _MEANS_ONLY = "the model gives only the mean length of each run, so failures by a date cannot be counted."
-_NOT_POSSIBLE = "it could not be worked out for this model."
 
 
 @documented(
@@ -89,19 +88,19 @@ def report(
     solution = doubts.solution if doubts else solution_of(best, work)
     comparison = _attempt(lambda: compare(source, progress=progress))
     budget = _attempt(lambda: budget_forecast(solution, float(horizon or _two_cycles(solution))))
-    reason = _NO_RULE if solution.outcome == INFEASIBLE else _NOT_POSSIBLE
+    reason = _NO_RULE if solution.outcome == INFEASIBLE else sections.NOT_POSSIBLE
     means_only = not all(runs.has_distribution for _, runs in source.scenario.uptime.kinds)
     parts = [
-        _section(sections.COST_CURVE, sections.cost_curve, solution, reason),
-        _section(sections.POLICIES, sections.policies, comparison, reason),
-        _section(sections.DRIVERS, sections.drivers, doubts, reason),
-        _section(sections.FORECAST, sections.forecast, budget, _MEANS_ONLY if means_only else reason),
+        sections.attempted(sections.COST_CURVE, sections.cost_curve, solution, reason=reason),
+        sections.attempted(sections.POLICIES, sections.policies, comparison, reason=reason),
+        sections.attempted(sections.DRIVERS, sections.drivers, doubts, reason=reason),
+        sections.attempted(sections.FORECAST, sections.forecast, budget, reason=_MEANS_ONLY if means_only else reason),
         *(sections.data(key, fit, source.scenario.time_unit) for key, fit in solution.fits.items()),
         *[Section(sections.DATA, _NO_LOG)] * (not solution.fits),
         *(sections.backtest(fit) for key, fit in solution.fits.items() if key == "uptime"),
         sections.plan(schedule)
         if schedule
-        else _section(sections.FLEET, sections.fleet, plan, "no asset table was given."),
+        else sections.attempted(sections.FLEET, sections.fleet, plan, reason="no asset table was given."),
     ]
     html = page(
         solution,
@@ -122,10 +121,6 @@ def _attempt(verb: Callable[[], Any]) -> Any:
         return verb()
     except InputError:
         return None
-
-
-def _section(title: str, make: Callable[[Any], Section], result: Any, reason: str) -> Section:
-    return (result is not None and _attempt(lambda: make(result))) or Section(title, f"Left out: {reason}")
 
 
 def _two_cycles(solution: Solution) -> float:

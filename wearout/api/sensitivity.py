@@ -59,8 +59,11 @@ def sensitivity_of(source: ScenarioFile, work: Work, samples: int | None = None,
     uncertainty = (
         _uncertainty(source, solution._optimum, samples, seed, work) if source.uncertainty or source.fits else None
     )
-    if uncertainty and solution._spread:  # More that is uncertain cannot narrow what the logs leave open.
-        uncertainty = replace(uncertainty, spread=uncertainty.spread.widened(solution._spread))
+    if uncertainty and (logged := solution._spread):
+        # More that is uncertain cannot narrow what the logs leave open, and with no more it is the same question.
+        own = uncertainty.spread
+        same = not source.uncertainty and samples is None
+        uncertainty = replace(uncertainty, spread=replace(logged, samples=own.samples) if same else own.widened(logged))
     return Sensitivity(solution, found, uncertainty, given)
 
 

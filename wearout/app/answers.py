@@ -79,16 +79,16 @@ class Answers:
         once = Once(source.scenario)
         yield self._headline(solution, False, once)
         yield {"doing": "Drawing the cost curve"}
-        yield self._part("curve", once, self._attempt(sections.COST_CURVE, sections.cost_curve, solution))
+        yield self._part("curve", once, sections.attempted(sections.COST_CURVE, sections.cost_curve, solution))
         if fit := solution.fits.get("uptime"):
             yield {"doing": "Checking the fit"}
             unit = source.scenario.time_unit
             if (key := (fit, unit)) not in self._drawn:
-                self._drawn[key] = self._attempt(sections.DATA, sections.data, "uptime", fit, unit)
+                self._drawn[key] = sections.attempted(sections.DATA, sections.data, "uptime", fit, unit)
             yield self._part("fit", once, self._drawn[key])
             yield {"doing": "Trying the model on the end of the log"}
             if fit not in self._drawn:
-                self._drawn[fit] = self._attempt(sections.BACKTEST, sections.backtest, fit)
+                self._drawn[fit] = sections.attempted(sections.BACKTEST, sections.backtest, fit)
             yield self._headline(solution, True)
             yield self._part("backtest", once, self._drawn[fit])
         if source.scenario.plan:
@@ -173,12 +173,6 @@ class Answers:
 
     def _plain(self, html: str) -> str:
         return self._uploads.without_folder(html)
-
-    def _attempt(self, title: str, make: Any, *arguments: Any) -> Section:
-        try:
-            return make(*arguments)
-        except InputError:
-            return Section(title, "Left out: it could not be worked out for this model.")
 
     def _written(self, fields: Fields, kind: str) -> Iterator[Event]:
         content = content_of(fields)

@@ -128,7 +128,8 @@ class Gamma(ShapeAndScale):
         return np.where(far, 1 - above, below), above
 
     def log_survival(self, x: Numbers) -> Numbers:
-        near = -_minus_log(*self._both_tails(np.maximum(x, 0.0))[::-1])[()]
+        below, above = self._both_tails(np.maximum(x, 0.0))
+        near = -_minus_log(above, below)
         if np.all(near > _UNDERFLOW):
             return near
         unit = np.minimum(x / self.size, 1e300)

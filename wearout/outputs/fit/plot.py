@@ -90,7 +90,7 @@ def _draw_failures(ax: "Axes", history: History, shown: list[tuple[ModelFit, Pro
         except NUMERICAL_FAULTS:  # One model that cannot be drawn leaves the others.
             continue
         label = _label(fit) + " (chosen)" * (place == 0) + (f"; counts capped at {cap:,}" if cap else "")
-        ax.plot(x, y, dashes, color=colour, linewidth=1.4 if place else 2.2, label=label)
+        ax.plot(x, y, dashes, color=colour, linewidth=1.4 if place else 2.2, label=label, zorder=2 if place else 2.5)
         top = np.fmax(top, min(np.interp(ages[-1], x, y), 2 * counts[-1]))
     ax.set(xlim=(0, 1.01 * ages[-1]), ylim=(0, 1.08 * top or 1))
     ax.legend(frameon=False, fontsize=9, loc="upper left")

@@ -28,6 +28,7 @@ from wearout.solvers.optimum import INFEASIBLE
 if TYPE_CHECKING:
     from jinja2 import Environment
 
+_LABELS = {"Log": "The log as read", "Log's prices": "The log's prices"}
 _TYPICAL = "The rule above is for the typical asset on its own; the fleet plan below gives each asset its rule."
 _ASSUMPTIONS = (
     "Figures are long-run averages; any one cycle can cost more or less.",
@@ -106,9 +107,7 @@ def page(
         first=first_screen(once, solution, comparison, sensitivity, fleet),
         sections=list(map(once.section, sections)),
         what_if=what_if if isinstance(what_if, str) else asdict(what_if),
-        basis=once.rows(
-            (label.replace("Log", "The log as read"), sentence(text)) for label, text in rows if label not in elsewhere
-        ),
+        basis=once.rows((_LABELS.get(label, label), sentence(text)) for label, text in rows if label not in elsewhere),
         assumptions=_ASSUMPTIONS[: 2 if solution.fits else 3],  # A fit's certificate says the last itself.
         source=source,
         version=version("wearout"),

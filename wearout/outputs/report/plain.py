@@ -27,10 +27,12 @@ _CODE_NAMES = {
     r"the policy age": "a rule with a planned age",
     r"the policy threshold": "a rule on short runs",
     r"[Tt]he process (\w+_\w+|geometric|renewal|kijima)": r"the \1 model",
-    r"(?<![\w.])kijima(?:[_ ](\d))?(?!\.?\w)": lambda found: "Kijima" + (f" type {found[1]}" if found[1] else ""),
+    r"(?<![\w.])(?:kijima|Kijima(?=_))(?:[_ ](\d))?(?!\.?\w)": lambda found: (
+        "Kijima" + (f" type {found[1]}" if found[1] else "")
+    ),
     r"(?<![\w.])weibull(?!\.?\w)": "Weibull",
     r"(?<![\w.])ratio_([ab])\b": r"ratio \1",
-    rf"(?<![\w.])({'|'.join(name for name in (*PROCESSES, *DISTRIBUTIONS) if '_' in name)})(?!\.?\w)": (
+    rf"(?i)(?<![\w.])({'|'.join(name for name in (*PROCESSES, *DISTRIBUTIONS) if '_' in name)})(?!\.?\w)": (
         lambda found: found[1].replace("_", " ")
     ),
 }

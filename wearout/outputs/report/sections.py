@@ -1,9 +1,12 @@
 """Each result as a section of the report."""
 
 import math
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+from wearout.errors import InputError
 from wearout.outputs.comparison import text as comparison_text
 from wearout.outputs.comparison.plot import plot_comparison
 from wearout.outputs.comparison.result import REFUSED, SAME_AS_COUNTING, Comparison
@@ -37,6 +40,7 @@ if TYPE_CHECKING:
 COST_CURVE, POLICIES, DRIVERS = "Cost against the rule", "The policies compared", "What drives the answer"
 FORECAST, DATA, FLEET = "What to budget for", "The data and the fit", "The fleet plan"
 BACKTEST, PLAN = "How the model would have done", "Which machines to replace when"
+NOT_POSSIBLE = "it could not be worked out for this model."
 _MOST_ASSETS = 200
 
 
@@ -95,6 +99,14 @@ def policies(comparison: Comparison) -> Section:
 
 def _unquoted(note: str) -> str:
     return "It cannot be worked out for this model." if note.startswith(REFUSED) else note
+
+
+def attempted(title: str, make: Callable[..., Section], *results: Any, reason: str = NOT_POSSIBLE) -> Section:
+    """The section, or why it is left out. An error's own words are for whoever runs that verb, not for the reader."""
+    if results[0] is not None:
+        with suppress(InputError):
+            return make(*results)
+    return Section(title, f"Left out: {reason}")
 
 
 def drivers(result: Sensitivity) -> Section:
