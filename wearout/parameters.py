@@ -211,7 +211,9 @@ class Parameters:
     def take(self, index: Any, batch_shape: tuple[int, ...] | None = None) -> Self:
         """The models at `index` of the flattened batch."""
         shape = self.batch_shape if batch_shape is None else batch_shape
-        return self._mapped(lambda array: np.broadcast_to(array, shape).flat[index])
+        return self._mapped(
+            lambda array: (array.ravel() if array.shape == shape else np.broadcast_to(array, shape).flat)[index]
+        )
 
     def _arrays(self, but: str = "") -> Iterator[np.ndarray]:
         for name in keys_of(type(self)):

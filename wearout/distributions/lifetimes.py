@@ -276,6 +276,9 @@ class Exponential(Distribution):
     def _quantile(self, below: Numbers, above: Numbers) -> Numbers:
         return self.mean * _minus_log(above, below)
 
+    def sample(self, random: np.random.Generator, shape: tuple[int, ...]) -> Numbers:
+        return self.from_log_survival(np.log(1 - random.random(shape)))
+
     def log_moment(self, power: Numbers) -> Numbers:
         return power * np.log(self.mean) + _log_gamma(1 + power)
 

@@ -65,79 +65,128 @@ def follow(
 
     A unit with the `most` stops in a period is followed no further: its present value from there on is infinite.
     """
-    size, found, processes = len(length), np.zeros((5, periods, len(length))), _Runs(machines)
-    age, failures, virtual, run, since = state = np.array(machines.state, float)
-    interval, limit = (np.broadcast_to(values, size) for values in (machines.interval, machines.limit))
-    draws, due, broke, alive = np.zeros(size, int), np.zeros(size), np.zeros(size, bool), np.arange(size)
-
-    def redraw(units: np.ndarray) -> None:
-        for some, runs in processes.of(units):
-            uniform, late = uniforms(some, draws[some]), draws[some].mean() > _EVEN_DRAWS
-            due[some] = _gap(runs, failures[some] + 1, virtual[some] + run[some], uniform, late)
-        draws[units] += 1
-
-    def restart(units: np.ndarray) -> None:
-        for some, runs in processes.of(units):
-            service = runs.service if machines.scenario.preventive.q is None else None
-            service = service or machines.scenario.take(some, (size,)).service
-            failed = True if broke[some].all() else broke[some]
-            virtual[some], run[some] = runs.after_stop(service, virtual[some], run[some], failed)
-            since[some] *= broke[some] & (not runs.independent)
-        failures[units] += broke[units]
-
-    def run_for(units: np.ndarray, step: np.ndarray, scenario: Scenario) -> np.ndarray:
-        """Book so much running, and return when it began."""
-        now, interest = period * length[units] + clock[units], rate[units]
-        book[0, units] += np.exp(-interest * now) * running_cost(scenario, age[units], step, interest)
-        book[1, units] += running_cost(scenario, age[units], step, 0.0)
-        age[units], clock[units] = age[units] + step, clock[units] + step
-        return np.asarray(now)
-
-    def stride(units: np.ndarray, runs: Process) -> None:
-        """Many plain repairs at once, of independent runs that have just begun and meet no service."""
-        depth = int(min(made[units].min() // 2, _BLOCK // len(units), (limit - failures)[units].max() - 1))
-        if depth < 2:
-            return
-        k, scenario = failures[units] + np.arange(1, depth + 2)[:, None], machines.scenario.take(units, (size,))
-        gaps = np.vstack([due[units], _plain_gaps(runs, k[1:], uniforms(units[:1], draws[units[:1]]))])
-        times = np.cumsum(gaps[:-1], axis=0)
-        passed = (times <= (length - clock)[units]) & (k[:-1] < limit[units])
-        times, count = np.where(passed, times, 0), passed.sum(axis=0)
-        price = np.where(passed, _price(scenario, age[units] + times, k[:-1], np.True_, np.False_), 0)
-        now = run_for(units, times.max(axis=0), scenario)
-        book[:3, units] += (price * np.exp(-rate[units] * (now + times))).sum(axis=0), price.sum(axis=0), count
-        due[units] = gaps[count, np.arange(len(units))]
-        for values, more in ((failures, count), (made, count), (draws, 1)):
-            values[units] += more
-
-    redraw(alive)
-    strides = machines.runs.independent and np.isinf(interval).all()
+    futures, alive = _Futures(machines, length, rate, uniforms, most), np.arange(len(length))
+    found = np.zeros((5, periods, len(length)))
     for period in range(periods):
-        going, clock, made, book = alive, np.zeros(size), np.zeros(size, int), found[:, period]
-        while going.size and made[going].min() < most:
-            stop_if_cancelled()
-            scenario, interest = machines.scenario.take(going, (size,)), rate[going]
-            left, until = length[going] - clock[going], np.maximum(interval[going] - since[going], 0)
-            step = np.minimum(np.minimum(due[going], until), left)
-            now = run_for(going, step, scenario)
-            broke[going] = failed = due[going] <= step
-            for values, change in ((run, step), (since, step), (due, -step), (made, 1)):
-                values[going] += change
-            stops, forced = failed | (until <= step), failed & (failures[going] + 1 >= limit[going])
-            price = np.where(stops, _price(scenario, age[going], failures[going] + 1, failed, forced), 0)
-            book[:4, going] += price * np.exp(-interest * (now + step)), price, failed, forced
-            going, renewed = going[stops], going[forced]
-            restart(going)
-            state[:, renewed] = 0
-            processes.renew(renewed)
-            redraw(going)
-            for some, runs in processes.of(going) if strides and going.size and made[going].min() > _EVEN_DRAWS else ():
-                stride(some, runs)
-        book[4] = machines.scenario.costs.curves.resale.at(age)
-        if going.size:  # Its machine's mean is lost with it.
-            lost = np.isin(machines.assets, machines.assets[going])
+        found[:, period], given_up = futures.through_period(alive, period)
+        if given_up.any():  # Its machine's mean is lost with it.
+            lost = np.isin(machines.assets, machines.assets[given_up])
             found[0, period:, lost], alive = np.inf, alive[~lost[alive]]
     return found
+
+
+class _Futures:
+    """Every unit's state, with the running to its next failure drawn ahead."""
+
+    def __init__(self, machines: Machines, length: np.ndarray, rate: np.ndarray, uniforms: Uniforms, most: int) -> None:
+        self.scenario, self.length, self.rate, self.size = machines.scenario, length, rate, len(length)
+        self._processes, self._uniforms, self._most = _Runs(machines), uniforms, most
+        self.age, self.failures, self.virtual, self.run, self.since = self.state = np.array(machines.state, float)
+        self.interval, self.limit = (np.broadcast_to(one, self.size) for one in (machines.interval, machines.limit))
+        self._draws, self.due = np.zeros(self.size, int), np.zeros(self.size)
+        costs = self.scenario.costs
+        self._running_counts = costs.has_running or np.any(costs.reward_per_time)
+        self._plain = machines.runs.independent and np.isinf(self.interval).all()  # Only failures happen.
+        self._redraw(np.arange(self.size))
+
+    def through_period(self, going: np.ndarray, period: int) -> tuple[np.ndarray, np.ndarray]:
+        """The fields of `Ahead` for each unit, and whether it had too many stops."""
+        self._book, self._stops = np.zeros((5, self.size)), np.zeros(self.size, int)
+        self._left, self._end = self.length.copy(), (period + 1) * self.length
+        while going.size:
+            stop_if_cancelled()
+            going = self._next_stop(going)
+            if self._plain and going.size and self._is_late(going):
+                for some, runs in self._processes.of(going):
+                    self._stride(some, runs)
+            going = going[self._stops[going] < self._most]
+        self._book[4] = self.scenario.costs.curves.resale.at(self.age)
+        return self._book, self._stops >= self._most
+
+    def _next_stop(self, units: np.ndarray) -> np.ndarray:
+        """Gives those that reach one within the period."""
+        due, until = self.due[units], np.maximum(self.interval[units] - self.since[units], 0)
+        step = np.minimum(np.minimum(due, until), self._left[units])
+        self._run_for(units, step)
+        self.due[units] = due - step
+        self.run[units] += step
+        self.since[units] += step
+        stops = (due <= step) | (until <= step)
+        units, failed = units[stops], (due <= step)[stops]
+        k = self.failures[units] + 1
+        forced = failed & (k >= self.limit[units])
+        price = _price(self.scenario.take(units, (self.size,)), self.age[units], k, failed, forced)
+        self._book[:4, units] += np.array([price * self._discount(units), price, failed, forced])
+        self._stops[units] += 1
+        self._restart(units, failed)
+        self.state[:, units[forced]] = 0
+        self._processes.renew(units[forced])
+        self._redraw(units)
+        return units
+
+    def _stride(self, units: np.ndarray, runs: Process) -> None:
+        """Many plain repairs at once, of runs that have just begun."""
+        left, due, done = self._left[units], self.due[units], self.failures[units]
+        room = np.minimum(self.limit[units] - done - 1, self._most - self._stops[units])
+        depth = int(min(np.fmin(left.mean() / due.mean(), room.max()), _BLOCK // len(units)))
+        if depth < 3:
+            return
+        steps, scenario = np.arange(1, depth + 2)[:, None], self.scenario.take(units, (self.size,))
+        gaps = np.vstack([due, self._plain_gaps(units, runs, done + steps[1:])])
+        times = np.cumsum(gaps[:-1], axis=0)
+        passed = (times <= left) & (steps[:-1] <= room)
+        times, count = np.where(passed, times, 0), passed.sum(axis=0)
+        price = np.where(passed, _price(scenario, self.age[units] + times, done + steps[:-1], np.True_, np.False_), 0)
+        self._book[:3, units] += (price * self._discount(units, times)).sum(axis=0), price.sum(axis=0), count
+        self._run_for(units, times.max(axis=0))
+        self.due[units], self.failures[units] = gaps[count, np.arange(len(units))], done + count
+        self._stops[units] += count
+        self._draws[units] += 1
+
+    def _discount(self, units: np.ndarray, later: Numbers = 0.0) -> Numbers:
+        if not self.rate.any():
+            return 1.0
+        return np.exp(-self.rate[units] * (self._end[units] - self._left[units] + later))
+
+    def _run_for(self, units: np.ndarray, step: np.ndarray) -> None:
+        if self._running_counts:
+            scenario, age = self.scenario.take(units, (self.size,)), self.age[units]
+            self._book[0, units] += self._discount(units) * running_cost(scenario, age, step, self.rate[units])
+            self._book[1, units] += running_cost(scenario, age, step, 0.0)
+        self.age[units] += step
+        self._left[units] -= step
+
+    def _restart(self, units: np.ndarray, failed: np.ndarray) -> None:
+        self.failures[units] += failed
+        if self._plain:
+            self.run[units] = 0
+            return
+        broke = np.zeros(self.size, bool)
+        broke[units] = failed
+        for some, runs in self._processes.of(units):
+            service = runs.service if self.scenario.preventive.q is None else None
+            service = service or self.scenario.take(some, (self.size,)).service
+            how = True if broke[some].all() else broke[some]
+            self.virtual[some], self.run[some] = runs.after_stop(service, self.virtual[some], self.run[some], how)
+            self.since[some] *= broke[some] & (not runs.independent)
+
+    def _is_late(self, units: np.ndarray) -> bool:
+        """Quantiles are slow, so late runs, whose even spread gains little, are plain draws."""
+        return bool(self._draws[units].mean() > _EVEN_DRAWS)
+
+    def _redraw(self, units: np.ndarray) -> None:
+        """The running to the next failure, of units that have got this far without one."""
+        for some, runs in self._processes.of(units):
+            k, start = self.failures[some] + 1, self.virtual[some] + self.run[some]
+            if runs.independent and (not isinstance(runs, MappedProcess) or (self._is_late(some) and not start.any())):
+                self.due[some] = self._plain_gaps(some, runs, k)
+            else:
+                self.due[some] = _gap(runs, k, start, -np.log1p(-self._uniforms(some, self._draws[some])))
+        self._draws[units] += 1
+
+    def _plain_gaps(self, units: np.ndarray, runs: Process, k: np.ndarray) -> np.ndarray:
+        random = np.random.default_rng(int(self._uniforms(units[:1], self._draws[units[:1]])[0] * 2**50))
+        return np.asarray(np.maximum(runs.draw(k, random, k.shape), 0))
 
 
 def _price(scenario: Scenario, age: np.ndarray, k: np.ndarray, failed: Flags, forced: Flags) -> Numbers:
@@ -151,19 +200,9 @@ def _price(scenario: Scenario, age: np.ndarray, k: np.ndarray, failed: Flags, fo
     )
 
 
-def _gap(runs: Any, k: np.ndarray, start: np.ndarray, uniform: np.ndarray, late: bool) -> Numbers:
-    """The running to the next failure, of a unit that has got this far without one.
-
-    Quantiles are slow, so `late` runs, whose even spread gains little, are plain draws.
-    """
-    hazard = -np.log1p(-uniform)
+def _gap(runs: Any, k: np.ndarray, start: np.ndarray, hazard: np.ndarray) -> Numbers:
+    """The running from `start` in which so much cumulative hazard builds up."""
     if not runs.independent:
         return runs.gap_after(start, hazard)
-    if isinstance(runs, MappedProcess) and (start.any() or not late):
-        spent = np.minimum(runs.gap_hazard(k, start) + hazard, 700)
-        return np.maximum(runs.gap_at(k, -np.expm1(-spent), np.exp(-spent)) - start, 0)
-    return _plain_gaps(runs, k, uniform)
-
-
-def _plain_gaps(runs: Process, k: np.ndarray, uniform: np.ndarray) -> np.ndarray:
-    return np.asarray(np.maximum(runs.draw(k, np.random.default_rng(int(uniform[0] * 2**50)), k.shape), 0))
+    spent = np.minimum(runs.gap_hazard(k, start) + hazard, 700)
+    return np.maximum(runs.gap_at(k, -np.expm1(-spent), np.exp(-spent)) - start, 0)
