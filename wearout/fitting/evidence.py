@@ -16,8 +16,8 @@ from wearout.fitting.model import ModelFit
 BY_COUNT, BY_AGE = ("geometric", "alpha_series"), "power_law"
 SHRINKING, GROWING, STEADY, UNKNOWN = "shrinking", "growing", "steady", "unknown"
 # Each test's p-value is multiplied by these, which by simulation keep false trends near LEVEL for all together.
-_FOR_COUNT, _FOR_AGE, _FOR_GUARD = 4.0, 1.5, 1.4
-_TOWARDS_WEAR, _AWAY_FROM_WEAR = 0.5, 2.0  # To miss wear costs more than to miss an improvement.
+_FOR_COUNT, _FOR_GUARD = 4.0, 1.4
+_TOWARDS_WEAR, _AWAY_FROM_WEAR = 0.5, 3.0  # To miss wear costs more than to miss an improvement.
 _IF_POISSON_FITS = 0.4
 _FEWEST_WHOLE, _RULED_OUT = 15, 3
 _FOR_TWO_KINDS = 1.0  # Of log-likelihood, for their one more parameter.
@@ -143,7 +143,7 @@ def _by_age(fits: Fits, frail: bool, wear: str) -> Trend | None:
     plain = fits.bare(RENEWAL, "weibull", frail)
     if history.longest < 2 or not rankable(plain):
         return None
-    direction, probability = _weighed(fit, _FOR_AGE * p_value(constant, fit), wear)
+    direction, probability = _weighed(fit, p_value(constant, fit), wear)
     aging = fits.bare("kijima_1", "weibull", frail)
     if not rankable(aging):
         return None

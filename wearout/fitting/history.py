@@ -231,8 +231,8 @@ class History:
         """The running time of the unit at the start of each gap."""
         unwatched = 0.0 if self.unwatched is None else self.unwatched
         # Extended precision, so that a late life's ages do not inherit the rounding of all earlier ones.
-        before = np.cumsum(self.gap + unwatched, dtype=np.longdouble) - (self.gap + unwatched)
-        return np.maximum(before - before[self.starts[self.life]], 0).astype(float) + unwatched
+        before = np.cumsum(np.append(0, self.gap + unwatched)[:-1], dtype=np.longdouble)
+        return (before - before[self.starts[self.life]]).astype(float) + unwatched
 
     @cached_property
     def sharing(self) -> np.ndarray:

@@ -28,7 +28,7 @@ def mean_against_data(history: History, fit: ModelFit) -> tuple[float, float]:
     values = _relative_gaps(history, fit)
     if values is None:
         return 1.0, 0.0
-    order = np.lexsort((~history.failed, values))
+    order = np.lexsort((~history.failed, values)) if history.censored else np.argsort(values)
     values, failed = values[order], history.failed[order]
     hazards = failed / np.arange(len(values), 0, -1)
     survival = np.cumprod(np.append(1, 1 - hazards))

@@ -7,7 +7,6 @@ import numpy as np
 
 from wearout.fitting.history import History
 from wearout.fitting.likelihood.coordinates import base_map
-from wearout.fitting.likelihood.power_law import power_law_peak
 from wearout.fitting.likelihood.regression import regress
 from wearout.fitting.likelihood.surface import Surface
 from wearout.numerics.newton import maximise
@@ -22,10 +21,8 @@ def highest(
     surface: Surface, near: np.ndarray | None = None, wide: bool = True
 ) -> tuple[np.ndarray, float, np.ndarray] | None:
     """The peak, its height and its Hessian: from the points `near`, and if `wide` from the recipe's starts too."""
-    if surface.kind is PowerLaw and len(surface.parameters) == 2:
-        point, height, hessian = power_law_peak(surface.history)
-        if hessian is not None:
-            return point, height, hessian
+    if surface.recipe.peak and surface.parameters == surface.recipe.parameters:
+        return surface.recipe.peak
     # The power law's likelihood has one term for each window, and needs no sample.
     sample = (
         _some_lives(surface.history)

@@ -27,6 +27,7 @@ class Recipe:
     keys: Callable[[Values], dict[str, Any]] = dict
     log_likelihood: Callable[[Any, History], Numbers] = terms.log_likelihood
     most_starts: int = 12
+    peak: tuple[np.ndarray, float, np.ndarray] | None = None  # With its height and Hessian, if it takes no search.
 
 
 # Asadi and Wu's three forms of the double-ratio process: those of its age and of its hazard.
@@ -49,8 +50,9 @@ def recipe(variant: str, history: History, family: str | None, sequence: Sequenc
 
     match variant:
         case "power_law":
-            shape, scale = np.exp(power_law_peak(history)[0])
-            return Recipe([Free("shape", [shape]), Free("scale", [scale])])
+            point, height, hessian = power_law_peak(history)
+            free = [Free(name, [value]) for name, value in zip(("shape", "scale"), np.exp(point), strict=True)]
+            return Recipe(free, peak=None if hessian is None else (point, height, hessian))
         case "log_linear":
             spans = oldest * np.array([0.3, 1, 5])
             return Recipe([Free("a", (spans / typical * [0.1, 0.6, 1]).tolist()), Free("b", spans.tolist())])

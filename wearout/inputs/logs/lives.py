@@ -33,7 +33,10 @@ class Entries:
     serviced: np.ndarray
 
     def take(self, which: np.ndarray) -> Self:
-        return type(self)(*(getattr(self, part.name)[which] for part in fields(self)))
+        if which.dtype == bool and which.all():
+            return self
+        rows = np.flatnonzero(which) if which.dtype == bool else which
+        return type(self)(*(getattr(self, part.name)[rows] for part in fields(self)))
 
     def with_marks(self, system: np.ndarray, value: np.ndarray, mark: str) -> Self:
         """With a row for these systems that is "ended", "started" or "entered". Its row number is 0."""

@@ -194,7 +194,7 @@ def _entries(rows: Rows, clock: Clock) -> tuple[Machines, Entries, bool]:
         entries.running & ~entries.serviced & ~(failed & bool(options.grouped))
     )  # A count of 0 is used like any other.
     remarks.skipped["that are no failures"] += int((idle & (table.rows > 0) & (timed | events.muted)).sum())
-    return machines, entries if timed.all() else entries.take(timed), one_each
+    return machines, entries.take(timed), one_each
 
 
 def _kind(clock: Clock, role: str, entries: Entries, partial: bool) -> str:

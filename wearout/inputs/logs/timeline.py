@@ -148,7 +148,7 @@ def _without_strays(entries: Entries) -> Entries:
     again = (entries.ended & row_before(entries.ended)) | (entries.started & row_before(entries.started))
     again |= entries.entered & row_before(entries.entered)
     again &= ~entries.first & (entries.value == row_before(entries.value))
-    return entries.take(~again) if again.any() else entries
+    return entries.take(~again)
 
 
 def _check_order(clock: Clock, entries: Entries) -> None:

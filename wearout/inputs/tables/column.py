@@ -105,6 +105,10 @@ class Column:
         return self if len(first) == len(self.rows) else self.take(first)
 
     def sample(self) -> list[Any]:
+        return list(self._sample)
+
+    @cached_property
+    def _sample(self) -> list[Any]:
         return list(self.cells[self._filled(200)])
 
     def _filled(self, count: int) -> np.ndarray:

@@ -38,6 +38,8 @@ def is_date(cell: Any) -> bool:
 
 
 def holds_dates(column: Column) -> bool:
+    if column.typed is not None:
+        return False
     sample = column.sample()
     return 2 * sum(map(is_date, sample)) > len(sample)
 

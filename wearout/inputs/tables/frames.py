@@ -50,7 +50,7 @@ def _as_frame(data: Any) -> Any:
     if not isinstance(data, pd.DataFrame | pd.Series | Mapping | list):
         raise InputError(f"cannot read {shown(data)} as a table; give a file's path or a DataFrame")
     try:
-        return pd.DataFrame(data)
+        return data if isinstance(data, pd.DataFrame) else pd.DataFrame(data)
     except (ValueError, TypeError, OverflowError):
         lists = list | tuple | range | pd.Series | pd.Index | pd.api.extensions.ExtensionArray
         if not isinstance(data, Mapping) or not all(
@@ -69,7 +69,7 @@ def _name(name: Any) -> str:
 
 def _column(name: str, cells: Any) -> Column:
     rows = np.arange(1, len(cells) + 1)
-    if column := typed_column(name, cells.to_numpy(), rows, SOURCE):
+    if cells.dtype.kind != "O" and (column := typed_column(name, cells.to_numpy(), rows, SOURCE)):
         return column
     values = cells.astype(object).to_numpy(copy=True)
     values[np.asarray(cells.isna())] = ""

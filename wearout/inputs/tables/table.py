@@ -150,7 +150,8 @@ def _tidied(table: Table, separator: str | None, heads: list[list[str]]) -> Tabl
         table = table.take(~skipped)
     if not len(table.rows):
         raise InputError(f"{table.source}: has no rows of data; is it the right one?")
-    samples = [[cell for cell in column.sample() if isinstance(cell, str)] for column in table.columns]
+    written = [column for column in table.columns if column.typed is None]
+    samples = [[cell for cell in column.sample() if isinstance(cell, str)] for column in written]
     currencies = sorted({currency for sample in samples if sample and (currency := amount(sample[0])[1])})
     if len(currencies) > 1:
         warnings.append(f"The columns are in different currencies ({', '.join(currencies)}); none was converted.")
@@ -164,6 +165,8 @@ def _tidied(table: Table, separator: str | None, heads: list[list[str]]) -> Tabl
 
 
 def _rows_like(columns: list[Column], cells: Sequence[str]) -> np.ndarray:
+    if any(column.typed is not None for column in columns):
+        return np.zeros(len(columns[0].rows), bool)
     like = np.asarray(columns[0].cells == cells[0], bool)
     for column, cell in zip(columns[1:], cells[1:], strict=True):
         like[like] = column.cells[like] == cell
