@@ -11,7 +11,7 @@ import numpy as np
 
 from wearout.errors import InputError
 from wearout.fitting.diagnostics.residual_checks import dispersion
-from wearout.fitting.evidence import BY_AGE, BY_COUNT, SHRINKING, UNKNOWN, Trend, differences, find_trend
+from wearout.fitting.evidence import BY_AGE, BY_COUNT, GROWING, SHRINKING, UNKNOWN, Trend, differences, find_trend
 from wearout.fitting.fits import (
     LEVEL,
     RENEWAL,
@@ -58,6 +58,7 @@ _LOOKOUTS = {
     **dict.fromkeys(("threshold_geometric", "kijima_1", "kijima_2", _ONLY_BY_NAME), 5000),
     "extended_geometric": _TWO_BASES,
 }
+_ONE_WAY = {"ceiling_geometric": GROWING, "offset_geometric": GROWING, "rate_randomized": SHRINKING}
 _LEAST_WEIGHT, _NO_TREND = 0.02, 0.4
 _NO_SERVICES = "This method takes services as doing nothing. Leave the method out to fit their effect."
 
@@ -232,11 +233,15 @@ class Selection:
         else:
             fits = [self.get(variant, family) for variant in FAST for family in self._families]
             slow = FITTED if self.trend.found else [v for v, most in _LOOKOUTS.items() if len(self.history.gap) <= most]
-            fits += [self.get(variant, self._slow_base(chosen)) for variant in slow]
+            fits += [self.get(variant, self._slow_base(chosen)) for variant in slow if self._can_follow(variant)]
             if chosen.aicc - _soundest(fits, chosen).aicc > _HINT or chosen.process not in FAST:
                 fits += self.ranking.fitted
         best = _soundest(fits, chosen)
         return best if chosen.aicc - best.aicc > _FAR_AHEAD else None
+
+    def _can_follow(self, variant: str) -> bool:
+        """A model that can only go against the trend is no rival, and its search creeps on for long."""
+        return not self.trend.found or _ONE_WAY.get(variant) in (None, self.trend.direction)
 
     def _slow_base(self, simple: ModelFit) -> str | None:
         """An exponential is the Weibull of shape 1; a richer trend may well leave less scatter than that."""
@@ -255,7 +260,7 @@ class Selection:
         slow = [v for v in variants if v not in FAST and (self.request.variants or v != _ONLY_BY_NAME)]
         base = self._slow_base(first)
         plain = self.get(RENEWAL, "exponential" if self.history.hides_past else base)
-        slow = [variant for variant in slow if not self.frail or takes_factors(variant, base)]
+        slow = [v for v in slow if self._can_follow(v) and (not self.frail or takes_factors(v, base))]
         rivals = filter(self._choosable, (self.get(variant, base) for variant in self._progress(slow)))
         return sorted(fast + [fit for fit in rivals if rankable(plain) and p_value(plain, fit) < LEVEL], key=_merit)
 
