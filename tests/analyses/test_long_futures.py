@@ -9,7 +9,7 @@ from wearout.analyses.machines.ahead import ahead
 from wearout.analyses.machines.state import of_figures
 from wearout.analyses.machines.stops import follow
 from wearout.policies import Costs, Scenario
-from wearout.processes import Exponential, Gamma, Geometric, Renewal
+from wearout.processes import Exponential, Gamma, Geometric, PowerLaw, Renewal
 
 
 def machines(runs, count=1, **costs):
@@ -37,3 +37,16 @@ def test_a_limit_on_the_failures_still_forces_replacements():
         replace(fleet, limit=60), np.full(3, 333.0), np.zeros(3), 1, lambda units, _: random.random(len(units))
     )
     assert found[1:4, 0].T.tolist() == [[count + 49 * (count // 60), count, count // 60]] * 3
+
+
+def test_a_successor_that_ages_is_not_taken_for_independent():
+    fleet = machines(Renewal(distribution=Exponential(mean=1e-9)), 4000)
+    fleet = replace(
+        fleet,
+        successors=PowerLaw(shape=2, scale=1),
+        limit=1000,
+        state=fleet.state._replace(failures=np.full(4000, 999.0)),
+    )
+    random = np.random.default_rng(0)
+    found = follow(fleet, np.full(4000, 7.0), np.zeros(4000), 1, lambda units, _: random.random(len(units)))
+    assert found[2, 0].mean() == pytest.approx(1 + 49, abs=0.4)

@@ -19,6 +19,7 @@ from wearout.solvers.searches import rates_of
 from wearout.solvers.work import Work
 
 Decision = Policy | None
+_MOST_PAIRS = 2**18  # Of a variant and a decision, in one batch.
 
 
 def decision_of(policy: Policy, optimum: Optimum, row: int = 0) -> Decision:
@@ -43,7 +44,7 @@ def decided_values(optimum: Optimum, key: str) -> np.ndarray:
 def costs_of(build: Build, columns: Variations, decisions: Sequence[Decision], work: Work | None = None) -> Any:
     """The cost rates, and whether the constraints are met, with decisions on axis 0 and variants on axis 1."""
     distinct, again = distinct_rows(columns)
-    chunks = chunks_of(build({}), distinct)
+    chunks = chunks_of(build({}), distinct, min(_MOST_PAIRS // len(decisions), 2**15))
     costs, meets = np.concatenate((work or Work()).map(partial(_of_chunk, build, decisions), chunks), axis=2)
     return costs[:, again], meets[:, again] == 1
 

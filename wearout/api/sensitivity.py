@@ -61,9 +61,9 @@ def sensitivity_of(source: ScenarioFile, work: Work, samples: int | None = None,
     )
     if uncertainty and (logged := solution._spread):
         # More that is uncertain cannot narrow what the logs leave open, and with no more it is the same question.
-        own = uncertainty.spread
-        same = not source.uncertainty and samples is None
-        uncertainty = replace(uncertainty, spread=replace(logged, samples=own.samples) if same else own.widened(logged))
+        own, same = uncertainty.spread, not source.uncertainty and samples is None
+        spread = replace(logged, samples=own.samples, uncertified=own.uncertified) if same else own.widened(logged)
+        uncertainty = replace(uncertainty, spread=spread)
     return Sensitivity(solution, found, uncertainty, given)
 
 

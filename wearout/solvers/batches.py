@@ -31,9 +31,9 @@ def is_quick(scenario: Scenario) -> bool:
     )
 
 
-def chunks_of(scenario: Scenario, columns: Variations) -> list[dict[str, np.ndarray]]:
+def chunks_of(scenario: Scenario, columns: Variations, most: int = 2**15) -> list[dict[str, np.ndarray]]:
     size = len(next(iter(columns.values())))
-    step = 2**15 if is_quick(scenario) else 64 if takes_batches(scenario) else 8
+    step = most if is_quick(scenario) else 64 if takes_batches(scenario) else 8
     return [{path: values[at : at + step] for path, values in columns.items()} for at in range(0, size, step)]
 
 

@@ -47,6 +47,10 @@ class _Runs:
         self._shares = np.cumsum([share + np.zeros(self._size) for share, _ in kinds], axis=0)
         self._which, self._random = np.zeros(self._size, int), np.random.default_rng(0)
 
+    @property
+    def independent(self) -> bool:
+        return all(runs.independent for runs in self._all)
+
     def renew(self, units: np.ndarray) -> None:
         if len(self._all) > 1:
             self._which[units] = 1 + (self._random.random(len(units)) > self._shares[:-1, units]).sum(axis=0)
@@ -86,7 +90,7 @@ class _Futures:
         self._draws, self.due = np.zeros(self.size, int), np.zeros(self.size)
         costs = self.scenario.costs
         self._running_counts = costs.has_running or np.any(costs.reward_per_time)
-        self._plain = machines.runs.independent and np.isinf(self.interval).all()  # Only failures happen.
+        self._plain = self._processes.independent and np.isinf(self.interval).all()  # A stop then leaves no trace.
         self._redraw(np.arange(self.size))
 
     def through_period(self, going: np.ndarray, period: int) -> tuple[np.ndarray, np.ndarray]:

@@ -36,8 +36,5 @@ def power_law_peak(history: History) -> tuple[np.ndarray, float, np.ndarray | No
     if not settled or history.grouped:
         return point, height, None
     level = shape * (mean - log_scale)
-    return (
-        point,
-        height,
-        -total * np.array([[1 + level**2 + shape**2 * variance, -shape * level], [-shape * level, shape**2]]),
-    )
+    information = total * np.array([[1 + level**2 + shape**2 * variance, -shape * level], [-shape * level, shape**2]])
+    return point, height, -information

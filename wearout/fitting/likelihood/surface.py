@@ -19,7 +19,7 @@ from wearout.processes.service import INERT, RESTART, Service
 
 FRAILTY = Free("frailty", squared=True)
 SERVICE = Free("preventive.q", [0.05, 0.5, 1.1], high=4, squared=True)
-_DEAR = 1000
+_DEAR = 1000  # Terms, over all the climbs of a search.
 _SPIKE = 12  # This near its limit, a floor or ceiling only singles out one gap.
 
 

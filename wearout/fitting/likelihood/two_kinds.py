@@ -24,8 +24,8 @@ def two_kinds_height(peak: Peak) -> float:
     share, spread = (grid.ravel() for grid in np.meshgrid(_SHARES, _SPREADS))
     apart = spread * np.sqrt(math.log1p(peak.frailty) / (share * (1 - share)))
     starts = np.column_stack([np.tile(peak.point[:-1], (len(share), 1)), special.logit(share), apart])
-    start = starts[[np.argmax(_values(peak.surface, starts))]]
     surface, dear = peak.surface, peak.surface.is_dear(peak.surface.history)
+    start = starts[[np.argmax(_values(surface, starts))]]
     found = maximise(lambda points: _values(surface, points), start, surface.runs_away, _ENOUGH, dear)
     return found[1] if found else -math.inf
 
