@@ -30,6 +30,7 @@ from wearout.solvers.optimum import (
 )
 
 _FIRST_STEP, _RESOLUTION = 0.1, 0.01  # In the log of the parameter. The cost is level, so it has twice the digits.
+_RARE = 0.02  # A kind with a smaller share adds too little error to need the finest estimate.
 _MOST_MOVES, _MOST_WALKED = 40, 2**20
 
 RatesOf = Callable[[Scenario], Rates | None]
@@ -119,7 +120,8 @@ def _of_each(solve: Solver, scenario: Scenario, size: int) -> tuple[np.ndarray, 
     scenario = scenario.unconstrained
     if not scenario.policy.counts_only:
         shares, kinds = zip(*scenario.kinds, strict=True)
-        return np.reshape(shares, (len(kinds), -1)), [_sized(solve(kind), size) for kind in kinds]
+        each = (_rough(kind) if np.all(share < _RARE) else kind for share, kind in zip(shares, kinds, strict=True))
+        return np.reshape(shares, (len(kinds), -1)), [_sized(solve(kind), size) for kind in each]
     weights, stacked = stacked_kinds(scenario, size)
     try:
         found = solve(stacked)
