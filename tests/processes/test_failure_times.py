@@ -49,3 +49,9 @@ def test_sums_in_blocks_are_those_made_one_by_one(span):
     for row, summand in zip(found, weights @ summands, strict=True):
         masses = np.convolve(masses, summand)[:200]
         assert row == pytest.approx(masses, abs=1e-15)
+
+
+@pytest.mark.parametrize("cdf", [lambda x: gammainc(2, x), lambda x: np.minimum(x / 7.3, 1)], ids=["smooth", "kinked"])
+def test_a_slow_cdf_is_interpolated_only_where_that_is_safe(cdf):
+    lattice = Lattice(0.02, 1000)
+    assert lattice.rounded(cdf, slow=True) == pytest.approx(lattice.rounded(cdf), abs=1e-8)

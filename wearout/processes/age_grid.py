@@ -54,6 +54,8 @@ class AgeGrid:
         self._stencils = np.lib.stride_tricks.sliding_window_view(padded[1:], _STENCIL).T.copy()
         apart = self._stencils[:, None] - self._stencils[None] + np.eye(_STENCIL)[:, :, None]
         self._barycentric = 1 / apart.prod(axis=1)
+        around = np.arange(len(logs)) + np.arange(2 - _STENCIL // 2, 2 + _STENCIL // 2)[:, None]
+        self._columns = np.clip(around, 1, len(logs))
         # None of these depends on a price, so a change of prices finds them ready.
         self.totals = lru_cache(1024)(self._totals)
         self.whole_step = lru_cache(2)(partial(self.transition, 0.0))
@@ -87,10 +89,11 @@ class AgeGrid:
     def step(self) -> np.ndarray:
         return self.transition()
 
-    def transition(self, s: float = 0.0, rate: float = 0.0) -> np.ndarray:
-        """Takes f to E[e^(-rate X) f(next age); X >= s], for each age."""
+    def transition(self, s: float = 0.0, rate: float = 0.0, youngest: float = 0.0) -> np.ndarray:
+        """Takes f to E[e^(-rate X) f(next age); X >= s], for age 0 and the ages from just below `youngest` on."""
         size, spent = len(self.ages), self.model.hazard_over(self.ages, s)
         rows = np.flatnonzero(spent < 700)
+        rows = rows[(rows == 0) | (rows >= np.searchsorted(self.ages, youngest) - _STENCIL)]
         used = self.nodes < (700 if self.heavy_tailed else 60)
         ages = self.ages[rows, None]
         gaps = self.model.gap_after(ages, floats(spent)[rows, None] + self.nodes[used]) if s else self.gaps[:, used]
@@ -98,11 +101,10 @@ class AgeGrid:
         probability = self.node_weights[used] * np.exp(-floats(spent)[rows, None] - rate * gaps)
         logs = np.clip(np.log(self.model.next_age(ages, gaps) / self.unit), self._logs[0], self._logs[-1])
         cell = np.searchsorted(self._logs, logs, side="right") - 1
-        offsets = logs - self._stencils[:, cell]
-        shares = self._barycentric[:, cell] / np.where(offsets == 0, 1e-100, offsets)
+        shares = self._barycentric.take(cell, axis=1)
+        shares /= (logs - self._stencils.take(cell, axis=1)) + 1e-100  # An age may lie on the grid.
         shares *= probability / shares.sum(axis=0)
-        columns = np.clip(cell + np.arange(2 - _STENCIL // 2, 2 + _STENCIL // 2)[:, None, None], 1, size - 1)
-        places = (rows[:, None] * size + columns).ravel()
+        places = (self._columns.take(cell, axis=1) + rows[:, None] * size).ravel()
         return np.bincount(places, shares.ravel(), size * size).reshape(size, size).astype(float, copy=False)
 
     @cached_property
@@ -128,7 +130,9 @@ class AgeGrid:
     @quiet
     def _chain(self, s: float, rate: float, consecutive: int) -> tuple[np.ndarray, np.ndarray]:
         """The step from one run to the next, and for each state 1 and the discounted run."""
-        matrix = self.transition(s, rate)
+        # Where any short run ends the cycle, no repair leaves a unit younger than one after a run of s.
+        ends_at_once = consecutive == 1 and self.model.has_kijima_ages and s < np.inf
+        matrix = self.transition(s, rate, floats(self.model.next_age(0.0, s)) if ends_at_once else 0.0)
         if consecutive > 1:  # The state also counts the short runs in a row so far.
             to_start = np.zeros((consecutive, consecutive))
             to_start[:, 0] = 1

@@ -8,8 +8,8 @@ from typing import Any, Literal
 import numpy as np
 
 from wearout.numerics.convolution import running_sums, split_masses
+from wearout.numerics.interpolation import in_log_steps
 from wearout.numerics.rows import closes, opens
-from wearout.parameters import Numbers
 from wearout.processes.process import Process
 from wearout.processes.scaled import ScaledProcess
 
@@ -44,13 +44,17 @@ class Lattice:
     size: int
     rounding: Rounding = "split"
 
-    def rounded(self, cdf: Callable[[Numbers], Numbers]) -> np.ndarray:
-        """The probability up to each point, on the last axis, of a gap with this P(X < x)."""
+    def rounded(self, cdf: Callable[[Any], Any], slow: bool = False) -> np.ndarray:
+        """The probability up to each point, on the last axis, of a gap with this P(X < x).
+
+        A `slow` one is interpolated for "split", which is only an estimate.
+        """
         points = np.arange(self.size)
         if self.rounding != "split":
             shift = {"down": 1, "nearest": 0.5, "up": 0}[self.rounding]
             return np.asarray(cdf((points + shift) * self.step))
-        values = cdf(np.concatenate([_NEAR, points[1:] + _PAIR[0], points[1:] + _PAIR[1]]) * self.step)
+        nodes = np.concatenate([_NEAR, points[1:] + _PAIR[0], points[1:] + _PAIR[1]]) * self.step
+        values = in_log_steps(cdf, nodes) if slow else cdf(nodes)
         near, left, right = np.split(values, [len(_NEAR), len(_NEAR) + self.size - 1], axis=-1)
         return np.concatenate([(near @ _NEAR_WEIGHTS)[..., None], (left + right) / 2], axis=-1)
 
@@ -91,9 +95,10 @@ class Lattice:
 
     def _gaps(self, runs: Process, k: np.ndarray) -> np.ndarray:
         """A row for each k. Two nodes to a cell miss the mean of a gap in a few cells, so those are cut finer."""
-        found = np.array(np.broadcast_to(self.rounded(partial(runs.cdf, k[:, None])), (len(k), self.size)))
+        slow = runs.slow_probabilities
+        found = np.array(np.broadcast_to(self.rounded(partial(runs.cdf, k[:, None]), slow), (len(k), self.size)))
         if self.rounding == "split" and self.size > _FEW and (few := found[:, _FEW // 2] - found[:, 0] > 0.1).any():
-            finer = Lattice(self.step / 8, 8 * _FEW).rounded(partial(runs.cdf, k[few, None]))
+            finer = Lattice(self.step / 8, 8 * _FEW).rounded(partial(runs.cdf, k[few, None]), slow)
             found[few, :_FEW] = finer.reshape(-1, _FEW, 8).mean(axis=-1)
         return found
 

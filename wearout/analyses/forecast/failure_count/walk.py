@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from itertools import count
 
 import numpy as np
@@ -46,10 +47,11 @@ class Gaps:
         if rounding == "split" and self.runs.cdf_effort == 1 and self.runs.atoms(k) is None:
             # Where few cells hold the whole gap, its mean is kept only by integrating over finer ones.
             parts = max(1, (2**14 if self.runs.repeats(k) else 2**8) // size)
-            fine = Lattice(step / parts, size * parts).rounded(lambda x: self.cdf(k, np.asarray(x)))
+            fine = Lattice(step / parts, size * parts).rounded(partial(self.cdf, k))
             return np.diff(fine.reshape(size, parts).mean(axis=1), prepend=0)
         if rounding != "split" or (listed := self.atoms(k)) is None:
-            return np.diff(Lattice(step, size, rounding).rounded(lambda x: self.cdf(k, np.asarray(x))), prepend=0)
+            below = Lattice(step, size, rounding).rounded(partial(self.cdf, k), self.runs.slow_probabilities)
+            return np.diff(below, prepend=0)
         return split_masses(listed[0] / step, listed[1], size)
 
 
