@@ -24,11 +24,10 @@ KIJIMA = {
 
 
 def run():
-    one = unit()
-
     def row(case, verb, *arguments, aim=None):
-        taken, answered = seconds("-m", "wearout", verb, *arguments)
+        before, (taken, answered) = unit(), seconds("-m", "wearout", verb, *arguments)
         assert answered
+        one = min(before, unit())  # A slow spell in the baseline must not flatter the command.
         return Comparison(case, taken, one, times_as_fast=1 / (aim or AIMS.get(verb, OTHER_AIM)))
 
     with tempfile.TemporaryDirectory() as folder:

@@ -84,7 +84,7 @@ def report(
     check_target(target, inputs=inputs)
 
     best = freed(source)
-    doubts = _attempt(lambda: sensitivity_of(source, work))
+    doubts = _attempt(lambda: sensitivity_of(source, work, with_zeros=False))
     solution = doubts.solution if doubts else solution_of(best, work)
     comparison = _attempt(lambda: compare(source, progress=progress))
     budget = _attempt(lambda: budget_forecast(solution, float(horizon or _two_cycles(solution))))

@@ -44,7 +44,10 @@ def sensitivity(
     return sensitivity_of(load(scenario, overrides), work, samples, seed)
 
 
-def sensitivity_of(source: ScenarioFile, work: Work, samples: int | None = None, seed: int = 0) -> Sensitivity:
+def sensitivity_of(
+    source: ScenarioFile, work: Work, samples: int | None = None, seed: int = 0, with_zeros: bool = True
+) -> Sensitivity:
+    """Only the JSON and the table have the inputs that are 0, so a report goes without them."""
     samples = None if samples is None else whole_number("samples", samples, 8, _MOST_SAMPLES)
     seed = whole_number("seed", seed, 0, 2**64)
     if source.scenario.batch_shape:
@@ -55,7 +58,8 @@ def sensitivity_of(source: ScenarioFile, work: Work, samples: int | None = None,
         raise InputError(
             "constraints: no policy meets them, so there is no decision to test; solve shows how near one gets"
         )
-    found = effects(Variants.of(source.scenario), varied_inputs(source.scenario), solution._optimum, work)
+    inputs = [one for one in varied_inputs(source.scenario) if with_zeros or one.value]
+    found = effects(Variants.of(source.scenario), inputs, solution._optimum, work)
     uncertainty = (
         _uncertainty(source, solution._optimum, samples, seed, work) if source.uncertainty or source.fits else None
     )
