@@ -9,6 +9,7 @@ from wearout.fitting.likelihood.maximum import fit_model
 from wearout.outputs.figures import write_plot
 from wearout.outputs.fit.plot import plot_fit
 from wearout.processes import Exponential, Geometric, PowerLaw
+from wearout.processes.heterogeneous import Heterogeneous
 
 
 def test_mean_cumulative_function_counts_the_lives_still_watched():
@@ -35,3 +36,10 @@ def test_every_kind_of_fit_is_drawn(gaps, tmp_path):
     ax = Figure().subplots()
     assert plot_fit(history, fits[::-1], None, ax=ax) is ax.figure
     assert len(ax.lines) == 1 + np.sum([fit.model is not None for fit in fits])
+
+
+def test_a_rare_bad_kind_does_not_cut_the_curve_short():
+    runs = Heterogeneous(process=Geometric(ratio=1, distribution=Exponential(mean=1)), frailty=0.3)
+    ages, counts, _ = fitted_failures(runs, 700, 1000)
+    assert ages[-1] == 700
+    assert counts[-1] == pytest.approx(700, rel=0.01)

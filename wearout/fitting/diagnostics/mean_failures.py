@@ -84,7 +84,8 @@ def fitted_failures(
         return ages, np.sum(np.array([share * mean for share, mean in means if mean is not None]), axis=0), None
     if len(model.kinds) > 1:  # A unit keeps its kind.
         curves = [(share, *fitted_failures(one, horizon, longest)) for share, one in model.kinds]
-        ages = ages[ages <= min(x[-1] for _, x, _, _ in curves)]
+        # A rare kind whose curve ends early must not end that of all.
+        ages = ages[np.sum([share * (ages > x[-1]) for share, x, _, _ in curves], axis=0) <= 0.01]
         capped = sum(share for share, _, _, own in curves if own) > 0.01
         return ages, np.sum([s * np.interp(ages, x, y) for s, x, y, _ in curves], axis=0), cap if capped else None
     if not model.has_distribution or (cap > MOST_STEPS and not isinstance(model, Kijima)):
