@@ -4,10 +4,13 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from benchmarks.fleets import Fleet
+from wearout.fitting.diagnostics.residual_checks import lost_to_base
 from wearout.fitting.evidence import GROWING, SHRINKING, find_trend
 from wearout.fitting.fits import Fits, Request, p_value
 from wearout.fitting.history import History
 from wearout.fitting.selection import FAST, Selection
+from wearout.inputs.logs import read_log
 
 
 def logs(ratio, shape, count, gaps=25):
@@ -63,3 +66,18 @@ def test_a_richer_model_needs_clear_evidence_and_must_not_turn_wear_into_growth(
     gaps = logs(1, 8, 1, 40)[0] * np.where(k < 20, 100, 10 / late_ratio ** (k - 20))
     request = Request(("renewal", "geometric", "threshold_geometric"), ("weibull",))
     assert (Selection(History.of([gaps]), request).chosen.process == "threshold_geometric") == taken
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_repairs_that_do_not_hold_leave_the_choice_to_the_wear(seed):
+    """Kijima's model makes very short runs likelier, and so has the best AICc, but it makes too little of the wear."""
+    fleet = Fleet(60, 3, 4, ratio=1.1, comebacks=0.2)
+    selection = Selection(read_log(fleet.log(seed)).runs, Request(("renewal", "geometric", "kijima_1")))
+    assert selection.ranking.fitted[0].process == "kijima"
+    assert selection.chosen.process == "geometric"
+    assert selection.chosen.estimates["ratio"].value == pytest.approx(1.1, abs=0.03)
+
+
+def test_the_right_base_seldom_gets_an_allowance():
+    lost = [lost_to_base(Fits(History.of([gaps])).bare("geometric", "weibull")) for gaps in logs(1.02, 2, 100, 80)]
+    assert np.count_nonzero(lost) <= 5

@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 
 from wearout.errors import InputError
-from wearout.fitting.diagnostics.residual_checks import dispersion
+from wearout.fitting.diagnostics.residual_checks import dispersion, lost_to_base
 from wearout.fitting.evidence import BY_AGE, BY_COUNT, GROWING, SHRINKING, UNKNOWN, Trend, differences, find_trend
 from wearout.fitting.fits import (
     LEVEL,
@@ -368,7 +368,11 @@ class Selection:
 
 
 def _score(fit: ModelFit) -> float:
-    """The AICc, with the handicap that a model must overcome to be preferred to the two plainest trends."""
+    """The AICc, with the handicap that a model must overcome to be preferred to the two plainest trends.
+
+    A wrong base is not held against a trend. Otherwise a few very short runs would decide for whichever process makes
+    them least unlikely, however badly it follows the wear.
+    """
     handicap = (
         0
         if fit.process in (RENEWAL, "geometric", BY_AGE)
@@ -376,7 +380,7 @@ def _score(fit: ModelFit) -> float:
         if fit.process in FAST
         else _MARGIN
     )
-    return base_score(fit) + handicap + _MARGIN_PER_PARAMETER * fit.parameter_count
+    return base_score(fit) - lost_to_base(fit) + handicap + _MARGIN_PER_PARAMETER * fit.parameter_count
 
 
 def _merit(fit: ModelFit) -> tuple[bool, float]:

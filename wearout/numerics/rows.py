@@ -1,4 +1,4 @@
-"""Neighbours among sorted rows. On a short log, `np.diff` and `np.roll` take ten times as long as these."""
+"""Sorted rows and their neighbours. On a short log, `np.diff` and `np.roll` take ten times as long as these."""
 
 import numpy as np
 
@@ -23,3 +23,10 @@ def row_before(values: np.ndarray) -> np.ndarray:
 def next_row(values: np.ndarray) -> np.ndarray:
     """Each row gets the value of the next, and the last that of the first."""
     return np.concatenate((values[1:], values[:1]))
+
+
+def order_by(group: np.ndarray, value: np.ndarray, rank: np.ndarray) -> np.ndarray:
+    """As `np.lexsort((rank, value, group))` for a small rank, but several times as fast on rows nearly in order."""
+    order, key = np.argsort(rank.astype(np.int8), kind="stable"), group.astype(complex)
+    key.imag = value
+    return order[np.argsort(key[order], kind="stable")]

@@ -1,6 +1,7 @@
 import datetime
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from wearout.errors import InputError
@@ -57,3 +58,14 @@ def test_spellings_of_one_date(read, cell):
 def test_refusals_name_the_row(read, text, message):
     with pytest.raises(InputError, match=message):
         read(text).columns[1].numbers()
+
+
+@pytest.mark.parametrize("dtype", [object, "string", str])
+def test_a_frames_texts_are_trimmed_and_told_apart(dtype):
+    names = pd.Series([" b", "a\0x", "b ", np.nan, "a\0y", " ", "b"], dtype=object)
+    names = names.astype(dtype).where(names.notna())
+    column = read_table(pd.DataFrame({"gap": np.arange(7.0), "name": names})).columns[1]
+    codes, texts = column.labels
+    assert (codes.tolist(), texts) == ([0, 1, 0, 2, 3, 2, 0], ["b", "a\0x", "", "a\0y"])
+    assert column.texts() == [texts[code] for code in codes]
+    assert np.flatnonzero(column.empty).tolist() == [3, 5]

@@ -11,6 +11,7 @@ from wearout.parameters import floats
 
 _FEWEST_FOR_FIT = 15
 _FEWEST_FOR_SYSTEMS = 8
+_CHANCE = 0.05
 _SHUFFLES = 499
 _MOST_SHUFFLED = 4000
 _MANY_SYSTEMS = 200
@@ -69,6 +70,30 @@ def dispersion(fit: ModelFit) -> float:
     return float(np.fmax(statistic / freedom, 1)) if freedom > 1 else 1.0
 
 
+def _bands(history: History, residuals: np.ndarray) -> tuple[np.ndarray, np.ndarray, float]:
+    """Edges between which equally many failures are expected, each residual's band, and that number."""
+    bands = int(np.clip(history.failures**0.45, 4, 20))
+    ordered = np.append(0, np.sort(residuals))
+    exposure = np.cumsum(ordered) + ordered * np.arange(len(ordered))[::-1]
+    edges = np.interp(np.linspace(0, exposure[-1], bands + 1)[1:-1], exposure, ordered)
+    return edges, np.searchsorted(edges, residuals), exposure[-1] / bands
+
+
+def lost_to_base(fit: ModelFit) -> float:
+    """The deviance that a base of any shape would win back, beyond what chance wins; 0 for a model with no base.
+
+    That base has this one's hazard times a free factor in each band of the residuals.
+    """
+    if fit.family is None or fit.failures < _FEWEST_FOR_FIT or not fit.peak:
+        return 0.0
+    history = fit.peak.surface.history
+    if history.hides_past or (residuals := fit_residuals(history, fit)) is None:
+        return 0.0
+    edges, band, expected = _bands(history, residuals)
+    seen = np.bincount(band, history.failed, len(edges) + 1)
+    return float(max(2 * special.kl_div(seen, expected).sum() - special.chdtri(len(edges), _CHANCE), 0))
+
+
 def goodness_of_fit(history: History, fit: ModelFit | None, residuals: np.ndarray | None) -> Check:
     """A chi-squared test of the failures seen against those expected, in bands of the residuals.
 
@@ -90,11 +115,8 @@ def goodness_of_fit(history: History, fit: ModelFit | None, residuals: np.ndarra
         return Check.skipped(*label, f"it needs {_FEWEST_FOR_FIT} failures")
     if np.ptp(history.gap[history.failed]) <= 1e-9 * history.gap.max():
         return Check.skipped(*label, "the gaps are all the same")
-    bands = int(np.clip(history.failures**0.45, 4, 20))
-    ordered = np.append(0, np.sort(residuals))
-    exposure = np.cumsum(ordered) + ordered * np.arange(len(ordered))[::-1]
-    edges = np.interp(np.linspace(0, exposure[-1], bands + 1)[1:-1], exposure, ordered)
-    band, expected = np.searchsorted(edges, residuals), exposure[-1] / bands
+    edges, band, expected = _bands(history, residuals)
+    bands = len(edges) + 1
     misses = (np.bincount(band, history.failed, bands) - expected) / np.sqrt(expected)
 
     stopped = np.bincount(band, minlength=bands)

@@ -107,7 +107,7 @@ def select(table: Table, options: LogOptions, remarks: Remarks) -> Rows:
     marked = np.any([no, *marks.values()], axis=0) & ~muted
     if "replacement" in roles and not options.replacement:
         marked = ticked(roles["replacement"], muted | ~keep)
-    kind = np.where(muted & ~np.isin(kind, (END, START, ENTRY)), RUNNING, kind)
+    kind = np.where(muted & (kind != END) & (kind != START) & (kind != ENTRY), RUNNING, kind)
     # Where each value of a filter's column has one end, that column names machines, and this is no life table.
     units = machine is not None and "system" not in roles
     units = units and all(np.bincount(folded(column), kind == END).max() > 1 for column in picked_by)

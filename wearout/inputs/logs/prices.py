@@ -30,6 +30,8 @@ def repair_costs(clock: Clock, repaired: np.ndarray, other_work: np.ndarray) -> 
     """For each row: NaN unless it is a repair with a price. The columns that are used get the role "cost"."""
     options, remarks, nothing = clock.options, clock.remarks, np.full(len(repaired), np.nan)
     columns = _columns(clock)
+    if not columns and options.inflation is None:
+        return nothing
     try:
         amounts = np.array([_amounts(column, repaired, clock) for column in columns] or [nothing])
     except InputError as error:

@@ -1,5 +1,6 @@
 """One column of a table, read as text, as numbers or as quantities with a unit."""
 
+import copy
 import datetime
 import math
 import re
@@ -65,6 +66,12 @@ class Column:
         typed = None if self.typed is None else self.typed[which]
         return replace(self, cells=self.cells[which], rows=self.rows[which], typed=typed)
 
+    def with_marks(self, decimal: str | None, separator: str | None) -> Self:
+        """It keeps what is known of the cells."""
+        column = copy.copy(self)
+        vars(column).update(decimal=decimal, separator=separator)
+        return column
+
     def error(self, index: Any, reason: str) -> InputError:
         row = f", row {self.rows[index]}" if self.rows[index] else ""
         return InputError(f"{self.source}{row}, {'column ' if row else ''}{shown(self.name)}: {reason}")
@@ -94,10 +101,7 @@ class Column:
         if self.typed is not None:
             distinct, codes = np.unique(self.typed, return_inverse=True)
             return codes, [as_text(value) for value in distinct.tolist()]
-        seen: dict[str, int] = {}
-        count = len(self.rows)
-        firsts = np.fromiter(map(seen.setdefault, self.texts(), range(count)), int, count)
-        return (np.cumsum(firsts == np.arange(count)) - 1)[firsts], list(seen)
+        return _numbered(self.texts())
 
     def head(self, count: int = 200) -> Self:
         """The first cells that are not empty."""
@@ -256,6 +260,22 @@ def column_of(name: str, cells: Iterable[Any], rows: np.ndarray, source: str) ->
         return Column(name, np.fromiter(map(str.strip, cells, repeat(INVISIBLE)), object, len(rows)), rows, source)
     except TypeError:
         return Column(name, np.fromiter(map(_as_cell, cells), object, len(rows)), rows, source)
+
+
+def text_column(name: str, cells: list[Any], rows: np.ndarray, source: str) -> Column:
+    """For cells that are text or missing. Most are repeats, so each distinct one is read once."""
+    codes, texts = _numbered(cells)
+    distinct = column_of(name, [text if isinstance(text, str) else "" for text in texts], rows[: len(texts)], source)
+    column, (own, labels) = Column(name, distinct.cells[codes], rows, source), distinct.labels
+    vars(column).update(labels=(own[codes], labels), empty=distinct.empty[codes], _all_text=True)
+    return column
+
+
+def _numbered(texts: list[Any]) -> tuple[np.ndarray, list[Any]]:
+    """Each one's index into the distinct ones, and those, in the order in which they come."""
+    seen: dict[Any, int] = {}
+    firsts = np.fromiter(map(seen.setdefault, texts, range(len(texts))), int, len(texts))
+    return (np.cumsum(firsts == np.arange(len(texts))) - 1)[firsts], list(seen)
 
 
 def typed_column(name: str, values: np.ndarray, rows: np.ndarray, source: str) -> Column | None:

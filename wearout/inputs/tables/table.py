@@ -158,7 +158,7 @@ def _tidied(table: Table, separator: str | None, heads: list[list[str]]) -> Tabl
     decimal = _proved_mark(samples)
     return replace(
         table,
-        columns=[replace(column, decimal=decimal, separator=separator) for column in table.columns],
+        columns=[column.with_marks(decimal, separator) for column in table.columns],
         notes=(*table.notes, *notes),
         warnings=(*table.warnings, *warnings),
     )
