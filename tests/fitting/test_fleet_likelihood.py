@@ -125,8 +125,8 @@ def test_a_named_weibull_is_fitted_to_three_failures():
 
 
 def test_the_b10_life_and_crows_instantaneous_mtbf():
-    fit = wearout.fit(PLANE.gap.tolist(), "power_law")
-    times = np.cumsum(PLANE.gap)
+    times = 100 * np.cumsum(np.random.default_rng(0).gamma(2, 0.5, 30)) ** 0.6  # With no bursts to allow for.
+    fit = wearout.fit(np.diff(times, prepend=0).tolist(), "power_law")
     shape = 30 / np.log(times[-1] / times).sum()
     assert fit.b10_life.value == pytest.approx(times[-1] * (-np.log(0.9) / 30) ** (1 / shape), rel=1e-5)
     assert fit.present_mtbf.value == pytest.approx(times[-1] / (30 * shape), rel=1e-5)
@@ -134,6 +134,14 @@ def test_the_b10_life_and_crows_instantaneous_mtbf():
     pivot = 4 * 30**2 / np.prod(np.random.default_rng(0).chisquare([60, 58], (10**5, 2)), axis=1)
     bounds = np.array([fit.present_mtbf.low, fit.present_mtbf.high]) / fit.present_mtbf.value
     assert bounds == pytest.approx(np.quantile(pivot, [0.025, 0.975]), rel=0.06)
+    bursts = wearout.fit(PLANE.gap.tolist(), "power_law").present_mtbf
+    assert bursts.high / bursts.low > bounds[1] / bounds[0]
+
+
+def test_draws_do_not_depend_on_the_signs_of_eigenvectors(monkeypatch):
+    before, eigh = wearout.fit(PLANE.gap.tolist(), "power_law").b10_life, np.linalg.eigh
+    monkeypatch.setattr(np.linalg, "eigh", lambda matrix: (eigh(matrix)[0], -eigh(matrix)[1]))
+    assert wearout.fit(PLANE.gap.tolist(), "power_law").b10_life == before
 
 
 @pytest.mark.parametrize("shape", [0.4, 1, 2.5, 12])

@@ -56,9 +56,10 @@ def weighted_points(
 
 
 def _root(covariance: np.ndarray) -> np.ndarray:
+    """The symmetric root of the correlations. The axes alone have signs that differ from computer to computer."""
     errors = np.sqrt(np.diag(covariance))
     values, axes = np.linalg.eigh(covariance / np.outer(errors, errors))
-    return errors[:, None] * axes * np.sqrt(np.maximum(values, 1e-14))
+    return errors[:, None] * (axes * np.sqrt(np.maximum(values, 1e-14))) @ axes.T
 
 
 def _prior_range(peak: Peak) -> tuple[np.ndarray, np.ndarray]:
