@@ -51,10 +51,8 @@ def lives_of(
     scenario, rate, zeros, renewed = machines.scenario, interest / length, np.zeros(len(length)), machines.renewed
     price, resale = scenario.costs.planned + zeros, scenario.costs.curves.resale
     alike = not (scenario.costs.batch_shape or renewed.runs.batch_shape or scenario.repair_time.batch_shape)
-    alike = alike and not (
-        np.ptp(length) or np.ptp(machines.limit) or np.ptp(machines.interval) or np.ptp(change_loss(scenario))
-    )
-    alike = alike and not scenario.preventive.batch_shape
+    figures = length, machines.limit, machines.interval, change_loss(scenario)
+    alike = alike and not scenario.preventive.batch_shape and all(np.min(one) == np.max(one) for one in figures)
 
     def of_new(count: int, fewer: int = 1) -> Ahead:
         if not alike:
