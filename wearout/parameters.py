@@ -6,7 +6,7 @@ The same declaration checks Python arguments, builds the scenario schema and fil
 import copy
 import dataclasses
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from dataclasses import MISSING, dataclass
 from functools import cached_property
 from math import inf
@@ -215,9 +215,9 @@ class Parameters:
             lambda array: (array.ravel() if array.shape == shape else np.broadcast_to(array, shape).flat)[index]
         )
 
-    def _arrays(self, but: str = "") -> Iterator[np.ndarray]:
+    def _arrays(self, but: Container[str] = ()) -> Iterator[np.ndarray]:
         for name in keys_of(type(self)):
-            value = None if name == but else self.__dict__[name]
+            value = None if name in but else self.__dict__[name]
             for item in value if isinstance(value, tuple) else (value,):
                 if isinstance(item, Parameters):
                     yield from item._arrays()

@@ -82,3 +82,11 @@ def test_any_scipy_distribution_can_be_solved():
 def test_bad_arguments_are_refused(build, words):
     with pytest.raises(wearout.InputError, match=words):
         build()
+
+
+@pytest.mark.parametrize("share", [0, 1e-12, 0.3, 1 - 2**-40, 1])
+def test_a_beta_that_is_a_power_keeps_the_digits_of_both_tails(share):
+    beta = DISTRIBUTIONS["beta"](a=2.5, b=1, high=4)
+    with mp.workdps(40):
+        below = mp.mpf(share) ** 2.5
+        assert (beta.cdf(4 * share), beta.survival(4 * share)) == pytest.approx((below, 1 - below), rel=1e-12, abs=0)

@@ -6,6 +6,7 @@ from scipy.special import gammainc
 
 from wearout.distributions.lifetimes import Gamma
 from wearout.numerics.convolution import running_sums
+from wearout.numerics.interpolation import in_log_steps
 from wearout.processes.failure_times import Lattice
 from wearout.processes.families.geometric import Geometric, Renewal
 
@@ -54,4 +55,12 @@ def test_sums_in_blocks_are_those_made_one_by_one(span):
 @pytest.mark.parametrize("cdf", [lambda x: gammainc(2, x), lambda x: np.minimum(x / 7.3, 1)], ids=["smooth", "kinked"])
 def test_a_slow_cdf_is_interpolated_only_where_that_is_safe(cdf):
     lattice = Lattice(0.02, 1000)
-    assert lattice.rounded(cdf, slow=True) == pytest.approx(lattice.rounded(cdf), abs=1e-8)
+    assert lattice.rounded(in_log_steps(cdf)) == pytest.approx(lattice.rounded(cdf), abs=1e-8)
+
+
+def test_an_interpolated_cdf_works_out_few_values_and_each_once():
+    asked, shapes = [], np.array([[0.35], [2]])
+    cdf = in_log_steps(lambda x: gammainc(shapes, asked.extend(x) or x))
+    for x in (np.linspace(0.001, 5, 5000), np.linspace(0.1, 80, 5000)):
+        assert cdf(x) == pytest.approx(gammainc(shapes, x), abs=1e-8)
+    assert len(set(asked)) == len(asked) < 200

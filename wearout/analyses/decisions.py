@@ -15,6 +15,8 @@ from wearout.solvers.batches import Build, Variations, chunks_of, distinct_rows,
 from wearout.solvers.never_replacing import never_replacing
 from wearout.solvers.optimise import optimise
 from wearout.solvers.optimum import NEVER_REPLACE, RUN_TO_FAILURE, Optimum
+from wearout.solvers.positions import simplified
+from wearout.solvers.preventive.curves import rule_rates
 from wearout.solvers.searches import rates_of
 from wearout.solvers.work import Work
 
@@ -65,7 +67,9 @@ def _of_chunk(build: Build, decisions: Sequence[Decision], columns: Variations) 
 
 
 def _form(rule: Policy) -> tuple[Any, ...]:
-    return type(rule), *list(rule.values.values())[1:]
+    """The same for rules that can be costed together. With services, those are all whose counts are of one size."""
+    others = list(rule.values.values())[1:]
+    return type(rule), *(n if n is None or not rule.has_services else int(n).bit_length() // 2 for n in others)
 
 
 def _of_alike(rules: list[Any], scenario: Scenario) -> np.ndarray:
@@ -75,11 +79,10 @@ def _of_alike(rules: list[Any], scenario: Scenario) -> np.ndarray:
         return _of_counts(np.array([rule.values["n"] for rule in rules], float), scenario, size)
     if len(rules) == 1 or is_quick(scenario):
         return np.stack([cost_of(rule, scenario) for rule in rules], axis=1)
-    key, found = rules[0].parameter_names[0], []
-    values = np.array([getattr(rule, key) for rule in rules], float)
+    found = []
     for row in range(size):
         try:
-            found.append(_of_one_scenario(rules, values, scenario.take(row)))
+            found.append(_of_one_scenario(rules, scenario.take(row)))
         except ParameterError as error:
             raise ParameterError(error.key, error.reason, np.arange(size) == row) from None
     return np.stack(found, axis=-1)
@@ -95,16 +98,23 @@ def _of_counts(counts: np.ndarray, scenario: Scenario, size: int) -> np.ndarray:
     return found.reshape(2, size, -1).mT
 
 
-def _of_one_scenario(rules: list[Any], values: np.ndarray, scenario: Scenario) -> np.ndarray:
+def _of_one_scenario(rules: list[Any], scenario: Scenario) -> np.ndarray:
     scenario = replace(scenario, policy=rules[0])
-    if not (rates := rates_of(scenario)):
+    if (rates := _loss_rates(rules, scenario)) is None:
         return np.hstack([cost_of(rule, scenario) for rule in rules])
-    standing = scenario.constrained and rates_of(scenario.downtime)
-    meets = ~(standing(values) > scenario.allowed_downtime + 1e-9) if standing else np.ones(len(values))
-    found = np.array([rates(values) - scenario.costs.reward_per_time, meets])
+    standing = _loss_rates(rules, scenario.downtime) if scenario.constrained else None
+    meets = np.ones(len(rules)) if standing is None else ~(standing > scenario.allowed_downtime + 1e-9)
+    found = np.array([rates - scenario.costs.reward_per_time, meets])
     for place in np.flatnonzero(~np.isfinite(found[0]) & scenario.policy.has_services):  # Such as never replacing.
         found[:, place] = cost_of(rules[place], scenario)[:, 0]
     return found
+
+
+def _loss_rates(rules: list[Any], scenario: Scenario) -> np.ndarray | None:
+    if scenario.policy.has_services:
+        return rule_rates(simplified(scenario.unconstrained), rules)
+    rates = rates_of(scenario)
+    return rates(np.array([getattr(rule, rule.parameter_names[0]) for rule in rules], float)) if rates else None
 
 
 def cost_of(decision: Decision, scenario: Scenario) -> np.ndarray:

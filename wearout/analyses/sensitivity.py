@@ -19,6 +19,7 @@ from wearout.solvers.work import Work
 
 OFF_BY = 0.2
 MISSED_BY = 0.25
+_ROUGH = 1e-2  # The resolution where costs are estimates, whose noise would swamp a finer one.
 _TIE_RESOLUTION = 1e-4  # Of a step of the ladder. A search must be able to tell the two sides apart.
 
 Margin = Callable[[np.ndarray], np.ndarray]
@@ -100,12 +101,13 @@ def _effect(build: Build, optimum: Optimum, cost: float, one: Input) -> Effect:
         _margin, lambda columns: replace(build(columns), most_terms=terms), one.path, optimum, decision
     )
     whole = decision is None or decision.counts_only
-    how = whole, is_quick(scenario), 1e-5 if search_for(scenario).pace(scenario) > 16 else 1e-2  # Estimates are noisy.
+    how = whole, is_quick(scenario), 1e-5 if search_for(scenario).pace(scenario) > 16 else _ROUGH
     if not is_quick(scenario):
         known = np.append(-1, _of_changes(optimum, decision, best[2:]) if whole else _of_regrets(regret, best[2:]))
         margin = partial(_remembered, margin, dict(zip(map(_key, (one.value, *values[2:])), known, strict=True)))
     tie = partial(_tie, build, one.path, decision) if whole and decision and not is_quick(scenario) else None
-    low, high = (_last_stable(margin, tie, one, _ladder(scenario, one, side), *how) for side in (-1, 1))
+    ladders = [np.empty(0) if _is_idle(scenario, one.path) else _ladder(scenario, one, side) for side in (-1, 1)]
+    low, high = (_last_stable(margin, tie, one, ladder, *how) for ladder in ladders)
     certified = (best.certified | (best.outcome == INVALID)).all()
     return Effect(
         one,
@@ -115,6 +117,12 @@ def _effect(build: Build, optimum: Optimum, cost: float, one: Input) -> Effect:
         tuple(regret.tolist()),
         bool(certified),
     )
+
+
+def _is_idle(scenario: Scenario, path: str) -> bool:
+    """Whether it is a price per time that adds the same to the cost of every rule, as nothing takes time."""
+    per_time = path.startswith("costs.") and path.endswith("_per_time")
+    return per_time and not scenario.has_downtime
 
 
 def _regrets(build: Build, path: str, values: np.ndarray, decision: Decision, best: Optimum) -> np.ndarray:
@@ -216,13 +224,14 @@ def _last_stable(
             if (margin(around) == [-1, 1]).all():  # No other count, and no constraint, has come first.
                 return value
         if at:
-            return _break_even(margin, values[at - 1], values[at], margins[at], whole, quick, resolution)
+            return _break_even(margin, one.value, values[at - 1], values[at], margins[at], whole, quick, resolution)
         inside = values[-1]
     return np.nan
 
 
 def _break_even(
     margin: Margin,
+    present: float,
     inside: float,
     outside: float,
     beyond: float,
@@ -230,14 +239,17 @@ def _break_even(
     quick: bool,
     resolution: float,
 ) -> float:
-    if not whole and not np.isnan(beyond):
-        from scipy.optimize import brentq
+    def one_margin(value: float) -> float:
+        found = float(np.nan_to_num(margin(np.array([value]))[0], nan=1))
+        return found * (abs(found) > resolution)  # It is about the relative distance from the break-even value.
 
-        def one_margin(value: float) -> float:
-            return float(np.nan_to_num(margin(np.array([value]))[0], nan=1))
-
-        return brentq(one_margin, inside, outside, xtol=resolution * abs(outside - inside))
     for _ in range(7 if quick else 24):
+        if not whole and not np.isnan(beyond):
+            from scipy.optimize import brentq
+
+            return brentq(one_margin, inside, outside, xtol=resolution * abs(outside - inside))
+        if resolution == _ROUGH and abs(outside - inside) < resolution * abs(inside - present):
+            break
         values = np.linspace(inside, outside, 33 if quick else 3)
         margins = np.concatenate([[-1], margin(values[1:-1]), [beyond]])
         at = int(np.argmax(~(margins <= 0)))

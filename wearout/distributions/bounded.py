@@ -83,9 +83,14 @@ class Beta(OnInterval):
     high: Number = parameter(POSITIVE, "the highest value", 1)
 
     def _cdf(self, x: Numbers) -> Numbers:
+        if np.all(self.b == 1):  # Asadi and Wu's case is a power, which is many times as quick.
+            return self._share_below(x) ** (self.a * self.b)
         return special.betainc(self.a, self.b, self._share_below(x))
 
     def _survival(self, x: Numbers) -> Numbers:
+        if np.all(self.b == 1):
+            below, above = self._share_below(x), self._share_above(x)
+            return -np.expm1(self.a * self.b * np.where(below < 0.5, np.log(below), np.log1p(-above)))
         return special.betainc(self.b, self.a, self._share_above(x))
 
     def log_density(self, x: Numbers) -> Numbers:

@@ -18,6 +18,7 @@ class Distribution(Parameters):
 
     name: ClassVar[str]
     has_density: ClassVar[bool] = True
+    slow_probabilities: ClassVar[bool] = False  # Whether estimates do better to interpolate its cdf.
     # The relative error that bounds must allow for in each figure.
     accuracy: ClassVar[float] = CLOSED_FORM_ACCURACY
 

@@ -102,7 +102,7 @@ class Gamma(ShapeAndScale):
     """Density proportional to x^(shape - 1) exp(-x / scale)."""
 
     name = "gamma"
-    log_concave = True
+    log_concave = slow_probabilities = True
     example = "shape=3, mean=100"
 
     @property
@@ -175,7 +175,7 @@ class Gamma(ShapeAndScale):
 
     def _quantile(self, below: Numbers, above: Numbers) -> Numbers:
         shape, below, above = np.broadcast_arrays(self.shape, below, above)
-        unit, lower = np.empty(below.shape), below < 0.5
+        unit, lower = np.empty(below.shape), below < 0.9  # Up to there, the upper tail's inverse can be very slow.
         unit[lower] = special.gammaincinv(shape[lower], below[lower])
         unit[~lower] = special.gammainccinv(shape[~lower], above[~lower])
         return self.size * unit

@@ -223,9 +223,14 @@ class Scenario(Parameters):
         """Of a flat batch: one of each set that differs only in its policy, and the place of each among those."""
         if not self.policy.batch_shape:
             return self, np.arange(size)
-        arrays = [np.broadcast_to(one, size) for one in self._arrays(but="policy")]
-        _, first, place = np.unique([np.zeros(size), *arrays], axis=1, return_index=True, return_inverse=True)
-        return self.take(first, (size,)), place.ravel()
+        first, place = self.distinct((size,), "policy")
+        return self.take(first, (size,)), place
+
+    def distinct(self, shape: tuple[int, ...], *but: str) -> tuple[np.ndarray, np.ndarray]:
+        """The first of each set of rows that differ only in these keys, and the place of each row's among those."""
+        arrays = [np.broadcast_to(one, shape).ravel() for one in (np.zeros(1), *self._arrays(but))]
+        _, first, place = np.unique(arrays, axis=1, return_index=True, return_inverse=True)
+        return np.sort(first), np.argsort(np.argsort(first))[place.ravel()]
 
     @property
     def unconstrained(self) -> Self:

@@ -9,7 +9,10 @@ import numpy as np
 
 from wearout.numerics.convolution import running_sums, split_masses
 from wearout.numerics.interpolation import in_log_steps
+from wearout.numerics.recent import recent
 from wearout.numerics.rows import closes, opens
+from wearout.parameters import Numbers, identity
+from wearout.processes.based import MappedProcess
 from wearout.processes.process import Process
 from wearout.processes.scaled import ScaledProcess
 
@@ -21,6 +24,17 @@ def gauss_rule(edges: np.ndarray, order: int) -> tuple[np.ndarray, np.ndarray]:
     nodes, weights = np.polynomial.legendre.leggauss(order)
     half = np.diff(edges)[:, None] / 2
     return edges[:-1, None] + half * (1 + nodes), half * weights
+
+
+def estimated_cdf(runs: Process, k: Numbers) -> Callable[[np.ndarray], Any]:
+    """With a row for each k, if there are several. A slow one is interpolated, from values that all lattices share."""
+    cdf: Any = partial(runs.cdf, np.asarray(k)[:, None] if np.ndim(k) else np.float64(k))
+    if not (runs.slow_probabilities or (isinstance(runs, MappedProcess) and runs.distribution.slow_probabilities)):
+        return cdf
+    known = recent("cdfs", identity(runs), dict[Any, Any], 2)
+    if (key := (np.shape(k), np.asarray(k, float).tobytes())) not in known:
+        known[key] = in_log_steps(cdf)
+    return known[key]
 
 
 _FEW = 24  # Cells.
@@ -44,18 +58,14 @@ class Lattice:
     size: int
     rounding: Rounding = "split"
 
-    def rounded(self, cdf: Callable[[Any], Any], slow: bool = False) -> np.ndarray:
-        """The probability up to each point, on the last axis, of a gap with this P(X < x).
-
-        A `slow` one is interpolated for "split", which is only an estimate.
-        """
+    def rounded(self, cdf: Callable[[Any], Any]) -> np.ndarray:
+        """The probability up to each point, on the last axis, of a gap with this P(X < x)."""
         points = np.arange(self.size)
         if self.rounding != "split":
             shift = {"down": 1, "nearest": 0.5, "up": 0}[self.rounding]
             return np.asarray(cdf((points + shift) * self.step))
         nodes = np.concatenate([_NEAR, points[1:] + _PAIR[0], points[1:] + _PAIR[1]]) * self.step
-        values = in_log_steps(cdf, nodes) if slow else cdf(nodes)
-        near, left, right = np.split(values, [len(_NEAR), len(_NEAR) + self.size - 1], axis=-1)
+        near, left, right = np.split(cdf(nodes), [len(_NEAR), len(_NEAR) + self.size - 1], axis=-1)
         return np.concatenate([(near @ _NEAR_WEIGHTS)[..., None], (left + right) / 2], axis=-1)
 
     def failure_times(self, runs: Process) -> Iterator[np.ndarray]:
@@ -95,11 +105,11 @@ class Lattice:
 
     def _gaps(self, runs: Process, k: np.ndarray) -> np.ndarray:
         """A row for each k. Two nodes to a cell miss the mean of a gap in a few cells, so those are cut finer."""
-        slow = runs.slow_probabilities
-        found = np.array(np.broadcast_to(self.rounded(partial(runs.cdf, k[:, None]), slow), (len(k), self.size)))
+        cdf = estimated_cdf(runs, k) if self.rounding == "split" else partial(runs.cdf, k[:, None])
+        found = np.array(np.broadcast_to(self.rounded(cdf), (len(k), self.size)))
         if self.rounding == "split" and self.size > _FEW and (few := found[:, _FEW // 2] - found[:, 0] > 0.1).any():
-            finer = Lattice(self.step / 8, 8 * _FEW).rounded(partial(runs.cdf, k[few, None]), slow)
-            found[few, :_FEW] = finer.reshape(-1, _FEW, 8).mean(axis=-1)
+            finer = np.broadcast_to(Lattice(self.step / 8, 8 * _FEW).rounded(cdf), (len(k), 8 * _FEW))
+            found[few, :_FEW] = finer[few].reshape(-1, _FEW, 8).mean(axis=-1)
         return found
 
     def ageing_failure_times(self, runs: Any) -> Iterator[np.ndarray]:

@@ -23,21 +23,30 @@ _CHUNK = 4096  # Scenarios at a time: their first terms then fit in the processo
 def optimise(scenario: Scenario) -> Optimum:
     """The best policy, or the cost of the given one, for every element of the flattened batch."""
     shape = scenario.batch_shape
-    size = prod(shape)
-    if size == 0:
+    if prod(shape) == 0:
         raise ParameterError("scenario", "holds an empty array; give at least one value")
     if not shape:
         return _with_unproved(scenario, _solved(scenario, 1))
+    if takes_batches(scenario):
+        return _in_chunks(scenario, shape, _CHUNK // 16 if scenario.costs.by_age else _CHUNK)
+    # Like machines of different ages have the same best rule.
+    first, place = scenario.distinct(shape, "age_so_far", "failures_so_far", "repair_quote")
+    try:
+        return _in_chunks(scenario.take(first), first.shape, 1)[place]
+    except ParameterError as error:
+        raise ParameterError(error.key, error.reason, np.asarray(error.refused)[place].reshape(shape)) from None
+
+
+def _in_chunks(scenario: Scenario, shape: tuple[int, ...], step: int) -> Optimum:
     # The sums differ with and without discounting, so each sort is solved on its own.
     discounted = np.broadcast_to(scenario.discount_rate > 0, shape).ravel()
-    step = (_CHUNK // 16 if scenario.costs.by_age else _CHUNK) if takes_batches(scenario) else 1
     sorts = [np.flatnonzero(discounted == sort) for sort in (False, True)]
     parts = []
     for rows in (sort[start : start + step] for sort in sorts for start in range(0, len(sort), step)):
         try:
             parts.append(_solved(scenario.take(rows if step > 1 else rows[0], shape), len(rows)))
         except ParameterError as error:
-            refused = np.zeros(size, bool)
+            refused = np.zeros(prod(shape), bool)
             refused[rows] = error.refused if np.shape(error.refused) == rows.shape else True
             raise ParameterError(error.key, error.reason, refused.reshape(shape)) from None
     found = Optimum.joined(parts)

@@ -9,11 +9,11 @@ import numpy as np
 from wearout.errors import ParameterError
 from wearout.numerics.minima import zoomed
 from wearout.numerics.roots import last_inside
-from wearout.parameters import require
+from wearout.parameters import identity, require
 from wearout.policies import AtFailure, NthFailure, Policy, Scenario, Threshold
 from wearout.policies.age_costs import MOST_ERROR, RESTS_ON_FREAKS
 from wearout.policies.renewal_reward import Amounts
-from wearout.policies.sampled import SampledCycles
+from wearout.policies.sampled import SampledCycle, SampledCycles
 from wearout.solvers.count import search_counts
 from wearout.solvers.diagnostics import NONE, Code, note
 from wearout.solvers.never_replacing import never_replacing
@@ -43,6 +43,10 @@ class _Summed:
     def between(self, low: float, high: float, including: float, points: int = 8) -> np.ndarray:
         values = np.append(np.geomspace(low, high, points), including)
         return np.unique(values.round() if self.policy.is_whole(self.key) else values)
+
+    def finer(self, low: float, high: float) -> np.ndarray:
+        """The next values to try, where the best so far lies midway between these two, or at one of them."""
+        return self.between(low, high, low)
 
     @property
     def values(self) -> np.ndarray:
@@ -94,15 +98,22 @@ class _Sampled(_Summed):
         self._usual = 64 if counts.never[0] else float(np.clip(counts.cycle[3, 0], 1, 2**12))
         self._cycles, self.long_cycle = SampledCycles(scenario, self._usual), 8 * self._usual
         self.resolution = 2e-3 if scenario.constrained else self.resolution
+        self._known: dict[Any, SampledCycle | None] = {}
+
+    def finer(self, low: float, high: float) -> np.ndarray:
+        if self.policy.is_whole(self.key):
+            return super().finer(low, high)
+        return np.array([low, low * (high / low) ** 0.25, low * (high / low) ** 0.75, high])
 
     def first_look(self, values: np.ndarray) -> np.ndarray:
         rough = copy(self)
-        rough._cycles = SampledCycles(self.scenario, self._usual, rough=True)
+        rough._cycles, rough._known = SampledCycles(self.scenario, self._usual, rough=True), {}
         return rough.loss_rates(values, self.rise)
 
     def cycle(self, rule: Policy) -> tuple[Amounts, Amounts, float]:
-        found = self._cycles.cycle(rule.stopping_rule(rule.values))
-        if found is None:
+        if (key := identity(rule)) not in self._known:
+            self._known[key] = self._cycles.cycle(rule.stopping_rule(rule.values))
+        if (found := self._known[key]) is None:
             raise ParameterError("policy", _TOO_LONG)
         require(found.error <= MOST_ERROR * found.paid.loss / found.paid.time, "costs", RESTS_ON_FREAKS)
         return found.paid, found.plain, 3 * found.error
@@ -151,7 +162,7 @@ def _best(costs: _Summed) -> tuple[float, Policy, bool]:
 
     def between(low: float, high: float) -> np.ndarray:
         wide = np.isfinite(rates).any() and high > low * (1 + costs.resolution)
-        return costs.between(low, high, low) if wide else np.empty(0)
+        return costs.finer(low, high) if wide else np.empty(0)
 
     rate, best = zoomed(costs.loss_rates, values, int(rates.argmin()), between)
     at_end = best in values[[0, -1]] or any(abs(np.log(value / best)) < 0.1 for value in costs.unfollowed)

@@ -228,13 +228,13 @@ class LatticeFailures:
         for values, shift in zip(self._tables[key].up_to(ages.max(), self.rows), (0.5, 1, 1), strict=False):
             place = ages / lattice.step - shift
             if self.jumps and shift == 0.5:
-                found.append(values[np.ceil(place - 0.5).astype(int)].T)
+                found.append(values[:, np.ceil(place - 0.5).astype(int)])
                 continue
             first = np.floor(place).astype(int) - 1
             x = place - first
             cubic = [-(x - 1) * (x - 2) * (x - 3), 3 * x * (x - 2) * (x - 3), -3 * x * (x - 1) * (x - 3)]
             cubic.append(x * (x - 1) * (x - 2))
-            found.append(np.einsum("jik,ji->ki", values[first + np.arange(4)[:, None]], np.divide(cubic, 6)))
+            found.append(np.einsum("kji,ji->ki", values[:, first + np.arange(4)[:, None]], np.divide(cubic, 6)))
         return np.array([*found[:2], found[-1]])
 
     def _table(self, band: int, level: int) -> "_Table":
@@ -259,29 +259,30 @@ class _Table:
         self.lattice, self._rows, self._known = lattice, rows, 0
         worth = np.exp(-rate * lattice.step * np.arange(lattice.size)) * annuity_factor(lattice.step, rate)
         self._weights = [lattice.step, worth] if rate else [lattice.step]
-        self._table = np.empty((1 + len(self._weights), lattice.size, 0))
+        self._table = np.empty((1 + len(self._weights), 0, lattice.size))
 
     def up_to(self, age: float, most: int) -> np.ndarray:
-        """The probabilities, their integrals and any discounted ones, with points on axis 1 and failures on axis 2."""
+        """The probabilities, their integrals and any discounted ones, with failures on axis 1 and points on axis 2."""
         last, known, added = min(int(age / self.lattice.step) + 3, self.lattice.size - 1), self._known, []
-        if known < 2 or self._table[0, last, known - 1] >= NEGLIGIBLE / 10:
+        if known < 2 or self._table[0, known - 1, last] >= NEGLIGIBLE / 10:
             for row in islice(self._rows, max(most - known, 0)):
                 added.append(row)
                 if row[last] < NEGLIGIBLE / 10 and known + len(added) > 1:
                     break
         if added:
-            self._append(np.transpose(added), most)
-        table = self._table[..., : min(self._known, most)]
-        return table[..., : 2 + np.argmax(np.append(table[0, last, 1:] < NEGLIGIBLE / 10, True))]
+            self._append(added, most)
+        table = self._table[:, : min(self._known, most)]
+        return table[:, : 2 + np.argmax(np.append(table[0, 1:, last] < NEGLIGIBLE / 10, True))]
 
-    def _append(self, new: np.ndarray, most: int) -> None:
-        known, self._known = self._known, self._known + new.shape[1]
-        if self._known > self._table.shape[2]:  # With room to grow, since copying is slow.
-            old, self._table = self._table, np.empty((*self._table.shape[:2], min(2 * self._known, most)))
-            self._table[..., :known] = old[..., :known]
-        self._table[0, :, known : self._known] = new
-        for sums, weights in zip(self._table[1:], self._weights, strict=True):
-            sums[:, known : self._known] = np.cumsum(new.T * weights, axis=1).T
+    def _append(self, rows: list[np.ndarray], most: int) -> None:
+        known, self._known = self._known, self._known + len(rows)
+        if self._known > self._table.shape[1]:  # With room to grow, since copying is slow.
+            old, self._table = self._table, np.empty((len(self._table), min(8 * self._known, most), self.lattice.size))
+            self._table[:, :known] = old[:, :known]
+        new, *integrals = self._table[:, known : self._known]
+        np.stack(rows, out=new)
+        for sums, weights in zip(integrals, self._weights, strict=True):
+            np.cumsum(np.multiply(new, weights, out=sums), axis=1, out=sums)
 
 
 def _padded(table: np.ndarray, rows: int) -> np.ndarray:

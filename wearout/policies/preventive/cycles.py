@@ -28,11 +28,14 @@ class ServiceCycles:
         shares, self._kinds = zip(*scenario.kinds, strict=True)
         self._shares = np.array(shares, float)
         self.sampled = not all(minimal.applies(kind) or restarts.applies(kind) for kind in self._kinds)
-        count = policy.services if self.by_age else policy.n
-        self.steps = None if isinstance(count, str) else np.inf if count is None else float(count) + self.by_age
+        self.steps = self.steps_of(policy)
         self.levels_off = scenario.discounted or all(map(_levels_off, self._kinds))
         self.thinned = False  # Whether samples are small, for cycles with very many stops.
         self.cut_short = 0  # The steps beyond which a cost that was still falling was not followed.
+
+    def steps_of(self, rule: Any) -> float | None:
+        count = rule.services if self.by_age else rule.n
+        return None if isinstance(count, str) else np.inf if count is None else float(count) + self.by_age
 
     def _walks(self, intervals: np.ndarray, apart: bool) -> list[Walk]:
         units = 2**11 // (4 if self.scenario.tolerance >= 1e-4 else 1) // (1 if apart else 2)

@@ -134,7 +134,7 @@ def _by_recursion(scenario: Scenario, s: float, consecutive: int, coarse: bool) 
         if reached[-1] == 0 or (share < 1e-14 and abs(reached[-1]) < least_weight):
             break
         overflows = repair[-1] >= HUGE or not sums[1] < HUGE
-        if overflows or k[-1] > _MOST_RUNS:
+        if overflows or k[-1] > min(_MOST_RUNS, scenario.most_terms):
             if share < 1e-11 and (block[1] < before or not overflows):
                 break
             return _unsettled(scenario, s, sums, k[-1])

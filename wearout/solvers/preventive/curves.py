@@ -1,5 +1,8 @@
 """The cost over the interval, with the count held at the chosen one. One scenario at a time."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 
 from wearout.numerics.roots import evenly, last_inside
@@ -25,6 +28,14 @@ def interval_rates(scenario: Scenario) -> Rates:
         return cycles.allowed(cycles.figures(intervals, cycles.steps))[:, 0 if cycles.steps == np.inf else -1]
 
     return rates
+
+
+def rule_rates(scenario: Scenario, rules: Sequence[Any]) -> np.ndarray:
+    """Of rules that replace, or else never do. One walk passes through all their counts."""
+    cycles = ServiceCycles(scenario)
+    steps = np.array([cycles.steps_of(rule) for rule in rules], float)
+    found = cycles.allowed(cycles.figures(np.array([rule.interval for rule in rules], float), steps.max()))
+    return found[np.arange(len(rules)), np.where(steps < np.inf, steps, 0).astype(int)]
 
 
 def near_intervals(scenario: Scenario, optimum: Optimum, dearest: float) -> tuple[float, float] | None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, repeat
 
 import numpy as np
 
@@ -122,13 +122,13 @@ def count_on_lattice(
         low, high = np.maximum(exact - error, 0).sum(axis=0), (exact + error).sum(axis=0)
         last = exact[-1] + error[-1]
         if len(exact) < rows:
-            low += sum(islice(lattice_terms(gaps, times, cells, "up"), len(exact), rows))
+            most = lattice_terms(gaps, times, cells, "down") if finite.any() else repeat(last)
+            pairs = zip(lattice_terms(gaps, times, cells, "up"), most, strict=True)
+            for least, last in islice(pairs, len(exact), rows):
+                low, high = low + least, high + last
         np.maximum(lower, low, out=lower)
         if not finite.any():
             return 0.0
-        if len(exact) < rows:
-            for last in islice(lattice_terms(gaps, times, cells, "down"), len(exact), rows):
-                high += last
         np.minimum(upper, high + later_failures(runs, gaps.first, rows, times, last, onset), out=upper)
         return float((upper - lower)[finite].max())
 

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 from itertools import count
 
 import numpy as np
 
 from wearout.numerics.convolution import Summand, merged_atoms, split_masses
 from wearout.numerics.tolerances import LONG_SUM_WITHIN
-from wearout.processes.failure_times import Lattice, Rounding
+from wearout.processes.failure_times import Lattice, Rounding, estimated_cdf
 from wearout.processes.process import Process
 
 _TRIM = 1e-14  # The chance dropped at each end of a window.
@@ -25,8 +25,8 @@ class Gaps:
     first: int = 1
     shortest: float = 0.0
 
-    def cdf(self, k: float, x: np.ndarray) -> np.ndarray:
-        found = np.asarray(self.runs.cdf(np.float64(k), x))
+    def cdf(self, k: float, x: np.ndarray, estimate: bool = False) -> np.ndarray:
+        found = np.asarray(estimated_cdf(self.runs, k)(x) if estimate else self.runs.cdf(np.float64(k), x))
         return np.maximum(found - self.runs.cdf(np.float64(k), self.shortest), 0) if self.shortest else found
 
     def atoms(self, k: float) -> tuple[np.ndarray, np.ndarray] | None:
@@ -41,18 +41,32 @@ class Gaps:
         over = np.asarray(self.runs.survival(np.float64(k), _PROBES * horizon)) < _TRIM
         return float(_PROBES[over.argmax()]) if over.any() else 1.0
 
+    def extent(self, k: float, horizon: float, cells: int) -> tuple[float, int]:
+        """The step, and the points that hold gap k."""
+        return horizon / cells, int(self.reach(k, horizon) * cells) + 3
+
     def on_lattice(self, k: float, horizon: float, cells: int, rounding: Rounding) -> np.ndarray:
         """The chance of each point."""
-        step, size = horizon / cells, int(self.reach(k, horizon) * cells) + 3
-        if rounding == "split" and self.runs.cdf_effort == 1 and self.runs.atoms(k) is None:
+        if rounding != "split":
+            below = _at_points(self, k, horizon, cells)
+            return np.diff(below[1:] if rounding == "down" else below[:-1], prepend=0)
+        step, size = self.extent(k, horizon, cells)
+        if self.runs.cdf_effort == 1 and self.runs.atoms(k) is None:
             # Where few cells hold the whole gap, its mean is kept only by integrating over finer ones.
             parts = max(1, (2**14 if self.runs.repeats(k) else 2**8) // size)
             fine = Lattice(step / parts, size * parts).rounded(partial(self.cdf, k))
             return np.diff(fine.reshape(size, parts).mean(axis=1), prepend=0)
-        if rounding != "split" or (listed := self.atoms(k)) is None:
-            below = Lattice(step, size, rounding).rounded(partial(self.cdf, k), self.runs.slow_probabilities)
-            return np.diff(below, prepend=0)
+        if (listed := self.atoms(k)) is None:
+            estimate = self.runs.slow_probabilities
+            return np.diff(Lattice(step, size).rounded(partial(self.cdf, k, estimate=estimate)), prepend=0)
         return split_masses(listed[0] / step, listed[1], size)
+
+
+@lru_cache(1)
+def _at_points(gaps: Gaps, k: float, horizon: float, cells: int) -> np.ndarray:
+    """The cdf, which the two bounds share if they are taken in step."""
+    step, size = gaps.extent(k, horizon, cells)
+    return gaps.cdf(k, np.arange(size + 1) * step)
 
 
 def exact_terms(gaps: Gaps, times: np.ndarray) -> Iterator[np.ndarray]:
