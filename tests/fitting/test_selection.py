@@ -81,3 +81,9 @@ def test_repairs_that_do_not_hold_leave_the_choice_to_the_wear(seed):
 def test_the_right_base_seldom_gets_an_allowance():
     lost = [lost_to_base(Fits(History.of([gaps])).bare("geometric", "weibull")) for gaps in logs(1.02, 2, 100, 80)]
     assert np.count_nonzero(lost) <= 5
+
+
+def test_a_named_process_still_gets_its_best_base():
+    runs = read_log(Fleet(60, 3, 4, ratio=1.1, comebacks=0.2).log(0)).runs
+    selection = Selection(runs, Request(("geometric",)))
+    assert selection.chosen is selection.ranking.fitted[0]

@@ -241,14 +241,14 @@ def _break_even(
 ) -> float:
     def one_margin(value: float) -> float:
         found = float(np.nan_to_num(margin(np.array([value]))[0], nan=1))
-        return found * (abs(found) > resolution)  # It is about the relative distance from the break-even value.
+        return found * (abs(found) > resolution)  # So near is as good as the root, and ends the search.
 
     for _ in range(7 if quick else 24):
         if not whole and not np.isnan(beyond):
             from scipy.optimize import brentq
 
             return brentq(one_margin, inside, outside, xtol=resolution * abs(outside - inside))
-        if resolution == _ROUGH and abs(outside - inside) < resolution * abs(inside - present):
+        if resolution == _ROUGH and abs(outside - inside) < resolution * min(abs(inside - present), abs(inside)):
             break
         values = np.linspace(inside, outside, 33 if quick else 3)
         margins = np.concatenate([[-1], margin(values[1:-1]), [beyond]])

@@ -230,9 +230,11 @@ class History:
     def age(self) -> np.ndarray:
         """The running time of the unit at the start of each gap."""
         unwatched = 0.0 if self.unwatched is None else self.unwatched
-        # Extended precision, so that a late life's ages do not inherit the rounding of all earlier ones.
-        before = np.cumsum(np.append(0, self.gap + unwatched)[:-1], dtype=np.longdouble)
-        return (before - before[self.starts[self.life]]).astype(float) + unwatched
+        steps = self.gap + unwatched
+        # Each life is taken off again as it ends, so that a late one does not inherit the rounding of a huge sum.
+        steps[self.lasts] -= np.add.reduceat(steps, self.starts)
+        before = np.cumsum(np.append(0, steps)[:-1])
+        return before - before[self.starts][self.life] + unwatched
 
     @cached_property
     def sharing(self) -> np.ndarray:

@@ -212,7 +212,8 @@ class Selection:
         fits = list(dict.fromkeys(filter(None, (chosen, plain, *trends, *filter(lambda fit: fit.regular, others)))))
         # Where failures come in bursts, the likelihood overstates what the log knows.
         doubt = 1 - 1 / dispersion(chosen) if self.history.hides_past else 0
-        weights = dict(zip(fits, _weights([_score(fit) + 2 * doubt * fit.log_likelihood for fit in fits]), strict=True))
+        scores = [self._trend_score(fit) + 2 * doubt * fit.log_likelihood for fit in fits]
+        weights = dict(zip(fits, _weights(scores), strict=True))
         if chosen is plain and (rest := sum(weights[fit] for fit in fits[1:])) > _LEAST_WEIGHT:
             weights[chosen] = rest * _NO_TREND / (1 - _NO_TREND)
         least = _LEAST_WEIGHT * sum(weights.values())
@@ -262,7 +263,19 @@ class Selection:
         plain = self.get(RENEWAL, "exponential" if self.history.hides_past else base)
         slow = [v for v in slow if self._can_follow(v) and (not self.frail or takes_factors(v, base))]
         rivals = filter(self._choosable, (self.get(variant, base) for variant in self._progress(slow)))
-        return sorted(fast + [fit for fit in rivals if rankable(plain) and p_value(plain, fit) < LEVEL], key=_merit)
+        fits = fast + [fit for fit in rivals if rankable(plain) and p_value(plain, fit) < LEVEL]
+        return sorted(fits, key=lambda fit: (_doubt(fit), self._trend_score(fit)))
+
+    def _trend_score(self, fit: ModelFit) -> float:
+        """Where no base suits the runs, that is held against no process. Otherwise a few very short runs would decide
+        for whichever makes them least unlikely, however badly it follows the wear.
+        """
+        return _score(fit) - (lost_to_base(fit) if self._no_base_suits else 0)
+
+    @cached_property
+    def _no_base_suits(self) -> bool:
+        fits = [fit for v in FAST if v in (self.request.variants or FAST) and (fit := self.best_base(v))]
+        return bool(fits) and lost_to_base(min(fits, key=_score)) > 0
 
     @quiet
     def _holds_up(self, fit: ModelFit) -> bool:
@@ -368,11 +381,7 @@ class Selection:
 
 
 def _score(fit: ModelFit) -> float:
-    """The AICc, with the handicap that a model must overcome to be preferred to the two plainest trends.
-
-    A wrong base is not held against a trend. Otherwise a few very short runs would decide for whichever process makes
-    them least unlikely, however badly it follows the wear.
-    """
+    """The AICc, with the handicap that a model must overcome to be preferred to the two plainest trends."""
     handicap = (
         0
         if fit.process in (RENEWAL, "geometric", BY_AGE)
@@ -380,7 +389,7 @@ def _score(fit: ModelFit) -> float:
         if fit.process in FAST
         else _MARGIN
     )
-    return base_score(fit) - lost_to_base(fit) + handicap + _MARGIN_PER_PARAMETER * fit.parameter_count
+    return base_score(fit) + handicap + _MARGIN_PER_PARAMETER * fit.parameter_count
 
 
 def _merit(fit: ModelFit) -> tuple[bool, float]:

@@ -32,6 +32,7 @@ def in_log_steps(function: Function) -> Function:
         if not _REMAINDER * np.abs(np.diff(values, len(_NEIGHBOURS))).max(initial=0) < _ERROR:
             return function(x)
         weights = np.vander(shift - 0.5, len(_NEIGHBOURS), increasing=True) @ _FROM_POWERS
+        weights /= weights.sum(axis=1, keepdims=True)  # A probability of 1 must keep its last digits.
         starts = np.arange(0, knots.size + 1, len(_NEIGHBOURS))
         return np.asarray(csr_array((weights.ravel(), knots.ravel() - low, starts)) @ values.T).T
 

@@ -5,6 +5,7 @@ import pytest
 
 from tests.inputs.logs.reading import day
 from wearout.errors import InputError
+from wearout.fitting.history import History
 
 
 def stretches(log):
@@ -76,3 +77,8 @@ def test_covariates_are_numbers_or_kinds(read):
 def test_a_covariate_that_cannot_be_used_says_why(read, text, options, message):
     with pytest.raises(InputError, match=message):
         read(text, **options)
+
+
+def test_a_short_life_after_a_long_one_keeps_the_digits_of_its_ages():
+    ages = History.of([[1e15, 3.3e15, 1.1e15], [1e-3, 2e-3, 1e-3]]).age
+    assert ages == pytest.approx([0, 1e15, 4.3e15, 0, 1e-3, 3e-3], rel=1e-12, abs=0)

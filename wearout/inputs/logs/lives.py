@@ -85,14 +85,14 @@ def lives(
     Rows with no running time between them are one event; their counts add up if `counts` is "count" or "grouped".
     """
     counted, grouped = bool(counts), counts == "grouped"
-    heads = np.flatnonzero((gap > 0) | entries.first)
-    event = np.cumsum((gap > 0) | entries.first) - 1
-    failed, renewed = (np.logical_or.reduceat(flag, heads) for flag in (entries.failed, entries.renewed))
-    repair = np.fmax.reduceat(np.where(entries.failed, entries.repair, np.nan), heads)
+    heads = np.flatnonzero(begins := (gap > 0) | entries.first)
+    event, flags = np.cumsum(begins) - 1, (entries.failed, entries.renewed, entries.entered, entries.ended)
+    repair = np.where(entries.failed, entries.repair, np.nan)
+    failed, renewed, entered, ended = flags if begins.all() else np.logical_or.reduceat(flags, heads, axis=1)
+    repair = repair if begins.all() else np.fmax.reduceat(repair, heads)
     count = np.add.reduceat(entries.count * entries.failed, heads) if counted else failed.astype(int)
     system = entries.system[heads]
     # A run goes on through the rows that only show the machine to be running.
-    entered, ended = (np.logical_or.reduceat(flag, heads) for flag in (entries.entered, entries.ended))
     stops = failed | renewed | entered | ended | grouped | closes(system)
     run = np.zeros(len(heads))
     run[stops] = np.add.reduceat(gap[heads], np.flatnonzero(row_before(stops)))

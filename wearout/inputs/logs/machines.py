@@ -84,6 +84,20 @@ def named_machines(column: Column, has_events: bool, remarks: Remarks) -> Machin
     """Numbered by name, so that the order of the rows does not matter."""
     refuse_nameless(column, ", or set the option system to none")
     codes, texts = column.labels
+    if column.typed is None or not "".join(texts).isdigit():  # Whole numbers are in order already.
+        places, texts = _by_name(texts, remarks)
+        codes = places[codes]
+    if len(texts) == len(codes) > 2 and not has_events:
+        remarks.warnings.append(
+            f"Every row is a system of its own. If {shown(column.name)} only numbers the rows, set the option system "
+            "to none."
+        )
+    remarks.understood.append(f"The column {shown(column.name)} names {counted(len(texts), 'system')}.")
+    return Machines(codes, texts)
+
+
+def _by_name(texts: list[str], remarks: Remarks) -> tuple[np.ndarray, list[str]]:
+    """Each text's place among the names, and those in order."""
     spelling = {text.casefold(): text for text in sorted(texts, reverse=True)}
     if len(spelling) < len(texts):
         other = next(text for text in texts if spelling[text.casefold()] != text)
@@ -92,14 +106,8 @@ def named_machines(column: Column, has_events: bool, remarks: Remarks) -> Machin
             "count as one system."
         )
     keys = sorted(spelling, key=lambda key: (key.zfill(20) if key.isdigit() else re.sub("[0-9]+", _padded, key), key))
-    if len(keys) == len(codes) > 2 and not has_events:
-        remarks.warnings.append(
-            f"Every row is a system of its own. If {shown(column.name)} only numbers the rows, set the option system "
-            "to none."
-        )
     number = {key: n for n, key in enumerate(keys)}
-    remarks.understood.append(f"The column {shown(column.name)} names {counted(len(keys), 'system')}.")
-    return Machines(np.array([number[text.casefold()] for text in texts])[codes], [spelling[key] for key in keys])
+    return np.array([number[text.casefold()] for text in texts]), [spelling[key] for key in keys]
 
 
 def unnamed_machines(table: Table, one_each: bool, remarks: Remarks) -> Machines:

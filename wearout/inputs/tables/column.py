@@ -17,6 +17,7 @@ from wearout.errors import InputError
 from wearout.inputs.spelling import shown
 from wearout.inputs.tables.numbers import NUMBER, amount, floats, is_number
 from wearout.inputs.tables.units import SECONDS, clock_hours, parts, stated_in
+from wearout.numerics.rows import opens
 
 PLACEHOLDER = re.compile(
     r"#?n[./]? ?[av]\.?|<na>|\(?(null|none|blank|empty)\)?|nil|nan|nat|\\n|[-\u2013\u2014\u2212]+|\?+|[.*]|unknown|unk"
@@ -99,8 +100,10 @@ class Column:
     def labels(self) -> tuple[np.ndarray, list[str]]:
         """Each cell's index into the column's distinct texts, and those texts."""
         if self.typed is not None:
-            distinct, codes = np.unique(self.typed, return_inverse=True)
-            return codes, [as_text(value) for value in distinct.tolist()]
+            first = opens(self.typed)  # A machine's rows often stand together.
+            distinct, codes = np.unique(self.typed[first], return_inverse=True)
+            text = as_text if self.typed.dtype.kind == "f" else str
+            return codes[np.cumsum(first) - 1], list(map(text, distinct.tolist()))
         return _numbered(self.texts())
 
     def head(self, count: int = 200) -> Self:
