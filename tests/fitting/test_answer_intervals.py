@@ -108,3 +108,15 @@ def test_an_interval_that_cannot_be_made_is_said_to_be_missing():
     solution = wearout.solve({"uptime": {"data": gaps.tolist()}, "costs": COSTS})
     assert solution.to_dict()["uncertainty"] is None
     assert solution.warnings[-1].startswith("There is no 90% interval")
+
+
+def test_draws_of_a_falling_rate_become_a_constant_one_with_the_logs_mean():
+    gaps = np.random.default_rng(2).exponential(50, 400)
+    selection = Selection(History.of([gaps]), Request(("power_law",)))
+    assert selection.chosen.model.shape > 1
+    rising, level = plausible(selection, lambda model: 1000, 0).batches
+    assert np.all(rising.shape > 1)
+    assert np.all(level.shape == 1)
+    # The mean of exponential gaps has an inverse gamma posterior.
+    expected = gaps.sum() / stats.gamma.ppf([0.95, 0.5, 0.05], len(gaps))
+    assert np.quantile(level.scale, [0.05, 0.5, 0.95]) == pytest.approx(expected, rel=0.02)

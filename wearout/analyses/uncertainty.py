@@ -11,7 +11,7 @@ from wearout.numerics.arithmetic import quiet
 from wearout.policies import NthFailure, Policy
 from wearout.solvers.batches import INVALID, Build, is_quick, optimise_rows
 from wearout.solvers.diagnostics import Code, values_of
-from wearout.solvers.optimum import INFEASIBLE, NEVER_REPLACE, OPTIMAL, Optimum
+from wearout.solvers.optimum import INFEASIBLE, NEVER_REPLACE, Optimum
 from wearout.solvers.work import Work
 
 LEVEL = 0.9
@@ -112,10 +112,15 @@ def propagate(
     if invalid.mean() > 0.5 or len(rows) < 8:
         raise InputError(f"uncertainty: most samples have no answer ({reason or 'infeasible'}); narrow the ranges")
     decisions = [nominal, *_candidates(policy, plain[rows], 120 if is_quick(build({})) else 24)]
-    costs, meets = costs_of(build, {path: values[rows] for path, values in columns.items()}, decisions, work)
-    regrets = np.where(np.isnan(costs), np.inf, np.maximum(costs - plain.cost_rate[rows], 0))
-    safe = meets.mean(axis=1) >= min(SURE_ENOUGH, meets.mean(axis=1).max())
-    robust = int(np.argmin(np.where(safe, regrets.mean(axis=1), np.inf)))
+    valid = {path: values[rows] for path, values in columns.items()}
+    costs, meets = costs_of(build, valid, decisions, work)
+    regrets, robust = _least_regret(costs, meets, plain.cost_rate[rows])
+    # Rules beyond all the sampled ones are slow to cost, and can win only if the latest of those, or none, leads.
+    at_edge = decisions[-1] is None and (decisions[robust] is None or robust == len(decisions) - 2)
+    if at_edge and (late := _later(policy, decisions[-2])):
+        costs, meets = np.concatenate([(costs, meets), costs_of(build, valid, late, work)], axis=1)
+        decisions, meets = decisions + late, meets == 1
+        regrets, robust = _least_regret(costs, meets, plain.cost_rate[rows])
 
     indices = sobol_indices(found.cost_rate.reshape(-1, samples), seed)
     bins = round(1.6 * samples ** (1 / 3))
@@ -144,8 +149,15 @@ def propagate(
     )
 
 
+def _least_regret(costs: np.ndarray, meets: np.ndarray, least: np.ndarray) -> tuple[np.ndarray, int]:
+    """The regrets, and the place of the decision that has the least on average among the safe ones."""
+    regrets = np.where(np.isnan(costs), np.inf, np.maximum(costs - least, 0))
+    safe = meets.mean(axis=1) >= min(SURE_ENOUGH, meets.mean(axis=1).max())
+    return regrets, int(np.argmin(np.where(safe, regrets.mean(axis=1), np.inf)))
+
+
 def _candidates(policy: Policy, found: Optimum, most: int) -> list[Decision]:
-    """The sampled optima, thinned evenly; and, where never replacing can be best, that and some late rules."""
+    """The sampled optima, thinned evenly and the latest last; and then never replacing, where that can be best."""
     key, never = policy.parameter_names[0], not has_rule(found).all()
     values = decided_values(found, key)
     order = np.argsort(values)[np.sort(has_rule(found), kind="stable")[:: -policy.later]]
@@ -156,12 +168,15 @@ def _candidates(policy: Policy, found: Optimum, most: int) -> list[Decision]:
         counts = np.arange(low, high + 1) if high - low < most else np.unique(np.geomspace(low, high, most).round())
         return [*(NthFailure(n=n) for n in counts), *[None] * int(never)]
     rows = order[np.unique(np.linspace(0, len(order) - 1, most).round().astype(int))]
-    chosen = [decision_of(policy, found, row) for row in rows]
-    if never and found.outcome[edge := rows[0 if policy.later < 0 else -1]] == OPTIMAL:
-        last = decision_of(policy, found, edge)
-        if isinstance(last, type(policy)) and np.isfinite(values[edge]):
-            chosen += [replace(last, **{key: values[edge] * 2.0 ** (j * policy.later)}) for j in (1, 2, 3)]
-    return [*chosen, *[None] * int(never)]
+    return [*(decision_of(policy, found, row) for row in rows[:: policy.later]), *[None] * int(never)]
+
+
+def _later(policy: Policy, last: Decision) -> list[Decision]:
+    """Some rules that replace later still. Counts have theirs among the candidates."""
+    key = policy.parameter_names[0]
+    if policy.counts_only or not isinstance(last, type(policy)) or not np.isfinite(value := getattr(last, key)):
+        return []
+    return [replace(last, **{key: value * 2.0 ** (j * policy.later)}) for j in (1, 2, 3)]
 
 
 def _value_of_knowing(bins: np.ndarray, half: np.ndarray, regrets: np.ndarray, meets: np.ndarray, robust: int) -> float:

@@ -19,7 +19,7 @@ from wearout.fitting.prices import RepairPrices
 from wearout.fitting.selection import Selection
 from wearout.numerics.arithmetic import quiet
 from wearout.parameters import Parameters
-from wearout.processes import Process
+from wearout.processes import PowerLaw, Process
 from wearout.processes.heterogeneous import Heterogeneous, ordinary
 
 LIKELY = 0.1
@@ -104,8 +104,8 @@ def plausible(
         level.append(size - len(own[-1]))
         batches += [batch.take(kept)] if batch and len(kept) else []
     plain = (level_fit or selection.get(RENEWAL, chosen.family or "exponential")) if sum(level) else None
-    count = round(sum(level) / _PICKS * affordable(selection.model_of(plain))) if plain and plain.model else 0
-    if plain and (batch := drawn(selection, plain, max(count, _FEWEST), random)):
+    poisson = level_fit is None and chosen.family is None and not selection.history.services
+    if plain and (batch := _of_no_trend(selection, plain, poisson, sum(level) / _PICKS, affordable, random)):
         first = sum(map(_size, batches))
         own = [
             np.append(picks, first + spread_over(_size(batch), more)) for picks, more in zip(own, level, strict=True)
@@ -117,15 +117,39 @@ def plausible(
     return Plausible(batches, picks, sources) if len(picks) and lost <= 1 - ENOUGH else None
 
 
+def _of_no_trend(
+    selection: Selection,
+    fit: ModelFit,
+    poisson: bool,
+    share: float,
+    affordable: Callable[[Process], int],
+    random: np.random.Generator,
+) -> Process | None:
+    """Beside minimal repair alone, no trend is a constant rate. As a power law, its costs by age have a closed form."""
+    if fit.model is None:
+        return None
+    form: Callable[[Process], Process] = _as_power_law if poisson else lambda model: model
+    count = max(round(share * affordable(form(selection.model_of(fit)))), _FEWEST)
+    batch = drawn(selection, fit, count, random, free_shape=not poisson)
+    return batch and form(batch)
+
+
+def _as_power_law(model: Process) -> Process:
+    process = PowerLaw(shape=1, scale=ordinary(model).mean(1))
+    return replace(model, process=process) if isinstance(model, Heterogeneous) else process
+
+
 def spread_over(size: int, count: int) -> np.ndarray:
     """So many places among `size`, evenly spread."""
     return ((np.arange(count) + 0.5) * size / max(count, 1)).astype(int)
 
 
 @quiet
-def drawn(selection: Selection, fit: ModelFit, count: int, random: np.random.Generator) -> Process | None:
+def drawn(
+    selection: Selection, fit: ModelFit, count: int, random: np.random.Generator, free_shape: bool = True
+) -> Process | None:
     """A batch of so many, spread evenly from the shortest lives to the longest."""
-    fit = with_free_shape(selection, fit)
+    fit = with_free_shape(selection, fit) if free_shape else fit
     if fit.model is None or not (found := weighted_points(fit.peak, random, dispersion(fit))):
         return None
     points, weights = found

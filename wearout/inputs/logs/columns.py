@@ -42,8 +42,7 @@ def keyword(table: Table, given: object) -> str | None:
 
 
 def mostly_numbers(column: Column) -> bool:
-    sample = column.sample()
-    return 2 * sum(map(is_number, sample)) > len(sample)
+    return column.typed is not None or 2 * sum(map(is_number, sample := column.sample())) > len(sample)
 
 
 def is_year(cell: object) -> bool:
