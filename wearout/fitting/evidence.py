@@ -9,6 +9,7 @@ from scipy import special
 from wearout.fitting.diagnostics.order import order_within_units
 from wearout.fitting.diagnostics.residual_checks import dispersion, fit_residuals, goodness_of_fit
 from wearout.fitting.fits import LEVEL, RENEWAL, Fits, base_score, lowest, p_value, rankable
+from wearout.fitting.likelihood.fixed_age import fixed_age_height
 from wearout.fitting.likelihood.maximum import FAMILIES, takes_factors
 from wearout.fitting.likelihood.two_kinds import two_kinds_height
 from wearout.fitting.model import ModelFit
@@ -151,9 +152,21 @@ def _by_age(fits: Fits, frail: bool, wear: str) -> Trend | None:
     guard = _FOR_GUARD * _however_units_differ(plain, aging) / 2 if agrees else 1
     lead = _height(fits, BY_AGE, None, frail) - _height(fits, RENEWAL, "weibull", frail)
     guard *= _IF_POISSON_FITS if lead > 0 else 1
+    if max(probability, guard) < LEVEL and _only_reshapes(fits, aging):
+        guard = 1
     if guard >= LEVEL and direction == wear and probability < _CLEAR and lead > -1:
         return Trend(direction, probability, fit, unconfirmed=True)
     return Trend(direction, min(max(probability, guard), 1), fit)
+
+
+def _only_reshapes(fits: Fits, aging: ModelFit) -> bool:
+    """Whether a virtual age that never grows fits as well as Kijima's.
+
+    A slight age cuts off the start of the Weibull's hazard. That alone suits lognormal repair times, or runs with a
+    bathtub hazard, so much better that it would pass for a trend.
+    """
+    shape = aging.estimates["distribution.shape"].value
+    return not fits.history.serviced and fixed_age_height(fits.history, shape) > aging.log_likelihood
 
 
 def _however_units_differ(simple: ModelFit, rich: ModelFit) -> float:
