@@ -19,7 +19,7 @@ from wearout.solvers.diagnostics import Code, note
 from wearout.solvers.optimum import Optimum, Rates
 from wearout.solvers.positions import simplified
 from wearout.solvers.preventive.best_interval import solve_preventive
-from wearout.solvers.preventive.curves import interval_curve, interval_rates, near_intervals
+from wearout.solvers.preventive.curves import interval_curve, near_intervals
 from wearout.solvers.scan import near_values, scanned_curve, scanned_rates, solve_by_scan
 from wearout.solvers.threshold import log_concave
 from wearout.solvers.threshold.curves import near_thresholds, threshold_curve, threshold_rates
@@ -113,7 +113,6 @@ SEARCHES: dict[type, Search] = {
         interval_curve,
         pace=lambda s: 16 if ServiceCycles(s).sampled else 64,
         least_downtime=partial(solve_preventive, free=True),
-        rates=interval_rates,
         stands_alone=True,
     ),
     AtFailure: Search(solve_by_scan, near_values, scanned_curve, rates=scanned_rates),
@@ -129,7 +128,7 @@ def rates_of(scenario: Scenario) -> Rates | None:
     """Of rules like the scenario's own, with its constraints set aside. None where each needs a solver's answer."""
     scenario = simplified(scenario.unconstrained)
     search = search_for(scenario)
-    if (rates := search.rates) is None or search.stands_alone or not scenario.uptime.by_position:
+    if (rates := search.rates) is None or not scenario.uptime.by_position:
         return rates(scenario) if rates else None
     each = [(share, rates(kind)) for share, kind in scenario.kinds]
     return lambda values: np.sum([share * one(values) for share, one in each], axis=0)

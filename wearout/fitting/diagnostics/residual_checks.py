@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special
 
-from wearout.fitting.diagnostics.outcome import Check
+from wearout.fitting.diagnostics.outcome import LEVEL, Check
 from wearout.fitting.history import History
 from wearout.fitting.likelihood.terms import counts_of
 from wearout.fitting.model import NUMERICAL_FAULTS, ModelFit
@@ -11,7 +11,6 @@ from wearout.parameters import floats
 
 _FEWEST_FOR_FIT = 15
 _FEWEST_FOR_SYSTEMS = 8
-_CHANCE = 0.05
 _SHUFFLES = 499
 _MOST_SHUFFLED = 4000
 _MANY_SYSTEMS = 200
@@ -91,7 +90,7 @@ def lost_to_base(fit: ModelFit) -> float:
         return 0.0
     edges, band, expected = _bands(history, residuals)
     seen = np.bincount(band, history.failed, len(edges) + 1)
-    return float(max(2 * special.kl_div(seen, expected).sum() - special.chdtri(len(edges), _CHANCE), 0))
+    return float(max(2 * special.kl_div(seen, expected).sum() - special.chdtri(len(edges), LEVEL), 0))
 
 
 def goodness_of_fit(history: History, fit: ModelFit | None, residuals: np.ndarray | None) -> Check:

@@ -8,7 +8,7 @@ import numpy as np
 from wearout.numerics.roots import evenly, last_inside
 from wearout.policies import Scenario
 from wearout.policies.preventive.cycles import ServiceCycles
-from wearout.solvers.optimum import Optimum, Rates
+from wearout.solvers.optimum import Optimum
 from wearout.solvers.positions import simplified
 
 
@@ -19,15 +19,6 @@ def _loss_rates(cycles: ServiceCycles, optimum: Optimum, intervals: np.ndarray) 
         return cycles.allowed(cycles.figures(intervals, None)).min(axis=1)
     steps = np.nan_to_num(np.fmin(chosen["services"] + 1, chosen["n"]), nan=np.inf)
     return cycles.allowed(cycles.figures(intervals, steps))[:, 0 if steps == np.inf else -1]
-
-
-def interval_rates(scenario: Scenario) -> Rates:
-    cycles = ServiceCycles(scenario)
-
-    def rates(intervals: np.ndarray) -> np.ndarray:
-        return cycles.allowed(cycles.figures(intervals, cycles.steps))[:, 0 if cycles.steps == np.inf else -1]
-
-    return rates
 
 
 def rule_rates(scenario: Scenario, rules: Sequence[Any]) -> np.ndarray:
