@@ -44,7 +44,7 @@ def bounded_exp(power: Numbers) -> Numbers:
 def annuity_factor(length: Numbers, rate: Numbers) -> Numbers:
     """(1 - e^(-rate length)) / rate: what one unit of money per time is worth over so long. Exact at rate 0."""
     length = np.minimum(length, 1e200)
-    return length * exprel(-rate * length)
+    return length if np.ndim(rate) == 0 and rate == 0 else length * exprel(-rate * length)
 
 
 def two_digits(value: float) -> float:

@@ -24,10 +24,14 @@ class AgeCosts(NamedTuple):
     replacement: np.ndarray  # Added to a replacement at it: the resale value that is lost.
 
     @classmethod
-    def at(cls, costs: Costs, ages: Numbers, rate: Numbers, now: float = 0.0) -> "AgeCosts":
-        """For a unit that has the age `now`."""
-        (repair, running, resale), discount = costs.curves, np.exp(-rate * (ages - now)) if np.any(rate) else 1.0
-        upkeep = running.total_change(ages, rate)
-        if now:
-            upkeep = (upkeep - running.total_change(np.float64(now), rate)) * bounded_exp(rate * now)
+    def at(cls, costs: Costs, ages: Numbers, rate: Numbers) -> "AgeCosts":
+        (repair, _, resale), discount = costs.curves, np.exp(-rate * ages) if np.any(rate) else 1.0
+        upkeep = cls.of_running(costs, ages, rate)
         return cls(*map(floats, (discount * repair.change(ages), upkeep, -discount * resale.change(ages))))
+
+    @staticmethod
+    def of_running(costs: Costs, ages: Numbers, rate: Numbers, now: float = 0.0) -> Numbers:
+        """For a unit that has the age `now`."""
+        running = costs.curves.running
+        upkeep = running.total_change(ages, rate)
+        return (upkeep - running.total_change(np.float64(now), rate)) * bounded_exp(rate * now) if now else upkeep

@@ -1,24 +1,20 @@
 """The cycle of any rule, where the age matters and no formula follows it: sums over an even sample of units."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, NamedTuple
 
 import numpy as np
 
 from wearout.numerics.arithmetic import annuity_factor
+from wearout.parameters import Numbers
 from wearout.policies.age.hazard import planned_loss
 from wearout.policies.age_costs import AgeCosts
 from wearout.policies.renewal_reward import HUGE, Amounts, Prices, repair_price
+from wearout.policies.sampled_lives import Sample, Stretch, lives
 from wearout.policies.scenario import Scenario
 from wearout.policies.stopping import Rule
-from wearout.processes import Process
-from wearout.processes.even_sample import EvenSample
-from wearout.processes.paths import Paths, draw_gaps
 
-_USUAL_GAPS, _LATE_GAPS = 2**18, 2**17  # Of one kind of unit: in all, and for each doubling of a long life.
-_FEWEST_LATE = 16
-_MOST_RUNS, _MOST_DEPENDENT = 2**17, 2**13  # In one life. Dependent runs are drawn one by one.
-_MOST_REPLAYED = 256
+_USUAL_GAPS = 2**18  # Of one kind of unit.
 
 
 @dataclass(frozen=True)
@@ -26,16 +22,6 @@ class SampledCycle:
     paid: Amounts  # Discounted, if the scenario is.
     plain: Amounts  # By the clock. Its loss is the time spent standing.
     error: float  # The standard error of the loss rate if the units were independent, which overstates it.
-
-
-class _Block(NamedTuple):
-    """Of some steps, with a row for each and a column for each unit. The sums run from the first of them."""
-
-    loss: np.ndarray
-    replacement: np.ndarray  # What a replacement at the end of the step adds.
-    time: np.ndarray
-    standing: np.ndarray
-    worth: float  # The discount over all the repairs so far.
 
 
 class SampledCycles:
@@ -47,97 +33,85 @@ class SampledCycles:
 
     def __init__(self, scenario: Scenario, usual: float, done: int = 0, age: float = 0.0, rough: bool = False) -> None:
         self.scenario, self._done, self._age = scenario, done, age
-        gaps = _USUAL_GAPS / (16 if rough else 1 if scenario.needs_bounds and scenario.tolerance < 1e-4 else 4)
-        self._units = 2 ** int(np.clip(np.log2(gaps / usual), 7, 15))
-        self._late_gaps = _LATE_GAPS * gaps / _USUAL_GAPS
-        self._depth = int(4 * usual + 8)  # The few units that get further go on at random.
-        self._samples = {
-            runs: EvenSample(runs, self._units, 0, done, self._virtual_ages(runs)) for _, runs in scenario.uptime.kinds
-        }
+        gaps = _USUAL_GAPS // (16 if rough else 1 if scenario.needs_bounds and scenario.tolerance < 1e-4 else 4)
+        self._samples = {runs: Sample.of(runs, gaps, usual, done, age) for _, runs in scenario.uptime.kinds}
         self._prices, self._planned = Prices.of(scenario), planned_loss(scenario)
-        self._blocks: dict[tuple[Process, Process, int], _Block] = {}
-
-    def _virtual_ages(self, runs: Process) -> np.ndarray | float:
-        """Where the running age does not settle it, the last runs are drawn and stretched to fit."""
-        if runs.independent or not self._done:
-            return 0.0
-        model: Any = runs
-        if model.age_per_running_time is not None:
-            return model.age_per_running_time * self._age
-        paths, count = Paths(runs, self._units, np.random.default_rng(0)), min(self._done, _MOST_REPLAYED)
-        gaps, ages = np.array([paths.draw() for _ in range(count)]), np.zeros(self._units)
-        for gap in gaps * self._age * count / self._done / gaps.sum(axis=0):
-            ages = model.next_age(ages, gap)
-        return ages
 
     def cycle(self, rule: Rule) -> SampledCycle | None:
         """None where some unit outlasts the sample."""
-        shares, each = [share for share, _ in self.scenario.kinds], []
-        for _, kind in self.scenario.kinds:
-            if (sums := self._of_units(kind, rule)) is None:
-                return None
-            each.append(sums)
-        loss, time, uptime, runs, standing = np.tensordot(np.asarray(shares), np.mean(each, axis=-1), 1)
-        scatter = np.var([sums[0] - loss / time * sums[1] for sums in each], axis=-1)
-        error = np.sqrt(np.square(np.asarray(shares)) @ scatter / self._units) / time
-        return SampledCycle(
-            Amounts(loss, time, uptime, runs), Amounts(standing, uptime + standing, uptime, runs), error
-        )
+        return next(self.cycles(rule, np.array([rule.s])), None)
 
-    def _of_units(self, kind: Scenario, rule: Rule) -> np.ndarray | None:
-        """Each unit's loss and time, and by the clock its running time, its runs and its time spent standing."""
+    def cycles(self, rule: Rule, thresholds: np.ndarray) -> Iterator[SampledCycle]:
+        """Of the rule with each of these falling values of s, until some unit outlasts the sample.
+
+        One walk serves them all, and goes only as far as is asked for.
+        """
+        shares = np.array([share for share, _ in self.scenario.kinds])
+        units = next(iter(self._samples.values())).units
+        for each in zip(*(self._means(kind, rule, thresholds) for _, kind in self.scenario.kinds), strict=False):
+            own = np.transpose(each)
+            loss, time, uptime, runs, standing = own[:5] @ shares
+            rate = loss / time
+            scatter = own[5] - 2 * rate * own[6] + rate**2 * own[7] - (own[0] - rate * own[1]) ** 2
+            error = np.sqrt(shares**2 @ np.maximum(scatter, 0) / units) / time
+            yield SampledCycle(
+                Amounts(loss, time, uptime, runs), Amounts(standing, uptime + standing, uptime, runs), error
+            )
+
+    def _means(self, kind: Scenario, rule: Rule, thresholds: np.ndarray) -> Iterator[np.ndarray]:
+        """Of the loss and time; of the running time, runs and standing by the clock; of loss^2, loss time, time^2."""
         sample, rate, waiting = self._samples[kind.uptime], kind.discount_rate, kind.replacement_time
-        sums, streak, units = np.zeros((5, self._units)), np.zeros(self._units), np.arange(self._units)
-        first, worth, weight, time, state = 1, 1.0, 1.0, sample.time(0), sample.virtual_ages
-        random, at_failure = np.random.default_rng(1), rule.age == rule.n == np.inf
-        while units.size:
-            if first > self._depth:
-                if first > (_MOST_RUNS if kind.independent else _MOST_DEPENDENT):
-                    return None
-                if units.size * first > self._late_gaps and units.size > _FEWEST_LATE:  # Half stand for all.
-                    weight *= units.size / len(units[::2])
-                    units, time, state = units[::2], time[::2], state[::2]
-            last = min(first + 1 + first // 4, rule.n - self._done, self._depth if first <= self._depth else np.inf)
-            steps = np.arange(first, last + 1, dtype=int)
-            k = steps[:, None] + float(self._done)
-            if first <= self._depth:
-                times, state = np.array([time, *(sample.time(j)[units] for j in steps)]), sample.virtual_ages[units]
-            else:
-                gaps, state = draw_gaps(kind.uptime, k, state, random)
-                times = np.cumsum([time, *np.minimum(gaps, HUGE)], axis=0)
-            _, ended, streaks = rule.follow(k, np.diff(times, axis=0), self._age + times[1:], streak[units])
-            key, columns = (kind.uptime, kind.repair_time, first), np.arange(units.size)
-            if at_failure and first <= self._depth and (key in self._blocks or 8 * units.size > self._units):
-                # What a unit costs up to each failure is the same under every such rule.
-                if key not in self._blocks:
-                    whole = np.array([sample.time(j) for j in (first - 1, *steps)])
-                    self._blocks[key] = self._block(kind, steps, whole, rule, worth)
-                block, columns = self._blocks[key], units
-            else:
-                block = self._block(kind, steps, times, rule, worth)
-            row, each = np.minimum((~ended).sum(axis=0), len(steps) - 1), np.arange(units.size)
-            loss = block.loss[row, columns] + np.where(ended[-1], block.replacement[row, columns], 0)
-            ran = np.minimum(times[row + 1, each], rule.age - self._age) - times[0]
-            sums[:, units] += weight * np.array([loss, block.time[row, columns], ran, row + 1, block.standing[row]])
-            streak[units], first, worth = streaks[-1], steps[-1] + 1, block.worth
-            units, time, state = (values[~ended[-1]] for values in (units, times[-1], state))
-        sums[1], sums[4] = annuity_factor(waiting, rate) + np.exp(-rate * waiting) * sums[1], sums[4] + waiting
-        return sums
+        size, given, worth = len(thresholds), 0, 1.0
+        # A unit's totals count for the thresholds from the one on axis 1 up to the one on axis 2.
+        totals, table = np.zeros((5, sample.units)), np.zeros((8, size, size + 1))
+        for stretch in lives(sample, rule, thresholds):
+            units, ends = stretch.units, stretch.ends[1]
+            added, worth = self._added(kind, stretch, rule, worth)
+            loss, time, ran, runs, standing = totals[:, units[ends]] + stretch.weights[ends] * added[:, : len(ends)]
+            totals[:, units] += stretch.weights * added[:, len(ends) :]
+            time = annuity_factor(waiting, rate) + np.exp(-rate * waiting) * time
+            figures = loss, time, ran, runs, standing + waiting, loss**2, loss * time, time**2
+            cells = np.ravel_multi_index(stretch.thresholds, table.shape[1:])
+            table += np.reshape([np.bincount(cells, figure, table[0].size) for figure in figures], table.shape)
+            for place in range(given, stretch.settled):
+                yield table[:, : place + 1, place + 1 :].sum(axis=(1, 2)) / sample.units
+            given = stretch.settled
 
-    def _block(self, kind: Scenario, steps: np.ndarray, times: np.ndarray, rule: Rule, worth: float) -> _Block:
-        """`times` are those of the failure before these steps, and of each. `worth` is as in the last block."""
-        prices, rate, k = self._prices, kind.discount_rate, steps[:, None] + float(self._done)
-        due, ages = rule.is_due(self._age + times[1:]), np.minimum(self._age + times, rule.age)
-        repaired, before = k > 1, np.maximum(k - 1, 1)
+    def _added(self, kind: Scenario, stretch: Stretch, rule: Rule, worth: float) -> tuple[np.ndarray, float]:
+        """The five totals from the stretch's start: to each of its ends, and then to each unit's last step.
+
+        `worth` is the discount over all earlier repairs, and comes back with those of the stretch.
+        """
+        steps, each = stretch.steps[:, None], np.arange(len(stretch.units))
+        row, column = np.hstack([stretch.ends, [np.full(len(each), len(steps) - 1), each]])
+        rate, prices, ages = kind.discount_rate, self._prices, np.minimum(self._age + stretch.times, rule.age)
+        repaired, before = steps + self._done > 1, np.maximum(steps + self._done - 1.0, 1)
         stop = repaired * np.minimum(kind.repair_time.mean(before), HUGE)
         repair = repaired * kind.repair_time.discounted_mean(before, rate) if rate else stop
         through = worth * np.cumprod(np.append(1, np.maximum(1 - rate * repair, 0)))[:, None]
-        by_age, run = AgeCosts.at(kind.costs, ages, rate, self._age), np.diff(ages, axis=0)
-        discount = np.exp(-rate * (ages - self._age)) if rate else np.ones((len(ages), 1))
-        price = (steps[:, None] > 1) * (discount[:-1] * repair_price(kind, before) + by_age.repair[:-1])
-        down = through[:-1] * discount[:-1] * repair
-        up = through[1:] * discount[:-1] * (annuity_factor(run, rate) if rate else run)
-        end = discount[1:] * np.where(due, self._planned, prices.replacement) + by_age.replacement[1:]
-        loss = through[:-1] * price + prices.repair_time * down + prices.running * up
-        loss += through[1:] * np.diff(by_age.running, axis=0)
-        return _Block(loss.cumsum(axis=0), through[1:] * end, (down + up).cumsum(axis=0), stop.cumsum(), through[-1, 0])
+
+        def discount(age: np.ndarray) -> Numbers:
+            return np.exp(-rate * (age - self._age)) if rate else 1.0
+
+        def running(age: np.ndarray) -> np.ndarray:
+            """The loss and the time of all running up to this age, as if the unit never stood still."""
+            time = annuity_factor(age - self._age, rate)
+            return np.array([AgeCosts.of_running(kind.costs, age, rate, self._age) + prices.running * time, time])
+
+        def summed(amounts: Numbers) -> np.ndarray:
+            return np.broadcast_to(np.cumsum(amounts, axis=0), (len(steps), len(each)))[row, column]
+
+        present, last = through[:-1] * discount(ages[:-1]), ages[row + 1, column]
+        price = repair_price(kind, before) + kind.costs.curves.repair.change(ages[:-1])
+        loss, time = through[row + 1, 0] * running(last) - worth * running(ages[0])[:, column]
+        loss += summed(present * ((steps > 1) * price + prices.repair_time * repair))
+        if repair.any():
+            time += summed(present * repair)
+        if rate and repair.any():  # By parts: a repair delays only the running after it.
+            sooner = -np.diff(through, axis=0) * running(ages[:-1])
+            loss, time = loss + summed(sooner[0]), time + summed(sooner[1])
+        sold = np.flatnonzero(stretch.replaced)
+        new = np.where(rule.is_due(last[sold]), self._planned, prices.replacement)
+        new = new - kind.costs.curves.resale.change(last[sold])
+        loss[sold] += through[row[sold] + 1, 0] * discount(last[sold]) * new
+        return np.array([loss, time, last - ages[0, column], row + 1, stop.cumsum()[row]]), through[-1, 0]

@@ -1,8 +1,11 @@
 """Random lives of many units, one gap at a time."""
 
+from typing import cast
+
 import numpy as np
 
 from wearout.parameters import Numbers, floats
+from wearout.processes.families.minimal_repair import MinimalRepair
 from wearout.processes.process import Process
 
 
@@ -39,6 +42,8 @@ def draw_gaps(
     process: Process, k: np.ndarray, state: np.ndarray, random: np.random.Generator
 ) -> tuple[np.ndarray, np.ndarray]:
     """The gaps numbered `k` of each unit, and the units' states after them."""
+    if process.as_bad_as_old:
+        return cast(MinimalRepair, process).next_gaps(state, random, len(k))
     gaps = np.empty((len(k), len(state)))
     after: Numbers = state
     if process.independent:

@@ -6,13 +6,14 @@ the main parameter is moved while the mean over the positions falls. That proves
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from operator import attrgetter
 from typing import Any, cast
 
 import numpy as np
 
 from wearout.errors import ParameterError
+from wearout.numerics.minima import downhill
 from wearout.policies import NthFailure, Scenario
 from wearout.policies.nth_failure.counting import Counting
 from wearout.processes.heterogeneous import Heterogeneous
@@ -182,40 +183,50 @@ def _given(solve: Solver, scenario: Scenario, values: dict[str, np.ndarray]) -> 
 
 
 def _improved(solve: Solver, rates_of: RatesOf, scenario: Scenario, start: Optimum) -> Optimum:
-    """A compass search. While the constraints are missed, it goes where the availability is higher."""
-    policy, best = scenario.policy, dict(start.parameters)
+    policy, best, rough = scenario.policy, dict(start.parameters), _rough(scenario)
     if policy.counts_only and not scenario.constrained and (counts := _walked(scenario, best["n"])) is not None:
         best["n"] = counts
     elif key := next((name for name in policy.searched if np.isfinite(best[name]).all()), None):
-        rough = _rough(scenario)
-        rates, whole = _rates(rates_of, rough, best) if key == policy.parameter_names[0] else None, policy.is_whole(key)
-
-        @cache
-        def score(values: tuple[float, ...]) -> np.ndarray:
-            try:
-                if rates:
-                    return rates(np.array(values))
-                found = _given(solve, rough, start.parameters | {key: np.array(values)})
-            except ParameterError:  # Such as an age with too many failures to follow.
-                return np.full(len(values), np.inf)
-            return np.fmin(_allowed_cost(scenario, found), 1e200 * (2 - np.nan_to_num(found.availability)))
-
-        step, least = np.full(len(best[key]), _FIRST_STEP), score(tuple(best[key]))
-        for _ in range(_MOST_MOVES):
-            values, moved = best[key], np.zeros(len(step), bool)
-            for way in (1, -1):
-                tried = values * np.exp(way * step)
-                if whole:
-                    tried = np.maximum(values + way * np.maximum(np.abs(tried - values).round(), 1), 1)
-                better = (other := score(tuple(tried))) < least * (1 - 1e-9 * np.sign(least))
-                best[key], least = np.where(better, tried, best[key]), np.where(better, other, least)
-                if (moved := moved | better).all():
-                    break
-            fine = values * step < 1.4 if whole else step < (1e-4 if scenario.constrained else 2 * _RESOLUTION)
-            if (fine & ~moved).all():
-                break
-            step = np.where(moved, step, step / 3)
+        smooth = key == policy.parameter_names[0] and not policy.is_whole(key)
+        if smooth and (rates := _rates(rates_of, rough, best)):
+            best[key] = np.array([downhill(partial(_or_infinite, rates), best[key][0], _FIRST_STEP, _RESOLUTION)])
+        else:
+            best[key] = _by_compass(solve, rough, start, key)
     return replace(_given(solve, scenario, best), outcome=start.outcome, diagnostics=start.diagnostics)
+
+
+def _or_infinite(rates: Rates, values: np.ndarray) -> np.ndarray:
+    try:
+        return rates(values)
+    except ParameterError:  # Such as an age with too many failures to follow.
+        return np.full(len(values), np.inf)
+
+
+def _by_compass(solve: Solver, scenario: Scenario, start: Optimum, key: str) -> np.ndarray:
+    """The best values of this parameter. While the constraints are missed, it goes where the availability is higher."""
+
+    def rates(values: np.ndarray) -> np.ndarray:
+        found = _given(solve, scenario, start.parameters | {key: values})
+        return np.fmin(_allowed_cost(scenario, found), 1e200 * (2 - np.nan_to_num(found.availability)))
+
+    score = cache(lambda values: _or_infinite(rates, np.array(values)))
+    best, whole = start.parameters[key], scenario.policy.is_whole(key)
+    step, least = np.full(len(best), _FIRST_STEP), score(tuple(best))
+    for _ in range(_MOST_MOVES):
+        values, moved = best, np.zeros(len(step), bool)
+        for way in (1, -1):
+            tried = values * np.exp(way * step)
+            if whole:
+                tried = np.maximum(values + way * np.maximum(np.abs(tried - values).round(), 1), 1)
+            better = (other := score(tuple(tried))) < least * (1 - 1e-9 * np.sign(least))
+            best, least = np.where(better, tried, best), np.where(better, other, least)
+            if (moved := moved | better).all():
+                break
+        fine = values * step < 1.4 if whole else step < (1e-4 if scenario.constrained else 2 * _RESOLUTION)
+        if (fine & ~moved).all():
+            break
+        step = np.where(moved, step, step / 3)
+    return best
 
 
 def _rates(rates_of: RatesOf, scenario: Scenario, values: dict[str, np.ndarray]) -> Rates | None:

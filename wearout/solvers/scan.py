@@ -1,7 +1,9 @@
 """Scan and refine, where only the cost of each rule is known. It proves nothing. One scenario at a time."""
 
+from collections.abc import Iterator
 from copy import copy
 from dataclasses import replace
+from itertools import chain
 from typing import Any, cast
 
 import numpy as np
@@ -40,6 +42,10 @@ class _Summed:
         paid = own.cycle(scenario)
         return paid, own.cycle(scenario.downtime) if scenario.discounted or scenario.constrained else paid, np.inf
 
+    def cycles(self, values: np.ndarray) -> Iterator[tuple[Amounts, Amounts, float]]:
+        """The same for values that replace ever later."""
+        return (self.cycle(self.rule(value)) for value in values)
+
     def between(self, low: float, high: float, including: float, points: int = 8) -> np.ndarray:
         values = np.append(np.geomspace(low, high, points), including)
         return np.unique(values.round() if self.policy.is_whole(self.key) else values)
@@ -64,9 +70,11 @@ class _Summed:
         that has no cost, or costs `rise` times the least.
         """
         scenario, rates = self.scenario, np.full(len(values), np.inf)
-        for place in np.argsort(self.policy.later * values):
+        order = np.argsort(self.policy.later * values)
+        cycles = self.cycles(values[order])
+        for place in order:
             try:
-                paid, stood, _ = self.cycle(self.rule(values[place]))
+                paid, stood, _ = next(cycles)
             except ParameterError:
                 self.unfollowed.append(values[place])
                 break
@@ -103,7 +111,9 @@ class _Sampled(_Summed):
     def finer(self, low: float, high: float) -> np.ndarray:
         if self.policy.is_whole(self.key):
             return super().finer(low, high)
-        return np.array([low, low * (high / low) ** 0.25, low * (high / low) ** 0.75, high])
+        # Thresholds share one walk, so many take no longer than a few.
+        needed = int(np.log(high / low) / self.resolution) * 2 + 3
+        return np.geomspace(low, high, min(needed, 2 * _POINTS - 1) if isinstance(self.policy, Threshold) else 5)
 
     def first_look(self, values: np.ndarray) -> np.ndarray:
         rough = copy(self)
@@ -113,10 +123,20 @@ class _Sampled(_Summed):
     def cycle(self, rule: Policy) -> tuple[Amounts, Amounts, float]:
         if (key := identity(rule)) not in self._known:
             self._known[key] = self._cycles.cycle(rule.stopping_rule(rule.values))
-        if (found := self._known[key]) is None:
-            raise ParameterError("policy", _TOO_LONG)
-        require(found.error <= MOST_ERROR * found.paid.loss / found.paid.time, "costs", RESTS_ON_FREAKS)
-        return found.paid, found.plain, 3 * found.error
+        return _checked(self._known[key])
+
+    def cycles(self, values: np.ndarray) -> Iterator[tuple[Amounts, Amounts, float]]:
+        if not isinstance(self.policy, Threshold) or len(values) < 2:
+            return super().cycles(values)
+        rule = self.rule(values[0])
+        return map(_checked, chain(self._cycles.cycles(rule.stopping_rule(rule.values), values), [None]))
+
+
+def _checked(found: SampledCycle | None) -> tuple[Amounts, Amounts, float]:
+    if found is None:
+        raise ParameterError("policy", _TOO_LONG)
+    require(found.error <= MOST_ERROR * found.paid.loss / found.paid.time, "costs", RESTS_ON_FREAKS)
+    return found.paid, found.plain, 3 * found.error
 
 
 def _costs(scenario: Scenario, optimum: Optimum | None = None) -> _Summed:
@@ -134,7 +154,7 @@ def solve_by_scan(scenario: Scenario, size: int) -> Optimum:
     if not scenario.costs.by_age:
         cast(AtFailure, policy).require_independent(scenario)
     rate, best, at_end = _over_rows(costs) if "consecutive" in policy.searched else _best(costs)
-    never = never_replacing(scenario, 1)
+    never = never_replacing(scenario, 1, rate - scenario.costs.reward_per_time)
     allowed = not scenario.constrained or 1 - never.availability[0] <= scenario.allowed_downtime
     if allowed and never.cost_rate[0] + scenario.costs.reward_per_time < rate:
         nothing = {key: np.full(1, np.nan) for key in policy.parameter_names}

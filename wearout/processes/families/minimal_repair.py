@@ -34,6 +34,13 @@ class MinimalRepair(VirtualAge):
     def draw(self, k: Numbers, random: np.random.Generator, shape: tuple[int, ...]) -> Numbers:
         return self.next_gap(k, self.age_at(random.gamma(k - 1, size=shape)), random, shape)[0]
 
+    @quiet
+    def next_gaps(self, age: np.ndarray, random: np.random.Generator, count: int) -> tuple[np.ndarray, np.ndarray]:
+        """So many gaps of each unit, and the ages after them. They need not be drawn one by one."""
+        hazards = random.standard_exponential((count, len(age))).cumsum(axis=0)
+        times = np.maximum.accumulate(np.minimum(self.gap_after(age, hazards), 1e300))
+        return np.diff(times, axis=0, prepend=0), np.minimum(age + times[-1], 1e300)
+
     def poisson_mean(self, age: Numbers, time: Numbers) -> Numbers | None:
         return self.hazard_over(age, time)
 
@@ -69,6 +76,10 @@ class PowerLaw(MinimalRepair):
     @property
     def rate_exponent(self) -> Numbers:
         return 1 / self.shape
+
+    @property
+    def unscaled(self) -> tuple[Self, float]:
+        return replace(self, scale=1), float(self.scale)
 
     def cumulative_hazard(self, age: Numbers) -> Numbers:
         return (age / self.scale) ** self.shape
