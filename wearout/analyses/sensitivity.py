@@ -1,11 +1,11 @@
 """One input at a time: how it moves the best cost, how far the decision holds, and what being wrong costs."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache, partial
 
 import numpy as np
 
+from wearout.analyses.break_even import BreakEven, Margin
 from wearout.analyses.decisions import Decision, costs_of, decision_of
 from wearout.errors import ParameterError
 from wearout.numerics.arithmetic import quiet
@@ -19,10 +19,6 @@ from wearout.solvers.work import Work
 
 OFF_BY = 0.2
 MISSED_BY = 0.25
-_ROUGH = 1e-2  # The resolution where costs are estimates, whose noise would swamp a finer one.
-_TIE_RESOLUTION = 1e-4  # Of a step of the ladder. A search must be able to tell the two sides apart.
-
-Margin = Callable[[np.ndarray], np.ndarray]
 
 
 @dataclass(frozen=True)
@@ -81,42 +77,62 @@ def misses(scenario: Scenario, decision: Decision) -> list[Miss]:
 
 def effects(build: Build, inputs: list[Input], optimum: Optimum, work: Work) -> list[Effect]:
     # An estimate for a variant may be a rougher one, and a slope must not take that difference for an effect.
-    cost = (optimum if optimum.certified[0] else optimise(build({}))).cost_rate[0]
-    return work.map(partial(_effect, build, optimum, cost), inputs)
+    return work.map(partial(_effect, build, optimum, optimum if optimum.certified[0] else optimise(build({}))), inputs)
 
 
 @quiet
-def _effect(build: Build, optimum: Optimum, cost: float, one: Input) -> Effect:
-    scenario = build({})
-    decision = decision_of(scenario.policy, optimum)
-    step = 1e-5 if optimum.certified[0] else 1e-2
-    values = one.moved(-step, step, -OFF_BY, OFF_BY)
-    best = optimise_rows(build, {one.path: values})
-    slopes = np.array([cost - best.cost_rate[0], best.cost_rate[1] - cost]) / step
-    slope = np.mean(slopes[~np.isnan(slopes)]) if not np.isnan(slopes).all() else np.nan
-    regret = _regrets(build, one.path, values[2:], decision, best[2:])
+def _effect(build: Build, optimum: Optimum, unmoved: Optimum, one: Input) -> Effect:
+    scenario, values = build({}), one.moved(-OFF_BY, OFF_BY)
+    decision, quick = decision_of(scenario.policy, optimum), is_quick(scenario)
+    if one.value == one.origin:
+        best, regret, elasticity = unmoved[np.zeros(2, int)], np.zeros(2), 0.0
+    else:
+        best = optimise_rows(build, {one.path: values})
+        regret, elasticity = _regrets(build, one.path, values, decision, best), _elasticity(build, one, unmoved)
     # A far later optimum need not be counted out exactly to know that it is another.
     terms = 2 ** int(np.log2(200 * np.nan_to_num(optimum.repairs_per_cycle[0], posinf=0) + 2**14))
     margin: Margin = partial(
         _margin, lambda columns: replace(build(columns), most_terms=terms), one.path, optimum, decision
     )
-    whole = decision is None or decision.counts_only
-    how = whole, is_quick(scenario), 1e-5 if search_for(scenario).pace(scenario) > 16 else _ROUGH
-    if not is_quick(scenario):
-        known = np.append(-1, _of_changes(optimum, decision, best[2:]) if whole else _of_regrets(regret, best[2:]))
-        margin = partial(_remembered, margin, dict(zip(map(_key, (one.value, *values[2:])), known, strict=True)))
-    tie = partial(_tie, build, one.path, decision) if whole and decision and not is_quick(scenario) else None
+    whole, tie = decision is None or decision.counts_only, None
+    if not quick:
+        known = np.append(-1, _of_changes(optimum, decision, best) if whole else _of_regrets(regret, best))
+        margin = partial(_remembered, margin, dict(zip(map(_key, (one.value, *values)), known, strict=True)))
+        tie = partial(_tie, build, one.path, decision) if whole and decision else None
+    rough = not quick and search_for(scenario).pace(scenario) <= 16
+    search = BreakEven(margin, tie, partial(_is_valid, build, one.path), one.value, whole, quick, rough)
     ladders = [np.empty(0) if _is_idle(scenario, one.path) else _ladder(scenario, one, side) for side in (-1, 1)]
-    low, high = (_last_stable(margin, tie, one, ladder, *how) for ladder in ladders)
+    low, high = map(search.along, ladders)
     certified = (best.certified | (best.outcome == INVALID)).all()
     return Effect(
         one,
-        float(slope / cost) + 0.0 if slope else 0.0,
+        elasticity,
         (float(np.fmax(low, -np.inf)), float(np.fmin(high, np.inf))),
-        tuple(best.cost_rate[2:].tolist()),
-        tuple(regret.tolist()),
+        (float(best.cost_rate[0]), float(best.cost_rate[1])),
+        (float(regret[0]), float(regret[1])),
         bool(certified),
     )
+
+
+def _elasticity(build: Build, one: Input, unmoved: Optimum) -> float:
+    """Without constraints the best cost has the slope of the best rule's own (the envelope theorem): no search."""
+    scenario, cost, step = build({}), unmoved.cost_rate[0], 1e-5 if unmoved.certified[0] else 1e-2
+    columns, costs = {one.path: one.moved(-step, step)}, np.full(2, np.nan)
+    if not (scenario.constrained or is_quick(scenario)):
+        costs = costs_of(build, columns, [decision_of(scenario.policy, unmoved)])[0][0]
+    if not np.isfinite(costs).all():
+        costs = optimise_rows(build, columns).cost_rate
+    slopes = np.array([cost - costs[0], costs[1] - cost]) / step
+    slope = np.mean(slopes[~np.isnan(slopes)]) if not np.isnan(slopes).all() else np.nan
+    return float(slope / cost) + 0.0 if slope else 0.0
+
+
+def _is_valid(build: Build, path: str, value: float) -> bool:
+    try:
+        build({path: np.array([value])})
+    except ParameterError:
+        return False
+    return True
 
 
 def _is_idle(scenario: Scenario, path: str) -> bool:
@@ -202,56 +218,3 @@ def _natural_size(scenario: Scenario, path: str) -> float:
         per_time = path.endswith("per_time") + path.startswith("costs.running") + path.endswith(".slope")
         return floats(0.1 / run if path.endswith(".growth") else price / run**per_time)
     return floats(run) if path.endswith(("_time", ".time", ".floor", ".offset", ".low")) else 0.1
-
-
-def _last_stable(
-    margin: Margin,
-    tie: Callable[[float, float], float] | None,
-    one: Input,
-    ladder: np.ndarray,
-    whole: bool,
-    quick: bool,
-    resolution: float,
-) -> float:
-    """The break-even value along the ladder, or NaN if the decision holds as far as the model goes."""
-    inside, size = one.value, 12 if quick else 1
-    for start in range(0, len(ladder), size):
-        values = np.append(inside, ladder[start : start + size])
-        margins = np.append(-1, margin(values[1:]))
-        at = int(np.argmax(~(margins <= 0)))
-        if at and tie and np.isfinite(value := tie(values[at - 1], values[at])):
-            around = value + _TIE_RESOLUTION * (values[at] - values[at - 1]) * np.array([-1, 1])
-            if (margin(around) == [-1, 1]).all():  # No other count, and no constraint, has come first.
-                return value
-        if at:
-            return _break_even(margin, one.value, values[at - 1], values[at], margins[at], whole, quick, resolution)
-        inside = values[-1]
-    return np.nan
-
-
-def _break_even(
-    margin: Margin,
-    present: float,
-    inside: float,
-    outside: float,
-    beyond: float,
-    whole: bool,
-    quick: bool,
-    resolution: float,
-) -> float:
-    def one_margin(value: float) -> float:
-        found = float(np.nan_to_num(margin(np.array([value]))[0], nan=1))
-        return found * (abs(found) > resolution)  # So near is as good as the root, and ends the search.
-
-    for _ in range(7 if quick else 24):
-        if not whole and not np.isnan(beyond):
-            from scipy.optimize import brentq
-
-            return brentq(one_margin, inside, outside, xtol=resolution * abs(outside - inside))
-        if resolution == _ROUGH and abs(outside - inside) < resolution * min(abs(inside - present), abs(inside)):
-            break
-        values = np.linspace(inside, outside, 33 if quick else 3)
-        margins = np.concatenate([[-1], margin(values[1:-1]), [beyond]])
-        at = int(np.argmax(~(margins <= 0)))
-        inside, outside, beyond = values[at - 1], values[at], margins[at]
-    return np.nan if np.isnan(beyond) else inside

@@ -1,0 +1,72 @@
+"""How far one input can move before a decision no longer holds."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+_ROUGH, _FINE = 1e-2, 1e-5  # The resolution where costs are estimates, whose noise would swamp the usual one.
+_TIE_RESOLUTION = 1e-4  # Of a step of the ladder. A search must be able to tell the two sides apart.
+
+Margin = Callable[[np.ndarray], np.ndarray]
+
+
+@dataclass(frozen=True)
+class BreakEven:
+    """`margin` is above 0 where the decision no longer holds, and NaN where it has no answer. Each takes a search."""
+
+    margin: Margin
+    tie: Callable[[float, float], float] | None  # A guess between two values that takes no search, or NaN.
+    is_valid: Callable[[float], bool]  # Whether there is a scenario to search at all.
+    present: float
+    whole: bool  # Whether the margin only jumps.
+    quick: bool  # Whether many values take as long as one.
+    rough: bool
+
+    def along(self, ladder: np.ndarray) -> float:
+        """The break-even value, or NaN if the decision holds as far as the model goes."""
+        inside, size = self.present, 12 if self.quick else 1
+        for start in range(0, len(ladder), size):
+            values = np.append(inside, ladder[start : start + size])
+            margins = np.append(-1, self.margin(values[1:]))
+            if at := int(np.argmax(~(margins <= 0))):
+                return self._within_step(values[at - 1], values[at], margins[at])
+            inside = values[-1]
+        return np.nan
+
+    def _within_step(self, inside: float, outside: float, beyond: float) -> float:
+        if np.isnan(beyond) and not self.quick and not self.is_valid(outside):
+            outside = self._last_valid(inside, outside)
+            if (beyond := self.margin(np.array([outside]))[0]) <= 0:
+                return np.nan
+        if self.tie and np.isfinite(value := self.tie(inside, outside)):
+            around = value + _TIE_RESOLUTION * (outside - inside) * np.array([-1, 1])
+            if (self.margin(around) == [-1, 1]).all():  # No other count, and no constraint, has come first.
+                return value
+        return self._between(inside, outside, beyond)
+
+    def _last_valid(self, inside: float, outside: float) -> float:
+        for _ in range(10 if self.rough else 24):
+            middle = (inside + outside) / 2
+            inside, outside = (middle, outside) if self.is_valid(middle) else (inside, middle)
+        return inside
+
+    def _between(self, inside: float, outside: float, beyond: float) -> float:
+        resolution = _ROUGH if self.rough else _FINE
+
+        def one_margin(value: float) -> float:
+            found = float(np.nan_to_num(self.margin(np.array([value]))[0], nan=1))
+            return found * (abs(found) > resolution)  # So near is as good as the root, and ends the search.
+
+        for _ in range(7 if self.quick else 24):
+            if not self.whole and not np.isnan(beyond):
+                from scipy.optimize import brentq
+
+                return brentq(one_margin, inside, outside, xtol=resolution * abs(outside - inside))
+            if self.rough and abs(outside - inside) < resolution * min(abs(inside - self.present), abs(inside)):
+                break
+            values = np.linspace(inside, outside, 33 if self.quick else 3)
+            margins = np.concatenate([[-1], self.margin(values[1:-1]), [beyond]])
+            at = int(np.argmax(~(margins <= 0)))
+            inside, outside, beyond = values[at - 1], values[at], margins[at]
+        return np.nan if np.isnan(beyond) else inside
