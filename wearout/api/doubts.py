@@ -74,7 +74,7 @@ class LogDoubts:
         if (simpler := stand_in(scenario)) is scenario or is_exact(scenario):
             return found
         reward = scenario.costs.reward_per_time
-        factor = (self._answer.cost_rate[0] + reward) / (optimise(simpler).cost_rate[0] + reward)
+        factor = (self._answer.cost_rate[0] + reward) / (optimise(Variants.of(simpler).scenario).cost_rate[0] + reward)
         return replace(found, cost_rate=(found.cost_rate + reward) * factor - reward) if np.isfinite(factor) else found
 
 

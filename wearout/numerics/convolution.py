@@ -37,10 +37,11 @@ def running_sums(masses: np.ndarray, summands: np.ndarray, weights: np.ndarray |
     size, span = len(masses), summands.shape[1]
     together = min(max(size // (2 * span), 1), len(summands if weights is None else weights))
     length = fft.next_fast_len(size + together * span, real=True)
-    spectra = fft.rfft(summands, length)
+    spectra = np.fft.rfft(np.ascontiguousarray(summands), length)  # On short rows, numpy's is quicker than scipy's.
     spectra = spectra if weights is None else (weights @ spectra.view(float)).view(complex)
     for start in range(0, len(spectra), together):
-        sums = fft.irfft(fft.rfft(masses, length) * np.cumprod(spectra[start : start + together], axis=0), length)
+        added = spectra[start : start + together]
+        sums = np.fft.irfft(np.fft.rfft(masses, length) * (added.cumprod(axis=0) if together > 1 else added), length)
         masses = sums[-1, :size]
         yield sums[:, :size]
 

@@ -5,7 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from wearout.numerics.minima import lowest_dips, zoomed
+from wearout.parameters import floats
 from wearout.policies.age.cycles import AgeCycles
+from wearout.policies.age.hazard import planned_loss
+from wearout.policies.renewal_reward import Prices
 from wearout.processes import Process
 from wearout.solvers.age.no_wear import prices_stay
 
@@ -58,7 +61,7 @@ def scan(cycles: AgeCycles, usual_cycle: float) -> Scan:
         return ages[costed.followed], costed.rate[costed.followed], not costed.followed.all(), np.max(costed.cycle.runs)
 
     ages, rates, cut_short = np.empty(0), np.empty(0), False
-    for number in range(-2, 60):
+    for number in range(60):
         for part in (2 / 3, 1 / 3, 0) if number > 0 and scattered else (0,):  # Late ages are the dear ones.
             more, costs, cut_short, runs = band(number - part, 1 / 3 if number > 0 and scattered else 1)
             ages, rates = np.append(ages, more), np.append(rates, costs)
@@ -77,12 +80,23 @@ def scan(cycles: AgeCycles, usual_cycle: float) -> Scan:
             enough = enough and ages[-1] > 4 * max(scenario.costs.bends, default=0)  # A table may fall again.
         if enough:
             break
-    for number in range(-3, -24, -1):
-        if len(rates) and rates[0] > 2 * rates.min() and number < -3:
+    for number in range(-1, -24, -1):
+        if len(rates) and (_floor(cycles, ages[0]) > rates.min() or (rates[0] > 2 * rates.min() and number < -3)):
             break
         more, costs, *_ = band(number)
         ages, rates = np.append(more, ages), np.append(costs, rates)
     return Scan(ages, rates, cut_short)
+
+
+def _floor(cycles: AgeCycles, age: float) -> float:
+    """No earlier age has a lower loss rate: its cycle is no longer, and must pay for a replacement."""
+    scenario, resale = cycles.scenario, cycles.scenario.costs.curves.resale
+    if not scenario.has_downtime:
+        length = age
+    else:  # A searched limit may be higher at an earlier age, and the cycle longer for it.
+        length = floats(cycles.at(np.array([age]), n=cycles.n or cycles.rows).cycle.time)[0]
+    price = min(planned_loss(scenario), Prices.of(scenario).replacement) + resale.first - resale.between(0, age)[1]
+    return float(price * np.exp(-scenario.discount_rate * length) / length)
 
 
 def _scatter(runs: Process) -> float:
