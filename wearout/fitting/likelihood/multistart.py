@@ -15,6 +15,7 @@ from wearout.processes import PowerLaw
 
 _SAMPLE = 1500  # A longer log is searched on some of its lives, and only the best peak is climbed on them all.
 _FEWEST_FIRST = 5
+_FOR_A_START = 0.3  # Of log-likelihood. The climb does the rest.
 
 
 def highest(
@@ -41,7 +42,14 @@ def highest(
         starts = starts[np.argsort(-surface.values(starts, sample))[:most]]
     enough = 1e-8 * max(len(sample.gap) / 100, 1) ** 2  # On a long log, more digits cost much and decide nothing.
     dear = surface.is_dear(sample, len(starts))
-    found = maximise(lambda points: surface.values(points, sample), starts, surface.runs_away, min(enough, 0.01), dear)
+    found = maximise(
+        lambda points: surface.values(points, sample),
+        starts,
+        surface.runs_away,
+        min(enough, 0.01),
+        dear,
+        surface.at_edge,
+    )
     return highest(surface, found[0], wide=False) if found and sample is not surface.history else found
 
 
@@ -65,7 +73,7 @@ def _starts(surface: Surface) -> np.ndarray:
     model, rows = surface.valid_models(starts, np.arange(len(starts)))
     if model:
         undone = np.log(np.clip(model.base_value(history.k, history.gap), 1e-100, 1e100))  # type: ignore[attr-defined]
-        suited = regress(family, undone, ones, history.failed)
+        suited = regress(family, undone, ones, history.failed, enough=_FOR_A_START)
         fine = np.isfinite(suited.log_likelihood)
         starts[rows[fine], : plain.shape[1]] = suited.point[fine] @ base_map(family, 2).T
     return starts
