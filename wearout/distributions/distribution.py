@@ -122,6 +122,11 @@ class Distribution(Parameters):
         return np.float64(0), np.float64(np.inf)
 
     @property
+    def unscaled(self) -> "tuple[Distribution, float]":
+        """For one distribution: one that all its multiples have in common, and its own scale."""
+        return self, 1.0
+
+    @property
     def dense_at_ends(self) -> tuple[Flags, Flags]:
         """Whether the density is known to stay above 0 at the lowest and at the highest value."""
         return False, False

@@ -42,6 +42,10 @@ class ShapeAndScale(Distribution):
         """The scale, however it was given."""
         return self.scale if vars(self)["mean"] is None else self.mean * np.exp(-self.unit_log_moment(1.0))
 
+    @property
+    def unscaled(self) -> tuple[Distribution, float]:
+        return type(self)(shape=self.shape, scale=1), float(self.size)
+
     def log_moment(self, power: Numbers) -> Numbers:
         return power * np.log(self.size) + self.unit_log_moment(power)
 
@@ -241,6 +245,10 @@ class Exponential(Distribution):
         return self.mean
 
     @property
+    def unscaled(self) -> tuple[Distribution, float]:
+        return Exponential(mean=1), float(self.mean)
+
+    @property
     def hazard_rises(self) -> Flags:
         return False
 
@@ -302,6 +310,10 @@ class LogNormal(Distribution):
     @property
     def scale(self) -> Numbers:
         return self.median
+
+    @property
+    def unscaled(self) -> tuple[Distribution, float]:
+        return LogNormal(sigma=self.sigma, median=1), float(np.exp(self.log_median))
 
     def _score(self, x: Numbers) -> Numbers:
         return (np.log(x) - self.log_median) / self.sigma

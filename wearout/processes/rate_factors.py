@@ -1,4 +1,4 @@
-"""Rate factors on a Weibull base, where a factor z only divides the base's values by z^(1 / shape)."""
+"""Rescaling a process through its base. On a Weibull, a rate factor z only divides its values by z^(1 / shape)."""
 
 from dataclasses import replace
 from typing import Any, ClassVar
@@ -8,7 +8,18 @@ from wearout.errors import ParameterError
 from wearout.parameters import Numbers
 
 
-class OnWeibullBase:
+class ScalesWithBase:
+    """For a process whose gaps all stretch as its `distribution` does."""
+
+    @property
+    def unscaled(self: Any) -> tuple[Any, float]:
+        base, scale = self.distribution.unscaled
+        if base is self.distribution or not getattr(self, "has_kijima_ages", True):
+            return self, 1.0
+        return replace(self, distribution=base), scale
+
+
+class OnWeibullBase(ScalesWithBase):
     """For a process whose hazards are all those of its `distribution`, at a rescaled time."""
 
     takes_rate_factors: ClassVar[bool] = True
@@ -24,12 +35,3 @@ class OnWeibullBase:
     @property
     def rate_exponent(self: Any) -> Numbers | None:
         return 1 / getattr(self.distribution, "shape", 1.0) if getattr(self, "has_kijima_ages", True) else None
-
-    @property
-    def unscaled(self: Any) -> tuple[Any, float]:
-        base = self.distribution
-        if not isinstance(base, Exponential | Weibull) or self.rate_exponent is None:
-            return self, 1.0
-        if isinstance(base, Exponential):
-            return replace(self, distribution=Exponential(mean=1)), float(base.mean)
-        return replace(self, distribution=Weibull(shape=base.shape, scale=1)), float(base.scale)

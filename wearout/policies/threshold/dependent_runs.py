@@ -18,7 +18,7 @@ from wearout.processes.process import Process
 from wearout.processes.virtual_age import VirtualAge
 
 MOST_IN_A_ROW = 8  # The recursion's matrix grows with the square of it.
-_MOST_RUNS, _MOST_AT_ONCE = 2.0**36, 1e7
+_MOST_RUNS, _MOST_AT_ONCE, _MOST_LEVEL = 2.0**36, 1e7, 100
 _ENDLESS = Amounts(np.inf, np.inf, np.inf, np.nan)
 
 
@@ -103,8 +103,12 @@ def _by_recursion(scenario: Scenario, s: float, consecutive: int, coarse: bool) 
     uptime, prices, rate = cast(VirtualAge, scenario.uptime), Prices.of(scenario), scenario.discount_rate
     # Gaps or prices that grow without limit can make up for a tiny weight.
     grows = (np.isinf(uptime.limit + scenario.repair_time.limit) and not rate) or scenario.costs.by_count
-    if not grows and scenario.repair_time.repeats(1) and (found := _at_once(scenario, s, consecutive, coarse)):
-        return found
+    most = min(_MOST_RUNS, scenario.most_terms)
+    if not grows and scenario.repair_time.repeats(1):
+        if found := _at_once(scenario, s, consecutive, coarse):
+            return found
+        if uptime.limit > 0 and not (rate or scenario.needs_bounds):
+            most = min(most, _MOST_LEVEL)  # So long a cycle of level runs costs what never replacing does.
     least_weight = 1e-100 if grows else np.inf
     # One repair stands for all in a stride, so strides must start late if repairs change fast.
     change = np.abs(np.diff(scenario.repair_time.log_mean(np.array([256.0, 512.0]))))
@@ -134,7 +138,7 @@ def _by_recursion(scenario: Scenario, s: float, consecutive: int, coarse: bool) 
         if reached[-1] == 0 or (share < 1e-14 and abs(reached[-1]) < least_weight):
             break
         overflows = repair[-1] >= HUGE or not sums[1] < HUGE
-        if overflows or k[-1] > min(_MOST_RUNS, scenario.most_terms):
+        if overflows or k[-1] > most:
             if share < 1e-11 and (block[1] < before or not overflows):
                 break
             return _unsettled(scenario, s, sums, k[-1])

@@ -11,6 +11,7 @@ from wearout.policies.discounting import Stretch, discounted_steps, for_ever
 from wearout.policies.remainder import Remainder
 from wearout.policies.renewal_reward import HUGE, Amounts, rounding, steps
 from wearout.policies.scenario import Scenario
+from wearout.policies.threshold.run_table import tabled
 from wearout.processes.process import Tail
 
 _LEAST_WEIGHT = 1e-300
@@ -40,6 +41,7 @@ class RunWeights:
     def __init__(self, scenario: Scenario, consecutive: int) -> None:
         self.scenario, self.consecutive = scenario, consecutive
         self._bounded = has_tail_bounds(scenario)
+        self._survival, self._cdf = tabled(scenario.uptime)
         self._steps = np.empty((6, 0))
         self._remainders: dict[int, tuple[Remainder, Stretch | None]] = {}
 
@@ -51,11 +53,11 @@ class RunWeights:
             distinct = k[:1] if uptime.identical else k
             long = block[4, :, None] * uptime.discounted_survival(distinct, s, self.scenario.discount_rate)
         else:
-            long = uptime.survival(k, s)
+            long = self._survival(k, s)
         if self.consecutive == 1:
             weights = np.cumprod(np.vstack([state, long]), axis=0)
             return block[:4], weights[:-1], self._faded(weights[-1:], weights)
-        short = np.maximum(block[5, :, None] - long, 0) if self.scenario.discounted else uptime.cdf(k, s)
+        short = np.maximum(block[5, :, None] - long, 0) if self.scenario.discounted else self._cdf(k, s)
         weights, state = np.empty(long.shape), state.copy()
         for weight, stays, goes_on in zip(weights, long, floats(short), strict=True):
             np.add.reduce(state, out=weight)

@@ -11,10 +11,11 @@ from wearout.numerics.arithmetic import bounded_exp, pick, quiet, times
 from wearout.numerics.tolerances import QUADRATURE_ACCURACY
 from wearout.parameters import Flags, Numbers, parameter, require
 from wearout.processes.based import BasedProcess, variance_from_log_moments
+from wearout.processes.rate_factors import ScalesWithBase
 from wearout.processes.scaled import scaled_discounted_mean, scaled_discounted_survival
 
 
-class RateRandomized(BasedProcess):
+class RateRandomized(ScalesWithBase, BasedProcess):
     """Gap k is Z^(k-1) Y, with a new factor Z for each k (Asadi and Wu 2024, Definition 4)."""
 
     name = "rate_randomized"
@@ -131,6 +132,11 @@ class RateRandomized(BasedProcess):
 
         return np.where(np.less_equal(x, 0), 0, self._mixed(k, x, of_base, of_factor, outside=(False, False)))[()]
 
+    @cached_property
+    def _most_power(self) -> Numbers:
+        """Up to which the mean is taken over Z. Its nodes serve every k and x, so it is preferred."""
+        return 3 * _scatter(self.distribution) / (_scatter(self.rate) + 1e-300) + (not self.rate.has_density) * 1e300
+
     def _mixed(
         self,
         k: Numbers,
@@ -148,7 +154,7 @@ class RateRandomized(BasedProcess):
         k, x = np.asarray(k, float), np.clip(x, 1e-300, 1e300)
         shape = np.broadcast_shapes(k.shape, x.shape, self.batch_shape)
         power, base, rate = np.maximum(k - 1, 1), self.distribution, self.rate
-        over_rate = _scatter(rate) * power <= 8 * _scatter(base)  # The rate's nodes serve every k and x.
+        over_rate = power <= self._most_power
         in_rows = not self.batch_shape and k.shape[1:] == (1,) and x.ndim < 2
         if in_rows and over_rate.any() and not over_rate.all():
             found = np.empty(shape)

@@ -5,6 +5,7 @@ below 1. Convolution is then a product, and the renewal equation a division, how
 """
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import count
 
 import numpy as np
@@ -15,7 +16,7 @@ from wearout.numerics.convolution import Transform
 from wearout.policies import Scenario
 from wearout.policies.stopping import Rule
 from wearout.processes import Process
-from wearout.processes.failure_times import gauss_rule
+from wearout.processes.failure_times import estimated_cdf, gauss_rule
 
 TOLERANCE = 1e-5  # Of each period's figure, against the largest of its column.
 _FIRST_SIZE, _LAST_SIZE = 2**9, 2**17
@@ -114,7 +115,8 @@ class _Circle(Transform):
         cuts = cuts / self.step
         edges = np.union1d(np.arange(cells + 1), cuts[(cuts > 0) & (cuts < cells)])
         nodes, weights = gauss_rule(edges, 2)
-        probabilities, cell = gaps.cdf(k, nodes.ravel() * self.step), np.repeat(edges[:-1].astype(int), 2)
+        cdf = estimated_cdf(gaps, k) if gaps.slow_probabilities else partial(gaps.cdf, k)
+        probabilities, cell = cdf(nodes.ravel() * self.step), np.repeat(edges[:-1].astype(int), 2)
 
         def rounded(most: float) -> np.ndarray:
             up_to = np.bincount(cell, weights.ravel() * np.minimum(probabilities, most))

@@ -1,13 +1,14 @@
 """P(T_k <= t) for k = 1, 2, ...: exactly for listed values, and otherwise on a lattice that follows the mass."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache, partial
 from itertools import count
 
 import numpy as np
 
 from wearout.numerics.convolution import Summand, merged_atoms, split_masses
+from wearout.numerics.interpolation import USUAL_ERROR
 from wearout.numerics.tolerances import LONG_SUM_WITHIN
 from wearout.processes.failure_times import Lattice, Rounding, estimated_cdf
 from wearout.processes.process import Process
@@ -24,6 +25,12 @@ class Gaps:
     runs: Process
     first: int = 1
     shortest: float = 0.0
+    _reaches: dict[tuple[float, float], float] = field(default_factory=dict, compare=False)
+
+    @property
+    def interpolated(self) -> bool:
+        """Whether a lattice reads each cdf off a few of its values."""
+        return self.runs.slow_probabilities and self.runs.has_density
 
     def cdf(self, k: float, x: np.ndarray, estimate: bool = False) -> np.ndarray:
         found = np.asarray(estimated_cdf(self.runs, k)(x) if estimate else self.runs.cdf(np.float64(k), x))
@@ -38,8 +45,12 @@ class Gaps:
 
     def reach(self, k: float, horizon: float) -> float:
         """The share of the horizon that gap k all but never outlasts."""
-        over = np.asarray(self.runs.survival(np.float64(k), _PROBES * horizon)) < _TRIM
-        return float(_PROBES[over.argmax()]) if over.any() else 1.0
+        if (k, horizon) not in self._reaches:
+            over = np.zeros(1, bool)
+            if not self.runs.slow_probabilities or self.runs.survival(np.float64(k), horizon) < _TRIM:
+                over = np.asarray(self.runs.survival(np.float64(k), _PROBES * horizon)) < _TRIM
+            self._reaches[k, horizon] = float(_PROBES[over.argmax()]) if over.any() else 1.0
+        return self._reaches[k, horizon]
 
     def extent(self, k: float, horizon: float, cells: int) -> tuple[float, int]:
         """The step, and the points that hold gap k."""
@@ -57,8 +68,9 @@ class Gaps:
             fine = Lattice(step / parts, size * parts).rounded(partial(self.cdf, k))
             return np.diff(fine.reshape(size, parts).mean(axis=1), prepend=0)
         if (listed := self.atoms(k)) is None:
-            estimate = self.runs.slow_probabilities
-            return np.diff(Lattice(step, size).rounded(partial(self.cdf, k, estimate=estimate)), prepend=0)
+            return np.diff(
+                Lattice(step, size).rounded(partial(self.cdf, k, estimate=self.runs.slow_probabilities)), prepend=0
+            )
         return split_masses(listed[0] / step, listed[1], size)
 
 
@@ -66,7 +78,10 @@ class Gaps:
 def _at_points(gaps: Gaps, k: float, horizon: float, cells: int) -> np.ndarray:
     """The cdf, which the two bounds share if they are taken in step."""
     step, size = gaps.extent(k, horizon, cells)
-    return gaps.cdf(k, np.arange(size + 1) * step)
+    if not gaps.interpolated:
+        return gaps.cdf(k, np.arange(size + 1) * step)
+    later = gaps.cdf(k, np.arange(1, size + 1) * step, estimate=True)
+    return np.maximum.accumulate(np.clip(np.append(gaps.cdf(k, np.zeros(1)), later), 0, 1))
 
 
 def exact_terms(gaps: Gaps, times: np.ndarray) -> Iterator[np.ndarray]:
@@ -94,7 +109,7 @@ def lattice_terms(gaps: Gaps, times: np.ndarray, cells: int, rounding: Rounding)
     """
     places = np.arange(len(times)) * (cells // (len(times) - 1))
     masses, start, slack, repeats = np.ones(1), 0, 0.0, False
-    accuracy = 2 * gaps.runs.accuracy + 4 * _TRIM
+    accuracy = 2 * gaps.runs.accuracy + 4 * _TRIM + 4 * USUAL_ERROR * gaps.interpolated
     for k in count(gaps.first):
         if not repeats:
             gap, repeats = Summand(gaps.on_lattice(k, times[-1], cells, rounding)), gaps.runs.repeats(k)
