@@ -1,6 +1,10 @@
 """Sorted rows and their neighbours. On a short log, `np.diff` and `np.roll` take ten times as long as these."""
 
+from itertools import pairwise
+
 import numpy as np
+
+_WIDE = 700
 
 
 def opens(group: np.ndarray) -> np.ndarray:
@@ -30,3 +34,13 @@ def order_by(group: np.ndarray, value: np.ndarray, rank: np.ndarray) -> np.ndarr
     order, key = np.argsort(rank.astype(np.int8), kind="stable"), group.astype(complex)
     key.imag = value
     return order[np.argsort(key[order], kind="stable")]
+
+
+def accumulated(operation: np.ufunc, rows: np.ndarray) -> np.ndarray:
+    """`operation.accumulate(rows)`. numpy goes down each column, which on wide rows takes five times as long."""
+    if rows.size < _WIDE * len(rows):
+        return operation.accumulate(rows)
+    found = np.array(rows, order="C")
+    for before, row in pairwise(found):
+        operation(before, row, out=row)
+    return found

@@ -10,6 +10,7 @@ from scipy import special
 from wearout.distributions.distribution import Distribution
 from wearout.distributions.lifetimes import Gamma, Weibull
 from wearout.numerics.arithmetic import pick, quiet
+from wearout.numerics.rows import accumulated
 from wearout.parameters import POSITIVE, Domain, Flags, Number, Numbers, parameter
 from wearout.processes.virtual_age import VirtualAge
 
@@ -37,8 +38,8 @@ class MinimalRepair(VirtualAge):
     @quiet
     def next_gaps(self, age: np.ndarray, random: np.random.Generator, count: int) -> tuple[np.ndarray, np.ndarray]:
         """So many gaps of each unit, and the ages after them. They need not be drawn one by one."""
-        hazards = random.standard_exponential((count, len(age))).cumsum(axis=0)
-        times = np.maximum.accumulate(np.minimum(self.gap_after(age, hazards), 1e300))
+        hazards = accumulated(np.add, random.standard_exponential((count, len(age))))
+        times = accumulated(np.maximum, np.minimum(self.gap_after(age, hazards), 1e300))
         return np.diff(times, axis=0, prepend=0), np.minimum(age + times[-1], 1e300)
 
     def poisson_mean(self, age: Numbers, time: Numbers) -> Numbers | None:

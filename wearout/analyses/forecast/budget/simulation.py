@@ -8,12 +8,14 @@ from wearout.analyses.forecast.budget.amounts import NEGATIVE_GAPS, amounts
 from wearout.analyses.lives import OVERDUE, PLANNED, REPAIR, SERVICE, Lives, before_each
 from wearout.analyses.simulation import longest_cycle
 from wearout.errors import InputError
+from wearout.numerics.rows import accumulated
 from wearout.numerics.tolerances import ONE_GAP_REACHES
 from wearout.policies import Costs, Scenario
 from wearout.policies.stopping import Rule
 
 _FEWEST_HISTORIES, _MOST_HISTORIES, _TRIAL_HISTORIES = 32, 200_000, 4
 _BLOCK = 2**17  # About how many stops are in memory at one time.
+_MOST_AT_ONCE = 2**13  # Histories. The tables of more outgrow the processor's cache.
 _SMALL_BLOCK = 2**12  # So many gaps cost little more to draw than one, where they can be drawn together.
 _MOST_STOPS = 10**6  # In one history.
 _RUN = SERVICE + 1
@@ -47,7 +49,7 @@ def simulate(scenario: Scenario, rule: Rule, done: int, ends: np.ndarray, seed: 
     count = int(np.clip(float(f"{effort / slower / size:.1g}"), _FEWEST_HISTORIES, _MOST_HISTORIES))
     # Where each call draws only one gap, or one of many kinds, more must go side by side to be worth it.
     wider = 4 if slower > 1 or not scenario.independent or len(scenario.kinds) > 2 else 1
-    group = int(max(wider * _BLOCK / size, _FEWEST_HISTORIES / 2))
+    group = int(np.clip(wider * _BLOCK / size, _FEWEST_HISTORIES / 2, _MOST_AT_ONCE))
     sums = np.zeros((2, *centre.shape))
     tally: np.ndarray = np.zeros(1)
     for start in range(0, count, group):
@@ -82,12 +84,19 @@ def _histories(
     lives, stops, time = 0, 0, 0.0
     positions = _kinds(scenario, count, random) if scenario.uptime.by_position else None
 
-    def binned(owner: np.ndarray, times: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The events of each history and period, and the time in each period that has passed since all of them."""
+    def places(owner: np.ndarray, times: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The period of each time, which may be the one after the last, and its cell among all the histories'."""
         period = np.searchsorted(ends * (1 + 1e-12), times)
-        place, rest = owner * (periods + 1) + period, np.append(ends, 0)[period] - times
-        number, late = (np.bincount(place, w, count * (periods + 1)).reshape(count, -1)[:, :-1] for w in (None, rest))
-        return number, np.stack([np.cumsum(number, axis=1) - number, late])
+        return period, owner * (periods + 1) + period
+
+    def summed(cells: np.ndarray, weights: np.ndarray | None = None) -> np.ndarray:
+        return np.bincount(cells, weights, count * (periods + 1)).reshape(count, -1)[:, :-1]
+
+    def since(owner: np.ndarray, times: np.ndarray) -> np.ndarray:
+        """For each history and period: the events before it, and the time in it that has passed since its own."""
+        period, cells = places(owner, times)
+        number = summed(cells)
+        return np.stack([np.cumsum(number, axis=1) - number, summed(cells, np.append(ends, 0)[period] - times)])
 
     while units.size:
         left = np.repeat(horizon * (1 + 2e-12) - clock[units], each)
@@ -100,10 +109,9 @@ def _histories(
         for kind in np.flatnonzero(np.bincount(kinds)[:_RUN]):
             chosen = kinds == kind
             owner, start, wait = units[life[chosen] // each], begins[chosen], waits[chosen]
-            number, since = binned(owner, start)
-            happenings[kind] += number
+            happenings[kind] += summed(places(owner, start)[1])
             if wait.any():
-                under_way, part = since - binned(owner, np.minimum(start + wait, 2 * horizon))[1]
+                under_way, part = since(owner, start) - since(owner, np.minimum(start + wait, 2 * horizon))
                 happenings[_WAITS.get(int(kind), 6)] += np.maximum(under_way * np.diff(ends, prepend=0) + part, 0)
         clock[units] = finishes[:, -1]
         lives, stops, time = (
@@ -208,7 +216,7 @@ def _follow(
         depth = min(max(1 + (first - done) // 4, least // lives.size), _BLOCK // lives.size)
         started, ended, kinds, young, runs, waits, k = walk.advance(lives, depth)
         waits = np.where(ended, changing * started, waits)
-        restarts = clock[lives] + np.cumsum(runs + waits, axis=0)
+        restarts = clock[lives] + accumulated(np.add, runs + waits)
         starts = before_each(restarts, clock[lives])
         if np.any((np.minimum(runs, waits) < 0) & (starts <= left[lives])):
             raise InputError(NEGATIVE_GAPS)

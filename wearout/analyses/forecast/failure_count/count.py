@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from numbers import Real
+from typing import Any
 
 import numpy as np
 
@@ -53,7 +54,12 @@ def count_failures(
         runs = replace(runs, count=4 * runs.count)
     kinds = _kinds_of(runs, horizon, so_far + 1)
     times, random = np.linspace(0, horizon, int(points)), np.random.default_rng(int(seed))
-    counts = [(share, _count_kind(one, times, so_far, tolerance, random, virtual_age)) for share, one in kinds]
+    # Samples in proportion to the shares give the mean the same error as equal ones, with fewer draws.
+    squares = sum(share**2 for share, _ in kinds)
+    counts = [
+        (share, _count_kind(one, times, so_far, tolerance, random, virtual_age, share / squares))
+        for share, one in kinds
+    ]
     count = counts[0][1] if len(counts) == 1 else _mixed(counts)
 
     notes = [*count.diagnostics, (Code.BY_KINDS,)] if frail else [*count.diagnostics]
@@ -119,6 +125,7 @@ def _count_kind(
     tolerance: float | None,
     random: np.random.Generator,
     age: float | None,
+    effort: float,
 ) -> FailureCount:
     onset, count = explosion_time(runs, so_far + 1), None
     finite = bool(onset.finite(times)[-1])
@@ -135,7 +142,7 @@ def _count_kind(
             mixed_poisson_count(runs, times, so_far) if so_far and age is None else poisson_count(runs, times, age or 0)
         )
     if count is None:
-        count = simulated_count(runs, times, so_far, finite, random, age)
+        count = simulated_count(runs, times, so_far, finite, random, age, effort)
         lower, upper = renewal_bounds(runs, so_far + 1, times)
         if np.isfinite(upper[-1]):
             expected = np.clip(renewal_estimate(Gaps(runs, so_far + 1), times), lower, upper)
@@ -172,6 +179,9 @@ def _mixed(counts: list[tuple[float, FailureCount]]) -> FailureCount:
     findings = [count.finite for _, count in counts]
     finite = False if False in findings else None if None in findings else True
     errors = [share * count.standard_error for share, count in counts if count.method == "simulation"]
+    notes: list[Any] = [note for _, count in counts for note in count.diagnostics]
+    units = sum(note[1] for note in notes if note[0] == Code.SIMULATED)
+    notes = [(note[0], units, *note[2:]) if note[0] == Code.SIMULATED else note for note in notes]
     return FailureCount(
         times=counts[0][1].times,
         expected=np.where(np.isinf(lower), np.inf, expected),
@@ -184,5 +194,5 @@ def _mixed(counts: list[tuple[float, FailureCount]]) -> FailureCount:
         certified=all(count.certified for _, count in counts),
         finite=finite,
         standard_error=float(np.linalg.norm(errors)) if errors and finite else np.nan,
-        diagnostics=tuple(note for _, count in counts for note in count.diagnostics),
+        diagnostics=tuple(notes),
     )

@@ -60,12 +60,18 @@ def _trimmed(probabilities: np.ndarray) -> np.ndarray:
 
 
 def simulated_count(
-    runs: Process, times: np.ndarray, so_far: int, finite: bool, random: np.random.Generator, age: float | None = None
+    runs: Process,
+    times: np.ndarray,
+    so_far: int,
+    finite: bool,
+    random: np.random.Generator,
+    age: float | None = None,
+    effort: float = 1.0,
 ) -> FailureCount:
-    """As many units as a fixed number of draws allows, judged from a small first batch."""
+    """As many units as a fixed number of draws allows, judged from a small first batch; times the `effort`."""
     most = most_failures(times) if finite else min(2000, most_failures(times))
     probabilities = _simulated_chances(runs, times, so_far, _FEWEST_UNITS, most, random, age)
-    units = int(np.clip(_DRAWS / (probabilities[:, -1].sum() + so_far + 1), _FEWEST_UNITS, _MOST_UNITS))
+    units = int(max(effort * min(_DRAWS / (probabilities[:, -1].sum() + so_far + 1), _MOST_UNITS), _FEWEST_UNITS))
     if units > _FEWEST_UNITS and not (finite and probabilities[-1, -1]):
         probabilities = _simulated_chances(runs, times, so_far, units, most, random, age)
     if finite and probabilities[-1, -1]:
@@ -94,5 +100,6 @@ def _simulated_chances(
         inside = clock <= ends[-1]
         clock = clock[inside]
         paths.keep(inside)
-        rows.append(np.cumsum(np.bincount(np.searchsorted(ends, clock), minlength=len(times))) / units)
+        nearest = (clock / times[1] + 0.5).astype(int)  # The times are evenly spaced, so this takes no search.
+        rows.append(np.cumsum(np.bincount(nearest + (clock > ends[nearest]), minlength=len(times))) / units)
     return np.array(rows)
