@@ -10,7 +10,6 @@ from wearout.policies import Costs, Scenario
 from wearout.policies.sampled import SampledCycles
 from wearout.policies.stopping import Rule
 from wearout.processes import Geometric, PowerLaw, Renewal
-from wearout.processes.paths import draw_gaps
 
 COSTS = Costs(replacement=10, repair={"start": 1, "slope": 0.1})
 
@@ -52,7 +51,7 @@ def test_a_shared_sample_takes_each_scenarios_own_scale():
 
 def test_gaps_under_minimal_repair_are_those_drawn_one_by_one():
     runs, ages, random = PowerLaw(shape=1.7, scale=3), np.array([0, 1, 50, 1e6]), np.random.default_rng(0)
-    gaps, after = draw_gaps(runs, np.arange(1.0, 41)[:, None], ages, np.random.default_rng(0))
+    gaps, after = runs.next_gaps(np.arange(1.0, 41)[:, None], ages, np.random.default_rng(0))
     for row in gaps:
         gap, ages = runs.next_gap(1, ages, random, ages.shape)
         assert row == pytest.approx(gap, rel=1e-6)

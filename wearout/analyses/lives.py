@@ -7,10 +7,9 @@ import numpy as np
 
 from wearout.numerics.rows import accumulated
 from wearout.numerics.tolerances import ONE_GAP_REACHES
-from wearout.parameters import Numbers, floats
+from wearout.parameters import Numbers
 from wearout.policies.scenario import Scenario
 from wearout.policies.stopping import Rule
-from wearout.processes.paths import draw_gaps
 
 # The kinds of stop. An overdue unit was past its rule's count from the start.
 REPAIR, AT_FAILURE, OVERDUE, PLANNED, SERVICE = range(5)
@@ -58,11 +57,11 @@ class Lives:
         return Stops(started, ended, kinds, young, runs, np.where(ended, 0, waits), np.broadcast_to(k, runs.shape))
 
     def _gaps(self, units: np.ndarray, k: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        runs, self._run_state[units] = draw_gaps(self.scenario.uptime, k, self._run_state[units], self._random)
-        waits, self._repair_state[units] = draw_gaps(
-            self.scenario.repair_time, k, self._repair_state[units], self._random
+        runs, self._run_state[units] = self.scenario.uptime.next_gaps(k, self._run_state[units], self._random)
+        waits, self._repair_state[units] = self.scenario.repair_time.next_gaps(
+            k, self._repair_state[units], self._random
         )
-        return floats(runs), floats(waits)
+        return runs, waits
 
     def _one_stop(self, units: np.ndarray, rule: Rule, until: float = math.inf) -> Stops:
         """The next failure or service of each unit. Nothing happens to one that first reaches the age `until`."""

@@ -14,7 +14,7 @@ from wearout.policies.renewal_reward import HUGE
 from wearout.policies.stopping import Rule
 from wearout.processes import Process
 from wearout.processes.even_sample import EvenSample
-from wearout.processes.paths import Paths, draw_gaps
+from wearout.processes.paths import Paths
 
 _FEWEST_LATE = 16
 _MOST_RUNS, _MOST_DEPENDENT = 2**17, 2**13  # In one life. Dependent runs may have to be drawn one by one.
@@ -92,7 +92,7 @@ def lives(sample: Sample, rule: Rule, thresholds: np.ndarray) -> Iterator[Stretc
         steps = np.arange(first, min(first + count - 1, rule.n - sample.done, np.inf if late else sample.depth) + 1)
         steps, k = steps.astype(int), steps[:, None] + float(sample.done)
         if late:
-            gaps, state = draw_gaps(runs, k, state, random)
+            gaps, state = runs.next_gaps(k, state, random)
             times = np.cumsum([time, *np.minimum(gaps, HUGE)], axis=0)
         else:
             times = np.array([even.time(j) for j in (first - 1, *steps)]).take(units, axis=1)

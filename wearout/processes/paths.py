@@ -1,11 +1,8 @@
 """Random lives of many units, one gap at a time."""
 
-from typing import cast
-
 import numpy as np
 
-from wearout.parameters import Numbers, floats
-from wearout.processes.families.minimal_repair import MinimalRepair
+from wearout.parameters import floats
 from wearout.processes.process import Process
 
 
@@ -36,19 +33,3 @@ class Paths:
     def keep(self, which: np.ndarray) -> None:
         """Follow only these units from now on."""
         self._state = self._state[which]
-
-
-def draw_gaps(
-    process: Process, k: np.ndarray, state: np.ndarray, random: np.random.Generator
-) -> tuple[np.ndarray, np.ndarray]:
-    """The gaps numbered `k` of each unit, and the units' states after them."""
-    if process.as_bad_as_old:
-        return cast(MinimalRepair, process).next_gaps(state, random, len(k))
-    gaps = np.empty((len(k), len(state)))
-    after: Numbers = state
-    if process.independent:
-        gaps[:], after = process.next_gap(k, state, random, gaps.shape)
-    else:
-        for row, number in enumerate(k[:, 0]):
-            gaps[row], after = process.next_gap(number, after, random, np.shape(after))
-    return gaps, floats(after)

@@ -14,7 +14,7 @@ from wearout.numerics.quadrature import integrate_unit
 from wearout.numerics.recent import recent
 from wearout.numerics.roots import positive_crossing
 from wearout.numerics.tolerances import CLOSED_FORM_ACCURACY, QUADRATURE_ACCURACY
-from wearout.parameters import Flags, Numbers, Parameters, identity
+from wearout.parameters import Flags, Floats, Numbers, Parameters, floats, identity
 from wearout.processes.service import Service
 from wearout.processes.trend_words import trend_in_words
 
@@ -162,6 +162,17 @@ class Process(Parameters, ABC):
     ) -> tuple[Numbers, Numbers]:
         """Draw gap k of each unit, and the state that its next gap depends on. A new unit's state is 0."""
         return self.draw(k, random, shape), state
+
+    def next_gaps(self, k: np.ndarray, state: np.ndarray, random: np.random.Generator) -> tuple[Floats, Floats]:
+        """The same for a column of consecutive k."""
+        gaps = np.empty((len(k), len(state)))
+        after: Numbers = state
+        if self.independent:
+            gaps[:], after = self.next_gap(k, state, random, gaps.shape)
+        else:
+            for row, number in enumerate(k[:, 0]):
+                gaps[row], after = self.next_gap(number, after, random, np.shape(after))
+        return floats(gaps), floats(after)
 
     def after_stop(self, service: Service, age: Numbers, run: Numbers, failed: Flags) -> tuple[Numbers, Numbers]:
         """The state after a repair, where `failed`, or else a service.

@@ -11,7 +11,7 @@ from wearout.distributions.distribution import Distribution
 from wearout.distributions.lifetimes import Gamma, Weibull
 from wearout.numerics.arithmetic import pick, quiet
 from wearout.numerics.rows import accumulated
-from wearout.parameters import POSITIVE, Domain, Flags, Number, Numbers, parameter
+from wearout.parameters import POSITIVE, Domain, Flags, Floats, Number, Numbers, floats, parameter
 from wearout.processes.virtual_age import VirtualAge
 
 
@@ -36,11 +36,11 @@ class MinimalRepair(VirtualAge):
         return self.next_gap(k, self.age_at(random.gamma(k - 1, size=shape)), random, shape)[0]
 
     @quiet
-    def next_gaps(self, age: np.ndarray, random: np.random.Generator, count: int) -> tuple[np.ndarray, np.ndarray]:
-        """So many gaps of each unit, and the ages after them. They need not be drawn one by one."""
-        hazards = accumulated(np.add, random.standard_exponential((count, len(age))))
-        times = accumulated(np.maximum, np.minimum(self.gap_after(age, hazards), 1e300))
-        return np.diff(times, axis=0, prepend=0), np.minimum(age + times[-1], 1e300)
+    def next_gaps(self, k: np.ndarray, state: np.ndarray, random: np.random.Generator) -> tuple[Floats, Floats]:
+        """The cumulative hazard only adds up, so they need not be drawn one by one."""
+        hazards = accumulated(np.add, random.standard_exponential((len(k), len(state))))
+        times = accumulated(np.maximum, np.minimum(self.gap_after(state, hazards), 1e300))
+        return floats(np.diff(times, axis=0, prepend=0)), floats(np.minimum(state + times[-1], 1e300))
 
     def poisson_mean(self, age: Numbers, time: Numbers) -> Numbers | None:
         return self.hazard_over(age, time)
