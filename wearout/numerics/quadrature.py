@@ -97,5 +97,8 @@ def sobol_points(size: int, samples: int) -> np.ndarray:
 
 
 def borrowed_point(point: np.ndarray, lap: np.ndarray, size: int) -> np.ndarray:
-    """The point whose coordinates this one goes on with, once it has used all its dimensions `lap` times."""
-    return np.asarray((point * (2 * 97 * lap + 1) + 61 * lap) % size)
+    """The point whose coordinates this one goes on with, once it has used all its dimensions `lap` times.
+
+    The size is a power of two, as that of any Sobol sample.
+    """
+    return np.asarray((point * (2 * 97 * lap + 1) + 61 * lap) & (size - 1))

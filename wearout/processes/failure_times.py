@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 import numpy as np
 
@@ -89,12 +89,13 @@ class Lattice:
         """A few of these gaps, and the weights that mix each gap from them; or else all of them.
 
         Gaps of nearly one scale are mixed from two around them, so that the mean is kept. As with splitting, the
-        error is of second order in the step.
+        error is of second order in the step. So are gaps in stochastic order, which differ no more than their means.
         """
         if runs.repeats(1):
             return k[:1], np.ones((len(k), 1))
-        if self.rounding == "split" and isinstance(runs, ScaledProcess) and len(k) > 4:
-            logs = runs.log_scale(k) + 0 * k
+        scaled = isinstance(runs, ScaledProcess)
+        if self.rounding == "split" and len(k) > 4 and (scaled or (runs.slow_probabilities and any(runs.order(k[0])))):
+            logs = (cast(ScaledProcess, runs).log_scale(k) if scaled else runs.log_mean(k)) + 0 * k
             order = np.argsort(logs)
             bins = np.floor((logs[order] - logs.min()) * self.size / _SCALE_STEPS)
             ends = order[opens(bins) | closes(bins)]

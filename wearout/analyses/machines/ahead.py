@@ -70,8 +70,10 @@ def _even_uniforms(assets: np.ndarray, samples: int) -> Uniforms:
     steps = np.sqrt(np.arange(2, 200))[np.sqrt(np.arange(2, 200)) % 1 > 0][: len(table)]
 
     def uniforms(units: np.ndarray, draw: np.ndarray) -> np.ndarray:
-        lap, row = np.divmod(draw, len(table))
-        return np.asarray((table[row, borrowed_point(units, lap, samples)] + assets[units] * steps[row]) % 1)
+        lap = draw // len(table)
+        row = draw - lap * len(table)
+        found = table.take(row * samples + borrowed_point(units, lap, samples)) + assets[units] * steps[row]
+        return np.asarray(found - np.floor(found))
 
     return uniforms
 

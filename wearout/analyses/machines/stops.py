@@ -16,7 +16,7 @@ from wearout.progress import stop_if_cancelled
 
 MOST_STOPS = 3000  # Of one unit in one period.
 _FADED, _EVEN_DRAWS = 12, 12
-_BLOCK = 2**17  # Gaps at a time.
+_BLOCK, _SIDE_BY_SIDE = 2**17, 2**12  # Gaps at a time, and units.
 Uniforms = Callable[[np.ndarray, np.ndarray], np.ndarray]  # For these units, their draws with these numbers.
 
 
@@ -101,8 +101,9 @@ class _Futures:
             stop_if_cancelled()
             going = self._next_stop(going)
             if self._plain and going.size and self._is_late(going):
-                for some, runs in self._processes.of(going):
-                    self._stride(some, runs)
+                for part in np.array_split(going, 1 + going.size // _SIDE_BY_SIDE):
+                    for some, runs in self._processes.of(part):
+                        self._stride(some, runs)
             going = going[self._stops[going] < self._most]
         self._book[4] = self.scenario.costs.curves.resale.at(self.age)
         return self._book, self._stops >= self._most
@@ -120,7 +121,8 @@ class _Futures:
         k = self.failures[units] + 1
         forced = failed & (k >= self.limit[units])
         price = _price(self.scenario.take(units, (self.size,)), self.age[units], k, failed, forced)
-        self._book[:4, units] += np.array([price * self._discount(units), price, failed, forced])
+        for row, amount in zip(self._book, (price * self._discount(units), price, failed, forced), strict=False):
+            row[units] += amount  # Row by row is several times as quick.
         self._stops[units] += 1
         self._restart(units, failed)
         self.state[:, units[forced]] = 0
