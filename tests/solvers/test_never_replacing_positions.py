@@ -3,7 +3,9 @@
 import mpmath
 import numpy as np
 import pytest
+from scipy import integrate, stats
 
+import wearout
 from wearout.api.sources import load
 from wearout.processes import PowerLaw
 from wearout.solvers.never_replacing import never_replacing
@@ -56,3 +58,26 @@ def test_late_discounted_gaps_agree_with_mpmath(shape, rate, k):
     assert PowerLaw(shape=shape, scale=3).discounted_mean(k, rate) == pytest.approx(expected, rel=1e-7)
     among_many = PowerLaw(shape=shape, scale=3).discounted_mean(np.arange(k - 40.0, 3 * k), rate)[40]
     assert among_many == pytest.approx(expected, rel=1e-7)
+
+
+@pytest.mark.parametrize("frailty", [2.5, 8])
+def test_units_that_hardly_ever_fail_are_not_blamed_on_the_discount_rate(frailty):
+    """At the failure rate z, each failure comes after a further discount of d = z / (z + rate)."""
+    rate = 0.07
+
+    def cost(share):
+        z = stats.gamma.ppf(share, 1 / frailty, scale=frailty)
+        d = z / (z + rate)
+        return rate * (d + d**2 + 10 * d**3) / (1 - d**3)
+
+    scenario = {
+        "uptime": {"process": "power_law", "shape": 1, "scale": 1, "frailty": frailty},
+        "costs": {"replacement": 10, "repair": 1},
+        "discount_rate": rate,
+    }
+    found = wearout.solve(scenario | {"policy": {"type": "nth_failure", "n": 3}})
+    assert found.cost_rate == pytest.approx(integrate.quad(cost, 0, 1)[0], rel=2e-3)
+    for policy in ("nth_failure", "age"):  # Without wear, each failure costs one repair.
+        assert wearout.solve(scenario | {"policy": policy}).cost_rate == pytest.approx(1, rel=1e-4)
+    with pytest.raises(wearout.InputError, match="divide a yearly rate"):
+        wearout.solve(scenario, overrides={"uptime.scale": 1e5})

@@ -26,6 +26,7 @@ from wearout.policies.policy import Policy
 from wearout.policies.rules import Age, NthFailure
 from wearout.policies.service_rule import Preventive
 from wearout.processes import Process
+from wearout.processes.heterogeneous import ordinary
 from wearout.processes.never_fails import NeverFails
 from wearout.processes.service import INERT, RESTART, Service
 
@@ -98,6 +99,7 @@ class Scenario(Parameters):
     money_unit: str | None = None
     most_terms: int = field(default=2**53, repr=False)  # For searches that need a quick answer more than a proof.
     needs_bounds: bool = field(default=True, repr=False)  # False where nobody reads the error of an estimate.
+    is_kind: bool = field(default=False, repr=False)  # Of a fleet's units. Its best ones may hardly ever fail.
 
     def check(self) -> None:
         if self.uptime is None:
@@ -135,7 +137,8 @@ class Scenario(Parameters):
             for key in ("uptime", "repair_time"):
                 _require_no_negative_gaps(getattr(self, key), key, "discounting", self.discount_rate > 0)
             too_high = "is so high that a first run is worth nothing; it is per time unit, so divide a yearly rate"
-            require(self.never_fails or self.discount_rate * self.uptime.mean(1) < 1e3, "discount_rate", too_high)
+            slip = not (self.never_fails or self.is_kind) and self.discount_rate * ordinary(self.uptime).mean(1) >= 1e3
+            require(np.logical_not(slip), "discount_rate", too_high)
             for _, gaps in (*self.uptime.kinds, *self.repair_time.kinds):
                 require(gaps.has_distribution | (self.discount_rate == 0), "discount_rate", gaps.lacks_distribution)
 
@@ -217,7 +220,9 @@ class Scenario(Parameters):
         pairs = [(a * b, runs, repairs) for a, runs in self.uptime.kinds for b, repairs in self.repair_time.kinds]
         if pairs[0][1:] == (self.uptime, self.repair_time):
             return [(1.0, self)]
-        return [(share, replace(self, uptime=runs, repair_time=repairs)) for share, runs, repairs in pairs]
+        return [
+            (share, replace(self, uptime=runs, repair_time=repairs, is_kind=True)) for share, runs, repairs in pairs
+        ]
 
     def without_repeats(self, size: int) -> tuple[Self, np.ndarray]:
         """Of a flat batch: one of each set that differs only in its policy, and the place of each among those."""

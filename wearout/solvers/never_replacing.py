@@ -70,7 +70,7 @@ def stacked_kinds(scenario: Scenario, size: int) -> tuple[np.ndarray, Scenario]:
     runs = cast(Heterogeneous, scenario.uptime)
     factors, weights = (part.reshape(len(part), -1) for part in runs.factors)
     used = weights.any(axis=1)
-    return weights[used], replace(scenario, uptime=runs.process.with_rate(factors[used] + np.zeros(size)))
+    return weights[used], replace(scenario, uptime=runs.process.with_rate(factors[used] + np.zeros(size)), is_kind=True)
 
 
 def _positions_integral(scenario: Scenario, size: int) -> np.ndarray | None:
