@@ -186,9 +186,13 @@ def _tie(build: Build, path: str, decision: Policy, inside: float, outside: floa
     counts = [NthFailure(n=count) for count in (n, n + 1, n - 1) if count]
 
     @cache
+    def costs(value: float) -> np.ndarray:
+        return np.asarray(costs_of(build, {path: np.array([value])}, counts)[0][:, 0])
+
+    rival = 1 + int(np.argmin(costs(outside)[1:]))
+
     def loss(value: float) -> float:
-        costs = costs_of(build, {path: np.array([value])}, counts)[0][:, 0]
-        return float(costs[0] - costs[1:].min())
+        return float(costs(value)[0] - costs(value)[rival])
 
     if not loss(inside) < 0 < loss(outside) < np.inf:
         return np.nan

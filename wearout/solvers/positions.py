@@ -53,9 +53,14 @@ def typical(scenario: Scenario) -> Scenario:
 def is_exact(scenario: Scenario) -> bool:
     """Whether the typical unit has the cost of the positions under every rule of the policy."""
     runs = cast(Heterogeneous, scenario.uptime)
-    rescaled = scenario.policy.counts_only and runs.process.rate_exponent is not None and not scenario.discounted
-    rescaled, linear = rescaled and not scenario.costs.by_age, _linear(scenario) and not scenario.costs.by_count
-    return ((rescaled or linear) and not scenario.has_downtime) or len(runs.factors[0]) == 1
+    linear = _linear(scenario) and not (scenario.costs.by_count or scenario.has_downtime)
+    return linear or (scenario.policy.counts_only and _only_rescaled(scenario)) or len(runs.factors[0]) == 1
+
+
+def _only_rescaled(scenario: Scenario) -> bool:
+    """Whether the positions differ in nothing but their unit of time."""
+    rescales = cast(Heterogeneous, scenario.uptime).process.rate_exponent is not None
+    return rescales and not (scenario.discounted or scenario.costs.by_age or scenario.has_downtime)
 
 
 def simplified(scenario: Scenario) -> Scenario:
@@ -110,7 +115,10 @@ def _start(solve: Solver, scenario: Scenario, size: int) -> Optimum:
     """The typical unit's answer. Where that has no rule, the positions may still have one: a worse unit's is tried."""
     one = typical(_rough(scenario))
     found = _sized(solve(one), size)
-    for other in (replace(one, uptime=one.uptime.with_rate(4.0)), one.unconstrained):
+    # A unit that only lives faster gives the same answer, unless something else takes time or goes by it.
+    same = _only_rescaled(scenario) and one.policy.parameter_names[0] in one.policy.searched
+    worse = [] if same else [replace(one, uptime=one.uptime.with_rate(4.0))]
+    for other in worse + [one.unconstrained] * one.constrained:
         if (ruleless := np.isin(found.outcome, (NEVER_REPLACE, INFEASIBLE))).any():
             found = Optimum.joined([found, _sized(solve(other), size)])[np.arange(size) + size * ruleless]
     return found

@@ -7,6 +7,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, cast
 
+import numpy as np
+
 from wearout.outputs.figures import own_style
 from wearout.outputs.fonts import lend_fonts
 from wearout.outputs.report.plain import in_words
@@ -15,6 +17,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _LARGEST_DRAWING = 250_000  # Bytes. Beyond this, pixels are smaller than lines.
+_MOST_DOTS = 2500  # More take up that much by themselves.
 
 
 @dataclass(frozen=True)
@@ -35,9 +38,9 @@ class Picture:
                     label.set_text(in_words(label.get_text()))
             cast(Any, figure.get_layout_engine()).execute(figure)
             figure.set_layout_engine(None)  # With an engine, each save would draw everything twice.
-            figure.savefig(drawing, format="svg", metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"]))
-            svg = drawing.getvalue()
-            if len(svg) <= _LARGEST_DRAWING:
+            if sum(np.size(dots.get_offsets()) // 2 for ax in figure.axes for dots in ax.collections) <= _MOST_DOTS:
+                figure.savefig(drawing, format="svg", metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"]))
+            if 0 < len(svg := drawing.getvalue()) <= _LARGEST_DRAWING:
                 box = re.search(r'<svg[^>]*(viewBox="[^"]*")[^>]*>', svg)
                 assert box
                 return cls(f'<svg {box[1]} aria-hidden="true">{svg[box.end() :]}', caption)
