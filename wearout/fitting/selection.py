@@ -1,9 +1,9 @@
-"""Fit the models that were asked for, rank them, and choose the simplest that the evidence supports."""
+"""Fit the models that were asked for, and choose the simplest that the evidence supports."""
 
 import copy
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import Self
 
@@ -15,14 +15,12 @@ from wearout.fitting.evidence import BY_AGE, BY_COUNT, GROWING, SHRINKING, UNKNO
 from wearout.fitting.fits import (
     LEVEL,
     RENEWAL,
-    TAKEN_AS_NEW,
     Fits,
     Request,
     base_score,
     lowest,
     p_value,
     rankable,
-    vetted,
 )
 from wearout.fitting.history import History
 from wearout.fitting.likelihood.maximum import (
@@ -35,6 +33,7 @@ from wearout.fitting.likelihood.maximum import (
 )
 from wearout.fitting.model import LIKELIHOOD, ModelFit
 from wearout.fitting.population import fleet_model
+from wearout.fitting.ranking import Ranking, akaike_weights, by_aicc, by_squared_error, nothing_fits
 from wearout.fitting.readings import Readings
 from wearout.fitting.service_effect import AGEING, Effect
 from wearout.numerics.arithmetic import quiet
@@ -60,17 +59,6 @@ _LOOKOUTS = {
 }
 _ONE_WAY = {"ceiling_geometric": GROWING, "offset_geometric": GROWING, "rate_randomized": SHRINKING}
 _LEAST_WEIGHT, _NO_TREND = 0.02, 0.4
-_NO_SERVICES = "This method takes services as doing nothing. Leave the method out to fit their effect."
-
-
-@dataclass(frozen=True)
-class Ranking:
-    """Fits, best first, with their Akaike weights. `bases` are those of the slow models, if not all were tried."""
-
-    fitted: list[ModelFit]
-    weights: list[float]
-    unfitted: list[ModelFit]
-    bases: tuple[str, ...] = ()
 
 
 class Selection:
@@ -143,7 +131,7 @@ class Selection:
     def ranking(self) -> Ranking:
         self._require_data()
         if self.request.method != LIKELIHOOD:
-            return self._by_squared_error()
+            return by_squared_error(self.history, self.request, self._progress)
         variants, bases = self.request.variants or FITTED, self._slow_bases()
         steps = [
             (variant, family)
@@ -159,14 +147,7 @@ class Selection:
                 self.request.variants or (variant in (*FAST, *AGEING) and family in (None, "weibull"))
             ):
                 fits += self._readings.others(variant, family, self.frail)
-        if len(fits) == 1 and fits[0].model is not None:  # With no rival, it needs no AICc.
-            return Ranking(fits, [1.0], [])
-        fitted = sorted(filter(rankable, fits), key=lambda fit: fit.aicc)
-        unfitted = [_with_reason(fit) for fit in fits if not rankable(fit)]
-        if not fitted:
-            raise _nothing_fits(unfitted)
-        weights = _weights([fit.aicc for fit in fitted])
-        return Ranking(fitted, weights, unfitted, bases if bases != self._families else ())
+        return by_aicc(fits, bases if bases != self._families else ())
 
     @cached_property
     def chosen(self) -> ModelFit:
@@ -181,7 +162,7 @@ class Selection:
         )
         if found := next(filter(self.fits.works, order), None):
             return found
-        raise _nothing_fits([replace(fit, reason="its mean gaps cannot be worked out") for fit in fitted])
+        raise nothing_fits([replace(fit, reason="its mean gaps cannot be worked out") for fit in fitted])
 
     @cached_property
     def _simplest(self) -> ModelFit | None:
@@ -213,7 +194,7 @@ class Selection:
         # Where failures come in bursts, the likelihood overstates what the log knows.
         doubt = 1 - 1 / dispersion(chosen) if self.history.hides_past else 0
         scores = [self._trend_score(fit) + 2 * doubt * fit.log_likelihood for fit in fits]
-        weights = dict(zip(fits, _weights(scores), strict=True))
+        weights = dict(zip(fits, akaike_weights(scores), strict=True))
         if chosen is plain and (rest := sum(weights[fit] for fit in fits[1:])) > _LEAST_WEIGHT:
             weights[chosen] = rest * _NO_TREND / (1 - _NO_TREND)
         least = _LEAST_WEIGHT * sum(weights.values())
@@ -235,10 +216,18 @@ class Selection:
             fits = [self.get(variant, family) for variant in FAST for family in self._families]
             slow = FITTED if self.trend.found else [v for v, most in _LOOKOUTS.items() if len(self.history.gap) <= most]
             fits += [self.get(variant, self._slow_base(chosen)) for variant in slow if self._can_follow(variant)]
-            if chosen.aicc - _soundest(fits, chosen).aicc > _HINT or chosen.process not in FAST:
+            if chosen.aicc - _soundest(fits, chosen).aicc + self._better_base(chosen) > _HINT:
                 fits += self.ranking.fitted
         best = _soundest(fits, chosen)
         return best if chosen.aicc - best.aicc > _FAR_AHEAD else None
+
+    def _better_base(self, chosen: ModelFit) -> float:
+        """The AICc that a slow model might gain on another base, going by the fast trends."""
+        if chosen.process in FAST:
+            return 0.0
+        own = filter(rankable, (self.get(variant, self._slow_base(chosen)) for variant in BY_COUNT))
+        gains = (fit.aicc - _soundest([self.get(fit.process, f) for f in self._families], fit).aicc for fit in own)
+        return max(gains, default=math.inf)
 
     def _can_follow(self, variant: str) -> bool:
         """A model that can only go against the trend is no rival, and its search creeps on for long."""
@@ -324,27 +313,6 @@ class Selection:
         names = [str(self._slow_base(fit)) for fit in fits]
         return tuple(dict.fromkeys([*names, "weibull"]))[: 2 if size <= _TWO_BASES else 1]
 
-    def _by_squared_error(self) -> Ranking:
-        from wearout.fitting.least_squares.estimators import METHODS, estimate
-
-        method = self.request.method
-        processes = self._progress(self.request.variants or METHODS[method])
-        history, sequence = self.history, self.request.sequence
-        if history.grouped or history.survivors or history.covariates or self.request.frailty:
-            raise InputError(
-                f"the method {method} takes no grouped counts, life table with late entry, covariates or frailty; "
-                "leave the method out, to fit by likelihood"
-            )
-        notes = (TAKEN_AS_NEW,) * history.hides_past + (_NO_SERVICES,) * bool(history.services)
-        history = replace(history.as_new if history.hides_past else history, services=None)
-        fits = [vetted(history, estimate(history, method, process, sequence)) for process in processes]
-        fits = [replace(fit, notes=notes + fit.notes) for fit in fits]
-        fitted = sorted((fit for fit in fits if fit.model is not None), key=lambda fit: fit.details["squared_error"])
-        unfitted = [fit for fit in fits if fit.model is None]
-        if not fitted:
-            raise _nothing_fits(unfitted)
-        return Ranking(fitted, [math.nan] * len(fitted), unfitted)
-
     def _chosen_estimate(self) -> ModelFit:
         fitted = self.ranking.fitted
         plain = [fit for fit in fitted if fit.process == RENEWAL]
@@ -396,11 +364,6 @@ def _merit(fit: ModelFit) -> tuple[bool, float]:
     return _doubt(fit), _score(fit)
 
 
-def _weights(scores: Sequence[float]) -> list[float]:
-    odds = [math.exp((min(scores) - score) / 2) for score in scores]
-    return [odd / sum(odds) for odd in odds]
-
-
 def _soundest(fits: Sequence[ModelFit], otherwise: ModelFit) -> ModelFit:
     sound = [fit for fit in fits if rankable(fit) and fit.regular and not _doubt(fit)]
     return min(sound, key=lambda fit: fit.aicc, default=otherwise)
@@ -409,18 +372,3 @@ def _soundest(fits: Sequence[ModelFit], otherwise: ModelFit) -> ModelFit:
 def _doubt(fit: ModelFit) -> bool:
     """Costs rest on the mean, so one that is a standard error off gives way to any that is nearer."""
     return fit.mean_misfit > 1
-
-
-def _with_reason(fit: ModelFit) -> ModelFit:
-    if fit.model is None:
-        return fit
-    count = fit.parameter_count
-    return replace(fit, model=None, reason=f"too few failures: {count} parameters need at least {count + 2}")
-
-
-def _nothing_fits(unfitted: list[ModelFit]) -> InputError:
-    reasons: dict[str, dict[str, None]] = {}
-    for fit in unfitted:
-        reasons.setdefault(fit.reason, {})[fit.process] = None
-    lines = [f"  {', '.join(processes)}: {reason}" for reason, processes in reasons.items()]
-    return InputError("\n".join(["no model could be fitted; try a simpler process or family", *lines]))

@@ -13,13 +13,13 @@ from wearout.policies.age.hazard import has_closed_form
 from wearout.policies.age_costs import RESTS_ON_FREAKS
 from wearout.policies.renewal_reward import Amounts
 from wearout.solvers.age.branch_and_bound import with_changing_prices
-from wearout.solvers.age.no_wear import levels_off, never_wears, no_age_pays, running_is_cheap
 from wearout.solvers.age.proved import closed_form
 from wearout.solvers.age.scan import Scan, lowest, scan
 from wearout.solvers.age.standing import require_running
 from wearout.solvers.count import best_count, given_count
 from wearout.solvers.diagnostics import NONE, Code, Diagnostics, note
 from wearout.solvers.never_replacing import limit_of_counts
+from wearout.solvers.no_wear import levels_off, never_wears, no_age_pays, running_is_cheap
 from wearout.solvers.optimum import (
     EVALUATED,
     INFEASIBLE,

@@ -10,7 +10,7 @@ from wearout.policies.age.cycles import AgeCycles
 from wearout.policies.age.hazard import planned_loss
 from wearout.policies.renewal_reward import Prices
 from wearout.processes import Process
-from wearout.solvers.age.no_wear import prices_stay
+from wearout.solvers.no_wear import prices_stay
 
 _PER_BAND = 48
 _RESOLUTION = 1e-9  # Relative. Where a constraint binds, the cost is not level, so the age needs many digits.

@@ -8,11 +8,12 @@ import numpy as np
 from wearout.numerics.minima import lowest_dips, polished
 from wearout.parameters import floats
 from wearout.policies import Scenario, Threshold
-from wearout.policies.renewal_reward import Amounts, Prices, rounding
+from wearout.policies.renewal_reward import Amounts, rounding
 from wearout.policies.threshold.dependent_runs import MOST_IN_A_ROW, DependentRuns, EstimatedCycle
 from wearout.processes.virtual_age import VirtualAge
 from wearout.solvers.count import search_counts
 from wearout.solvers.diagnostics import NONE, Code, Diagnostics, note
+from wearout.solvers.no_wear import age_only_helps
 from wearout.solvers.optimum import EVALUATED, NEVER_REPLACE, OPTIMAL, Optimum
 from wearout.solvers.threshold.proved import beyond_all_runs
 
@@ -68,7 +69,7 @@ def _best_for_row(costs: DependentRuns) -> Optimum:
 
     if forever == 0:  # No loss is negative.
         return never(0, 0, 0, _SCANNED)
-    if _age_only_helps(scenario) and np.isfinite(forever):
+    if age_only_helps(scenario) and np.isfinite(forever):
         return never((low + forever) / 2, low * (1 - error), forever * (1 + error), _SCANNED)
     points = _refined(costs, _scan(costs, forever))
     at = int(np.argmin([point.rate for point in points]))
@@ -91,17 +92,6 @@ def _best_for_row(costs: DependentRuns) -> Optimum:
     if at_edge:
         return never(best.rate, min(low, best.low), best.high, _SCANNED | note(Code.FALLING_AT_SHORTEST))
     return _optimum(costs, OPTIMAL, best, _SCANNED)
-
-
-def _age_only_helps(scenario: Scenario) -> bool:
-    """Under a hazard that never rises, an older unit with the same luck has every failure later. So replacing cannot
-    pay if it is no cheaper than a repair, and neither takes time.
-    """
-    runs, prices = scenario.uptime, Prices.of(scenario)
-    if not (isinstance(runs, VirtualAge) and runs.has_kijima_ages and runs.hazard_rises is not None):
-        return False
-    dearer = scenario.has_plain_prices and prices.replacement >= prices.repair
-    return bool(dearer and not (runs.hazard_rises or scenario.has_downtime))
 
 
 def _allowed(costs: DependentRuns, points: list[EstimatedCycle]) -> list[EstimatedCycle]:

@@ -233,8 +233,10 @@ def _follow(
         )
         if scenario.costs.curves.running.by_age:
             begun = started & (starts <= left[lives])
+            if not waits[~ended].any():  # Runs with no wait between them are priced as one.
+                begun, starts, runs, young = begun[:1], starts[:1], runs.sum(axis=0)[None], young[:1]
             owners = lives[np.nonzero(begun)[1]]
             stops.append((owners, starts[begun], runs[begun], np.full(len(owners), _RUN), young[begun], 0 * owners))
         clock[lives] = restarts[-1]
-        lives, first = lives[~ended[-1] & (restarts[-1] <= left[lives])], first + len(runs)
+        lives, first = lives[~ended[-1] & (restarts[-1] <= left[lives])], first + len(ended)
     return stops

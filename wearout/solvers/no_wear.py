@@ -1,4 +1,4 @@
-"""Where runs do not get shorter, theory says when no planned age can beat repairing for ever. For one scenario.
+"""Where runs do not get shorter, theory says when no rule can beat repairing for ever. For one scenario.
 
 Let L be the loss rate of repairing for ever. A planned replacement loses p - L w more than that, where w is its
 time, and all it can gain is a new run for an old one. That is worth at most one failure, c - L y, and nothing if
@@ -11,6 +11,7 @@ from wearout.numerics.arithmetic import annuity_factor
 from wearout.policies import Scenario
 from wearout.policies.age.hazard import planned_loss
 from wearout.policies.renewal_reward import Prices
+from wearout.processes.virtual_age import VirtualAge
 
 
 def running_is_cheap(scenario: Scenario) -> bool:
@@ -57,3 +58,14 @@ def levels_off(scenario: Scenario) -> float | None:
             if 0 < most <= least * (1 + 1e-5) < np.inf:
                 return float(scenario.uptime.total_time(k))
     return None
+
+
+def age_only_helps(scenario: Scenario) -> bool:
+    """Under a hazard that never rises, an older unit with the same luck has every failure later. So replacing cannot
+    pay if it is no cheaper than a repair, and neither takes time.
+    """
+    runs, prices = scenario.uptime, Prices.of(scenario)
+    if not (isinstance(runs, VirtualAge) and runs.has_kijima_ages and runs.hazard_rises is not None):
+        return False
+    dearer = scenario.has_plain_prices and prices.replacement >= prices.repair
+    return bool(dearer and not (runs.hazard_rises or scenario.has_downtime))
