@@ -132,7 +132,11 @@ class Selection:
         self._require_data()
         if self.request.method != LIKELIHOOD:
             return by_squared_error(self.history, self.request, self._progress)
-        variants, bases = self.request.variants or FITTED, self._slow_bases()
+        bases = self._slow_bases()
+        return by_aicc(self._on_every_base(self.request.variants or FITTED), bases if bases != self._families else ())
+
+    def _on_every_base(self, variants: Sequence[str]) -> list[ModelFit]:
+        bases = self._slow_bases()
         steps = [
             (variant, family)
             for variant in variants
@@ -147,7 +151,7 @@ class Selection:
                 self.request.variants or (variant in (*FAST, *AGEING) and family in (None, "weibull"))
             ):
                 fits += self._readings.others(variant, family, self.frail)
-        return by_aicc(fits, bases if bases != self._families else ())
+        return fits
 
     @cached_property
     def chosen(self) -> ModelFit:
@@ -217,7 +221,7 @@ class Selection:
             slow = FITTED if self.trend.found else [v for v, most in _LOOKOUTS.items() if len(self.history.gap) <= most]
             fits += [self.get(variant, self._slow_base(chosen)) for variant in slow if self._can_follow(variant)]
             if chosen.aicc - _soundest(fits, chosen).aicc + self._better_base(chosen) > _HINT:
-                fits += self.ranking.fitted
+                fits += self._on_every_base(list(filter(self._can_follow, FITTED)))
         best = _soundest(fits, chosen)
         return best if chosen.aicc - best.aicc > _FAR_AHEAD else None
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-_MOST_STEPS = 20
+_STEPS_AT_ONCE = 2, 2, 4, 8, 8, 16
 
 
 def lowest_dips(values: np.ndarray, depth: float = 0.0) -> np.ndarray:
@@ -53,20 +53,20 @@ def downhill(values_at: Callable[[np.ndarray], np.ndarray], start: float, step: 
     """The bottom of the dip in which `start` lies, in few calls: steps in ln x until it rises, and then a parabola."""
     shifts = np.array([-step, 0, step])
     values = values_at(start * np.exp(shifts))
-    for _ in range(_MOST_STEPS):
-        way = -1 if values[0] < values[-1] else 1
-        if not values[::way][-1] < values[1:-1].min() * (1 - 1e-9 * np.sign(values[1:-1].min())):
+    if values[0] < values[-1]:  # So that downhill is onwards.
+        step, shifts, values = -step, shifts[::-1], values[::-1]
+    for count in _STEPS_AT_ONCE:
+        if not values[-1] < values[-2] - 1e-9 * abs(values[-1]) or values[-1] > values.min():
             break
-        more = shifts[::way][-1] + way * step * np.array([1, 2])
-        order = np.argsort(np.append(shifts, more))
-        shifts, values = np.append(shifts, more)[order], np.append(values, values_at(start * np.exp(more)))[order]
-    else:
-        return float(start * np.exp(shifts[values.argmin()]))
-    best = 1 + int(values[1:-1].argmin())
+        more = shifts[-1] + step * np.arange(1, count + 1)
+        shifts, values = np.append(shifts, more), np.append(values, values_at(start * np.exp(more)))
+    best = 1 + int(np.argmax(values[1:] <= values[1:].min() + 1e-9 * abs(values[1:].min())))
+    if best == len(values) - 1:
+        return float(start * np.exp(shifts[best]))
     before, least, after = values[best - 1 : best + 2]
     curved = 2 * least < before + after < np.inf
     shift = step * (before - after) / (2 * (before - 2 * least + after)) if curved else 0
     point = float(start * np.exp(shifts[best]))
     # At a kink the parabola misleads.
-    gains = resolution < abs(shift) < step and values_at(point * np.exp([shift]))[0] < least
+    gains = resolution < abs(shift) < abs(step) and values_at(point * np.exp([shift]))[0] < least
     return point * float(np.exp(shift)) if gains else point

@@ -14,7 +14,6 @@ Objective = Callable[[np.ndarray], np.ndarray]  # Points in rows, to their value
 
 _STRIDES = np.array([2.5, 1, 0.4, 0.1, 0.02, 0.002])
 _FULL, _LONGEST_STEP = 1, 2
-_SETTLED, _CREEP = 20, 0.01  # Rounds, and the gain in one.
 _ROUNDS = 80  # After these, a climb along a curved ridge goes on only while it gains something.
 
 
@@ -24,12 +23,10 @@ def maximise(
     runs_away: Callable[[np.ndarray], np.ndarray],
     enough: float = 1e-8,
     dear: bool = False,
-    at_edge: Callable[[np.ndarray], np.ndarray] | None = None,
 ) -> tuple[np.ndarray, float, np.ndarray] | None:
     """The highest peak reached, its value and its Hessian. A climb that `runs_away` up a spike does not count.
 
     A climb ends when a round gains no more than `enough`. A `dear` objective gets fewer points, in more calls.
-    A climb `at_edge` has no peak ahead of it, and ends once it only creeps.
     """
     points, values = starts.copy(), objective(starts)
     widths, hessians = np.full(starts.shape, 1e-5), np.full((*starts.shape, starts.shape[1]), np.nan)
@@ -56,8 +53,6 @@ def maximise(
         values[runs_away(points)] = -np.inf
         hopeful = values[going] + 30 * gain >= values.max() if round_ >= 5 else np.isfinite(values[going])
         hopeful &= np.isfinite(values[going])
-        if at_edge and round_ >= _SETTLED:
-            hopeful &= ~at_edge(points[going]) | (gain > _CREEP)
         going = going[hopeful & ((gain > enough * (1 if round_ < _ROUNDS else 1e3)) | (round_ == 0))]
         going = going[~_follows(points, values, hessians, going)] if len(starts) > 1 else going
     best = int(np.argmax(values))

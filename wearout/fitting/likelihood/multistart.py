@@ -42,14 +42,7 @@ def highest(
         starts = starts[np.argsort(-surface.values(starts, sample))[:most]]
     enough = 1e-8 * max(len(sample.gap) / 100, 1) ** 2  # On a long log, more digits cost much and decide nothing.
     dear = surface.is_dear(sample, len(starts))
-    found = maximise(
-        lambda points: surface.values(points, sample),
-        starts,
-        surface.runs_away,
-        min(enough, 0.01),
-        dear,
-        surface.at_edge,
-    )
+    found = maximise(lambda points: surface.values(points, sample), starts, surface.runs_away, min(enough, 0.01), dear)
     return highest(surface, found[0], wide=False) if found and sample is not surface.history else found
 
 

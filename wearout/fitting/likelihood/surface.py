@@ -20,7 +20,6 @@ from wearout.processes.service import INERT, RESTART, Service
 FRAILTY = Free("frailty", squared=True)
 SERVICE = Free("preventive.q", [0.05, 0.5, 1.1], high=4, squared=True)
 _DEAR = 1000  # Terms, over all the climbs of a search.
-_EDGE = 20  # The logit of 1 - 2e-9.
 _SPIKE = 12  # This near its limit, a floor or ceiling only singles out one gap.
 
 
@@ -124,11 +123,6 @@ class Surface:
             if free.spike:
                 away |= (points[:, place] - np.mean(free.coordinate(np.array(free.starts)))) * free.spike > _SPIKE
         return away
-
-    def at_edge(self, points: np.ndarray) -> np.ndarray:
-        """Whether some parameter has all but reached the top of its range."""
-        bounded = [free.low > -inf and free.high < inf and not free.squared for free in self.own]
-        return np.asarray((points[:, np.flatnonzero(bounded)] > _EDGE).any(axis=1))
 
     def uncentred(self, points: np.ndarray) -> np.ndarray:
         """Points in rows, with the level moved to that of a unit whose covariates are all 0."""
