@@ -13,13 +13,15 @@ from wearout.numerics.tolerances import EQUAL_ESTIMATES
 from wearout.parameters import floats
 from wearout.policies.age.capped import CappedCosts
 from wearout.policies.age.changing import closed_cycles
-from wearout.policies.age.failures import NEGLIGIBLE, Failures, failures_of
+from wearout.policies.age.failures import Failures, failures_of
 from wearout.policies.age.hazard import has_closed_form, planned_loss
 from wearout.policies.age_costs import AgeCosts
 from wearout.policies.renewal_reward import HUGE, Amounts, Prices, repair_price
 from wearout.policies.scenario import Scenario
 
 MOST_FAILURES = 2048  # That are followed within one cycle.
+_NEGLIGIBLE = 1e-13  # A probability of one more failure at which the sum over failures ends.
+_NEGLIGIBLE_IF_ALIKE = 1e-7  # For an estimate without bounds, where no late repair costs more than an early one.
 
 
 @dataclass(frozen=True)
@@ -45,8 +47,10 @@ class AgeCycles:
 
     def __init__(self, scenario: Scenario, n: float | None, rows: int = MOST_FAILURES) -> None:
         self.scenario, self.n, self.rows = scenario, n, int(min(n or rows, rows))
+        alike = scenario.repair_time.identical and not scenario.costs.by_count
+        self._negligible = _NEGLIGIBLE_IF_ALIKE if alike and not scenario.needs_bounds else _NEGLIGIBLE
         self.failures = {
-            runs: failures_of(runs, self.rows, float(scenario.discount_rate), scenario.needs_bounds)
+            runs: failures_of(runs, self.rows, float(scenario.discount_rate), scenario.needs_bounds, self._negligible)
             for _, runs in scenario.uptime.kinds
         }
         self.rows = min(one.rows for one in self.failures.values())
@@ -100,7 +104,7 @@ class AgeCycles:
         rates = np.nan_to_num(np.maximum(loss / time, 0), nan=np.inf, posinf=np.inf)
         if scenario.constrained and n is None:
             rates[plain[1] - plain[2] > scenario.allowed_downtime * plain[1]] = np.inf
-        ended = np.all([one.probability[:rows][-1] < NEGLIGIBLE for one in found.values()], axis=0)
+        ended = np.all([one.probability[:rows][-1] < self._negligible for one in found.values()], axis=0)
         n = n or self.n
         if n is None:
             near = rates <= rates.min(axis=0) * (1 + EQUAL_ESTIMATES)
@@ -134,7 +138,7 @@ class AgeCycles:
         probability, lived = failures.probability[:rows], (failures.present_time if rate else failures.time)[:rows]
         # Rounding noise must not be multiplied by the length of a very late repair.
         probability = np.where(
-            (probability < NEGLIGIBLE / 100) & (np.arange(len(probability)) > 0)[:, None], 0, probability
+            (probability < _NEGLIGIBLE / 100) & (np.arange(len(probability)) > 0)[:, None], 0, probability
         )
         repair, prices, fade = self._repair_times(kind, rate, len(probability)), self._prices, np.exp(-rate * ages)
         through = np.cumprod(np.vstack([[1], np.maximum(1 - rate * repair[:-1], 0)]), axis=0)

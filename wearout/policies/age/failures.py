@@ -17,7 +17,6 @@ from wearout.processes.even_sample import EvenSample
 from wearout.processes.failure_times import Lattice, Rounding, gauss_rule
 from wearout.processes.process import Process
 
-NEGLIGIBLE = 1e-13  # A probability of one more failure at which the sum over failures ends.
 _SURE = 1e-11  # A probability of still running that is lost in a lattice's rounding.
 _NARROW = 0.15  # Gaps that scatter less than this share of their mean keep the failures in step for long.
 _MOST_MARKS = 256
@@ -31,13 +30,15 @@ class Failures:
     present_time: np.ndarray  # The same, discounted.
 
 
-def failures_of(runs: Process, rows: int, rate: float, needs_bounds: bool) -> "ExactFailures | Rescaled":
+def failures_of(
+    runs: Process, rows: int, rate: float, needs_bounds: bool, negligible: float
+) -> "ExactFailures | Rescaled":
     """No price enters them, and without discounting no scale of time, so variants of a scenario share lattices."""
     if rows == 1 or runs.as_bad_as_old:
         return ExactFailures(runs, rows, rate)
     unit, scale = runs.unscaled
     tables = recent("failures", (identity(unit), rate * scale), dict[Any, "_Table"], _KEPT)
-    how = rows, rate * scale, needs_bounds and not runs.independent
+    how = rows, rate * scale, needs_bounds and not runs.independent, negligible
     return Rescaled(
         runs, recent("lattices", (identity(unit), how), lambda: LatticeFailures(unit, *how, tables), _KEPT), scale
     )
@@ -112,11 +113,14 @@ class LatticeFailures:
     A lattice blurs what happens in its first steps, so the time lived in earlier bands is taken from those bands.
     """
 
-    def __init__(self, runs: Any, rows: int, rate: float, needs_bounds: bool, tables: "dict[Any, _Table]") -> None:
+    def __init__(
+        self, runs: Any, rows: int, rate: float, needs_bounds: bool, negligible: float, tables: "dict[Any, _Table]"
+    ) -> None:
         self.runs, self.rate, self.unit = runs, rate, float(runs.mean(1)) * np.sqrt(1.1)
         self.sampled = not runs.independent and runs.age_per_running_time is None
         self.jumps = runs.independent and not runs.has_density
         self.rows = min(rows, 512) if self.sampled else rows
+        self._negligible = negligible
         self._atom_points = min(2**14, max(2**12, 2**21 // self.rows))
         self._tables = tables  # Shared with those of the same runs that follow more failures, or fewer.
         self._units = 2**14 if self.rows <= 512 and needs_bounds and not runs.independent else 2**12
@@ -225,7 +229,9 @@ class LatticeFailures:
         if (key := (band, level, self._atom_points * self.jumps, self._units * (not fits))) not in self._tables:
             self._tables[key] = self._table(band, level)
         lattice, found = self._tables[key].lattice, []
-        for values, shift in zip(self._tables[key].up_to(ages.max(), self.rows), (0.5, 1, 1), strict=False):
+        for values, shift in zip(
+            self._tables[key].up_to(ages.max(), self.rows, self._negligible), (0.5, 1, 1), strict=False
+        ):
             place = ages / lattice.step - shift
             if self.jumps and shift == 0.5:
                 found.append(values[:, np.ceil(place - 0.5).astype(int)])
@@ -261,18 +267,18 @@ class _Table:
         self._weights = [lattice.step, worth] if rate else [lattice.step]
         self._table = np.empty((1 + len(self._weights), 0, lattice.size))
 
-    def up_to(self, age: float, most: int) -> np.ndarray:
+    def up_to(self, age: float, most: int, negligible: float) -> np.ndarray:
         """The probabilities, their integrals and any discounted ones, with failures on axis 1 and points on axis 2."""
         last, known, added = min(int(age / self.lattice.step) + 3, self.lattice.size - 1), self._known, []
-        if known < 2 or self._table[0, known - 1, last] >= NEGLIGIBLE / 10:
+        if known < 2 or self._table[0, known - 1, last] >= negligible / 10:
             for row in islice(self._rows, max(most - known, 0)):
                 added.append(row)
-                if row[last] < NEGLIGIBLE / 10 and known + len(added) > 1:
+                if row[last] < negligible / 10 and known + len(added) > 1:
                     break
         if added:
             self._append(added, most)
         table = self._table[:, : min(self._known, most)]
-        return table[:, : 2 + np.argmax(np.append(table[0, 1:, last] < NEGLIGIBLE / 10, True))]
+        return table[:, : 2 + np.argmax(np.append(table[0, 1:, last] < negligible / 10, True))]
 
     def _append(self, rows: list[np.ndarray], most: int) -> None:
         known, self._known = self._known, self._known + len(rows)
