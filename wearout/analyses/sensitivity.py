@@ -118,8 +118,10 @@ def _elasticity(build: Build, one: Input, unmoved: Optimum) -> float:
     """Without constraints the best cost has the slope of the best rule's own (the envelope theorem): no search."""
     scenario, cost, step = build({}), unmoved.cost_rate[0], 1e-5 if unmoved.certified[0] else 1e-2
     columns, costs = {one.path: one.moved(-step, step)}, np.full(2, np.nan)
-    if not (scenario.constrained or is_quick(scenario)):
-        costs = costs_of(build, columns, [decision_of(scenario.policy, unmoved)])[0][0]
+    decision = decision_of(scenario.policy, unmoved)
+    too_fine = decision is None and unmoved.certified[0]  # Only a search gives a limit the digits for so short a step.
+    if not (scenario.constrained or is_quick(scenario) or too_fine):
+        costs = costs_of(build, columns, [decision])[0][0]
     if not np.isfinite(costs).all():
         costs = optimise_rows(build, columns).cost_rate
     slopes = np.array([cost - costs[0], costs[1] - cost]) / step
