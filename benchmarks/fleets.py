@@ -111,6 +111,8 @@ FLEETS = {
     "geometric wear, 30 units, a fifth of repairs do not hold": Fleet(30, 3, 4, ratio=1.1, comebacks=0.2),
     "steep minimal repair, 3 units": Fleet(3, 3, 2.7, q=1, replacement=25),
     "Kijima 2, 12 units": Fleet(12, 2.5, 4, q=0.9, whole_life=True, replacement=4),
+    "Kijima 1, 40 units that differ": Fleet(40, 2, 4, q=0.15, frailty=0.5),
+    "Kijima 1, a fifth of 40 units are bad": Fleet(40, 1.5, 4, q=0.3, frailty=1, two_kinds=True),
     "no wear, regular runs, 20 units": Fleet(20, 2.5, 5),
     "no wear, a fifth of 40 units are bad": Fleet(40, 1.5, 4, frailty=1, two_kinds=True),
     "no wear, a fifth of 200 units are bad": Fleet(200, 1.5, 4, frailty=1, two_kinds=True),
@@ -121,5 +123,6 @@ FLEETS = {
     "no wear, 25 scattered gaps of 1 unit": Fleet(1, 0.7, 32),
     "thin: minimal repair, 1 unit": Fleet(1, 2, 4, q=1),
     "thin: geometric wear, 2 units": Fleet(2, 1.5, 5, ratio=1.1),
+    "thin: slight wear, a fifth of 40 units are bad": Fleet(40, 2, 3, ratio=1.05, frailty=1, two_kinds=True),
     "thin: no wear, 1 unit": Fleet(1, 1.5, 14),
 }
