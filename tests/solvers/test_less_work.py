@@ -1,5 +1,7 @@
 """Each shortcut of a search gives what the long way round does."""
 
+from dataclasses import replace
+
 import mpmath
 import numpy as np
 import pytest
@@ -10,6 +12,7 @@ from wearout.analyses.break_even import BreakEven
 from wearout.analyses.forecast.diagnostics import Code
 from wearout.inputs import read_scenario
 from wearout.policies.threshold.run_table import tabled
+from wearout.solvers import optimise
 
 COSTS = {"replacement": 10, "repair": 1}
 RANDOM_RATES = {
@@ -47,7 +50,7 @@ def test_late_random_rates_that_are_mixed_from_a_few_agree_with_simulation():
     [
         {},
         {"repair_time": 0.5, "replacement_time": 0.01, "discount_rate": 0.01},
-        {"costs": COSTS | {"planned_replacement": 5, "resale": {"ages": [0, 1, 3], "values": [0, 4.9, 0]}}},
+        {"costs": COSTS | {"planned_replacement": 5, "resale": {"ages": [0, 1, 3], "values": [0, 4.99, 0]}}},
     ],
 )
 def test_an_age_far_below_the_first_run_is_found(more):
@@ -87,3 +90,10 @@ def test_kinds_that_are_sampled_by_their_shares_make_one_simulation():
     forecast = wearout.forecast({"uptime": uptime, "costs": COSTS}, 3)
     assert forecast.expected_failures == pytest.approx(3, abs=0.02)
     assert len({note for note in forecast._count.diagnostics if note[0] == Code.SIMULATED}) == 1
+
+
+def test_the_price_of_a_replacement_that_never_happens_changes_nothing():
+    scenario = {"uptime": UPTIMES["renewal"], "costs": COSTS | {"planned_replacement": 0.2}, "policy": "age"}
+    source = read_scenario(scenario, {"costs.replacement": 1e8}).scenario
+    rough = optimise(replace(source, needs_bounds=False)).cost_rate[0]
+    assert rough == pytest.approx(wearout.solve(scenario).cost_rate, rel=1e-4)

@@ -83,3 +83,14 @@ def test_counts_that_share_a_walk_keep_their_own_prices():
     scenario = Scenario(uptime=runs, costs=Costs(replacement=1000, repair=counts), policy=NthFailure(n=counts))
     expected = (1000 + counts * (counts - 1)) / TIMES[counts.astype(int) - 1]
     assert wearout.solve(scenario).cost_rate == pytest.approx(expected, rel=1e-12)
+
+
+@pytest.mark.parametrize("frailty", np.linspace(0.1, 1, 10))
+def test_positions_that_never_stand_are_always_available(frailty):
+    uptime = {"process": "power_law", "shape": 2, "scale": 3, "frailty": frailty}
+    scenario = {
+        "uptime": uptime,
+        "costs": {"replacement": 10, "repair": 1},
+        "policy": {"type": "age", "age": 9, "n": 8},
+    }
+    assert wearout.solve(scenario).availability == 1

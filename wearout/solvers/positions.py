@@ -163,7 +163,8 @@ def _mean(solve: Solver, scenario: Scenario, size: int) -> Optimum:
     def mean(figure: Callable[[Optimum], np.ndarray]) -> np.ndarray:
         return np.sum(weights * [figure(one) for one in each], axis=0)
 
-    means: dict[str, Any] = {name: mean(attrgetter(name)) for name in ("cost_rate", "lower", "upper", "availability")}
+    means: dict[str, Any] = {name: mean(attrgetter(name)) for name in ("cost_rate", "lower", "upper")}
+    means["availability"] = 1 - mean(lambda one: 1 - one.availability)  # The shares' rounding is no downtime.
     renewals = mean(lambda one: 1 / one.cycle_length)
     return replace(
         each[0],

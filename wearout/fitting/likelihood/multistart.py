@@ -15,7 +15,6 @@ from wearout.processes import PowerLaw
 
 _SAMPLE = 1500  # A longer log is searched on some of its lives, and only the best peak is climbed on them all.
 _FEWEST_FIRST = 5
-_FOR_A_START = 0.3  # Of log-likelihood. The climb does the rest.
 
 
 def highest(
@@ -66,7 +65,7 @@ def _starts(surface: Surface) -> np.ndarray:
     model, rows = surface.valid_models(starts, np.arange(len(starts)))
     if model:
         undone = np.log(np.clip(model.base_value(history.k, history.gap), 1e-100, 1e100))  # type: ignore[attr-defined]
-        suited = regress(family, undone, ones, history.failed, enough=_FOR_A_START)
+        suited = regress(family, undone, ones, history.failed)
         fine = np.isfinite(suited.log_likelihood)
         starts[rows[fine], : plain.shape[1]] = suited.point[fine] @ base_map(family, 2).T
     return starts

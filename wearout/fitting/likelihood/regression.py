@@ -134,17 +134,11 @@ def _steadied(matrix: np.ndarray) -> np.ndarray:
 
 @quiet
 def regress(
-    family: str,
-    log_gaps: np.ndarray,
-    design: np.ndarray,
-    failed: np.ndarray,
-    present: np.ndarray | None = None,
-    enough: float = 0.0,
+    family: str, log_gaps: np.ndarray, design: np.ndarray, failed: np.ndarray, present: np.ndarray | None = None
 ) -> Regression:
     """Fit each data set. `design` has one row for each coefficient, the first all ones, and gaps on the last axis.
 
     Any argument may have a leading axis of data sets. `present` leaves gaps out, so that the sets can differ in size.
-    The last step is the first that expects to gain less than half of `enough`.
     """
     shape = np.broadcast_shapes(np.atleast_2d(log_gaps).shape, design[..., 0, :].shape)
     failed = failed if present is None else failed & present
@@ -163,7 +157,7 @@ def regress(
             step = np.where(gain[:, None] < 0, gradient / np.abs(np.einsum("ijj->ij", hessian)), step)
             step, gain = step / np.maximum(np.abs(step[:, :1]), 1), np.abs(gain)
         shapes = np.exp(point[:, 0]) if family == "gamma" else point[:, 0]
-        going = (gain > enough + 1e-13 * (100 + problem.failures)) & (stride > 1e-9) & (shapes < _HIGHEST_SHAPE)
+        going = (gain > 1e-13 * (100 + problem.failures)) & (stride > 1e-9) & (shapes < _HIGHEST_SHAPE)
         if not going.any():
             break
         trial = point + np.where(going[:, None], stride[:, None] * step, 0)
@@ -176,7 +170,7 @@ def regress(
                 old[better] = new[better]
         stride = np.where(better, 1, stride / 3)
 
-    peaked = (gain < enough + 1e-5) & (shapes < _HIGHEST_SHAPE) & np.isfinite(value)
+    peaked = (gain < 1e-5) & (shapes < _HIGHEST_SHAPE) & np.isfinite(value)
     value = np.where(peaked, value - np.sum(np.where(failed, log_gaps, 0), axis=-1), -np.inf)
     point, covariance = _as_log_shape_and_coefficients(family, point + peaked[:, None] * step, hessian)
     point[:, 1] += centre

@@ -47,7 +47,9 @@ class AgeCycles:
 
     def __init__(self, scenario: Scenario, n: float | None, rows: int = MOST_FAILURES) -> None:
         self.scenario, self.n, self.rows = scenario, n, int(min(n or rows, rows))
-        alike = scenario.repair_time.identical and not scenario.costs.by_count
+        # The last failure that is followed is priced as a replacement.
+        costs = scenario.costs
+        alike = scenario.repair_time.identical and not costs.by_count and costs.replacement <= 100 * costs.planned
         self._negligible = _NEGLIGIBLE_IF_ALIKE if alike and not scenario.needs_bounds else _NEGLIGIBLE
         self.failures = {
             runs: failures_of(runs, self.rows, float(scenario.discount_rate), scenario.needs_bounds, self._negligible)
