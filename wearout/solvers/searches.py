@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
@@ -130,5 +130,13 @@ def rates_of(scenario: Scenario) -> Rates | None:
     search = search_for(scenario)
     if (rates := search.rates) is None or not scenario.uptime.by_position:
         return rates(scenario) if rates else None
-    each = [(share, rates(kind)) for share, kind in scenario.kinds]
-    return lambda values: np.sum([share * one(values) for share, one in each], axis=0)
+    each = [(share, cache(partial(rates, kind))) for share, kind in scenario.kinds]
+
+    def mean(values: np.ndarray) -> np.ndarray:
+        total = np.zeros(len(values))
+        for share, own in each:
+            if (known := np.isfinite(total)).any():  # A rule without a cost for one kind has none at all.
+                total[known] += share * own()(values[known])
+        return total
+
+    return mean

@@ -28,7 +28,8 @@ class CappedCosts:
 
     def _between(self, young: np.ndarray, old: np.ndarray, rows: int) -> np.ndarray:
         ages = np.array([young, (young + old) / 2, old])
-        found = self._failures.at(ages[ages > 0], self._rough).time[: self._rows]
+        distinct, again = np.unique(ages[ages > 0], return_inverse=True)
+        found = self._failures.at(distinct, self._rough).time[: self._rows].take(again, axis=1)
         # One more row stands for all the later failures, which do not come before these ages.
         lived = np.repeat(ages[None], min(len(found) + 1, self._rows), axis=0)
         lived[: len(found), ages > 0] = found

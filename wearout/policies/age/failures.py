@@ -240,7 +240,8 @@ class LatticeFailures:
             x = place - first
             cubic = [-(x - 1) * (x - 2) * (x - 3), 3 * x * (x - 2) * (x - 3), -3 * x * (x - 1) * (x - 3)]
             cubic.append(x * (x - 1) * (x - 2))
-            found.append(np.einsum("kji,ji->ki", values[:, first + np.arange(4)[:, None]], np.divide(cubic, 6)))
+            around = values.take(first + np.arange(4)[:, None], axis=1)
+            found.append(np.einsum("kji,ji->ki", around, np.divide(cubic, 6)))
         return np.array([*found[:2], found[-1]])
 
     def _table(self, band: int, level: int) -> "_Table":

@@ -104,13 +104,15 @@ def _histories(
         lengths, (life, begins, waits, kinds, ages, k) = _lives(scenario, rule, done, age_so_far, left, drawn, random)
         finishes = clock[units, None] + np.cumsum(lengths.reshape(-1, each), axis=1)
         begins = begins + np.column_stack([clock[units], finishes[:, :-1]]).ravel()[life]
+        owners = np.repeat(units, each)[life]
+        period, cells = places(owners, begins)
         if scenario.costs.by_age or scenario.costs.by_count:
-            _add_changes(scenario.costs, ends, changes, units[life // each], begins, waits, kinds, ages, k)
+            _add_changes(scenario.costs, ends, changes, owners, period, begins, waits, kinds, ages, k)
         for kind in np.flatnonzero(np.bincount(kinds)[:_RUN]):
             chosen = kinds == kind
-            owner, start, wait = units[life[chosen] // each], begins[chosen], waits[chosen]
-            happenings[kind] += summed(places(owner, start)[1])
-            if wait.any():
+            happenings[kind] += summed(cells[chosen])
+            if (wait := waits[chosen]).any():
+                owner, start = owners[chosen], begins[chosen]
                 under_way, part = since(owner, start) - since(owner, np.minimum(start + wait, 2 * horizon))
                 happenings[_WAITS.get(int(kind), 6)] += np.maximum(under_way * np.diff(ends, prepend=0) + part, 0)
         clock[units] = finishes[:, -1]
@@ -131,13 +133,14 @@ def _histories(
 
 def _add_changes(costs: Costs, ends: np.ndarray, changes: np.ndarray, *stops: np.ndarray) -> None:
     """Book, by history and period, what these stops and runs cost more than a new unit's."""
-    (owner, begins, lengths, kinds, ages, k), (repair, running, resale) = stops, costs.curves
+    (owner, first, begins, lengths, kinds, ages, k), (repair, running, resale) = stops, costs.curves
     cuts, runs = ends * (1 + 1e-12), kinds == _RUN
-    first = np.searchsorted(cuts, begins)
     prices = np.where(kinds == REPAIR, repair.at(ages, k) - repair.first, 0)
     sold = np.flatnonzero((kinds != REPAIR) & (kinds < SERVICE))
     prices[sold] = -resale.change(ages[sold])
     changes += np.bincount(owner * changes.shape[1] + first, prices, changes.size).reshape(changes.shape)
+    if not running.by_age:
+        return
     # A run is cut into a piece for each period that it touches.
     owner, begins, lengths, ages, first = (values[runs] for values in (owner, begins, lengths, ages, first))
     pieces = np.maximum(np.minimum(np.searchsorted(cuts, begins + lengths), len(ends) - 1) - first + 1, 0)
