@@ -2,8 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
+
+from wearout.numerics.roots import evenly, last_inside
 
 _ROUGH, _FINE = 1e-2, 1e-5  # The resolution where costs are estimates, whose noise would swamp the usual one.
 _TIE_RESOLUTION = 1e-4  # Of a step of the ladder. A search must be able to tell the two sides apart.
@@ -35,8 +38,8 @@ class BreakEven:
         return np.nan
 
     def _within_step(self, inside: float, outside: float, beyond: float) -> float:
-        if np.isnan(beyond) and not self.quick and not self.is_valid(outside):
-            outside = self._last_valid(inside, outside)
+        if np.isnan(beyond) and not self.quick and (edge := self._edge(inside, outside)) is not None:
+            outside = edge
             if (beyond := self.margin(np.array([outside]))[0]) <= 0:
                 return np.nan
         if self.tie and np.isfinite(value := self.tie(inside, outside)):
@@ -45,11 +48,15 @@ class BreakEven:
                 return value
         return self._between(inside, outside, beyond)
 
-    def _last_valid(self, inside: float, outside: float) -> float:
-        for _ in range(10 if self.rough else 24):
-            middle = (inside + outside) / 2
-            inside, outside = (middle, outside) if self.is_valid(middle) else (inside, middle)
-        return inside
+    def _edge(self, inside: float, outside: float) -> float | None:
+        """The last valid value; None if `outside` is valid too."""
+        resolution = abs(outside - inside) * (1e-3 if self.rough else 1e-7)
+        return last_inside(
+            inside,
+            [np.array([outside])],
+            lambda values: np.array([not self.is_valid(value) for value in values]),
+            partial(evenly, count=1, resolution=resolution),
+        )
 
     def _between(self, inside: float, outside: float, beyond: float) -> float:
         resolution = _ROUGH if self.rough else _FINE

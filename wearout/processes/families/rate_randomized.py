@@ -133,9 +133,8 @@ class RateRandomized(ScalesWithBase, BasedProcess):
         return np.where(np.less_equal(x, 0), 0, self._mixed(k, x, of_base, of_factor, outside=(False, False)))[()]
 
     @cached_property
-    def _most_power(self) -> Numbers:
-        """Up to which the mean is taken over Z. Its nodes serve every k and x, so it is preferred."""
-        return 3 * _scatter(self.distribution) / (_scatter(self.rate) + 1e-300) + (not self.rate.has_density) * 1e300
+    def _scatters(self) -> tuple[Numbers, Numbers]:
+        return _scatter(self.rate), _scatter(self.distribution)
 
     def _mixed(
         self,
@@ -154,7 +153,8 @@ class RateRandomized(ScalesWithBase, BasedProcess):
         k, x = np.asarray(k, float), np.clip(x, 1e-300, 1e300)
         shape = np.broadcast_shapes(k.shape, x.shape, self.batch_shape)
         power, base, rate = np.maximum(k - 1, 1), self.distribution, self.rate
-        over_rate = power <= self._most_power
+        rate_scatter, base_scatter = self._scatters
+        over_rate = rate_scatter * power <= 3 * base_scatter  # The rate's nodes serve every k and x.
         in_rows = not self.batch_shape and k.shape[1:] == (1,) and x.ndim < 2
         if in_rows and over_rate.any() and not over_rate.all():
             found = np.empty(shape)

@@ -65,8 +65,8 @@ def simulated_count(
     so_far: int,
     finite: bool,
     random: np.random.Generator,
-    age: float | None = None,
-    effort: float = 1.0,
+    age: float | None,
+    effort: float,
 ) -> FailureCount:
     """As many units as a fixed number of draws allows, judged from a small first batch; times the `effort`."""
     most = most_failures(times) if finite else min(2000, most_failures(times))
