@@ -7,6 +7,7 @@ import numpy as np
 from wearout.numerics.arithmetic import bounded_exp
 from wearout.parameters import Numbers, floats
 from wearout.policies.costs import Costs
+from wearout.policies.renewal_reward import Amounts
 
 RESTS_ON_FREAKS = (
     "the mean cost rests on a few freakishly long runs, in which a price that keeps growing with the age has no limit, "
@@ -14,6 +15,12 @@ RESTS_ON_FREAKS = (
     "use the policy age"
 )
 MOST_ERROR = 0.1  # Of an estimated cost. Beyond it there is no answer.
+
+
+class CycleEstimate(NamedTuple):
+    paid: Amounts  # Discounted, if the scenario is.
+    plain: Amounts  # By the clock. Its loss is the time spent standing.
+    error: float  # Of the loss rate. A sample's is the standard error for independent units, which overstates it.
 
 
 class AgeCosts(NamedTuple):

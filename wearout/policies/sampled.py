@@ -1,7 +1,6 @@
 """The cycle of any rule, where the age matters and no formula follows it: sums over an even sample of units."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,20 +8,13 @@ from wearout.numerics.arithmetic import annuity_factor
 from wearout.numerics.rows import accumulated
 from wearout.parameters import Numbers
 from wearout.policies.age.hazard import planned_loss
-from wearout.policies.age_costs import AgeCosts
+from wearout.policies.age_costs import AgeCosts, CycleEstimate
 from wearout.policies.renewal_reward import HUGE, Amounts, Prices, repair_price
 from wearout.policies.sampled_lives import Sample, Stretch, lives
 from wearout.policies.scenario import Scenario
 from wearout.policies.stopping import Rule
 
 _USUAL_GAPS = 2**18  # Of one kind of unit.
-
-
-@dataclass(frozen=True)
-class SampledCycle:
-    paid: Amounts  # Discounted, if the scenario is.
-    plain: Amounts  # By the clock. Its loss is the time spent standing.
-    error: float  # The standard error of the loss rate if the units were independent, which overstates it.
 
 
 class SampledCycles:
@@ -38,11 +30,11 @@ class SampledCycles:
         self._samples = {runs: Sample.of(runs, gaps, usual, done, age) for _, runs in scenario.uptime.kinds}
         self._prices, self._planned = Prices.of(scenario), planned_loss(scenario)
 
-    def cycle(self, rule: Rule) -> SampledCycle | None:
+    def cycle(self, rule: Rule) -> CycleEstimate | None:
         """None where some unit outlasts the sample."""
         return next(self.cycles(rule, np.array([rule.s])), None)
 
-    def cycles(self, rule: Rule, thresholds: np.ndarray) -> Iterator[SampledCycle]:
+    def cycles(self, rule: Rule, thresholds: np.ndarray) -> Iterator[CycleEstimate]:
         """Of the rule with each of these falling values of s, until some unit outlasts the sample.
 
         One walk serves them all, and goes only as far as is asked for.
@@ -55,7 +47,7 @@ class SampledCycles:
             rate = loss / time
             scatter = own[5] - 2 * rate * own[6] + rate**2 * own[7] - (own[0] - rate * own[1]) ** 2
             error = np.sqrt(shares**2 @ np.maximum(scatter, 0) / units) / time
-            yield SampledCycle(
+            yield CycleEstimate(
                 Amounts(loss, time, uptime, runs), Amounts(standing, uptime + standing, uptime, runs), error
             )
 

@@ -13,9 +13,10 @@ from wearout.numerics.minima import zoomed
 from wearout.numerics.roots import last_inside
 from wearout.parameters import identity, require
 from wearout.policies import AtFailure, NthFailure, Policy, Scenario, Threshold
-from wearout.policies.age_costs import MOST_ERROR, RESTS_ON_FREAKS
+from wearout.policies.age_costs import MOST_ERROR, RESTS_ON_FREAKS, CycleEstimate
 from wearout.policies.renewal_reward import Amounts
-from wearout.policies.sampled import SampledCycle, SampledCycles
+from wearout.policies.sampled import SampledCycles
+from wearout.policies.threshold import minimal
 from wearout.solvers.count import search_counts
 from wearout.solvers.diagnostics import NONE, Code, note
 from wearout.solvers.never_replacing import never_replacing
@@ -106,7 +107,7 @@ class _Sampled(_Summed):
         self._usual = 64 if counts.never[0] else float(np.clip(counts.cycle[3, 0], 1, 2**12))
         self._cycles, self.long_cycle = SampledCycles(scenario, self._usual), 8 * self._usual
         self.resolution = 2e-3 if scenario.constrained else self.resolution
-        self._known: dict[Any, SampledCycle | None] = {}
+        self._known: dict[Any, CycleEstimate | None] = {}
 
     def finer(self, low: float, high: float) -> np.ndarray:
         if self.policy.is_whole(self.key):
@@ -132,7 +133,23 @@ class _Sampled(_Summed):
         return map(_checked, chain(self._cycles.cycles(rule.stopping_rule(rule.values), values), [None]))
 
 
-def _checked(found: SampledCycle | None) -> tuple[Amounts, Amounts, float]:
+class _Integrated(_Summed):
+    """The same for one short run under minimal repair, where prices change with the age."""
+
+    status, rise = note(Code.RECURSION), 1.5
+
+    def __init__(self, scenario: Scenario) -> None:
+        super().__init__(scenario)
+        self.resolution = 1e-5 if scenario.constrained else 1e-4 if scenario.needs_bounds else 0.02
+
+    def cycle(self, rule: Policy) -> tuple[Amounts, Amounts, float]:
+        return next(self.cycles(np.array([rule.values["s"]], float)))
+
+    def cycles(self, values: np.ndarray) -> Iterator[tuple[Amounts, Amounts, float]]:
+        return map(_checked, minimal.cycles(self.scenario, values))
+
+
+def _checked(found: CycleEstimate | None) -> tuple[Amounts, Amounts, float]:
     if found is None:
         raise ParameterError("policy", _TOO_LONG)
     require(found.error <= MOST_ERROR * found.paid.loss / found.paid.time, "costs", RESTS_ON_FREAKS)
@@ -141,7 +158,7 @@ def _checked(found: SampledCycle | None) -> tuple[Amounts, Amounts, float]:
 
 def _costs(scenario: Scenario, optimum: Optimum | None = None) -> _Summed:
     """With the second parameter held at the optimum's."""
-    costs = (_Sampled if scenario.costs.by_age else _Summed)(scenario)
+    costs = (_Summed if not scenario.costs.by_age else _Integrated if minimal.applies(scenario) else _Sampled)(scenario)
     if optimum and "consecutive" in scenario.policy.searched:
         costs.policy = replace(costs.policy, consecutive=np.nan_to_num(optimum.parameters["consecutive"][0], nan=1))
     return costs

@@ -1,0 +1,90 @@
+"""A threshold under minimal repair, from its delay equation."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.integrate import solve_ivp
+
+import wearout
+from wearout.policies import Costs, Scenario, Threshold
+from wearout.policies.threshold import minimal
+from wearout.policies.threshold.dependent_runs import DependentRuns
+from wearout.processes import LogLinear, PowerLaw
+
+BY_AGE = Costs(
+    replacement=10,
+    repair={"ages": [1, 4, 9], "values": [1, 3, 2]},
+    running={"start": 0.5, "growth": 0.1},
+    resale={"start": 6, "slope": -0.7},
+    repair_per_time=2,
+)
+
+
+def _scenario(runs, costs=BY_AGE, **more):
+    return Scenario(uptime=runs, costs=costs, policy=Threshold(), **more)
+
+
+def test_a_level_failure_rate_gives_a_geometric_count_of_runs():
+    thresholds = np.geomspace(100, 1e-6, 17)
+    found = list(minimal.cycles(_scenario(PowerLaw(shape=1, scale=2), Costs(replacement=1)), thresholds))
+    runs = -1 / np.expm1(-thresholds / 2)
+    assert [one.plain.runs for one in found] == pytest.approx(runs, rel=1e-6)
+    assert [one.plain.uptime for one in found] == pytest.approx(2 * runs, rel=1e-6)
+
+
+@pytest.mark.parametrize("rate", [0, 0.07])
+@pytest.mark.parametrize(
+    "runs", [*(PowerLaw(shape=shape, scale=2) for shape in (0.9, 1.7, 4, 11.9)), LogLinear(a=1e-3, b=1)], ids=repr
+)
+def test_constant_prices_cost_what_the_grid_of_virtual_ages_gives(runs, rate):
+    costs = Costs(replacement=10, repair=1, reward_per_time=1)
+    scenario = _scenario(runs, costs, repair_time=0.1, replacement_time=0.3, discount_rate=rate)
+    thresholds = np.geomspace(10, 1e-3, 13)
+    assert minimal.applies(scenario)
+    for s, found in zip(thresholds, minimal.cycles(scenario, thresholds), strict=True):
+        expected = DependentRuns(scenario).estimate(s)
+        assert abs(found.paid.loss / found.paid.time - expected.rate) < found.error < 1e-4 * expected.rate
+        assert list(found.plain)[1:] == pytest.approx(list(expected.cycle)[1:], rel=2e-4)
+
+
+@pytest.mark.parametrize("s", [0.2, 0.6, 3])
+def test_prices_by_age_cost_what_an_ode_solver_gives_step_by_step(s):
+    """For the chance of being in use, which needs no form for late ages."""
+    runs, rate, (price, running, resale) = PowerLaw(shape=2, scale=2), 0.05, BY_AGE.curves
+
+    def slopes(u, state, earlier):
+        repaired = earlier(u - s)[0] * np.exp(((u - s) ** 2 - u**2) / 4) if earlier else 0
+        ends = u / 2 * (state[0] - repaired)
+        loss = state[0] * running.at(u) + u / 2 * repaired * price.at(u) + ends * (10 - resale.at(u))
+        return [-ends, np.exp(-rate * u) * loss, np.exp(-rate * u) * state[0]]
+
+    state, earlier, start = [1, 0, 0], None, 0
+    while state[0] > 1e-11:
+        step = solve_ivp(slopes, (start, start + s), state, args=(earlier,), dense_output=True, rtol=1e-9, atol=1e-14)
+        state, earlier, start = step.y[:, -1], step.sol, start + s
+    (found,) = minimal.cycles(_scenario(runs, discount_rate=rate), np.array([s]))
+    assert abs(found.paid.loss / found.paid.time - state[1] / state[2]) < 3 * found.error
+
+
+def test_a_cycle_that_may_never_end_has_no_cost_and_spoils_no_other():
+    """Below a shape of 1/2, the chances of all later short runs have a finite sum."""
+    found = list(minimal.cycles(_scenario(PowerLaw(shape=0.4, scale=1)), np.array([1e7, 0.1])))
+    assert found[0].plain.runs == pytest.approx(1)
+    assert found[1] is None
+
+
+def test_a_cost_that_rests_on_freak_lives_is_refused():
+    scenario = replace(_scenario(PowerLaw(shape=0.8, scale=2)), policy=Threshold(s=0.5))
+    with pytest.raises(wearout.InputError, match="freakishly long"):
+        wearout.solve(scenario)
+
+
+def test_the_best_threshold_is_the_lowest_of_a_fine_scan():
+    scenario = _scenario(
+        PowerLaw(shape=2, scale=2), replace(BY_AGE, replacement=40), discount_rate=0.05, repair_time=0.05
+    )
+    thresholds = np.geomspace(5, 0.01, 500)
+    rates = [one.paid.loss / one.paid.time for one in minimal.cycles(scenario, thresholds)]
+    found = wearout.solve(scenario)
+    assert min(rates) * (1 - 1e-4) < found.cost_rate <= min(rates) * (1 + 1e-7)
