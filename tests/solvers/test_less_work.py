@@ -78,7 +78,8 @@ def test_the_edge_of_a_model_takes_one_search(changes_at, expected):
         asked.extend(values)
         return np.where(values > 3, np.nan, np.where(values > changes_at, 1.0, -1.0))
 
-    found = BreakEven(margin, None, lambda value: value <= 3, 1.0, True, False, False).along(np.array([2.0, 10]))
+    search = BreakEven(margin, None, lambda value: value <= 3, 1.0, True, False, False)
+    found = search.along(np.array([2.0, 10]), np.zeros(2, bool))
     assert found == pytest.approx(expected, nan_ok=True, rel=1e-6)
     assert changes_at < 3 or len(asked) == 3
 

@@ -9,6 +9,7 @@ import numpy as np
 from wearout.numerics.roots import evenly, last_inside
 
 _ROUGH, _FINE = 1e-2, 1e-5  # The resolution where costs are estimates, whose noise would swamp the usual one.
+_LAST_STEP = 5  # Times the resolution.
 _TIE_RESOLUTION = 1e-4  # Of a step of the ladder. A search must be able to tell the two sides apart.
 
 Margin = Callable[[np.ndarray], np.ndarray]
@@ -26,8 +27,11 @@ class BreakEven:
     quick: bool  # Whether many values take as long as one.
     rough: bool
 
-    def along(self, ladder: np.ndarray) -> float:
-        """The break-even value, or NaN if the decision holds as far as the model goes."""
+    def along(self, ladder: np.ndarray, steady: np.ndarray) -> float:
+        """The break-even value, or NaN if the decision holds as far as the model goes.
+
+        From a `steady` value on, the decision holds all the way if it holds at the last.
+        """
         inside, size = self.present, 12 if self.quick else 1
         for start in range(0, len(ladder), size):
             values = np.append(inside, ladder[start : start + size])
@@ -35,6 +39,8 @@ class BreakEven:
             if at := int(np.argmax(~(margins <= 0))):
                 return self._within_step(values[at - 1], values[at], margins[at])
             inside = values[-1]
+            if not self.quick and steady[start] and start and self.margin(ladder[-1:])[0] <= 0:
+                break
         return np.nan
 
     def _within_step(self, inside: float, outside: float, beyond: float) -> float:
@@ -60,16 +66,9 @@ class BreakEven:
 
     def _between(self, inside: float, outside: float, beyond: float) -> float:
         resolution = _ROUGH if self.rough else _FINE
-
-        def one_margin(value: float) -> float:
-            found = float(np.nan_to_num(self.margin(np.array([value]))[0], nan=1))
-            return found * (abs(found) > resolution)  # So near is as good as the root, and ends the search.
-
         for _ in range(7 if self.quick else 24):
             if not self.whole and not np.isnan(beyond):
-                from scipy.optimize import brentq
-
-                return brentq(one_margin, inside, outside, xtol=resolution * abs(outside - inside))
+                return self._root(inside, outside, resolution)
             if self.rough and abs(outside - inside) < resolution * min(abs(inside - self.present), abs(inside)):
                 break
             values = np.linspace(inside, outside, 33 if self.quick else 3)
@@ -77,3 +76,19 @@ class BreakEven:
             at = int(np.argmax(~(margins <= 0)))
             inside, outside, beyond = values[at - 1], values[at], margins[at]
         return np.nan if np.isnan(beyond) else inside
+
+    def _root(self, inside: float, outside: float, resolution: float) -> float:
+        """The margin is nearly straight, so the last step is a line through the two values nearest to the root."""
+        from scipy.optimize import brentq
+
+        tried: dict[float, float] = {}
+
+        def one_margin(value: float) -> float:
+            found = tried[value] = float(np.nan_to_num(self.margin(np.array([value]))[0], nan=1))
+            return found * (abs(found) > _LAST_STEP * resolution)
+
+        root = brentq(one_margin, inside, outside, xtol=resolution * abs(outside - inside))
+        if abs(tried[root]) > _LAST_STEP * resolution:  # It jumps.
+            return float(root)
+        other = min((value for value in tried if (tried[value] > 0) != (tried[root] > 0)), key=lambda v: abs(v - root))
+        return float(root + (other - root) * tried[root] / (tried[root] - tried[other]))

@@ -101,8 +101,8 @@ def _effect(build: Build, optimum: Optimum, unmoved: Optimum, one: Input) -> Eff
         tie = partial(_tie, build, one.path, decision) if whole and decision else None
     rough = not quick and search_for(scenario).pace(scenario) <= 16
     search = BreakEven(margin, tie, partial(_is_valid, build, one.path), one.value, whole, quick, rough)
-    ladders = [np.empty(0) if _is_idle(scenario, one.path) else _ladder(scenario, one, side) for side in (-1, 1)]
-    low, high = map(search.along, ladders)
+    idle = _is_idle(scenario, one.path)
+    low, high = (np.nan if idle else search.along(*_ladder(scenario, one, side)) for side in (-1, 1))
     certified = (best.certified | (best.outcome == INVALID)).all()
     return Effect(
         one,
@@ -204,15 +204,19 @@ def _tie(build: Build, path: str, decision: Policy, inside: float, outside: floa
         return np.nan
 
 
-def _ladder(scenario: Scenario, one: Input, side: int) -> np.ndarray:
-    """Values ever further from the present one, to the end of the input's range or a billion times as far."""
+def _ladder(scenario: Scenario, one: Input, side: int) -> tuple[np.ndarray, np.ndarray]:
+    """Values ever further from the present one, to the end of the input's range or a billion times as far.
+
+    And which are steady: those near that limit, and any of a price, in which costs are linear and so regrets convex.
+    """
     reach = abs(one.value - one.origin) or _natural_size(scenario, one.path)
     shares = np.geomspace(1e-2, 1e3, 60) if is_quick(scenario) else np.array([OFF_BY, 0.7, 2, 10, 100])
     end = one.domain.high if side > 0 else one.domain.low
     closing_in = end + (one.value - end) * np.array([0.1, 1e-2, 1e-3, 1e-6, 0])
     values = np.append(one.value + side * reach * np.append(shares, [1e4, 1e6, 1e9]), closing_in)
-    values = np.unique(values[one.domain.contains(values) & (values != one.value)])
-    return values[::side]
+    values = np.unique(values[one.domain.contains(values) & (values != one.value)])[::side]
+    linear = one.path.startswith("costs.") and not one.path.endswith((".start", ".slope", ".growth", ".factor"))
+    return values, linear | (np.abs(values - one.value) > 0.98 * min(100 * reach, abs(end - one.value)))
 
 
 def _natural_size(scenario: Scenario, path: str) -> float:

@@ -119,6 +119,8 @@ class AgeGrid:
     @quiet
     def weights(self, k: int) -> np.ndarray:
         """The law of the age at which gap k starts."""
+        if k == 1:
+            return self.new_unit()
         weights, power, left = self.new_unit(), self.step, k - 1
         while left > 64:
             weights, power, left = weights @ power if left % 2 else weights, squared(power), left // 2

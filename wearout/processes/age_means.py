@@ -101,9 +101,12 @@ class AgeMeans:
 def _first_rows(grid: AgeGrid) -> np.ndarray:
     rows = np.empty((NEAR, len(grid.ages)))
     weights = grid.new_unit()
-    for row in rows:
+    for k, row in enumerate(rows):
         row[:], weights = weights, weights @ grid.step
         weights[np.abs(weights) < 1e-150] = 0  # Numbers near underflow are very slow.
+        if k % 16 == 0 and np.all(np.abs(weights - row) <= 1e-14 * np.abs(row) + 1e-30):  # The age has levelled off.
+            rows[k:] = row
+            break
     return rows
 
 

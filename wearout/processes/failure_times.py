@@ -28,7 +28,7 @@ def gauss_rule(edges: np.ndarray, order: int) -> tuple[np.ndarray, np.ndarray]:
 
 def estimated_cdf(runs: Process, k: Numbers) -> Callable[[np.ndarray], Any]:
     """With a row for each k, if there are several. A slow one is interpolated, from values that all lattices share."""
-    cdf: Any = partial(runs.cdf, np.asarray(k)[:, None] if np.ndim(k) else np.float64(k))
+    cdf: Any = partial(runs.rough_cdf, np.asarray(k)[:, None] if np.ndim(k) else np.float64(k))
     if not (runs.slow_probabilities or (isinstance(runs, MappedProcess) and runs.distribution.slow_probabilities)):
         return cdf
     known = recent("cdfs", identity(runs), dict[Any, Any], 2)

@@ -76,6 +76,10 @@ class Process(Parameters, ABC):
     def cdf(self, k: Numbers, x: Numbers) -> Numbers:
         """The probability that the k-th gap is shorter than x."""
 
+    def rough_cdf(self, k: Numbers, x: Numbers) -> Numbers:
+        """The same to about 1e-9, where that is quicker."""
+        return self.cdf(k, x)
+
     @property
     @abstractmethod
     def limit(self) -> Numbers:

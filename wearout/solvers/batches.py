@@ -17,6 +17,7 @@ from wearout.solvers.searches import search_for
 from wearout.solvers.work import Work
 
 INVALID = "invalid"
+_FEW = 8  # Variants in a chunk, where each is solved on its own.
 
 Variations = Mapping[str, np.ndarray]  # Equally long, with one row for each variant.
 Build = Callable[[Variations], Scenario]
@@ -33,7 +34,7 @@ def is_quick(scenario: Scenario) -> bool:
 
 def chunks_of(scenario: Scenario, columns: Variations, most: int = 2**15) -> list[dict[str, np.ndarray]]:
     size = len(next(iter(columns.values())))
-    step = most if is_quick(scenario) else 64 if takes_batches(scenario) else 8
+    step = most if is_quick(scenario) else 64 if takes_batches(scenario) else _FEW
     return [{path: values[at : at + step] for path, values in columns.items()} for at in range(0, size, step)]
 
 
@@ -65,6 +66,10 @@ def _of_one_sort(
             # The message quotes the first bad value only, which would mislead on the other rows.
             yield rows[refused], re.sub(r", not [-+.\w]+$", "", str(error))
             rows = rows[~refused]
+            if 1 < len(rows) < _FEW:  # Each further refusal would throw away the work on those before it.
+                for row in rows:
+                    yield from _of_one_sort(function, build, columns, row[None])
+                return
         else:
             yield rows, result
             return

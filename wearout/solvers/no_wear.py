@@ -53,7 +53,7 @@ def no_age_pays(scenario: Scenario, forever: float) -> bool:
 def levels_off(scenario: Scenario) -> float | None:
     """The running time from which all runs are about alike, if that comes soon and the repairs are alike too."""
     if len(scenario.kinds) == 1 and scenario.repair_time.simplest.repeats(1) and prices_stay(scenario):
-        for k in (1, 4, 16, 64):
+        for k in (1, 4, 8, 16, 24, 32, 64):
             least, most = scenario.uptime.mean_range(np.float64(k))
             if 0 < most <= least * (1 + 1e-5) < np.inf:
                 return float(scenario.uptime.total_time(k))

@@ -62,7 +62,8 @@ class AgeCycles:
         self._prices, self._planned = Prices.of(scenario), planned_loss(scenario)
         self._unlimited = not may_explode(scenario)
         self._repairs: dict[tuple[Scenario, float], np.ndarray] = {}
-        self._capped = cache(lambda runs, rough: CappedCosts(scenario, self.failures[runs], self.rows, rough))
+        failures, rows = self.failures, self.rows  # Holding on to `self` would keep its lattices from being freed.
+        self._capped = cache(lambda runs, rough: CappedCosts(scenario, failures[runs], rows, rough))
 
     def marks(self, low: float, high: float) -> np.ndarray:
         """Ages between these two at which the cost may jump or bend."""

@@ -51,6 +51,8 @@ class ServiceCycles:
 
         Where `steps` is None, an interval is followed until its cost rises for good, or is far above the `rival`'s.
         """
+        if steps == np.inf and self.by_age and not self.levels_off:  # No walk would find a limit.
+            return np.full((4, len(intervals), 1), np.nan)
         found = self._figures(intervals, steps, rival, apart)
         if self.sampled and not self.thinned and steps not in (None, np.inf) and np.isnan(found[RATE, :, -1]).all():
             self.thinned = True

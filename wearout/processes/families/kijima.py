@@ -86,7 +86,7 @@ class Kijima(OnWeibullBase, VirtualAge):
 
     def over_ages(self, k: Numbers, x: Numbers, function: Callable[[Self, Numbers, Numbers], Numbers]) -> Numbers:
         def one(model: Self, k: np.ndarray, x: np.ndarray) -> np.ndarray:
-            found, k = np.empty(len(k)), np.round(k) if model._means else np.ones(len(k))
+            found, k = np.empty(len(k)), np.round(k) if k.max() > 1 and model._means else np.ones(len(k))
             for gap in np.unique(k):
                 weights = model.grid.weights(int(gap))
                 used = np.flatnonzero(weights)
@@ -121,7 +121,8 @@ class Kijima(OnWeibullBase, VirtualAge):
     @property
     def endless(self) -> Flags:
         # Unless repairs multiply it, the age can only grow without limit if the running time does.
-        return (self.has_kijima_ages & ((self.type == 1) | (self.q <= 1))) | (self.limit > 0)
+        tame = self.has_kijima_ages & ((self.type == 1) | (self.q <= 1))
+        return tame if np.all(tame) else tame | (self.limit > 0)
 
     @property
     def simplest(self) -> Process:

@@ -111,13 +111,18 @@ class RateRandomized(ScalesWithBase, BasedProcess):
         return self._chance(k, x, below=True)
 
     @quiet
+    def rough_cdf(self, k: Numbers, x: Numbers) -> Numbers:
+        """Two steps of the quadrature that agree to five places leave the finer one with ten."""
+        return self._chance(k, x, below=True, reach=2.75, floor=1e-5)
+
+    @quiet
     def survival(self, k: Numbers, x: Numbers) -> Numbers:
         return self._chance(k, x, below=False)
 
-    def _chance(self, k: Numbers, x: Numbers, below: bool) -> Numbers:
+    def _chance(self, k: Numbers, x: Numbers, below: bool, **accuracy: float) -> Numbers:
         base = self.distribution.cdf if below else self.distribution.survival
         found = self._mixed(
-            k, x, lambda y, _: base(y), lambda z, *_: self._factor_chance(z, below), outside=(below, not below)
+            k, x, lambda y, _: base(y), lambda z, *_: self._factor_chance(z, below), (below, not below), **accuracy
         )
         return np.where(np.less_equal(x, 0) | np.isinf(x), base(np.maximum(x, 0)), np.clip(found, 0, 1))[()]
 
@@ -143,6 +148,7 @@ class RateRandomized(ScalesWithBase, BasedProcess):
         of_base: Callable[[Numbers, Numbers], Numbers],
         of_factor: Callable[[Numbers, Numbers, Numbers], Numbers],
         outside: tuple[bool, bool],
+        **accuracy: float,
     ) -> Numbers:
         """Their (1): E of_base(x / Z^(k-1)), which is also E of_factor((x / Y)^(1/(k-1))).
 
@@ -159,7 +165,7 @@ class RateRandomized(ScalesWithBase, BasedProcess):
         if in_rows and over_rate.any() and not over_rate.all():
             found = np.empty(shape)
             for rows in (over_rate[:, 0], ~over_rate[:, 0]):
-                found[rows] = self._mixed(k[rows], x, of_base, of_factor, outside)
+                found[rows] = self._mixed(k[rows], x, of_base, of_factor, outside, **accuracy)
             return found
 
         def average(inner: Distribution, function: Callable, ends: list, wanted: Flags, flip: bool) -> Numbers:
@@ -167,9 +173,9 @@ class RateRandomized(ScalesWithBase, BasedProcess):
             if not np.any(wanted):
                 return 0.0
             if not inner.has_density or (np.all(low <= inner.support[0]) and np.all(high >= inner.support[1])):
-                return inner.expect(lambda value: np.where(wanted, function(value), 0), shape)
+                return inner.expect(lambda value: np.where(wanted, function(value), 0), shape, None, **accuracy)
             first, last = outside[::-1] if flip else outside
-            middle = inner.expect(lambda value: np.where(wanted, function(value), 0), shape, (low, high))
+            middle = inner.expect(lambda value: np.where(wanted, function(value), 0), shape, (low, high), **accuracy)
             return middle + first * inner.cdf(low) + last * inner.survival(high)
 
         by_rate = average(

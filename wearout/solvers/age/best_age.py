@@ -145,7 +145,7 @@ def _scanned(cycles: AgeCycles, usual_cycle: float, forever: float | None) -> tu
     """Long cycles are slow to follow, so they are left out where they have nothing to offer."""
     if (cycles.n or np.inf) == np.inf and np.isnan(usual_cycle) and (level := levels_off(cycles.scenario)) is not None:
         # What an age gains or loses then settles within a few runs, and later ages only spread it more thinly.
-        found = scan(cycles, level / 4)
+        found = scan(cycles, level / 8)
         if len(found.ages) and np.isfinite(found.rates[-1]):
             forever = forever or _loss(cycles.scenario, _never(cycles.scenario, np.inf))
             if found.rates[-1] >= forever or (np.isfinite(forever) and not found.at_end):

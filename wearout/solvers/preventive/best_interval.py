@@ -151,11 +151,8 @@ def _for_ever(cycles: ServiceCycles) -> Optimum | None:
 
 def _given(cycles: ServiceCycles, interval: float, steps: float, outcome: str) -> Optimum:
     scenario, samples = cycles.scenario, _SAMPLES if cycles.sampled and cycles.scenario.needs_bounds else 1
-    each = np.full((4, 1), np.nan)
-    if steps < np.inf or cycles.levels_off or not cycles.by_age:
-        each = cycles.figures(np.full(samples, interval), steps, apart=scenario.needs_bounds)[
-            ..., 0 if steps == np.inf else -1
-        ]
+    each = cycles.figures(np.full(samples, interval), steps, apart=scenario.needs_bounds)
+    each = each[..., 0 if steps == np.inf else -1]
     if np.isnan(each[RATE]).any() and steps == np.inf and (found := _for_ever(cycles)):
         return replace(found, outcome=np.array([outcome], object))
     require(np.isfinite(each[RATE]).all(), "policy", _TOO_MANY)
