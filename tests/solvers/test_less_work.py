@@ -1,5 +1,7 @@
 """Each shortcut of a search gives what the long way round does."""
 
+import gc
+import weakref
 from dataclasses import replace
 
 import mpmath
@@ -10,9 +12,14 @@ import wearout
 from tests.machines import UPTIMES
 from wearout.analyses.break_even import BreakEven
 from wearout.analyses.forecast.diagnostics import Code
+from wearout.errors import ParameterError
 from wearout.inputs import read_scenario
+from wearout.policies.age.cycles import AgeCycles
+from wearout.policies.preventive.counted import CountedWalk
+from wearout.policies.preventive.sampled import SampledWalk
 from wearout.policies.threshold.run_table import tabled
 from wearout.solvers import optimise
+from wearout.solvers.batches import in_pieces
 
 COSTS = {"replacement": 10, "repair": 1}
 RANDOM_RATES = {
@@ -98,3 +105,83 @@ def test_the_price_of_a_replacement_that_never_happens_changes_nothing():
     source = read_scenario(scenario, {"costs.replacement": 1e8}).scenario
     rough = optimise(replace(source, needs_bounds=False)).cost_rate[0]
     assert rough == pytest.approx(wearout.solve(scenario).cost_rate, rel=1e-4)
+
+
+def _serviced(overrides):
+    scenario = {"uptime": UPTIMES["kijima"], "costs": COSTS | {"preventive": 0.3}, "preventive": {"q": 0.2, "type": 2}}
+    return read_scenario(scenario, overrides).scenario
+
+
+@pytest.mark.parametrize(
+    "overrides",
+    [
+        {},
+        {"costs.repair": 3, "costs.reward_per_time": 2, "repair_time": 0.4, "preventive.time": 0.1},
+        {"uptime.distribution.mean": 3},
+        {"preventive.type": 1},
+        {"preventive.q": 1},
+        {"uptime.q": 0.9},
+    ],
+)
+@pytest.mark.parametrize("apart", [False, True])
+def test_counted_failures_give_the_sums_of_the_full_walk_whatever_was_walked_before(overrides, apart):
+    intervals = np.array([2.0, 5, 5, 9])
+    CountedWalk(_serviced({}), intervals[:2], 128, apart).advance(4)
+    counted, full = (walk(_serviced(overrides), intervals, 128, apart) for walk in (CountedWalk, SampledWalk))
+    for count, kept in ((3, [True, True, False, True]), (9, [False, True, True]), (2, [True, True])):
+        assert counted.advance(count) == pytest.approx(full.advance(count), rel=1e-9)
+        counted.keep(np.array(kept)), full.keep(np.array(kept))
+
+
+def test_refused_variants_do_not_make_the_others_be_solved_over_and_over():
+    solved = []
+
+    def solve(columns):
+        for value in columns["x"]:
+            if value % 2:
+                raise ParameterError("x", "is odd", columns["x"] == value)
+            solved.append(value)
+        return "done"
+
+    pieces = {tuple(rows): result for rows, result in in_pieces(solve, dict, {"x": np.arange(8)})}
+    assert sorted(pieces) == [(row,) for row in range(8)]
+    assert [pieces[row,] for row in range(8)] == ["done", "x: is odd"] * 4
+    assert solved == [0, 0, 2, 4, 6]
+
+
+def test_the_lattices_of_a_variant_are_freed_without_the_garbage_collector():
+    scenario = read_scenario({"uptime": UPTIMES["alpha_series"], "costs": COSTS, "policy": "age"}).scenario
+    gc.disable()
+    try:
+        cycles = weakref.ref(AgeCycles(scenario, np.inf))
+        assert cycles() is None
+    finally:
+        gc.enable()
+
+
+@pytest.mark.parametrize(("changes_at", "expected", "searches"), [(np.inf, np.nan, 3), (300, 300, None)])
+def test_a_decision_that_holds_at_the_far_end_of_a_steady_ladder_is_not_tried_between(changes_at, expected, searches):
+    asked = set()
+
+    def margin(values):
+        asked.update(values)
+        return np.where(values > changes_at, 1.0, -1.0)
+
+    ladder = 10.0 ** np.arange(1, 9)
+    found = BreakEven(margin, None, lambda _: True, 1.0, True, False, False).along(ladder, ladder > 0)
+    assert found == pytest.approx(expected, nan_ok=True, rel=1e-6)
+    assert searches in (None, len(asked))
+
+
+@pytest.mark.parametrize(("rough", "accuracy"), [(True, 1e-2), (False, 1e-5)])
+@pytest.mark.parametrize("root", [1.1, 1.5, 2.4, 7])
+def test_the_last_step_to_a_break_even_value_keeps_its_accuracy(rough, accuracy, root):
+    search = BreakEven(lambda v: np.log(v) / np.log(root) - 1, None, lambda _: True, 1.0, False, False, rough)
+    assert search.along(np.array([1.2, 1.7, 3, 11]), np.zeros(4, bool)) == pytest.approx(root, rel=accuracy)
+
+
+def test_a_rough_probability_of_a_random_rate_has_eight_places():
+    runs = read_scenario({"uptime": RANDOM_RATES, "costs": COSTS}).scenario.uptime
+    k, s = np.array([2, 3, 9, 50, 1000]), np.geomspace(1e-6, 1e3, 10)
+    exact = [[1 - p * mpmath.expint(1 + p, x / 40) for x in s] for p in (2 / mpmath.mpf(int(j) - 1) for j in k)]
+    assert runs.rough_cdf(k[:, None], s) == pytest.approx(np.array(exact, float), abs=1e-8)

@@ -7,8 +7,9 @@ import numpy as np
 from wearout.numerics.arithmetic import over
 from wearout.parameters import require
 from wearout.policies.preventive import minimal, restarts
+from wearout.policies.preventive.counted import CountedWalk
 from wearout.policies.preventive.sampled import SampledWalk
-from wearout.policies.preventive.walk import LOSS, REPAIRS, STANDING, TIME, UPTIME, Walk
+from wearout.policies.preventive.walk import LOSS, REPAIRS, STANDING, TIME, UPTIME, Walk, only_failures_matter
 from wearout.policies.scenario import Scenario
 
 # The figures of a rule: its loss rate, its share of the time spent standing, and a cycle's length and repairs.
@@ -41,7 +42,12 @@ class ServiceCycles:
         units = 2**11 // (4 if self.scenario.tolerance >= 1e-4 else 1) // (1 if apart else 2)
         units = max(units // (4 if len(self._kinds) > 2 else 1), 2**7) // (8 if self.thinned else 1)
         if self.sampled:
-            return [SampledWalk(kind, intervals, units, apart) for kind in self._kinds]
+            walk = (
+                CountedWalk
+                if only_failures_matter(self.scenario) and not any(kind.independent for kind in self._kinds)
+                else SampledWalk
+            )
+            return [walk(kind, intervals, units, apart) for kind in self._kinds]
         return [(minimal.MinimalWalk if self.by_age else restarts.RestartWalk)(k, intervals) for k in self._kinds]
 
     def figures(

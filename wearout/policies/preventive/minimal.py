@@ -11,7 +11,7 @@ import numpy as np
 from wearout.numerics.arithmetic import bounded_exp, pick, times
 from wearout.numerics.quadrature import integrate_unit
 from wearout.parameters import Numbers, floats
-from wearout.policies.preventive.walk import REPAIRS, Walk
+from wearout.policies.preventive.walk import REPAIRS, Walk, only_failures_matter
 from wearout.policies.scenario import Scenario
 from wearout.processes.service import Service
 
@@ -33,17 +33,13 @@ def age_factors(service: Service, j: np.ndarray) -> np.ndarray:
 
 class MinimalWalk(Walk):
     def steps(self, count: int) -> tuple[np.ndarray, Numbers]:
-        scenario, length, rate, prices = self.scenario, self.intervals, self.rate, self.prices
+        scenario, length, rate = self.scenario, self.intervals, self.rate
         runs: Any = scenario.uptime
         j = np.arange(self.done, self.done + count, dtype=float)
         virtual, serviced = age_factors(self.service, j) * length, j > 0
         failures = runs.hazard_over(virtual, length)
-        repair = scenario.repair_time.mean(1)
-        sums = np.zeros((5, *failures.shape))
-        sums[2], sums[3], sums[4] = length, times(repair, failures) + serviced * self.service.time, failures
-        if not (rate or scenario.costs.by_age or scenario.costs.by_count):
-            loss = times(prices.repair + prices.repair_time * repair, failures) + prices.running * length
-            sums[0], sums[1] = loss + serviced * self.service_loss, sums[2] + sums[3]
+        sums, repair = self.of_failures(failures), scenario.repair_time.mean(1)
+        if only_failures_matter(scenario):
             return sums, self.last_loss
 
         # A repair of discounted length R takes the share rate x R off all that follows.

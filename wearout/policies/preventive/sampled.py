@@ -19,7 +19,7 @@ from wearout.policies.scenario import Scenario
 from wearout.processes import Process
 from wearout.processes.based import MappedProcess
 
-_MOST_WORK, _OVERHEAD = 2**24, 2**10  # Stops in one walk, which is a few seconds; and the least that a round counts as.
+MOST_WORK, OVERHEAD = 2**24, 2**10  # Stops in one walk, which is a few seconds; and the least that a round counts as.
 # A unit's state. `DUE` is the running time to its next service, and `HAZARD` what is left until its next failure.
 _SUMS = slice(0, 5)
 VIRTUAL, RUN, FAILURES, AGE, DUE, DISCOUNT, HAZARD, PLACE, INTERVAL = range(5, 14)
@@ -60,8 +60,8 @@ class SampledWalk(Walk):
             going = np.flatnonzero(self._run(state) == self._by_age)
             some = state[:, going]
             self._work += state.shape[1]
-            while going.size and self._work < _MOST_WORK:
-                self._work += going.size + _OVERHEAD
+            while going.size and self._work < MOST_WORK:
+                self._work += going.size + OVERHEAD
                 (self._repair if self._by_age else self._service)(some)
                 if not (again := self._run(some) == self._by_age).all():
                     state[:, going[~again]], going, some = some[:, ~again], going[again], some[:, again]
@@ -79,8 +79,10 @@ class SampledWalk(Walk):
         self._state = self._state[:, np.repeat(rows, self._units)]
 
     def _next_hazard(self, state: np.ndarray) -> np.ndarray:
+        return self._hazard_after(*state[[FAILURES, PLACE]].astype(int))
+
+    def _hazard_after(self, done: np.ndarray, place: np.ndarray) -> np.ndarray:
         """Beyond the sample's dimensions, a unit goes on with the coordinates of another."""
-        done, place = state[[FAILURES, PLACE]].astype(int)
         if done.max(initial=0) < len(self._table):
             return self._table[done, place]
         (lap, row), own = np.divmod(done, len(self._table)), place % self._units

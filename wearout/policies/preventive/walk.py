@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from wearout.numerics.arithmetic import annuity_factor
+from wearout.numerics.arithmetic import annuity_factor, times
 from wearout.parameters import Numbers
 from wearout.policies.age.hazard import planned_loss
 from wearout.policies.renewal_reward import Prices
@@ -18,6 +18,12 @@ def service_loss(scenario: Scenario) -> Numbers:
     """The loss of one service, with the reward that is forgone while it lasts."""
     waiting = annuity_factor(scenario.preventive.time, scenario.discount_rate)
     return scenario.costs.preventive + scenario.costs.reward_per_time * waiting
+
+
+def only_failures_matter(scenario: Scenario) -> bool:
+    """Whether a cycle's cost follows from its mean number of failures."""
+    level = not (scenario.discounted or scenario.costs.by_age or scenario.costs.by_count)
+    return level and scenario.repair_time.identical and scenario.policy.goes_by_age(scenario.uptime)
 
 
 class Walk(ABC):
@@ -37,6 +43,15 @@ class Walk(ABC):
     @abstractmethod
     def steps(self, count: int) -> tuple[np.ndarray, Numbers]:
         """The sums of so many more steps, each on its own, and the loss of a replacement at the end of each."""
+
+    def of_failures(self, failures: np.ndarray) -> np.ndarray:
+        """The sums of the next steps from their mean numbers of failures, with no discount and level prices."""
+        prices, repair = self.prices, self.scenario.repair_time.mean(1)
+        serviced = self.done + np.arange(failures.shape[1]) > 0
+        running = np.broadcast_to(self.intervals, failures.shape)
+        standing = times(repair, failures) + serviced * self.service.time
+        loss = times(prices.repair + prices.repair_time * repair, failures) + prices.running * running
+        return np.array([loss + serviced * self.service_loss, running + standing, running, standing, failures])
 
     def advance(self, count: int) -> np.ndarray:
         """The sums of the cycles that end with each of the next steps."""
