@@ -52,8 +52,10 @@ images: $(READY)
 	$(BIN)/python docs/images/mean_gaps.py
 	$(BIN)/python docs/images/app.py
 
+# pip compiles an ordinary install, but not an editable one, and Python itself does not everywhere.
 $(READY): pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Wearout needs Python 3.11 or later: make PYTHON=python3.11")'
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	$(BIN)/python -m compileall -q wearout
 	@touch $@

@@ -3,6 +3,7 @@
 `python -m benchmarks.commands [PATTERN]` times them, in units of the time that Python takes to import scipy.stats.
 """
 
+import compileall
 import json
 import math
 import re
@@ -105,6 +106,7 @@ def seconds(*arguments, limit=None):
 
 
 def unit():
+    compileall.compile_dir(Path(wearout.__file__).parent, quiet=1)  # As pip has done for scipy.
     return statistics.median(seconds("-c", "import scipy.stats")[0] for _ in range(5))
 
 

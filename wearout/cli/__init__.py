@@ -76,3 +76,5 @@ def main() -> None:
         silence(sys.stdout)
         say(f"cannot go on ({error.strerror}); make room on the disk", aside=True)
         sys.exit(2)
+    finally:
+        gc.freeze()  # Or Python spends up to a second on freeing what the system takes back anyway.

@@ -20,6 +20,7 @@ from wearout.processes.process import Process
 _SURE = 1e-11  # A probability of still running that is lost in a lattice's rounding.
 _NARROW = 0.15  # Gaps that scatter less than this share of their mean keep the failures in step for long.
 _MOST_MARKS = 256
+_CELLS_AT_ONCE = 24
 _KEPT = 3  # Lattices. Each can take a hundred megabytes.
 
 
@@ -92,19 +93,32 @@ class ExactFailures:
         edges = np.concatenate([[0], self.landmarks, ages, top * 0.75 ** np.arange(120)])
         edges = np.unique(edges[edges <= top])
         nodes, weights = gauss_rule(edges, 4 if rough else 6)
-        if not runs.independent:
-            spent = runs.cumulative_hazard(ages)
-            k = np.arange(1.0, min(self.rows, spent.max() + 9 * np.sqrt(spent.max()) + 20) + 1)[:, None]
-            before, mean = k[..., None] - 1, np.clip(runs.cumulative_hazard(nodes), 1e-300, 1e300)
-            probability, alive = (
-                gammainc(k, spent),
-                np.exp(before * np.log(mean) - mean - gammaln(before + 1)).cumsum(0),
-            )
+        weights = np.array([weights, weights * np.exp(-self.rate * nodes)])
+        if runs.independent:
+            probability = runs.cdf(np.float64(1), ages)[None]
+            times = np.vecdot(weights, runs.survival(np.float64(1), nodes))[:, None]
         else:
-            probability, alive = runs.cdf(np.float64(1), ages)[None], runs.survival(np.float64(1), nodes)[None]
-        cell = np.searchsorted(edges, ages) - 1
-        totals = ((alive * (weights * np.exp(-rate * nodes))).sum(-1).cumsum(-1)[:, cell] for rate in (0, self.rate))
-        return Failures(probability, *totals)
+            spent, means = runs.cumulative_hazard(ages), np.clip(runs.cumulative_hazard(nodes), 1e-300, 1e300)
+            counts = np.arange(min(self.rows, _likely_counts(spent).stop))[:, None]
+            probability, times = gammainc(counts + 1, spent), _times_by_count(len(counts), means, weights)
+        return Failures(probability, *times.cumsum(axis=2)[..., np.searchsorted(edges, ages) - 1].cumsum(axis=1))
+
+
+def _times_by_count(size: int, means: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """The time in each cell that is spent with 0, 1, ... failures, by each set of weights on its nodes."""
+    counts, times = np.arange(size)[:, None, None], np.zeros((len(weights), size, len(means)))
+    for start in range(0, len(means), _CELLS_AT_ONCE):
+        mean = means[cells := slice(start, start + _CELLS_AT_ONCE)]
+        likely = counts[rows := _likely_counts(mean)]
+        poisson = np.exp(likely * np.log(mean) - mean - gammaln(likely + 1))
+        times[:, rows, cells] = np.matmul(poisson.swapaxes(0, 1), weights[:, cells].transpose(1, 2, 0)).T
+    return times
+
+
+def _likely_counts(means: np.ndarray) -> slice:
+    """The range outside which Poisson counts with these means have a probability below 1e-18."""
+    low, high = np.minimum([means.min(), means.max()], 1e9)
+    return slice(int(max(low - 9 * np.sqrt(low), 0)), int(np.ceil(high + 9 * np.sqrt(high) + 20)))
 
 
 class LatticeFailures:

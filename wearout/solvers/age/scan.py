@@ -8,11 +8,12 @@ from wearout.numerics.minima import lowest_dips, zoomed
 from wearout.parameters import floats
 from wearout.policies.age.cycles import AgeCycles
 from wearout.policies.age.hazard import planned_loss
-from wearout.policies.renewal_reward import Prices
+from wearout.policies.renewal_reward import Amounts, Prices
 from wearout.processes import Process
 from wearout.solvers.no_wear import prices_stay
 
 _PER_BAND = 48
+_STANDING = 1e-8  # An availability.
 _RESOLUTION = 1e-9  # Relative. Where a constraint binds, the cost is not level, so the age needs many digits.
 
 
@@ -54,18 +55,21 @@ def scan(cycles: AgeCycles, usual_cycle: float) -> Scan:
     scattered = steady and cycles.n == np.inf and _scatter(scenario.uptime) > 1.4
     ripples = 4 if scattered else np.inf
 
-    def band(number: float, width: float = 1) -> tuple[np.ndarray, np.ndarray, bool, float]:
+    def band(number: float, width: float = 1) -> tuple[np.ndarray, np.ndarray, bool, Amounts]:
         ages = unit * 4.0 ** np.linspace(number - width, number, round(width * _PER_BAND) + 1)
         ages = np.union1d(ages[1:], cycles.marks(ages[0], ages[-1]))
         costed = cycles.at(ages)
-        return ages[costed.followed], costed.rate[costed.followed], not costed.followed.all(), np.max(costed.cycle.runs)
+        return ages[costed.followed], costed.rate[costed.followed], not costed.followed.all(), costed.cycle
 
     ages, rates, cut_short = np.empty(0), np.empty(0), False
     for number in range(60):
         for part in (2 / 3, 1 / 3, 0) if number > 0 and scattered else (0,):  # Late ages are the dear ones.
-            more, costs, cut_short, runs = band(number - part, 1 / 3 if number > 0 and scattered else 1)
+            more, costs, cut_short, cycle = band(number - part, 1 / 3 if number > 0 and scattered else 1)
             ages, rates = np.append(ages, more), np.append(rates, costs)
-            turned = not cut_short and runs > ripples and rise * rates.min() < costs[-1] and np.isfinite(rates.min())
+            turned = not cut_short and np.max(cycle.runs) > ripples and rise * rates.min() < costs[-1]
+            # Once the unit hardly runs at all, every later age costs what standing under repair does.
+            if steady and np.any(floats(cycle.uptime / cycle.time)[: len(more)] < _STANDING):
+                cut_short, turned = False, True
             if cut_short or turned:
                 break
         if cut_short or turned:

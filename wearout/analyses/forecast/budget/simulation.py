@@ -14,8 +14,8 @@ from wearout.policies import Costs, Scenario
 from wearout.policies.stopping import Rule
 
 _FEWEST_HISTORIES, _MOST_HISTORIES, _TRIAL_HISTORIES = 32, 200_000, 4
-_BLOCK = 2**17  # About how many stops are in memory at one time.
-_MOST_AT_ONCE = 2**13  # Histories. The tables of more outgrow the processor's cache.
+_BLOCK = 2**18  # About how many stops are in memory at one time.
+_MOST_AT_ONCE = 2**15  # Histories. The tables of more outgrow the processor's cache.
 _SMALL_BLOCK = 2**12  # So many gaps cost little more to draw than one, where they can be drawn together.
 _MOST_STOPS = 10**6  # In one history.
 _RUN = SERVICE + 1
