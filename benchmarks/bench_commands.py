@@ -4,7 +4,7 @@ import json
 import tempfile
 from pathlib import Path
 
-from benchmarks.commands import AIMS, DATA, OTHER_AIM, seconds, unit
+from benchmarks.commands import AIMS, DATA, OTHER_AIM, against_unit, compile_package
 from benchmarks.timing import SCENARIOS, Comparison
 
 EXCAVATORS = {
@@ -25,11 +25,10 @@ KIJIMA = {
 
 def run():
     def row(case, verb, *arguments, aim=None):
-        before, (taken, answered) = unit(), seconds("-m", "wearout", verb, *arguments)
-        assert answered
-        one = min(before, unit())  # A slow spell in the baseline must not flatter the command.
+        taken, one = against_unit(verb, *arguments)
         return Comparison(case, taken, one, times_as_fast=1 / (aim or AIMS.get(verb, OTHER_AIM)))
 
+    compile_package()
     with tempfile.TemporaryDirectory() as folder:
         excavators, kijima = Path(folder, "excavators.yaml"), Path(folder, "kijima.yaml")
         excavators.write_text(json.dumps(EXCAVATORS))

@@ -21,6 +21,7 @@ from wearout.inputs import read_scenario
 DATA = SCENARIOS.parent.parent / "shared" / "data"
 AIMS = {"solve": 5, "fit": 5, "forecast": 5}
 OTHER_AIM, _LIMIT = 15, 120
+_NEAR = 0.8  # Of its aim. A slower command is timed again, with care.
 
 # What the messages of a first try ask for.
 _OPTIONS = {
@@ -106,18 +107,43 @@ def seconds(*arguments, limit=None):
 
 
 def unit():
-    compileall.compile_dir(Path(wearout.__file__).parent, quiet=1)  # As pip has done for scipy.
-    return statistics.median(seconds("-c", "import scipy.stats")[0] for _ in range(5))
+    return seconds("-c", "import scipy.stats")[0]
+
+
+def against_unit(*arguments, limit=None):
+    """The seconds of a command and of a unit, from the middle one of three runs, each between two units.
+
+    A shared processor changes its speed from one minute to the next.
+    """
+    units, runs = [unit()], []
+    for _ in range(3):
+        taken, answered = seconds("-m", "wearout", *arguments, limit=limit)
+        assert answered
+        units.append(unit())
+        runs.append((taken, statistics.mean(units[-2:])))
+    return sorted(runs, key=lambda run: run[0] / run[1])[1]
+
+
+def compile_package():
+    """As pip does for any install but an editable one."""
+    compileall.compile_dir(Path(wearout.__file__).parent, quiet=1)
 
 
 if __name__ == "__main__":
-    one, found = unit(), []
+    compile_package()
+    usual, found = statistics.median(unit() for _ in range(5)), []
     with tempfile.TemporaryDirectory() as folder:
         for command in matrix(Path(folder)):
-            if re.search(" ".join(sys.argv[1:]), str(command)):
-                taken, answered = seconds("-m", "wearout", command.verb, *command.arguments, limit=_LIMIT * one)
-                found += [(taken / one, command)] * answered  # A policy that does not apply is refused.
-                print(f"{taken / one:6.1f}  {command}{'' if answered else ': refused'}", flush=True)
+            if not re.search(" ".join(sys.argv[1:]), str(command)):
+                continue
+            arguments, one = (command.verb, *command.arguments), usual
+            taken, answered = seconds("-m", "wearout", *arguments, limit=_LIMIT * usual)
+            if answered and _NEAR * command.aim < taken / one < math.inf:
+                taken, one = against_unit(*arguments, limit=_LIMIT * usual)
+            found += [(taken / one, command)] * answered  # A policy that does not apply is refused.
+            print(f"{taken / one:6.1f}  {command}{'' if answered else ': refused'}", flush=True)
     over = [pair for pair in found if pair[0] > pair[1].aim]
-    print(f"One unit is {one:.2f} s. {len(over)} of {len(found)} commands take longer than their aim.")
-    print("The slowest: {1}, {0:.1f} units.".format(*max(found, key=lambda pair: pair[0])))
+    print(f"One unit is {usual:.2f} s. {len(over)} of {len(found)} commands take longer than their aim.")
+    for aim in sorted({command.aim for _, command in found}):
+        units, slowest = max((pair for pair in found if pair[1].aim == aim), key=lambda pair: pair[0])
+        print(f"The slowest with an aim of {aim}: {slowest}, {units:.1f} units.")

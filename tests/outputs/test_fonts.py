@@ -12,7 +12,7 @@ from typer.testing import CliRunner
 
 import wearout
 from wearout.cli import app
-from wearout.outputs.wording import aligned
+from wearout.outputs.wording import aligned, paragraph
 
 PUMP = str(Path(__file__).parents[2] / "scenarios/pump.yaml")
 
@@ -67,4 +67,11 @@ def test_tables_align_by_the_width_on_screen():
         "水泵     1",
         "pumps   二",
         "e\u0301      333",
+    ]
+
+
+def test_paragraphs_wrap_by_the_width_on_screen():
+    """Each name takes eight columns, so eleven of them fit into a hundred."""
+    assert [line.split() for line in paragraph("一号水泵 " * 30).splitlines()] == [
+        ["一号水泵"] * n for n in (11, 11, 8)
     ]

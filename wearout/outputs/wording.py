@@ -8,6 +8,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 
 DOWN, NEAREST, UP = ROUND_FLOOR, ROUND_HALF_EVEN, ROUND_CEILING
 WIDTH, LABEL_WIDTH = 100, 14
+_PAD = "\uffff"  # No text has it.
 
 # Units whose plural we can be sure of. Any other is printed as the user wrote it.
 _COUNTABLE = {"second", "minute", "hour", "day", "week", "month", "quarter", "year", "cycle", "shift", "mile"}
@@ -61,15 +62,15 @@ def ordinal(count: float) -> str:
 
 
 def paragraph(text: str, label: str = "") -> str:
-    """`text` wrapped, hanging from `label`."""
+    """`text` wrapped, hanging from `label`. A Chinese character takes two columns."""
     return textwrap.fill(
-        text,
+        text if text.isascii() else "".join(one + _PAD * (_width(one) - 1) for one in text),
         WIDTH,
         initial_indent=label,
         subsequent_indent=" " * len(label),
         break_on_hyphens=False,
         break_long_words=False,
-    )
+    ).replace(_PAD, "")
 
 
 def labelled(label: str, text: str) -> str:

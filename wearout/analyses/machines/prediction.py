@@ -56,9 +56,8 @@ def _drawn(
     machines: Machines, length: np.ndarray, rows: np.ndarray, most: int, random: np.random.Generator, bursts: float
 ) -> np.ndarray:
     if not is_exact(machines):
-        found = follow(
-            machines.take(rows), length[rows], np.zeros(len(rows)), 1, lambda units, _: random.random(len(units)), most
-        )
+        some, undiscounted = machines.take(rows), np.zeros(len(rows))
+        found = follow(some, length[rows], undiscounted, 1, lambda units, _: random.random(len(units)), most, 0)
         return found[[2, 1], 0]
     # The count is Poisson, or negative binomial where failures come in bursts. Each costs the mean price.
     mean = ahead(machines, length, 0 * length, 1, len(length))

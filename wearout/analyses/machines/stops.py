@@ -63,13 +63,19 @@ class _Runs:
 
 @quiet
 def follow(
-    machines: Machines, length: np.ndarray, rate: np.ndarray, periods: int, uniforms: Uniforms, most: int = MOST_STOPS
+    machines: Machines,
+    length: np.ndarray,
+    rate: np.ndarray,
+    periods: int,
+    uniforms: Uniforms,
+    most: int = MOST_STOPS,
+    even_draws: int = _EVEN_DRAWS,
 ) -> np.ndarray:
-    """With the fields of `Ahead` on axis 0.
+    """With the fields of `Ahead` on axis 0. The first `even_draws` of a unit gain from evenly spread uniforms.
 
     A unit with the `most` stops in a period is followed no further: its present value from there on is infinite.
     """
-    futures, alive = _Futures(machines, length, rate, uniforms, most), np.arange(len(length))
+    futures, alive = _Futures(machines, length, rate, uniforms, most, even_draws), np.arange(len(length))
     found = np.zeros((5, periods, len(length)))
     for period in range(periods):
         found[:, period], given_up = futures.through_period(alive, period)
@@ -82,9 +88,11 @@ def follow(
 class _Futures:
     """Every unit's state, with the running to its next failure drawn ahead."""
 
-    def __init__(self, machines: Machines, length: np.ndarray, rate: np.ndarray, uniforms: Uniforms, most: int) -> None:
+    def __init__(
+        self, machines: Machines, length: np.ndarray, rate: np.ndarray, uniforms: Uniforms, most: int, even_draws: int
+    ) -> None:
         self.scenario, self.length, self.rate, self.size = machines.scenario, length, rate, len(length)
-        self._processes, self._uniforms, self._most = _Runs(machines), uniforms, most
+        self._processes, self._uniforms, self._most, self._even_draws = _Runs(machines), uniforms, most, even_draws
         self.age, self.failures, self.virtual, self.run, self.since = self.state = np.array(machines.state, float)
         self.interval, self.limit = (np.broadcast_to(one, self.size) for one in (machines.interval, machines.limit))
         self._draws, self.due = np.zeros(self.size, int), np.zeros(self.size)
@@ -178,7 +186,7 @@ class _Futures:
 
     def _is_late(self, units: np.ndarray) -> bool:
         """Quantiles are slow, so late runs, whose even spread gains little, are plain draws."""
-        return bool(self._draws[units].mean() > _EVEN_DRAWS)
+        return bool(self._draws[units].mean() > self._even_draws)
 
     def _redraw(self, units: np.ndarray) -> None:
         """The running to the next failure, of units that have got this far without one."""
