@@ -102,7 +102,7 @@ def _effect(build: Build, optimum: Optimum, unmoved: Optimum, one: Input) -> Eff
     rough = not quick and search_for(scenario).pace(scenario) <= 16
     search = BreakEven(margin, tie, partial(_is_valid, build, one.path), one.value, whole, quick, rough)
     idle = _is_idle(scenario, one.path)
-    low, high = (np.nan if idle else search.along(*_ladder(scenario, one, side)) for side in (-1, 1))
+    low, high = (np.nan if idle else search.along(*_ladder(scenario, one, side, whole)) for side in (-1, 1))
     certified = (best.certified | (best.outcome == INVALID)).all()
     return Effect(
         one,
@@ -204,7 +204,7 @@ def _tie(build: Build, path: str, decision: Policy, inside: float, outside: floa
         return np.nan
 
 
-def _ladder(scenario: Scenario, one: Input, side: int) -> tuple[np.ndarray, np.ndarray]:
+def _ladder(scenario: Scenario, one: Input, side: int, whole: bool) -> tuple[np.ndarray, np.ndarray]:
     """Values ever further from the present one, to the end of the input's range or a billion times as far.
 
     And which are steady: those near that limit, and any of a price, in which costs are linear and so regrets convex.
@@ -216,6 +216,8 @@ def _ladder(scenario: Scenario, one: Input, side: int) -> tuple[np.ndarray, np.n
     values = np.append(one.value + side * reach * np.append(shares, [1e4, 1e6, 1e9]), closing_in)
     values = np.unique(values[one.domain.contains(values) & (values != one.value)])[::side]
     linear = one.path.startswith("costs.") and not one.path.endswith((".start", ".slope", ".growth", ".factor"))
+    # A reward can take the cost through 0, where any regret is too large a share of it.
+    linear &= whole or not (scenario.costs.reward_per_time or one.path == "costs.reward_per_time")
     return values, linear | (np.abs(values - one.value) > 0.98 * min(100 * reach, abs(end - one.value)))
 
 

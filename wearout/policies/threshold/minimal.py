@@ -30,6 +30,7 @@ _STEPS = 24  # Of length s. By then the start is forgotten, and the hazard chang
 _BAND, _MOST_BANDS = 6, 8  # Doublings of the age at a time after those, and how often.
 _MOST_PARTS, _BALANCE = 8, 1e-6
 _GONE, _FREAKS = 1e-20, 1e-6  # Shares of the lives: those that are left out, and those that no plant meets.
+_MOST_OF_FREAKS = 1e-3  # Of the loss. Where they bring more, those that are left out may bring far more still.
 
 _NODES, _WEIGHTS = legendre.leggauss(_ORDER)
 # From the terms of a Gauss rule to the integrals up to its nodes.
@@ -65,7 +66,8 @@ def cycles(scenario: Scenario, thresholds: np.ndarray) -> Iterator[CycleEstimate
             Amounts(loss, time, uptime, 1 + repairs),
             Amounts(standing, uptime + standing, uptime, 1 + repairs),
         )
-        yield CycleEstimate(paid, plain, (_ERROR * loss + of_freaks) / time) if np.isfinite(loss + uptime) else None
+        error = (_ERROR * loss + of_freaks) / time if of_freaks <= _MOST_OF_FREAKS * loss else np.inf
+        yield CycleEstimate(paid, plain, error) if np.isfinite(loss + uptime) else None
 
 
 @quiet
