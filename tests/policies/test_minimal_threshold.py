@@ -74,17 +74,19 @@ def test_a_cycle_that_may_never_end_has_no_cost_and_spoils_no_other():
     assert found[1] is None
 
 
-def test_the_best_threshold_does_not_lean_on_lives_that_no_simulation_meets():
-    """Runs grow and the price grows faster, so the mean cost of a low threshold has no limit."""
-    prices = {"repair": {"start": 1, "growth": 0.13}, "running": {"start": 0.65, "slope": 0.17}}
-    scenario = _scenario(PowerLaw(shape=0.903, scale=0.77), Costs(replacement=26, **prices))
-    assert wearout.simulate(scenario, cycles=3_000_000).agrees
-
-
-def test_a_cost_that_rests_on_freak_lives_is_refused():
-    scenario = replace(_scenario(PowerLaw(shape=0.8, scale=2)), policy=Threshold(s=0.5))
-    with pytest.raises(wearout.InputError, match="freakishly long"):
-        wearout.solve(scenario)
+def test_a_threshold_is_refused_unless_a_simulation_can_meet_the_lives_that_its_cost_rests_on():
+    """Runs grow and the price grows faster, so the cost of a low threshold comes from ever rarer lives."""
+    scenario = _scenario(PowerLaw(shape=0.9, scale=0.77), Costs(replacement=26, repair={"start": 1, "growth": 0.13}))
+    refused = []
+    for s in np.arange(0.38, 0.54, 0.01):
+        given = replace(scenario, policy=Threshold(s=s))
+        try:
+            wearout.solve(given)
+        except wearout.InputError as error:
+            refused.append("freakishly long" in str(error))
+        else:
+            assert wearout.simulate(given, cycles=500_000).agrees
+    assert 0 < sum(refused) == len(refused) < 16
 
 
 def test_the_best_threshold_is_the_lowest_of_a_fine_scan():

@@ -185,3 +185,26 @@ def test_a_rough_probability_of_a_random_rate_has_eight_places():
     k, s = np.array([2, 3, 9, 50, 1000]), np.geomspace(1e-6, 1e3, 10)
     exact = [[1 - p * mpmath.expint(1 + p, x / 40) for x in s] for p in (2 / mpmath.mpf(int(j) - 1) for j in k)]
     assert runs.rough_cdf(k[:, None], s) == pytest.approx(np.array(exact, float), abs=1e-8)
+
+
+@pytest.mark.parametrize("mean", [88, 340])
+@pytest.mark.parametrize("age", [10_000, 25_000, 38_380, 100_000])
+def test_runs_that_settle_at_a_floor_keep_their_length_on_a_coarse_lattice(mean, age):
+    """All that the runs have above the floor adds up to five means, and the last run is half over on average."""
+    failures = (age - 5 * mean) / 60 - 0.5
+    found = wearout.solve(_settling(mean) | {"policy": {"type": "age", "age": age}})
+    assert found.cost_rate == pytest.approx((8 + failures) / age, rel=5e-4)
+
+
+@pytest.mark.parametrize("mean", [80, 88, 93])
+def test_no_late_age_seems_to_pay_where_a_new_unit_saves_fewer_repairs_than_it_costs(mean):
+    assert (
+        wearout.solve(_settling(mean) | {"policy": "age", "costs": {"replacement": 8.5, "repair": 1}}).outcome
+        == "never_replace"
+    )
+
+
+def _settling(mean):
+    base = {"family": "weibull", "shape": 1.5, "mean": mean}
+    uptime = {"process": "floor_geometric", "floor": 60, "factor": 0.8, "distribution": base}
+    return {"uptime": uptime, "costs": {"replacement": 8, "repair": 1}}

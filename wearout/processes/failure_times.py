@@ -33,11 +33,13 @@ def estimated_cdf(runs: Process, k: Numbers) -> Callable[[np.ndarray], Any]:
         return cdf
     known = recent("cdfs", identity(runs), dict[Any, Any], 2)
     if (key := (np.shape(k), np.asarray(k, float).tobytes())) not in known:
-        known[key] = in_log_steps(cdf)
+        # Where each value is an integral, the knots in a smooth tail are read off still fewer.
+        known[key] = in_log_steps(in_log_steps(cdf, 0.48, 1e-9) if runs.slow_probabilities else cdf)
     return known[key]
 
 
 _FEW = 24  # Cells.
+_SHARP = 0.25  # Of a gap's probability, at one point.
 _BLOCK = 64.0  # Gaps at a time.
 _SCALE_STEPS = 6  # Gaps are mixed across so many steps, as a share of the lattice, in their scale.
 _PAIR = (1 + np.array([-1, 1]) / np.sqrt(3)) / 2
@@ -111,7 +113,20 @@ class Lattice:
         if self.rounding == "split" and self.size > _FEW and (few := found[:, _FEW // 2] - found[:, 0] > 0.1).any():
             finer = np.broadcast_to(Lattice(self.step / 8, 8 * _FEW).rounded(cdf), (len(k), 8 * _FEW))
             found[few, :_FEW] = finer[few].reshape(-1, _FEW, 8).mean(axis=-1)
+        if self.rounding == "split":
+            self._keep_means(runs, k, found)
         return found
+
+    def _keep_means(self, runs: Process, k: np.ndarray, below: np.ndarray) -> None:
+        """No nodes find a gap that hardly scatters, and the error adds up over many. So its own cell makes up for it."""
+        sharp = np.diff(below, axis=1, prepend=0).max(axis=1) > _SHARP
+        rows = np.flatnonzero(sharp & (below[:, 0] < 0.999) & (below[:, -1] > 1 - 1e-14))
+        if rows.size:
+            means = np.broadcast_to(runs.mean(k[rows]), rows.shape) / self.step
+            cells, padded = np.minimum(means, self.size - 1).astype(int), np.pad(below[rows], ((0, 0), (1, 1)), "edge")
+            padded[:, 0], each = 0, np.arange(len(rows))
+            right = below[rows, cells] + np.sum(1 - below[rows], axis=1) - means
+            below[rows, cells] = np.clip(right, padded[each, cells], padded[each, cells + 2])
 
     def ageing_failure_times(self, runs: Any) -> Iterator[np.ndarray]:
         """The same where the virtual age is q times the running time, as in Kijima's type 1.

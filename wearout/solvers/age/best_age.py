@@ -109,7 +109,8 @@ def _estimated(scenario: Scenario, down_to_zero: bool) -> Optimum:
     age = None if no_dip else _best_age(cycles, found)
     status = _method(cycles, age or found.ages[-1]) | note(Code.AGES_SCANNED)
     planned = None if age is None else _at(cycles, age, OPTIMAL, status)
-    waiting = counted or forever or _never(scenario, np.inf if planned is None else 1.001 * _loss(scenario, planned))
+    rival = np.inf if planned is None else 1.001 * float(planned.upper[0] + costs.reward_per_time)
+    waiting = counted or forever or _never(scenario, rival)
     if planned is None and waiting.outcome[0] == INFEASIBLE:
         return waiting
     saving = -np.inf if planned is None else np.nan_to_num(waiting.cost_rate[0], nan=np.inf) - planned.upper[0]
