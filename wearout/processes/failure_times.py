@@ -118,7 +118,7 @@ class Lattice:
         return found
 
     def _keep_means(self, runs: Process, k: np.ndarray, below: np.ndarray) -> None:
-        """No nodes find a gap that hardly scatters, and the error adds up over many. So its own cell makes up for it."""
+        """The nodes miss the mean of a gap that hardly scatters, and that adds up. Its own cell makes up for it."""
         sharp = np.diff(below, axis=1, prepend=0).max(axis=1) > _SHARP
         rows = np.flatnonzero(sharp & (below[:, 0] < 0.999) & (below[:, -1] > 1 - 1e-14))
         if rows.size:
