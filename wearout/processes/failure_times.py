@@ -39,7 +39,7 @@ def estimated_cdf(runs: Process, k: Numbers) -> Callable[[np.ndarray], Any]:
 
 
 _FEW = 24  # Cells.
-_SHARP = 0.25  # Of a gap's probability, at one point.
+_SHARP = 0.95  # Of a gap's probability, at three points.
 _BLOCK = 64.0  # Gaps at a time.
 _SCALE_STEPS = 6  # Gaps are mixed across so many steps, as a share of the lattice, in their scale.
 _PAIR = (1 + np.array([-1, 1]) / np.sqrt(3)) / 2
@@ -81,7 +81,7 @@ class Lattice:
             below = reached._gaps(runs, anchors)
             span = min(np.sum(below.min(axis=0) < 1 - 1e-15) + 2, reached.size)
             for sums in running_sums(masses, np.diff(below[:, :span], prepend=0), weights):
-                yield from np.clip(np.cumsum(sums, axis=1), 0, 1)
+                yield from np.clip(totals := np.cumsum(sums, axis=1), 0, 1, out=totals)
             # No later gap reaches the points that these do not, if the gaps only shrink.
             if max(span, 2 * _FEW) < 0.8 * reached.size and runs.order(k[-1])[0]:
                 reached = replace(self, size=max(span, 2 * _FEW))
@@ -119,14 +119,17 @@ class Lattice:
 
     def _keep_means(self, runs: Process, k: np.ndarray, below: np.ndarray) -> None:
         """The nodes miss the mean of a gap that hardly scatters, and that adds up. Its own cell makes up for it."""
-        sharp = np.diff(below, axis=1, prepend=0).max(axis=1) > _SHARP
-        rows = np.flatnonzero(sharp & (below[:, 0] < 0.999) & (below[:, -1] > 1 - 1e-14))
-        if rows.size:
+        rows = np.flatnonzero((below[:, 0] < 0.999) & (below[:, -1] > 1 - 1e-14))
+
+        def at(cells: np.ndarray) -> np.ndarray:
+            return np.where(cells < 0, 0, below[rows, np.clip(cells, 0, self.size - 1)])
+
+        median = np.argmax(below > 0.5, axis=1)[rows]
+        if (rows := rows[at(median + 1) - at(median - 2) > _SHARP]).size:
             means = np.broadcast_to(runs.mean(k[rows]), rows.shape) / self.step
-            cells, padded = np.minimum(means, self.size - 1).astype(int), np.pad(below[rows], ((0, 0), (1, 1)), "edge")
-            padded[:, 0], each = 0, np.arange(len(rows))
-            right = below[rows, cells] + np.sum(1 - below[rows], axis=1) - means
-            below[rows, cells] = np.clip(right, padded[each, cells], padded[each, cells + 2])
+            cells = np.minimum(means, self.size - 1).astype(int)
+            right = at(cells) + np.sum(1 - below[rows], axis=1) - means
+            below[rows, cells] = np.clip(right, at(cells - 1), at(cells + 1))
 
     def ageing_failure_times(self, runs: Any) -> Iterator[np.ndarray]:
         """The same where the virtual age is q times the running time, as in Kijima's type 1.
