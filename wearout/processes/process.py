@@ -77,7 +77,7 @@ class Process(Parameters, ABC):
         """The probability that the k-th gap is shorter than x."""
 
     def rough_cdf(self, k: Numbers, x: Numbers) -> Numbers:
-        """The same to about 1e-9, where that is quicker."""
+        """The same to about 1e-8, where that is quicker."""
         return self.cdf(k, x)
 
     @property

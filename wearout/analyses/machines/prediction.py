@@ -57,7 +57,9 @@ def _drawn(
 ) -> np.ndarray:
     if not is_exact(machines):
         some, undiscounted = machines.take(rows), np.zeros(len(rows))
-        found = follow(some, length[rows], undiscounted, 1, lambda units, _: random.random(len(units)), most, 0)
+        found = follow(
+            some, length[rows], undiscounted, 1, lambda units, _: random.random(len(units)), most, even_draws=0
+        )
         return found[[2, 1], 0]
     # The count is Poisson, or negative binomial where failures come in bursts. Each costs the mean price.
     mean = ahead(machines, length, 0 * length, 1, len(length))

@@ -112,7 +112,7 @@ class RateRandomized(ScalesWithBase, BasedProcess):
 
     @quiet
     def rough_cdf(self, k: Numbers, x: Numbers) -> Numbers:
-        """Two steps of the quadrature that agree to five places leave the finer one with ten."""
+        """Two steps of the quadrature that agree to five places leave the finer one with eight."""
         return self._chance(k, x, below=True, reach=2.75, floor=1e-5)
 
     @quiet
