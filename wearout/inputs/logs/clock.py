@@ -31,6 +31,7 @@ class Clock:
     roles: Roles
     options: LogOptions
     remarks: Remarks
+    wanted: str | None = None
 
     @property
     def column(self) -> Column:
@@ -54,7 +55,7 @@ class Clock:
     @cached_property
     def unit(self) -> str | None:
         """The unit of the result."""
-        asked = self.options.time_unit
+        asked = self.wanted or self.options.time_unit
         if asked and self.own_unit in SECONDS and not clock_unit(asked):
             raise InputError(f"option time_unit: cannot convert to {shown(asked)}; use one of {', '.join(SECONDS)}")
         return (clock_unit(asked) or asked) if asked else "day" if self.dated else self.own_unit

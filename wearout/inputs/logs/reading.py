@@ -65,6 +65,7 @@ class Log:
     classes: dict[str, History | str] = field(default_factory=dict)  # For the option by; text says why one has none.
     standing: Standing | None = None
     roles: dict[str, str] = field(default_factory=dict)  # The name of the column that has each role.
+    life_table: bool = False  # Each unit is followed to its first failure at most, and none is repaired.
 
     def of_class(self, runs: History) -> "Log":
         """The log of the machines that have these runs."""
@@ -76,8 +77,11 @@ class Log:
         return replace(self, runs=runs, repairs=repairs, instant_repairs=instant, classes={})
 
 
-def read_log(data: Any, options: LogOptions | None = None) -> Log:
-    """Read a file's path, a DataFrame, a list of gaps, or a list of such lists (one for each system)."""
+def read_log(data: Any, options: LogOptions | None = None, unit: str | None = None) -> Log:
+    """Read a file's path, a DataFrame, a list of gaps, or a list of such lists (one for each system).
+
+    `unit` is the scenario's unit of time, to which the log is converted.
+    """
     options = options or LogOptions()
     listed_gaps = from_list(data)
     source = listed_gaps or from_table(data, options)
@@ -88,7 +92,7 @@ def read_log(data: Any, options: LogOptions | None = None) -> Log:
         options = replace(options, system="system")  # The long form has a column for them.
     register = None if options.assets is None else read_register(options)
     rows = select(joined(table, register, options, remarks) if register else table, options, remarks)
-    rows, clock = _timed(rows, options, remarks)
+    rows, clock = _timed(rows, options, unit, remarks)
     machines, entries, one_each = _entries(rows, clock)
     role = "list" if listed_gaps else next(role for role in rows.roles if rows.roles[role] is clock.column)
     kind = "dates" if clock.dated else _kind(clock, role, entries, rows.partial)
@@ -96,9 +100,9 @@ def read_log(data: Any, options: LogOptions | None = None) -> Log:
         # In a column of ages, a start above 0 is where the records begin.
         late = entries.started & (entries.value > 0) & says_start(rows.roles["event"])[~np.isnan(clock.values)]
         entries = replace(entries, started=entries.started & ~late, entered=entries.entered | late)
-    unit = f", counted in {clock.unit.removesuffix('s')}s" if clock.unit and clock.unit != "km" else ""
+    counted_in = f", counted in {clock.unit.removesuffix('s')}s" if clock.unit and clock.unit != "km" else ""
     holder = "list" if listed_gaps else f"column {shown(clock.column.name)}"
-    remarks.understood.append(f"The {holder} holds {_MEANINGS[kind]}{unit}.")
+    remarks.understood.append(f"The {holder} holds {_MEANINGS[kind]}{counted_in}.")
 
     whole = rows.whole.get("system")
     several = len(machines.names) > 1 or bool(whole and len(whole.labels[1]) > 1)
@@ -134,7 +138,8 @@ def read_log(data: Any, options: LogOptions | None = None) -> Log:
         watch, rows, entries, names, np.repeat(np.arange(len(machines.names)), 1 if each is None else each), one_each
     )
     roles = {role: column.name for role, column in rows.roles.items()}
-    return Log(runs, repairs, instant, kind, *read, traits.classes(runs), standing, roles)
+    life_table = one_each and not clock.dated and not runs.grouped and len(runs.gap) == len(runs.names)
+    return Log(runs, repairs, instant, kind, *read, traits.classes(runs), standing, roles, life_table)
 
 
 def _unwatched(runs: History) -> str:
@@ -147,15 +152,15 @@ def _unwatched(runs: History) -> str:
     return f"{', and '.join(facts).capitalize()}. The time that they do not cover counts only towards the age."
 
 
-def _timed(rows: Rows, options: LogOptions, remarks: Remarks) -> tuple[Rows, Clock]:
+def _timed(rows: Rows, options: LogOptions, unit: str | None, remarks: Remarks) -> tuple[Rows, Clock]:
     """The rows with their clock. A filter may be there to pass over a row that has no readable time."""
     rows = readable(rows, remarks, thorough=False)
-    clock = Clock(rows.table, rows.roles, options, remarks)
+    clock = Clock(rows.table, rows.roles, options, remarks, unit)
     try:
         clock.values  # noqa: B018
     except InputError:
         rows = readable(rows, remarks, thorough=True)
-        clock = Clock(rows.table, rows.roles, options, remarks)
+        clock = Clock(rows.table, rows.roles, options, remarks, unit)
     return rows, clock
 
 
