@@ -114,11 +114,6 @@ def test_a_named_trend_that_the_log_does_not_show_is_a_warning():
     assert any("may rest on noise" in warning for warning in solution.warnings)
 
 
-def test_units_that_differ_are_a_warning(folder):
-    solution = wearout.solve(folder / "s.yaml", overrides={"units.time": "day", "uptime.time_unit": "hour"})
-    assert any("units differ" in warning for warning in solution.warnings)
-
-
 def test_runs_are_not_taken_for_repair_times(folder):
     (folder / "dates.csv").write_text("date\n2020-01-01\n2020-03-05\n2020-03-20\n2020-06-01\n2020-06-09\n")
     for name in ("log.csv", "dates.csv"):

@@ -154,16 +154,26 @@ def test_a_fault_of_our_own_is_told_and_keeps_what_came_before(capsys):
             "uptime.factor",
             "write 90% as 0.9",
         ),
-        (
-            {"wear": "log", "uptime.data": "log.csv", "uptime.process": "power_law", "units.time": "day"},
-            "units.time",
-            "is read in hours",
-        ),
     ],
 )
 def test_a_likely_slip_of_the_unit_gets_no_answer(client, fields, field, remedy):
-    client.upload("log.csv", GAPS.replace("gap", "gap (hours)"))
     events = client.events(BY_HAND | fields)
     assert events[-1]["field"] == field
     assert remedy in events[-1]["error"]
     assert not any(event.get("part") == "headline" for event in events)
+
+
+def test_a_log_is_converted_to_the_unit_typed_and_interest_is_per_year(client):
+    client.upload("log.csv", GAPS.replace("gap", "gap (hours)"))
+    fields = {"wear": "log", "uptime.data": "log.csv", "uptime.process": "power_law", "discount_rate": "8% a year"}
+    for unit in ("hour", "day"):
+        events = client.events(BY_HAND | fields | {"units.time": unit})
+        assert [event["unit"] for event in events if "unit" in event] == [unit]
+        assert any(f"per {unit}" in event["html"] for event in events if event.get("part") == "headline")
+
+
+def test_a_life_table_needs_no_repair_price(client):
+    client.upload("lives.csv", "time,event\n" + "".join(f"{40 + 3 * n},{int(n % 4 > 0)}\n" for n in range(20)))
+    prices = {"costs.replacement": "5000", "costs.planned_replacement": "1000"}
+    events = client.events({"wear": "log", "uptime.data": "lives.csv"} | prices)
+    assert any("or at the first failure" in event["html"] for event in events if event.get("part") == "headline")

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import wearout
-from tests.test_promises import ASSETS, LOG, PUMP
+from tests.test_promises import ASSETS, LOG, PUMP, V1
 from wearout.outputs.result import Result
 from wearout.processes import PowerLaw
 
@@ -23,6 +23,9 @@ RESULTS = {
     "fit": lambda: wearout.fit(LOG, process="geometric", family="weibull"),
     "forecast": lambda: wearout.forecast(PUMP, horizon=100, with_policy=True),
     "fleet": lambda: wearout.fleet(PUMP, ASSETS),
+    "solve, from a log": lambda: wearout.solve(V1 / "log-of-gaps.yaml"),
+    "plan": lambda: wearout.plan(V1 / "plan.yaml"),
+    "forecast, in service": lambda: wearout.forecast(V1 / "plan.yaml", 1, in_service=True),
 }
 
 
@@ -65,6 +68,14 @@ def test_its_dict_is_a_plain_copy(result):
     assert json.dumps(result.to_dict()) == before
     assert json.loads(json.dumps(result.warnings)) == result.warnings
     assert "<table" in result._repr_html_()
+
+
+def test_the_keys_of_its_json_are_attributes(result):
+    plain = result.to_dict()
+    assert [key for key in plain if not hasattr(result, key)] == []
+    for key, value in plain.items():
+        if isinstance(value, float):
+            assert getattr(result, key) == value
 
 
 def test_a_solution_can_be_copied_and_pickled():

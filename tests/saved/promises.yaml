@@ -62,7 +62,8 @@ arguments:  # Those after the star are given by name.
 members:
   Comparison: policies best baseline warnings plot to_dict to_frame
   Fit: noun understood repairs checks chosen data models plot summary to_dict to_frame to_yaml trend unfitted verdict
-    warnings b10_life present_mtbf rate_ratios bad_actors groups prices preventive backtest
+    warnings b10_life present_mtbf rate_ratios bad_actors groups prices preventive backtest trend_p_value
+    frailty_p_value repair_time
   FleetForecast: horizon service_level expected_failures interval spares cost cost_interval assets warnings plot to_dict
     to_frame
   ReplacementPlan: outcome cost bounds gap unlimited_cost more_budget shortfalls periods assets replace_now put_off
@@ -72,7 +73,7 @@ members:
   Forecast: next_failure all_units at_least bounds budget certified curve draw expected_failures failures_so_far finite
     horizon interval lemma_lower_bound median method plot service_level solution spares standard_error to_dict to_frame
     units warnings with_policy
-  Sensitivity: solution draw inputs plot to_dict to_frame uncertainty warnings
+  Sensitivity: policy outcome parameters cost_rate certified solution draw inputs plot to_dict to_frame uncertainty warnings
   Simulation: policy parameters cycles seed cost_rate standard_error availability availability_standard_error
     repairs_per_cycle cycle_cost cycle_length solution agrees formula_cost_rate plot to_dict to_frame warnings
   Solution: policy outcome parameters cost_rate bounds certified availability cycle_length repairs_per_cycle fits

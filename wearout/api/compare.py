@@ -7,6 +7,7 @@ from typing import Any
 from wearout.api.documented import documented
 from wearout.api.sources import Overrides, Source, fits_of, load
 from wearout.errors import InputError, ParameterError
+from wearout.inputs import ScenarioFile
 from wearout.outputs.comparison.practice import logged_services
 from wearout.outputs.comparison.result import REFUSED, SAME_AS_COUNTING, Comparison, Option
 from wearout.outputs.solution.result import Solution
@@ -46,25 +47,30 @@ def compare(
     base, fits = source.scenario, fits_of(source)
     if base.batch_shape:
         raise InputError("scenario: it holds arrays; compare one of its scenarios, or sweep over the policy")
-    policies = {"age": _POLICIES["age"]} if base.never_fails else dict(_POLICIES)
+    source.require_complete()
+    if base.never_fails:
+        policies = {"age": _POLICIES["age"]}
+    elif source.never_repaired:
+        policies = {"every_failure": _POLICIES["every_failure"], "age": Age(n=1)}
+    else:
+        policies = dict(_POLICIES)
+        source.require_complete(replace(base, policy=NthFailure()))
     if (
         "short_runs" in policies
         and (base.costs.by_age or not base.independent)
         and repr(base.policy) != repr(policies["short_runs"])
     ):
         policies["short_runs"] = Threshold(consecutive=2)
-    if base.prices_services and not base.never_fails:
+    if base.prices_services and not (base.never_fails or source.never_repaired):
         policies["preventive"] = Preventive()
     if repr(base.policy) not in map(repr, policies.values()) or not base.policy.searched:
         policies["own" if base.policy.searched else "current"] = base.policy
-    options = [_option(name, base, policy, fits) for name, policy in progress(list(policies.items()))]
+    options = [_option(name, source, policy, fits) for name, policy in progress(list(policies.items()))]
     if "preventive" in policies and "current" not in policies and (logged := logged_services(base, fits)):
-        option = _option("current", base, logged[0], fits)
+        option = _option("current", source, logged[0], fits)
         options.append(replace(option, note=f"{logged[1]} {option.note}".strip()))
-    try:
-        options.append(Option.of("never_replace", base, never_replacing(base)))
-    except ParameterError as error:
-        options.append(Option("never_replace", None, note=_refusal(error)))
+    if not source.never_repaired:
+        options.append(_never_replacing(base))
     comparison = Comparison.of(base, options, [])
     # What holds for the model holds for every row, so it is said once.
     speakers = [
@@ -79,11 +85,20 @@ def compare(
     return replace(comparison, warnings=solution.model_warnings[0])
 
 
-def _option(name: str, base: Scenario, policy: Policy, fits: dict[str, Any]) -> Option:
+def _never_replacing(base: Scenario) -> Option:
+    try:
+        return Option.of("never_replace", base, never_replacing(base))
+    except ParameterError as error:
+        return Option("never_replace", None, note=_refusal(error))
+
+
+def _option(name: str, source: ScenarioFile, policy: Policy, fits: dict[str, Any]) -> Option:
+    base = source.scenario
     if name == "short_runs" and counting_suffices(base):
         return Option(name, policy.name, note=SAME_AS_COUNTING)
     try:
         scenario = replace(base, policy=policy)
+        source.require_complete(scenario)
         found = optimise(scenario)
     except ParameterError as error:
         return Option(name, policy.name, note=_refusal(error))

@@ -33,6 +33,8 @@ class LogDoubts:
     def look_again(self) -> model_doubt.LookAgain | None:
         """By the wear that the log leaves open if it shows none, and otherwise or for its prices by the interval."""
         scenario, selection, found = self._source.scenario, self._source.fits["uptime"].selection, []
+        if self._source.never_repaired:
+            return None
         if not selection.trend.found:
             found.append(model_doubt.look_again(scenario, selection))
         if (selection.trend.found or self._source.logged_prices) and isinstance(self.spread, Spread):
@@ -74,7 +76,10 @@ class LogDoubts:
         if (simpler := stand_in(scenario)) is scenario or is_exact(scenario):
             return found
         reward = scenario.costs.reward_per_time
-        factor = (self._answer.cost_rate[0] + reward) / (optimise(Variants.of(simpler).scenario).cost_rate[0] + reward)
+        typical = optimise(Variants.of(simpler).scenario).cost_rate[0] + reward
+        if not 0 < typical < np.inf:
+            return found
+        factor = (self._answer.cost_rate[0] + reward) / typical
         return replace(found, cost_rate=(found.cost_rate + reward) * factor - reward) if np.isfinite(factor) else found
 
 

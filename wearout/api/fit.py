@@ -63,4 +63,5 @@ def described(fit: LogFit, noun: str) -> Fit:
     warnings = log.warnings + fit.warnings * (noun == "run")
     prices = (lambda: fit.prices) if noun == "run" else type(None)
     read = log.path, log.time_unit, log.understood, warnings
-    return Fit(fit.selection, noun, *read, None, log.skipped, log.files, mean_repair(log), _prices=prices)
+    counted = log.skipped, log.files, mean_repair(log)
+    return Fit(fit.selection, noun, *read, None, *counted, _life_table=log.life_table, _prices=prices)

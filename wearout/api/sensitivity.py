@@ -17,6 +17,7 @@ from wearout.errors import InputError
 from wearout.inputs import ScenarioFile
 from wearout.inputs.scenario.uncertain import varied_inputs
 from wearout.outputs.sensitivity.result import Sensitivity
+from wearout.policies import Age
 from wearout.progress import Progress
 from wearout.solvers.optimum import INFEASIBLE, Optimum
 from wearout.solvers.work import Work
@@ -74,7 +75,8 @@ def sensitivity_of(
 def freed(source: ScenarioFile) -> ScenarioFile:
     """The scenario, with its rule's main number left to the solver if none was."""
     policy = source.scenario.policy
-    policy = policy if policy.searched else policy.freed
+    if not policy.searched:
+        policy = Age(n=1) if source.never_repaired else policy.freed
     return replace(source, scenario=replace(source.scenario, policy=policy))
 
 

@@ -36,6 +36,7 @@ def simulate(
     cycles = None if cycles is None else whole_number("cycles", cycles, 2, MOST_CYCLES)
     seed = whole_number("seed", seed, 0, 2**128)
     source = load(scenario, overrides)
+    source.require_complete()
     model, fits = source.scenario, fits_of(source)
     _check_drawable(model)
     parameters = dict(model.policy.values)

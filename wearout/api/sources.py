@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from wearout.errors import InputError
 from wearout.inputs import ScenarioFile, read_scenario
+from wearout.inputs.scenario.reading import refuse_slips
 from wearout.parameters import keys_of
 from wearout.policies.scenario import Scenario
 
@@ -25,8 +26,10 @@ def load(source: Source, overrides: Overrides = None, earlier: ScenarioFile | No
         return source
     if not isinstance(source, Scenario):
         read = read_scenario(source, overrides, earlier)
-        return read if earlier and earlier.fits.get("uptime") is read.fits.get("uptime") else hedged(read)
+        reused = earlier and earlier.fits.get("uptime") is read.fits.get("uptime")
+        return read if reused and not read.scenario.policy.has_services else hedged(read)
     if not overrides:
+        refuse_slips(source, {})
         return ScenarioFile(source, path=None, values={}, sweep={})
     labels = {"name": source.name, "units": {"time": source.time_unit, "money": source.money_unit}}
     return read_scenario({key: getattr(source, key) for key in keys_of(Scenario)} | labels, overrides)
@@ -38,14 +41,29 @@ def hedged(source: ScenarioFile) -> ScenarioFile:
     if fit is None or source.scenario.batch_shape or len(fit.selection.request.variants) == 1:
         return source
     selection = fit.selection
-    # The hedge compares counts of failures, which say nothing of a rule with services.
-    if selection.trend.direction != selection.wear or source.scenario.policy.has_services:
+    if source.scenario.policy.has_services:  # The hedge compares counts of failures, which say nothing of services.
+        return _taking_service(source)
+    if selection.trend.direction != selection.wear:
         return source
     from wearout.analyses.model_doubt import bearable, safest
 
     best = bearable(source.scenario, selection)
     best = safest(source.scenario, selection) if best is fit.chosen and len(selection.supported) > 1 else best
     return source if best is fit.chosen else source.with_runs(replace(fit, selection=selection.using(best)))
+
+
+def _taking_service(source: ScenarioFile) -> ScenarioFile:
+    """A service that leaves a stated share of the wear needs a model with an age. Any other takes off all of it."""
+    from wearout.fitting.evidence import BY_AGE
+    from wearout.fitting.fits import rankable
+
+    fit, share = source.fits["uptime"], source.scenario.preventive.q
+    if share is None or not 0 < share < 1 or not source.scenario.independent or fit.selection.request.variants:
+        return source
+    # On a base whose failure rate falls again, a machine that is kept long enough would cost nothing.
+    fits = (fit.selection.get(variant, "weibull") for variant in (BY_AGE, "kijima_1", "kijima_2"))
+    best = min(filter(rankable, fits), key=lambda one: one.aicc, default=None)
+    return source.with_runs(replace(fit, selection=fit.selection.using(best))) if best else source
 
 
 def fits_of(source: ScenarioFile) -> "dict[str, Fit]":

@@ -20,7 +20,7 @@ from wearout.outputs.solution.result import Solution
 from wearout.outputs.sweep.table import sweep_table
 from wearout.progress import Progress
 from wearout.solvers import optimise
-from wearout.solvers.batches import chunks_of, optimised_pieces
+from wearout.solvers.batches import chunks_of, in_pieces, optimised_pieces
 from wearout.solvers.work import Work
 
 if TYPE_CHECKING:
@@ -91,7 +91,17 @@ def sweep(
 def _solved(source: ScenarioFile, grid: dict[str, np.ndarray], rows: np.ndarray, work: Work) -> Iterator[Piece]:
     build, fits = partial(batch.varied, source.scenario), fits_of(source)
     if not grid:
+        source.require_complete()
         yield rows, Solution.of(source.scenario, optimise(source.scenario), fits)
+        return
+    # Checked here, so that no log need travel to the workers.
+    accepted = [rows[:0]]
+    for some, checked in in_pieces(lambda _: None, source.batch, {path: values[rows] for path, values in grid.items()}):
+        if isinstance(checked, str):
+            yield rows[some], checked
+        else:
+            accepted.append(rows[some])
+    if not len(rows := np.sort(np.concatenate(accepted))):
         return
     chunks, start = chunks_of(source.scenario, {path: values[rows] for path, values in grid.items()}), 0
     kept: dict[int, Any] = {}

@@ -13,7 +13,6 @@ from wearout.api.sources import hedged
 from wearout.app.form import FieldError, Fields, content_of, yaml_text
 from wearout.app.jobs import Event
 from wearout.app.preview import KINDS, ROLES, Preview, preview
-from wearout.app.slips import refuse_slips
 from wearout.app.uploads import Uploads, plain_name
 from wearout.errors import InputError
 from wearout.inputs import ScenarioFile, read_scenario
@@ -103,7 +102,10 @@ class Answers:
         if not isinstance(runs, dict) or not isinstance(runs.get("data"), str):
             yield {"part": "reading", "html": ""}
             return
-        text, versions = yaml_text({"uptime": runs}), list(self._uploads.versions.values())
+        unit = content["units"].get("time") if isinstance(content.get("units"), dict) else None
+        unit = unit if isinstance(unit, str) else None
+        text = yaml_text({"units": {"time": unit}, "uptime": runs})
+        versions = list(self._uploads.versions.values())
         if self._preview[0] != (text, versions):
             yield {"part": "reading", "stale": True}
             yield {"doing": "Reading the log"}
@@ -111,10 +113,11 @@ class Answers:
             options = {key: value for key, value in runs.items() if key in LOG_KEYS}
             if isinstance(options.get("assets"), str):
                 options["assets"] = self._uploads.folder / options["assets"]
-            self._preview = (text, versions), preview(self._uploads.path(runs["data"]), options)
+            self._preview = (text, versions), preview(self._uploads.path(runs["data"]), options, unit)
         read = self._preview[1]
         html = rendered("app/reading.html", read=read, roles=ROLES, kinds=KINDS, plain=self._uploads.without_folder)
         facts = {"asked": read.asked, "repair": read.repair_price, "knows_years": read.knows_years}
+        facts["life_table"] = bool(read.log and read.log.life_table)
         yield {"part": "reading", "html": html, "unit": read.log and read.log.time_unit, **facts}
         if read.question:
             raise _Waiting("Answer the question in step 2.")
@@ -134,16 +137,15 @@ class Answers:
             raise _Waiting("Drop a log in step 1, pick an example, or describe the wear.")
         if "replacement" not in costs:
             raise _Waiting("Type the price of a new machine in step 3.")
-        priced = {"repair", "repair_per_time", "reward_per_time"} & costs.keys() or (
-            logged and self._preview[1].repair_price
-        )
-        if runs and not priced:
+        read = self._preview[1]
+        priced = {"repair", "repair_per_time", "reward_per_time"} & costs.keys()
+        if runs and not priced and not (logged and (read.repair_price or (read.log and read.log.life_table))):
             raise _Waiting("Type the price of a repair in step 3.")
         earlier = self._fitted[1] if logged and isinstance(runs, dict) and isinstance(runs["data"], str) else None
         source = read_scenario(self._uploads.scenario(yaml_text(content)), None, earlier)
         if source.scenario.batch_shape:
             raise InputError("the page takes one scenario at a time; give one number for each key")
-        refuse_slips(source)
+        source.require_complete()
         return hedged(source)
 
     def _solved(self, content: dict[str, Any]) -> tuple[ScenarioFile, Solution]:

@@ -22,7 +22,7 @@ BY_HAND = {
     "power_law": ("uptime.shape", "uptime.scale"),
 }
 _TEXTS = ("name", "units.time", "units.money", "policy")
-_PRICES = "replacement repair repair_per_time replacement_per_time running resale preventive"
+_PRICES = "replacement planned_replacement repair repair_per_time replacement_per_time running resale preventive"
 _FIGURES = (
     *(f"costs.{key}" for key in _PRICES.split()),
     *("repair_time", "replacement_time", "discount_rate", "plan.periods", "plan.period", "plan.budget"),

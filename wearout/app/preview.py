@@ -76,12 +76,12 @@ class Preview:
         return bool(log.standing.day) or clock_unit(log.time_unit or "") in ("day", "week", "month", "year")
 
 
-def preview(path: Path, given: dict[str, Any]) -> Preview:
-    """`given` are the log's options, with the register's file in place."""
+def preview(path: Path, given: dict[str, Any], unit: str | None = None) -> Preview:
+    """`given` are the log's options, with the register's file in place. `unit` is the scenario's unit of time."""
     found, options = Preview(), LogOptions()
     try:
         options = log_options(given)
-        found.log = log = read_log(path, options)
+        found.log = log = read_log(path, options, unit)
         found.understood, found.warnings = log.understood, log.warnings
         found.totals = what_was_read(described(LogFit.of_runs(log, options, Request()), "run"))
     except InputError as error:

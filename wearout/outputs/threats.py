@@ -7,7 +7,6 @@ from enum import IntEnum, auto
 class Threat(IntEnum):
     """The kinds of warning, from the one that does most harm to a decision to the one that does least."""
 
-    UNITS = auto()
     MISSING_COST = auto()
     WRONG_MEAN = auto()
     MISREAD_LOG = auto()

@@ -19,13 +19,17 @@ class Curves(NamedTuple):
     resale: Curve
 
 
+class _Omitted(int):
+    """The 0 of a price that is left out, as against a 0 that is meant."""
+
+
 class Costs(Parameters):
     """What failures, replacements and running cost, and what running and a used unit bring in."""
 
     example = "replacement=5000, repair=800"
     replacement: Number = parameter(NON_NEGATIVE, "price of one replacement")
     planned_replacement: Number = parameter(NON_NEGATIVE, "price of one at a planned age, if it is another", None)
-    repair: NumberOrCurve = parameter(NON_NEGATIVE, "price of one repair", 0, or_part=Curve)
+    repair: NumberOrCurve = parameter(NON_NEGATIVE, "price of one repair", _Omitted(), or_part=Curve)
     repair_per_time: Number = parameter(NON_NEGATIVE, "cost per time unit under repair", 0)
     replacement_per_time: Number = parameter(NON_NEGATIVE, "cost per time unit under replacement", 0)
     reward_per_time: Number = parameter(NON_NEGATIVE, "earnings per time unit while running", 0)
@@ -34,6 +38,12 @@ class Costs(Parameters):
         NON_NEGATIVE, "price that a unit fetches when it is replaced", None, or_part=Curve
     )
     preventive: Number = parameter(NON_NEGATIVE, "price of one service", None)
+
+    states_repair = True
+
+    def __post_init__(self) -> None:
+        self.__dict__["states_repair"] = not isinstance(self.repair, _Omitted)
+        super().__post_init__()
 
     def check(self) -> None:
         for name in keys_of(type(self)):

@@ -146,6 +146,7 @@ function showReading(event) {
   }
   logUnit = field("uptime.time_unit").placeholder = event.unit ?? "";
   field("costs.repair").placeholder = event.repair ? `from the log: ${event.repair} on average` : "";
+  if (event.life_table) field("costs.repair").placeholder = "none: a unit that fails is replaced";
   arrange();
   // A list of machines is given unasked wherever the length of a year is known.
   const years = field("plan.periods"), wanted = event.knows_years || field("plan.period").value ? "5" : "";

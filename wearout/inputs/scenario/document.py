@@ -82,6 +82,8 @@ def _syntax_fault(error: Any, rows: list[str]) -> tuple[int, str]:
             return row, f"cannot read {shown(rows[row - 1].strip())}; put a colon and a space after the key"
     if "flow" in context:
         remedy = "close each { and [, and put commas between the items"
+    elif "quoted" in context and "escape" in error.problem:
+        remedy = "a backslash starts an escape within double quotes, so put a path in single quotes, or use / in it"
     elif "quoted" in context:
         remedy = "close the quote, and use single quotes around text with a backslash"
     else:

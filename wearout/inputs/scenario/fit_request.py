@@ -1,6 +1,7 @@
 """What to fit to which log: the arguments of `fit`, and a scenario's `data` block."""
 
 import os
+import re
 from collections.abc import Collection, Mapping
 from dataclasses import fields, replace
 from pathlib import Path
@@ -17,6 +18,8 @@ from wearout.inputs.scenario.schema import choose
 from wearout.inputs.spelling import shown, suggestion, word
 
 LOG_KEYS = {field.name: field for field in fields(LogOptions)}
+# What YAML or Python makes of the \t, \n or \_ in a Windows path.
+_ESCAPED = re.compile(r"[\x00-\x1f\x85\u2028\u2029]|^[A-Za-z]:\xa0")
 _MEANINGS = {
     "data": "the log to fit, relative to the scenario file",
     "process": "the process to fit, several to choose from, or auto",
@@ -90,10 +93,13 @@ def log_options(given: Mapping[str, Any]) -> LogOptions:
     return LogOptions(**{name: value for name, value in given.items() if value is not None})
 
 
-def fit_block(block: Mapping[str, Any], key: str, folder: Path, runs: LogFit | None) -> LogFit | float:
+def fit_block(
+    block: Mapping[str, Any], key: str, folder: Path, runs: LogFit | None, unit: str | None
+) -> LogFit | float:
     """Fit what a scenario's block under `key` names. `runs` is the fit of its uptime, if it has one.
 
-    Where the repair durations in the log of the runs cannot be fitted, this is their mean.
+    The log is converted to the scenario's `unit` of time, or else to that of the runs. Where the repair durations in
+    the log of the runs cannot be fitted, this is their mean.
     """
     options = dict(block)
     data = options.pop("data")
@@ -101,14 +107,14 @@ def fit_block(block: Mapping[str, Any], key: str, folder: Path, runs: LogFit | N
     if data is None or isinstance(data, bool | int | float | Mapping):
         raise ParameterError("data", f"must name a log file, not {shown(data)}")
     if isinstance(data, str | os.PathLike):
-        data = folder / os.path.expanduser(data)
+        data = _file("data", data, folder)
     if isinstance(options.get("assets"), str | os.PathLike):
-        options["assets"] = folder / os.path.expanduser(options["assets"])
+        options["assets"] = _file("assets", options["assets"], folder)
     checked = log_options(options)
     try:
         if key == "uptime":
-            return LogFit.of_runs(read_log(data, checked), checked, replace(request, to_solve=True)).fitted()
-        log = _repairs(data, checked, runs)
+            return LogFit.of_runs(read_log(data, checked, unit), checked, replace(request, to_solve=True)).fitted()
+        log = _repairs(data, checked, runs, unit or (runs.log.time_unit if runs else None))
         own = runs and request == Request() and mean_repair(log) == mean_repair(runs.log)
         if runs and own and isinstance(runs.downtime, float):
             return runs.downtime
@@ -117,18 +123,25 @@ def fit_block(block: Mapping[str, Any], key: str, folder: Path, runs: LogFit | N
         raise ParameterError("data", str(error)) from None
 
 
-def _repairs(data: Any, options: LogOptions, runs: LogFit | None) -> Log:
+def _file(key: str, typed: str | os.PathLike[str], folder: Path) -> Path:
+    if _ESCAPED.search(str(typed)):
+        cause = f"{shown(str(typed))} has lost a backslash, which starts an escape within double quotes"
+        raise ParameterError(key, f"{cause}; put the path in single quotes (in Python, r'...'), or use / for it")
+    return folder / os.path.expanduser(typed)
+
+
+def _repairs(data: Any, options: LogOptions, runs: LogFit | None, unit: str | None) -> Log:
     """A failure log with repair durations, or a log of durations alone."""
     shared = runs is not None and isinstance(data, Path) and runs.log.path and data.resolve() == runs.log.path.resolve()
     if runs and shared:  # Read as it was for the runs, unless this block says otherwise.
         options = replace(runs.options, **{name: value for name, value in vars(options).items() if value is not None})
     try:
-        log = read_log(data, options)
+        log = read_log(data, options, unit)
         log = log.of_class(runs.history) if runs and shared and runs.whole else log
     except InputError as error:
         if "times the failures" not in str(error):
             raise
-        log = read_log(data, replace(options, gap=options.repair_time, repair_time="none", values="gaps"))
+        log = read_log(data, replace(options, gap=options.repair_time, repair_time="none", values="gaps"), unit)
     if log.repairs is not None:
         return log
     if log.kind != "gaps" or (runs and shared and options.gap == runs.options.gap):

@@ -4,6 +4,7 @@ import inspect
 from dataclasses import MISSING
 from typing import Any
 
+from wearout.inputs.scenario.interest import YEARLY
 from wearout.inputs.scenario.schema import FAMILIES, UNITS, VERSION, Family, inline_key, is_part, value_schema
 from wearout.parameters import keys_of
 from wearout.policies import Scenario
@@ -77,12 +78,15 @@ def json_schema() -> dict[str, Any]:
     schema = block(Scenario, {})
     definitions["FittedProcess"] = block_schema()
     definitions["Process"]["anyOf"].append({"$ref": "#/$defs/FittedProcess"})
+    rate = schema["properties"]["discount_rate"]
+    notes = {name: rate.pop(name) for name in ("description", "default")}
+    schema["properties"]["discount_rate"] = notes | {"anyOf": [rate, {"type": "string", "pattern": YEARLY}]}
     text = {"type": ["string", "number"]}
     schema["properties"] |= {
         "version": {"description": "the version of this file format", "const": VERSION},
         "name": {"description": "what to call the machine", **text},
         "units": {
-            "description": "labels for the output; nothing is converted",
+            "description": "the units of all figures; a log is converted to this unit of time",
             "type": "object",
             "properties": {name: dict(text) for name in UNITS},
             "additionalProperties": False,

@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from operator import attrgetter
 from pathlib import Path
@@ -13,11 +13,15 @@ import numpy as np
 from wearout.errors import InputError, ParameterError
 from wearout.inputs.scenario import batch
 from wearout.inputs.scenario.document import MAX_DEPTH, Document, readings
+from wearout.inputs.scenario.interest import Year, is_yearly
+from wearout.inputs.scenario.omissions import Stated, repairs
 from wearout.inputs.scenario.parts import FAILED, PartReader, within
 from wearout.inputs.scenario.schema import UNITS, VERSION
 from wearout.inputs.scenario.settings import grid_fault, sweep_values, with_setting
+from wearout.inputs.scenario.slips import require_sane_factor, thousands_points
 from wearout.inputs.spelling import below, dotted, number, shown, suggestion, word
 from wearout.inputs.text import read_text
+from wearout.parameters import Domain
 from wearout.policies import Costs, Scenario
 from wearout.policies.scenario import NO_UPTIME
 from wearout.processes import Process
@@ -67,6 +71,28 @@ class ScenarioFile:
         """Those of the log of the runs, if the scenario takes them."""
         return _logged_prices(self.values, self.fits)
 
+    @property
+    def never_repaired(self) -> bool:
+        """Whether the log is a life table, and neither the policy nor a stated repair says that units are repaired."""
+        if "uptime" not in self.fits:
+            return False
+        described = Stated(self.values, self.fits["uptime"]).describes_repairs(self.scenario)
+        return not (described or repairs(self.scenario.policy).any())
+
+    def require_complete(self, scenario: Scenario | None = None, varied: Collection[str] = ()) -> None:
+        """Refuse to cost a rule that a missing price or effect would favour. `scenario` is a variant of its own."""
+        if "uptime" in self.fits:
+            stated = Stated(self.values, self.fits["uptime"])
+            stated.require_service_effect(scenario or self.scenario)
+            stated.require_repair_price(scenario or self.scenario, varied)
+
+    def batch(self, columns: Mapping[str, Any]) -> Scenario:
+        """As `varied`, for a source that is `varying` these paths already."""
+        scenario = batch.varied(self.scenario, columns)
+        refuse_slips(scenario, self.fits)
+        self.require_complete(scenario, [*map(dotted, columns)])
+        return scenario
+
     def with_runs(self, fit: "LogFit") -> "ScenarioFile":
         """With another fit of the runs, and the downtime of its log where the scenario gives none."""
         scenario, fits = replace(self.scenario, uptime=fit.model), self.fits | {"uptime": fit}
@@ -84,7 +110,7 @@ class ScenarioFile:
 
         Values out of range raise a ParameterError, whose `refused` marks them.
         """
-        return batch.varied(self.varying(columns).scenario, columns)
+        return self.varying(columns).batch(columns)
 
     def varying(self, paths: Iterable[str]) -> "ScenarioFile":
         """The scenario in which to vary these paths.
@@ -104,6 +130,13 @@ class ScenarioFile:
         if found and not isinstance(found, float):
             fits["repair_time"], repair_time = found, found.model
         return replace(self, scenario=replace(scenario, repair_time=repair_time), fits=fits)
+
+
+def refuse_slips(scenario: Scenario, fits: "dict[str, LogFit]") -> None:
+    """For the figures that a user gives. Those that an analysis draws or moves are no slips."""
+    _year(scenario, fits).require_sane(scenario.discount_rate, scenario)
+    if "uptime" not in fits:
+        require_sane_factor(scenario.uptime)
 
 
 def starter_text() -> str:
@@ -199,11 +232,14 @@ class _Reading(PartReader):
                 content = with_setting(content, path, value)
             except (TypeError, ValueError) as error:
                 self.refuse(path, str(error))
+        self.faults += thousands_points(content)
         given = self.block(content, "")
         extra = {name: given.pop(name, None) for name in _FILE_KEYS}
         if extra["version"] is not None and not self._version(extra["version"]):
             return
         labels = self._labels(extra["name"], extra["units"])
+        # The rate waits for the unit of time, which may be the log's.
+        interest = None if given.get("discount_rate") is None else given.pop("discount_rate")
         values, arguments = self.keys(Scenario, given, "", also=_FILE_KEYS)
         self.values |= values
         if "uptime" not in arguments and not _may_never_fail(given.get("costs")):
@@ -216,13 +252,34 @@ class _Reading(PartReader):
         self.scenario = self.build(Scenario, stand_ins | sound | labels, "")
         if self.scenario is not FAILED and len(sound) == len(arguments):
             try:
-                self.scenario = _priced(self.scenario, self.values, self.fits)
+                self.scenario = self._settled(self.scenario, interest)
             except ParameterError as error:
+                self.clashes.add(error.key)
                 self.scenario = self.refuse(error.key, error.reason)[0]
+        elif interest is not None and not is_yearly(interest):
+            self._validated(Scenario, {"discount_rate": interest}, {}, "")
         if extra["sweep"] is not None:
             self._sweep(extra["sweep"], unsure=[*(arguments.keys() - sound), *settings])
         if extra["uncertainty"] is not None and self.scenario is not FAILED and len(sound) == len(arguments):
             self._uncertainty(extra["uncertainty"])
+
+    def _settled(self, scenario: Scenario, interest: Any) -> Scenario:
+        """With the discount rate as it was typed, and with the price and the policy that the log implies."""
+        if interest is not None:
+            year = _year(scenario, self.fits)
+            try:
+                rate = year.rate(interest)
+            except ValueError as error:
+                raise ParameterError("discount_rate", str(error)) from None
+            if self._validated(Scenario, {"discount_rate": rate}, {}, ""):
+                year.require_sane(rate, scenario)
+                scenario = replace(scenario, discount_rate=rate)
+                self.values["discount_rate"] = interest.strip() if is_yearly(interest) else rate
+        if "uptime" not in self.fits:
+            require_sane_factor(scenario.uptime)
+            return scenario
+        policy = Stated(self.values, self.fits["uptime"]).policy(scenario)
+        return _priced(replace(scenario, policy=policy), self.values, self.fits)
 
     def _uncertainty(self, block: Any) -> None:
         from wearout.inputs.scenario.uncertain import is_law, read_uncertain
@@ -239,17 +296,36 @@ class _Reading(PartReader):
                 self.refuse(place, "is the decision, not an input; remove it, or try its values with sweep")
             elif path in values and place not in self.overridden:
                 self.refuse(place, "is given twice; remove the duplicate")
+            elif path == "discount_rate" and isinstance(given, list | tuple):
+                self._uncertain_rate(given, known[path])
             else:
                 values[path], self.uncertainty[path] = read_uncertain(self, given, place, known[path])
 
+    def _uncertain_rate(self, ends: Iterable[Any], domain: Domain) -> None:
+        from wearout.inputs.scenario.uncertain import read_uncertain
+
+        year, place = _year(self.scenario, self.fits), "uncertainty.discount_rate"
+        try:
+            rates = list(map(year.rate, ends))
+            year.require_sane(max(rates, default=0), self.scenario)
+        except ValueError as error:
+            self.refuse(place, error.reason if isinstance(error, ParameterError) else str(error))
+            return
+        found = read_uncertain(self, rates, place, domain)
+        self.values["uncertainty"]["discount_rate"], self.uncertainty["discount_rate"] = found
+
     def part(self, base: Any, raw: Any, path: str) -> tuple[Any, Any]:
+        if path == "policy" and "uptime" in self.fits and self.fits["uptime"].log.life_table:
+            keys = {*map(word, raw)} if isinstance(raw, Mapping) else set()
+            raw = {"type": "age", **raw} if "age" in keys and "type" not in keys else raw
         if path not in _FITTED_KEYS or not isinstance(raw, Mapping) or "data" not in map(word, raw):
             return super().part(base, raw, path)
         from wearout.inputs.scenario.fit_request import fit_block
 
         block, folder = self.block(raw, path), self.path.parent if self.path else Path()
+        unit = _time_unit(self.values)
         try:
-            fit = self._unchanged(block, path) or fit_block(block, path, folder, self.fits.get("uptime"))
+            fit = self._unchanged(block, path) or fit_block(block, path, folder, self.fits.get("uptime"), unit)
         except ParameterError as error:
             return self.refuse(below(path, error.key), error.reason)
         except InputError as error:
@@ -261,6 +337,8 @@ class _Reading(PartReader):
 
     def _unchanged(self, block: dict[str, Any], path: str) -> "LogFit | None":
         if self.earlier is None or path not in self.earlier.fits or path not in self.earlier.values:
+            return None
+        if _time_unit(self.values) != _time_unit(self.earlier.values):
             return None
         # Repair times may be read with the options of the runs.
         if path != "uptime" and self.fits.get("uptime") is not self.earlier.fits.get("uptime"):
@@ -338,10 +416,15 @@ class _Reading(PartReader):
 
 
 def _logged_prices(values: Mapping[str, Any], fits: "dict[str, LogFit]") -> "RepairPrices | None":
-    """A price in the scenario wins."""
-    costs = values.get("costs")
-    prices = fits["uptime"].prices if "uptime" in fits and isinstance(costs, dict) and "repair" not in costs else None
-    return prices if prices and prices.usable else None
+    return Stated(values, fits["uptime"]).logged_prices if "uptime" in fits else None
+
+
+def _time_unit(values: Mapping[str, Any]) -> str | None:
+    return values.get("units", {}).get("time")
+
+
+def _year(scenario: Scenario, fits: "dict[str, LogFit]") -> Year:
+    return Year.of(scenario.time_unit, fits["uptime"].log if "uptime" in fits else None)
 
 
 def _priced(scenario: Scenario, values: Mapping[str, Any], fits: "dict[str, LogFit]") -> Scenario:

@@ -9,10 +9,12 @@ import numpy as np
 
 from wearout.errors import InputError
 from wearout.inputs.scenario.document import doubtful_commas, load
+from wearout.inputs.scenario.interest import is_yearly
 from wearout.inputs.scenario.schema import FAMILIES, inline_key
+from wearout.inputs.scenario.slips import thousands_points
 from wearout.inputs.spelling import dotted, list_index, looks_numeric, number, shown, word
 from wearout.parameters import keys_of
-from wearout.policies import Scenario
+from wearout.policies import Costs, Scenario
 
 MAX_POINTS = 1_000_000
 MAX_GRID = 2_000_000
@@ -24,6 +26,7 @@ def parse_setting(setting: str) -> tuple[str, Any]:
     """The path and value of `path=value`. The value is YAML."""
     path, text = _split(setting, "--set", "costs.replacement=3000")
     document = load(text)
+    _refuse_thousands_points(document.content, path, "--set")
     is_text = path == "name" or path.startswith("units.")
     if is_text and not (isinstance(document.content, str) and text[0] in "'\""):
         return path, text
@@ -35,10 +38,16 @@ def parse_setting(setting: str) -> tuple[str, Any]:
 def parse_variation(variation: str) -> tuple[str, list[Any]]:
     """The path and values of `path=first:last:count`, `path=first:last:count:log` or `path=a,b,c`."""
     path, text = _split(variation, "--vary", "costs.replacement=1000:6000:51")
+    _refuse_thousands_points(text, path, "--vary")
     try:
         return path, sweep_values(text)
     except ValueError as error:
         raise InputError(f"--vary {path}: {error}") from None
+
+
+def _refuse_thousands_points(typed: Any, path: str, flag: str) -> None:
+    for place, message in thousands_points(typed, path):
+        raise InputError(f"{flag} {place}: {message}")
 
 
 def _split(typed: str, flag: str, example: str) -> tuple[str, str]:
@@ -70,7 +79,13 @@ def sweep_values(given: Any) -> list[Any]:
     items = list(given) if isinstance(given, list | tuple | range) or np.ndim(given) == 1 else [given]
     if not items or any(item is None or (isinstance(item, str) and not item.strip()) for item in items):
         raise ValueError(f"a value is missing; {_FORMS}")
-    return [word(item) if isinstance(item, str) and not looks_numeric(item) else number(item) for item in items]
+    return list(map(_swept, items))
+
+
+def _swept(item: Any) -> Any:
+    if is_yearly(item):
+        return item.strip()
+    return word(item) if isinstance(item, str) and not looks_numeric(item) else number(item)
 
 
 def grid_fault(axes: Mapping[str, Sized]) -> str | None:
@@ -134,6 +149,8 @@ def _as_block(node: Any, base: Any) -> Mapping[Any, Any]:
     part = base.coerce(node)  # type: ignore[attr-defined]
     tag = {family.tag: part.name} if family else {}
     block = tag | {name: vars(part)[name] for name in keys_of(part.__class__)}
+    if isinstance(part, Costs) and not part.states_repair:
+        del block["repair"]
     if inline := inline_key(part.__class__):
         block |= _as_block(block.pop(inline), keys_of(part.__class__)[inline].accepts)
     return block

@@ -1,7 +1,7 @@
 # A Wearout scenario. Put in your own numbers, then run `wearout solve` on this file.
 version: 1
 name: Feed pump
-units: {time: day, money: EUR}  # Labels only: give every time and every cost in these units.
+units: {time: day, money: EUR}  # Give every time and every cost in these units.
 
 uptime:                         # The runs between failures.
   process: geometric            # Or renewal, if a repair makes the machine as good as new.
@@ -14,12 +14,14 @@ uptime:                         # The runs between failures.
 repair_time: 2                  # A number, or a process like uptime if repairs take ever longer.
 replacement_time: 5
 
-costs:                          # All but replacement may be left out.
+costs:                          # Leave out any that do not apply.
   replacement: 18000            # One replacement.
   repair: 1500                  # One repair.
   repair_per_time: 800          # Each day under repair, such as labour and lost output.
   replacement_per_time: 800     # Each day under replacement.
   reward_per_time: 0            # Earned each day of running. Count lost output here or above, not twice.
+
+# discount_rate: 8% a year
 
 # nth_failure finds the failure at which to replace; threshold replaces after a run that was too short.
 # To price your present rule instead, write it out: {type: nth_failure, n: 5}

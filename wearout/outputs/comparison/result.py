@@ -154,6 +154,11 @@ class Comparison(Result):
         return {option.name: option for option in self.policies}[name]
 
     @property
+    def _repairs(self) -> bool:
+        """Whether rules that repair are among the rows."""
+        return any(option.name == "nth_failure" for option in self.policies)
+
+    @property
     def units(self) -> Units:
         return Units(self.scenario.time_unit, self.scenario.money_unit)
 

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 def worth(comparison: "Comparison", option: "Option", digits: int = 4) -> tuple[bool, str]:
     """Whether the words are about a saving, and the words."""
-    stand_in = comparison["age" if comparison.scenario.never_fails else "nth_failure"]
+    stand_in = comparison["nth_failure" if comparison._repairs else "age"]
     solution, current = option.solution or stand_in.solution, comparison.baseline
     if current.name == "current":
         said = "" if option is current else versus(comparison, option, current, "current practice", digits)
@@ -31,7 +31,7 @@ def worth(comparison: "Comparison", option: "Option", digits: int = 4) -> tuple[
         return True, f"Current practice has no cost to compare with. {current.note}".strip()
     if not solution or option.cost_rate is None:
         return False, ""
-    practice = logged_practice(solution, comparison["never_replace"].cost_rate)
+    practice = logged_practice(solution, comparison["never_replace"].cost_rate) if comparison._repairs else None
     if practice and practice.cost_rate is not None:
         saving = practice.cost_rate - option.cost_rate
         if saving <= 0.005 * abs(option.cost_rate):

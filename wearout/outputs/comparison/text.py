@@ -27,7 +27,7 @@ def comparison_text(comparison: "Comparison") -> str:
         rows.append(("Repair limit", repair_limit_text(best.solution, best.solution.in_service)))
     rows += [("Warning", warning) for warning in comparison.warnings]
     table = table_rows(comparison, comparison.policies, marks)
-    hint = _HINT.format("age" if scenario.never_fails else "n") * (comparison.baseline.name != "current")
+    hint = _HINT.format("n" if comparison._repairs else "age") * (comparison.baseline.name != "current")
     lead = [headline(comparison), worth(comparison, best)[1] if best else "", *reasons(comparison)]
     return "\n".join(
         [
@@ -78,7 +78,7 @@ def distinct(comparison: "Comparison") -> list["Option"]:
 
 def reasons(comparison: "Comparison") -> list[str]:
     best = comparison.best
-    if best is None or comparison.scenario.never_fails:
+    if best is None or not comparison._repairs:
         return []
     lines, counting = [], comparison["nth_failure"]
     if best.name not in ("never_replace", "every_failure", "nth_failure") and counting.eligible:

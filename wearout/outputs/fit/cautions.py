@@ -134,23 +134,6 @@ def better_model(fit: "Fit") -> Iterator[Caution]:
         yield Threat.BETTER_MODEL, text
 
 
-def units(fit: "Fit", time_unit: str | None) -> Iterator[Caution]:
-    if fit.time_unit and time_unit and _unit(fit.time_unit) != _unit(time_unit):
-        source = fit.path.name if fit.path else "the log"
-        text = (
-            f"The units differ: {source} is read in {Units(fit.time_unit).times}, but the scenario is in "
-            f"{Units(time_unit).times}. Nothing is converted, so the figures may be wrong. Change the scenario's "
-            "unit (units.time) or, for dates, the log's (time_unit)."
-        )
-        yield Threat.UNITS, text
-
-
-def _unit(name: str) -> str:
-    plain = name.strip().lower()
-    plain = plain.removesuffix("s") or plain
-    return {"h": "hour", "hr": "hour", "d": "day", "min": "minute", "s": "second", "sec": "second"}.get(plain, plain)
-
-
 def beyond_the_log(fit: "Fit", failures: Numbers) -> Iterator[tuple[Caution, Flags]]:
     """The warnings for a rule that lets a unit reach so many failures, and whether each holds."""
     chosen, seen, repairs = fit.selection.chosen, fit.selection.history.longest, fit.noun == "repair"

@@ -124,6 +124,7 @@ class Fit(Result):
     mean_repair: float = float("nan")  # In the log, if it has repair durations.
     groups: "dict[str, Fit | str]" = field(default_factory=dict)  # With the option by; text says why one has no fit.
     prices_used: bool | None = None  # In a scenario: whether it takes the price of a repair from this log.
+    _life_table: bool = False
     _with_backtest: bool = False  # Whether its text, its JSON and its warnings include that.
     _prices: Callable[[], RepairPrices | None] = field(default=lambda: None)
 
@@ -205,6 +206,18 @@ class Fit(Result):
         """One of "wear", "improvement", "none" and "unknown"."""
         return fit_verdict.trend(self)
 
+    @property
+    def trend_p_value(self) -> float:
+        return self.selection.trend.p_value
+
+    @property
+    def frailty_p_value(self) -> float:
+        return self.selection.differences
+
+    @property
+    def repair_time(self) -> "Fit | None":
+        return self.repairs
+
     @cached_property
     def verdict(self) -> str:
         return fit_verdict.verdict(self)
@@ -239,8 +252,7 @@ class Fit(Result):
         return prices | ({"preventive": self.preventive.to_dict()} if self.preventive else {})
 
     def _findings(self) -> dict[str, Any]:
-        chance = self.selection.trend.p_value
-        return {"data": self.data, "trend": self.trend, "trend_p_value": chance, "verdict": self.verdict}
+        return {"data": self.data, "trend": self.trend, "trend_p_value": self.trend_p_value, "verdict": self.verdict}
 
     def to_dict(self) -> dict[str, Any]:
         """Strict JSON, in which whatever is infinite or does not apply is None."""
@@ -251,7 +263,7 @@ class Fit(Result):
                 "b10_life": asdict(self.b10_life),
                 "present_mtbf": asdict(self.present_mtbf),
                 "rate_ratios": {path: asdict(ratio) for path, ratio in self.rate_ratios.items()},
-                "frailty_p_value": self.selection.differences,
+                "frailty_p_value": self.frailty_p_value,
                 "bad_actors": list(map(asdict, self.bad_actors)),
                 "groups": [
                     {"group": name}

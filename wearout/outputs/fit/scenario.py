@@ -25,6 +25,14 @@ costs:
 
 {policy}
 """
+_LIFE_COSTS = """\
+# PLACEHOLDERS. Put in your own prices, then take the reminder out of `name`.
+costs:
+  replacement: 10000          # placeholder: the price of a replacement after a failure
+  planned_replacement: 5000   # placeholder: the price of one as planned
+
+policy: {type: age, n: 1}     # find the best age at which to replace; a failure ends a unit's life
+"""
 _COUNTING = "policy: nth_failure           # find the best failure at which to replace"
 _SERVICING = "policy: preventive            # find how often to service, and when to replace"
 
@@ -73,6 +81,8 @@ def scenario_text(fit: "Fit") -> str:
 
 
 def _costs(fit: "Fit") -> str:
+    if fit._life_table:
+        return _LIFE_COSTS
     lines, policy = ["  repair: 1000                # placeholder: the price of one repair"], _COUNTING
     if fit.prices and fit.prices.scenario:
         lines = [f"  {line}" for line in _comment(f"From the log. {fit.prices.verdict}")]

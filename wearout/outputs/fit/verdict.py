@@ -12,6 +12,8 @@ if TYPE_CHECKING:
 
 _PLAIN_NAMES = {"renewal": "no trend", "kijima": "imperfect repair", "threshold_geometric": "a change in trend"}
 
+_MOST_DOUBLINGS = 7  # Of the failure rate at twice the age. No machine wears so fast, so it is no limit.
+
 
 def title(fit: Any) -> str:
     """Such as "geometric (weibull)"."""
@@ -84,7 +86,10 @@ def _still_possible(fit: "Fit") -> str:
     """No evidence of a trend is not evidence of none, so say how large a trend the log leaves open."""
     tested = fit.selection.trend.fit
     if tested and tested.process == BY_AGE and fit.selection.history.hides_past:
-        rise = 2 ** min(tested.estimates["shape"].high - 1, 100) - 1
+        doublings = tested.estimates["shape"].high - 1
+        if not doublings < _MOST_DOUBLINGS:
+            return "The log sets no limit on how fast the failure rate may rise with age."
+        rise = 2**doublings - 1
         return f"At twice the age, the failure rate could still be up to {number(100 * rise, 2)}% higher." * (rise > 0)
     ratio = fit.selection.fits.bare(
         "geometric", (tested and tested.family) or "weibull", bool(tested and tested.frail)

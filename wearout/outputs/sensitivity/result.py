@@ -49,6 +49,12 @@ class Sensitivity(Result):
     _uncertainty: Uncertainty | None
     _rule_was_given: bool
 
+    policy = property(lambda self: self.solution.policy)
+    outcome = property(lambda self: self.solution.outcome)
+    parameters = property(lambda self: self.solution.parameters)
+    cost_rate = property(lambda self: self.solution.cost_rate)
+    certified = property(lambda self: self.solution.certified)
+
     @cached_property
     def _ranked(self) -> list[Effect]:
         """The inputs that move the cost most come first."""
@@ -133,10 +139,8 @@ class Sensitivity(Result):
 
     def to_dict(self) -> dict[str, Any]:
         """Strict JSON, in which whatever is infinite or does not apply is None."""
-        answer = {
-            key: getattr(self.solution, key) for key in ("policy", "outcome", "parameters", "cost_rate", "certified")
-        }
-        return strict_json(answer | {"inputs": self.inputs, "uncertainty": self.uncertainty, "warnings": self.warnings})
+        keys = ("policy", "outcome", "parameters", "cost_rate", "certified", "inputs", "uncertainty", "warnings")
+        return strict_json({key: getattr(self, key) for key in keys})
 
     def to_frame(self) -> "pd.DataFrame":
         """One row for each input."""

@@ -43,6 +43,8 @@ def leader_rows(solution: "Solution") -> list[tuple[str, str]]:
         why = "the advice of the one in use loses least if another is right."
         if passed.model and passed.model.explodes and policy.goes_by_age(passed.model):
             why = "its runs add up to a finite time, so it has no cost by age alone. The policy nth_failure uses it."
+        if policy.has_services:
+            why = "it has no age for a service to take a share of."
         texts.append(f"The simplest model is {title(passed)}, but {why}")
     for one in solution._doubts.leaders:
         loss = (

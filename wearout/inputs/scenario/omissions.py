@@ -1,0 +1,81 @@
+"""What a log cannot show, and a scenario on that log must therefore state."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from wearout.errors import ParameterError
+from wearout.inputs.scenario.parts import within
+from wearout.parameters import require
+from wearout.policies import Age, Costs, Policy, Scenario
+
+if TYPE_CHECKING:
+    from wearout.fitting.prices import RepairPrices
+    from wearout.inputs.scenario.log_fit import LogFit
+
+_FREE = "write 0 if repairs are free"
+_NO_PRICE = f"is missing, and no repair prices were found in the log; add the price of one repair, or {_FREE}"
+_NO_PRICE_IN_LOG = f"is missing, and the log's costs add up to nothing; add the price of one repair, or {_FREE}"
+_NO_REPAIRS = (
+    "is missing, but the log is a life table, whose units are replaced when they fail; use the policy "
+    "{type: age, n: 1}, or add the price of one repair if yours are repaired"
+)
+_NO_SERVICES = (
+    "is missing, and the log shows no service from which to learn what one does; mark the log's services (the option "
+    "preventive), or say how much of the wear a service leaves, as in preventive: {q: 0.2}"
+)
+
+
+@dataclass(frozen=True)
+class Stated:
+    """What the `values` of a scenario's file add to the log of its `runs`."""
+
+    values: Mapping[str, Any]
+    runs: "LogFit"
+
+    @property
+    def repair_price(self) -> bool:
+        """Whether one is written, even if it is 0."""
+        costs = self.values.get("costs")
+        return costs.states_repair if isinstance(costs, Costs) else isinstance(costs, dict) and "repair" in costs
+
+    @property
+    def logged_prices(self) -> "RepairPrices | None":
+        """A price in the scenario wins. A life table's costs are not those of repairs."""
+        prices = None if self.repair_price or self.runs.log.life_table else self.runs.prices
+        return prices if prices and prices.usable else None
+
+    def prices_repairs(self, scenario: Scenario) -> bool:
+        return self.repair_price or self.logged_prices is not None or bool(np.all(scenario.costs.repair_per_time > 0))
+
+    def describes_repairs(self, scenario: Scenario) -> bool:
+        """A life table shows none, so it takes a price and a named process to say what one costs and does."""
+        named = bool(self.runs.selection.request.variants)
+        return not self.runs.log.life_table or (named and self.prices_repairs(scenario))
+
+    def policy(self, scenario: Scenario) -> Policy:
+        """On a life table, a failure ends a life unless the scenario says otherwise."""
+        policy = scenario.policy
+        if self.runs.log.life_table and "policy" not in self.values and not policy.has_services:
+            return Age(n=1)
+        if isinstance(policy, Age) and policy.n is None and not self.describes_repairs(scenario):
+            return replace(policy, n=1)
+        return policy
+
+    def require_repair_price(self, scenario: Scenario, varied: Collection[str] = ()) -> None:
+        if self.prices_repairs(scenario) or any(within(path, "costs.repair") for path in varied):
+            return
+        reason = _NO_REPAIRS if self.runs.log.life_table else _NO_PRICE_IN_LOG if self.runs.prices else _NO_PRICE
+        require(~repairs(scenario.policy) | (scenario.costs.repair_per_time > 0), "costs.repair", reason)
+
+    def require_service_effect(self, scenario: Scenario) -> None:
+        if scenario.policy.has_services and scenario.preventive.q is None and not self.runs.history.services:
+            raise ParameterError("preventive.q", _NO_SERVICES)
+
+
+def repairs(policy: Policy) -> np.ndarray:
+    """Whether a rule of this policy may repair a failure."""
+    count = policy.values.get("n")
+    return np.asarray(count is None or isinstance(count, str) or count > 1)
