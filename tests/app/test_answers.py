@@ -142,8 +142,8 @@ def test_a_fault_of_our_own_is_told_and_keeps_what_came_before(capsys):
     ("fields", "field", "remedy"),
     [
         ({"costs.replacement": "48.000"}, "costs.replacement", "write 48000 if"),
-        ({"units.time": "day", "discount_rate": "0.07"}, "discount_rate", "for 7% a year, write 0.000192"),
-        ({"units.time": "year", "discount_rate": "7"}, "discount_rate", "for 7% a year, write 0.07"),
+        ({"units.time": "day", "discount_rate": "0.07"}, "discount_rate", "like 7% a year, or 0.000185"),
+        ({"units.time": "year", "discount_rate": "7"}, "discount_rate", "like 7% a year, or 0.0677"),
         (
             {
                 "wear": "geometric",

@@ -63,7 +63,8 @@ class Year:
         highest = float(np.max(rate))
         if self.length and (clock := _clock(self.unit)):
             percent = 100 * highest if highest < 1 else highest
-            remedy = f"write a yearly rate like {percent if percent <= 100 else 8:g}% a year"
+            percent = percent if percent <= 100 else 8
+            remedy = f"write a yearly rate like {percent:g}% a year, or {math.log1p(percent / 100) / self.length:.3g}"
             require(rate * self.length <= 1, "discount_rate", f"is over 100% a year, as it is per {clock}; {remedy}")
         elif highest and not scenario.never_fails:
             per = f"counts per unit of time ({self.unit})" if self.unit else "counts per unit of time"
