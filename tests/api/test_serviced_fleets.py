@@ -115,7 +115,7 @@ def test_the_scenarios_effect_wins_and_a_rule_without_services_says_so(logged):
     own = wearout.solve(logged | {"preventive": {"q": 1}})
     assert own.parameters["services"] == 0
     assert any("the scenario's, and not the log's" in text for text in own.model_warnings[0])
-    counting = wearout.solve(logged | {"costs": {"replacement": 1500, "repair": 200}})
+    counting = wearout.solve(logged | {"costs": {"replacement": 1500, "repair": 200}, "policy": "nth_failure"})
     assert "machines that get no service" in counting.model_warnings[0][0]
 
 

@@ -48,6 +48,7 @@ def compare(
     if base.batch_shape:
         raise InputError("scenario: it holds arrays; compare one of its scenarios, or sweep over the policy")
     source.require_complete()
+    source.require_service_price()
     if base.never_fails:
         policies = {"age": _POLICIES["age"]}
     elif source.never_repaired:

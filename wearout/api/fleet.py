@@ -54,6 +54,7 @@ def fleet(
 ) -> FleetPlan:
     """Choose one policy for each asset so that the total cost rate is least, within the scenario's `fleet` limits."""
     base, reload = opened(scenario, overrides, solver, time_limit, decimal)
+    base.require_service_price()
     if assets is None:
         problem, sources, path, warnings = _of_the_log(base, reload)
     else:

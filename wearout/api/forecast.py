@@ -105,6 +105,7 @@ def forecast(
     plan, notes = None, []
     if with_policy or count.finite is not True or model.never_fails:
         try:
+            source.require_complete()
             plan = _plan(Solution.of(model, optimise(model), fits), request.horizon, parts, seed)
         except InputError as error:
             if with_policy:

@@ -37,6 +37,7 @@ def simulate(
     seed = whole_number("seed", seed, 0, 2**128)
     source = load(scenario, overrides)
     source.require_complete()
+    source.require_service_price()
     model, fits = source.scenario, fits_of(source)
     _check_drawable(model)
     parameters = dict(model.policy.values)

@@ -32,6 +32,7 @@ def solve(scenario: Source, *, overrides: Overrides = None, jobs: int = 1, sched
 
 def solution_of(source: ScenarioFile, work: Work | None = None) -> Solution:
     source.require_complete()
+    source.require_service_price()
     solution = Solution.of(source.scenario, optimise(source.scenario), fits_of(source))
     if not source.fits or solution.is_batch:
         return solution

@@ -90,6 +90,7 @@ def sweep(
 
 def _solved(source: ScenarioFile, grid: dict[str, np.ndarray], rows: np.ndarray, work: Work) -> Iterator[Piece]:
     build, fits = partial(batch.varied, source.scenario), fits_of(source)
+    source.require_service_price()
     if not grid:
         source.require_complete()
         yield rows, Solution.of(source.scenario, optimise(source.scenario), fits)

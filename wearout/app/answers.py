@@ -146,6 +146,7 @@ class Answers:
         if source.scenario.batch_shape:
             raise InputError("the page takes one scenario at a time; give one number for each key")
         source.require_complete()
+        source.require_service_price()
         return hedged(source)
 
     def _solved(self, content: dict[str, Any]) -> tuple[ScenarioFile, Solution]:

@@ -63,6 +63,7 @@ def read_in_service(base: ScenarioFile, assets: Any, reload: Reload, **options: 
         if left_out := sorted(set(running) - set(names)):
             warnings.append(f"Left out, as the asset table does not list them: the log's machines {some(left_out)}.")
     else:
+        base.require_complete()
         one_unit = base.scenario.age_so_far is not None or base.scenario.failures_so_far is not None
         logged = [] if one_unit else logged
         names = running if logged else [base.scenario.name or "the unit"]

@@ -130,7 +130,9 @@ def _of_prices(scenario: Scenario, instant: Flags) -> Iterator[tuple[Caution, Fl
     }
     unused = {
         "A rule that replaces at a failure never pays the price of a planned replacement "
-        "(costs.planned_replacement is not used).": costs.planned_replacement is not None and not aged,
+        "(costs.planned_replacement is not used). The policy age does, and may cost less.": (
+            costs.planned_replacement is not None and not aged
+        ),
         "A rule that repairs every failure until the planned age pays only the price of a planned replacement "
         "(costs.replacement is not used).": (by_age and (costs.planned != costs.replacement) & (costs.replacement > 0)),
         "A rule that replaces at the first failure never pays the price of a repair (costs.repair is not used).": (

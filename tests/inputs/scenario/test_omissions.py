@@ -1,6 +1,7 @@
 """On a log, nothing is free or assumed because it was left out, and a life table has no repairs."""
 
 import warnings
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -50,6 +51,36 @@ def test_any_source_of_the_price_will_do():
         wearout.fleet(UNPRICED, assets.assign(**{"costs.repair": [1200, None]}))
     with pytest.raises(InputError, match=r"costs\.repair: is missing"):
         wearout.sweep(UNPRICED, {"costs.replacement": [1, 2]})
+
+
+@pytest.mark.parametrize(
+    "verb",
+    [
+        wearout.fleet,
+        lambda scenario: wearout.plan(scenario | {"plan": {"period": 100}}),
+        lambda scenario: wearout.forecast(scenario, 100, with_policy=True),
+        lambda scenario: wearout.forecast(scenario, 100, in_service=True),
+    ],
+)
+def test_no_plan_or_budget_has_free_repairs(verb):
+    with pytest.raises(InputError, match=r"costs\.repair: is missing"):
+        verb(UNPRICED)
+
+
+def test_a_price_per_time_is_none_where_repairs_take_no_time():
+    with pytest.raises(InputError, match=r"repair_time: is missing or 0.*repairs would be free"):
+        wearout.solve(UNPRICED, overrides={"costs.repair_per_time": 100})
+
+
+def test_services_that_help_are_not_dropped_for_want_of_a_price():
+    runs = {"data": serviced_log(0, 10), "process": "power_law"}
+    scenario = {"uptime": runs, "costs": {"replacement": 1500, "repair": 200}}
+    swept = partial(wearout.sweep, vary={"costs.repair": [100, 200]})
+    for verb in (wearout.solve, wearout.compare, wearout.simulate, wearout.sensitivity, wearout.fleet, swept):
+        with pytest.raises(InputError, match=r"costs\.preventive: is missing, but the log's machines get services"):
+            verb(scenario)
+    assert wearout.solve(scenario | {"policy": "nth_failure"}).parameters["n"] > 1
+    assert wearout.forecast(scenario, 100).expected_failures > 0
 
 
 def test_what_pays_for_no_repair_needs_no_price():
@@ -117,7 +148,7 @@ def test_a_cost_of_nothing_lets_no_warning_of_numpy_out():
     runs = {"data": serviced_log(0, 10), "process": "power_law", "frailty": True}
     with warnings.catch_warnings():
         warnings.simplefilter("error")
-        solution = wearout.solve({"uptime": runs, "costs": {"replacement": 0, "repair": 0}})
+        solution = wearout.solve({"uptime": runs, "costs": {"replacement": 0, "repair": 0}, "policy": "nth_failure"})
         assert any("no 90% interval" in text for text in solution.warnings)
 
 

@@ -114,6 +114,27 @@ def test_a_thousands_point_is_refused(tmp_path, text):
         read_scenario(path)
 
 
+@pytest.mark.parametrize(
+    ("costs", "remedy"),
+    [
+        ("replacement: 12.500, repair: 950", "write 12500 if the point marks thousands, or else 12.5$"),
+        ("replacement: 18500, repair: {start: 1.275, slope: 1}", "write 1275 if .*, or else 1.2750$"),
+    ],
+)
+def test_three_decimals_are_refused_beside_a_price_in_the_hundreds(tmp_path, costs, remedy):
+    (path := tmp_path / "s.yaml").write_text(f"{FILE}costs: {{{costs}}}")
+    with pytest.raises(InputError, match=remedy):
+        read_scenario(path)
+
+
+@pytest.mark.parametrize(
+    "costs", ["replacement: 12.500, repair: 0.950", "replacement: 12.5, repair: 950, running: 1.250"]
+)
+def test_prices_in_thousands_and_small_rates_keep_their_decimals(tmp_path, costs):
+    (path := tmp_path / "s.yaml").write_text(f"{FILE}costs: {{{costs}}}")
+    assert read_scenario(path).scenario.costs.replacement == 12.5
+
+
 def test_a_thousands_point_is_refused_in_a_flag_but_decimals_are_not():
     for parse in (parse_setting, parse_variation):
         with pytest.raises(InputError, match="write 9000"):

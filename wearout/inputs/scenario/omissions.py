@@ -22,6 +22,14 @@ _NO_REPAIRS = (
     "is missing, but the log is a life table, whose units are replaced when they fail; use the policy "
     "{type: age, n: 1}, or add the price of one repair if yours are repaired"
 )
+_NO_DURATION = (
+    "is missing or 0, so the price of time under repair adds nothing, and repairs would be free; say how long a repair "
+    "takes, or add the price of one (costs.repair)"
+)
+_NO_SERVICE_PRICE = (
+    "is missing, but the log's machines get services that help; add the price of one service, or write "
+    "policy: nth_failure for machines that get none"
+)
 _NO_SERVICES = (
     "is missing, and the log shows no service from which to learn what one does; mark the log's services (the option "
     "preventive), or say how much of the wear a service leaves, as in preventive: {q: 0.2}"
@@ -65,10 +73,22 @@ class Stated:
         return policy
 
     def require_repair_price(self, scenario: Scenario, varied: Collection[str] = ()) -> None:
-        if self.prices_repairs(scenario) or any(within(path, "costs.repair") for path in varied):
+        if self.repair_price or self.logged_prices or any(within(path, "costs.repair") for path in varied):
             return
         reason = _NO_REPAIRS if self.runs.log.life_table else _NO_PRICE_IN_LOG if self.runs.prices else _NO_PRICE
-        require(~repairs(scenario.policy) | (scenario.costs.repair_per_time > 0), "costs.repair", reason)
+        unrepaired = ~repairs(scenario.policy)
+        require(unrepaired | (scenario.costs.repair_per_time > 0), "costs.repair", reason)
+        require(unrepaired | (scenario.repair_time.mean(1) > 0), "repair_time", _NO_DURATION)
+
+    def require_service_price(self, scenario: Scenario) -> None:
+        """Without one, the default policy would drop the services in silence."""
+        if "policy" in self.values or scenario.policy.has_services or not self.runs.history.services:
+            return
+        from wearout.fitting.service_effect import helps
+
+        effect = self.runs.selection.effect
+        if effect.shown and effect.fit and helps(effect.fit) and not scenario.service.inert:
+            raise ParameterError("costs.preventive", _NO_SERVICE_PRICE)
 
     def require_service_effect(self, scenario: Scenario) -> None:
         if scenario.policy.has_services and scenario.preventive.q is None and not self.runs.history.services:

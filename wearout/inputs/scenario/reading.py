@@ -86,6 +86,11 @@ class ScenarioFile:
             stated.require_service_effect(scenario or self.scenario)
             stated.require_repair_price(scenario or self.scenario, varied)
 
+    def require_service_price(self) -> None:
+        """For the verbs whose rule decides on services. Plans and forecasts go on with those of the log."""
+        if "uptime" in self.fits:
+            Stated(self.values, self.fits["uptime"]).require_service_price(self.scenario)
+
     def batch(self, columns: Mapping[str, Any]) -> Scenario:
         """As `varied`, for a source that is `varying` these paths already."""
         scenario = batch.varied(self.scenario, columns)

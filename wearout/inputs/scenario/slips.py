@@ -16,18 +16,35 @@ _MEAN = r"(uptime|repair_time)\.(.+\.)?(mean|median|scale)"
 _IN_RANGE = r"(\.(\d+|low|high|mean|median))?"
 _AMOUNT = re.compile(rf"(sweep\.|uncertainty\.)?({_PRICE}|{_MEAN}){_IN_RANGE}")
 _THOUSANDS = re.compile(r"(?<![0-9.])[1-9][0-9]*(\.[0-9]{3})*\.000(?![0-9.eE])")
+_LUMP = re.compile(r"costs\.(\w*replacement|repair|preventive|resale)(\.start)?|repair_quote|plan\.budget(\.\d+)?")
+_THREE_DECIMALS = re.compile(r"[1-9][0-9]{0,2}\.[0-9]{3}")
+_HUNDREDS = re.compile(r"[1-9][0-9]{2,}(\.[0-9]{0,2})?")
 _MOST_GROWTH = 2
 
 
 def thousands_points(value: Any, path: str = "") -> Iterator[tuple[str, str]]:
-    """The path and the fault of each price or mean in the typed text that ends in `.000`."""
+    """The path and the fault of each amount in the typed text whose point may mark thousands.
+
+    That is a price or mean that ends in `.000`, and a price such as `12.500` beside one that is not in thousands.
+    """
+    texts = dict(_texts(value, path))
+    lumps = {place: text.strip() for place, text in texts.items() if _LUMP.fullmatch(place)}
+    in_units = any(map(_HUNDREDS.fullmatch, lumps.values()))
+    for place, text in texts.items():
+        found = _THOUSANDS.search(text) if _AMOUNT.fullmatch(place) else None
+        if found := found or (in_units and _THREE_DECIMALS.fullmatch(lumps.get(place, ""))):
+            typed = found[0]
+            decimal = typed.rstrip("0").removesuffix(".") if typed.endswith("0") else f"{typed}0"
+            small = f", or else {decimal}" * (typed.count(".") == 1)
+            yield place, f"{typed} can be misread; write {typed.replace('.', '')} if the point marks thousands{small}"
+
+
+def _texts(value: Any, path: str) -> Iterator[tuple[str, str]]:
     if isinstance(value, Mapping | list) and path.count(".") < MAX_DEPTH and not path.endswith(".data"):
         for key, item in value.items() if isinstance(value, Mapping) else enumerate(value):
-            yield from thousands_points(item, below(path, dotted(key)))
-    elif isinstance(value, str) and _AMOUNT.fullmatch(path) and (found := _THOUSANDS.search(value)):
-        typed = found[0]
-        small = f", or else {typed.removesuffix('.000')}" * (typed.count(".") == 1)
-        yield path, f"{typed} can be misread; write {typed.replace('.', '')} if the point marks thousands{small}"
+            yield from _texts(item, below(path, dotted(key)))
+    elif isinstance(value, str):
+        yield path, value
 
 
 def require_sane_factor(runs: Process, path: str = "uptime") -> None:
