@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from wearout.errors import InputError
 from wearout.inputs import ScenarioFile, read_scenario
-from wearout.inputs.scenario.reading import refuse_slips
+from wearout.inputs.scenario.source import refuse_slips
 from wearout.parameters import keys_of
 from wearout.policies.scenario import Scenario
 

@@ -2,32 +2,28 @@
 
 import json
 import os
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field, replace
-from operator import attrgetter
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
-
-import numpy as np
 
 from wearout.errors import InputError, ParameterError
 from wearout.inputs.scenario import batch
 from wearout.inputs.scenario.document import MAX_DEPTH, Document, readings
-from wearout.inputs.scenario.interest import Year, is_yearly
-from wearout.inputs.scenario.omissions import Stated, repairs
+from wearout.inputs.scenario.interest import is_yearly
+from wearout.inputs.scenario.omissions import Stated
 from wearout.inputs.scenario.parts import FAILED, PartReader, within
 from wearout.inputs.scenario.schema import UNITS, VERSION
 from wearout.inputs.scenario.settings import grid_fault, sweep_values, with_setting
 from wearout.inputs.scenario.slips import require_sane_factor, thousands_points
+from wearout.inputs.scenario.source import ScenarioFile, priced, year_of
 from wearout.inputs.spelling import below, dotted, number, shown, suggestion, word
 from wearout.inputs.text import read_text
 from wearout.parameters import Domain
 from wearout.policies import Costs, Scenario
 from wearout.policies.scenario import NO_UPTIME
-from wearout.processes import Process
 
 if TYPE_CHECKING:
-    from wearout.fitting.prices import RepairPrices
     from wearout.inputs.scenario.log_fit import LogFit
     from wearout.inputs.scenario.uncertain import Uncertain
 
@@ -35,113 +31,8 @@ MAX_BYTES = 1_000_000
 MAX_FAULTS_SHOWN = 50
 _FILE_KEYS = ("version", "name", "units", "sweep", "uncertainty")
 _FITTED_KEYS = ("uptime", "repair_time")
-_DOWNTIME_MATTERS = (
-    "costs.repair_per_time",
-    "costs.reward_per_time",
-    "constraints.min_availability",
-    "fleet.repair_crews",
-    "fleet.min_availability",
-)
-_CONSTANT_REPAIR = ("repair_time", "repair_time.distribution.value")
 _TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
 _START = "`wearout init` writes one to start from"
-
-
-@dataclass(frozen=True)
-class ScenarioFile:
-    """A scenario with what its file says. `values` is a plainly spelled mapping that reads back the same.
-
-    `fits` holds the log and the fit of each key whose process came from `data`.
-    """
-
-    scenario: Scenario
-    path: Path | None
-    values: dict[str, Any]
-    sweep: dict[str, list[Any]]
-    fits: "dict[str, LogFit]" = field(default_factory=dict)
-    uncertainty: "dict[str, Uncertain]" = field(default_factory=dict)
-
-    @property
-    def logs(self) -> list[Path]:
-        """The files that the fits were read from."""
-        return [file for fit in self.fits.values() for file in fit.log.files]
-
-    @property
-    def logged_prices(self) -> "RepairPrices | None":
-        """Those of the log of the runs, if the scenario takes them."""
-        return _logged_prices(self.values, self.fits)
-
-    @property
-    def never_repaired(self) -> bool:
-        """Whether the log is a life table, and neither the policy nor a stated repair says that units are repaired."""
-        if "uptime" not in self.fits:
-            return False
-        described = Stated(self.values, self.fits["uptime"]).describes_repairs(self.scenario)
-        return not (described or repairs(self.scenario.policy).any())
-
-    def require_complete(self, scenario: Scenario | None = None, varied: Collection[str] = ()) -> None:
-        """Refuse to cost a rule that a missing price or effect would favour. `scenario` is a variant of its own."""
-        if "uptime" in self.fits:
-            stated = Stated(self.values, self.fits["uptime"])
-            stated.require_service_effect(scenario or self.scenario)
-            stated.require_repair_price(scenario or self.scenario, varied)
-
-    def require_service_price(self) -> None:
-        """For the verbs whose rule decides on services. Plans and forecasts go on with those of the log."""
-        if "uptime" in self.fits:
-            Stated(self.values, self.fits["uptime"]).require_service_price(self.scenario)
-
-    def batch(self, columns: Mapping[str, Any]) -> Scenario:
-        """As `varied`, for a source that is `varying` these paths already."""
-        scenario = batch.varied(self.scenario, columns)
-        refuse_slips(scenario, self.fits)
-        self.require_complete(scenario, [*map(dotted, columns)])
-        return scenario
-
-    def with_runs(self, fit: "LogFit") -> "ScenarioFile":
-        """With another fit of the runs, and the downtime of its log where the scenario gives none."""
-        scenario, fits = replace(self.scenario, uptime=fit.model), self.fits | {"uptime": fit}
-        if self.logged_prices and fit.log is not self.fits["uptime"].log and not _logged_prices(self.values, fits):
-            raise InputError("none of its repairs has a price; give one with costs.repair")
-        scenario = _priced(scenario, self.values, fits)
-        if "repair_time" in self.values or fit.log is self.fits["uptime"].log:
-            return replace(self, scenario=scenario, fits=fits)
-        return replace(self, scenario=replace(scenario, repair_time=Process.coerce(0)), fits={"uptime": fit}).varying(
-            ()
-        )
-
-    def varied(self, columns: Mapping[str, Any]) -> Scenario:
-        """The batch with these equally long arrays at their dotted paths.
-
-        Values out of range raise a ParameterError, whose `refused` marks them.
-        """
-        return self.varying(columns).batch(columns)
-
-    def varying(self, paths: Iterable[str]) -> "ScenarioFile":
-        """The scenario in which to vary these paths.
-
-        Where it gives no repair time, it takes the one in the log of its runs if downtime matters to it or to a path.
-        """
-        if "uptime" not in self.fits or "repair_time" in self.values:
-            return self
-        paths, scenario = {*map(dotted, paths), *self.uncertainty}, self.scenario
-        values = (attrgetter(path)(scenario) for path in _DOWNTIME_MATTERS)
-        matters = any(np.any(value) for value in values) or not paths.isdisjoint(_DOWNTIME_MATTERS)
-        used = bool(np.any(scenario.repair_time.mean(1)))
-        if used == ((used or matters) and paths.isdisjoint(_CONSTANT_REPAIR)):
-            return self
-        found, fits = None if used else self.fits["uptime"].downtime, {"uptime": self.fits["uptime"]}
-        repair_time: Any = found or 0
-        if found and not isinstance(found, float):
-            fits["repair_time"], repair_time = found, found.model
-        return replace(self, scenario=replace(scenario, repair_time=repair_time), fits=fits)
-
-
-def refuse_slips(scenario: Scenario, fits: "dict[str, LogFit]") -> None:
-    """For the figures that a user gives. Those that an analysis draws or moves are no slips."""
-    _year(scenario, fits).require_sane(scenario.discount_rate, scenario)
-    if "uptime" not in fits:
-        require_sane_factor(scenario.uptime)
 
 
 def starter_text() -> str:
@@ -271,7 +162,7 @@ class _Reading(PartReader):
     def _settled(self, scenario: Scenario, interest: Any) -> Scenario:
         """With the discount rate as it was typed, and with the price and the policy that the log implies."""
         if interest is not None:
-            year = _year(scenario, self.fits)
+            year = year_of(scenario, self.fits)
             try:
                 rate = year.rate(interest)
             except ValueError as error:
@@ -284,7 +175,7 @@ class _Reading(PartReader):
             require_sane_factor(scenario.uptime)
             return scenario
         policy = Stated(self.values, self.fits["uptime"]).policy(scenario)
-        return _priced(replace(scenario, policy=policy), self.values, self.fits)
+        return priced(replace(scenario, policy=policy), self.values, self.fits)
 
     def _uncertainty(self, block: Any) -> None:
         from wearout.inputs.scenario.uncertain import is_law, read_uncertain
@@ -309,7 +200,7 @@ class _Reading(PartReader):
     def _uncertain_rate(self, ends: Iterable[Any], domain: Domain) -> None:
         from wearout.inputs.scenario.uncertain import read_uncertain
 
-        year, place = _year(self.scenario, self.fits), "uncertainty.discount_rate"
+        year, place = year_of(self.scenario, self.fits), "uncertainty.discount_rate"
         try:
             rates = list(map(year.rate, ends))
             year.require_sane(max(rates, default=0), self.scenario)
@@ -420,21 +311,8 @@ class _Reading(PartReader):
                 self.refuse(f"sweep.{path}", batch.path_fault(path, known))
 
 
-def _logged_prices(values: Mapping[str, Any], fits: "dict[str, LogFit]") -> "RepairPrices | None":
-    return Stated(values, fits["uptime"]).logged_prices if "uptime" in fits else None
-
-
 def _time_unit(values: Mapping[str, Any]) -> str | None:
     return values.get("units", {}).get("time")
-
-
-def _year(scenario: Scenario, fits: "dict[str, LogFit]") -> Year:
-    return Year.of(scenario.time_unit, fits["uptime"].log if "uptime" in fits else None)
-
-
-def _priced(scenario: Scenario, values: Mapping[str, Any], fits: "dict[str, LogFit]") -> Scenario:
-    prices = _logged_prices(values, fits)
-    return replace(scenario, costs=replace(scenario.costs, repair=prices.price)) if prices else scenario
 
 
 def _may_never_fail(costs: Any) -> bool:
