@@ -108,7 +108,7 @@ def _number_remedy(text: str) -> str:
         share = float(percent[1].replace(",", ".")) / 100
         return f"write {share:g} for a share, or {1 + share:g} or {1 - share:g} for a ratio or a factor"
     if re.fullmatch(r"-?[1-9][0-9]{0,2},[0-9]{3}", text):
-        return f"write {text.replace(',', '')} if the comma marks thousands, or else {text.replace(',', '.')}"
+        return f"write {text.replace(',', '')} if the comma marks thousands, or else {float(text.replace(',', '.')):g}"
     if re.fullmatch(r"-?[0-9]*,[0-9]+([eE][-+]?[0-9]+)?", text):
         return f"use a decimal point: {text.replace(',', '.')}"
     if re.fullmatch(r"-?[0-9]{1,3}([,\s'\u2019][0-9]{3})+(\.[0-9]+)?", text):

@@ -45,7 +45,7 @@ class Year:
         """The continuous rate per time unit, or a ValueError. p% a year is ln(1 + p / 100) a year."""
         found = re.match(YEARLY, typed, re.IGNORECASE) if isinstance(typed, str) else None
         if not found:
-            if isinstance(typed, str) and "%" in typed:
+            if isinstance(typed, str) and re.search(rf"%|\s({_A_YEAR})$", typed, re.IGNORECASE):
                 raise ValueError(f"cannot read {shown(typed)}; write it like 8% a year, or as a number per time unit")
             return number(typed)
         percent = number(found[1])

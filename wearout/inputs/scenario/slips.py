@@ -12,9 +12,10 @@ from wearout.parameters import require
 from wearout.processes import Mix, Process
 
 _PRICE = r"costs\.\w+(\.start|\.slope|\.values)?|repair_quote|plan\.budget|fleet\.replacement_budget_per_time"
-_MEAN = r"(uptime|repair_time)\.(.+\.)?(mean|median|scale)"
+_MEAN = r"(uptime|repair_time)\.(.+\.)?(mean|median|scale|distribution\.value)"
+_TIME = r"uptime|repair_time|replacement_time|age_so_far|policy\.(age|interval|s)|plan\.period|costs\.\w+\.ages"
 _IN_RANGE = r"(\.(\d+|low|high|mean|median))?"
-_AMOUNT = re.compile(rf"(sweep\.|uncertainty\.)?({_PRICE}|{_MEAN}){_IN_RANGE}")
+_AMOUNT = re.compile(rf"(sweep\.|uncertainty\.)?({_PRICE}|{_MEAN}|{_TIME}){_IN_RANGE}")
 _THOUSANDS = re.compile(r"(?<![0-9.])[1-9][0-9]*(\.[0-9]{3})*\.000(?![0-9.eE])")
 _LUMP = re.compile(r"costs\.(\w*replacement|repair|preventive|resale)(\.start)?|repair_quote|plan\.budget(\.\d+)?")
 _THREE_DECIMALS = re.compile(r"[1-9][0-9]{0,2}\.[0-9]{3}")
@@ -25,14 +26,16 @@ _MOST_GROWTH = 2
 def thousands_points(value: Any, path: str = "") -> Iterator[tuple[str, str]]:
     """The path and the fault of each amount in the typed text whose point may mark thousands.
 
-    That is a price or mean that ends in `.000`, and a price such as `12.500` beside one that is not in thousands.
+    That is a price or time that ends in `.000`, and a price such as `12.500` beside one that is not in thousands.
     """
     texts = dict(_texts(value, path))
     lumps = {place: text.strip() for place, text in texts.items() if _LUMP.fullmatch(place)}
     in_units = any(map(_HUNDREDS.fullmatch, lumps.values()))
     for place, text in texts.items():
         found = _THOUSANDS.search(text) if _AMOUNT.fullmatch(place) else None
-        if found := found or (in_units and _THREE_DECIMALS.fullmatch(lumps.get(place, ""))):
+        if not found and in_units and place in lumps:
+            found = _THREE_DECIMALS.fullmatch(lumps[place])
+        if found:
             typed = found[0]
             decimal = typed.rstrip("0").removesuffix(".") if typed.endswith("0") else f"{typed}0"
             small = f", or else {decimal}" * (typed.count(".") == 1)
