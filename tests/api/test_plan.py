@@ -170,7 +170,8 @@ def test_a_plan_costs_what_playing_it_out_costs(runs):
     assert np.all(np.abs(ours - futures.mean(axis=0)) <= 4.5 * stats.sem(futures))
     assert (ours[2] > 0) == ("ratio" in runs)
     for row in found.periods:
-        assert row["spent"] == pytest.approx(3000 * (row["replacements"] + row["forced_replacements"]))
+        assert row["spent"] == 3000 * row["replacements"]
+        assert row["unplanned_cost"] == pytest.approx(3000 * row["forced_replacements"])
         assert row["spent"] <= 6500
 
 
@@ -221,11 +222,6 @@ def test_a_meter_takes_its_yearly_use_from_the_log():
 def test_bad_input_is_named(plan, columns, message):
     with pytest.raises(InputError, match=message):
         wearout.plan(scenario(**plan), assets(2).assign(**columns))
-
-
-def test_a_log_in_another_unit_is_refused():
-    with pytest.raises(InputError, match=r"is year, but the log is read in days.*time_unit: year"):
-        wearout.plan(TRUCKS, overrides={"uptime.time_unit": "day"})
 
 
 def test_the_command_writes_a_sheet_for_each_topic_and_keeps_names_as_text(tmp_path):

@@ -69,7 +69,7 @@ members:
   ReplacementPlan: outcome cost bounds gap unlimited_cost more_budget shortfalls periods assets replace_now put_off
     warnings plot to_dict to_frame
   FleetPlan: assets bounds certified cost_rate gap limits outcome plot replace_now to_dict to_frame unlimited_cost_rate
-    warnings
+    warnings queue
   Forecast: next_failure all_units at_least bounds budget certified curve draw expected_failures failures_so_far finite
     horizon interval lemma_lower_bound median method plot service_level solution spares standard_error to_dict to_frame
     units warnings with_policy
@@ -118,7 +118,7 @@ json:  # The keys of each block, by its path.
   plan:
     .: outcome cost bounds gap unlimited_cost more_budget shortfalls periods assets replace_now put_off warnings
     more_budget: saving saving_bounds
-    periods: period label budget spent replacements forced_replacements failures cost
+    periods: period label budget spent replacements forced_replacements unplanned_cost failures cost
     assets: asset age failures_so_far failure_limit replace_in cost_of_waiting price cost
   forecast, in service:
     .: horizon service_level expected_failures interval spares cost cost_interval assets warnings
@@ -219,7 +219,8 @@ json:  # The keys of each block, by its path.
     budget.periods: period start end failures replacements downtime cost failures_error replacements_error
       downtime_error cost_error
   fleet:
-    .: outcome cost_rate bounds gap certified unlimited_cost_rate limits replace_now assets warnings
+    .: outcome cost_rate bounds gap certified unlimited_cost_rate queue limits replace_now assets warnings
+    queue: crews waiting cost_rate availability
     limits: replacement_budget_per_time repair_crews min_availability
     limits.replacement_budget_per_time: limit used binding price eased_limit saving saving_bounds
     limits.repair_crews: limit used binding price eased_limit saving saving_bounds

@@ -20,7 +20,7 @@ def forecast_in_service(
     scenario: Source, assets: Any, horizon: float, level: float, seed: int, overrides: Overrides
 ) -> FleetForecast:
     base, reload = opened(scenario, overrides)
-    fleet = read_in_service(base, assets, reload)
+    fleet = read_in_service(base, assets, reload, advised=False)
     size = len(fleet.names)
     means, with_fit, lengths = np.zeros((5, 1, size)), np.zeros(size, bool), np.full(size, horizon)
     for group in fleet.groups:

@@ -11,15 +11,19 @@ from wearout.analyses.decisions import decision_of
 from wearout.analyses.forecast.budget.budget import budget
 from wearout.analyses.forecast.diagnostics import Code
 from wearout.analyses.forecast.failure_count.count import FailureCount, count_failures
-from wearout.analyses.forecast.next_failure import assumptions, next_failure
+from wearout.analyses.forecast.failure_count.kept import count_kept, only_repairs
+from wearout.analyses.forecast.next_failure import assumptions, next_failure, next_failure_kept
+from wearout.analyses.upkeep import NEEDS_COUNT, given_limit, in_first_run, logged_interval, service_interval
 from wearout.api.arguments import whole_number
 from wearout.api.documented import documented
 from wearout.api.sources import Overrides, Source, fits_of, load
 from wearout.errors import InputError, ParameterError
 from wearout.outputs.forecast.diagnostic_text import worded
 from wearout.outputs.forecast.result import Forecast, Outlook, PolicyBudget
+from wearout.outputs.machines import log_of, services_note
 from wearout.outputs.solution.result import Solution
 from wearout.policies.scenario import Scenario
+from wearout.policies.stopping import Rule
 from wearout.processes import Process
 from wearout.processes.heterogeneous import Heterogeneous
 from wearout.solvers import optimise
@@ -59,7 +63,7 @@ def forecast(
     in_service: bool = False,
     assets: Any = None,
 ) -> Any:
-    """The failures to expect if every one is repaired, and the spares that they need."""
+    """The failures to expect if no replacement is planned, and the spares that they need."""
     if not isinstance(with_policy, bool):
         raise InputError(f"with_policy: must be True or False, not {with_policy!r}; the policy is the scenario's")
     request = Outlook(
@@ -96,8 +100,16 @@ def forecast(
     _check_countable(model)
     done = int(model.failures_so_far or 0)
     runs, start = _from_its_age(model)
+    interval = np.asarray(service_interval(model, log_of(fits), advised=False)).item()
+    upkeep = Rule(n=float(given_limit(model)), interval=interval)
+    if model.age_so_far and model.failures_so_far is None and 1 < upkeep.n < np.inf:
+        raise InputError(f"failures_so_far: {NEEDS_COUNT}")
+    under_way = in_first_run(model) and start is None and not model.never_fails
     try:
-        count = count_failures(runs, request.horizon, done, tolerance=tolerance, seed=seed, virtual_age=start)
+        if model.never_fails or only_repairs(model, upkeep):
+            count = count_failures(runs, request.horizon, done, tolerance=tolerance, seed=seed, virtual_age=start)
+        else:
+            count = count_kept(model, upkeep, request.horizon, seed, tolerance)
     except ParameterError as error:
         if not with_policy or error.key != "horizon":
             raise
@@ -113,13 +125,20 @@ def forecast(
             notes.append(f"There is no forecast under the scenario's policy. {error}.")
     elif periods is not None:
         notes.append("The periods are not used: they divide the budget, which --with-policy adds.")
-    if model.age_so_far and start is None and not model.never_fails:
-        notes.append("The count starts with a fresh run, and does not use age_so_far; --in-service does.")
-    if model.policy.has_services and not model.service.inert:
-        notes.append("Only the budget and its spares (--with-policy) allow for services; the other figures take none.")
+    from_age = start is not None or under_way
+    if model.age_so_far and not from_age and not model.never_fails:
+        notes.append(
+            "The count starts with a fresh run, and does not use age_so_far, as the time of the last failure is not "
+            "known. If the unit has had none, add failures_so_far: 0."
+        )
+    if interval < np.inf:
+        notes.append(services_note(model, fits, interval))
+    if interval < np.inf or under_way:
+        coming = next_failure_kept(model, interval, mission, seed)
+    else:
+        coming = next_failure(runs, done, mission, start)
     assumes = " ".join(worded(assumptions(runs))) if done and start is None else ""
-    coming = replace(next_failure(runs, done, mission, start), assumes=assumes)
-    return Forecast(model, fits, request, count, coming, plan, notes, start is not None)
+    return Forecast(model, fits, request, count, replace(coming, assumes=assumes), plan, notes, from_age, upkeep)
 
 
 def budget_forecast(solution: Solution, horizon: float) -> Forecast:
@@ -127,9 +146,9 @@ def budget_forecast(solution: Solution, horizon: float) -> Forecast:
     model, request = solution.scenario, Outlook(horizon=horizon, service_level=0.95, units=1, with_policy=True)
     _check_countable(model)
     coming = next_failure(model.uptime, 0, None, None)
-    return Forecast(
-        model, solution.fits, request, _uncounted(horizon), coming, _plan(solution, horizon, PERIODS, 0), [], False
-    )
+    plan, interval = _plan(solution, horizon, PERIODS, 0), _beside_the_rule(solution)
+    notes = [services_note(model, solution.fits, interval)] if interval < np.inf else []
+    return Forecast(model, solution.fits, request, _uncounted(horizon), coming, plan, notes)
 
 
 def _from_its_age(scenario: Scenario) -> tuple[Process, float | None]:
@@ -163,8 +182,16 @@ def _plan(solution: Solution, horizon: float, periods: int, seed: int) -> Policy
             "constraints.min_availability: no policy meets it, so there is none to budget for. "
             "Lower it (wearout solve shows what is within reach), or give the policy its numbers"
         )
-    found = budget(model, decision_of(model.policy, solution._optimum), horizon, periods, seed=seed)
+    found = budget(
+        model, decision_of(model.policy, solution._optimum), horizon, periods, seed, _beside_the_rule(solution)
+    )
     return PolicyBudget(solution, found)
+
+
+def _beside_the_rule(solution: Solution) -> float:
+    """The interval of the log's services, which go on unless the policy has a say in them."""
+    model = solution.scenario
+    return np.inf if model.policy.has_services else logged_interval(model, log_of(solution.fits))
 
 
 def _within(name: str, value: Any, low: float, high: float, expected: str) -> float:

@@ -17,7 +17,7 @@ from wearout.inputs.periods import read_periods, read_pins
 from wearout.inputs.spelling import shown
 from wearout.outputs.machines import Roster
 from wearout.outputs.plan.result import ReplacementPlan
-from wearout.policies.scenario import Planning
+from wearout.policies.scenario import Planning, Scenario
 
 _MOST_ARCS = 4e7
 
@@ -46,6 +46,7 @@ def plan(
     """Choose the replacements of each period so that the present value is least, within the scenario's `plan`."""
     base, reload = opened(scenario, overrides, solver, time_limit, decimal)
     fleet = read_in_service(base, assets, reload, sheet=sheet, encoding=encoding, decimal=decimal)
+    _refuse_min_availability([base.scenario, *(one.scenario for one in fleet.groups)])
     planning, size = base.scenario.plan or Planning(), len(fleet.names)
     budgets = planning.budgets
     if size * (len(budgets) + 1) ** 2 > _MOST_ARCS:
@@ -73,3 +74,14 @@ def plan(
     if constrain:  # The user's function is called now, while it still means what it meant.
         result.more_budget, result.unlimited_cost  # noqa: B018
     return result
+
+
+def _refuse_min_availability(scenarios: list[Scenario]) -> None:
+    for scenario in scenarios:
+        for key, verb in (("constraints", "solve"), ("fleet", "fleet")):
+            if np.any(getattr(scenario, key).min_availability):
+                raise InputError(
+                    f"{key}.min_availability: a plan by periods cannot keep to a minimum availability. Remove it and "
+                    "price the downtime (costs.repair_per_time, costs.replacement_per_time); or remove the block "
+                    f"plan and use {verb}, which keeps to it"
+                )

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from wearout.analyses.machines.state import Machines, State, of_figures, of_log, with_factors
+from wearout.analyses.upkeep import given_limit, service_interval
 from wearout.errors import InputError
 from wearout.inputs import ScenarioFile
 from wearout.inputs.assets import AssetTable, Reload, own_numbers, read_asset_table
 from wearout.inputs.logs.remarks import counted, some
-from wearout.inputs.tables.units import clock_unit
 from wearout.numerics.arithmetic import quiet
 from wearout.parameters import POSITIVE, Numbers, require
 from wearout.policies import NthFailure, Scenario
@@ -41,14 +41,11 @@ class PresentFleet:
 
 
 @quiet
-def read_in_service(base: ScenarioFile, assets: Any, reload: Reload, **options: Any) -> PresentFleet:
+def read_in_service(
+    base: ScenarioFile, assets: Any, reload: Reload, *, advised: bool = True, **options: Any
+) -> PresentFleet:
+    """`advised` is as for `service_interval`."""
     fit, warnings = base.fits.get("uptime"), list[str]()
-    units = [clock_unit(one or "") for one in (fit and fit.log.time_unit, base.scenario.time_unit)]
-    if all(units) and units[0] != units[1]:  # Ages and periods would be wrong by a large factor.
-        raise InputError(
-            f"units.time: is {units[1]}, but the log is read in {units[0]}s; write {units[0]} here or, for a log of "
-            f"dates, add time_unit: {units[1]} beside data"
-        )
     standing, logged = fit.log.standing if fit else None, list(fit.history.names) if fit else []
     running = [name for name in logged if not (standing and name in standing.retired)]
     table = rows = None
@@ -87,7 +84,9 @@ def read_in_service(base: ScenarioFile, assets: Any, reload: Reload, **options: 
                         own = scenario.take(at[which], own_rows.shape)
                         own = replace(own, failures_so_far=done[at[which]]) if counted_ else own
                         groups.append(
-                            _machines(own, source, members[which], systems[members[which]] if from_log else None)
+                            _machines(
+                                own, source, members[which], systems[members[which]] if from_log else None, advised
+                            )
                         )
     unknown = [
         names[n]
@@ -109,10 +108,13 @@ def read_in_service(base: ScenarioFile, assets: Any, reload: Reload, **options: 
     return PresentFleet(names, groups, systems, use, warnings, standing.day if standing else None, table, rows, files)
 
 
-def _machines(scenario: Scenario, source: ScenarioFile, assets: np.ndarray, systems: np.ndarray | None) -> Machines:
+def _machines(
+    scenario: Scenario, source: ScenarioFile, assets: np.ndarray, systems: np.ndarray | None, advised: bool
+) -> Machines:
     for _, runs in scenario.uptime.kinds:
         require(runs.has_distribution, "uptime", runs.lacks_distribution)
-    interval = _interval(scenario, source, len(assets))
+    log = source.fits["uptime"].history if "uptime" in source.fits else None
+    interval = service_interval(scenario, log, advised=advised) + np.zeros(len(assets))
     if systems is None:
         found = of_figures(scenario, assets, interval)
     else:
@@ -127,36 +129,18 @@ def _machines(scenario: Scenario, source: ScenarioFile, assets: np.ndarray, syst
         found = Machines(
             scenario, runs, successors, State(*(kept * one[0, systems] for one in logged.state)), assets, interval
         )
-    return replace(found, limit=_backstop(scenario, len(assets)))
+    return replace(found, limit=_failure_limit(scenario, len(assets)))
 
 
-def _interval(scenario: Scenario, source: ScenarioFile, size: int) -> Numbers:
-    """The policy's, or else that of the log's services."""
-    if scenario.service.inert and not scenario.policy.has_services:
-        return np.inf
-    if scenario.policy.has_services:
-        found = optimise(scenario).parameters
-        return np.where(
-            np.isnan(found["interval"]) | (found["services"] == 0) | scenario.service.inert, np.inf, found["interval"]
-        ) + np.zeros(size)
-    fit = source.fits.get("uptime")
-    if fit is None or not fit.history.services:
-        return np.inf
-    from wearout.fitting.service_effect import usual_interval
-
-    return usual_interval(fit.history, scenario.independent)
-
-
-def _backstop(scenario: Scenario, size: int) -> Numbers:
-    """Where failures could pile up, or repairs grow without end: the policy's own count, or else twice the best."""
+def _failure_limit(scenario: Scenario, size: int) -> Numbers:
+    """The policy's own count. Without one: twice the best, where failures could pile up or repairs grow for ever."""
+    if np.all((given := given_limit(scenario)) < np.inf):
+        return given + np.zeros(size)
     endless = np.all(np.broadcast_arrays(*(runs.endless for _, runs in ordinary(scenario.uptime).kinds)), axis=0)
     endless = endless & (scenario.repair_time.identical or bool(np.all(scenario.repair_time.limit < np.inf)))
     if np.all(endless):
         return np.inf
-    count = scenario.policy.values.get("n")
-    if count is None or isinstance(count, str):
-        best = optimise(
-            replace(scenario.unconstrained, uptime=ordinary(scenario.uptime), policy=NthFailure(), tolerance=1e-3)
-        )
-        count = np.fmin(np.maximum(2 * best.parameters["n"], best.parameters["n"] + 5), _LATEST_LIMIT)
+    counting = replace(scenario.unconstrained, uptime=ordinary(scenario.uptime), policy=NthFailure(), tolerance=1e-3)
+    best = optimise(counting).parameters["n"]
+    count = np.fmin(np.maximum(2 * best, best + 5), _LATEST_LIMIT)
     return np.where(endless, np.inf, count) + np.zeros(size)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from wearout.analyses.machines.state import Machines
+from wearout.analyses.upkeep import given_limit, logged_interval
 from wearout.numerics.arithmetic import quiet
 from wearout.outputs.cautions import scenario_warnings
 from wearout.outputs.wording import Units, number, ordinal
@@ -13,17 +13,20 @@ from wearout.parameters import Numbers
 from wearout.policies import Scenario
 
 if TYPE_CHECKING:
+    from wearout.analyses.machines.state import Machines
+    from wearout.fitting.history import History
     from wearout.outputs.fit.result import Fit
 
 _MUCH_DOWNTIME = 0.1
+UNSERVICED = "The machines in the log were serviced"  # How the warning begins that a rule is solved without services.
 # These are about a rule for the long run, which neither verb follows.
-_OF_RULES = ("A rule that", "The machines in the log were serviced", "The required availability")
+_OF_RULES = ("A rule that", UNSERVICED, "The required availability")
 
 
 @dataclass(frozen=True)
 class Roster:
     names: list[str]
-    groups: list[Machines]
+    groups: "list[Machines]"
     fits: "dict[str, Fit]"
     notes: list[str]
 
@@ -48,6 +51,11 @@ class Roster:
             for name, age, count, limit in zip(self.names, ages, counts, limits, strict=True)
         ]
 
+    def reached(self, failures: np.ndarray) -> float:
+        """The most failures that a unit is expected to get to, if each machine has so many more."""
+        counts = self.each(lambda one: one.state.failures) + failures
+        return float(np.max(np.minimum(counts, self.each(lambda one: one.limit))))
+
     def warnings(self, scenario: Scenario, reached: float) -> list[str]:
         """`reached` is the most failures that a unit is expected to get to."""
         found = [*self.notes]
@@ -56,17 +64,15 @@ class Roster:
                 text for text in scenario_warnings(group.scenario, self.fits, reached) if not text.startswith(_OF_RULES)
             ]
         limits, intervals = (self.each(lambda one, name=name: getattr(one, name)) for name in ("limit", "interval"))
-        if len(limits := np.unique(limits[limits < np.inf])):
+        unasked = np.isinf(self.each(lambda one: given_limit(one.scenario)))
+        if len(limits := np.unique(limits[unasked & (limits < np.inf)])):
             when = f"its {ordinal(limits[0])} failure" if len(limits) == 1 else "its failure_limit"
             found.append(
                 f"In this model failures or repair times could grow without end, so a unit is replaced at {when} "
                 "at the latest, and the figures include that. The key policy.n sets another limit."
             )
         if len(intervals := intervals[intervals < np.inf]):
-            every = Units(scenario.time_unit).duration(number(np.median(intervals), 3))
-            source = "the policy's interval" if scenario.policy.has_services else "as in the log"
-            free = " Their price is left out, as costs.preventive gives none." * (not scenario.prices_services)
-            found.append(f"The machines are taken to be serviced about every {every} ({source}).{free}")
+            found.append(services_note(scenario, self.fits, float(np.median(intervals))))
         if np.any(self.each(_down_share) > _MUCH_DOWNTIME):
             found.append(
                 "Repairs take a large share of the time. It is priced, but the machines are taken to age through it, "
@@ -75,8 +81,19 @@ class Roster:
         return list(dict.fromkeys(found))
 
 
+def log_of(fits: "dict[str, Fit]") -> "History | None":
+    return fits["uptime"].selection.history if "uptime" in fits else None
+
+
+def services_note(scenario: Scenario, fits: "dict[str, Fit]", interval: float) -> str:
+    source = "as in the log" if interval == logged_interval(scenario, log_of(fits)) else "the policy's interval"
+    every = Units(scenario.time_unit).duration(number(interval, 3))
+    free = " Their price is left out, as costs.preventive gives none." * (not scenario.prices_services)
+    return f"The machines are taken to be serviced about every {every} ({source}).{free}"
+
+
 @quiet
-def _down_share(machines: Machines) -> Numbers:
+def _down_share(machines: "Machines") -> Numbers:
     """Of the next repair and run."""
     if not machines.scenario.has_downtime or machines.scenario.never_fails:
         return 0.0

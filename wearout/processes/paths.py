@@ -1,9 +1,29 @@
 """Random lives of many units, one gap at a time."""
 
+from typing import Any
+
 import numpy as np
 
-from wearout.parameters import floats
+from wearout.parameters import Numbers, floats
 from wearout.processes.process import Process
+
+_SPENT = 650  # A cumulative hazard past which no chance of lasting can be told from 0.
+
+
+def rest_of_run(runs: Any, k: Numbers, start: Numbers, hazard: Numbers) -> Numbers:
+    """The running from `start` in which so much cumulative hazard builds up."""
+    if not runs.independent:
+        return runs.gap_after(start, hazard)
+    spent = np.minimum(runs.gap_hazard(k, start) + hazard, 700)
+    return np.maximum(runs.gap_at(k, -np.expm1(-spent), np.exp(-spent)) - start, 0)
+
+
+def hazard_ahead(runs: Any, k: Numbers, start: Numbers, length: Numbers) -> Numbers:
+    """The cumulative hazard in so much running from `start`: a point of the k-th run, or a virtual age."""
+    if not runs.independent:
+        return runs.hazard_over(start, length)
+    spent = runs.gap_hazard(k, start)
+    return np.where(spent < _SPENT, runs.gap_hazard(k, start + length) - spent, np.inf)
 
 
 class Paths:

@@ -29,6 +29,7 @@ class Code(Enum):
     FRESH_RUN = auto()
     AGE_DRAWN = auto()
     SERVICED_SO_FAR = auto()
+    SERVICES_GO_ON = auto()
     LAST_RUN_NOT_SHORT = auto()
     SHARES_OF_NEW = auto()
     RARE = auto()

@@ -7,14 +7,20 @@ from typing import Any
 
 import numpy as np
 
+from wearout.analyses.forecast.budget.simulation import lives_from
 from wearout.analyses.forecast.diagnostics import Code, Diagnostic
 from wearout.numerics.arithmetic import quiet
 from wearout.numerics.roots import evenly, last_inside
+from wearout.policies import Scenario
+from wearout.policies.stopping import Rule
 from wearout.processes import Process
 from wearout.processes.age_grid import exponential_rule
 from wearout.processes.heterogeneous import Heterogeneous
+from wearout.processes.paths import hazard_ahead
 
 INTERVAL = (0.05, 0.95)
+_PASTS, _MOST_SERVICES = 256, 2000
+_CERTAIN = 40  # A cumulative hazard by which a failure is as good as sure.
 
 
 @dataclass(frozen=True)
@@ -56,6 +62,54 @@ def _from_age(kinds: list[tuple[Any, Any]], k: int, mission: float | None, age: 
     return NextFailure(
         k, float(mean), median, (low, high), mission, None if mission is None else float(1 - cdf(mission))
     )
+
+
+@quiet
+def next_failure_kept(scenario: Scenario, interval: float, mission: float | None, seed: int) -> NextFailure:
+    """Of a unit that is serviced at this interval, or is part of the way through a run. An unknown past is drawn."""
+    done, random = int(scenario.failures_so_far or 0), np.random.default_rng(seed)
+    kinds = [(share, _survival(kind, interval, random)) for share, kind in scenario.kinds]
+
+    def survival(x: Any) -> Any:
+        return sum(share * one(np.asarray(x, float)) for share, one in kinds)
+
+    levels = 1e-9, INTERVAL[0], 0.5, INTERVAL[1], 1 - 1e-9
+    first, low, median, high, last = (_quantile(lambda x: 1 - survival(x), level) for level in levels)
+    mean = last
+    if 0 < last < np.inf:  # The integral of the survival, over ln x.
+        x = np.geomspace(max(first, 1e-9 * last), last, 4001)
+        mean = x[0] + np.trapezoid(x * survival(x), np.log(x))
+    probability = None if mission is None else float(survival(mission))
+    return NextFailure(done + 1, float(mean), median, (low, high), mission, probability)
+
+
+def _survival(kind: Scenario, interval: float, random: np.random.Generator) -> Callable[[np.ndarray], np.ndarray]:
+    """The chance of running so long without a failure: the hazards of the stretches between services add up.
+
+    Past the last stretch that is worked out, each is taken to be like it.
+    """
+    runs, done = kind.uptime, int(kind.failures_so_far or 0)
+    k, units = np.float64(done + 1), np.arange(_PASTS if done or kind.age_so_far else 1)
+    walk = lives_from(kind, Rule(interval=interval), done, kind.age_so_far, units, len(units), random)
+    state: Any = np.unique(walk.present_runs(units), axis=1, return_counts=True)
+    (virtual, run, due), weights = state
+    starts, spent, length = [virtual + run], [np.zeros(len(due))], due
+    while interval < np.inf and len(starts) < _MOST_SERVICES and (len(starts) < 2 or spent[-1].min() < _CERTAIN):
+        spent.append(spent[-1] + hazard_ahead(runs, k, starts[-1], length))
+        virtual, run = runs.after_stop(kind.service, virtual, run + length, False)
+        starts.append(virtual + run + 0 * due)
+        length = interval
+    start, before, pasts = np.array(starts), np.array(spent), np.arange(len(due))
+
+    def survival(x: np.ndarray) -> np.ndarray:
+        x = x[..., None]
+        services = np.where(x < due, 0, 1 + (x - due) // interval)
+        row, into = np.minimum(services, len(start) - 1).astype(int), np.where(x < due, x, (x - due) % interval)
+        hazard = before[row, pasts] + hazard_ahead(runs, k, start[row, pasts], into)
+        hazard += np.where(services > row, (services - row) * hazard_ahead(runs, k, start[-1], interval), 0)
+        return np.asarray(np.average(np.exp(-hazard), axis=-1, weights=weights))
+
+    return survival
 
 
 def _quantile(cdf: Callable[[Any], Any], level: float) -> float:

@@ -30,7 +30,8 @@ class Ahead(NamedTuple):
 
 def is_exact(machines: Machines) -> bool:
     poisson = all(runs.as_bad_as_old for _, runs in machines.runs.kinds)
-    return poisson and machines.scenario.repair_time.identical and bool(np.all(machines.interval == np.inf))
+    only_repaired = np.isinf(machines.interval).all() and np.isinf(machines.limit).all()
+    return poisson and machines.scenario.repair_time.identical and bool(only_repaired)
 
 
 @quiet

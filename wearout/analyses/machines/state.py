@@ -5,6 +5,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from wearout.analyses.upkeep import NEEDS_COUNT, given_limit
 from wearout.fitting.likelihood.ages import serviced_ages, virtual_ages
 from wearout.fitting.likelihood.terms import residuals
 from wearout.fitting.model import ModelFit
@@ -64,12 +65,16 @@ def of_figures(scenario: Scenario, assets: np.ndarray, interval: Numbers) -> Mac
     """From `age_so_far` and `failures_so_far`. A unit that has failed is taken to have just been repaired."""
     runs, zeros = scenario.uptime, np.zeros(len(assets))
     done, age = (None if given is None else given + zeros for given in (scenario.failures_so_far, scenario.age_so_far))
+    if done is None and np.all(given_limit(scenario) == 1):  # It would be gone if it had failed.
+        done = zeros
     one: Any = ordinary(runs.kinds[0][1] if not isinstance(runs, Heterogeneous) else runs)
     by_age = one.as_bad_as_old or (not one.independent and one.type == 1) or one.identical
     need = "is missing, and in this model a unit's future depends on it; add it, as a key or as a column"
     require(
         done is not None or age is None or (by_age and not scenario.costs.by_count) or age == 0, "failures_so_far", need
     )
+    if done is None and age is not None:
+        require(np.isinf(given_limit(scenario)) | (age == 0), "failures_so_far", NEEDS_COUNT)
     if age is None:
         age = (
             zeros if done is None or not done.any() else (done > 0) * ordinary(runs).total_time(np.clip(done, 1, 2**14))
@@ -110,6 +115,7 @@ class Logged(NamedTuple):
 def of_log(fit: ModelFit, history: Any, points: np.ndarray | None = None) -> Logged:
     """At the end of each machine's record; by default at the likelihood's peak."""
     peak, model = fit.peak, fit.model
+    true_age = (history.age + history.gap)[history.record_ends]  # A model of gaps may have taken late entries as new.
     if peak:
         history, points = peak.surface.history, peak.point[None] if points is None else points
         model = peak.surface.model(points.T[..., None])
@@ -121,7 +127,8 @@ def of_log(fit: ModelFit, history: Any, points: np.ndarray | None = None) -> Log
     run = parts.length[last] if history.serviced else age if history.survivors else history.gap[rows]
     aging: Any = model
     virtual = 0 * ones
-    if not aging.independent:
+    in_first_run = history.survivors and not history.serviced  # Then `run` holds all of the age, with the entry's.
+    if not (aging.independent or in_first_run):
         virtual = (
             serviced_ages(model, parts)[..., last] if history.serviced else virtual_ages(model, history)[..., rows]
         )
@@ -131,7 +138,7 @@ def of_log(fit: ModelFit, history: Any, points: np.ndarray | None = None) -> Log
     virtual, run = (np.where(failed, new, old) for new, old in zip(after, (virtual, run), strict=True))
     seen = np.add.reduceat(history.counts, history.starts)[history.life[rows]]
     count = seen if aging.as_bad_as_old else history.k[rows] - 1 + failed
-    state = State(*(values * ones for values in (age, count, np.maximum(virtual, 0), run, since)))
+    state = State(*(values * ones for values in (true_age, count, np.maximum(virtual, 0), run, since)))
     if not peak:
         return Logged(state, ones, np.inf * ones, np.inf * ones)
     log_factors = peak.surface.log_factors(points)

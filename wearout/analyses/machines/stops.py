@@ -1,7 +1,6 @@
 """One random future of each machine, stop by stop."""
 
 from collections.abc import Callable, Iterator
-from typing import Any
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from wearout.policies import Scenario
 from wearout.policies.renewal_reward import repair_price
 from wearout.processes import Process
 from wearout.processes.based import MappedProcess
+from wearout.processes.paths import rest_of_run
 from wearout.progress import stop_if_cancelled
 
 MOST_STOPS = 3000  # Of one unit in one period.
@@ -195,7 +195,7 @@ class _Futures:
             if runs.independent and (not isinstance(runs, MappedProcess) or (self._is_late(some) and not start.any())):
                 self.due[some] = self._plain_gaps(some, runs, k)
             else:
-                self.due[some] = _gap(runs, k, start, -np.log1p(-self._uniforms(some, self._draws[some])))
+                self.due[some] = rest_of_run(runs, k, start, -np.log1p(-self._uniforms(some, self._draws[some])))
         self._draws[units] += 1
 
     def _plain_gaps(self, units: np.ndarray, runs: Process, k: np.ndarray) -> np.ndarray:
@@ -212,11 +212,3 @@ def _price(scenario: Scenario, age: np.ndarray, k: np.ndarray, failed: Flags, fo
     return np.where(
         forced, costs.replacement - resale.at(age) + change_loss(scenario), np.where(failed, repair, service)
     )
-
-
-def _gap(runs: Any, k: np.ndarray, start: np.ndarray, hazard: np.ndarray) -> Numbers:
-    """The running from `start` in which so much cumulative hazard builds up."""
-    if not runs.independent:
-        return runs.gap_after(start, hazard)
-    spent = np.minimum(runs.gap_hazard(k, start) + hazard, 700)
-    return np.maximum(runs.gap_at(k, -np.expm1(-spent), np.exp(-spent)) - start, 0)

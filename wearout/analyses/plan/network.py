@@ -33,7 +33,7 @@ class LifeCosts:
     sold: np.ndarray
     left: np.ndarray
     price: np.ndarray  # Of a planned replacement.
-    forced_price: np.ndarray
+    forced_price: np.ndarray  # Of one at the failure limit.
 
     @classmethod
     def joined(cls, parts: "list[LifeCosts]", order: np.ndarray) -> "LifeCosts":
@@ -149,23 +149,9 @@ class Network:
     def costs(self) -> np.ndarray:
         return np.where(self.allowed, self.free_costs, np.inf)
 
-    @cached_property
-    def has_forced(self) -> bool:
-        return bool(self.lives.old.forced.any() or self.lives.new.forced.any())
-
     def charges(self, prices: np.ndarray) -> np.ndarray:
-        """What each arc takes from the budgets, at these prices of theirs."""
-        lives, last = self.lives, self.periods
-        found = np.append(prices, 0)[None, :, None] * lives.price
-        if not self.has_forced:
-            return found
-        found = np.repeat(found, last + 1, axis=0)
-        for origin in range(last + 1):
-            start, forced = max(origin - 1, 0), lives.new.forced if origin else lives.old.forced
-            found[origin, start + 1 :] += (
-                np.cumsum(prices[start:, None] * forced[: last - start], axis=0) * lives.forced_price
-            )
-        return found
+        """What each arc takes from the budgets, at these prices of theirs. Only planned replacements take any."""
+        return np.asarray(np.append(prices, 0)[None, :, None] * self.lives.price)
 
     def onward(self, costs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The least cost from each origin on, with a last row of 0; and the schedules that reach it from the first."""
@@ -206,7 +192,6 @@ class Network:
     def measures(self, schedule: np.ndarray) -> np.ndarray:
         """Each asset's present value, and then what it takes from each budget."""
         arcs, spent = self.arcs(schedule), schedule * self.lives.price
-        spent = spent + self.running(schedule, "forced") * self.lives.forced_price if self.has_forced else spent
         return np.vstack([np.bincount(arcs[2], self.costs[arcs]), spent])
 
     def outlays(self, schedule: np.ndarray) -> np.ndarray:

@@ -129,10 +129,7 @@ def _solved(
     def row(values: np.ndarray) -> Any:
         return pyo.quicksum(values[place].item() * arcs[place] for place in np.flatnonzero(values))
 
-    unit = (
-        max(np.max(network.lives.price), np.max(network.lives.forced_price), 1e-6 * np.abs(measures[0]).max(), 1e-100)
-        / 1e3
-    )
+    unit = max(np.max(network.lives.price), 1e-6 * np.abs(measures[0]).max(), 1e-100) / 1e3
     offset = fixed + measures[0, free].sum()
     values = network.costs[origin, end, asset] - (origin == 0) * measures[0, asset]
     model.cost, model.budget = (

@@ -1,6 +1,5 @@
 """A fleet's warnings: about the queue for crews, and about its assets' prices, processes and logs."""
 
-import math
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -16,28 +15,16 @@ if TYPE_CHECKING:
     from wearout.outputs.fleet.result import FleetPlan
 
 
-def queue_warning(plan: "FleetPlan", queues: list[Queue]) -> str:
+def queue_warning(queues: list[Queue]) -> str:
     """`queues` run from the fleet's own crews to as many as make the queue harmless."""
-    if not queues or queues[0].harm < 1 or plan.cost_rate is None:
+    if not queues or queues[0].harm < 1:
         return ""
-    first, last, cost = queues[0], queues[-1], plan.cost_rate
-
-    def rough(value: float) -> str:
-        """Two digits, or as many as show the difference."""
-        digits = 2 + int(np.clip(math.log10(abs(value) / abs(value - cost)), 0, 2)) if value not in (0, cost) else 2
-        return plan.units.rate(number(float(f"{abs(value):.{digits}g}"), digits))
-
-    def verb(value: float) -> str:
-        return "earn" if value < 0 else "cost"
-
+    first, last = queues[0], queues[-1]
     text = (
-        f"Repairs would queue for a crew, which this plan leaves out. With {first.crews:,} crew"
+        f"Repairs would queue for a crew, and the rules are not chosen for that. With {first.crews:,} crew"
         f"{'s' * (first.crews != 1)}, an estimated {number(first.waiting, 2)} units would be waiting on average, and "
         f"availability would fall to about {percent(first.availability)}."
     )
-    if first.cost_rate > cost + 0.005 * abs(cost):
-        planned = f"{verb(cost)} " * (verb(cost) != verb(first.cost_rate)) + number(abs(cost), trim=False)
-        text += f" The fleet would {verb(first.cost_rate)} about {rough(first.cost_rate)}, not {planned}."
     return text + f" With {last.crews:,} crews the queue would hardly matter." * last.negligible
 
 

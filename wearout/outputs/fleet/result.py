@@ -14,7 +14,7 @@ from wearout.analyses.fleet.easing import Eased, eased_limits
 from wearout.analyses.fleet.fleet import Fleet
 from wearout.analyses.fleet.planning import GOOD_ENOUGH, Plan
 from wearout.analyses.fleet.programme import LIMIT_NAMES, Programme, Settings
-from wearout.analyses.fleet.queueing import queues
+from wearout.analyses.fleet.queueing import Queue, queues
 from wearout.outputs.diagnostic_text import worded
 from wearout.outputs.fleet.cautions import asset_warnings, queue_warning
 from wearout.outputs.fleet.text import fleet_text
@@ -42,7 +42,9 @@ class FleetPlan(Result):
     assets : list of dict
         Each asset's rule and figures, in the table's order.
     cost_rate : float or None
-        Of the whole fleet; None if no plan meets the limits.
+        Of the whole fleet, if every repair starts at once; None if no plan meets the limits.
+    queue : dict or None
+        With a limit on crews: the estimated `cost_rate` and `availability` if repairs wait their turn.
 
     Examples
     --------
@@ -102,6 +104,16 @@ class FleetPlan(Result):
     def certified(self) -> bool:
         """Whether the lower bound, or that no plan exists, is proved over all policies."""
         return bool(self._plan.proved) and self.outcome != NO_PLAN
+
+    @cached_property
+    def _queues(self) -> list[Queue]:
+        return queues(self._fleet, self._plan)
+
+    @cached_property
+    def queue(self) -> dict[str, Any] | None:
+        """The plan's figures if repairs wait for its whole `crews`. None where there is no queue to estimate."""
+        keys = ("crews", "waiting", "cost_rate", "availability")
+        return strict_json({key: getattr(self._queues[0], key) for key in keys}) if self._queues else None
 
     @cached_property
     def limits(self) -> dict[str, dict[str, Any]]:
@@ -172,7 +184,7 @@ class FleetPlan(Result):
 
     @cached_property
     def warnings(self) -> list[str]:
-        notes = [queue_warning(self, queues(self._fleet, self._plan)), *asset_warnings(self)]
+        notes = [queue_warning(self._queues), *asset_warnings(self)]
         if self._plan.timed_out:
             notes.append("The time limit was reached, so a better plan may exist; raise it to search further.")
         if not self._plan.proved:
@@ -198,7 +210,7 @@ class FleetPlan(Result):
 
     def to_dict(self) -> dict[str, Any]:
         """Strict JSON, in which whatever is infinite or does not apply is None."""
-        keys = ("outcome", "cost_rate", "bounds", "gap", "certified", "unlimited_cost_rate", "limits")
+        keys = ("outcome", "cost_rate", "bounds", "gap", "certified", "unlimited_cost_rate", "queue", "limits")
         return strict_json({key: getattr(self, key) for key in (*keys, "replace_now", "assets", "warnings")})
 
     def to_frame(self) -> "pd.DataFrame":

@@ -1,5 +1,6 @@
 """A fleet plan in plain words."""
 
+import math
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -18,7 +19,8 @@ _AT_FAULT = dict(
     zip(LABELS, ("the replacement budget", "the number of crews", "the minimum availability"), strict=True)
 )
 _MOST_ROWS = 15
-_NO_QUEUE = "Crews are an average: every repair starts at once, with no queue."
+_SLIGHT = 0.005  # A share of the cost.
+_NO_QUEUE = "That is an average, with no queue."
 
 
 def fleet_text(plan: "FleetPlan") -> str:
@@ -69,12 +71,32 @@ def headline(plan: "FleetPlan") -> str:
     if plan.cost_rate is None:
         return "No plan that meets the limits was found, though one may exist."
     rate, units = plan.units.rate, int(plan._fleet.counts.sum())
-    total = f"{'earns' if plan.cost_rate < 0 else 'costs'} {rate(number(abs(plan.cost_rate), trim=False))}"
-    text = f"The best plan{' found' * (plan.outcome != OPTIMAL)} for {units:,} unit{'s' * (units != 1)} {total}."
+    total = f"{_verb(plan.cost_rate)} {rate(number(abs(plan.cost_rate), trim=False))}"
+    subject = f"The best plan{' found' * (plan.outcome != OPTIMAL)} for {units:,} unit{'s' * (units != 1)}"
+    if queued := _with_queue(plan):
+        text = f"{subject} {queued}. If no repair waits, as in the figures that follow, it {total}."
+    else:
+        text = f"{subject} {total}."
     extra = plan.cost_rate - plan.unlimited_cost_rate
     if not any(row["extra_cost_rate"] for row in plan.assets) or extra <= 0:
         return f"{text} The limits cost nothing." if extra < 0 else f"{text} Every asset follows its own best policy."
     return f"{text} The limits cost {rate(number(extra, 3))} against every asset following its own best policy."
+
+
+def _verb(cost: float) -> str:
+    return "earns" if cost < 0 else "costs"
+
+
+def _with_queue(plan: "FleetPlan") -> str:
+    """The cost with the wait for a crew, to two digits or as many as show the difference. Empty if that is slight."""
+    if plan.queue is None or plan.cost_rate is None:
+        return ""
+    cost, crews = plan.queue["cost_rate"], plan.queue["crews"]
+    if cost is None or (added := cost - plan.cost_rate) <= _SLIGHT * abs(plan.cost_rate):
+        return ""
+    digits = 2 + int(np.clip(math.log10(max(abs(cost) / added, 1)), 0, 2))
+    amount = plan.units.rate(number(float(f"{abs(cost):.{digits}g}"), digits))
+    return f"{_verb(cost)} about {amount}, with the queue for {crews:,} crew{'s' * (crews != 1)}"
 
 
 def limit_text(plan: "FleetPlan", name: str) -> str:

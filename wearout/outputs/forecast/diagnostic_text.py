@@ -67,7 +67,11 @@ WORDS = {
         "The running time of the unit in service is not known, so it is drawn from the model for so many "
         "failures; a unit that is then past the planned age is replaced at once."
     ),
-    Code.SERVICED_SO_FAR: "The unit in service is taken to have been serviced by this rule so far.",
+    Code.SERVICED_SO_FAR: "The unit in service is taken to have been serviced at this interval so far.",
+    Code.SERVICES_GO_ON: (
+        "The budget goes on with the log's services, but its rule is the one for machines that get none. To choose "
+        "both together, give the price of a service (costs.preventive), and use the policy preventive."
+    ),
     Code.LAST_RUN_NOT_SHORT: "The last run of the unit in service is taken not to have been short.",
     Code.SHARES_OF_NEW: "The kind of the unit in service is not known, so the shares of new units are used for it.",
     Code.RARE: (

@@ -79,8 +79,7 @@ class FleetForecast(Result):
 
     @cached_property
     def warnings(self) -> list[str]:
-        reached = np.max(self._roster.each(lambda one: one.state.failures) + self._means.failures[0])
-        found = self._roster.warnings(self.scenario, float(reached))
+        found = self._roster.warnings(self.scenario, self._roster.reached(self._means.failures[0]))
         if self._roster.fits and not self._with_fit.all():
             whose = "that are not from the log" if self._with_fit.any() else "here"
             found.append(f"For the machines {whose} the intervals cover chance only, and not the error of the fit.")
@@ -149,6 +148,8 @@ class FleetForecast(Result):
                     amount(row["cost"]),
                 ]
             )
+        replaced = self._means.forced.sum()
+        work = f"repairs, {amount(replaced)} replacements at a failure," if replaced else "repairs"
         rows = [
             (
                 "Failures",
@@ -157,8 +158,8 @@ class FleetForecast(Result):
             ),
             (
                 "Cost",
-                "{}{} of repairs and running; 90% interval {} to {}, with every repair at its mean price".format(
-                    amount(self.cost), money, *map(amount, self.cost_interval)
+                "{}{} of {} and running; 90% interval {} to {}, with every repair at its mean price".format(
+                    amount(self.cost), money, work, *map(amount, self.cost_interval)
                 ),
             ),
             (

@@ -6,7 +6,7 @@ import numpy as np
 
 from wearout.outputs.figures import BLUE, SKY, VERMILION, dress, new_figure
 from wearout.outputs.forecast.budget import plot_budget
-from wearout.outputs.forecast.text import start
+from wearout.outputs.forecast.text import start, upkeep
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -50,7 +50,7 @@ def plot_forecast(result: "Forecast", ax: "Axes | None" = None) -> "Axes":
     ax.locator_params(axis="y", integer=True)
     ax.legend(frameon=False, fontsize=9, loc="upper left")
     remark = "For comparison: failures" if result._plan_leads else "Failures"
-    title = f"{remark} of one unit that is never replaced{' (simulated)' * (result.method == 'simulation')}"
+    title = f"{remark} of one unit that is {upkeep(result)}{' (simulated)' * (result.method == 'simulation')}"
     dress(ax, f"Running time from {start(result)} ({result.labels.times})", "Failures", result.scenario.name, title)
     return ax
 

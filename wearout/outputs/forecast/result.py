@@ -1,7 +1,7 @@
 """The result of `forecast`."""
 
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -18,6 +18,7 @@ from wearout.outputs.solution.result import Solution, plain
 from wearout.outputs.tables import strict_json
 from wearout.outputs.wording import Units
 from wearout.policies.scenario import Scenario
+from wearout.policies.stopping import Rule
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -52,7 +53,8 @@ class Forecast(Result):
     """The failures to expect. `print` it to read it in words.
 
     `spares`, `all_units` and `budget` are for all the units together, and the rest for one. Only `budget`, and
-    `spares` if `with_policy`, know of replacements and calendar time; the rest repairs every failure, in running time.
+    `spares` if `with_policy`, know of planned replacements and calendar time. The rest is in running time, with the
+    services, and with a replacement only at a failure that `policy.n` fixes.
 
     Attributes
     ----------
@@ -79,6 +81,7 @@ class Forecast(Result):
     _plan: PolicyBudget | None
     _notes: list[str]
     _from_age: bool = False
+    _upkeep: Rule = field(default_factory=Rule)  # The services and the failure limit that the count allows for.
 
     horizon = property(lambda self: self._request.horizon)
     service_level = property(lambda self: self._request.service_level)

@@ -9,6 +9,7 @@ from wearout.analyses.forecast.spares import Demand
 from wearout.outputs.cautions import scenario_warnings
 from wearout.outputs.forecast.budget import budget_lines, budget_totals
 from wearout.outputs.forecast.diagnostic_text import worded
+from wearout.outputs.machines import UNSERVICED
 from wearout.outputs.rule_text import about, decision
 from wearout.outputs.wording import DOWN, UP, number, ordinal, paragraph, percent
 
@@ -21,7 +22,8 @@ FITTED = "The intervals and spares cover chance only: allow more where the log i
 
 def forecast_text(result: "Forecast") -> str:
     coming = [("Next failure", _next(result)), ("Mission", _mission(result)), ("Assumed", result.next_failure.assumes)]
-    model = [("Scenario", result.scenario.name), ("Runs", result.scenario.uptime.describe("run"))]
+    runs = "without services, " * (result._upkeep.interval < math.inf) + result.scenario.uptime.describe("run")
+    model = [("Scenario", result.scenario.name), ("Runs", runs)]
     headline = _headline(result) if result.counted else []
     if result.scenario.never_fails:
         blocks = [_budget(result), _table(model)]
@@ -80,12 +82,12 @@ def _scenario_warnings(result: "Forecast") -> list[str]:
     """Those of the rule, and those of never replacing where its count is more than a note."""
     found = list(result._plan.solution.model_warnings[0]) if result._plan else []
     if not result._plan_leads or (result.counted and result.finite):
-        reached = result.failures_so_far + result.interval[1]
+        reached = min(result.failures_so_far + result.interval[1], result._upkeep.n)
         if result._plan:  # One warning on extrapolation will do, for whichever goes further.
             repairs = result._plan.solution.repairs_per_cycle
             reached = max(reached, math.inf if repairs is None else repairs + 1)
-        return scenario_warnings(result.scenario, result.fits, reached)
-    return found
+        found = scenario_warnings(result.scenario, result.fits, reached)
+    return [text for text in found if not text.startswith(UNSERVICED)]
 
 
 def start(result: "Forecast") -> str:
@@ -94,13 +96,22 @@ def start(result: "Forecast") -> str:
     return f"the repair of its {ordinal(result.failures_so_far)} failure" if result.failures_so_far else "new"
 
 
+def upkeep(result: "Forecast") -> str:
+    """What is done to the unit that is counted, such as "never replaced"."""
+    n, interval = result._upkeep.n, result._upkeep.interval
+    replaced = "never replaced" if math.isinf(n) else f"replaced at its {ordinal(n)} failure"
+    if math.isinf(interval):
+        return replaced
+    return f"serviced every {result.labels.duration(number(interval, 3))} and {replaced}"
+
+
 def _table(rows: Iterable[tuple[str, str | None]]) -> list[str]:
     return [paragraph(text, f"{label:<13} ") for label, text in rows if text]
 
 
 def _headline(result: "Forecast") -> list[str]:
     span = f"in {result.labels.duration(number(result.horizon, 12))} of running from {start(result)}"
-    never = "it is never replaced" + " or serviced" * result.scenario.policy.has_services
+    never = f"it is {upkeep(result)}"
     if result.finite is False:
         return [f"If {never}, a unit has no finite mean count {span}.", *worded(result._count.diagnostics), ENDLESS]
     if result.expected_failures is None:

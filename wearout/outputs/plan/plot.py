@@ -65,15 +65,19 @@ def _periods(plan: "ReplacementPlan", ax: "Axes") -> None:
 def _plot_spending(plan: "ReplacementPlan", ax: "Axes") -> None:
     from matplotlib.ticker import FuncFormatter
 
-    middles, (spent, budgets) = (
-        np.arange(len(plan.periods)) + 0.5,
-        np.array([[row["spent"], row["budget"]] for row in plan.periods], float).T,
+    middles = np.arange(len(plan.periods)) + 0.5
+    spent, unplanned, budgets = (
+        np.array([row[key] for row in plan.periods], float) for key in ("spent", "unplanned_cost", "budget")
     )
-    ax.bar(middles, spent, 0.8, color=BLUE, label="spent")
+    if unplanned.any():  # Side by side, as only the planned ones are held against the budget.
+        ax.bar(middles - 0.2, spent, 0.4, color=BLUE, label="spent as planned")
+        ax.bar(middles + 0.2, unplanned, 0.4, color=GREY, label="unplanned, outside the budget")
+    else:
+        ax.bar(middles, spent, 0.8, color=BLUE, label="spent")
     if np.isfinite(budgets).any():
-        ax.hlines(budgets, middles - 0.5, middles + 0.5, VERMILION, label="budget")
-    ax.set_ylim(0, 1.35 * np.nanmax([*spent, *budgets, 1e-9]))
+        ax.hlines(budgets, middles - 0.5, middles + 0.5 * (not unplanned.any()), VERMILION, label="budget")
+    ax.set_ylim(0, 1.35 * np.nanmax([*spent, *unplanned, *budgets, 1e-9]))
     ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: number(value, 6)))
-    ax.legend(frameon=False, fontsize=8, ncols=2, loc="upper right")
+    ax.legend(frameon=False, fontsize=8, ncols=3, loc="upper right")
     dress(ax, "Period", "Replacements" + (f" ({plan.scenario.money_unit})" if plan.scenario.money_unit else ""))
     _periods(plan, ax)

@@ -132,17 +132,23 @@ class ReplacementPlan(Result):
 
     @cached_property
     def periods(self) -> list[dict[str, Any]]:
-        """`spent` counts against the budget. `cost` is all that is paid, less what old units fetch, undiscounted."""
+        """`spent` and `replacements` are the planned ones, and only they count against the budget.
+
+        `forced_replacements` are those to expect at a failure, for `unplanned_cost`. `cost` is all that is paid, less
+        what old units fetch, undiscounted.
+        """
         if (replaced := self._found.replaced) is None:
             return []
         network = self._network
+        forced = network.running(replaced, "forced")
         columns = {
             "period": np.arange(1, len(replaced) + 1),
             "label": np.array(self._labels),
             "budget": self._planning.budgets,
             "spent": network.measures(replaced)[1:].sum(axis=1),
             "replacements": replaced.sum(axis=1),
-            "forced_replacements": network.running(replaced, "forced").sum(axis=1),
+            "forced_replacements": forced.sum(axis=1),
+            "unplanned_cost": forced @ network.lives.forced_price,
             "failures": network.running(replaced, "failures").sum(axis=1),
             "cost": network.outlays(replaced).sum(axis=1),
         }

@@ -2,8 +2,6 @@
 
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from wearout.outputs.wording import DOWN, UP, aligned, labelled, number, paragraph, some_names, whole
 from wearout.solvers.optimum import INFEASIBLE
 
@@ -11,6 +9,7 @@ if TYPE_CHECKING:
     from wearout.outputs.plan.result import ReplacementPlan
 
 _MOST_ROWS = 20
+_FEWEST_SHOWN = 0.005  # Unplanned replacements in a period. Fewer round to none.
 WAITING = "The cost of waiting is what replacing a machine one period later adds to the present value, with no budget."
 
 
@@ -40,6 +39,17 @@ def _when(plan: "ReplacementPlan", period: int) -> str:
 
 
 def headline(plan: "ReplacementPlan") -> str:
+    if not plan.periods or (first := plan.periods[0])["forced_replacements"] < _FEWEST_SHOWN:
+        return _decision(plan)
+    count = number(first["forced_replacements"], 2)
+    return (
+        f"{_decision(plan)} In {_when(plan, 1)}, also expect {count} unplanned replacement{'s' * (count != '1')} at "
+        f"a failure, for about {_money(plan, first['unplanned_cost'], 2)}"
+        f"{', on top of the budget' * (first['budget'] is not None)}."
+    )
+
+
+def _decision(plan: "ReplacementPlan") -> str:
     if plan.cost is None:
         if plan.outcome != INFEASIBLE:
             return "No plan within the budgets was found in time, though one may exist."
@@ -76,12 +86,10 @@ def list_rows(plan: "ReplacementPlan", most: int) -> list[list[str]]:
 
 
 def period_rows(plan: "ReplacementPlan") -> list[list[str]]:
-    shown = {"budget": "budget", "spent": "spent", "replacements": "replacements", "forced_replacements": "forced"}
-    shown = {
-        key: name
-        for key, name in shown.items()
-        if key in ("spent", "replacements") or any(row[key] for row in plan.periods)
-    }
+    shown = {"budget": "budget"} if any(row["budget"] is not None for row in plan.periods) else {}
+    shown |= {"spent": "spent", "replacements": "replacements"}
+    if any(row["forced_replacements"] for row in plan.periods):
+        shown |= {"forced_replacements": "unplanned", "unplanned_cost": "unplanned cost"}
     shown |= {"failures": "failures", "cost": f"all costs {plan.scenario.money_unit or ''}".strip()}
     rows = [[row["label"], *(number(round(row[key], 2), 3) for key in shown)] for row in plan.periods]
     return [["period", *shown.values()], *rows]
@@ -136,17 +144,13 @@ def plan_warnings(plan: "ReplacementPlan") -> list[str]:
             "The budget of {}, {}, is {} short of the {} that cannot be avoided: ".format(
                 when + f" (period {one['period']})" * (not when.startswith("period")), *amounts
             )
-            + f"the pinned, overage or forced replacements of {some_names(one['assets'])}. Raise it, or ease those."
+            + f"the pinned or overage replacements of {some_names(one['assets'])}. Raise it, or ease those."
         )
     if plan._found.timed_out:
         found.append("The time limit was reached, so a better plan may exist; raise it to search further.")
     if (replaced := plan._found.replaced) is not None:
         failures = plan._network.running(replaced, "failures") * (plan._network.origins(replaced)[1:] == 0)
-        reached = float(np.max(roster.each(lambda one: one.state.failures) + failures.sum(axis=0)))
-    if plan.scenario.constrained:
-        found.append(
-            "A plan has no minimum availability (constraints.min_availability is not used); price downtime instead."
-        )
+        reached = roster.reached(failures.sum(axis=0))
     if "uptime" in roster.fits and replaced is not None:
         if not roster.fits["uptime"].selection.trend.found and not replaced.any():
             found.append("The log does not show wear, which is why no replacement pays. Plan again as the log grows.")

@@ -1,7 +1,7 @@
 """Failures, replacements, downtime and cost under a rule, period by period in calendar time."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from wearout.analyses.forecast.budget.simulation import Histories, TooManyFailur
 from wearout.analyses.forecast.diagnostics import Code, Diagnostic
 from wearout.analyses.forecast.failure_count.tail import ExplosionTime, explosion_time
 from wearout.analyses.repair_limit import age_matters
+from wearout.analyses.upkeep import in_first_run
 from wearout.errors import InputError, ParameterError
 from wearout.numerics.arithmetic import quiet
 from wearout.policies import Scenario
@@ -49,10 +50,16 @@ class Budget:
 
 
 @quiet
-def budget(scenario: Scenario, decision: Decision, horizon: float, periods: int, seed: int = 0) -> Budget:
-    """From a new unit that is already paid for, or from the repair of failure `scenario.failures_so_far`."""
+def budget(
+    scenario: Scenario, decision: Decision, horizon: float, periods: int, seed: int = 0, interval: float = np.inf
+) -> Budget:
+    """From a new unit that is already paid for, or from the repair of failure `scenario.failures_so_far`.
+
+    `interval` is that of services which go on beside a rule that has none.
+    """
     _check(scenario, horizon, periods)
     rule, done = _rule(decision), int(scenario.failures_so_far or 0)
+    rule = replace(rule, interval=min(rule.interval, interval))
     ends = np.linspace(0, horizon, int(periods) + 1)[1:]
     if (finite := _finite(scenario, rule, done, horizon)) is not True:
         blank = np.full((len(COLUMNS), len(ends) + 1), np.nan)
@@ -60,6 +67,7 @@ def budget(scenario: Scenario, decision: Decision, horizon: float, periods: int,
         return _budget(ends, blank, blank, "none", [(why,)], None, finite)
 
     notes, drawn = _assumptions(scenario, rule, done), None
+    notes += [(Code.SERVICES_GO_ON,)] * bool(interval < np.inf)
     found = lattice.on_lattices(scenario, rule, done, ends) if lattice.applies(scenario, rule) else None
     if found is not None:
         means, errors = found
@@ -157,14 +165,15 @@ def _assumptions(scenario: Scenario, rule: Rule, done: int) -> list[Diagnostic]:
     notes: list[Diagnostic] = [(Code.UNDISCOUNTED,)] if scenario.discounted else []
     if done >= rule.n:
         return [*notes, (Code.OVERDUE,)]
-    if scenario.age_so_far is not None and (rule.age < np.inf or age_matters(scenario)):
-        notes.append((Code.FRESH_RUN,))
+    if scenario.age_so_far is not None:
+        if (rule.age < np.inf or age_matters(scenario)) and not in_first_run(scenario):
+            notes.append((Code.FRESH_RUN,))
     elif done and rule.age < np.inf:
         notes.append((Code.AGE_DRAWN,))
     if rule.interval < np.inf and (done or scenario.age_so_far):
         notes.append((Code.SERVICED_SO_FAR,))
     if done and rule.consecutive > 1:
         notes.append((Code.LAST_RUN_NOT_SHORT,))
-    if done and len(scenario.kinds) > 1:
+    if (done or in_first_run(scenario)) and len(scenario.kinds) > 1:
         notes.append((Code.SHARES_OF_NEW,))
     return notes

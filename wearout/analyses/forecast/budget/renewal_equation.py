@@ -11,6 +11,7 @@ from itertools import count
 import numpy as np
 
 from wearout.analyses.forecast.budget.amounts import NEGATIVE_GAPS, amounts
+from wearout.analyses.upkeep import in_first_run
 from wearout.errors import InputError
 from wearout.numerics.convolution import Transform
 from wearout.policies import Scenario
@@ -42,6 +43,7 @@ def applies(scenario: Scenario, rule: Rule) -> bool:
         and rule.age == rule.interval == np.inf
         and rule.consecutive <= 32
         and not rule.replaces
+        and not in_first_run(scenario)
     )
 
 

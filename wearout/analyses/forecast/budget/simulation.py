@@ -7,6 +7,7 @@ import numpy as np
 from wearout.analyses.forecast.budget.amounts import NEGATIVE_GAPS, amounts
 from wearout.analyses.lives import OVERDUE, PLANNED, REPAIR, SERVICE, Lives, before_each
 from wearout.analyses.simulation import longest_cycle
+from wearout.analyses.upkeep import in_first_run
 from wearout.errors import InputError
 from wearout.numerics.rows import accumulated
 from wearout.numerics.tolerances import ONE_GAP_REACHES
@@ -68,6 +69,7 @@ def _needs_past(scenario: Scenario, rule: Rule) -> bool:
     return (
         rule.age < np.inf
         or rule.restarts is False
+        or in_first_run(scenario)
         or scenario.costs.by_age
         or not all(k.uptime.independent and k.repair_time.independent for _, k in scenario.kinds)
     )
@@ -82,7 +84,7 @@ def _histories(
     age_so_far: float | None = scenario.age_so_far
     clock, units, each = np.zeros(count), np.arange(count), 1
     lives, stops, time = 0, 0, 0.0
-    positions = _kinds(scenario, count, random) if scenario.uptime.by_position else None
+    positions = drawn_kinds(scenario, count, random) if scenario.uptime.by_position else None
 
     def places(owner: np.ndarray, times: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The period of each time, which may be the one after the last, and its cell among all the histories'."""
@@ -100,7 +102,7 @@ def _histories(
 
     while units.size:
         left = np.repeat(horizon * (1 + 2e-12) - clock[units], each)
-        drawn = _kinds(scenario, len(left), random) if positions is None else np.repeat(positions[units], each)
+        drawn = drawn_kinds(scenario, len(left), random) if positions is None else np.repeat(positions[units], each)
         lengths, (life, begins, waits, kinds, ages, k) = _lives(scenario, rule, done, age_so_far, left, drawn, random)
         finishes = clock[units, None] + np.cumsum(lengths.reshape(-1, each), axis=1)
         begins = begins + np.column_stack([clock[units], finishes[:, :-1]]).ravel()[life]
@@ -151,7 +153,7 @@ def _add_changes(costs: Costs, ends: np.ndarray, changes: np.ndarray, *stops: np
     changes += np.bincount(owner[row] * changes.shape[1] + period, spent, changes.size).reshape(changes.shape)
 
 
-def _kinds(scenario: Scenario, count: int, random: np.random.Generator) -> np.ndarray:
+def drawn_kinds(scenario: Scenario, count: int, random: np.random.Generator) -> np.ndarray:
     shares = [float(share) for share, _ in scenario.kinds]
     return random.choice(len(shares), count, p=np.divide(shares, sum(shares)))
 
@@ -175,6 +177,29 @@ def _lives(
     return lengths, [np.concatenate(column) for column in zip(*stops, strict=True)]
 
 
+def lives_from(
+    scenario: Scenario,
+    rule: Rule,
+    done: int,
+    age_so_far: float | None,
+    lives: np.ndarray,
+    count: int,
+    random: np.random.Generator,
+) -> Lives:
+    """So many units of one kind, of which these `lives` have had `done` failures and have this age, if it is known."""
+    walk, most = Lives(scenario, rule, count, random), longest_cycle(scenario)
+    if (done < rule.n or scenario.costs.by_age) and _needs_past(scenario, rule) and lives.size:
+        if done > most:
+            raise InputError(f"failures_so_far: a forecast must simulate each of them, so stay within {most:,}")
+        if (age_so_far or 0) > most * rule.interval:
+            raise InputError(f"age_so_far: a forecast must simulate each service, so stay within {most:,} intervals")
+        walk.live_through(lives, done, age_so_far, _BLOCK)
+    walk.failures[:] = done
+    if age_so_far is not None:
+        walk.age[lives] = age_so_far
+    return walk
+
+
 def _follow(
     scenario: Scenario,
     rule: Rule,
@@ -187,16 +212,8 @@ def _follow(
 ) -> list[tuple[np.ndarray, ...]]:
     """The stops of these lives of one kind, moving their `clock` on. Rows are failures, and columns are lives."""
     changing, most = float(scenario.replacement_time), longest_cycle(scenario)
-    walk = Lives(scenario, rule, len(left), random)
-    if (done < rule.n or scenario.costs.by_age) and _needs_past(scenario, rule) and lives.size:
-        if done > most:
-            raise InputError(f"failures_so_far: the budget must simulate each of them, so stay within {most:,}")
-        if (age_so_far or 0) > most * rule.interval:
-            raise InputError(f"age_so_far: the budget must simulate each service, so stay within {most:,} intervals")
-        walk.live_through(lives, done, age_so_far, _BLOCK)
-    age, walk.failures[:] = walk.age, done
-    if age_so_far is not None:
-        age[lives] = age_so_far
+    walk = lives_from(scenario, rule, done, age_so_far, lives, len(left), random)
+    age = walk.age
     late = (done >= rule.n) | (age[lives] >= rule.age * ONE_GAP_REACHES)
     now, lives = lives[late], lives[~late]
     clock[now] = changing

@@ -1,6 +1,7 @@
 """The number of failures by time t: its mean n(t) = sum of P(T_k <= t), bounds on that, and its distribution."""
 
 from dataclasses import replace
+from functools import partial
 from numbers import Real
 from typing import Any
 
@@ -14,7 +15,12 @@ from wearout.analyses.forecast.failure_count.convolution import (
     renewal_estimate,
     size_of,
 )
-from wearout.analyses.forecast.failure_count.dependent import mixed_poisson_count, poisson_count, simulated_count
+from wearout.analyses.forecast.failure_count.dependent import (
+    mixed_poisson_count,
+    poisson_count,
+    simulated_chances,
+    simulated_count,
+)
 from wearout.analyses.forecast.failure_count.result import FailureCount, Method, most_failures, too_many_failures
 from wearout.analyses.forecast.failure_count.tail import ExplosionTime, explosion_time, renewal_bounds
 from wearout.analyses.forecast.failure_count.walk import Gaps
@@ -22,8 +28,6 @@ from wearout.numerics.arithmetic import quiet
 from wearout.parameters import require
 from wearout.processes.heterogeneous import Heterogeneous
 from wearout.processes.process import Process
-
-__all__ = ["FailureCount", "count_failures", "lower_bound_of_lemma"]
 
 _METHODS: tuple[Method, ...] = ("closed_form", "lattice", "simulation")
 
@@ -52,7 +56,7 @@ def count_failures(
     frail = isinstance(runs, Heterogeneous) and np.any(runs.frailty)
     if isinstance(runs, Heterogeneous) and runs.process.as_bad_as_old:  # More kinds make the counts less lumpy.
         runs = replace(runs, count=4 * runs.count)
-    kinds = _kinds_of(runs, horizon, so_far + 1)
+    kinds = countable_kinds(runs, horizon, so_far + 1)
     times, random = np.linspace(0, horizon, int(points)), np.random.default_rng(int(seed))
     # Samples in proportion to the shares give the mean the same error as equal ones, with fewer draws.
     squares = sum(share**2 for share, _ in kinds)
@@ -65,10 +69,17 @@ def count_failures(
     notes = [*count.diagnostics, (Code.BY_KINDS,)] if frail else [*count.diagnostics]
     if so_far and virtual_age is None and (len(kinds) > 1 or not kinds[0][1].independent):
         notes.append((Code.TYPICAL_UNIT, so_far))
+    return against_tolerance(
+        replace(count, certified=count.certified and not frail, diagnostics=tuple(notes)), tolerance
+    )
+
+
+def against_tolerance(count: FailureCount, tolerance: float | None) -> FailureCount:
+    """With a note, if its bounds lie further apart."""
     width = (count.upper - count.lower)[np.isfinite(count.expected)].max(initial=0)
     if tolerance and width > tolerance:
-        notes.append((Code.TOLERANCE_MISSED, tolerance, width))
-    return replace(count, certified=count.certified and not frail, diagnostics=tuple(notes))
+        return replace(count, diagnostics=(*count.diagnostics, (Code.TOLERANCE_MISSED, tolerance, width)))
+    return count
 
 
 @quiet
@@ -79,7 +90,7 @@ def lower_bound_of_lemma(runs: Process, horizon: float, shortest: float) -> floa
     """
     _require_positive(shortest, "shortest")
     total = 0.0
-    for share, one in _kinds_of(runs, horizon, 1):
+    for share, one in countable_kinds(runs, horizon, 1):
         require(one.independent, "process", "has dependent gaps, for which the lemma fails; use count_failures")
         gaps, times = Gaps(one, 1, float(shortest)), np.array([0.0, horizon])
         cells = cells_for(size_of(gaps, horizon), times)
@@ -98,7 +109,7 @@ def _require_whole(value: int, key: str, least: int, most: int) -> None:
     require(whole and least <= value <= most, key, f"must be a whole number from {least} to {most:,}")
 
 
-def _kinds_of(runs: Process, horizon: float, first: int) -> list[tuple[float, Process]]:
+def countable_kinds(runs: Process, horizon: float, first: int) -> list[tuple[float, Process]]:
     _require_positive(horizon, "horizon")
     require(runs.batch_shape == (), "process", "must be one model here, not an array of them")
     kinds = [(float(share), one.simplest) for share, one in runs.kinds]
@@ -142,16 +153,17 @@ def _count_kind(
             mixed_poisson_count(runs, times, so_far) if so_far and age is None else poisson_count(runs, times, age or 0)
         )
     if count is None:
-        count = simulated_count(runs, times, so_far, finite, random, age, effort)
+        chances = partial(simulated_chances, runs, times, so_far, random, age)
+        count = simulated_count(chances, times, finite, so_far, effort)
         lower, upper = renewal_bounds(runs, so_far + 1, times)
         if np.isfinite(upper[-1]):
             expected = np.clip(renewal_estimate(Gaps(runs, so_far + 1), times), lower, upper)
             note = (Code.CHANCES_SIMULATED,)
             count = FailureCount(times, expected, lower, upper, count.probabilities, "lattice", diagnostics=(note,))
-    return _without_truncated_sums(count, onset)
+    return without_truncated_sums(count, onset)
 
 
-def _without_truncated_sums(count: FailureCount, onset: ExplosionTime) -> FailureCount:
+def without_truncated_sums(count: FailureCount, onset: ExplosionTime) -> FailureCount:
     """Keep the mean only at the times where it is proved to be finite."""
     times = count.times
     finite, infinite = onset.finite(times), onset.infinite(times)

@@ -1,5 +1,6 @@
 """The count without a lattice: Poisson for minimal repair, and simulated where nothing better exists."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from wearout.processes.process import Process
 
 _DRAWS, _MOST_UNITS, _FEWEST_UNITS = 1e7, 200_000, 400
 _STANDARD_ERRORS = 4
+Chances = Callable[[int, int], np.ndarray]  # The `probabilities` of so many units, followed up to so many failures.
 
 
 def _rows_for(mean: float) -> float:
@@ -60,20 +62,17 @@ def _trimmed(probabilities: np.ndarray) -> np.ndarray:
 
 
 def simulated_count(
-    runs: Process,
-    times: np.ndarray,
-    so_far: int,
-    finite: bool,
-    random: np.random.Generator,
-    age: float | None,
-    effort: float,
+    chances: Chances, times: np.ndarray, finite: bool, other_draws: float, effort: float
 ) -> FailureCount:
-    """As many units as a fixed number of draws allows, judged from a small first batch; times the `effort`."""
+    """As many units as a fixed number of draws allows, judged from a small first batch; times the `effort`.
+
+    `other_draws` are those that a unit takes besides its failures in this time.
+    """
     most = most_failures(times) if finite else min(2000, most_failures(times))
-    probabilities = _simulated_chances(runs, times, so_far, _FEWEST_UNITS, most, random, age)
-    units = int(max(effort * min(_DRAWS / (probabilities[:, -1].sum() + so_far + 1), _MOST_UNITS), _FEWEST_UNITS))
+    probabilities = chances(_FEWEST_UNITS, most)
+    units = int(max(effort * min(_DRAWS / (probabilities[:, -1].sum() + other_draws + 1), _MOST_UNITS), _FEWEST_UNITS))
     if units > _FEWEST_UNITS and not (finite and probabilities[-1, -1]):
-        probabilities = _simulated_chances(runs, times, so_far, units, most, random, age)
+        probabilities = chances(units, most)
     if finite and probabilities[-1, -1]:
         raise too_many_failures()
     mean = probabilities.sum(axis=0)
@@ -90,8 +89,8 @@ def simulated_count(
     )
 
 
-def _simulated_chances(
-    runs: Process, times: np.ndarray, so_far: int, units: int, most: int, random: np.random.Generator, age: float | None
+def simulated_chances(
+    runs: Process, times: np.ndarray, so_far: int, random: np.random.Generator, age: float | None, units: int, most: int
 ) -> np.ndarray:
     paths = Paths(runs, units, random, so_far, age)
     clock, rows, ends = np.zeros(units), list[np.ndarray](), times * LONG_SUM_WITHIN
