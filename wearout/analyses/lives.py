@@ -38,7 +38,7 @@ class Lives:
         self._restarts = scenario.uptime.independent if rule.restarts is None else rule.restarts
         self._gap = np.full(count, np.nan)  # What is left of a run that is under way, once it has been drawn.
         self._run, self._since_failure = np.zeros((2, count))
-        self._due = np.full(count, rule.interval)
+        self._due = np.full(count, rule.interval, float)
 
     @property
     def serviced(self) -> bool:

@@ -105,6 +105,11 @@ def forecast(
     if model.age_so_far and model.failures_so_far is None and 1 < upkeep.n < np.inf:
         raise InputError(f"failures_so_far: {NEEDS_COUNT}")
     under_way = in_first_run(model) and start is None and not model.never_fails
+    if model.age_so_far and model.failures_so_far is None and start is None and not (under_way or model.never_fails):
+        if not all(kind.identical for _, kind in runs.kinds):
+            raise InputError(
+                "failures_so_far: is missing, and in this model a unit's future depends on it; add it beside age_so_far"
+            )
     try:
         if model.never_fails or only_repairs(model, upkeep):
             count = count_failures(runs, request.horizon, done, tolerance=tolerance, seed=seed, virtual_age=start)
@@ -148,7 +153,7 @@ def budget_forecast(solution: Solution, horizon: float) -> Forecast:
     coming = next_failure(model.uptime, 0, None, None)
     plan, interval = _plan(solution, horizon, PERIODS, 0), _beside_the_rule(solution)
     notes = [services_note(model, solution.fits, interval)] if interval < np.inf else []
-    return Forecast(model, solution.fits, request, _uncounted(horizon), coming, plan, notes)
+    return Forecast(model, solution.fits, request, _uncounted(horizon), coming, plan, notes, _upkeep=Rule(interval=interval))
 
 
 def _from_its_age(scenario: Scenario) -> tuple[Process, float | None]:

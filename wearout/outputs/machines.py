@@ -18,9 +18,9 @@ if TYPE_CHECKING:
     from wearout.outputs.fit.result import Fit
 
 _MUCH_DOWNTIME = 0.1
-UNSERVICED = "The machines in the log were serviced"  # How the warning begins that a rule is solved without services.
+_UNSERVICED = ("The machines in the log were serviced", "This rule has no services")
 # These are about a rule for the long run, which neither verb follows.
-_OF_RULES = ("A rule that", UNSERVICED, "The required availability")
+_OF_RULES = ("A rule that", "The required availability")
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ class Roster:
                 "at the latest, and the figures include that. The key policy.n sets another limit."
             )
         if len(intervals := intervals[intervals < np.inf]):
-            found.append(services_note(scenario, self.fits, float(np.median(intervals))))
+            found = [*without_unserviced(found), services_note(scenario, self.fits, float(np.median(intervals)))]
         if np.any(self.each(_down_share) > _MUCH_DOWNTIME):
             found.append(
                 "Repairs take a large share of the time. It is priced, but the machines are taken to age through it, "
@@ -83,6 +83,11 @@ class Roster:
 
 def log_of(fits: "dict[str, Fit]") -> "History | None":
     return fits["uptime"].selection.history if "uptime" in fits else None
+
+
+def without_unserviced(warnings: list[str]) -> list[str]:
+    """Leaves out those that say that services are not allowed for."""
+    return [text for text in warnings if not text.startswith(_UNSERVICED)]
 
 
 def services_note(scenario: Scenario, fits: "dict[str, Fit]", interval: float) -> str:

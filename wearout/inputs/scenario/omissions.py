@@ -30,6 +30,10 @@ _NO_SERVICE_PRICE = (
     "is missing, but the log's machines get services that help; add the price of one service, or write "
     "policy: nth_failure for machines that get none"
 )
+_NO_EFFECT = (
+    "is about a repair, but a life table does not show what one does. Remove it; or add costs.repair, and beside data "
+    "either process: power_law (a repair leaves the unit as old as it was) or process: renewal (as good as new)"
+)
 _NO_SERVICES = (
     "is missing, and the log shows no service from which to learn what one does; mark the log's services (the option "
     "preventive), or say how much of the wear a service leaves, as in preventive: {q: 0.2}"
@@ -89,6 +93,13 @@ class Stated:
         effect = self.runs.selection.effect
         if effect.shown and effect.fit and helps(effect.fit) and not scenario.service.inert:
             raise ParameterError("costs.preventive", _NO_SERVICE_PRICE)
+
+    def require_repair_effect(self, scenario: Scenario) -> None:
+        """The model of a life table would take a repaired unit to be as good as new."""
+        if self.describes_repairs(scenario) or repairs(scenario.policy).any():
+            return
+        require(scenario.repair_quote is None, "repair_quote", _NO_EFFECT)
+        require(not np.any(scenario.failures_so_far), "failures_so_far", _NO_EFFECT)
 
     def require_service_effect(self, scenario: Scenario) -> None:
         if scenario.policy.has_services and scenario.preventive.q is None and not self.runs.history.services:

@@ -70,6 +70,7 @@ class ScenarioFile:
             stated = Stated(self.values, self.fits["uptime"])
             stated.require_service_effect(scenario or self.scenario)
             stated.require_repair_price(scenario or self.scenario, varied)
+            stated.require_repair_effect(scenario or self.scenario)
 
     def require_service_price(self) -> None:
         """For the verbs whose rule decides on services. Plans and forecasts go on with those of the log."""

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from wearout.analyses.fleet.columns import BUDGET
 from wearout.outputs import figures
+from wearout.outputs.fleet.text import with_queue
 from wearout.outputs.wording import number
 
 if TYPE_CHECKING:
@@ -24,7 +25,8 @@ def plot_fleet(plan: "FleetPlan", ax: "Axes | None" = None) -> "Axes":
     if budget["limit"] is not None:
         ax.axvline(budget["limit"], color=figures.GREY, linestyle="--", linewidth=1, label="The budget")
     if plan.cost_rate is not None:
-        text = figures.literal(f"This plan: {units.rate(number(abs(plan.cost_rate), trim=False))}")
+        name = "This plan, if no repair waits" if with_queue(plan) else "This plan"
+        text = figures.literal(f"{name}: {units.rate(number(abs(plan.cost_rate), trim=False))}")
         ax.plot(used, sign * plan.cost_rate, "D", color=figures.VERMILION, markersize=8, label=text)
     ax.legend(frameon=False)
     title = "What the replacement budget is worth, within the other limits"

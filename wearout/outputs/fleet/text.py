@@ -20,7 +20,6 @@ _AT_FAULT = dict(
 )
 _MOST_ROWS = 15
 _SLIGHT = 0.005  # A share of the cost.
-_NO_QUEUE = "That is an average, with no queue."
 
 
 def fleet_text(plan: "FleetPlan") -> str:
@@ -37,7 +36,7 @@ def fleet_text(plan: "FleetPlan") -> str:
 def summary_rows(plan: "FleetPlan") -> list[tuple[str, str]]:
     rows = {label: limit_text(plan, name) for name, label in LABELS.items()}
     if rows["Crews"] and not _instant(plan, False):
-        rows["Crews"] = f"{rows['Crews'].removesuffix('.')}. {_NO_QUEUE}"
+        rows["Crews"] = f"{rows['Crews'].removesuffix('.')}. {_queue_saving(plan)}"
     rows |= {"Certified": certificate(plan), "Replace now": due_text(plan), "Keep": kept_text(plan)}
     return [row for row in rows.items() if row[1]]
 
@@ -73,7 +72,7 @@ def headline(plan: "FleetPlan") -> str:
     rate, units = plan.units.rate, int(plan._fleet.counts.sum())
     total = f"{_verb(plan.cost_rate)} {rate(number(abs(plan.cost_rate), trim=False))}"
     subject = f"The best plan{' found' * (plan.outcome != OPTIMAL)} for {units:,} unit{'s' * (units != 1)}"
-    if queued := _with_queue(plan):
+    if queued := with_queue(plan):
         text = f"{subject} {queued}. If no repair waits, as in the figures that follow, it {total}."
     else:
         text = f"{subject} {total}."
@@ -87,7 +86,7 @@ def _verb(cost: float) -> str:
     return "earns" if cost < 0 else "costs"
 
 
-def _with_queue(plan: "FleetPlan") -> str:
+def with_queue(plan: "FleetPlan") -> str:
     """The cost with the wait for a crew, to two digits or as many as show the difference. Empty if that is slight."""
     if plan.queue is None or plan.cost_rate is None:
         return ""
@@ -97,6 +96,14 @@ def _with_queue(plan: "FleetPlan") -> str:
     digits = 2 + int(np.clip(math.log10(max(abs(cost) / added, 1)), 0, 2))
     amount = plan.units.rate(number(float(f"{abs(cost):.{digits}g}"), digits))
     return f"{_verb(cost)} about {amount}, with the queue for {crews:,} crew{'s' * (crews != 1)}"
+
+
+def _queue_saving(plan: "FleetPlan") -> str:
+    if not with_queue(plan) or len(plan._queues) < 2:
+        return "That is an average, with no queue."
+    own, more = plan._queues[:2]
+    saving = plan.units.rate(number(float(f"{own.cost_rate - more.cost_rate:.2g}"), 2))
+    return f"That leaves out the queue, which would cost about {saving} less with {more.crews:,} crews."
 
 
 def limit_text(plan: "FleetPlan", name: str) -> str:

@@ -148,8 +148,8 @@ class FleetForecast(Result):
                     amount(row["cost"]),
                 ]
             )
-        replaced = self._means.forced.sum()
-        work = f"repairs, {amount(replaced)} replacements at a failure," if replaced else "repairs"
+        replaced, repaired = self._means.forced.any(), np.any(self._means.failures > self._means.forced)
+        work = f"{'repairs, ' * bool(repaired)}replacements at a failure" if replaced else "repairs"
         rows = [
             (
                 "Failures",
@@ -158,9 +158,10 @@ class FleetForecast(Result):
             ),
             (
                 "Cost",
-                "{}{} of {} and running; 90% interval {} to {}, with every repair at its mean price".format(
+                "{}{} of {} and running; 90% interval {} to {}".format(
                     amount(self.cost), money, work, *map(amount, self.cost_interval)
-                ),
+                )
+                + ", with every repair at its mean price" * bool(repaired),
             ),
             (
                 "Spares",

@@ -9,7 +9,7 @@ from wearout.analyses.forecast.spares import Demand
 from wearout.outputs.cautions import scenario_warnings
 from wearout.outputs.forecast.budget import budget_lines, budget_totals
 from wearout.outputs.forecast.diagnostic_text import worded
-from wearout.outputs.machines import UNSERVICED
+from wearout.outputs.machines import without_unserviced
 from wearout.outputs.rule_text import about, decision
 from wearout.outputs.wording import DOWN, UP, number, ordinal, paragraph, percent
 
@@ -87,7 +87,7 @@ def _scenario_warnings(result: "Forecast") -> list[str]:
             repairs = result._plan.solution.repairs_per_cycle
             reached = max(reached, math.inf if repairs is None else repairs + 1)
         found = scenario_warnings(result.scenario, result.fits, reached)
-    return [text for text in found if not text.startswith(UNSERVICED)]
+    return without_unserviced(found) if result._upkeep.interval < math.inf else found
 
 
 def start(result: "Forecast") -> str:
@@ -100,6 +100,8 @@ def upkeep(result: "Forecast") -> str:
     """What is done to the unit that is counted, such as "never replaced"."""
     n, interval = result._upkeep.n, result._upkeep.interval
     replaced = "never replaced" if math.isinf(n) else f"replaced at its {ordinal(n)} failure"
+    if result.failures_so_far >= n:
+        replaced = f"replaced at its next failure, and each later unit at its {ordinal(n)}"
     if math.isinf(interval):
         return replaced
     return f"serviced every {result.labels.duration(number(interval, 3))} and {replaced}"

@@ -210,7 +210,9 @@ class Solution(Result):
         """What to do with the unit in service, if the scenario gives `failures_so_far` or `age_so_far`."""
         if self.is_batch or (self.scenario.failures_so_far is None and self.scenario.age_so_far is None):
             return None
-        return in_service(self.scenario, self._optimum)
+        unit, fit = in_service(self.scenario, self._optimum), self.fits.get("uptime")
+        unrepaired = fit and fit._life_table and self.parameters.get("n") == 1 and unit.repair_quote is None
+        return replace(unit, repair_limit=None) if unrepaired else unit
 
     @cached_property
     def _refitted(self) -> "Spread | str":

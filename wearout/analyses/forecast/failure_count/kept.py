@@ -1,5 +1,6 @@
 """The count where more happens than repairs: services, a replacement at the n-th failure, or a run under way."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -53,10 +54,11 @@ def _chances(
     clock, count, table = np.zeros(units), np.zeros(units, int), np.zeros((most, len(times)))
     going, drawn = np.ones(units, bool), drawn_kinds(scenario, units, random)
     while going.any():
+        own = replace(rule, n=max(rule.n, done + 1))  # A unit that is past the count goes at its next failure.
         for place, (_, kind) in enumerate(scenario.kinds):
             owners = np.flatnonzero(going & (drawn == place))
             lives = np.arange(len(owners))
-            walk = lives_from(kind, rule, done, age, lives, len(lives), random)
+            walk = lives_from(kind, own, done, age, lives, len(lives), random)
             while lives.size:
                 stop_if_cancelled()
                 stops, these = walk.advance(lives, 1), owners[lives]
