@@ -71,7 +71,7 @@ def test_spares_under_a_policy_are_those_of_the_policy():
 def test_a_budget_is_given_where_the_count_without_replacement_is_out_of_reach():
     steep = POISSON | {
         "uptime": {"process": "power_law", "shape": 6, "scale": 10},
-        "policy": {"type": "nth_failure", "n": 1},
+        "policy": {"type": "threshold", "s": 1000},  # Every run is that short.
     }
     result = wearout.forecast(steep, horizon=1000, with_policy=True, units=2)
     assert result.budget["total"]["failures"] == pytest.approx(2 * (1000 / (10 * math.gamma(7 / 6)) - 0.48), rel=2e-3)
@@ -134,7 +134,7 @@ def test_the_command_writes_its_files(tmp_path):
 
 def test_the_text_leads_with_the_policy_where_never_replacing_has_no_mean():
     # Replacing at every failure makes the failures a Poisson process again.
-    result = wearout.forecast(SHRINKING, horizon=200, overrides={"policy.n": 1})
+    result = wearout.forecast(SHRINKING | {"policy": {"type": "threshold", "s": 1e4}}, horizon=200)
     assert result.finite is False
     assert str(result).startswith("Expect 20 failures and 20 replacements for one unit")
     assert "infinite" not in str(result)

@@ -10,6 +10,8 @@ from scipy import integrate, stats
 import wearout
 from benchmarks.serviced_fleets import serviced_log
 from wearout import InputError
+from wearout.analyses.forecast.budget.budget import budget
+from wearout.policies import Age, Threshold
 
 WEIBULL = {"family": "weibull", "shape": 3, "scale": 10}
 RUNS = {
@@ -81,6 +83,12 @@ def test_a_later_n_needs_the_failures_so_far(in_service):
         wearout.forecast(stated("power_law", 3, age_so_far=12), 1, in_service=in_service)
 
 
+@pytest.mark.parametrize("in_service", [False, True])
+def test_runs_that_go_by_their_number_need_the_failures_so_far(in_service):
+    with pytest.raises(InputError, match="failures_so_far: is missing, and in this model"):
+        wearout.forecast(stated("geometric", "auto", "nth_failure", age_so_far=12), 1, in_service=in_service)
+
+
 def test_a_unit_past_its_n_goes_at_its_next_failure():
     given = stated("power_law", 2, age_so_far=20, failures_so_far=5)
     for in_service in (False, True):
@@ -121,6 +129,22 @@ def test_an_entry_age_counts_once(process):
     assert planned.periods[0]["failures"] == pytest.approx(expected, rel=0.015)
 
 
+def test_a_life_table_does_not_say_what_a_repair_is_worth():
+    given = {"uptime": {"data": life_table(), "family": "weibull"}, "costs": {"replacement": 500}, "age_so_far": 9}
+    assert wearout.solve(given).in_service.repair_limit is None
+    for key in ("repair_quote", "failures_so_far"):
+        with pytest.raises(InputError, match=f"{key}: is about a repair, but a life table"):
+            wearout.solve(given | {key: 1})
+    described = {"uptime.process": "power_law", "uptime.family": None, "costs.repair": 30, "repair_quote": 1}
+    assert wearout.solve(given, overrides=described).in_service.cheaper == "repair"
+
+
+def test_a_repair_that_renews_is_worth_a_new_unit_and_no_free_repairs():
+    costs = {"replacement": 500, "planned_replacement": 100}
+    found = wearout.solve(stated("renewal", 1, age_so_far=9, failures_so_far=1) | {"costs": costs})
+    assert found.in_service.repair_limit == pytest.approx(500, rel=0.01)
+
+
 @pytest.mark.parametrize("process", ["renewal", "geometric", "power_law"])
 def test_a_repaired_machine_that_is_met_late_keeps_its_age(process):
     ages = 100 + np.cumsum(np.random.default_rng(0).exponential(5, (3, 8)), axis=1)
@@ -158,9 +182,6 @@ def test_services_that_renew_give_the_closed_form():
 
 
 def test_services_go_on_beside_an_age_and_beside_a_threshold():
-    from wearout.analyses.forecast.budget.budget import budget
-    from wearout.policies import Age, Threshold
-
     given = {"uptime": RUNS["power_law"], "costs": COSTS, "preventive": {"q": 0, "type": 2}}
     scenario = wearout.forecast(given, 1).scenario
     aged = budget(scenario, Age(age=15), 31, 1, interval=6)
@@ -177,6 +198,11 @@ def test_a_plan_refuses_a_minimum_availability(block):
         wearout.plan(given)
 
 
+def test_a_report_says_why_it_has_no_plan(tmp_path):
+    given = stated("renewal", 1, replacement_time=0.1, plan={"period": 1}, constraints={"min_availability": 0.9})
+    assert "cannot keep to the minimum availability" in wearout.report(given, tmp_path / "r.html").read_text("utf-8")
+
+
 def test_a_plan_refuses_one_assets_minimum_availability():
     table = pd.DataFrame({"asset": ["a", "b"], "constraints.min_availability": [None, 0.9]})
     with pytest.raises(InputError, match=r"constraints\.min_availability: a plan"):
@@ -191,4 +217,6 @@ def test_a_fleet_leads_with_the_cost_of_its_queue():
     cost = 100 * np.average(np.arange(11), weights=np.cumprod([1, *(np.arange(10, 0, -1) / 10)]))
     assert json.loads(json.dumps(found.to_dict()))["queue"]["cost_rate"] == pytest.approx(cost)
     assert str(found).startswith(f"The best plan for 10 units costs about {round(cost, -1):.0f} ")
+    two = np.average(np.arange(11), weights=np.cumprod([1, 1, *(np.arange(9, 0, -1) / 20)]))
+    assert f"about {round(cost - 100 * two, -1):.0f} per time unit less with 2 crews" in " ".join(str(found).split())
     assert wearout.fleet(given, pd.DataFrame({"asset": ["a"]})).queue is None

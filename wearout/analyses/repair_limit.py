@@ -120,7 +120,9 @@ def _sampled(scenario: Scenario, optimum: Optimum, done: int, age: float, loss_r
     planned, n = (np.nan_to_num(optimum.parameters.get(key, [np.nan])[0], nan=np.inf) for key in ("age", "n"))
     # The unit goes on under the policy that its successors follow, or for one more run.
     unpriced = n == 1 and scenario.costs.free_repairs  # A rule with no repairs needs no price for them.
-    counts = np.ones(1) if unpriced or (np.isfinite(planned) and np.isinf(n)) else np.geomspace(1, 3 * max(usual, 1), 12)
+    counts = (
+        np.ones(1) if unpriced or (np.isfinite(planned) and np.isinf(n)) else np.geomspace(1, 3 * max(usual, 1), 12)
+    )
     options = [_best(excess, lambda runs: Rule(n=done + runs), counts, True)]
     if np.isfinite(planned):
         n = max(n, done + 1)

@@ -11,7 +11,7 @@ from wearout.analyses.decisions import decision_of
 from wearout.analyses.forecast.budget.budget import budget
 from wearout.analyses.forecast.diagnostics import Code
 from wearout.analyses.forecast.failure_count.count import FailureCount, count_failures
-from wearout.analyses.forecast.failure_count.kept import count_kept, only_repairs
+from wearout.analyses.forecast.kept import count_kept, only_repairs
 from wearout.analyses.forecast.next_failure import assumptions, next_failure, next_failure_kept
 from wearout.analyses.upkeep import NEEDS_COUNT, given_limit, in_first_run, logged_interval, service_interval
 from wearout.api.arguments import whole_number
@@ -102,14 +102,13 @@ def forecast(
     runs, start = _from_its_age(model)
     interval = np.asarray(service_interval(model, log_of(fits), advised=False)).item()
     upkeep = Rule(n=float(given_limit(model)), interval=interval)
-    if model.age_so_far and model.failures_so_far is None and 1 < upkeep.n < np.inf:
-        raise InputError(f"failures_so_far: {NEEDS_COUNT}")
     under_way = in_first_run(model) and start is None and not model.never_fails
-    if model.age_so_far and model.failures_so_far is None and start is None and not (under_way or model.never_fails):
-        if not all(kind.identical for _, kind in runs.kinds):
-            raise InputError(
-                "failures_so_far: is missing, and in this model a unit's future depends on it; add it beside age_so_far"
-            )
+    from_age = start is not None or under_way
+    if model.age_so_far and model.failures_so_far is None and not model.never_fails:
+        if 1 < upkeep.n < np.inf:
+            raise InputError(f"failures_so_far: {NEEDS_COUNT}")
+        if not from_age and not all(kind.identical for _, kind in runs.kinds):
+            raise InputError("failures_so_far: is missing, and in this model a unit's future depends on it; add it")
     try:
         if model.never_fails or only_repairs(model, upkeep):
             count = count_failures(runs, request.horizon, done, tolerance=tolerance, seed=seed, virtual_age=start)
@@ -130,7 +129,6 @@ def forecast(
             notes.append(f"There is no forecast under the scenario's policy. {error}.")
     elif periods is not None:
         notes.append("The periods are not used: they divide the budget, which --with-policy adds.")
-    from_age = start is not None or under_way
     if model.age_so_far and not from_age and not model.never_fails:
         notes.append(
             "The count starts with a fresh run, and does not use age_so_far, as the time of the last failure is not "
@@ -153,7 +151,9 @@ def budget_forecast(solution: Solution, horizon: float) -> Forecast:
     coming = next_failure(model.uptime, 0, None, None)
     plan, interval = _plan(solution, horizon, PERIODS, 0), _beside_the_rule(solution)
     notes = [services_note(model, solution.fits, interval)] if interval < np.inf else []
-    return Forecast(model, solution.fits, request, _uncounted(horizon), coming, plan, notes, _upkeep=Rule(interval=interval))
+    return Forecast(
+        model, solution.fits, request, _uncounted(horizon), coming, plan, notes, _upkeep=Rule(interval=interval)
+    )
 
 
 def _from_its_age(scenario: Scenario) -> tuple[Process, float | None]:

@@ -20,6 +20,7 @@ from wearout.outputs.plan.result import ReplacementPlan
 from wearout.policies.scenario import Planning, Scenario
 
 _MOST_ARCS = 4e7
+_KEPT_BY = {"constraints": "solve", "fleet": "fleet"}
 
 
 @documented(
@@ -76,12 +77,15 @@ def plan(
     return result
 
 
+def sets_availability(scenario: Scenario) -> str | None:
+    """The block that has a minimum availability, which a plan cannot keep to."""
+    return next((key for key in _KEPT_BY if np.any(getattr(scenario, key).min_availability)), None)
+
+
 def _refuse_min_availability(scenarios: list[Scenario]) -> None:
-    for scenario in scenarios:
-        for key, verb in (("constraints", "solve"), ("fleet", "fleet")):
-            if np.any(getattr(scenario, key).min_availability):
-                raise InputError(
-                    f"{key}.min_availability: a plan by periods cannot keep to a minimum availability. Remove it and "
-                    "price the downtime (costs.repair_per_time, costs.replacement_per_time); or remove the block "
-                    f"plan and use {verb}, which keeps to it"
-                )
+    if key := next(filter(None, map(sets_availability, scenarios)), None):
+        raise InputError(
+            f"{key}.min_availability: a plan by periods cannot keep to a minimum availability. Remove it and price "
+            f"the downtime (costs.repair_per_time, costs.replacement_per_time); or use {_KEPT_BY[key]}, which keeps "
+            "to it"
+        )

@@ -17,6 +17,7 @@ from wearout.api.documented import documented
 from wearout.api.fleet import fleet
 from wearout.api.forecast import budget_forecast
 from wearout.api.plan import plan as plan_of
+from wearout.api.plan import sets_availability
 from wearout.api.sampling import Variants, affordable
 from wearout.api.sensitivity import freed, sensitivity_of
 from wearout.api.solve import solution_of
@@ -76,9 +77,8 @@ def report(
     check_target(target, _SUFFIXES, inputs)
     if source.scenario.batch_shape:
         raise InputError("scenario: it holds arrays; report on one of its scenarios")
-    schedule = (
-        plan_of(source if assets is None else scenario, assets, overrides=overrides) if source.scenario.plan else None
-    )
+    planned = source.scenario.plan and not sets_availability(source.scenario)
+    schedule = plan_of(source if assets is None else scenario, assets, overrides=overrides) if planned else None
     plan = None if assets is None or schedule else fleet(scenario, assets, overrides=overrides)
     inputs += [file for one in (plan, schedule) if one for file in one._inputs]
     check_target(target, inputs=inputs)
@@ -98,6 +98,7 @@ def report(
         *(sections.data(key, fit, source.scenario.time_unit) for key, fit in solution.fits.items()),
         *[Section(sections.DATA, _NO_LOG)] * (not solution.fits),
         *(sections.backtest(fit) for key, fit in solution.fits.items() if key == "uptime"),
+        *[sections.UNPLANNED] * bool(source.scenario.plan and not planned),
         sections.plan(schedule)
         if schedule
         else sections.attempted(sections.FLEET, sections.fleet, plan, reason="no asset table was given."),

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from wearout.api.plan import plan
+from wearout.api.plan import plan, sets_availability
 from wearout.api.report import report
 from wearout.api.solve import solution_of
 from wearout.api.sources import hedged
@@ -90,7 +90,9 @@ class Answers:
                 self._drawn[fit] = sections.attempted(sections.BACKTEST, sections.backtest, fit)
             yield self._headline(solution, True)
             yield self._part("backtest", once, self._drawn[fit])
-        if source.scenario.plan:
+        if source.scenario.plan and sets_availability(source.scenario):
+            yield self._part("plan", once, sections.UNPLANNED)
+        elif source.scenario.plan:
             yield {"doing": "Listing the machines to replace"}
             yield self._part("plan", once, sections.plan(plan(source)))
         elif fit and len(fit.selection.history.names) > 1:
@@ -186,7 +188,8 @@ class Answers:
             report(source, target)
             target.write_text(self._plain(target.read_text("utf-8")), "utf-8")
         elif kind == "workbook":
-            write_table(self._sheets(self._solved(content)[1], plan(source) if source.scenario.plan else None), target)
+            planned = source.scenario.plan and not sets_availability(source.scenario)
+            write_table(self._sheets(self._solved(content)[1], plan(source) if planned else None), target)
         else:
             target.write_text(yaml_text(content), "utf-8", "replace")
         runs = source.fits.get("uptime")

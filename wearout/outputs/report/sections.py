@@ -101,6 +101,9 @@ def _unquoted(note: str) -> str:
     return "It cannot be worked out for this model." if note.startswith(REFUSED) else note
 
 
+UNPLANNED = Section(PLAN, "Left out: a plan by periods cannot keep to the minimum availability.")
+
+
 def attempted(title: str, make: Callable[..., Section], *results: Any, reason: str = NOT_POSSIBLE) -> Section:
     """The section, or why it is left out. An error's own words are for whoever runs that verb, not for the reader."""
     if results[0] is not None:

@@ -50,7 +50,8 @@ def _chances(
     scenario: Scenario, rule: Rule, times: np.ndarray, random: np.random.Generator, units: int, most: int
 ) -> np.ndarray:
     """Life after life, until each unit's place has run for the whole time or has had the `most` failures."""
-    done, age, ends = int(scenario.failures_so_far or 0), scenario.age_so_far, times * LONG_SUM_WITHIN
+    done, ends = int(scenario.failures_so_far or 0), times * LONG_SUM_WITHIN
+    age: float | None = scenario.age_so_far
     clock, count, table = np.zeros(units), np.zeros(units, int), np.zeros((most, len(times)))
     going, drawn = np.ones(units, bool), drawn_kinds(scenario, units, random)
     while going.any():
