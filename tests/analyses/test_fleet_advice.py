@@ -60,7 +60,7 @@ def test_easing_keeps_to_the_users_constraints_and_to_the_time_limit():
 def test_one_more_crew_is_worth_what_solving_again_gives_and_the_queue_is_named():
     plan, more = (wearout.fleet(*PUMPS, overrides=ONE_CREW | {"fleet.repair_crews": crews}) for crews in (1, 2))
     assert f"one more crew saves {plan.cost_rate - more.cost_rate:.3g} EUR" in words(plan)
-    assert "no queue" in words(plan)
+    assert "That leaves out the queue" in words(plan)
     assert "queue" in plan.warnings[0]
     assert wearout.fleet(*PUMPS, overrides={"fleet.repair_crews": 4}).warnings == []
 
