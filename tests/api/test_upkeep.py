@@ -135,6 +135,8 @@ def test_a_life_table_does_not_say_what_a_repair_is_worth():
     for key in ("repair_quote", "failures_so_far"):
         with pytest.raises(InputError, match=f"{key}: is about a repair, but a life table"):
             wearout.solve(given | {key: 1})
+    with pytest.raises(InputError, match="failures_so_far: is about a repair"):
+        wearout.forecast(given | {"failures_so_far": 1}, 1)
     described = {"uptime.process": "power_law", "uptime.family": None, "costs.repair": 30, "repair_quote": 1}
     assert wearout.solve(given, overrides=described).in_service.cheaper == "repair"
 

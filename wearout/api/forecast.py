@@ -99,6 +99,8 @@ def forecast(
     model, fits = source.scenario, fits_of(source)
     _check_countable(model)
     done = int(model.failures_so_far or 0)
+    if done and source.never_repaired:  # A count needs no prices, but it does need to know what a repair did.
+        source.require_complete()
     runs, start = _from_its_age(model)
     interval = np.asarray(service_interval(model, log_of(fits), advised=False)).item()
     upkeep = Rule(n=float(given_limit(model)), interval=interval)
