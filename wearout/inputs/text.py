@@ -1,85 +1,67 @@
 """The one place that turns a user's file into text."""
 
-import codecs
-import locale
+import math
+import os
 import re
 from pathlib import Path
 
+from charset_normalizer import CharsetMatch, from_bytes
+
 from wearout.errors import InputError
+from wearout.inputs.spelling import shown
 
-# UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8-sig",
-}
 CODE_FENCE = re.compile(r"^```\w* *$", re.MULTILINE)  # Left over from copying an example.
-_WIDE = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
-_CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 949, 950)] + ["gbk"]
+_UNICODE = ["ascii", "utf_8", "utf_16", "utf_32"]
+_UNMARKED = ["utf_16_le", "utf_16_be", "utf_32_le", "utf_32_be"]
+# With more code pages to choose from, a few accents among figures are often taken for another alphabet.
+_CODE_PAGES = ["cp1252", "cp1251", "cp932"]
 
 
-def read_text(path: Path, max_bytes: int, warnings: list[str] | None = None) -> str:
-    """The file's text with plain line ends, whichever way it was saved. A guess is noted in `warnings`."""
+def read_text(path: Path, max_bytes: int, warnings: list[str] | None = None, encoding: str | None = None) -> str:
+    """The file's text with plain line ends. A guess at its encoding is noted in `warnings`."""
     try:
-        if path.is_dir():
-            raise InputError(f"{path}: this is a folder; name a file in it")
         with path.open("rb") as file:
             data = file.read(max_bytes + 1)
-    except FileNotFoundError:
-        raise InputError(f"{path}: there is no such file; check its name and folder") from None
     except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}); check its name and permissions") from None
+        raise cannot_read(path, error) from None
     if len(data) > max_bytes:
         raise InputError(f"{path}: is larger than the limit of {max_bytes / 1e6:g} MB; is it the right file?")
     try:
-        text = _decode(data, [] if warnings is None else warnings)
-    except UnicodeError:
-        raise InputError(f"{path}: is not plain text, or is damaged; save it as UTF-8 text") from None
+        text = data.decode(encoding) if encoding else _detected(data, [] if warnings is None else warnings)
+    except (LookupError, ValueError):
+        raise InputError(f"{path}: cannot be read as {shown(encoding)}; correct or omit the option encoding") from None
+    if text is None or "\0" in text:
+        raise InputError(f"{path}: is not plain text, is damaged, or has a rare encoding; save it as UTF-8 text")
     # DOS tools end a file with Ctrl-Z.
     return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
 
 
-def _decode(data: bytes, warnings: list[str]) -> str:
-    marked = next((encoding for mark, encoding in _MARKS.items() if data.startswith(mark)), None)
-    if marked:
-        text = data.decode(marked)
-    elif b"\0" in data:
-        # The right width and byte order is the one that shows the most plain letters.
-        encoding = max(_WIDE, key=lambda name: len(re.findall("[ -~]", data[:4096].decode(name, "ignore"))))
-        if len(re.findall("[ -~]", data[:4096].decode(encoding, "ignore"))) < len(data[:4096]) / 16:
-            raise UnicodeError
-        text = data.decode(encoding)
-    else:
-        try:
-            text = data.decode("utf-8")
-        except UnicodeError:
-            text = _from_code_page(data)
-            warnings.append("The file does not say its encoding; if names look wrong, set the option encoding.")
-    if "\0" in text:
-        raise UnicodeError
-    return text
+def cannot_read(path: Path, error: OSError) -> InputError:
+    if os.path.isdir(path):
+        return InputError(f"{path}: this is a folder; name a file in it")
+    if isinstance(error, FileNotFoundError):
+        return InputError(f"{path}: there is no such file; check its name and folder")
+    remedy = "check its name and permissions"
+    if isinstance(error, PermissionError):  # Which is also what Windows says of a file that a program has locked.
+        remedy = "if it is open in Excel or another program, close it there; otherwise check its permissions"
+    return InputError(f"{path}: cannot be read ({error.strerror}); {remedy}")
 
 
-def _from_code_page(data: bytes) -> str:
-    """Code pages agree on digits and plain letters, so a wrong guess can only misspell a name."""
-    mostly = data.decode("utf-8", "replace")
-    strays = mostly.count("\ufffd")
-    if len(re.findall("[^\0-\x7f]", mostly)) > 3 * strays:  # UTF-8 with a few bytes pasted in.
-        escaped = data.decode("utf-8", "surrogateescape")
-        return re.sub("[\udc80-\udcff]", lambda c: bytes([ord(c[0]) & 255]).decode("cp1252", "replace"), escaped)
-    if locale.getencoding() in ["cp936", *_CODE_PAGES]:  # On Windows, the machine's own is the likeliest.
-        return data.decode(locale.getencoding(), "replace")
-    western = data.decode("cp1252", "replace")
-    # Detectors misjudge a few accents among plain letters; other alphabets come in runs.
-    if not re.search("\ufffd|[^\0-\x7f\xa0]{4}", western):
-        return western
-    from charset_normalizer import from_bytes
+def _detected(data: bytes, warnings: list[str]) -> str | None:
+    # The library takes a table's figures and separators for noise, so no amount of that may rule an encoding out.
+    known = _UNICODE + _UNMARKED + _CODE_PAGES
+    matches = from_bytes(data, cp_isolation=known, threshold=math.inf, preemptive_behaviour=False)
+    best = min(matches, key=_rank, default=None)
+    if best and best.encoding in _CODE_PAGES:
+        warnings.append("The file does not say its encoding; if names look wrong, set the option encoding.")
+    return best and str(best)
 
-    words = b" ".join(word for word in data[:1_000_000].split() if not word.isascii())
-    for guess in from_bytes(words, cp_isolation=_CODE_PAGES):
-        text = data.decode(guess.encoding, "replace")
-        if "\ufffd" not in text:
-            return text
-    return western
+
+def _rank(match: CharsetMatch) -> tuple[bool, bool, bool, CharsetMatch]:
+    """What decides before the library's own order, which reads one small UTF-8 table in seven as something else.
+
+    Only wide text has zero bytes. Unicode is not valid by chance. Another alphabet must show a sign of itself.
+    """
+    fits = match.encoding.startswith(("utf_16", "utf_32")) == (b"\0" in match.raw)
+    likely = "cp1252" in match.could_be_from_charset or match.multi_byte_usage or match.coherence
+    return not fits, match.encoding not in _UNICODE, not likely, match

@@ -107,6 +107,8 @@ def _is_value(line: str) -> bool:
 
 def _separator(lines: list[str], decimal: str | None) -> str:
     counts = {mark: sum(mark in line for line in lines) for mark in "\t;|,"}
+    if lines and "|" not in lines[0] and "," in lines[0] and len({line.count(",") for line in lines}) == 1:
+        counts["|"] = 0  # Commas split every line alike, so the bars are in names.
     # A title may hold commas too, so the rarer marks win a near tie.
     best = next(mark for mark in counts if counts[mark] >= 0.7 * max(counts.values()))
     first = next((n for n, line in enumerate(lines) if _is_value(line)), len(lines))

@@ -15,6 +15,7 @@ from wearout.inputs.tables.sheets.xls import xls_tabs
 from wearout.inputs.tables.sheets.xlsb import xlsb_tabs
 from wearout.inputs.tables.sheets.xlsx import xlsx_tabs
 from wearout.inputs.tables.sheets.xml_parts import links, part
+from wearout.inputs.text import cannot_read
 
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _BARE_RECORDS = re.compile(rb"\x09[\0\2\4\x08][\4\6\x08\x10]\0")
@@ -42,9 +43,14 @@ def workbook_tabs(data: bytes) -> list[Tab]:
 
 def read_workbook(path: Path, sheet: str | None, tabs: Callable[[bytes], list[Tab]] = workbook_tabs) -> Grid:
     try:
-        if path.stat().st_size > MAX_BYTES:
+        with path.open("rb") as file:
+            data = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise cannot_read(path, error) from None
+    try:
+        if len(data) > MAX_BYTES:
             raise _too_large()
-        tab = _chosen(tabs(path.read_bytes()), sheet)
+        tab = _chosen(tabs(data), sheet)
         grid = tab.read().grid(tab.title)
     except Unreadable as error:
         raise InputError(f"{path}: {error}") from None
