@@ -95,16 +95,16 @@ flags:
     --decimal --sheet --encoding --time-unit --failure --censored --count --quantity --installed --observed-from
     --assets --retired --grouped --covariates --at --by --frailty --differences --cost --inflation --preventive
     --backtest --jobs --scheduler"
-  wearout solve: "--set --jobs --scheduler --json --output -o --plot"
-  wearout compare: "--set --json --output -o --plot"
-  wearout simulate: "--cycles --seed --set --json --output -o --plot"
-  wearout sweep: "--vary --set --jobs --scheduler --json --output -o --plot"
-  wearout sensitivity: "--set --samples --seed --jobs --scheduler --json --output -o --plot"
-  wearout fleet: "--set --solver --time-limit --sheet --encoding --decimal --json --output -o --plot"
+  wearout solve: "--force --set --jobs --scheduler --json --output -o --plot"
+  wearout compare: "--force --set --json --output -o --plot"
+  wearout simulate: "--force --cycles --seed --set --json --output -o --plot"
+  wearout sweep: "--force --vary --set --jobs --scheduler --json --output -o --plot"
+  wearout sensitivity: "--force --set --samples --seed --jobs --scheduler --json --output -o --plot"
+  wearout fleet: "--force --set --solver --time-limit --sheet --encoding --decimal --json --output -o --plot"
   wearout report: "--output -o --assets --horizon --set --jobs --scheduler"
-  wearout forecast: "--horizon --tolerance --service-level --units --mission --with-policy --periods --seed --set --json
-    --output -o --plot --in-service --assets"
-  wearout plan: "--set --solver --time-limit --sheet --encoding --decimal --json --output -o --plot"
+  wearout forecast: "--force --horizon --tolerance --service-level --units --mission --with-policy --periods --seed --set
+    --json --output -o --plot --in-service --assets"
+  wearout plan: "--force --set --solver --time-limit --sheet --encoding --decimal --json --output -o --plot"
   wearout processes: "--json"
   wearout schema: ""
 

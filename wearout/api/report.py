@@ -1,6 +1,5 @@
 """One HTML file for the people who decide."""
 
-import io
 import math
 import os
 from collections.abc import Callable
@@ -23,16 +22,14 @@ from wearout.api.sensitivity import freed, sensitivity_of
 from wearout.api.solve import solution_of
 from wearout.api.sources import Overrides, Source, load
 from wearout.errors import InputError
-from wearout.inputs import ScenarioFile
-from wearout.inputs.text import read_text
 from wearout.outputs.files import check_target, write_file
 from wearout.outputs.report import sections
 from wearout.outputs.report.page import page
 from wearout.outputs.report.parts import Section, WhatIf
+from wearout.outputs.report.source import scenario_text
 from wearout.outputs.sensitivity.result import Sensitivity
 from wearout.outputs.sensitivity.text import timed_rule
 from wearout.outputs.solution.result import Solution
-from wearout.outputs.tables import strict_json
 from wearout.parameters import floats
 from wearout.progress import Progress
 from wearout.solvers.batches import INVALID, optimise_rows
@@ -110,7 +107,8 @@ def report(
         plan,
         parts,
         _what_if(doubts, work) if doubts else f"Left out: {reason}",
-        _as_yaml(source, bool(overrides)),
+        scenario_text(source.values, source.scenario),
+        inputs,
     )
     write_file(target, html.encode(errors="replace"), inputs)
     return target
@@ -169,22 +167,4 @@ def _what_if(doubts: Sensitivity, work: Work) -> WhatIf | str:
         [[f"{value:,.7g}" for value in axis] for axis in axes],
         [len(shares) // 2] * 2,
         cells,
-    )
-
-
-def _as_yaml(source: ScenarioFile, overridden: bool) -> str:
-    from ruamel.yaml import YAML, YAMLError
-
-    if source.path and not overridden:
-        text = read_text(source.path, 10**6)
-    else:
-        writer, stream = YAML(typ="safe", pure=True), io.StringIO()
-        writer.sort_base_mapping_type_on_output = False  # type: ignore[assignment]
-        try:
-            writer.dump(strict_json(source.values), stream)
-        except YAMLError:  # Built from Python objects.
-            stream = io.StringIO()
-        text = stream.getvalue() if source.values and stream.getvalue() else repr(source.scenario)
-    return (
-        text if len(text) < 100_000 else f"{text[:100_000]}\n# Cut short here: the scenario is too long to show whole."
     )

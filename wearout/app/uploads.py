@@ -3,10 +3,14 @@
 import re
 import shutil
 import tempfile
+import time
 from collections.abc import AsyncIterator, Iterator, Mapping
+from contextlib import suppress
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
+
+from filelock import FileLock
 
 from wearout.errors import InputError
 from wearout.inputs.scenario.document import readings
@@ -15,6 +19,7 @@ from wearout.inputs.tables.grid import MAX_BYTES
 
 FILE_KEYS = ("data", "assets")
 EXAMPLES = {"trucks": ("truck-orders.csv", "truck-register.csv"), "car": ("car.csv",), "pump": ()}
+_LOCK = "running"
 _MOST_IN_ALL = 5 * MAX_BYTES
 _DEVICES = re.compile(r"(con|prn|aux|nul|conin\$|conout\$|com\w|lpt\w) *(\..*)?", re.IGNORECASE)  # On Windows.
 
@@ -30,13 +35,17 @@ class Uploads:
     """`versions` changes for a name whenever its file does."""
 
     def __init__(self) -> None:
+        _clear_abandoned()
         self._root = Path(tempfile.mkdtemp(prefix="wearout-"))
+        self._lock = FileLock(self._root / _LOCK, thread_local=False)
+        self._lock.acquire()  # The system lets go of it, however the process ends.
         self.folder, self.results = self._root / "given", self._root / "made"
         self.folder.mkdir()
         self.results.mkdir()
         self.versions: dict[str, object] = {}
 
     def remove(self) -> None:
+        self._lock.release()
         shutil.rmtree(self._root, ignore_errors=True)
 
     async def receive(self, typed: str, chunks: AsyncIterator[bytes]) -> str:
@@ -91,6 +100,18 @@ class Uploads:
 
     def without_folder(self, text: str) -> str:
         return re.sub(rf"{re.escape(str(self._root))}[/\\](given|made)[/\\]", "", text)
+
+
+def _clear_abandoned() -> None:
+    """Remove the folders of pages that were killed. One with no lock to tell by is given a day."""
+    for root in Path(tempfile.gettempdir()).glob("wearout-????????"):
+        with suppress(OSError):  # Among them the lock's Timeout: that page is running.
+            if root.is_symlink() or not ((root / "given").is_dir() and (root / "made").is_dir()):
+                continue
+            if (root / _LOCK).exists() or time.time() - (root / "given").stat().st_mtime > 24 * 3600:
+                with FileLock(root / _LOCK, timeout=0):
+                    pass
+                shutil.rmtree(root, ignore_errors=True)
 
 
 def _named_files(value: Any, key: str = "") -> Iterator[tuple[str, str]]:

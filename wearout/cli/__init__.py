@@ -10,12 +10,12 @@ import os
 import signal
 import sys
 from importlib import import_module
-from typing import Annotated
+from typing import Annotated, TextIO
 
 import typer
 
 import wearout
-from wearout.cli.console import interrupt, reporting_bad_input, say, silence
+from wearout.cli.console import CLOSED_PIPE, interrupt, reporting_bad_input, say, silence
 from wearout.cli.page import page
 
 app = typer.Typer(
@@ -58,6 +58,14 @@ def _tune_process() -> None:
     bytes(30 * 2**20)  # Once so large a block is freed, glibc stops handing every array back to the system.
 
 
+def _flushes(stream: TextIO) -> bool:
+    try:
+        stream.flush()
+    except OSError:
+        return False
+    return True
+
+
 def main() -> None:
     _tune_process()
     os.environ["MPLBACKEND"] = "agg"  # A notebook hands down its own, which need not be installed here.
@@ -65,14 +73,18 @@ def main() -> None:
         signal.signal(signal.SIGINT, interrupt)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
+            # Windows would write a file or a pipe in its own code page.
+            encoding = None if stream.isatty() or os.environ.get("PYTHONIOENCODING") else "utf-8"
             # A console that lacks a character of the user's text still shows the answer.
-            stream.reconfigure(errors="backslashreplace")
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
     try:
         app(prog_name="wearout")
-    except OSError as error:
+    except OSError as error:  # Typer prints the help itself.
+        if error.errno in CLOSED_PIPE and not _flushes(sys.stdout):
+            silence(sys.stdout)
+            sys.exit(1)  # As Typer does where it knows a closed pipe.
         if error.errno != errno.ENOSPC:
             raise
-        # Typer prints the help itself.
         silence(sys.stdout)
         say(f"cannot go on ({error.strerror}); make room on the disk", aside=True)
         sys.exit(2)

@@ -1,7 +1,7 @@
 """`wearout compare`."""
 
 import wearout
-from wearout.cli.options import AsJson, Destinations, PlotPath, ScenarioPath, Settings, TablePath, overrides
+from wearout.cli.options import AsJson, Destinations, Force, PlotPath, ScenarioPath, Settings, TablePath, overrides
 from wearout.progress import progress
 
 
@@ -11,8 +11,9 @@ def compare(
     as_json: AsJson = False,
     output: TablePath = None,
     plot: PlotPath = None,
+    force: Force = False,
 ) -> None:
     """Set every policy at its best side by side, and beside what you do now."""
-    files = Destinations([scenario], output, plot)
+    files = Destinations([scenario], output, plot, force)
     result = wearout.compare(scenario, overrides=overrides(settings), progress=progress("Comparing"))
     files.deliver(result, as_json, next(option.solution.fits for option in result.policies if option.solution))

@@ -1,6 +1,7 @@
 """Printing, and how a command ends when something is wrong."""
 
 import contextlib
+import errno
 import functools
 import os
 import re
@@ -17,6 +18,7 @@ import typer
 from wearout.cli.status import cleared, showing_status
 from wearout.errors import InputError, Notice, WorkLost
 
+CLOSED_PIPE = (errno.EPIPE, errno.EINVAL)  # The second is how Windows says it.
 # Control characters in a user's text would be commands to the terminal.
 _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
@@ -31,7 +33,7 @@ def say(text: str, *, aside: bool = False) -> None:
             print(_CONTROLS.sub("?", text), file=stream, flush=True)
     except OSError as error:
         silence(stream)
-        if not isinstance(error, BrokenPipeError) and not aside:
+        if error.errno not in CLOSED_PIPE and not aside:
             raise InputError(f"cannot print the result ({error.strerror}); send it elsewhere") from None
 
 

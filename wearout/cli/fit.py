@@ -10,7 +10,7 @@ from typer.core import TyperCommand
 
 import wearout
 from wearout.cli.console import say, typed
-from wearout.cli.options import AsJson, Destinations, Jobs, PlotPath, Scheduler, TablePath
+from wearout.cli.options import AsJson, Destinations, Force, Jobs, PlotPath, Scheduler, TablePath
 from wearout.errors import InputError
 from wearout.outputs.files import check_distinct, check_target, write_file
 from wearout.outputs.tables import json_text
@@ -34,7 +34,6 @@ SavePath = Annotated[
     Path | None, typer.Option("--save", metavar="FILE", help="Write a scenario with the chosen model.")
 ]
 Backtest = Annotated[bool, typer.Option("--backtest", help="Forecast the last quarter of the log from the rest.")]
-Force = Annotated[bool, typer.Option("--force", help="Let --save replace an existing file.")]
 
 
 class WithLogOptions(TyperCommand):
@@ -94,7 +93,7 @@ def fit(
     force: Force = False,
 ) -> None:
     """Find from a failure log whether a machine is getting worse, and which model describes it."""
-    files = Destinations([log], output, plot)
+    files = Destinations([log], output, plot, force)
     if save:
         check_target(save, (".yaml", ".yml"), [log])
         check_distinct(output, plot, save)

@@ -7,7 +7,7 @@ import typer
 
 import wearout
 from wearout.cli.console import stopping_at_once
-from wearout.cli.options import AsJson, Destinations, PlotPath, ScenarioPath, Settings, TablePath, overrides
+from wearout.cli.options import AsJson, Destinations, Force, PlotPath, ScenarioPath, Settings, TablePath, overrides
 
 AssetsPath = Annotated[
     Path | None, typer.Argument(metavar="[ASSETS]", help="The asset table. Default: the machines of the log.")
@@ -31,9 +31,10 @@ def fleet(
     as_json: AsJson = False,
     output: TablePath = None,
     plot: PlotPath = None,
+    force: Force = False,
 ) -> None:
     """Plan a fleet under a shared budget and shared repair crews."""
-    files = Destinations([scenario], output, plot).sparing([assets])
+    files = Destinations([scenario], output, plot, force).sparing([assets])
     reading = table_options(sheet, encoding, decimal)
     changes = overrides(settings)
     with stopping_at_once():

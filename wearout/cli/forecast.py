@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import wearout
-from wearout.cli.options import AsJson, Destinations, PlotPath, ScenarioPath, Settings, TablePath, overrides
+from wearout.cli.options import AsJson, Destinations, Force, PlotPath, ScenarioPath, Settings, TablePath, overrides
 from wearout.cli.simulate import Seed
 
 Horizon = Annotated[
@@ -44,9 +44,10 @@ def forecast(
     as_json: AsJson = False,
     output: TablePath = None,
     plot: PlotPath = None,
+    force: Force = False,
 ) -> None:
     """Forecast failures, spares and cost over a horizon."""
-    files = Destinations([scenario], output, plot).sparing([assets])
+    files = Destinations([scenario], output, plot, force).sparing([assets])
     result = wearout.forecast(
         scenario,
         horizon,

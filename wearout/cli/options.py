@@ -1,7 +1,7 @@
 """The arguments and options that verbs share."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,7 +10,7 @@ import typer
 from wearout.cli.console import say
 from wearout.outputs.figures import PLOT_FORMATS, write_plot
 from wearout.outputs.files import check_distinct, check_target
-from wearout.outputs.tables import TABLE_FORMATS, json_text, write_table
+from wearout.outputs.tables import check_table_target, json_text, write_table
 
 ScenarioPath = Annotated[Path, typer.Argument(metavar="SCENARIO", help="The scenario file (YAML).")]
 Settings = Annotated[
@@ -21,6 +21,7 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON."
 TablePath = Annotated[
     Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write a table: .csv, .xlsx or .json.")
 ]
+Force = Annotated[bool, typer.Option("--force", help="Replace a workbook that is not Wearout's, or --save's file.")]
 PlotPath = Annotated[Path | None, typer.Option("--plot", metavar="FILE", help="Draw a plot: .png, .svg or .pdf.")]
 Jobs = Annotated[int, typer.Option("--jobs", metavar="N", help="Spread the work over N cores; -1 means all.")]
 Scheduler = Annotated[str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Spread it over a Dask cluster.")]
@@ -39,16 +40,18 @@ class Destinations:
     inputs: list[Path]
     table: Path | None = None
     plot: Path | None = None
+    force: bool = False
 
     def __post_init__(self) -> None:
-        for path, formats in ((self.table, TABLE_FORMATS), (self.plot, PLOT_FORMATS)):
-            if path:
-                check_target(path, formats, self.inputs)
+        if self.table:
+            check_table_target(self.table, self.inputs, force=self.force)
+        if self.plot:
+            check_target(self.plot, PLOT_FORMATS, self.inputs)
         check_distinct(self.table, self.plot)
 
     def sparing(self, logs: Iterable[Path | None]) -> "Destinations":
         """The same files, checked against inputs that came to light only when the scenario was read."""
-        return Destinations([*self.inputs, *filter(None, logs)], self.table, self.plot)
+        return replace(self, inputs=[*self.inputs, *filter(None, logs)])
 
     def deliver(self, result: Any, as_json: bool, fits: Mapping[str, Any]) -> None:
         """Print a result and write its files, but never over the logs of its `fits`."""
@@ -59,7 +62,7 @@ class Destinations:
 
     def write(self, to_frame: Callable[[], Any], draw: Callable[[Any], Any]) -> None:
         if self.table:
-            write_table(to_frame(), self.table, self.inputs)
+            write_table(to_frame(), self.table, self.inputs, force=self.force)
             say(f"Wrote {self.table}", aside=True)
         if self.plot:
             write_plot(draw, self.plot, self.inputs)

@@ -3,7 +3,7 @@
 import wearout
 from wearout.cli.console import stopping_at_once
 from wearout.cli.fleet import AssetsPath, Decimal, Encoding, Sheet, Solver, TimeLimit, table_options
-from wearout.cli.options import AsJson, Destinations, PlotPath, ScenarioPath, Settings, TablePath, overrides
+from wearout.cli.options import AsJson, Destinations, Force, PlotPath, ScenarioPath, Settings, TablePath, overrides
 
 
 def plan(
@@ -18,9 +18,10 @@ def plan(
     as_json: AsJson = False,
     output: TablePath = None,
     plot: PlotPath = None,
+    force: Force = False,
 ) -> None:
     """Find which machines to replace in which year, within each year's budget."""
-    files, changes = Destinations([scenario], output, plot).sparing([assets]), overrides(settings)
+    files, changes = Destinations([scenario], output, plot, force).sparing([assets]), overrides(settings)
     reading = table_options(sheet, encoding, decimal)
     with stopping_at_once():
         found = wearout.plan(scenario, assets, overrides=changes, solver=solver, time_limit=time_limit, **reading)

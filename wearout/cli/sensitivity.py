@@ -8,6 +8,7 @@ import wearout
 from wearout.cli.options import (
     AsJson,
     Destinations,
+    Force,
     Jobs,
     PlotPath,
     ScenarioPath,
@@ -32,9 +33,10 @@ def sensitivity(
     as_json: AsJson = False,
     output: TablePath = None,
     plot: PlotPath = None,
+    force: Force = False,
 ) -> None:
     """Find what drives the answer, how far it holds, and which decision is safest."""
-    files = Destinations([scenario], output, plot)
+    files = Destinations([scenario], output, plot, force)
     result = wearout.sensitivity(
         scenario,
         samples=samples,

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 import wearout
-from wearout.cli.options import AsJson, Destinations, PlotPath, ScenarioPath, Settings, TablePath, overrides
+from wearout.cli.options import AsJson, Destinations, Force, PlotPath, ScenarioPath, Settings, TablePath, overrides
 from wearout.progress import progress
 
 Cycles = Annotated[
@@ -23,9 +23,10 @@ def simulate(
     as_json: AsJson = False,
     output: TablePath = None,
     plot: PlotPath = None,
+    force: Force = False,
 ) -> None:
     """Check the cost by playing the policy out on random units, and see how cycles vary."""
-    files = Destinations([scenario], output, plot)
+    files = Destinations([scenario], output, plot, force)
     count = int(cycles) if cycles is not None and cycles.is_integer() else cycles  # So that 1e6 can be typed.
     result = wearout.simulate(
         scenario,

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import shutil
 import sys
 import threading
 import time
@@ -26,12 +27,12 @@ class _Line:
 
     def __init__(self) -> None:
         self.lock = threading.RLock()
-        self.terminal, self.length = -1, 0
+        self.terminal, self.width, self.length = -1, 0, 0
 
     def show(self, text: str) -> None:
         with self.lock, contextlib.suppress(OSError):
             if text or self.length:
-                text = text[: (os.get_terminal_size(self.terminal).columns or 80) - 1]
+                text = text[: self.width - 1]
                 os.write(self.terminal, f"\r{text:<{self.length}}\r".encode())
                 self.length = len(text)
 
@@ -62,6 +63,7 @@ def showing_status() -> Iterator[None]:
                 _LINE.show("" if over.is_set() else status_text(watch.stages, time.monotonic() - start))
 
     _LINE.terminal = os.dup(sys.stderr.fileno())  # Pyomo redirects the original while it solves.
+    _LINE.width = shutil.get_terminal_size().columns
     try:
         with Watch() as watch:
             threading.Thread(target=tick, daemon=True).start()

@@ -10,6 +10,7 @@ from wearout.cli.console import say
 from wearout.cli.options import (
     AsJson,
     Destinations,
+    Force,
     Jobs,
     PlotPath,
     ScenarioPath,
@@ -45,11 +46,12 @@ def sweep(
     as_json: AsJson = False,
     output: TablePath = None,
     plot: PlotPath = None,
+    force: Force = False,
 ) -> None:
     """See how the best policy and its cost change with the inputs."""
     from wearout.inputs import parse_variation
 
-    files = Destinations([scenario], output, plot)
+    files = Destinations([scenario], output, plot, force)
     axes: dict[str, Any] = {}
     for path, values in map(parse_variation, vary or ()):
         if path in axes:
@@ -66,7 +68,7 @@ def sweep(
         )
     except WorkLost as error:
         if error.finished is not None:
-            _deliver(error.finished, Destinations([scenario], output), as_json)
+            _deliver(error.finished, Destinations([scenario], output, force=force), as_json)
         raise
     _deliver(table, files, as_json)
 

@@ -27,6 +27,10 @@ def check_target(path: Path, suffixes: Collection[str] = (), inputs: Iterable[Pa
         raise InputError(f"{path}: this is an input, and would be lost; choose another name")
     if not os.access(path, os.W_OK):
         raise InputError(f"{path}: the file is read-only; choose another name")
+    try:
+        path.open("r+b").close()  # Windows shows only now that a program has locked it.
+    except OSError as error:
+        raise cannot_write(path, error) from None
 
 
 def check_distinct(*paths: Path | None) -> None:
@@ -37,9 +41,21 @@ def check_distinct(*paths: Path | None) -> None:
             raise InputError(f"{path}: is the same file as {first}, which would be lost; choose another name")
 
 
+def without_folders(text: str, files: Iterable[Path]) -> str:
+    """For what is passed on to others: a sentence that names one of these files keeps only the file's name."""
+    for file in sorted({Path(os.path.expanduser(file)) for file in files}, key=lambda file: -len(str(file))):
+        # A sentence may have been given a capital.
+        for path in (str(file), str(file)[0].upper() + str(file)[1:]):
+            text = text.replace(path, file.name) if path.lower() != file.name.lower() else text
+    return text
+
+
 def cannot_write(path: Path, error: OSError) -> InputError:
-    full = error.errno in (errno.ENOSPC, errno.EFBIG)
-    remedy = "make room on the disk" if full else "close any program that has it open"
+    remedy = "check its name"
+    if error.errno in (errno.ENOSPC, errno.EFBIG):
+        remedy = "make room on the disk"
+    elif isinstance(error, PermissionError):
+        remedy = "close it if it is open in Excel or another program"
     return InputError(f"{path}: cannot write it ({error.strerror}); {remedy}, or choose another place")
 
 

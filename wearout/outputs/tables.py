@@ -5,17 +5,24 @@ import csv
 import io
 import json
 import math
-from collections.abc import Iterable, Mapping
+import os
+import re
+import zipfile
+from collections.abc import Collection, Iterable, Mapping
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from wearout.errors import InputError
-from wearout.outputs.files import cannot_write, check_target, write_file
+from wearout.outputs.files import cannot_write, check_target, without_folders, write_file
 
 if TYPE_CHECKING:
     import pandas as pd
 
+_FORMATS = (".csv", ".xlsx", ".json")
 _SHEET_ROWS = 1_048_576
+# Release 0.1 named no author, so its workbooks are known by their first sheet.
+_UNSIGNED = re.compile(rb'<sheets><sheet [^>]*name="(Wearout|Replace now|Decision)"')
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -39,17 +46,48 @@ def records(table: "pd.DataFrame") -> list[dict[str, Any]]:
     return [dict(zip(table.columns, row, strict=True)) for row in _rows(table)]
 
 
-def write_table(table: Any, path: Path, inputs: Iterable[Path] = ()) -> None:
+def check_table_target(path: Path, inputs: Iterable[Path] = (), *, force: bool = False) -> None:
+    """As `check_target`. A workbook may hold any amount of someone's work, so it takes `force` to replace one."""
+    check_target(path, _FORMATS, inputs)
+    if path.suffix.lower() == ".xlsx" and not force and os.path.exists(path) and not _is_ours(path):
+        raise InputError(
+            f"{path}: Wearout did not write this workbook, or it has been saved since, so it is left as it is; "
+            "choose another name, or add --force to replace all its sheets"
+        )
+
+
+def write_table(table: Any, path: Path, inputs: Collection[Path] = (), *, force: bool = False) -> None:
     """Write `table` in the format that the suffix of `path` names. A workbook also takes a dict of sheets."""
-    check_target(path, TABLE_FORMATS)
+    check_table_target(path, inputs, force=force)
     longest = max(map(len, table.values())) if isinstance(table, dict) else len(table)
     if path.suffix.lower() == ".xlsx" and longest >= _SHEET_ROWS:
         raise InputError(f"{path}: {longest:,} rows do not fit on a worksheet; write a .csv file instead")
     try:
-        content = TABLE_FORMATS[path.suffix.lower()](table)
+        suffix = path.suffix.lower()
+        content = _xlsx(table, inputs) if suffix == ".xlsx" else _csv(table) if suffix == ".csv" else _json(table)
     except OSError as error:  # A workbook is put together in a temporary file.
         raise cannot_write(path, error) from None
     write_file(path, content, inputs)
+
+
+def _is_ours(path: Path) -> bool:
+    """Whether the workbook is as `_xlsx` left it. A program that saves it keeps its author, but sizes its sheets."""
+    if not path.stat().st_size:
+        return True
+    try:
+        with zipfile.ZipFile(path) as book:
+            starts = {name: _start(book, name) for name in book.namelist() if name.endswith(".xml")}
+        authored = b">Wearout</dc:creator>" in starts["docProps/core.xml"] or (
+            b">openpyxl</dc:creator>" in starts["docProps/core.xml"] and _UNSIGNED.search(starts["xl/workbook.xml"])
+        )
+    except Exception:  # What cannot be read, in whichever way, is not ours.
+        return False
+    return bool(authored) and not any(b"<dimension" in start for start in starts.values())
+
+
+def _start(book: zipfile.ZipFile, name: str) -> bytes:
+    with book.open(name) as part:
+        return part.read(4096)
 
 
 def _rows(table: "pd.DataFrame") -> list[list[Any]]:
@@ -68,17 +106,24 @@ def _csv(table: "pd.DataFrame") -> bytes:
     return text.encode("ascii" if text.isascii() else "utf-8-sig", "replace")
 
 
-def _xlsx(tables: Any) -> bytes:
+def _xlsx(tables: Any, inputs: Collection[Path]) -> bytes:
     from openpyxl import Workbook
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
     from openpyxl.utils import get_column_letter
 
     book = Workbook(write_only=True)
+    book.properties.creator = "Wearout"
+
+    @cache
+    def fit_to_show(text: str) -> str:
+        # A cell that is only a path is a value that was swept, and its folder may be all that sets it apart.
+        text = text if any(Path(text) == file for file in inputs) else without_folders(text, inputs)
+        return ILLEGAL_CHARACTERS_RE.sub(" ", text).encode(errors="replace").decode()
 
     def cell(value: Any) -> Any:
         if value is None or (isinstance(value, int | float) and math.isfinite(value)):
             return value
-        text = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", str(value)).encode(errors="replace").decode())
+        text = WriteOnlyCell(sheet, fit_to_show(str(value)))
         text.data_type = "s"
         return text
 
@@ -102,6 +147,3 @@ def _xlsx(tables: Any) -> bytes:
 
 def _json(table: "pd.DataFrame") -> bytes:
     return f"{json_text(records(table))}\n".encode()
-
-
-TABLE_FORMATS = {".csv": _csv, ".xlsx": _xlsx, ".json": _json}

@@ -1,14 +1,16 @@
 """The report's first screen, and the page around its sections."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import asdict, dataclass, replace
 from functools import cache
 from importlib.metadata import version
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from wearout.outputs.comparison.result import Comparison, Option
 from wearout.outputs.comparison.saving import worth
+from wearout.outputs.files import without_folders
 from wearout.outputs.fit.backtest import backtest_warnings
 from wearout.outputs.fleet.result import FleetPlan
 from wearout.outputs.fleet.text import headline as fleet_headline
@@ -94,14 +96,15 @@ def page(
     sections: list[Section],
     what_if: WhatIf | str,
     source: str,
+    files: Collection[Path],
 ) -> str:
-    """`what_if` is the stored sweep, or the reason why there is none."""
+    """`what_if` is the stored sweep, or the reason why there is none. `files` are those that were read."""
     # These rows are on the first screen or under a chart, or are for whoever runs the program.
     elsewhere = {"Scenario", "Verdict", "Cost", "Profit", "Availability", "Within 1%", "Fitted", "Note", "In service"}
     elsewhere |= {"90% interval"} if solution._spread or (sensitivity and sensitivity._uncertainty) else set()
     elsewhere |= {label for label, key in (("Runs", "uptime"), ("Repairs", "repair_time")) if key in solution.fits}
     elsewhere -= {"Cost", "Profit"} if solution.scenario.discounted else set()
-    rows, once = solution_rows(solution), Once(solution.scenario)
+    rows, once = solution_rows(solution), Once(solution.scenario, files)
     return rendered(
         "report/page.html",
         first=first_screen(once, solution, comparison, sensitivity, fleet),
@@ -117,11 +120,14 @@ def page(
 class Once:
     """Rewords text for the reader, and drops each sentence that the page has said higher up."""
 
-    def __init__(self, scenario: Scenario) -> None:
-        self.scenario, self.said = scenario, set[str]()
+    def __init__(self, scenario: Scenario, files: Collection[Path] = ()) -> None:
+        self.scenario, self.files, self.said = scenario, files, set[str]()
+
+    def _reworded(self, text: str) -> str:
+        return for_readers(without_folders(text, self.files), self.scenario)
 
     def __call__(self, text: str) -> str:
-        plain = sentences(for_readers(text, self.scenario))
+        plain = sentences(self._reworded(text))
         fresh = [one for one in plain if one not in self.said]
         self.said.update(plain)
         return " ".join(fresh)
@@ -134,11 +140,11 @@ class Once:
 
     def section(self, section: Section) -> Section:
         if not section.picture:
-            return section
+            return replace(section, lead=without_folders(section.lead, self.files))
         picture = replace(section.picture, caption=self(section.picture.caption))
         # A footnote stays with its table, and an estimate with its name, even if another reads the same.
-        rows = [(label, for_readers(text, self.scenario)) for label, text in section.rows]
-        notes = [for_readers(text, self.scenario) if text.startswith("[") else self(text) for text in section.notes]
+        rows = [(label, self._reworded(text)) for label, text in section.rows]
+        notes = [self._reworded(text) if text.startswith("[") else self(text) for text in section.notes]
         return replace(section, picture=picture, rows=rows, notes=list(filter(None, notes)))
 
 
