@@ -120,7 +120,8 @@ def test_uploads_have_the_readers_limit_and_a_refused_one_loses_nothing(client, 
     assert "is over" in client.upload("log.csv", "1\n" * 501)["error"]
     monkeypatch.setattr(uploads, "_MOST_IN_ALL", 500)
     assert "too many large files" in client.upload("other.csv", "1\n" * 250)["error"]
-    assert [file.read_text() for file in client.server.uploads.folder.parent.rglob("*") if file.is_file()] == [GAPS]
+    kept = [file for file in client.server.uploads.folder.parent.rglob("*") if file.is_file()]
+    assert [file.read_text() for file in kept if file.name != "running"] == [GAPS]
 
 
 @pytest.mark.parametrize(

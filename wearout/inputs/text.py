@@ -54,7 +54,7 @@ def _detected(data: bytes, warnings: list[str]) -> str | None:
     best = min(matches, key=_rank, default=None)
     if best and best.encoding in _CODE_PAGES:
         warnings.append("The file does not say its encoding; if names look wrong, set the option encoding.")
-    return best and str(best)
+    return str(best) if best else None
 
 
 def _rank(match: CharsetMatch) -> tuple[bool, bool, bool, CharsetMatch]:
