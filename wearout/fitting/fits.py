@@ -14,6 +14,7 @@ from wearout.fitting.likelihood.maximum import (
     FITTED,
     NEEDS_PAST,
     fit_model,
+    needs_only_age,
     takes_counts,
     takes_family,
     with_frailty,
@@ -29,8 +30,8 @@ LEVEL = 0.05
 # The AICc by which a base must beat the Weibull. The others have heavier tails, so a chance win moves the mean a lot.
 _BASE_MARGIN = 4
 TAKEN_AS_NEW = (
-    "This model needs each unit's earlier failures, which the log does not cover. So a unit is taken as new wherever "
-    "its records begin, which hides its age and can hide wear. Leave the process open, or name power_law."
+    "This model needs each unit's earlier failures, which the log does not cover. So a unit is taken as new at its "
+    "first failure on record, which hides its age and can hide wear. Leave the process open, or name power_law."
 )
 
 
@@ -56,6 +57,8 @@ class Fits:
         ties = history.count is not None and not history.grouped
         self._stops = replace(history, count=None) if ties else None
         self._ranked_on_gaps = ties and not all(map(takes_counts, self.request.variants or FITTED))
+        named = [(variant, family) for variant in self.request.variants for family in self.request.families or [None]]
+        self._needs_past = history.hides_past and not history.grouped and not all(needs_only_age(*one) for one in named)
         self._made: dict[tuple[str, str | None, bool, bool], ModelFit] = {}
         self._vetted: dict[tuple[str, str | None, bool], ModelFit] = {}
 
@@ -87,10 +90,12 @@ class Fits:
             falling = self.bare(FALLING, None, frailty, ties=True)
             if falling.model and falling.regular:
                 variant, fit = FALLING, falling
-        if fit.reason == NEEDS_PAST and variant in self.request.variants:
-            fit = fit_model(self.history.as_new, variant, family, self.request.sequence)
+        if self._needs_past and variant in self.request.variants:
+            whole = self.history.from_failures
+            needs = fit.reason == NEEDS_PAST
+            fit = fit_model(whole.as_new if needs else whole, variant, family, self.request.sequence)
             fit = with_frailty(fit) if frailty else fit
-            return replace(fit, notes=(TAKEN_AS_NEW, *fit.notes))
+            return replace(fit, notes=(TAKEN_AS_NEW,) * needs + fit.notes)
         if self._ranked_on_gaps and takes_counts(variant) and fit.model is not None:
             return replace(fit, log_likelihood=self.bare(variant, family, frailty).log_likelihood)
         return fit

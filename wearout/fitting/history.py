@@ -70,6 +70,7 @@ class History:
     count: np.ndarray | None = None
     unwatched: np.ndarray | None = None  # The running time just before each row that the log does not cover.
     survivors: bool = False  # Whether no unit failed in that time, as in a life table.
+    at_failures: bool = False  # Whether each such time ends at a failure, so that the run after it is whole.
     grouped: bool = False  # Whether the failures of `count` came at unknown times within their rows.
     covariates: Covariates | None = None
     fresh_draws: bool = False  # Whether each new unit has a frailty of its own, and not that of its position.
@@ -146,6 +147,17 @@ class History:
     def mean_log_age(self) -> float:
         ages, counts = self.failure_ages
         return float(np.log(ages) @ counts / max(counts.sum(), 1))
+
+    @cached_property
+    def from_failures(self) -> Self:
+        """With each window opening at its first failure, since the run before that began unseen."""
+        if not self.hides_past or self.grouped or self.at_failures or self.unwatched is None:
+            return self
+        partial = self.unwatched > 0
+        follows = row_before(partial) & ~self.opens_window
+        return replace(self, unwatched=np.where(follows, row_before(self.unwatched + self.gap), self.unwatched)).take(
+            ~partial
+        )
 
     @cached_property
     def as_new(self) -> Self:

@@ -82,7 +82,7 @@ def plausible(
     free = np.inf if selection.wear == SHRINKING else 0.0
     barred = np.nan if chosen.model is None or chosen.model.limit == free else free
     if chosen.peak is None:
-        history = selection.history.as_new
+        history = selection.history.from_failures.as_new
         batch = refitted(
             history, chosen, affordable(selection.model_of(chosen)), seed, spread, barred, selection.request.sequence
         )

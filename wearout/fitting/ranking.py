@@ -44,7 +44,7 @@ def by_squared_error(history: History, request: Request, progress: Progress) -> 
             "leave the method out, to fit by likelihood"
         )
     notes = (TAKEN_AS_NEW,) * history.hides_past + (_NO_SERVICES,) * bool(history.services)
-    history = replace(history.as_new if history.hides_past else history, services=None)
+    history = replace(history.from_failures.as_new if history.hides_past else history, services=None)
     fits = [vetted(history, estimate(history, method, process, request.sequence)) for process in processes]
     fits = [replace(fit, notes=notes + fit.notes) for fit in fits]
     fitted = sorted((fit for fit in fits if fit.model is not None), key=lambda fit: fit.details["squared_error"])

@@ -12,9 +12,9 @@ def read(tmp_path):
         path.write_text(text.replace(" / ", "\n") + "\n", "utf-8")
         return path
 
-    def read(text, **options):
+    def read(text, unit=None, **options):
         if isinstance(options.get("assets"), str):
             options["assets"] = saved("register.csv", options["assets"])
-        return read_log(saved("log.csv", text), LogOptions(**options))
+        return read_log(saved("log.csv", text), LogOptions(**options), unit)
 
     return read

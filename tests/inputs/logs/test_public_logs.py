@@ -30,11 +30,12 @@ def run(line):
     return CliRunner().invoke(app, shlex.split(line), catch_exceptions=False)
 
 
-def totals_by_following_the_message(name, folder):
+def totals_by_following_the_message(name, folder, repairs=""):
     """Fit, take any option that the first message names, fit again, and solve what was saved."""
     fit = f"fit '{DATA / name}' --process geometric --family weibull --json"
     condition = re.search(r"option failure\W+(?:to|as in) (\w+=\w+)", run(fit).output)
-    result = run(f"{fit} {f'--failure {condition[1]}' if condition else ''} --save '{folder / 's.yaml'}'")
+    answer = f"--failure {condition[1].replace('VALUE', repairs)}" if condition else ""
+    result = run(f"{fit} {answer} --save '{folder / 's.yaml'}'")
     assert run(f"solve '{folder / 's.yaml'}'").exit_code == 0
     data = json.loads(result.stdout)["data"]
     return data["systems"], data["failures"], pytest.approx(data["exposure"])
@@ -57,4 +58,4 @@ def test_work_orders(tmp_path):
     # One excavator has an order on the final date, and the others fall silent for a year or more.
     exposure = (days.max() - days.min()).sum() / np.timedelta64(1, "D")
     expected = 5, len(later.drop_duplicates(["Asset", "BscStartDate"])), exposure
-    assert totals_by_following_the_message("excavator_work_orders.csv", tmp_path) == expected
+    assert totals_by_following_the_message("excavator_work_orders.csv", tmp_path, "PM01") == expected

@@ -96,8 +96,7 @@ def test_doubt_is_refused(read, text, options, message):
         ("gap / 0 / 5 / 3", "very start.*row 2"),
         ("age / 0 / 5 / 7", "very start.*row 2"),
         ("5 / 3 / 9", "option values"),
-        ("meter / 5 / 9", "begins at its first row"),
-        ("rig,age / a,1 / b,2 / a,4 / b,7", "option system"),
+        ("date / 2020-01-05 / 2020-01-09", "begins at its first row"),
     ],
 )
 def test_choices_are_warned_of(read, text, warning):

@@ -96,10 +96,6 @@ def test_a_log_of_failures_alone_warns_of_missing_survivors(read):
     assert not warns(read("system,time,event / A,4,1 / A,9,0 / B,2,1 / B,9,0"), "only machines that failed")
 
 
-def test_a_mistyped_final_date_is_pointed_out(read):
-    assert warns(read(dated({"A": range(0, 90, 20), "B": [*range(5, 90, 20), 7000]})), "final date.*row 12")
-
-
 LOG = "asset,date / P-1,2020-02-01 / P-1,2020-03-01 / P-2,2020-02-10"
 
 

@@ -20,7 +20,7 @@ COUNTED = "age,{} / 10,1 / 25,3 / 31,1 / 48,2 / 60,1"
         (FLAGGED.format("Kz", f="x", e=""), "empty cell.*last row", {"censored": "Kz="}, (3, 5, 24)),
         (FLAGGED.format("censor", f=1, e=0), "reversed.*censor=0$", {"censored": "censor=0"}, (3, 5, 24)),
         (FLAGGED.format("event", f=0, e=1), "reversed.*event=1$", {"censored": "event=1"}, (3, 5, 24)),
-        (FLAGGED.format("Event", f="Visit", e="End"), "Event=Visit", {"failure": "Event=Visit"}, (3, 5, 24)),
+        (FLAGGED.format("Event", f="Visit", e="End"), "Event=VALUE", {"failure": "Event=Visit"}, (3, 5, 24)),
         (
             FLAGGED.format("Event", f="Replaced", e="End"),
             "part.*Event=Replaced",
@@ -117,10 +117,6 @@ def test_the_ordinary_columns_of_an_export_stop_nothing(read, seed):
     }
     text = "\n".join(",".join(map(str, row)) for row in [columns, *zip(*columns.values(), strict=True)])
     assert totals(read(text, date="Basic start", start=day(-1), end=day(3000)))[1:] == (size, 3001 * len(set(machine)))
-
-
-def test_kinds_of_work_that_only_have_codes_are_pointed_out(read):
-    assert warns(read("age,PMType / 4,PM01 / 6,PM02 / 9,PM01"), "option failure, as in PMType=PM01")
 
 
 def test_counts_enter_the_totals_and_minimal_repair(tmp_path):

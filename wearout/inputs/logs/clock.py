@@ -11,12 +11,13 @@ from wearout.errors import InputError
 from wearout.inputs.logs.columns import Roles, is_year, keyword
 from wearout.inputs.logs.options import LogOptions
 from wearout.inputs.logs.remarks import Remarks
-from wearout.inputs.logs.vocabulary import unit_of
+from wearout.inputs.logs.vocabulary import scaled_unit_of
 from wearout.inputs.spelling import shown
 from wearout.inputs.tables.column import Column, as_text
 from wearout.inputs.tables.dates import dates, holds_dates, orders_that_fit, time_of_day, zone_offsets
+from wearout.inputs.tables.days import full_year
 from wearout.inputs.tables.table import Table, column_of
-from wearout.inputs.tables.units import SECONDS, clock_unit
+from wearout.inputs.tables.units import SECONDS, clock_unit, measure, plural, unit_ratio
 
 _TIME_OF_DAY = re.compile(
     r"(?i)^(?!.*(down|repair|dur|work|labo|stillstand|ausfall|tim(e)? *to)).*(time|zeit|hora|heure)"
@@ -25,7 +26,10 @@ _TIME_OF_DAY = re.compile(
 
 @dataclass(frozen=True)
 class Clock:
-    """Reads times in the log's own measure: seconds for dates, else the numbers as they stand."""
+    """Reads times in the log's own measure: seconds for dates, else the numbers as they stand.
+
+    `wanted` is the scenario's unit of time.
+    """
 
     table: Table
     roles: Roles
@@ -46,24 +50,38 @@ class Clock:
         if self.dated:
             return dates(self.column, self.date_order), "second"
         values, unit = self._amounts(self.column, "drop it with the option where")
-        return values, unit or unit_of(self.column.name)
-
-    @property
-    def own_unit(self) -> str | None:
-        return self._own[1]
+        return values, unit or scaled_unit_of(self.column.name)
 
     @cached_property
     def unit(self) -> str | None:
         """The unit of the result."""
         asked = self.wanted or self.options.time_unit
-        if asked and self.own_unit in SECONDS and not clock_unit(asked):
-            raise InputError(f"option time_unit: cannot convert to {shown(asked)}; use one of {', '.join(SECONDS)}")
-        return (clock_unit(asked) or asked) if asked else "day" if self.dated else self.own_unit
+        return (clock_unit(asked) or asked) if asked else "day" if self.dated else self._own[1]
 
     @property
+    def _plain_unit(self) -> str | None:
+        """That of numbers which state none."""
+        return self.options.time_unit or self.wanted
+
+    @property
+    def own_unit(self) -> str | None:
+        return self._own[1] or self._plain_unit
+
+    @cached_property
     def per_unit(self) -> float:
         """How many of the log's own units make one of the result's."""
-        return SECONDS[self.unit] / SECONDS[self.own_unit] if self.unit in SECONDS and self.own_unit in SECONDS else 1
+        if not self.unit or not self.own_unit:
+            return 1
+        ratio = unit_ratio(self.unit, self.own_unit)
+        if ratio is None or (self.dated and measure(self.unit).running):
+            held = "dates" if self.dated else plural(self.own_unit)
+            key = "units.time" if self.wanted else "the option time_unit"
+            raise InputError(
+                f"{self.column.source}, column {shown(self.column.name)}: holds {held}, which cannot be converted to "
+                f"{shown(self.unit)}; set {key} to {'day, hour or year' if self.dated else self.own_unit}, or name a "
+                f"column of {plural(self.unit)} with the option time"
+            )
+        return ratio
 
     @cached_property
     def date_order(self) -> str | None:
@@ -100,15 +118,24 @@ class Clock:
         column.refuse(extreme, "is too large or too near 0 to work with; check its exponent")
         return values, unit
 
-    def read(self, column: Column, closing: bool = False) -> np.ndarray:
-        """A start or an end on this clock. A bare year is its first instant, or if `closing` its last."""
+    def read(self, column: Column, option: str = "start") -> np.ndarray:
+        """The limit that this option sets, on this clock. A bare year is its first instant, or for an end its last."""
         if not self.dated:
             values, unit = self._amounts(column, "leave it empty")
-            unit = unit or (unit_of(column.name) if self.own_unit in SECONDS else None)
-            return self._converted(values, unit, column) if unit else values
+            unit = unit or scaled_unit_of(column.name)
+            if not unit or not self.own_unit:  # Beside numbers with no unit, it can only be in theirs.
+                return values
+            if (ratio := unit_ratio(unit, self.own_unit)) is None:
+                raise InputError(f"{self._mismatch(column, unit)}; give it in {plural(self.own_unit)}")
+            return values * ratio
         codes, texts = column.labels
+        if option == "installed":
+            texts = [str(full_year(text)) if re.fullmatch("[0-9]{2}", text) else text for text in texts]
         if (years := np.array([is_year(text) for text in texts])).any():
-            days = [f"{int(text[:4]) + closing}-01-01" if year else "" for text, year in zip(texts, years, strict=True)]
+            days = [
+                f"{int(text[:4]) + (option == 'end')}-01-01" if year else ""
+                for text, year in zip(texts, years, strict=True)
+            ]
             column = replace(
                 column, cells=np.where(years[codes], np.array(days, object)[codes], column.cells), typed=None
             )
@@ -131,7 +158,7 @@ class Clock:
         given: Any = getattr(self.options, option)
         cell = column_of(f"option {option}", [given], np.zeros(1, int), self.table.source)
         cell.refuse(cell.empty | (cell.cells != cell.cells), "is empty; give a time, a date or a column")
-        return float(self.read(replace(cell, separator=","), closing=option == "end")[0])
+        return float(self.read(replace(cell, separator=","), option)[0])
 
     def written(self, moment: float) -> str:
         """A moment as an option would take it."""
@@ -152,8 +179,10 @@ class Clock:
 
     def _durations(self, column: Column) -> np.ndarray:
         values, unit = self._amounts(column, "set the option repair_time to none")
-        unit = unit or unit_of(column.name)
-        if self.dated and not unit and not self.options.time_unit:
+        unit = unit or scaled_unit_of(column.name)
+        # Repairs are seldom logged in days or years, so a scenario that counts in those says nothing of them.
+        short = self.wanted and measure(self.wanted).size <= SECONDS["hour"]
+        if self.dated and not (unit or self.options.time_unit or short):
             raise InputError(
                 f"{column.source}, column {shown(column.name)}: the repairs have no unit; set the option time_unit "
                 "(hour, day, ...), or set the option repair_time to none"
@@ -162,7 +191,8 @@ class Clock:
             f"The column {shown(column.name)} holds repair durations, which are "
             + ("taken off the time between dates." if self.dated else "not part of the running times.")
         )
-        return self._converted(values, unit or self.unit, column)
+        unit = unit or (self._plain_unit if self.dated else None)
+        return self._converted(values, unit, column) if unit else values
 
     @cached_property
     def runs_in_repairs(self) -> bool:
@@ -188,17 +218,19 @@ class Clock:
         days = (back - moments) / SECONDS["day"]
         return back - moments if self.runs_in_repairs else self._converted(days, "day", restored)
 
-    def _converted(self, values: np.ndarray, unit: str | None, column: Column) -> np.ndarray:
-        own = self.own_unit or self.unit
-        if unit in SECONDS and own in SECONDS:
-            return values * SECONDS[unit] / SECONDS[own]
-        if unit != own:
-            self.remarks.warnings.append(
-                f"The values of {shown(column.name)} are in {str(unit).removesuffix('s')}s and were not "
-                f"converted to the unit of {shown(self.column.name)}; if that is another unit of time, set the option "
-                "time_unit to it."
-            )
-        return values
+    def _converted(self, durations: np.ndarray, unit: str, column: Column) -> np.ndarray:
+        """In the log's own measure. Those that cannot be are held back, as few answers depend on them."""
+        if self.own_unit and (ratio := unit_ratio(unit, self.own_unit)) is not None:
+            return durations * ratio
+        remedy = "give the scenario a repair_time" if self.own_unit else "set the option time_unit to its unit"
+        self.remarks.unread["repairs"] = f"{self._mismatch(column, unit)}; {remedy}"
+        return np.full(len(durations), np.nan)
+
+    def _mismatch(self, column: Column, unit: str) -> str:
+        own = f"is in {plural(self.own_unit)}" if self.own_unit else "has no unit"
+        return (
+            f"{column.source}, column {shown(column.name)}: is in {plural(unit)}, but {shown(self.column.name)} {own}"
+        )
 
 
 def _require_like_zones(one: Column, other: Column) -> None:

@@ -22,7 +22,7 @@ from wearout.inputs.logs.vocabulary import (
     unit_of,
 )
 from wearout.inputs.spelling import word
-from wearout.inputs.tables.column import Column
+from wearout.inputs.tables.column import Column, as_text
 from wearout.inputs.tables.dates import holds_dates, is_date
 from wearout.inputs.tables.numbers import is_number
 from wearout.inputs.tables.table import Table
@@ -71,7 +71,7 @@ def unused(table: Table, roles: Roles, options: LogOptions, register: bool = Fal
     conditions += options.preventive or ()
     names = [*(getattr(options, limit) for limit in LIMITS), *(parts(condition)[0] for condition in conditions)]
     taken = [*roles.values(), *(table.find(name) for name in names if isinstance(name, str))]
-    taken += _named_aside(table, options)
+    taken += [*_named_aside(table, options), *map(table.find, table.absorbed)]
     return [column for column in table.columns if column not in taken and (register or column.source == table.source)]
 
 
@@ -90,7 +90,7 @@ def recognise(table: Table, options: LogOptions) -> Roles:
 
     limits += [column for column in _named_aside(table, options) if rank(column.name, "system") != 0]
     limits += [table.find(name.strip()) for name in (options.cost, *options.cost.split(","))] if options.cost else []
-    filled = [column for column in table.columns if column.sample()]
+    filled = [column for column in table.columns if column.sample() and column.name not in table.absorbed]
 
     def free() -> list[Column]:
         return [c for c in filled if c not in [*roles.values(), *limits] and c.source == table.source]
@@ -117,7 +117,7 @@ def recognise(table: Table, options: LogOptions) -> Roles:
     if len(dated) == 1 and not timed and "date" not in {*roles, *ignored}:
         roles["date"] = dated[0]
     clock = clocks[0] if clocks else _clock(roles, options)
-    if clock is None:
+    if clock is None or (clock == "unclear" and len(dated) > 1 and not timed and not options.values):
         clock, roles["unclear"] = "unclear", _only_numbers(table, spare, bool(dated), options)
     roles = {role: column for role, column in roles.items() if role != "unclear" or role == clock}
     return roles | {"clock": roles[clock]}
@@ -132,9 +132,9 @@ def limit_columns(table: Table, roles: Roles, options: LogOptions) -> Roles:
         if all(is_flag(str(cell)) and event_of(str(cell)) != UNKNOWN for cell in sample):
             return False
         if dated:  # A plain name counts even if the cells are a spreadsheet's day numbers, or unreadable.
-            return holds_days(column) or (
-                0 in (rank(column.name, "installed"), rank(column.name, "end")) and not unit_of(column.name)
-            )
+            plain = 0 in (rank(column.name, "installed"), rank(column.name, "end")) and not unit_of(column.name)
+            short_years = rank(column.name, "installed") == 0 and all(len(as_text(cell)) == 2 for cell in sample)
+            return holds_days(column) or plain or short_years
         retirement_years = column.source != table.source and holds_days(column) and rank(column.name, "end") == 0
         return not holds_dates(column) and not retirement_years
 

@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from wearout.errors import InputError
-from wearout.inputs.logs.columns import unused
+from wearout.inputs.logs.columns import mostly_numbers, unused
 from wearout.inputs.logs.filters import Rows
 from wearout.inputs.logs.lives import Entries
 from wearout.inputs.logs.machines import in_blocks
 from wearout.inputs.logs.options import LogOptions
 from wearout.inputs.logs.remarks import Remarks
-from wearout.inputs.logs.vocabulary import END, names_an_aside, rank, unit_of
+from wearout.inputs.logs.vocabulary import END, names_a_measure, names_an_aside, rank
 from wearout.inputs.spelling import shown
 from wearout.inputs.tables.column import Column
 from wearout.inputs.tables.dates import holds_dates
@@ -33,9 +33,11 @@ def find_counts(rows: Rows, system: np.ndarray, one_each: bool, options: LogOpti
     failed, ended = rows.failed, rows.events.kind == END
     for column in unused(rows.table, rows.roles, options):
         named = rank(column.name, "count")
-        if named is None and (names_an_aside(column.name) or unit_of(column.name) or column.name in rows.picked_by):
+        if named is None and (
+            names_an_aside(column.name) or names_a_measure(column.name) or column.name in rows.picked_by
+        ):
             continue
-        values = _whole_numbers(column, _MOST if named is not None else _SMALL)
+        values = _small_numbers(column) if named is None else _whole_numbers(column, options)
         if values is None or not failed.any():
             continue
         zero_at_ends = ended.any() and not np.nan_to_num(values[ended]).any() and (values[failed] >= 1).all()
@@ -60,10 +62,22 @@ def find_counts(rows: Rows, system: np.ndarray, one_each: bool, options: LogOpti
             )
 
 
-def _whole_numbers(column: Column, most: int) -> np.ndarray | None:
+def _whole_numbers(column: Column, options: LogOptions) -> np.ndarray | None:
+    """Of a column that is named like counts, however large or badly written they are."""
+    column = column.without_placeholders()
+    if not column.sample() or not mostly_numbers(column):
+        return None
+    try:
+        values = column.numbers(options.decimal)
+    except InputError as error:
+        raise InputError(f"{error}. If the column holds no counts, set the option count to none") from None
+    return values if (np.nan_to_num(values) % 1 == 0).all() else None
+
+
+def _small_numbers(column: Column) -> np.ndarray | None:
     def whole(texts: list[str]) -> bool:
         plain = (text.removesuffix(".0") for text in texts if text)
-        return all(text.isascii() and text.isdigit() and len(text) < 8 and int(text) <= most for text in plain)
+        return all(text.isascii() and text.isdigit() and len(text) < 8 and int(text) <= _SMALL for text in plain)
 
     if not column.sample() or not whole([str(cell) for cell in column.sample()]) or not whole(column.labels[1]):
         return None

@@ -9,7 +9,7 @@ import numpy as np
 from wearout.inputs.logs.columns import Roles
 from wearout.inputs.logs.conditions import matches
 from wearout.inputs.logs.options import LogOptions
-from wearout.inputs.logs.remarks import Remarks, counted, some
+from wearout.inputs.logs.remarks import Remarks, counted, tally
 from wearout.inputs.logs.vocabulary import (
     END,
     FAILURE,
@@ -19,8 +19,8 @@ from wearout.inputs.logs.vocabulary import (
     START,
     UNKNOWN,
     event_of,
+    is_failure_word,
     is_flag,
-    is_planned_work,
     rank,
 )
 from wearout.inputs.spelling import shown, word
@@ -118,23 +118,22 @@ def refuse_unknown(column: Column, events: Events) -> None:
     unknown = (events.kind == UNKNOWN) & ~events.marked
     if not unknown.any():
         return
-    codes, texts = column.labels
-    counts = np.bincount(codes[~events.muted], minlength=len(texts))
-    order = [code for code in np.argsort(-counts, kind="stable") if counts[code]]
-    failures = [code for code in order if (events.kind[codes == code] == FAILURE).any()] if len(order) < 50 else []
-    likeliest = next(
-        iter(failures + [c for c in order if unknown[codes == c].any() and not is_planned_work(texts[c])]), order[0]
-    )
     column.refuse(
         unknown,
-        f"is not a known event. The column holds {some([texts[code] for code in order], 8)}; say which are failures "
-        f"with the option failure (as in {column.name}={texts[likeliest]}), or which end the observation with the "
-        "option censored, or are services with the option preventive. The option event "
-        "set to none counts every row as a failure",
+        f"is not a known event. The column holds {tally(column, ~events.muted)}; say which are failures with the "
+        f"option failure (as in {condition_for(column, ~events.muted)}), or which end the observation with the option "
+        "censored, or are services with the option preventive. The option event set to none counts every row as a "
+        "failure",
     )
 
 
-def check_life_table_flag(column: Column, events: Events, times: np.ndarray, remarks: Remarks) -> None:
+def condition_for(column: Column, rows: np.ndarray) -> str:
+    """An example of the option `failure`. It names a value only if that is a word for a failure."""
+    texts = column.take(rows).labels[1]
+    return f"{column.name}={next(filter(is_failure_word, texts), 'VALUE')}"
+
+
+def check_life_table_flag(column: Column, events: Events, times: np.ndarray) -> None:
     """Programs differ on what 1 means in a life table, and with one row for each unit the order cannot show it."""
     failed, ended = events.kind == FAILURE, events.kind == END
     if not failed.any() or not ended.any() or not is_flag(flag := column.texts()[failed.argmax()]):
@@ -147,8 +146,10 @@ def check_life_table_flag(column: Column, events: Events, times: np.ndarray, rem
             f"as survivors do; {remedy}, or the option failure if they did fail",
         )
     if word(column.name) in ("censor", "censoring"):
-        remarks.warnings.append(
-            f"In the column {shown(column.name)}, {flag} was read as a failure. If it marks a survivor, {remedy}."
+        raise column.error(
+            failed.argmax(),
+            f"programs differ on whether {flag} marks a failure or a survivor in a column of this name, which holds "
+            f"{tally(column)}; for a survivor, {remedy}, and for a failure, the option failure to {column.name}={flag}",
         )
 
 

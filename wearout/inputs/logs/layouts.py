@@ -10,6 +10,7 @@ from wearout.errors import InputError
 from wearout.inputs.logs.columns import CLOCKS, keyword, machine_column, mostly_numbers
 from wearout.inputs.logs.options import LogOptions
 from wearout.inputs.logs.remarks import Remarks, some
+from wearout.inputs.logs.split_dates import with_joined_dates
 from wearout.inputs.logs.vocabulary import is_known, names_an_aside, rank, words
 from wearout.inputs.spelling import looks_numeric, shown
 from wearout.inputs.tables.column import Column
@@ -23,6 +24,7 @@ _OF_FAILURES = re.compile(r"(f|fail(ure)?s?|repairs?|events?|breakdowns?)(no|nr)
 
 def long_form(table: Table, options: LogOptions, remarks: Remarks) -> Table:
     table, asked = _with_units(table, remarks), keyword(table, options.system)
+    table = with_joined_dates(table, remarks) if not options.date else table
     if asked == "columns":
         return _with_ends(_from_columns(table, remarks))
     if len(table.columns) > 1 and not (
@@ -66,7 +68,11 @@ def _failure_columns(table: Table, options: LogOptions, asked: bool) -> list[Col
         at = table.columns.index(block[0])
         if stem == "column" and table.has_header and at and _is_clock(table.columns[at - 1].name):
             stem, block = table.columns[at - 1].name, [table.columns[at - 1], *block]  # One heading over them all.
-        elif stem == "column" and not table.has_header and not _holds_times(block[0]):
+        elif (
+            stem == "column"
+            and not table.has_header
+            and (not _holds_times(block[0]) or (asked and _numbers_rows(block[0]) and len(table.rows) > 2))
+        ):
             block = block[1:]
         if stem is None or len(block) < 2 or not all(map(_holds_times, block)):
             continue
@@ -106,7 +112,9 @@ def _from_rows(table: Table, block: list[Column], options: LogOptions, remarks: 
     )
     columns = [column.take(row) for column in rest.columns]
     names = machine_column(rest, replace(options, system=None)) if rest.columns else None
-    names = names or next((column for column in rest.columns if not _holds_times(column)), None)
+    names = names or next(
+        (column for column in rest.columns if not _holds_times(column) or _numbers_rows(column)), None
+    )
     if keyword(table, options.system) or (not options.system and (not names or rank(names.name, "system") is None)):
         cells = names.cells if names else np.array([f"row {number}" for number in table.rows], object)
         columns = [column for column in columns if not names or column.name != names.name]
@@ -117,9 +125,11 @@ def _from_rows(table: Table, block: list[Column], options: LogOptions, remarks: 
 
 def _machine_columns(table: Table) -> list[Column]:
     """All but a first column that numbers the failures."""
-    first = table.columns[0]
-    counting = first.texts() in ([str(n + base) for n in range(len(first.rows))] for base in (0, 1))
-    return table.columns[int(counting and len(table.columns) > 2) :]
+    return table.columns[int(_numbers_rows(table.columns[0]) and len(table.columns) > 2) :]
+
+
+def _numbers_rows(column: Column) -> bool:
+    return column.texts() in ([str(n + base) for n in range(len(column.rows))] for base in (0, 1))
 
 
 def _has_a_column_each(table: Table) -> bool:

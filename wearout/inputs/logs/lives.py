@@ -125,6 +125,7 @@ def lives(
     runs = _history(run, failed, life, system, names, kept, count if grouped or (count[kept] > 1).any() else None)
     if runs:
         runs = replace(runs, unwatched=_before_each(hidden, life, kept), grouped=grouped)
+        runs = replace(runs, at_failures=bool(failed[entered].all()))
         if entries.serviced.any() and grouped:
             remarks.warnings.append("Services are left out, as grouped counts do not say which failures followed one.")
         elif entries.serviced.any():

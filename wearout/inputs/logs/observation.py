@@ -9,13 +9,16 @@ import numpy as np
 from wearout.errors import InputError
 from wearout.inputs.logs.clock import Clock
 from wearout.inputs.logs.columns import keyword
+from wearout.inputs.logs.installs import before_failures
 from wearout.inputs.logs.lives import Entries
 from wearout.inputs.logs.remarks import counted, some
-from wearout.inputs.logs.silences import Lateness, fell_silent, lateness
+from wearout.inputs.logs.silences import Lateness, after_strays, fell_silent, lateness
 from wearout.inputs.logs.vocabulary import rank
 from wearout.inputs.spelling import shown
 from wearout.inputs.tables.column import Column
 from wearout.inputs.tables.table import listed
+
+MID_RUN = 1  # The age, in seconds, that is given to a machine met in mid-run if nothing tells its true one.
 
 
 @dataclass(frozen=True)
@@ -23,7 +26,8 @@ class Observation:
     """`start` and `end` have one element for each machine, NaN where its own rows must stand in.
 
     `system` is each row's machine, also for the rows that have no time. `span` holds the first and the final date of
-    the whole file, and `several` says whether that file has several machines.
+    the whole file, and `several` says whether that file has several machines. With `snapshots`, a machine has rows for
+    as long as it runs.
     """
 
     clock: Clock
@@ -33,6 +37,7 @@ class Observation:
     span: tuple[float, float]
     several: bool
     registered: bool
+    snapshots: bool
 
     def _say(self, sentence: str) -> None:
         self.clock.remarks.understood.append(sentence)
@@ -53,7 +58,7 @@ class Observation:
         return np.full(len(self.names), np.nan)
 
     def _column(self, column: Column, option: str) -> np.ndarray:
-        values, limits = self.clock.read(column.without_placeholders(), option == "end"), self._unknown.copy()
+        values, limits = self.clock.read(column.without_placeholders(), option), self._unknown.copy()
         np.fmax.at(limits, self.system, values)
         column.refuse(values < limits[self.system], f"differs from this system's other rows; give it one {option}")
         return limits
@@ -76,21 +81,18 @@ class Observation:
             return self._unknown
         if column.source != self.clock.table.source or (role == "end" and self.clock.options.retired):
             return self._column(column, role)
+        sure = rank(column.name, role) == 0
         try:
             limits = self._column(column, role)
-        except InputError:
+        except InputError as error:
+            if sure:
+                raise InputError(f"{error}, or set the option {'retired' if role == 'end' else role} to none") from None
             limits = self._unknown
         first, last = self._of_machines(np.fmin), self._of_machines(np.fmax)
-        sure = rank(column.name, role) == 0
         outside = limits < last if role == "end" else limits > first
         repeated = (first < last)[~np.isnan(limits)].any() or len(self.entries.row) < len(self.system)
         if np.isnan(limits).all() or not (sure or (repeated and not outside.any())):
             del self.clock.roles[role]
-            if sure:
-                self._warn(
-                    f"The column {shown(column.name)} was not used, as it does not give each machine one time; set "
-                    f"the option {'retired' if role == 'end' else role} to it to see why."
-                )
             return self._unknown
         return limits
 
@@ -106,6 +108,8 @@ class Observation:
             if np.isnan(end).all() and np.isnan(own).any() and not self._to_last_rows:
                 own = np.minimum(own, final)  # The log may not reach as far as the register.
         end = np.fmin(end, own)
+        if self.snapshots:
+            return np.fmin(end, self._of_machines(np.fmax))
         if not self.clock.dated or not self.several:
             return end
         told = ~np.isnan(own) | ~np.isnan(self._of_machines(np.fmax, self.entries.ended))
@@ -119,7 +123,6 @@ class Observation:
                 f"Runs still in progress last to the file's final date, {self.clock.written(final)}; the option end "
                 "sets another."
             )
-            self._check_final_date()
         if silent.any():
             taken = "They were taken as retired at their last rows" if open_[silent].all() else "They count as running"
             self._warn(
@@ -132,48 +135,62 @@ class Observation:
     def _to_last_rows(self) -> bool:
         return keyword(self.clock.table, self.clock.options.end) == "none"
 
-    def _check_final_date(self) -> None:
-        """One mistyped year would lengthen the run of every machine."""
-        values, (first, final) = self.entries.value, self.span
-        before = values[values < final].max(initial=first)
-        if (
-            len(values) >= 10
-            and values.max() == final
-            and (values == final).sum() < 3
-            and final - before > before - first
-        ):
-            self._warn(
-                f"The final date, {self.clock.written(final)} in row {self.entries.row[values.argmax()]}, is long "
-                "after all others, and every machine is taken to run until then. If it is mistyped, set the option end."
-            )
-
     def limits(self, from_zero: bool) -> tuple[np.ndarray, np.ndarray]:
-        """When each machine was new, and where its records begin if that may be later."""
-        start, column = self._option("start")
-        installed = np.fmax(self._option("installed")[0], self._recognised("installed"))
+        """When each machine was new, and where its records begin if that may be later.
+
+        `from_zero` says that a column of running times is watched from 0. A meter is only from its first reading.
+        """
+        (start, column), installed = self._option("start"), self._installed()
         records = self._option("observed_from")[0]
-        if column and not from_zero:
-            installed, start = np.fmax(installed, start), self._unknown
-        if self.clock.dated and self.clock.options.observed_from is None and not self.entries.entered.any():
-            records = self._late_records(installed, start)
+        if self.clock.dated:
+            return self._dated_limits(np.fmax(installed, start) if column else installed, start, records, bool(column))
+        # A unit cannot be new at an age above 0.
+        records = np.fmax(records, start)
+        if not from_zero and "opening" not in self.clock.roles:
+            marked = ~np.isnan(self._of_machines(np.fmin, self.entries.entered | self.entries.started))
+            if (untold := np.isnan(records) & np.isnan(installed) & ~marked).any():
+                records = np.where(untold, np.fmin(self._of_machines(np.fmin), self.end), records)
+                self._say(
+                    "The meter is taken as a machine's age, and its records begin at its first reading. If they go "
+                    "back to when it was new, set the option observed_from to 0."
+                )
+        return np.nan_to_num(installed), records
+
+    def _installed(self) -> np.ndarray:
+        given, named = self._option("installed")
+        installed = np.fmax(given, self._recognised("installed"))
         if own := self.clock.roles.get("installed"):
             self._say(f"Machines were new at {shown(own.name)}.")
-        # A unit cannot be new at an age above 0, or after it was installed.
-        records = np.fmax(records, np.where(from_zero | ~np.isnan(installed), start, np.nan))
-        if from_zero:
-            return np.nan_to_num(installed), records
-        new = np.where(np.isnan(installed), start, installed)
-        entered = self._of_machines(np.fmin, self.entries.entered)
+        if (column := named or own) and self.clock.dated:
+            last_failure = self._of_machines(np.fmax, self.entries.failed)
+            return before_failures(installed, last_failure, column, self.system, self.clock)
+        return installed
+
+    def _dated_limits(
+        self, installed: np.ndarray, start: np.ndarray, records: np.ndarray, by_machine: bool
+    ) -> tuple[np.ndarray, np.ndarray]:
+        entries, typed = self.entries, self._unknown if by_machine else start
+        if self.clock.options.observed_from is None and not entries.entered.any():
+            records = self._late_records(installed, typed)
+        # A unit cannot be new after it was installed.
+        records = np.fmax(records, np.where(np.isnan(installed), np.nan, typed))
+        new = np.where(np.isnan(installed), typed, installed)
+        unknown = np.isnan(new) & np.isnan(self._of_machines(np.fmin, entries.started))
+        entered, first = self._of_machines(np.fmin, entries.entered), self._of_machines(np.fmin)
         begin = np.fmax(records, entered)
-        if self.registered and self.clock.dated:
+        if self.registered and not self.snapshots:
             begin = np.where(np.isnan(begin), self.span[0], begin)
-        assumed = np.isnan(new) & ~np.isnan(begin) & np.isnan(self._of_machines(np.fmin, self.entries.started))
-        if assumed.any():
+        # A run begins at a failure or a replacement. Records that open with anything else find one under way.
+        under_way = self._of_machines(np.fmin, entries.failed | entries.renewed) != first
+        begin = np.where(np.isnan(begin) & under_way, first, begin)
+        met = unknown & ~np.isnan(begin)
+        fitted = self._of_machines(np.fmax, entries.renewed & (entries.value < begin[entries.system]))
+        if (ageless := met & np.isnan(fitted)).any():
             self._warn(
-                f"Taken as new where the records begin, which hides any earlier age and failures: "
-                f"{self._named(assumed)}. The option installed says when they were new."
+                "Ages count from where the records begin, in mid-run, and leave out any earlier age and failures: "
+                f"{self._named(ageless)}. The option installed says when they were new."
             )
-        return np.where(assumed, begin, new), records
+        return np.where(met, np.fmin(begin - MID_RUN, fitted), new), np.where(met & np.isnan(entered), begin, records)
 
     def _late_records(self, installed: np.ndarray, typed: np.ndarray) -> np.ndarray:
         """The first record, if none seem to go back to the install dates. Empty years would pass for good ones."""
@@ -182,25 +199,36 @@ class Observation:
         begin = entries.value[~entries.started & ~entries.ended].min(initial=np.inf)
         begin = begin if entries.started.any() else min(begin, self.span[0])
         end = np.where(np.isnan(self.end), self._of_machines(np.fmax), self.end)
-        found = lateness(entries, start, np.fmin(end, self._of_machines(np.fmax, entries.ended)), begin)
-        if found is Lateness.NONE:
+        end = np.fmin(end, self._of_machines(np.fmax, entries.ended))
+        opened = np.where(np.isnan(start), begin if self.registered else self._of_machines(np.fmin), start)
+        if (dense := after_strays(entries, opened, end, begin)) is not None:
+            raise InputError(
+                f"{self.clock.table.source}, {listed(entries.row[(entries.value < dense) & ~entries.started])}: the "
+                f"records are far thinner before {self.clock.written(dense)} than after it, and empty years would "
+                "invent wear. Set the option observed_from to the day on which full records begin, or to "
+                f"{self.clock.written(np.nanmin(opened))} if they really go back that far"
+            )
+        found, told = lateness(entries, start, end, begin), not np.isnan(typed).all()
+        if found is Lateness.NONE or (found is Lateness.POSSIBLE and told):
             return self._unknown
         first, oldest = self.clock.written(begin), self.clock.written(np.nanmin(start))
-        cause = f"achines were new as early as {oldest}, but nothing is recorded before {first}"
-        if found is Lateness.POSSIBLE or not np.isnan(typed).all():
-            self._warn(
-                f"M{cause}. If the records begin only then, those empty years would invent wear. Set the option "
-                f"observed_from to the day on which they begin, or to {oldest} if they really go back that far."
+        cause = f"machines were new as early as {oldest}, but nothing is recorded before {first}"
+        remedy = (
+            f"Set the option observed_from to the day on which the records begin, or to {oldest} if they really go "
+            "back that far"
+        )
+        if found is Lateness.POSSIBLE or told:
+            raise InputError(
+                f"{self.clock.table.source}: {cause}. If the records begin only then, those empty years would invent "
+                f"wear. {remedy}"
             )
-            return self._unknown
         self._warn(
-            f"The records seem to begin late: m{cause}. Empty years would invent wear, so they are left out, and each "
-            "machine keeps its age. Set the option observed_from to the day on which the records begin, or to "
-            f"{oldest} if they really go back that far."
+            f"The records seem to begin late: {cause}. Empty years would invent wear, so they are left out, and each "
+            f"machine keeps its age. {remedy}."
         )
         return np.where(np.isnan(start), np.nan, begin)
 
-    def with_stretches(self, opening: Column, of_ages: bool) -> Entries:
+    def with_stretches(self, opening: Column) -> Entries:
         """The entries of rows with a start and a stop, and a mark wherever one does not follow on from the last."""
         timed = np.flatnonzero(~np.isnan(self.clock.values))
         order = np.lexsort((self.entries.value, self.entries.system))
@@ -222,6 +250,7 @@ class Observation:
                 f"{listed(entries.row[apart])}. If the two columns are when it failed and ran again, name them with "
                 "the options time and restored."
             )
+        of_ages = not self.clock.dated
         first = entries.first & (starts > 0 if of_ages else ~np.isnan(starts))
         system, marked = entries.system, self.entries.with_marks(entries.system[apart], stops[apart], "ended")
         marked = marked.with_marks(system[apart], starts[apart], "entered")

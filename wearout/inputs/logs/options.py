@@ -56,7 +56,9 @@ class LogOptions:
     decimal: str | None = _option("The decimal mark: a point or a comma.", ".", ",")
     sheet: str | None = _option("The workbook's sheet, by name or by number from 1.")
     encoding: str | None = _option("The text file's encoding, such as cp1251, if names come out wrong.")
-    time_unit: str | None = _option("The unit of time. Dates are converted to it: hour, day (default), week, ...")
+    time_unit: str | None = _option(
+        "The unit of plain numbers. Without a scenario, dates are counted in it: hour, day (default), week, ..."
+    )
     covariates: Sequence[str] | None = _option(
         "Column of the log or register that may change the failure rate. May be repeated."
     )

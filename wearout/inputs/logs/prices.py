@@ -30,14 +30,14 @@ def repair_costs(clock: Clock, repaired: np.ndarray, other_work: np.ndarray) -> 
     """For each row: NaN unless it is a repair with a price. The columns that are used get the role "cost"."""
     options, remarks, nothing = clock.options, clock.remarks, np.full(len(repaired), np.nan)
     columns = _columns(clock)
-    if not columns and options.inflation is None:
+    if not columns and (options.inflation is None or "prices" in remarks.unread):
         return nothing
     try:
         amounts = np.array([_amounts(column, repaired, clock) for column in columns] or [nothing])
     except InputError as error:
         if options.cost:
             raise
-        remarks.warnings.append(f"The prices in the log were not used: {error}.")
+        remarks.unread["prices"] = str(error)
         return nothing
     costs = np.where(np.isnan(amounts).all(axis=0), np.nan, np.nansum(amounts, axis=0))
     # Some programs mark failures and ends with a cost of 1 and 0.
@@ -60,12 +60,29 @@ def _columns(clock: Clock) -> list[Column]:
     table, given = clock.table, clock.options.cost
     if given:
         names = [] if keyword(table, given) == "none" else [given] if table.find(given) else given.split(",")
-        return [table.column(name.strip(), "cost") for name in names]
+        return _in_one_currency([table.column(name.strip(), "cost") for name in names])
     found = [c for c in unused(table, clock.roles, clock.options) if _WHOLE_PRICE.fullmatch("".join(words(c.name)))]
     if len(found) > 1:
         each = some([column.name for column in found])
-        clock.remarks.understood.append(f"{each} could each be the price of a repair; the option cost picks one.")
+        clock.remarks.unread["prices"] = (
+            f"{table.source}: {each} could each be the price of a repair; set the option cost to one"
+        )
     return found if len(found) == 1 else []
+
+
+def _in_one_currency(columns: list[Column]) -> list[Column]:
+    def currency(column: Column) -> str | None:
+        named = re.findall(rf"(?<![^\W_])(?:{CURRENCY})(?![^\W_])", column.name)
+        return next(
+            (found for text in [*column.sample(), *(f"1 {n}" for n in named)] if (found := amount(str(text))[1])), None
+        )
+
+    if len(stated := sorted(set(filter(None, map(currency, columns))))) > 1:
+        raise InputError(
+            f"option cost: the columns are in different currencies ({', '.join(stated)}), so they cannot be added; "
+            "convert them to one"
+        )
+    return columns
 
 
 def _amounts(column: Column, repaired: np.ndarray, clock: Clock) -> np.ndarray:

@@ -17,22 +17,26 @@ from wearout.inputs.logs.filters import Rows, readable, select
 from wearout.inputs.logs.layouts import long_form
 from wearout.inputs.logs.lives import Entries, lives
 from wearout.inputs.logs.machines import Machines, is_life_table, named_machines, unnamed_machines
-from wearout.inputs.logs.observation import Observation
+from wearout.inputs.logs.observation import MID_RUN, Observation
 from wearout.inputs.logs.options import LogOptions
 from wearout.inputs.logs.prices import repair_costs
 from wearout.inputs.logs.register import joined, read_register
 from wearout.inputs.logs.remarks import Remarks, counted, some
+from wearout.inputs.logs.snapshots import read_snapshots
 from wearout.inputs.logs.sources import from_list, from_table
 from wearout.inputs.logs.standing import Standing, standing_of
 from wearout.inputs.logs.suspects.context import Suspects
-from wearout.inputs.logs.suspects.flags import check_work, unmarked_ends
+from wearout.inputs.logs.suspects.flags import unmarked_ends
+from wearout.inputs.logs.suspects.kinds import check_kinds
 from wearout.inputs.logs.suspects.limits import check_limits, check_register
-from wearout.inputs.logs.suspects.names import check_machines
+from wearout.inputs.logs.suspects.names import check_machines, check_unnamed
 from wearout.inputs.logs.timeline import from_gaps, from_moments
 from wearout.inputs.logs.traits import Traits
+from wearout.inputs.logs.typos import check_lone_dates, check_meter
 from wearout.inputs.logs.values import meaning
 from wearout.inputs.logs.vocabulary import END, ENTRY, START, is_known
 from wearout.inputs.spelling import shown
+from wearout.inputs.tables.units import plural
 
 _MEANINGS = {
     "gaps": "the times between failures",
@@ -66,6 +70,7 @@ class Log:
     standing: Standing | None = None
     roles: dict[str, str] = field(default_factory=dict)  # The name of the column that has each role.
     life_table: bool = False  # Each unit is followed to its first failure at most, and none is repaired.
+    unread: dict[str, str] = field(default_factory=dict)  # Why its "repairs" or "prices" could not be read.
 
     def of_class(self, runs: History) -> "Log":
         """The log of the machines that have these runs."""
@@ -93,24 +98,27 @@ def read_log(data: Any, options: LogOptions | None = None, unit: str | None = No
     register = None if options.assets is None else read_register(options)
     rows = select(joined(table, register, options, remarks) if register else table, options, remarks)
     rows, clock = _timed(rows, options, unit, remarks)
-    machines, entries, one_each = _entries(rows, clock)
+    machines, entries, one_each, snapshots = _entries(rows, clock)
     role = "list" if listed_gaps else next(role for role in rows.roles if rows.roles[role] is clock.column)
     kind = "dates" if clock.dated else _kind(clock, role, entries, rows.partial)
-    if kind == "cumulative" and "event" in rows.roles and entries.started.any():
+    if clock.dated:
+        check_lone_dates(clock, entries)
+    elif kind != "gaps":
+        check_meter(clock, machines.of_row)
+    if kind in ("cumulative", "meter") and "event" in rows.roles and entries.started.any():
         # In a column of ages, a start above 0 is where the records begin.
         late = entries.started & (entries.value > 0) & says_start(rows.roles["event"])[~np.isnan(clock.values)]
         entries = replace(entries, started=entries.started & ~late, entered=entries.entered | late)
-    counted_in = f", counted in {clock.unit.removesuffix('s')}s" if clock.unit and clock.unit != "km" else ""
+    counted_in = f", counted in {plural(clock.unit)}" if clock.unit else ""
     holder = "list" if listed_gaps else f"column {shown(clock.column.name)}"
     remarks.understood.append(f"The {holder} holds {_MEANINGS[kind]}{counted_in}.")
 
     whole = rows.whole.get("system")
     several = len(machines.names) > 1 or bool(whole and len(whole.labels[1]) > 1)
-    watch = Observation(clock, machines.of_row, machines.names, entries, _span(rows, clock), several, bool(register))
+    span = _span(rows, clock)
+    watch = Observation(clock, machines.of_row, machines.names, entries, span, several, bool(register), snapshots)
     _check_empty_times(rows, watch)
-    entries, gap = (
-        from_gaps(watch) if kind == "gaps" else from_moments(_with_stretches(watch, kind), kind == "cumulative")
-    )
+    entries, gap = from_gaps(watch) if kind == "gaps" else from_moments(_with_stretches(watch), kind == "cumulative")
     names, open_ended = machines.names, not entries.ended.any()
     if (each := counts.quantities(rows, machines.of_row, len(names), options, remarks)) is not None:
         entries, gap, names = counts.repeated(entries, gap, names, each)
@@ -122,7 +130,7 @@ def read_log(data: Any, options: LogOptions | None = None, unit: str | None = No
         raise InputError(f"{table.source}: holds no running time; it needs a gap above 0, or two different times")
     if runs.unwatched is not None:
         runs = replace(runs, survivors=one_each and not runs.grouped and len(runs.gap) == len(runs.names))
-        remarks.understood.append(_unwatched(runs))
+        remarks.understood += _unwatched(runs, MID_RUN / clock.per_unit if clock.dated else 0)
     source_of = np.repeat(np.arange(len(machines.names)), 1 if each is None else each)[present]
     traits = Traits(rows.table, machines, source_of, options)
     runs = replace(runs, covariates=traits.covariates(runs, remarks), fresh_draws=options.differences == "unit")
@@ -131,6 +139,7 @@ def read_log(data: Any, options: LogOptions | None = None, unit: str | None = No
     if not register and not (kind == "gaps" and open_ended):
         _warn_of_missing_survivors(rows, watch)
     _name_unused(rows, options, remarks)
+    remarks.warnings += [f"The {what} in the log were not used: {why}." for what, why in remarks.unread.items()]
     files = [one.path for one in (table, register) if one and one.path]
     skipped = dict(+remarks.skipped)
     read = remarks.understood, remarks.warnings, skipped, clock.unit, table.path, files
@@ -139,17 +148,19 @@ def read_log(data: Any, options: LogOptions | None = None, unit: str | None = No
     )
     roles = {role: column.name for role, column in rows.roles.items()}
     life_table = one_each and not clock.dated and not runs.grouped and len(runs.gap) == len(runs.names)
-    return Log(runs, repairs, instant, kind, *read, traits.classes(runs), standing, roles, life_table)
+    return Log(runs, repairs, instant, kind, *read, traits.classes(runs), standing, roles, life_table, remarks.unread)
 
 
-def _unwatched(runs: History) -> str:
-    late = counted(np.count_nonzero(runs.age[runs.starts]), "unit")
+def _unwatched(runs: History, unknown_age: float) -> list[str]:
+    late = np.count_nonzero(runs.age[runs.starts] > 2 * unknown_age)
+    units = counted(late, "unit")
     if runs.survivors:
-        return f"The records of {late} begin at an age above 0, which they had reached without a failure."
+        return [f"The records of {units} begin at an age above 0, which they had reached without a failure."]
     windows = runs.opens_window.sum() - len(runs.starts)
-    facts = [f"the records of {late} begin at an age above 0"] * bool(runs.age[runs.starts].any())
+    facts = [f"the records of {units} begin at an age above 0"] * bool(late)
     facts += [f"there {'is' if windows == 1 else 'are'} {counted(windows, 'break')} in the records"] * bool(windows)
-    return f"{', and '.join(facts).capitalize()}. The time that they do not cover counts only towards the age."
+    sentence = f"{', and '.join(facts).capitalize()}. The time that they do not cover counts only towards the age."
+    return [sentence] * bool(facts)
 
 
 def _timed(rows: Rows, options: LogOptions, unit: str | None, remarks: Remarks) -> tuple[Rows, Clock]:
@@ -164,8 +175,8 @@ def _timed(rows: Rows, options: LogOptions, unit: str | None, remarks: Remarks) 
     return rows, clock
 
 
-def _entries(rows: Rows, clock: Clock) -> tuple[Machines, Entries, bool]:
-    """Each row's machine, what the rows with a time stand for, and whether each row is a unit of its own."""
+def _entries(rows: Rows, clock: Clock) -> tuple[Machines, Entries, bool, bool]:
+    """Each row's machine, what the rows with a time stand for, and whether each is a unit, or a snapshot of one."""
     table, roles, events, options, remarks = rows.table, rows.roles, rows.events, clock.options, clock.remarks
     if "event" in roles:
         refuse_unknown(roles["event"], events)
@@ -175,17 +186,19 @@ def _entries(rows: Rows, clock: Clock) -> tuple[Machines, Entries, bool]:
     else:
         machines = unnamed_machines(table, one_each, remarks)
     one_each = one_each or len(machines.names) == len(table.rows) > 2
+    snapshots = read_snapshots(rows, clock, machines.of_row)
     suspects = Suspects(rows, clock, machines.of_row, one_each)
     check_machines(suspects)
     events.kind[unmarked_ends(suspects)] = END
     if events.loose.any():
         events.kind[:] = settled(events, machines.of_row, suspects.first, suspects.last, "opening" in roles).kind
     if one_each and "event" in roles and not options.failure and not options.censored:
-        check_life_table_flag(roles["event"], events, clock.values, remarks)
+        check_life_table_flag(roles["event"], events, clock.values)
     counts.find_counts(rows, machines.of_row, one_each, options)
     suspects = replace(suspects)  # What it knew of the ends and the unused columns is out of date.
-    check_work(suspects)
     check_limits(suspects)
+    check_unnamed(suspects)
+    check_kinds(suspects)
     check_register(suspects)
     timed = ~np.isnan(clock.values)
     failed, renewed = failures_and_renewals(events, timed, table, roles, options, remarks)
@@ -199,7 +212,7 @@ def _entries(rows: Rows, clock: Clock) -> tuple[Machines, Entries, bool]:
         entries.running & ~entries.serviced & ~(failed & bool(options.grouped))
     )  # A count of 0 is used like any other.
     remarks.skipped["that are no failures"] += int((idle & (table.rows > 0) & (timed | events.muted)).sum())
-    return machines, entries.take(timed), one_each
+    return machines, entries.take(timed), one_each, snapshots
 
 
 def _kind(clock: Clock, role: str, entries: Entries, partial: bool) -> str:
@@ -237,9 +250,9 @@ def _check_empty_times(rows: Rows, watch: Observation) -> None:
     watch.require_ends(rows.events.muted)
 
 
-def _with_stretches(watch: Observation, kind: str) -> Observation:
+def _with_stretches(watch: Observation) -> Observation:
     opening = watch.clock.roles.get("opening")
-    return replace(watch, entries=watch.with_stretches(opening, kind == "cumulative")) if opening else watch
+    return replace(watch, entries=watch.with_stretches(opening)) if opening else watch
 
 
 def _warn_of_missing_survivors(rows: Rows, watch: Observation) -> None:

@@ -7,15 +7,20 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from wearout.inputs.spelling import shown
+from wearout.inputs.tables.column import Column
 
 
 @dataclass
 class Remarks:
-    """`skipped` counts the rows that gave no failure, start or end, by a reason that can follow their number."""
+    """`skipped` counts the rows that gave no failure, start or end, by a reason that can follow their number.
+
+    `unread` says why the log's "repairs" or "prices" could not be read. That stops only an answer that needs them.
+    """
 
     understood: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     skipped: Counter[str] = field(default_factory=Counter)
+    unread: dict[str, str] = field(default_factory=dict)
 
 
 def counted(count: int | np.integer, noun: str) -> str:
@@ -25,3 +30,14 @@ def counted(count: int | np.integer, noun: str) -> str:
 def some(texts: Sequence[str], most: int = 5) -> str:
     """The first few of a user's names or words."""
     return ", ".join(map(shown, texts[:most])) + (f" and {len(texts) - most:,} more" if len(texts) > most else "")
+
+
+def tally(column: Column, rows: np.ndarray | None = None, most: int = 12) -> str:
+    """The values in these rows, each with its count."""
+    codes, texts = column.labels
+    counts = np.bincount(codes if rows is None else codes[rows], minlength=len(texts))
+    order = [code for code in np.argsort(-counts, kind="stable") if counts[code]]
+    listed = (
+        f"{shown(texts[code]) if texts[code] else 'empty'} ({counted(counts[code], 'row')})" for code in order[:most]
+    )
+    return ", ".join(listed) + f" and {len(order) - most:,} more" * (len(order) > most)

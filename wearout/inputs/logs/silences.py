@@ -10,7 +10,8 @@ from wearout.inputs.logs.lives import Entries
 _FEWEST_GAPS, _MANY_GAPS, _BEYOND_LONGEST = 5, 10, 2
 _FALSE_RETIREMENTS = 1e-3  # The share of fleets with a constant rate in which any running machine is taken as retired.
 _HARMLESS = 0.15  # An empty beginning below this share of the recorded time invents little wear.
-_POSSIBLE, _SHOWN = 3, 7  # Log-likelihood ratios that full records exceed in about 5% and 0.1% of logs.
+_MOST_STRAYS = 5
+_POSSIBLE, _SHOWN = 4.6, 7  # Log-likelihood ratios that full records exceed in about 1% and 0.1% of logs.
 
 
 def fell_silent(entries: Entries, end: np.ndarray) -> np.ndarray:
@@ -47,22 +48,63 @@ def lateness(entries: Entries, start: np.ndarray, end: np.ndarray, begin: float)
     Wear alone leaves the first years quiet. So a power law is fitted twice, to the ages since `start` and to those
     since `begin`. If the records are whole, the second fit gains about one standard exponential in log-likelihood.
     """
-    known = end > start
-    failed = entries.failed & known[entries.system] & (entries.value <= end[entries.system])
-    ages = (entries.value - start[entries.system])[failed]
-    ages, oldest = ages[ages > 0], (end - start)[known]
-    unseen = np.clip(begin - start[known], 0, oldest)
-    seen = (oldest - unseen).sum()
-    if len(ages) < 3 or unseen.sum() <= _HARMLESS * seen:
+    ages = _Ages(entries, start, end)
+    count, unseen = len(ages.at), ages.exposure(-np.inf) - (seen := ages.exposure(begin))
+    if count < 3 or unseen <= _HARMLESS * seen:
         return Lateness.NONE
-    scale, count = oldest.max(), len(ages)
-    logs = np.log(ages / scale).sum()
-
-    def log_likelihood(since: np.ndarray, shape: float) -> float:
-        exposure = max(((oldest / scale) ** shape - (since / scale) ** shape).sum(), 1e-300)
-        return count * np.log(shape / exposure) + (shape - 1) * logs
-
-    whole, late = (max(log_likelihood(since, s) for s in np.geomspace(0.2, 30, 120)) for since in (0 * unseen, unseen))
-    if late - whole > _SHOWN or (unseen.sum() > seen and count >= 8):
+    gain = ages.power_law(begin)[0] - ages.power_law(-np.inf)[0]
+    if gain > _SHOWN or (unseen > seen and count >= 8):
         return Lateness.SHOWN
-    return Lateness.POSSIBLE if late - whole > _POSSIBLE or unseen.sum() > seen else Lateness.NONE
+    steady = count * np.log1p(unseen / seen) if seen else np.inf  # The same gain, under a constant rate.
+    return Lateness.POSSIBLE if gain > _POSSIBLE or (unseen > seen and steady > _POSSIBLE) else Lateness.NONE
+
+
+def after_strays(entries: Entries, start: np.ndarray, end: np.ndarray, begin: float) -> float | None:
+    """Where the records begin in earnest, if a few rows from `begin` on come far too thinly for the rest.
+
+    The power law from `begin` is set against one from a later row, with a rate of their own for the strays. Each of
+    those adds about one standard exponential to the gain.
+    """
+    ages, best, found = _Ages(entries, start, end), 0.0, None
+    moments = np.sort(entries.value[~entries.started & ~entries.ended])
+    for strays, dense in enumerate(moments[1 : 1 + min(_MOST_STRAYS, len(moments) // 10)], 1):
+        thin = ages.exposure(begin) - ages.exposure(dense)
+        if thin <= _HARMLESS * ages.exposure(dense) or np.sum(ages.moment >= dense) < 3:
+            continue
+        count, (height, expected) = np.sum(ages.moment < dense), ages.power_law(dense, begin)
+        own = count * (np.log(max(count, 1) * ages.scale / thin) - 1)
+        gain = height + own - ages.power_law(begin)[0] - _SHOWN - strays
+        if gain > best and count < expected:
+            best, found = gain, float(dense)
+    return found
+
+
+class _Ages:
+    """The failures of the machines whose `start` and `end` are known, by their moments and ages."""
+
+    def __init__(self, entries: Entries, start: np.ndarray, end: np.ndarray) -> None:
+        known = end > start
+        failed = entries.failed & (entries.value > start[entries.system]) & (entries.value <= end[entries.system])
+        self.start, self.oldest = start[known], (end - start)[known]
+        self.moment, self.at = entries.value[failed], (entries.value - start[entries.system])[failed]
+        self.scale = self.oldest.max(initial=1)
+
+    def _age_at(self, moment: float) -> np.ndarray:
+        return np.clip(moment - self.start, 0, self.oldest)
+
+    def exposure(self, since: float) -> float:
+        return float((self.oldest - self._age_at(since)).sum())
+
+    def power_law(self, since: float, before: float = -np.inf) -> tuple[float, float]:
+        """The log-likelihood of the best one from `since` on, and the failures it expects from `before` until then."""
+
+        def mean(moment: float, shape: float) -> float:
+            return float(((self._age_at(moment) / self.scale) ** shape).sum())
+
+        logs = np.log(self.at[self.moment >= since] / self.scale)
+        fits = []
+        for shape in np.geomspace(0.2, 30, 120):
+            rate = len(logs) / max(mean(np.inf, shape) - mean(since, shape), 1e-300)
+            fits.append((len(logs) * (np.log(rate * shape) - 1) + (shape - 1) * logs.sum(), rate, shape))
+        height, rate, shape = max(fits)
+        return height, rate * (mean(since, shape) - mean(before, shape))

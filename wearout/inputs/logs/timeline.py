@@ -207,7 +207,7 @@ def _why_an_end_is_early(clock: Clock, entries: Entries) -> str:
 def _check_repairs(clock: Clock, entries: Entries) -> None:
     """A few repairs of unknown length need not stop the fit. The last of a machine may still be going on."""
     role = next((role for role in ("restored", "repair_time") if role in clock.roles), None)
-    if not role:
+    if not role or "repairs" in clock.remarks.unread:
         return
     due = entries.failed & ~entries.renewed
     missing = due & np.isnan(entries.repair) & ~(entries.last | next_row(entries.ended))

@@ -5,7 +5,7 @@ import unicodedata
 from functools import lru_cache
 
 from wearout.inputs.spelling import word
-from wearout.inputs.tables.units import clock_unit, stated_in
+from wearout.inputs.tables.units import MULTIPLE, clock_unit, stated_in
 
 UNITS = "hours?|hrs?|h|days?|weeks?|months?|years?|minutes?|mins?|seconds?|km|miles|cycles"
 _ID = "(id|no|nr|num|number|nummer|name|tag|code)?"
@@ -30,7 +30,7 @@ NAMES = {
     ),
     "meter": ("(hour)?met(er|re)(reading)?|odometer(reading)?|smu|smr|reading|mileage",),
     "time": ("(failure|event)?times?|t|timeoffailure", "stateendtime|timeto(fors|event)|timefailed"),
-    "unclear": ("|(up|run|running|operating)(times?)?|ttf|timetofailure", "values?|x|life(time)?"),
+    "unclear": ("|(up|run|running|operating)(times?)?|ttf|timetofailure", "values?|life(time)?"),
     "date": (
         "(failure|fail|failed|breakdown|fault|event)(date|datetime|at|on)|dateoffailure|datefailed|failed",
         "malfunct(ion)?start(date)?|date|datetime|timestamp|datum|fecha|down(at|date)",
@@ -80,6 +80,14 @@ _ASIDE = (
     r"|comments?|text|description|remarks?|action|work|job|task|workcent(er|re)|weekday|enum|obs|rev(ision)?|persons|\w*(hrs|dur)"
     r"|(work)?order\w*|wo(no|nr|num|number)?"
 )
+# Of those, the names that tell what failed and who mended it, and so neither which machine nor whether it failed.
+_OF_A_FAILURE = (
+    r"\w*(mode|cause|reason|component|description|text|comments?|notes?|remarks?)(code|id|no)?|\w*prio\w*|severity"
+    r"|(failure|fault|problem|damage|defect|symptom|remedy|error|alarm)(code|type|class|category)?|criticality|impact"
+    r"|(sub)?system|item|parts?\w*|shift|crew\w*|team|technicians?|tech|mechanic|workers|people|persons|operator|\w+edby"
+    r"|workcent(er|re)|weekday|rank|enum|obs|rev(ision)?"
+)
+_MEASURES = "times?|duration|dur|dauer|downtime|costs?|price|amount|labou?r"
 _GROUPS = "site|plant|model|line|location|region|area|make|supplier|vendor|manufacturer|werk|standort"
 _PERIODS = "(fiscal)?(year|yr|fy|month|week|quarter|period|jahr|monat|ano|mes|annee)"
 
@@ -94,6 +102,9 @@ _EVENTS = {
     PREVENTIVE: "pm|prevent(at)?ive(_maintenance)?",
 }
 _PLANNED = r"pm|prevent\w*|planned\w*|scheduled\w*|inspection|routine|service|lubrication|predictive|pdm"
+_NO_FAILURE = (
+    r"(pm|prevent\w*|planned\w*|scheduled\w*|inspection|routine)(_maintenance)?|cancell?ed|void(ed)?|duplicate"
+)
 
 
 def words(name: str) -> list[str]:
@@ -105,6 +116,12 @@ def unit_of(name: str) -> str | None:
     """The unit that a name such as `Downtime (h)` states."""
     found = next((part for part in words(name)[::-1] if re.fullmatch(UNITS, part)), None)
     return (clock_unit(found) or found) if found else stated_in(name)
+
+
+def scaled_unit_of(name: str) -> str | None:
+    """As `unit_of`, with the multiple that a name such as `Age (1000 h)` puts before it."""
+    unit, many = unit_of(name), re.search(rf"(?i)(?<![\w.,])x?{MULTIPLE}(?:{UNITS}|mi)\b", name.replace("_", " "))
+    return unit and ("" if not many else "million " if many["million"] else "thousand ") + unit
 
 
 @lru_cache(maxsize=4096)
@@ -122,6 +139,20 @@ def is_known(name: str) -> bool:
 
 def names_kind_of_work(name: str) -> bool:
     return bool(re.fullmatch(_WORK, "".join(words(name))))
+
+
+def names_a_state(name: str) -> bool:
+    """Whether a name stands for the kind of a row's work, or for how far it has come."""
+    last = words(name)[-1:]
+    return names_kind_of_work(name) or (last in (["status"], ["state"], ["type"]) and not describes_a_failure(name))
+
+
+def describes_a_failure(name: str) -> bool:
+    return bool(re.fullmatch(_OF_A_FAILURE, "".join(words(name))))
+
+
+def names_a_measure(name: str) -> bool:
+    return bool(unit_of(name)) or any(re.fullmatch(_MEASURES, part) for part in words(name))
 
 
 def names_a_group(name: str) -> bool:
@@ -151,5 +182,14 @@ def is_flag(text: str) -> bool:
     return bool(re.fullmatch("_?[0-9]|[yn]|true|false|yes|no|ja|nein|oui|non|s[ií]|sim|n[aã]o", _plain(text)))
 
 
+def is_failure_word(text: str) -> bool:
+    return event_of(text) == FAILURE and not is_flag(text)
+
+
 def is_planned_work(text: str) -> bool:
     return bool(re.fullmatch(f"({_PLANNED})(_maintenance)?", word(text)))
+
+
+def is_no_failure(text: str) -> bool:
+    """Whether a cell says so in any column. Lubrication, for one, may be a cause as well as planned work."""
+    return bool(re.fullmatch(_NO_FAILURE, word(text)))

@@ -144,6 +144,8 @@ def _repairs(data: Any, options: LogOptions, runs: LogFit | None, unit: str | No
         log = read_log(data, replace(options, gap=options.repair_time, repair_time="none", values="gaps"), unit)
     if log.repairs is not None:
         return log
+    if "repairs" in log.unread:
+        raise InputError(log.unread["repairs"])
     if log.kind != "gaps" or (runs and shared and options.gap == runs.options.gap):
         raise InputError(
             "the log has no repair durations; name their column with the key repair_time, or that of the "

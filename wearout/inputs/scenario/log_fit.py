@@ -143,6 +143,8 @@ class LogFit:
     @cached_property
     def downtime(self) -> "LogFit | float | None":
         """The fit of the log's repair durations; their mean where they cannot be fitted; None without any."""
+        if "repairs" in self.log.unread:
+            raise InputError(f"the answer depends on the time that repairs take. {self.log.unread['repairs']}")
         if self.log.repairs is None:
             return None
         try:

@@ -79,6 +79,10 @@ class Stated:
     def require_repair_price(self, scenario: Scenario, varied: Collection[str] = ()) -> None:
         if self.repair_price or self.logged_prices or any(within(path, "costs.repair") for path in varied):
             return
+        if unread := self.runs.log.unread.get("prices"):
+            require(
+                ~repairs(scenario.policy), "costs.repair", f"is missing, and the log's prices cannot be read. {unread}"
+            )
         reason = _NO_REPAIRS if self.runs.log.life_table else _NO_PRICE_IN_LOG if self.runs.prices else _NO_PRICE
         unrepaired = ~repairs(scenario.policy)
         require(unrepaired | (scenario.costs.repair_per_time > 0), "costs.repair", reason)

@@ -62,6 +62,7 @@ class Column:
     typed: np.ndarray | None = None  # The cells once more, where a DataFrame has them all as plain numbers.
     plain_name: str | None = None  # The name without the unit that a row of units added to it.
     merged: tuple[int, ...] = ()  # The rows that only repeat a merged cell above them.
+    from_1904: bool = False  # Whether its workbook counts days from then.
 
     def take(self, which: np.ndarray) -> Self:
         typed = None if self.typed is None else self.typed[which]

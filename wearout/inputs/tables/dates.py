@@ -11,7 +11,7 @@ import numpy as np
 
 from wearout.inputs.spelling import shown
 from wearout.inputs.tables.column import Column
-from wearout.inputs.tables.days import ORDERS, days, strange_word
+from wearout.inputs.tables.days import DAY_NUMBER, DAYS_TO_1904, ORDERS, days, strange_word
 from wearout.inputs.tables.times import split, split_all
 
 _DMY, _MDY, _YMD = range(3)
@@ -132,6 +132,8 @@ def _in_any_spelling(column: Column) -> _Readings:
             )
     place = {text: n for n, text in enumerate(set(day_texts))}
     midnights = 86400 * np.array(list(map(days, place))).reshape(-1, 3)
+    if column.from_1904:
+        midnights[[bool(DAY_NUMBER.fullmatch(text)) for text in place]] += 86400 * DAYS_TO_1904
     midnights = midnights[np.fromiter(map(place.__getitem__, day_texts), int)]
     return _Readings((midnights + (seconds - offsets)[:, None])[codes], offsets[codes] if zoned.any() else None)
 

@@ -35,6 +35,8 @@ _TOKEN = re.compile(r"[0-9]+|[^0-9\s_./\\,'\u2019\u2010-\u2015()\[\]-]+")
 _NO_DATE = (math.nan,) * 3
 _EPOCH = datetime.date(1970, 1, 1)
 _EXCEL_EPOCH = 25569
+DAY_NUMBER = re.compile(r"[2-6][0-9]{4}([.,][0-9]+)?")  # A spreadsheet's, from 1954 to 2091.
+DAYS_TO_1904 = 1462  # From Excel's usual day 0 to that of its other calendar.
 
 
 @lru_cache(maxsize=65536)
@@ -42,7 +44,7 @@ def days(text: str) -> tuple[float, ...]:
     """Days since 1970 in each of the orders; NaN where there is no such day."""
     if len(text) > 60 or ":" in text:
         return _NO_DATE
-    if re.fullmatch(r"[2-6][0-9]{4}([.,][0-9]+)?", text):  # A spreadsheet's day number, 1954 to 2091.
+    if DAY_NUMBER.fullmatch(text):
         return (round((float(text.replace(",", ".")) - _EXCEL_EPOCH) * 86400) / 86400,) * 3
     if re.fullmatch("[0-9]{8}", text):
         return (_day(text[:4], text[4:6], text[6:]),) * 3
@@ -82,11 +84,14 @@ def _month(word: str) -> str:
     return str(found[0]) if len(found) == 1 and len(word) > 2 else "0"
 
 
+def full_year(year: str) -> int:
+    return int(year) + (0 if len(year) > 2 else 1900 if int(year) > 68 else 2000)
+
+
 def _day(year: str, month: str, day: str) -> float:
     if len(year) not in (2, 4) or len(day) > 2 or len(month) > 2:
         return math.nan
-    century = 0 if len(year) == 4 else 1900 if int(year) > 68 else 2000
     try:
-        return (datetime.date(century + int(year), int(month), int(day)) - _EPOCH).days
+        return (datetime.date(full_year(year), int(month), int(day)) - _EPOCH).days
     except ValueError:
         return math.nan

@@ -114,6 +114,13 @@ def _separator(lines: list[str], decimal: str | None) -> str:
     first = next((n for n, line in enumerate(lines) if _is_value(line)), len(lines))
     if best != "," and 2 * counts[best] >= len(lines) - 2 and counts[best] > (first < len(lines) == counts[best] + 1):
         return best
+    figures = [line for line in lines if all(map(is_number, line.split()))]
+    if (
+        len(figures) >= len(lines) - 1
+        and sum(not is_number(line) for line in figures) > 1
+        and ", " not in "".join(lines)
+    ):
+        return " "
     body = lines[first:]
     if body and 2 * sum(map(_is_value, body)) > len(body) and first <= max(5, len(body)):
         # Lines such as 12,5 are one number each, unless the header has two names.

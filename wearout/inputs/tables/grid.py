@@ -30,6 +30,7 @@ class Grid:
     separator: str | None = None
     warnings: list[str] = field(default_factory=list)
     merged: dict[int, list[int]] = field(default_factory=dict)
+    from_1904: bool = False
 
 
 def check_size(source: Any, rows: int, columns: int) -> None:

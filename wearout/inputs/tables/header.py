@@ -94,7 +94,11 @@ def _likeliest(rows: list[list[Any]], known: Known) -> tuple[int | None, int]:
     usual = float(np.median(widths)) if widths else 0
     first = next((n for n, row in enumerate(rows) if figures[n] and len(row) >= usual), 1)
     best = max(scores, default=(0, 0))
-    if best[0] and 2 * best[1] >= usual:
+    # One heading may stand over all of a row's failures.
+    over_all = best[1] > 1 and any(
+        scores[n] == best and figures[n + 1] and known(str(rows[n][-1])) for n in range(min(first, len(rows) - 1))
+    )
+    if best[0] and (2 * best[1] >= usual or over_all):
         # Of equals, the one nearest the data; those below it are repeats.
         above = [n for n in range(min(first, len(rows))) if scores[n] == best]
         header = above[-1] if above else scores.index(best)

@@ -36,6 +36,7 @@ class Table:
     has_header: bool = True
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    absorbed: tuple[str, ...] = ()  # The columns whose cells were joined into another.
 
     @property
     def rows(self) -> np.ndarray:
@@ -107,7 +108,7 @@ def _from_grid(grid: Grid, path: Path, known: Known) -> Table:
         name = names[n] if n < len(names) else ""
         cells = [*map(itemgetter(n), body), *(tail[n] if n < len(tail) else [""] * (len(rows) - len(body)))]
         column = column_of(name or f"column {n + 1}", cells, rows, source)
-        column = replace(column, merged=tuple(grid.merged[n])) if n in grid.merged else column
+        column = replace(column, merged=tuple(grid.merged.get(n, ())), from_1904=grid.from_1904)
         if n == 0:
             first = column
         if name or not column.empty.all():
@@ -158,10 +159,21 @@ def _tidied(table: Table, separator: str | None, heads: list[list[str]]) -> Tabl
     decimal = _proved_mark(samples)
     return replace(
         table,
-        columns=[column.with_marks(decimal, separator) for column in table.columns],
+        columns=[_without_point(column).with_marks(decimal, separator) for column in table.columns],
         notes=(*table.notes, *notes),
         warnings=(*table.warnings, *warnings),
     )
+
+
+def _without_point(column: Column) -> Column:
+    """pandas and others save whole numbers as 10.0, also where they are names."""
+
+    def whole(cell: Any) -> bool:
+        return isinstance(cell, str) and bool(re.fullmatch(r"([0-9]+\.0)?", cell))
+
+    if not column.sample() or not all(map(whole, column.sample())) or not all(map(whole, column.labels[1])):
+        return column
+    return replace(column, cells=np.array([text[:-2] for text in column.labels[1]], object)[column.labels[0]])
 
 
 def _rows_like(columns: list[Column], cells: Sequence[str]) -> np.ndarray:

@@ -1,6 +1,7 @@
 """Units of time and of use, and cells that carry their own, such as `2.5 h`."""
 
 import re
+from typing import NamedTuple
 
 from wearout.inputs.spelling import word
 from wearout.inputs.tables.numbers import DIGITS, marks
@@ -20,6 +21,9 @@ _SPELLINGS = {
     "cycles": "cyc cycle cycles zyklen ciclos cicli",
 }
 _UNITS = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
+_KM = {"km": 1, "miles": 1.609344}
+MULTIPLE = r"(?:(?P<million>millions?|1[., ]?000[., ]?000)|thousands?|1[., ]?000|'000|k(?= ))s?(?: of)? ?"
+_MANY = re.compile(MULTIPLE, re.IGNORECASE)
 _PART = re.compile(rf"({DIGITS})\s*([^\W\d_]+)\.?(?:,?\s+(?:and\s+)?)?")
 _CLOCK = re.compile(r"(?:([0-9]{1,9})\s*(?:days?,?|d)\s*)?([0-9]{1,9}):([0-5][0-9])(?::([0-5][0-9](?:\.[0-9]+)?))?")
 _ISO = re.compile("P(?:#Y)?(?:#M)?(?:#W)?(?:#D)?(?:T(?:#H)?(?:#M)?(?:#S)?)?".replace("#", r"([0-9]+(?:[.,][0-9]+)?)"))
@@ -35,6 +39,34 @@ def clock_unit(typed: str) -> str | None:
 def unit_named(text: str) -> str | None:
     """The unit, of time or of use, that a word such as `Std.` or `mi` stands for."""
     return _UNITS.get(text.lower().removesuffix("."))
+
+
+class Measure(NamedTuple):
+    """A unit as a `size` in the `base` of its kind. `running` time, such as operating hours, is not the calendar's."""
+
+    base: str
+    size: float
+    running: bool
+
+
+def measure(label: str) -> Measure:
+    """Of a label such as `hr`, `thousand miles` or `operating hour`. An unknown one is a kind of its own."""
+    many = _MANY.match(label := label.strip())
+    *lead, last = label[many.end() if many else 0 :].lower().replace("_", " ").split() or [""]
+    unit = clock_unit(last) or unit_named(last) or " ".join([*lead, last.removesuffix("s")])
+    base, size = ("second", SECONDS[unit]) if unit in SECONDS else ("km", _KM[unit]) if unit in _KM else (unit, 1)
+    times = 1 if not many else 1e6 if many["million"] else 1e3
+    return Measure(base, size * times, base == "second" and lead not in ([], ["calendar"]))
+
+
+def unit_ratio(unit: str, other: str) -> float | None:
+    """How many of `other` make one `unit`; None if they measure different things."""
+    one, two = measure(unit), measure(other)
+    return one.size / two.size if one.base == two.base else None
+
+
+def plural(unit: str) -> str:
+    return unit if unit.endswith(("s", "km")) else f"{unit}s"
 
 
 def clock_hours(text: str) -> float | None:

@@ -7,15 +7,14 @@ import numpy as np
 
 from wearout.errors import InputError
 from wearout.inputs.logs.clock import Clock
-from wearout.inputs.logs.columns import unused
+from wearout.inputs.logs.columns import mostly_numbers, unused
 from wearout.inputs.logs.conditions import parts
 from wearout.inputs.logs.filters import Rows
 from wearout.inputs.logs.values import probability_of_order
-from wearout.inputs.logs.vocabulary import (
-    END,
-)
+from wearout.inputs.logs.vocabulary import END, names_a_measure, names_a_period
 from wearout.inputs.spelling import shown, word
-from wearout.inputs.tables.column import Column
+from wearout.inputs.tables.column import Column, as_text
+from wearout.inputs.tables.dates import holds_dates
 
 LUCK = 0.01  # A pattern that chance gives more often than this is not held against a column.
 SAMPLE = 4000
@@ -71,7 +70,9 @@ class Suspects:
         return self.at_the_extreme(self.system, np.fmax, self._by_place)
 
     def stop(self, column: Column, reason: str) -> InputError:
-        return InputError(f"{column.source}, column {shown(column.name)}: {reason}")
+        """With what was odd about the file, such as hidden rows, as the question may make no sense without it."""
+        odd = "".join(f". {warning.removesuffix('.')}" for warning in self.rows.table.warnings)
+        return InputError(f"{column.source}, column {shown(column.name)}: {reason}{odd}")
 
     def order_within(self, group: np.ndarray) -> float | None:
         """The chance of times that only rise, or only fall, within each group; None if they do not."""
@@ -87,3 +88,14 @@ def repeats(column: Column, fewest: int = 2) -> bool:
     if len(head.labels[1]) > 0.95 * len(head.rows):
         return False
     return fewest <= len(column.labels[1]) <= 0.7 * len(column.rows) and not column.empty.any()
+
+
+def holds_labels(column: Column) -> bool:
+    """Whether the cells are words or whole numbers that repeat, under a name that is no measure's."""
+    if names_a_measure(column.name) or names_a_period(column.name) or holds_dates(column):
+        return False
+    if mostly_numbers(column) and not all(as_text(cell).replace(" ", "x").isalnum() for cell in column.sample()):
+        return False
+    head = column.head(SAMPLE)
+    repeating = len(head.labels[1]) <= 0.95 * len(head.rows) or bool(column.empty.any())
+    return repeating and 1 < len(column.labels[1]) < len(column.rows)

@@ -1,4 +1,4 @@
-"""A column that marks the ends of observation, or the planned work, among rows that would count as failures."""
+"""A column that marks the ends of observation among rows that would count as failures."""
 
 import math
 import re
@@ -6,18 +6,14 @@ import re
 import numpy as np
 
 from wearout.inputs.logs.columns import first_labels, mostly_numbers
-from wearout.inputs.logs.conditions import parts
-from wearout.inputs.logs.remarks import some
 from wearout.inputs.logs.suspects.context import LUCK, SAMPLE, Suspects
 from wearout.inputs.logs.vocabulary import (
     END,
     FAILURE,
     event_of,
     is_flag,
-    is_planned_work,
     names_a_group,
     names_an_aside,
-    names_kind_of_work,
     rank,
     words,
 )
@@ -104,37 +100,8 @@ def _check_common_end(log: Suspects, sizes: np.ndarray) -> None:
     if log.gaps is False and (sizes > 1).sum() > 3 and np.ptp(times) == 0 and not log.rows.events.muted.any():
         text = column.texts()[log.last.argmax()]
         if (log.rows.events.kind[log.last] == FAILURE).all():
-            log.clock.remarks.warnings.append(
-                f"Every machine's last failure is at {text}. If those rows are the end of observation, set the "
-                f"option censored to {column.name}={text}."
-            )
-
-
-def check_work(log: Suspects) -> None:
-    """An export of work orders holds more than failures."""
-    options = log.clock.options
-    if options.failure or options.event or log.rows.events.muted.any():
-        return
-    of_services = [log.rows.table.column(parts(text)[0], "preventive") for text in options.preventive or ()]
-    for column in dict.fromkeys([*log.columns, *of_services]):
-        named = names_kind_of_work(column.name)
-        if not 1 < len(first_labels(column)) <= 20 or not 1 < len(column.labels[1]) <= 40:
-            continue
-        codes, texts = column.labels
-        counts = np.bincount(codes[log.rows.events.kind == FAILURE], minlength=len(texts))
-        kinds = [texts[code] for code in np.argsort(-counts, kind="stable") if counts[code] and texts[code]]
-        failures = [text for text in kinds if event_of(text) == FAILURE and not is_flag(text)]
-        others = [text for text in kinds if not is_planned_work(text)]
-        if len(kinds) < 2 or not others:
-            continue
-        remedy = f"name them with the option failure, as in {column.name}={(failures + others)[0]}"
-        if len(others) < len(kinds) and (named or failures):
             raise log.stop(
                 column,
-                f"holds planned work among {some(kinds, 8)}, which would count as failures; {remedy}, or set the "
-                "option event to none if every row is one. The option preventive names the services",
-            )
-        if named or sum(bool(re.fullmatch("[a-z]?pm[0-9]+", text.lower())) for text in kinds) > 1:
-            log.clock.remarks.warnings.append(
-                f"Rows of every {shown(column.name)} count as failures: {some(kinds, 8)}. If only some are, {remedy}."
+                f"every machine's last failure is at {text}. If those rows are the end of observation, set the option "
+                f"censored to {column.name}={text}; if they are failures, set the option event to none",
             )

@@ -6,18 +6,21 @@ import numpy as np
 
 from wearout.inputs.logs.columns import first_labels, mostly_numbers
 from wearout.inputs.logs.machines import holds_codes, in_blocks
-from wearout.inputs.logs.remarks import some
-from wearout.inputs.logs.suspects.context import LUCK, Suspects, repeats
+from wearout.inputs.logs.remarks import some, tally
+from wearout.inputs.logs.suspects.context import LUCK, Suspects, holds_labels, repeats
 from wearout.inputs.logs.values import probability_of_order
 from wearout.inputs.logs.vocabulary import (
+    describes_a_failure,
+    is_failure_word,
+    is_no_failure,
     names_a_group,
+    names_a_state,
     names_an_aside,
     rank,
     words,
 )
 from wearout.inputs.spelling import shown
 from wearout.inputs.tables.column import Column
-from wearout.inputs.tables.dates import holds_dates
 
 
 def check_machines(log: Suspects) -> None:
@@ -26,22 +29,37 @@ def check_machines(log: Suspects) -> None:
         return
     if named := log.rows.roles.get("system"):
         return _check_named(log, named)
-    repeating = list(filter(repeats, log.columns))
     other = "rows if each row is one unit" if log.one_each else "none if all rows are one machine"
-    for column in repeating:
+    for column in filter(repeats, log.columns):
         if cause := _why_machines(log, column):
             raise log.stop(
                 column,
-                f"seems to name the machines, since {cause}; set the option system to {column.name}, or to {other}",
+                f"seems to name the machines, since {cause}. It holds {tally(column)}; set the option system to "
+                f"{column.name}, or to {other}",
             )
-    if log.one_each:
-        return _check_life_table(log)
-    if wordy := [c for c in repeating if not mostly_numbers(c) and not names_an_aside(c.name) and not holds_dates(c)]:
-        log.clock.remarks.warnings.append(
-            f"All rows were read as one system. If {shown(wordy[0].name)} or another column names the machines, "
-            "set the option system to it."
+    return _check_life_table(log) if log.one_each else None
+
+
+def check_unnamed(log: Suspects) -> None:
+    """Before all rows are taken for one machine's, ask about any column of labels."""
+    if log.clock.options.system or "system" in log.rows.roles or log.one_each:
+        return
+    found = [
+        column
+        for column in filter(holds_labels, log.columns)
+        if not (describes_a_failure(column.name) or names_a_state(column.name))
+        and not any(is_no_failure(text) or (len(text) > 1 and is_failure_word(text)) for text in column.labels[1])
+        and not (log.clock.options.count and mostly_numbers(column))
+    ]
+    if found:
+        column, *others = sorted(found, key=lambda column: names_an_aside(column.name) or names_a_group(column.name))
+        raise log.stop(
+            column,
+            f"may name the machines, and holds {tally(column)}; set the option system to {column.name}"
+            + f", or to whichever of {some([other.name for other in others])} names them" * bool(others)
+            + ". If all rows are one machine, set the option system to none, and with it the option event to none if "
+            "they are all failures",
         )
-    return None
 
 
 def _why_machines(log: Suspects, column: Column) -> str:
@@ -59,7 +77,7 @@ def _why_machines(log: Suspects, column: Column) -> str:
         return ""
     if log.gaps is not False and in_blocks(column) and not names_a_group(column.name):
         return "the rows of each of its values stand together" * (len(group) >= 6)
-    return f"it holds tags such as {some(column.labels[1], 2)}" * holds_codes(column)
+    return "its values look like tags" * holds_codes(column)
 
 
 def _check_named(log: Suspects, named: Column) -> None:

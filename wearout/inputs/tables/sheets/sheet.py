@@ -34,6 +34,7 @@ class Sheet:
     zeros: list[Place] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     width: int = 0
+    from_1904: bool = False
 
     def put(self, row: int, column: int, value: Any) -> None:
         cells = self.rows.setdefault(row, [])
@@ -57,7 +58,7 @@ class Sheet:
         return sum(map(holds_figure, islice(self.rows.values(), SAMPLE_ROWS))) > 1
 
     def grid(self, title: str) -> Grid:
-        grid = Grid(notes=[f"Read the sheet {shown(title)}."])
+        grid = Grid(notes=[f"Read the sheet {shown(title)}."], from_1904=self.from_1904)
         if filled := self._fill_down(grid.merged):
             grid.notes.append(f"Filled merged cells down, {_where(filled)}.")
         numbers = sorted(self.rows)

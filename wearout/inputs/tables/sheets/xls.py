@@ -73,7 +73,7 @@ def _contents(stream: bytes) -> tuple[list[tuple[int, bool, bool]], dict[int, St
 
 
 def _sheet(stream: bytes, start: int, styles: dict[int, Style], epoch: datetime.datetime, calculated: bool) -> Sheet:
-    sheet, height, width = Sheet(), 0, 0
+    sheet, height, width = Sheet(from_1904=epoch == EPOCH_1904), 0, 0
     for kind, body in _records(stream, start):
         if kind == _ROW and body[12] & 0x20:
             row = int.from_bytes(body[:2], "little")

@@ -74,7 +74,7 @@ def _styles(stream: bytes) -> dict[int, Style]:
 
 
 def _sheet(stream: bytes, styles: dict[int, Style], epoch: datetime.datetime) -> Sheet:
-    sheet, row, height, width, whole = Sheet(), 0, 0, 0, False
+    sheet, row, height, width, whole = Sheet(from_1904=epoch == EPOCH_1904), 0, 0, 0, False
     for kind, body in _records(stream):
         if kind == _ROW:
             row = int.from_bytes(body[:4], "little")

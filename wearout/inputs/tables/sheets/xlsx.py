@@ -76,7 +76,7 @@ class _Book:
             later = (row.start() for row in re.finditer(rb'<row r="([0-9]+)"', rows) if int(row[1]) > last_row)
             rows = rows[: next(later, None)]
         xlsx_cells.check_extent(rows)
-        sheet = Sheet(engine.values(self._packed(rows))[0][1])
+        sheet = Sheet(engine.values(self._packed(rows))[0][1], from_1904=self.epoch == EPOCH_1904)
         self._correct(sheet, rows)
         for merge in merges:
             first, _, last = merge.partition(":")
