@@ -175,6 +175,11 @@ def _of_picked_machines(
         remarks.warnings.append(f"Left out {counted((~rows).sum(), 'row')} as those of other machines. {remedy}")
         return rows
     constant, size = _constant(column, machine), np.bincount(machine)
+    first = np.unique(machine, return_index=True)[1]
+    if (rows & column.empty & real).any() and (
+        np.bincount(machine[first], column.empty[first])[machine].astype(bool) & ~column.empty
+    ).any():
+        return None  # A tick in some of a machine's later rows, as for cancelled orders.
     blank = np.bincount(machine, ~column.empty) == 0
     picked = np.bincount(machine, rows & (~column.empty | blank[machine])) > 0
     # A column that is empty just where nothing failed describes the failures.
@@ -196,7 +201,7 @@ def _of_picked_machines(
             )
         return picked[machine]
     if not of_failures and not picked.all() and constant[size > 1].mean() >= _NEARLY_CONSTANT:
-        names = np.array(roles["system"].texts(), object)[np.unique(machine, return_index=True)[1]]
+        names = np.array(roles["system"].texts(), object)[first]
         remarks.warnings.append(
             f"{shown(column.name)} differs between the rows of {some(names[~constant].tolist())}, so the option where "
             f"picks failures, and {counted((~picked).sum(), 'machine')} with no such row count as running without "
