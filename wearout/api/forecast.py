@@ -124,6 +124,7 @@ def forecast(
     if with_policy or count.finite is not True or model.never_fails:
         try:
             source.require_complete()
+            source.require_service_price()
             plan = _plan(Solution.of(model, optimise(model), fits), request.horizon, parts, seed)
         except InputError as error:
             if with_policy:

@@ -23,6 +23,11 @@ def word(typed: Any) -> str:
     return re.sub(r"[\s_-]+", "_", unicodedata.normalize("NFKC", str(typed)).strip().lower())
 
 
+def fold(text: str) -> str:
+    """A label, whatever its letter case, the width of its letters and a full stop at its end."""
+    return re.sub(r"(?<=\w)\.$", "", unicodedata.normalize("NFKC", text).casefold())
+
+
 def dotted(typed: Any) -> str:
     """A path such as `Uptime.values[2]` in its plain form, `uptime.values.2`."""
     steps = re.sub(r"\[\s*([0-9]+)\s*\]", r".\1", str(typed)).split(".")

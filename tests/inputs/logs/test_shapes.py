@@ -152,3 +152,13 @@ def test_what_may_mean_two_things_stops(read, text, remedy, expected):
     with pytest.raises(InputError, match=f"option {next(iter(remedy))}"):
         read(text)
     assert totals(read(text, **remedy)) == expected
+
+
+def test_a_label_is_the_same_however_it_was_typed(read):
+    text = "unit,age,Job / P1,4,Repair / p1.,6,Repair. / \uff301,9,\uff32epair / P1,12,Wash"
+    assert lives(read(text, failure="Job=Repair").runs) == [[4, 2, 3, -3]]
+
+
+def test_an_empty_column_of_machines_stops(read):
+    with pytest.raises(InputError, match=r"'Equipment': is empty.*system to none"):
+        read("Equipment,age / ,4 / ,6 / ,9")

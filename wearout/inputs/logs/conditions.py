@@ -7,7 +7,7 @@ import numpy as np
 
 from wearout.errors import InputError
 from wearout.inputs.logs.remarks import Remarks
-from wearout.inputs.spelling import shown, suggestion
+from wearout.inputs.spelling import fold, shown, suggestion
 from wearout.inputs.tables.column import Column
 from wearout.inputs.tables.table import Table
 
@@ -46,4 +46,4 @@ def _rows_with(column: Column, value: str) -> np.ndarray:
 
 def _plain(text: str) -> str:
     """Some programs save the flag 1 as 1.0."""
-    return re.sub(r"^(-?[0-9]+)\.0{1,2}$", r"\1", text.casefold())
+    return re.sub(r"^(-?[0-9]+)\.0{1,2}$", r"\1", fold(text))

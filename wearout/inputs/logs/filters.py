@@ -26,7 +26,7 @@ from wearout.inputs.logs.vocabulary import (
     names_a_period,
     names_kind_of_work,
 )
-from wearout.inputs.spelling import shown, word
+from wearout.inputs.spelling import fold, shown, word
 from wearout.inputs.tables.column import Column
 from wearout.inputs.tables.dates import holds_dates, is_date
 from wearout.inputs.tables.table import Table
@@ -130,10 +130,8 @@ def _with_ends_of(column: Column, kind: np.ndarray, rows: np.ndarray, roles: Rol
     """The filter's own column may hold the user's word for a failure, and a plain word for an end."""
     codes, texts = column.labels
     if column is roles.get("event"):
-        asked = {value.casefold() for _, sign, value in map(parts, options.where or ()) if sign != "!="}
-        return np.where(
-            np.array([text.casefold() in asked for text in texts])[codes] & (kind == UNKNOWN), FAILURE, kind
-        )
+        asked = {fold(value) for _, sign, value in map(parts, options.where or ()) if sign != "!="}
+        return np.where(np.array([fold(text) in asked for text in texts])[codes] & (kind == UNKNOWN), FAILURE, kind)
     if len(texts) > 100:
         return kind
     return np.where(np.array([event_of(text) == END and not is_flag(text) for text in texts])[codes] & ~rows, END, kind)

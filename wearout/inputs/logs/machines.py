@@ -10,7 +10,7 @@ from wearout.inputs.logs.events import Events
 from wearout.inputs.logs.options import LogOptions
 from wearout.inputs.logs.remarks import Remarks, counted
 from wearout.inputs.logs.vocabulary import END, is_flag, names_a_group, names_an_aside, rank
-from wearout.inputs.spelling import shown
+from wearout.inputs.spelling import fold, shown
 from wearout.inputs.tables.column import Column
 from wearout.inputs.tables.dates import holds_dates
 from wearout.inputs.tables.grid import ERROR_CELLS
@@ -31,7 +31,7 @@ def folded(column: Column) -> np.ndarray:
     """A number for each cell, the same for texts that differ only in letter case."""
     codes, texts = column.labels
     seen: dict[str, int] = {}
-    return np.array([seen.setdefault(text.casefold(), len(seen)) for text in texts])[codes]
+    return np.array([seen.setdefault(fold(text), len(seen)) for text in texts])[codes]
 
 
 def holds_codes(column: Column) -> bool:
@@ -98,16 +98,16 @@ def named_machines(column: Column, has_events: bool, remarks: Remarks) -> Machin
 
 def _by_name(texts: list[str], remarks: Remarks) -> tuple[np.ndarray, list[str]]:
     """Each text's place among the names, and those in order."""
-    spelling = {text.casefold(): text for text in sorted(texts, reverse=True)}
+    spelling = {fold(text): text for text in sorted(texts, reverse=True)}
     if len(spelling) < len(texts):
-        other = next(text for text in texts if spelling[text.casefold()] != text)
+        other = next(text for text in texts if spelling[fold(text)] != text)
         remarks.warnings.append(
-            f"Names that differ only in letter case, as {shown(other)} and {shown(spelling[other.casefold()])} do, "
+            f"Names that differ only in letter case or a full stop, as {shown(other)} and {shown(spelling[fold(other)])} do, "
             "count as one system."
         )
     keys = sorted(spelling, key=lambda key: (key.zfill(20) if key.isdigit() else re.sub("[0-9]+", _padded, key), key))
     number = {key: n for n, key in enumerate(keys)}
-    return np.array([number[text.casefold()] for text in texts]), [spelling[key] for key in keys]
+    return np.array([number[fold(text)] for text in texts]), [spelling[key] for key in keys]
 
 
 def unnamed_machines(table: Table, one_each: bool, remarks: Remarks) -> Machines:

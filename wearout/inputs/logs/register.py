@@ -14,7 +14,7 @@ from wearout.inputs.logs.machines import folded, refuse_nameless
 from wearout.inputs.logs.options import LogOptions
 from wearout.inputs.logs.remarks import Remarks, counted, some
 from wearout.inputs.logs.vocabulary import is_known, rank
-from wearout.inputs.spelling import shown, word
+from wearout.inputs.spelling import fold, shown, word
 from wearout.inputs.tables.column import Column
 from wearout.inputs.tables.table import Table, read_table
 
@@ -84,7 +84,7 @@ def _agree(column: Column, twin: Column, place: np.ndarray) -> bool:
 
 def _loosely(name: str) -> str:
     """Without what one export adds and another drops: punctuation and leading zeros."""
-    return " ".join(part.lstrip("0") for part in re.findall(r"[0-9]+|[^\W\d_]+", name.casefold()))
+    return " ".join(part.lstrip("0") for part in re.findall(r"[0-9]+|[^\W\d_]+", fold(name)))
 
 
 def _names(register: Table, system: Column) -> Column:
@@ -108,8 +108,8 @@ def _names(register: Table, system: Column) -> Column:
 
 def _places(logged: list[str], listed: list[str], remarks: Remarks) -> np.ndarray:
     """The register's row for each name in the log, or -1."""
-    exact = {name.casefold(): place for place, name in enumerate(listed)}
-    places = np.array([exact.get(name.casefold(), -1) for name in logged])
+    exact = {fold(name): place for place, name in enumerate(listed)}
+    places = np.array([exact.get(fold(name), -1) for name in logged])
     if (places >= 0).all():
         return places
     uses = Counter(map(_loosely, listed))

@@ -44,6 +44,9 @@ def check_unnamed(log: Suspects) -> None:
     """Before all rows are taken for one machine's, ask about any column of labels."""
     if log.clock.options.system or "system" in log.rows.roles or log.one_each:
         return
+    for column in log.rows.table.columns:
+        if rank(column.name, "system") == 0 and column.empty.all():
+            raise log.stop(column, "is empty; name the machine in every row, or set the option system to none")
     found = [
         column
         for column in filter(holds_labels, log.columns)
