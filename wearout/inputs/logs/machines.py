@@ -102,8 +102,8 @@ def _by_name(texts: list[str], remarks: Remarks) -> tuple[np.ndarray, list[str]]
     if len(spelling) < len(texts):
         other = next(text for text in texts if spelling[fold(text)] != text)
         remarks.warnings.append(
-            f"Names that differ only in letter case or a full stop, as {shown(other)} and {shown(spelling[fold(other)])} do, "
-            "count as one system."
+            f"Names that differ only in letter case or a full stop, as {shown(other)} and "
+            f"{shown(spelling[fold(other)])} do, count as one system."
         )
     keys = sorted(spelling, key=lambda key: (key.zfill(20) if key.isdigit() else re.sub("[0-9]+", _padded, key), key))
     number = {key: n for n, key in enumerate(keys)}
