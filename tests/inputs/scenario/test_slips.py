@@ -140,6 +140,11 @@ def test_prices_in_thousands_and_small_rates_keep_their_decimals(tmp_path, costs
     assert read_scenario(path).scenario.costs.replacement == 12.5
 
 
+def test_an_unreadable_price_gets_one_message():
+    with pytest.raises(InputError, match=r"^costs\.replacement: '9\.000,50' is not a number[^\n]*$"):
+        read_scenario(STATED | {"costs": {"replacement": "9.000,50"}})
+
+
 def test_a_thousands_point_is_refused_in_a_flag_but_decimals_are_not():
     for parse in (parse_setting, parse_variation):
         with pytest.raises(InputError, match="write 9000"):

@@ -128,7 +128,6 @@ class _Reading(PartReader):
                 content = with_setting(content, path, value)
             except (TypeError, ValueError) as error:
                 self.refuse(path, str(error))
-        self.faults += thousands_points(content)
         given = self.block(content, "")
         extra = {name: given.pop(name, None) for name in _FILE_KEYS}
         if extra["version"] is not None and not self._version(extra["version"]):
@@ -158,6 +157,8 @@ class _Reading(PartReader):
             self._sweep(extra["sweep"], unsure=[*(arguments.keys() - sound), *settings])
         if extra["uncertainty"] is not None and self.scenario is not FAILED and len(sound) == len(arguments):
             self._uncertainty(extra["uncertainty"])
+        unread = {path for path, message in self.faults if "is not a number" in message}
+        self.faults += [fault for fault in thousands_points(content) if fault[0] not in unread]
 
     def _settled(self, scenario: Scenario, interest: Any) -> Scenario:
         """With the discount rate as it was typed, and with the price and the policy that the log implies."""
