@@ -1,18 +1,22 @@
 """What Windows does differently, acted out on any system."""
 
+import ctypes
 import errno
 import io
 import os
 import shutil
+import signal
 import sys
 import threading
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from typer.testing import CliRunner
 
 from wearout import cli
-from wearout.cli import status
+from wearout.cli import console, status
+from wearout.solvers import work
 
 
 @pytest.fixture(autouse=True)
@@ -32,7 +36,7 @@ def command(monkeypatch):
         monkeypatch.setenv("MPLBACKEND", "agg")
         monkeypatch.delenv("PYTHONIOENCODING", raising=False)
         monkeypatch.setattr(sys, "argv", ["wearout", *line.split()])
-        with io.TextIOWrapper(io.BufferedWriter(raw), "cp1252") as out, monkeypatch.context() as patch:
+        with io.TextIOWrapper(io.BufferedWriter(raw, 64), "cp1252") as out, monkeypatch.context() as patch:
             patch.setattr(sys, "stdout", out)
             patch.setattr(sys, "stderr", errors := io.StringIO())
             with pytest.raises(SystemExit) as end:
@@ -91,3 +95,27 @@ def test_writing_to_a_workbook_that_excel_holds(monkeypatch, step):
     assert result.exit_code == 2
     assert "t.xlsx: cannot write it (Permission denied); close it if it is open in Excel" in result.stderr
     assert sorted(os.listdir()) == ["s.yaml", "t.xlsx"]
+
+
+def test_workers_are_started_while_the_console_ignores_ctrl_c(monkeypatch):
+    events = []
+    kernel = SimpleNamespace(SetConsoleCtrlHandler=lambda *given: events.append(given))
+    monkeypatch.setattr(ctypes, "windll", SimpleNamespace(kernel32=kernel), raising=False)
+    monkeypatch.setattr(work, "sys", SimpleNamespace(platform="win32"))
+    with work._deaf_to_ctrl_c():
+        events.append("workers start")
+    assert events == [(None, True), "workers start", (None, False)]
+
+
+def test_ctrl_c_in_a_plan_gives_130(monkeypatch):
+    codes = []
+    monkeypatch.setattr(console, "sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr(os, "_exit", codes.append)
+    monkeypatch.setattr("multiprocessing.active_children", list)
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with console.stopping_at_once():
+            signal.getsignal(signal.SIGINT)(signal.SIGINT, None)
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert codes == [130]

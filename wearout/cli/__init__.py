@@ -10,7 +10,7 @@ import os
 import signal
 import sys
 from importlib import import_module
-from typing import Annotated, TextIO
+from typing import Annotated
 
 import typer
 
@@ -58,9 +58,9 @@ def _tune_process() -> None:
     bytes(30 * 2**20)  # Once so large a block is freed, glibc stops handing every array back to the system.
 
 
-def _flushes(stream: TextIO) -> bool:
+def _can_print() -> bool:
     try:
-        stream.flush()
+        print(flush=True)
     except OSError:
         return False
     return True
@@ -80,7 +80,7 @@ def main() -> None:
     try:
         app(prog_name="wearout")
     except OSError as error:  # Typer prints the help itself.
-        if error.errno in CLOSED_PIPE and not _flushes(sys.stdout):
+        if error.errno in CLOSED_PIPE and not _can_print():
             silence(sys.stdout)
             sys.exit(1)  # As Typer does where it knows a closed pipe.
         if error.errno != errno.ENOSPC:

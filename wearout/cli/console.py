@@ -58,7 +58,7 @@ def interrupt(*_: object) -> None:
     raise KeyboardInterrupt
 
 
-def _leave() -> None:
+def _leave(*_: object) -> None:
     from multiprocessing import active_children
 
     for worker in active_children():
@@ -73,7 +73,8 @@ def stopping_at_once() -> Iterator[None]:
     if not ours or signal.getsignal(signal.SIGINT) not in (signal.default_int_handler, interrupt):
         yield
         return
-    before = signal.signal(signal.SIGINT, signal.SIG_DFL)
+    # Windows' own way of ending a process does not give the exit code 130.
+    before = signal.signal(signal.SIGINT, _leave if sys.platform == "win32" else signal.SIG_DFL)
     try:
         yield
     finally:

@@ -4,8 +4,10 @@ So where workers are lost, what they finished is kept, and this computer does th
 """
 
 import copy
+import ctypes
 import logging
 import signal
+import sys
 import threading
 import time
 import warnings
@@ -125,11 +127,19 @@ def _deaf_to_ctrl_c() -> Iterator[None]:
     """Workers that start now stay so. Each would print a traceback, and this process stops them anyway."""
     ours = threading.current_thread() is threading.main_thread() and signal.getsignal(signal.SIGINT)
     before = signal.signal(signal.SIGINT, signal.SIG_IGN) if ours else None
+    _ignore_console(True)
     try:
         yield
     finally:
+        _ignore_console(False)
         if before:
             signal.signal(signal.SIGINT, before)
+
+
+def _ignore_console(ignore: bool) -> None:
+    """On Windows a new process inherits this setting, and not how signals are handled."""
+    if sys.platform == "win32":
+        ctypes.windll.kernel32.SetConsoleCtrlHandler(None, ignore)
 
 
 def _on_cluster(address: str, calls: dict[int, _Call]) -> Results:
