@@ -91,9 +91,7 @@ def test_from_work_orders_to_a_report_through_a_wrong_tick(page, tmp_path):
     later = table[table.BscStartDate > table.groupby("Asset").BscStartDate.transform("min")]
     counts = later.drop_duplicates(["Asset", "BscStartDate", "PMType"]).PMType.value_counts()
     page.set_input_files("#log", log)
-    page.uncheck("[data-kind=failure][data-word=PM01]")
-    for word in set(counts.index) - {"PM01", "PM02"}:
-        page.uncheck(f'[data-kind=failure][data-word="{word}"]')
+    page.check("[data-kind=failure][data-word=PM02]")
     failures_shown(page, counts["PM02"])
     page.check("[data-kind=failure][data-word=PM01]")
     page.uncheck("[data-kind=failure][data-word=PM02]")
