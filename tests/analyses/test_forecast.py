@@ -144,6 +144,8 @@ def test_the_text_leads_with_the_policy_where_never_replacing_has_no_mean():
 @pytest.mark.parametrize("with_policy", [False, True])
 def test_the_scenarios_warnings_are_passed_on_once(with_policy):
     log = {"data": [90, 120, 70, 85, 60, 95], "process": "renewal", "family": "exponential"}
-    result = wearout.forecast({"uptime": log, "costs": {"replacement": 9}}, horizon=5000, with_policy=with_policy)
+    result = wearout.forecast(
+        {"uptime": log, "costs": {"replacement": 9, "repair": 0}}, horizon=5000, with_policy=with_policy
+    )
     for words in ("only 6 failures", "free", "extrapolated"):
         assert sum(words in text for text in result.warnings) == 1, words

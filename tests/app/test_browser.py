@@ -15,7 +15,7 @@ from wearout.cli import app
 api = pytest.importorskip("playwright.sync_api")
 expect = api.expect
 EXCAVATORS = Path(__file__).parents[3] / "shared/data/excavator_work_orders.csv"
-PATIENCE = 240_000  # Milliseconds. No test is timed by it.
+PATIENCE = 90_000  # Milliseconds. No test is timed by it.
 NAME = "<b>泵</b><img src=x onerror=alert(1)>"
 
 

@@ -121,7 +121,9 @@ def test_the_earthmovers_are_advised_on_their_own_costs():
 @pytest.mark.skipif(not DATA.exists(), reason="needs the public data")
 def test_the_excavators_get_an_age_from_the_file_as_saved():
     path = DATA / "excavator_work_orders.csv"
-    found = wearout.solve({"uptime": {"data": str(path)}, "costs": {"replacement": 4e6}, "policy": "age"})
+    found = wearout.solve(
+        {"uptime": {"data": str(path), "event": "none"}, "costs": {"replacement": 4e6}, "policy": "age"}
+    )
     paid = pd.to_numeric(pd.read_csv(path).Cost, errors="coerce").sum()
     assert found.fits["uptime"].prices.total == pytest.approx(paid, rel=0.01)
     assert found.fits["uptime"].prices.trend == "rising"

@@ -151,7 +151,7 @@ def test_naming_only_the_failures_leaves_the_rest_as_running():
 
 def test_other_planned_work_does_not_pass_for_failures():
     table = pd.DataFrame({"system": "a", "age": AGES, "job type": ["oil", "repair", "inspection"] * 2 + ["repair"]})
-    with pytest.raises(wearout.InputError, match="holds planned work"):
+    with pytest.raises(wearout.InputError, match="from planned work"):
         read_log(table, LogOptions(preventive="job type=oil"))
 
 

@@ -67,11 +67,6 @@ def test_no_plan_or_budget_has_free_repairs(verb):
         verb(UNPRICED)
 
 
-def test_a_price_per_time_is_none_where_repairs_take_no_time():
-    with pytest.raises(InputError, match=r"repair_time: is missing or 0.*repairs would be free"):
-        wearout.solve(UNPRICED, overrides={"costs.repair_per_time": 100})
-
-
 def test_services_that_help_are_not_dropped_for_want_of_a_price():
     runs = {"data": serviced_log(0, 10), "process": "power_law"}
     scenario = {"uptime": runs, "costs": {"replacement": 1500, "repair": 200}}

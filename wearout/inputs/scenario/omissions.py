@@ -22,10 +22,6 @@ _NO_REPAIRS = (
     "is missing, but the log is a life table, whose units are replaced when they fail; use the policy "
     "{type: age, n: 1}, or add the price of one repair if yours are repaired"
 )
-_NO_DURATION = (
-    "is missing or 0, so the price of time under repair adds nothing, and repairs would be free; say how long a repair "
-    "takes, or add the price of one (costs.repair)"
-)
 _NO_SERVICE_PRICE = (
     "is missing, but the log's machines get services that help; add the price of one service, or write "
     "policy: nth_failure for machines that get none"
@@ -84,9 +80,7 @@ class Stated:
                 ~repairs(scenario.policy), "costs.repair", f"is missing, and the log's prices cannot be read. {unread}"
             )
         reason = _NO_REPAIRS if self.runs.log.life_table else _NO_PRICE_IN_LOG if self.runs.prices else _NO_PRICE
-        unrepaired = ~repairs(scenario.policy)
-        require(unrepaired | (scenario.costs.repair_per_time > 0), "costs.repair", reason)
-        require(unrepaired | (scenario.repair_time.mean(1) > 0), "repair_time", _NO_DURATION)
+        require(~repairs(scenario.policy) | (scenario.costs.repair_per_time > 0), "costs.repair", reason)
 
     def require_service_price(self, scenario: Scenario) -> None:
         """Without one, the default policy would drop the services in silence."""
