@@ -5,7 +5,6 @@ The same declaration checks Python arguments, builds the scenario schema and fil
 
 import copy
 import dataclasses
-import re
 from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from dataclasses import MISSING, dataclass
 from functools import cached_property
@@ -14,7 +13,6 @@ from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, Protocol, Sel
 
 import numpy as np
 
-from wearout.docstrings import entry, example_call, with_sections
 from wearout.errors import InputError, ParameterError
 
 # What the numerical code takes: one value, or an array of them.
@@ -163,7 +161,6 @@ class Parameters:
 
     # Groups of keys of which exactly one must be given.
     one_of: ClassVar[tuple[tuple[str, ...], ...]] = ()
-    example: ClassVar[str]  # Arguments that build one. A public class has its own, for its docstring.
     _keys: ClassVar[dict[str, Key]] = {}
 
     def __post_init__(self) -> None:
@@ -246,34 +243,11 @@ class Parameters:
     def __init_subclass__(cls) -> None:
         dataclass(frozen=True, kw_only=True, eq=False, repr=False)(cls)
         cls._keys = {item.name: item.metadata["key"] for item in dataclasses.fields(cls) if item.metadata}
-        if cls.__doc__ and "example" in vars(cls):
-            cls.__doc__ = with_sections(
-                cls.__doc__, Parameters=_described(cls), Examples=example_call(cls.__name__, cls.example)
-            )
 
     def __repr__(self) -> str:
         values = ((name, self.__dict__[name]) for name in keys_of(type(self)))
         shown = (f"{n}={v.item() if isinstance(v, np.generic) else v!r}" for n, v in values if v is not None)
         return f"{type(self).__name__}({', '.join(shown)})"
-
-
-def _described(kind: type[Parameters]) -> str:
-    entries = []
-    for name, key in keys_of(kind).items():
-        takes, meaning = getattr(key.accepts, "__name__", "float or array_like"), key.meaning
-        if isinstance(key.accepts, tuple):
-            takes = f"{{{', '.join(map(repr, key.accepts))}}}"
-        elif isinstance(key.accepts, Domain):
-            meaning += f". It is {key.accepts}" + ', or "auto" to search for the best' * key.auto
-            meaning += ', or "never"' * key.never
-            takes += f" or {key.or_part.__name__}" if key.or_part else ""
-        for group in (group for group in kind.one_of if name in group):
-            meaning += f". Give either {' or '.join(group)}"
-        default = "" if key.default is MISSING else ", optional"
-        meaning += f". The default is {key.default}" * isinstance(key.default, int | float | str)
-        meaning = meaning.capitalize()[0] + meaning[1:] if re.match(r"[a-z]{2,} ", meaning) else meaning
-        entries.append(entry(f"{name} : {'list of ' * key.many}{takes}{default}", f"{meaning}."))
-    return "\n".join(entries)
 
 
 def _checked(name: str, key: Key, value: Any) -> Any:

@@ -1,7 +1,9 @@
 """Every public function, input class and result has a numpydoc docstring whose example runs."""
 
+import ast
 import doctest
 import inspect
+import re
 
 import pytest
 
@@ -38,8 +40,24 @@ def test_the_sections_are_there_and_the_example_runs(name, tmp_path, monkeypatch
     thing, is_function = PUBLIC[name], name in FUNCTIONS
     text = inspect.getdoc(thing)
     described = text.partition("Parameters\n---")[2]
-    for key in inspect.signature(thing).parameters if is_function else keys_of(thing):
-        assert f"\n{key} : " in described.replace("**", "")
+    entries = dict(re.findall(r"\n\**(\w+).*((?:\n    .*)+)", described))
+    if is_function:
+        assert set(inspect.signature(thing).parameters) <= set(entries)
+    else:
+        for key, declared in keys_of(thing).items():
+            assert declared.meaning.lower() in " ".join(entries[key].lower().split())
     assert ("Returns\n---" in text) == is_function
     assert f"{name}(" in text.partition("Examples\n---")[2]
     run_example(name)
+
+
+@pytest.mark.parametrize("name", FUNCTIONS + INPUTS)
+def test_an_editor_finds_the_docstring_in_the_source(name):
+    module = ast.parse(inspect.getsource(inspect.getmodule(PUBLIC[name])))
+    (definition,) = [node for node in module.body if getattr(node, "name", None) == name]
+    assert ast.get_docstring(definition) == inspect.getdoc(PUBLIC[name])
+
+
+def test_a_scenario_takes_only_its_keys_and_labels():
+    others = set(inspect.signature(wearout.Scenario).parameters) - set(keys_of(wearout.Scenario))
+    assert others - {"needs_bounds"} == {"name", "time_unit", "money_unit"}

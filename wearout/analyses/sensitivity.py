@@ -92,7 +92,7 @@ def _effect(build: Build, optimum: Optimum, unmoved: Optimum, one: Input) -> Eff
     # A far later optimum need not be counted out exactly to know that it is another.
     terms = 2 ** int(np.log2(200 * np.nan_to_num(optimum.repairs_per_cycle[0], posinf=0) + 2**14))
     margin: Margin = partial(
-        _margin, lambda columns: replace(build(columns), most_terms=terms), one.path, optimum, decision
+        _margin, lambda columns: build(columns).variant(most_terms=terms), one.path, optimum, decision
     )
     whole, tie = decision is None or decision.counts_only, None
     if not quick:

@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from wearout.api.documented import documented
 from wearout.api.sources import Overrides, Source, fits_of, load
 from wearout.errors import InputError, ParameterError
 from wearout.inputs import ScenarioFile
@@ -30,10 +29,6 @@ _ONLY_TWO = (
 )
 
 
-@documented(
-    returns=("Comparison", "Every policy at its own optimum, the best first."),
-    example=">>> wearout.compare(scenario).best.name\n'nth_failure'",
-)
 def compare(
     scenario: Source, *, overrides: Overrides = None, progress: Callable[[Sequence[Any]], Iterable[Any]] = iter
 ) -> Comparison:
@@ -42,6 +37,33 @@ def compare(
     If the scenario's own policy has all its values fixed, it is current practice, and savings are against it.
     So is the usual interval of a log's services. Otherwise the text claims a saving only against what
     the scenario's log shows its owner doing.
+
+    Parameters
+    ----------
+    scenario : path, mapping or Scenario
+        A scenario file, a mapping with its keys, or a Scenario.
+    overrides : mapping, optional
+        Values to change in the scenario, by dotted path, as in `{"costs.replacement": 4000}`.
+    progress : callable, optional
+        Wraps the list of things to do, as `tqdm` does.
+
+    Returns
+    -------
+    Comparison
+        Every policy at its own optimum, the best first.
+
+    Raises
+    ------
+    InputError
+        For bad input, with the place, the cause and the remedy.
+
+    Examples
+    --------
+    >>> import wearout
+    >>> runs = {"process": "geometric", "ratio": 1.05, "distribution": {"family": "weibull", "shape": 2, "mean": 100}}
+    >>> scenario = {"uptime": runs, "costs": {"replacement": 5000, "repair": 800}}
+    >>> wearout.compare(scenario).best.name
+    'nth_failure'
     """
     source = load(scenario, overrides)
     base, fits = source.scenario, fits_of(source)

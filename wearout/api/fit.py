@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from wearout.api.documented import documented
 from wearout.errors import InputError
 from wearout.fitting.fits import Request
 from wearout.inputs.logs import read_log
@@ -17,19 +16,6 @@ from wearout.solvers.work import Work
 Names = str | Sequence[str] | None
 
 
-@documented(
-    data=("path, DataFrame or list", "A failure log, or the gaps of one machine."),
-    process=("str or list of str", 'The processes to try, or "auto".'),
-    family=("str or list of str", 'The distributions to try, or "auto".'),
-    method=("str", "How to fit, as for `--method` of `wearout fit`."),
-    sequence=("str", 'For extended_geometric, as in "power:0.5".'),
-    backtest=("bool", "Also forecast the last quarter of the log from the rest, and show how that went."),
-    jobs=("int", "How many cores to spread the classes of `by` over. It does not change the result."),
-    options=("any", "How to read the log, as the flags of `wearout fit` say."),
-    returns=("Fit", "A verdict, the chosen model and all the others."),
-    example='>>> wearout.fit([410, 350, 280, 300, 190, 170, 120, 130, 80, 60], "geometric", "weibull").chosen.process\n'
-    "'geometric'",
-)
 def fit(
     data: Any,
     process: Names = None,
@@ -43,7 +29,47 @@ def fit(
     progress: Progress = iter,
     **options: Any,
 ) -> Fit:
-    """Find whether a machine is getting worse, which model describes it, and how well that is known."""
+    """Find whether a machine is getting worse, which model describes it, and how well that is known.
+
+    Parameters
+    ----------
+    data : path, DataFrame or list
+        A failure log, or the gaps of one machine.
+    process : str or list of str, optional
+        The processes to try, or "auto".
+    family : str or list of str, optional
+        The distributions to try, or "auto".
+    method : str, optional
+        How to fit, as for `--method` of `wearout fit`.
+    sequence : str, optional
+        For extended_geometric, as in "power:0.5".
+    backtest : bool, default False
+        Also forecast the last quarter of the log from the rest, and show how that went.
+    jobs : int, default 1
+        How many cores to spread the classes of `by` over. It does not change the result.
+    scheduler : str, optional
+        The address of a Dask cluster to spread the work over.
+    progress : callable, optional
+        Wraps the list of things to do, as `tqdm` does.
+    **options
+        How to read the log, as the flags of `wearout fit` say.
+
+    Returns
+    -------
+    Fit
+        A verdict, the chosen model and all the others.
+
+    Raises
+    ------
+    InputError
+        For bad input, with the place, the cause and the remedy.
+
+    Examples
+    --------
+    >>> import wearout
+    >>> wearout.fit([410, 350, 280, 300, 190, 170, 120, 130, 80, 60], "geometric", "weibull").chosen.process
+    'geometric'
+    """
     request = read_request(process, family, method, sequence)
     checked, work = log_options(options), Work(jobs, scheduler)
     log = read_log(data, checked)

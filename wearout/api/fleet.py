@@ -11,35 +11,13 @@ import numpy as np
 from wearout.analyses.fleet.easing import eased_limits
 from wearout.analyses.fleet.fleet import Fleet
 from wearout.analyses.fleet.programme import Settings, check_solver
-from wearout.api.documented import documented
 from wearout.api.sources import Overrides, Source, fits_of, load
 from wearout.errors import InputError
 from wearout.inputs import ScenarioFile
 from wearout.inputs.assets import Reload, read_assets, solved_group
 from wearout.outputs.fleet.result import FleetPlan, described_model
 
-TABLE_ARGUMENTS: dict[str, Any] = {
-    "assets": (
-        "path or DataFrame",
-        "One row for each asset, with its own values. By default, the machines of the log.",
-    ),
-    "solver": ("str", "The integer solver, by its name in Pyomo."),
-    "time_limit": ("float", "The longest that the search may take, in seconds."),
-    "constrain": ("callable", "Is called with each Pyomo model before it is solved, and may add constraints to it."),
-    "sheet": ("str", "The worksheet of a workbook."),
-    "encoding": ("str", "The encoding of a text file, if it is not detected."),
-    "decimal": ("str", "The decimal mark, if it is not detected."),
-}
 
-
-@documented(
-    **TABLE_ARGUMENTS,
-    returns=("FleetPlan", "A policy for each asset, and what the shared limits cost."),
-    example=">>> import pandas as pd\n"
-    '>>> assets = pd.DataFrame({"asset": ["north", "south"], "costs.repair": [400, 800]})\n'
-    '>>> [row["parameters"]["n"] for row in wearout.fleet(scenario, assets).assets]\n'
-    "[18, 13]",
-)
 def fleet(
     scenario: Source,
     assets: Any = None,
@@ -52,7 +30,49 @@ def fleet(
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> FleetPlan:
-    """Choose one policy for each asset so that the total cost rate is least, within the scenario's `fleet` limits."""
+    """Choose one policy for each asset so that the total cost rate is least, within the scenario's `fleet` limits.
+
+    Parameters
+    ----------
+    scenario : path, mapping or Scenario
+        A scenario file, a mapping with its keys, or a Scenario.
+    assets : path or DataFrame, optional
+        One row for each asset, with its own values. By default, the machines of the log.
+    overrides : mapping, optional
+        Values to change in the scenario, by dotted path, as in `{"costs.replacement": 4000}`.
+    solver : str, default "highs"
+        The integer solver, by its name in Pyomo.
+    time_limit : float, default 60
+        The longest that the search may take, in seconds.
+    constrain : callable, optional
+        Is called with each Pyomo model before it is solved, and may add constraints to it.
+    sheet : str, optional
+        The worksheet of a workbook.
+    encoding : str, optional
+        The encoding of a text file, if it is not detected.
+    decimal : str, optional
+        The decimal mark, if it is not detected.
+
+    Returns
+    -------
+    FleetPlan
+        A policy for each asset, and what the shared limits cost.
+
+    Raises
+    ------
+    InputError
+        For bad input, with the place, the cause and the remedy.
+
+    Examples
+    --------
+    >>> import wearout
+    >>> runs = {"process": "geometric", "ratio": 1.05, "distribution": {"family": "weibull", "shape": 2, "mean": 100}}
+    >>> scenario = {"uptime": runs, "costs": {"replacement": 5000, "repair": 800}}
+    >>> import pandas as pd
+    >>> assets = pd.DataFrame({"asset": ["north", "south"], "costs.repair": [400, 800]})
+    >>> [row["parameters"]["n"] for row in wearout.fleet(scenario, assets).assets]
+    [18, 13]
+    """
     base, reload = opened(scenario, overrides, solver, time_limit, decimal)
     base.require_service_price()
     if assets is None:

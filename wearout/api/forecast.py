@@ -15,7 +15,6 @@ from wearout.analyses.forecast.kept import count_kept, only_repairs
 from wearout.analyses.forecast.next_failure import assumptions, next_failure, next_failure_kept
 from wearout.analyses.upkeep import NEEDS_COUNT, given_limit, in_first_run, logged_interval, service_interval
 from wearout.api.arguments import whole_number
-from wearout.api.documented import documented
 from wearout.api.sources import Overrides, Source, fits_of, load
 from wearout.errors import InputError, ParameterError
 from wearout.outputs.forecast.diagnostic_text import worded
@@ -32,22 +31,6 @@ from wearout.solvers.optimum import INFEASIBLE
 PERIODS = 10
 
 
-@documented(
-    horizon=("float", "The running time to look ahead; calendar time for the budget."),
-    tolerance=("float", "The widest that the bounds should lie apart, in failures."),
-    service_level=("float", "The probability with which the spares must suffice."),
-    units=("int", "How many like units share the spares."),
-    mission=("float", "A running time to get through without a failure."),
-    with_policy=("bool", "Add the budget under the scenario's policy. The spares are then those under the policy."),
-    periods=("int", "Into how many equal parts the budget cuts the horizon."),
-    in_service=("bool", "Forecast each machine of the log from the end of its record, and the fleet."),
-    assets=("path or DataFrame", "An asset table, whose machines are then those in service."),
-    returns=(
-        "Forecast or FleetForecast",
-        "The second is for the machines in service. The first has a budget unasked where the count has no mean.",
-    ),
-    example=">>> wearout.forecast(scenario, horizon=500, with_policy=True).spares\n8",
-)
 def forecast(
     scenario: Source,
     horizon: float,
@@ -63,7 +46,53 @@ def forecast(
     in_service: bool = False,
     assets: Any = None,
 ) -> Any:
-    """The failures to expect if no replacement is planned, and the spares that they need."""
+    """The failures to expect if no replacement is planned, and the spares that they need.
+
+    Parameters
+    ----------
+    scenario : path, mapping or Scenario
+        A scenario file, a mapping with its keys, or a Scenario.
+    horizon : float
+        The running time to look ahead; calendar time for the budget.
+    tolerance : float, optional
+        The widest that the bounds should lie apart, in failures.
+    service_level : float, default 0.95
+        The probability with which the spares must suffice.
+    units : int, default 1
+        How many like units share the spares.
+    mission : float, optional
+        A running time to get through without a failure.
+    with_policy : bool, default False
+        Add the budget under the scenario's policy. The spares are then those under the policy.
+    periods : int, optional
+        Into how many equal parts the budget cuts the horizon.
+    seed : int, default 0
+        The same seed gives the same result.
+    overrides : mapping, optional
+        Values to change in the scenario, by dotted path, as in `{"costs.replacement": 4000}`.
+    in_service : bool, default False
+        Forecast each machine of the log from the end of its record, and the fleet.
+    assets : path or DataFrame, optional
+        An asset table, whose machines are then those in service.
+
+    Returns
+    -------
+    Forecast or FleetForecast
+        The second is for the machines in service. The first has a budget unasked where the count has no mean.
+
+    Raises
+    ------
+    InputError
+        For bad input, with the place, the cause and the remedy.
+
+    Examples
+    --------
+    >>> import wearout
+    >>> runs = {"process": "geometric", "ratio": 1.05, "distribution": {"family": "weibull", "shape": 2, "mean": 100}}
+    >>> scenario = {"uptime": runs, "costs": {"replacement": 5000, "repair": 800}}
+    >>> wearout.forecast(scenario, horizon=500, with_policy=True).spares
+    8
+    """
     if not isinstance(with_policy, bool):
         raise InputError(f"with_policy: must be True or False, not {with_policy!r}; the policy is the scenario's")
     request = Outlook(

@@ -8,8 +8,7 @@ import numpy as np
 from wearout.analyses.fleet.programme import Settings
 from wearout.analyses.plan.network import LifeCosts, Network, allowed_arcs, lives_of
 from wearout.analyses.plan.search import best_schedules
-from wearout.api.documented import documented
-from wearout.api.fleet import TABLE_ARGUMENTS, opened
+from wearout.api.fleet import opened
 from wearout.api.sources import Overrides, Source, fits_of
 from wearout.errors import InputError
 from wearout.inputs.in_service import read_in_service
@@ -23,15 +22,6 @@ _MOST_ARCS = 4e7
 _KEPT_BY = {"constraints": "solve", "fleet": "fleet"}
 
 
-@documented(
-    **TABLE_ARGUMENTS,
-    returns=("ReplacementPlan", "The replacements of each period, and what the budget costs."),
-    example=">>> import pandas as pd\n"
-    '>>> aged = {"uptime": {"process": "power_law", "shape": 2, "scale": 1}, "plan": {"periods": 3, "period": 1}}\n'
-    '>>> assets = pd.DataFrame({"asset": ["north", "south"], "age_so_far": [0.5, 9]})\n'
-    '>>> [row["replace_in"] for row in wearout.plan(scenario | aged, assets).assets]\n'
-    "[[3], [1]]",
-)
 def plan(
     scenario: Source,
     assets: Any = None,
@@ -44,7 +34,50 @@ def plan(
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> ReplacementPlan:
-    """Choose the replacements of each period so that the present value is least, within the scenario's `plan`."""
+    """Choose the replacements of each period so that the present value is least, within the scenario's `plan`.
+
+    Parameters
+    ----------
+    scenario : path, mapping or Scenario
+        A scenario file, a mapping with its keys, or a Scenario.
+    assets : path or DataFrame, optional
+        One row for each asset, with its own values. By default, the machines of the log.
+    overrides : mapping, optional
+        Values to change in the scenario, by dotted path, as in `{"costs.replacement": 4000}`.
+    solver : str, default "highs"
+        The integer solver, by its name in Pyomo.
+    time_limit : float, default 60
+        The longest that the search may take, in seconds.
+    constrain : callable, optional
+        Is called with each Pyomo model before it is solved, and may add constraints to it.
+    sheet : str, optional
+        The worksheet of a workbook.
+    encoding : str, optional
+        The encoding of a text file, if it is not detected.
+    decimal : str, optional
+        The decimal mark, if it is not detected.
+
+    Returns
+    -------
+    ReplacementPlan
+        The replacements of each period, and what the budget costs.
+
+    Raises
+    ------
+    InputError
+        For bad input, with the place, the cause and the remedy.
+
+    Examples
+    --------
+    >>> import wearout
+    >>> runs = {"process": "geometric", "ratio": 1.05, "distribution": {"family": "weibull", "shape": 2, "mean": 100}}
+    >>> scenario = {"uptime": runs, "costs": {"replacement": 5000, "repair": 800}}
+    >>> import pandas as pd
+    >>> aged = {"uptime": {"process": "power_law", "shape": 2, "scale": 1}, "plan": {"periods": 3, "period": 1}}
+    >>> assets = pd.DataFrame({"asset": ["north", "south"], "age_so_far": [0.5, 9]})
+    >>> [row["replace_in"] for row in wearout.plan(scenario | aged, assets).assets]
+    [[3], [1]]
+    """
     base, reload = opened(scenario, overrides, solver, time_limit, decimal)
     fleet = read_in_service(base, assets, reload, sheet=sheet, encoding=encoding, decimal=decimal)
     _refuse_min_availability([base.scenario, *(one.scenario for one in fleet.groups)])

@@ -12,7 +12,6 @@ import numpy as np
 
 from wearout.analyses.decisions import decision_of
 from wearout.api.compare import compare
-from wearout.api.documented import documented
 from wearout.api.fleet import fleet
 from wearout.api.forecast import budget_forecast
 from wearout.api.plan import plan as plan_of
@@ -42,16 +41,6 @@ _NO_RULE = "no rule reaches the required availability."
 _MEANS_ONLY = "the model gives only the mean length of each run, so failures by a date cannot be counted."
 
 
-@documented(
-    path=("path", "The file to write."),
-    assets=(
-        "path or DataFrame",
-        "Adds a fleet plan, as for `fleet`; or as for `plan`, if the scenario has that block.",
-    ),
-    horizon=("float", "The budget's, in calendar time. The default is about two cycles."),
-    returns=("pathlib.Path", "The file that was written."),
-    example=">>> wearout.report(scenario, \"report.html\").name\n'report.html'",
-)
 def report(
     scenario: Source,
     path: str | os.PathLike[str],
@@ -63,7 +52,45 @@ def report(
     scheduler: str | None = None,
     progress: Progress = iter,
 ) -> Path:
-    """Write the decision, and all that supports it, as one HTML file that needs no network."""
+    """Write the decision, and all that supports it, as one HTML file that needs no network.
+
+    Parameters
+    ----------
+    scenario : path, mapping or Scenario
+        A scenario file, a mapping with its keys, or a Scenario.
+    path : path
+        The file to write.
+    assets : path or DataFrame, optional
+        Adds a fleet plan, as for `fleet`; or as for `plan`, if the scenario has that block.
+    horizon : float, optional
+        The budget's, in calendar time. The default is about two cycles.
+    overrides : mapping, optional
+        Values to change in the scenario, by dotted path, as in `{"costs.replacement": 4000}`.
+    jobs : int, default 1
+        How many cores to spread the work over. It does not change the result.
+    scheduler : str, optional
+        The address of a Dask cluster to spread the work over.
+    progress : callable, optional
+        Wraps the list of things to do, as `tqdm` does.
+
+    Returns
+    -------
+    pathlib.Path
+        The file that was written.
+
+    Raises
+    ------
+    InputError
+        For bad input, with the place, the cause and the remedy.
+
+    Examples
+    --------
+    >>> import wearout
+    >>> runs = {"process": "geometric", "ratio": 1.05, "distribution": {"family": "weibull", "shape": 2, "mean": 100}}
+    >>> scenario = {"uptime": runs, "costs": {"replacement": 5000, "repair": 800}}
+    >>> wearout.report(scenario, "report.html").name
+    'report.html'
+    """
     if horizon is not None and (
         isinstance(horizon, bool) or not isinstance(horizon, Real) or not 0 < float(horizon) < 1e100
     ):

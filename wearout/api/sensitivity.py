@@ -9,7 +9,6 @@ from wearout.analyses.decisions import decision_of
 from wearout.analyses.sensitivity import effects
 from wearout.analyses.uncertainty import Quantile, Uncertainty, propagate
 from wearout.api.arguments import whole_number
-from wearout.api.documented import documented
 from wearout.api.sampling import Variants, affordable, plausible_models
 from wearout.api.solve import solution_of
 from wearout.api.sources import Overrides, Source, load
@@ -25,11 +24,6 @@ from wearout.solvers.work import Work
 _MOST_SAMPLES = 2**15
 
 
-@documented(
-    samples=("int", "How many plausible scenarios to draw. It is rounded up to a power of two."),
-    returns=("Sensitivity", "What drives the answer, how far it holds, and which decision is safest."),
-    example='>>> round(wearout.sensitivity(scenario).inputs["uptime.distribution.mean"]["elasticity"], 3)\n-1.0',
-)
 def sensitivity(
     scenario: Source,
     *,
@@ -40,7 +34,43 @@ def sensitivity(
     scheduler: str | None = None,
     progress: Progress = iter,
 ) -> Sensitivity:
-    """Vary each input in turn; then all at once, if the scenario has an `uncertainty` block or a fitted log."""
+    """Vary each input in turn; then all at once, if the scenario has an `uncertainty` block or a fitted log.
+
+    Parameters
+    ----------
+    scenario : path, mapping or Scenario
+        A scenario file, a mapping with its keys, or a Scenario.
+    samples : int, optional
+        How many plausible scenarios to draw. It is rounded up to a power of two.
+    seed : int, default 0
+        The same seed gives the same result.
+    overrides : mapping, optional
+        Values to change in the scenario, by dotted path, as in `{"costs.replacement": 4000}`.
+    jobs : int, default 1
+        How many cores to spread the work over. It does not change the result.
+    scheduler : str, optional
+        The address of a Dask cluster to spread the work over.
+    progress : callable, optional
+        Wraps the list of things to do, as `tqdm` does.
+
+    Returns
+    -------
+    Sensitivity
+        What drives the answer, how far it holds, and which decision is safest.
+
+    Raises
+    ------
+    InputError
+        For bad input, with the place, the cause and the remedy.
+
+    Examples
+    --------
+    >>> import wearout
+    >>> runs = {"process": "geometric", "ratio": 1.05, "distribution": {"family": "weibull", "shape": 2, "mean": 100}}
+    >>> scenario = {"uptime": runs, "costs": {"replacement": 5000, "repair": 800}}
+    >>> round(wearout.sensitivity(scenario).inputs["uptime.distribution.mean"]["elasticity"], 3)
+    -1.0
+    """
     work = Work(jobs, scheduler, progress)
     return sensitivity_of(load(scenario, overrides), work, samples, seed)
 

@@ -4,7 +4,6 @@ from typing import Any
 
 from wearout.analyses.simulation import run_cycles
 from wearout.api.arguments import whole_number
-from wearout.api.documented import documented
 from wearout.api.sources import Overrides, Source, fits_of, load
 from wearout.errors import InputError
 from wearout.outputs.simulation.doubts import endless
@@ -19,11 +18,6 @@ from wearout.solvers.optimum import INFEASIBLE, NEVER_REPLACE
 MOST_CYCLES = 10**9
 
 
-@documented(
-    cycles=("int", "How many lives to draw: 100,000 by default, or fewer where each holds hundreds of failures."),
-    returns=("Simulation", "The simulated cost beside the formula's."),
-    example=">>> wearout.simulate(scenario, cycles=2000).agrees\nTrue",
-)
 def simulate(
     scenario: Source,
     *,
@@ -32,7 +26,39 @@ def simulate(
     overrides: Overrides = None,
     progress: Progress = iter,
 ) -> Simulation:
-    """Play the scenario's policy out on random units. A policy with `auto` values is solved first."""
+    """Play the scenario's policy out on random units. A policy with `auto` values is solved first.
+
+    Parameters
+    ----------
+    scenario : path, mapping or Scenario
+        A scenario file, a mapping with its keys, or a Scenario.
+    cycles : int, optional
+        How many lives to draw: 100,000 by default, or fewer where each holds hundreds of failures.
+    seed : int, default 0
+        The same seed gives the same result.
+    overrides : mapping, optional
+        Values to change in the scenario, by dotted path, as in `{"costs.replacement": 4000}`.
+    progress : callable, optional
+        Wraps the list of things to do, as `tqdm` does.
+
+    Returns
+    -------
+    Simulation
+        The simulated cost beside the formula's.
+
+    Raises
+    ------
+    InputError
+        For bad input, with the place, the cause and the remedy.
+
+    Examples
+    --------
+    >>> import wearout
+    >>> runs = {"process": "geometric", "ratio": 1.05, "distribution": {"family": "weibull", "shape": 2, "mean": 100}}
+    >>> scenario = {"uptime": runs, "costs": {"replacement": 5000, "repair": 800}}
+    >>> wearout.simulate(scenario, cycles=2000).agrees
+    True
+    """
     cycles = None if cycles is None else whole_number("cycles", cycles, 2, MOST_CYCLES)
     seed = whole_number("seed", seed, 0, 2**128)
     source = load(scenario, overrides)

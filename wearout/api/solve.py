@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from wearout.api.documented import documented
 from wearout.api.sources import Overrides, Source, fits_of, hedged, load
 from wearout.errors import InputError
 from wearout.inputs import ScenarioFile
@@ -19,13 +18,38 @@ if TYPE_CHECKING:
     from wearout.inputs.scenario.log_fit import LogFit
 
 
-@documented(
-    jobs=("int", "How many cores to spread a log's classes and its interval over. It does not change the result."),
-    returns=("Solution", "A Scenario that holds arrays gives a Solution of arrays of the same shape."),
-    example=">>> wearout.solve(scenario).parameters\n{'n': 13}",
-)
 def solve(scenario: Source, *, overrides: Overrides = None, jobs: int = 1, scheduler: str | None = None) -> Solution:
-    """Find when to replace, what that costs, and how sure the answer is."""
+    """Find when to replace, what that costs, and how sure the answer is.
+
+    Parameters
+    ----------
+    scenario : path, mapping or Scenario
+        A scenario file, a mapping with its keys, or a Scenario.
+    overrides : mapping, optional
+        Values to change in the scenario, by dotted path, as in `{"costs.replacement": 4000}`.
+    jobs : int, default 1
+        How many cores to spread a log's classes and its interval over. It does not change the result.
+    scheduler : str, optional
+        The address of a Dask cluster to spread the work over.
+
+    Returns
+    -------
+    Solution
+        A Scenario that holds arrays gives a Solution of arrays of the same shape.
+
+    Raises
+    ------
+    InputError
+        For bad input, with the place, the cause and the remedy.
+
+    Examples
+    --------
+    >>> import wearout
+    >>> runs = {"process": "geometric", "ratio": 1.05, "distribution": {"family": "weibull", "shape": 2, "mean": 100}}
+    >>> scenario = {"uptime": runs, "costs": {"replacement": 5000, "repair": 800}}
+    >>> wearout.solve(scenario).parameters
+    {'n': 13}
+    """
     work = Work(jobs, scheduler)
     return solution_of(load(scenario, overrides), work)
 

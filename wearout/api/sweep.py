@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from wearout.api.documented import documented
 from wearout.api.sources import Overrides, Source, fits_of, load
 from wearout.errors import InputError, WorkLost
 from wearout.inputs import ScenarioFile, parse_variation
@@ -30,11 +29,6 @@ if TYPE_CHECKING:
 Piece = tuple[np.ndarray, Solution | str]
 
 
-@documented(
-    vary=("mapping", "The values for each dotted path. The default is the scenario's `sweep` block."),
-    returns=("pandas.DataFrame", "One row for each combination. The last path changes fastest."),
-    example='>>> wearout.sweep(scenario, {"costs.repair": [400, 800]})["n"].tolist()\n[18, 13]',
-)
 def sweep(
     scenario: Source,
     vary: Mapping[str, Any] | None = None,
@@ -47,6 +41,39 @@ def sweep(
     """Solve every combination of the values in `vary`.
 
     A point that the model cannot take gets the outcome "invalid", with the reason under `note`, and spoils no other.
+
+    Parameters
+    ----------
+    scenario : path, mapping or Scenario
+        A scenario file, a mapping with its keys, or a Scenario.
+    vary : mapping, optional
+        The values for each dotted path. The default is the scenario's `sweep` block.
+    overrides : mapping, optional
+        Values to change in the scenario, by dotted path, as in `{"costs.replacement": 4000}`.
+    jobs : int, default 1
+        How many cores to spread the work over. It does not change the result.
+    scheduler : str, optional
+        The address of a Dask cluster to spread the work over.
+    progress : callable, optional
+        Wraps the list of things to do, as `tqdm` does.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each combination. The last path changes fastest.
+
+    Raises
+    ------
+    InputError
+        For bad input, with the place, the cause and the remedy.
+
+    Examples
+    --------
+    >>> import wearout
+    >>> runs = {"process": "geometric", "ratio": 1.05, "distribution": {"family": "weibull", "shape": 2, "mean": 100}}
+    >>> scenario = {"uptime": runs, "costs": {"replacement": 5000, "repair": 800}}
+    >>> wearout.sweep(scenario, {"costs.repair": [400, 800]})["n"].tolist()
+    [18, 13]
     """
     work, base = Work(jobs, scheduler, progress), load(scenario, overrides)
     if base.scenario.batch_shape:

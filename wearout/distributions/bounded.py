@@ -35,10 +35,22 @@ class OnInterval(Distribution):
 
 
 class Uniform(OnInterval):
-    """Every value from low to high is as likely."""
+    """Every value from low to high is as likely.
+
+    Parameters
+    ----------
+    low : float or array_like
+        The lowest value. At least 0.
+    high : float or array_like
+        The highest value. Above 0.
+
+    Examples
+    --------
+    >>> from wearout.processes import Uniform
+    >>> life = Uniform(low=50, high=150)
+    """
 
     name = "uniform"
-    example = "low=50, high=150"
     low: Number = parameter(NON_NEGATIVE, "the lowest value")
     high: Number = parameter(POSITIVE, "the highest value")
 
@@ -72,10 +84,26 @@ class Uniform(OnInterval):
 
 
 class Beta(OnInterval):
-    """Density proportional to (x - low)^(a - 1) (high - x)^(b - 1)."""
+    """Density proportional to (x - low)^(a - 1) (high - x)^(b - 1).
+
+    Parameters
+    ----------
+    low : float or array_like, default 0
+        The lowest value. At least 0.
+    high : float or array_like, default 1
+        The highest value. Above 0.
+    a : float or array_like
+        The first shape; a larger one favours high values. Above 0.
+    b : float or array_like
+        The second shape; a larger one favours low values. Above 0.
+
+    Examples
+    --------
+    >>> from wearout.processes import Beta
+    >>> life = Beta(a=2, b=3, low=0, high=200)
+    """
 
     name = "beta"
-    example = "a=2, b=3, low=0, high=200"
     accuracy = QUADRATURE_ACCURACY
     a: Number = parameter(POSITIVE, "the first shape; a larger one favours high values")
     b: Number = parameter(POSITIVE, "the second shape; a larger one favours low values")
@@ -192,10 +220,20 @@ class Listed(Distribution):
 
 
 class Constant(Listed):
-    """Always the same value."""
+    """Always the same value.
+
+    Parameters
+    ----------
+    value : float or array_like
+        The value. At least 0.
+
+    Examples
+    --------
+    >>> from wearout.processes import Constant
+    >>> repair_time = Constant(value=8)
+    """
 
     name = "constant"
-    example = "value=8"
     value: Number = parameter(NON_NEGATIVE, "the value")
 
     @cached_property
@@ -210,10 +248,20 @@ class Constant(Listed):
 
 
 class Empirical(Listed):
-    """One of the listed values, each as likely as the others."""
+    """One of the listed values, each as likely as the others.
+
+    Parameters
+    ----------
+    values : list of float
+        The observed values. At least 0.
+
+    Examples
+    --------
+    >>> from wearout.processes import Empirical
+    >>> repair_time = Empirical(values=[4, 6, 6, 12])
+    """
 
     name = "empirical"
-    example = "values=[4, 6, 6, 12]"
     values: tuple[Numbers, ...] = parameter(NON_NEGATIVE, "the observed values", many=True)
 
     @cached_property

@@ -51,11 +51,25 @@ class ShapeAndScale(Distribution):
 
 
 class Weibull(ShapeAndScale):
-    """P(Y >= x) = exp(-(x / scale)^shape)."""
+    """P(Y >= x) = exp(-(x / scale)^shape).
+
+    Parameters
+    ----------
+    shape : float or array_like
+        The shape; the larger it is, the less the values scatter. Above 0.
+    scale : float or array_like, optional
+        The scale, in time units. Above 0. Give either scale or mean.
+    mean : float or array_like, optional
+        The mean, in time units. Above 0. Give either scale or mean.
+
+    Examples
+    --------
+    >>> from wearout.processes import Weibull
+    >>> life = Weibull(shape=2, scale=100)
+    """
 
     name = "weibull"
     log_concave = True
-    example = "shape=2, scale=100"
 
     @property
     def hazard_rises(self) -> Flags:
@@ -103,11 +117,25 @@ class Weibull(ShapeAndScale):
 
 
 class Gamma(ShapeAndScale):
-    """Density proportional to x^(shape - 1) exp(-x / scale)."""
+    """Density proportional to x^(shape - 1) exp(-x / scale).
+
+    Parameters
+    ----------
+    shape : float or array_like
+        The shape; the larger it is, the less the values scatter. Above 0.
+    scale : float or array_like, optional
+        The scale, in time units. Above 0. Give either scale or mean.
+    mean : float or array_like, optional
+        The mean, in time units. Above 0. Give either scale or mean.
+
+    Examples
+    --------
+    >>> from wearout.processes import Gamma
+    >>> life = Gamma(shape=3, mean=100)
+    """
 
     name = "gamma"
     log_concave = slow_probabilities = True
-    example = "shape=3, mean=100"
 
     @property
     def hazard_rises(self) -> Flags:
@@ -195,11 +223,25 @@ class Gamma(ShapeAndScale):
 
 
 class LogLogistic(ShapeAndScale):
-    """P(Y >= x) = 1 / (1 + (x / scale)^shape)."""
+    """P(Y >= x) = 1 / (1 + (x / scale)^shape).
+
+    Parameters
+    ----------
+    shape : float or array_like
+        The shape; the larger it is, the less the values scatter. Above 0.
+    scale : float or array_like, optional
+        The scale, in time units. Above 0. Give either scale or mean.
+    mean : float or array_like, optional
+        The mean, in time units. Above 0. Give either scale or mean.
+
+    Examples
+    --------
+    >>> from wearout.processes import LogLogistic
+    >>> life = LogLogistic(shape=3, scale=100)
+    """
 
     name = "loglogistic"
     log_concave = True
-    example = "shape=3, scale=100"
 
     def _cdf(self, x: Numbers) -> Numbers:
         return special.expit(self.shape * np.log(x / self.size))
@@ -233,11 +275,21 @@ class LogLogistic(ShapeAndScale):
 
 
 class Exponential(Distribution):
-    """P(Y >= x) = exp(-x / mean)."""
+    """P(Y >= x) = exp(-x / mean).
+
+    Parameters
+    ----------
+    mean : float or array_like
+        The mean, in time units. Above 0.
+
+    Examples
+    --------
+    >>> from wearout.processes import Exponential
+    >>> life = Exponential(mean=100)
+    """
 
     name = "exponential"
     log_concave = True
-    example = "mean=100"
     mean: Number = parameter(POSITIVE, "the mean, in time units")
 
     @property
@@ -293,11 +345,25 @@ class Exponential(Distribution):
 
 @deriving(mean=lambda self: self.average, median=lambda self: np.exp(self.log_median))
 class LogNormal(Distribution):
-    """ln Y is normal with standard deviation sigma."""
+    """ln Y is normal with standard deviation sigma.
+
+    Parameters
+    ----------
+    sigma : float or array_like
+        The standard deviation of the logarithm. Above 0.
+    median : float or array_like, optional
+        The median, in time units. Above 0. Give either median or mean.
+    mean : float or array_like, optional
+        The mean, in time units. Above 0. Give either median or mean.
+
+    Examples
+    --------
+    >>> from wearout.processes import LogNormal
+    >>> life = LogNormal(sigma=0.5, median=100)
+    """
 
     name = "lognormal"
     log_concave = True
-    example = "sigma=0.5, median=100"
     one_of = (("median", "mean"),)
     sigma: Number = parameter(POSITIVE, "the standard deviation of the logarithm")
     median: Number = parameter(POSITIVE, "the median, in time units", None)
@@ -348,10 +414,22 @@ class LogNormal(Distribution):
 
 
 class Pareto(Distribution):
-    """P(Y >= x) = (scale / x)^shape for x above the scale."""
+    """P(Y >= x) = (scale / x)^shape for x above the scale.
+
+    Parameters
+    ----------
+    shape : float or array_like
+        The tail index; the mean is finite above 1. Above 0.
+    scale : float or array_like
+        The smallest value. Above 0.
+
+    Examples
+    --------
+    >>> from wearout.processes import Pareto
+    >>> life = Pareto(shape=3, scale=50)
+    """
 
     name = "pareto"
-    example = "shape=3, scale=50"
     shape: Number = parameter(POSITIVE, "the tail index; the mean is finite above 1")
     scale: Number = parameter(POSITIVE, "the smallest value")
 

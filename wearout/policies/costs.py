@@ -24,9 +24,35 @@ class _Omitted(int):
 
 
 class Costs(Parameters):
-    """What failures, replacements and running cost, and what running and a used unit bring in."""
+    """What failures, replacements and running cost, and what running and a used unit bring in.
 
-    example = "replacement=5000, repair=800"
+    Parameters
+    ----------
+    replacement : float or array_like
+        Price of one replacement. At least 0.
+    planned_replacement : float or array_like, optional
+        Price of one at a planned age, if it is another. At least 0.
+    repair : float, array_like or Curve, default 0
+        Price of one repair. At least 0.
+    repair_per_time : float or array_like, default 0
+        Cost per time unit under repair. At least 0.
+    replacement_per_time : float or array_like, default 0
+        Cost per time unit under replacement. At least 0.
+    reward_per_time : float or array_like, default 0
+        Earnings per time unit while running. At least 0.
+    running : float, array_like or Curve, optional
+        Cost per time unit of running. At least 0.
+    resale : float, array_like or Curve, optional
+        Price that a unit fetches when it is replaced. At least 0.
+    preventive : float or array_like, optional
+        Price of one service. At least 0.
+
+    Examples
+    --------
+    >>> from wearout import Costs
+    >>> costs = Costs(replacement=5000, repair=800)
+    """
+
     replacement: Number = parameter(NON_NEGATIVE, "price of one replacement")
     planned_replacement: Number = parameter(NON_NEGATIVE, "price of one at a planned age, if it is another", None)
     repair: NumberOrCurve = parameter(NON_NEGATIVE, "price of one repair", _Omitted(), or_part=Curve)

@@ -23,9 +23,31 @@ class _Segment(NamedTuple):
 
 
 class Curve(Parameters):
-    """A price that changes with the running age or the count: `start` with one way to change, or a table."""
+    """A price that changes with the running age or the count: `start` with one way to change, or a table.
 
-    example = "start=6000, slope=900"
+    Parameters
+    ----------
+    start : float or array_like, optional
+        The value for a new unit. At least 0.
+    slope : float or array_like, optional
+        The rise per time unit of age: start + slope x age.
+    growth : float or array_like, optional
+        The rate of growth per time unit of age: start x exp(growth x age).
+    factor : float or array_like, optional
+        The factor from one repair to the next: start x factor^(k-1). Above 0.
+    ages : list of float, optional
+        A table's ages, in rising order. At least 0.
+    values : list of float, optional
+        Its values: straight between the ages, and level beyond them.
+    scale : float or array_like, optional
+        The multiple of the table's values that holds; 1 by default. At least 0.
+
+    Examples
+    --------
+    >>> from wearout import Curve
+    >>> curve = Curve(start=6000, slope=900)
+    """
+
     start: Number = parameter(NON_NEGATIVE, "the value for a new unit", None)
     slope: Number = parameter(REAL, "the rise per time unit of age: start + slope x age", None)
     growth: Number = parameter(REAL, "the rate of growth per time unit of age: start x exp(growth x age)", None)

@@ -20,19 +20,41 @@ class _Limits(Policy):
 
 
 class NthFailure(_Limits):
-    """Repair the first n - 1 failures and replace at the n-th (Lam 1988)."""
+    """Repair the first n - 1 failures and replace at the n-th (Lam 1988).
+
+    Parameters
+    ----------
+    n : int, array_like or "auto", default "auto"
+        The failure at which to replace. At least 1.
+
+    Examples
+    --------
+    >>> from wearout import NthFailure
+    >>> policy = NthFailure(n=9)
+    """
 
     name = "nth_failure"
-    example = "n=9"
     counts_only = True
     n: NumberOrAuto = parameter(COUNT, "the failure at which to replace", "auto", auto=True)
 
 
 class Threshold(_Limits):
-    """Replace at the failure that ends so many runs in a row shorter than s (Bordes and Mercier 2013, 4.3 and 5)."""
+    """Replace at the failure that ends so many runs in a row shorter than s (Bordes and Mercier 2013, 4.3 and 5).
+
+    Parameters
+    ----------
+    s : float, array_like or "auto", default "auto"
+        A run shorter than this is too short. Above 0.
+    consecutive : int, array_like or "auto", default 1
+        How many short runs in a row it takes. From 1 to 1000.
+
+    Examples
+    --------
+    >>> from wearout import Threshold
+    >>> policy = Threshold(s="auto", consecutive=2)
+    """
 
     name = "threshold"
-    example = 's="auto", consecutive=2'
     later = -1
     s: NumberOrAuto = parameter(POSITIVE, "a run shorter than this is too short", "auto", auto=True)
     consecutive: NumberOrAuto = parameter(
@@ -63,10 +85,22 @@ class Threshold(_Limits):
 
 
 class Age(_Limits):
-    """Replace as planned at an operating age, or at the n-th failure if that comes sooner."""
+    """Replace as planned at an operating age, or at the n-th failure if that comes sooner.
+
+    Parameters
+    ----------
+    age : float, array_like or "auto", default "auto"
+        The running time at which to replace as planned. Above 0.
+    n : int, array_like or "auto", optional
+        The failure at which to replace if it comes sooner; none by default. At least 1.
+
+    Examples
+    --------
+    >>> from wearout import Age
+    >>> policy = Age(age="auto", n=10)
+    """
 
     name = "age"
-    example = 'age="auto", n=10'
     is_planned = True
     age: NumberOrAuto = parameter(POSITIVE, "the running time at which to replace as planned", "auto", auto=True)
     n: NumberOrAuto = parameter(

@@ -2,7 +2,7 @@
 
 from dataclasses import field, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from wearout.parameters import (
     Number,
     Numbers,
     Parameters,
+    given,
     keys_of,
     parameter,
     require,
@@ -37,25 +38,65 @@ NO_UPTIME = (
 
 
 class Constraints(Parameters):
-    """What a policy must achieve to be chosen."""
+    """What a policy must achieve to be chosen.
 
-    example = "min_availability=0.9"
+    Parameters
+    ----------
+    min_availability : float or array_like, default 0
+        The least share of the time that the machine must run. From 0 to 1.
+
+    Examples
+    --------
+    >>> from wearout import Constraints
+    >>> constraints = Constraints(min_availability=0.9)
+    """
+
     min_availability: Number = parameter(FRACTION, "the least share of the time that the machine must run", 0)
 
 
 class FleetLimits(Parameters):
-    """What all the assets of a fleet share."""
+    """What all the assets of a fleet share.
 
-    example = "repair_crews=2"
+    Parameters
+    ----------
+    replacement_budget_per_time : float or array_like, optional
+        The most to spend on replacements, per time. At least 0.
+    repair_crews : float or array_like, optional
+        The most units under repair, on average. At least 0.
+    min_availability : float or array_like, optional
+        The least mean availability of the fleet. From 0 to 1.
+
+    Examples
+    --------
+    >>> from wearout import FleetLimits
+    >>> limits = FleetLimits(repair_crews=2)
+    """
+
     replacement_budget_per_time: Number = parameter(NON_NEGATIVE, "the most to spend on replacements, per time", None)
     repair_crews: Number = parameter(NON_NEGATIVE, "the most units under repair, on average", None)
     min_availability: Number = parameter(FRACTION, "the least mean availability of the fleet", None)
 
 
 class Planning(Parameters):
-    """The periods of a replacement plan, and what may be spent in each."""
+    """The periods of a replacement plan, and what may be spent in each.
 
-    example = "periods=5, budget=500_000"
+    Parameters
+    ----------
+    periods : int or array_like, optional
+        How many; by default 10, or one for each budget. From 1 to 120.
+    period : float or array_like, optional
+        The running time in each; by default a year. Above 0.
+    budget : float or list of float, optional
+        The most to spend on replacements in each period. At least 0.
+    end : {"continue", "stop"}, default "continue"
+        Whether the fleet runs on after the plan, or is sold.
+
+    Examples
+    --------
+    >>> from wearout import Planning
+    >>> planning = Planning(periods=5, budget=500_000)
+    """
+
     periods: Number = parameter(Domain(1, 120, whole=True), "how many; by default 10, or one for each budget", None)
     period: Number = parameter(POSITIVE, "the running time in each; by default a year", None)
     budget: tuple[Numbers, ...] | None = parameter(
@@ -77,9 +118,48 @@ class Planning(Parameters):
 
 
 class Scenario(Parameters):
-    """A replacement problem. Any number in it may be an array, which makes it a batch of problems."""
+    """A replacement problem. Any number in it may be an array, which makes it a batch of problems.
 
-    example = "uptime=PowerLaw(shape=2, scale=100), costs=Costs(replacement=5000, repair=800)"
+    Parameters
+    ----------
+    uptime : Process, optional
+        The runs between failures; without it the machine never fails.
+    repair_time : Process, default 0
+        How long repairs take: a process, or a number.
+    replacement_time : float or array_like, default 0
+        How long a replacement takes. At least 0.
+    costs : Costs
+        What failures and replacements cost, and what running earns.
+    preventive : Service, optional
+        What a service does, and how long it takes.
+    policy : Policy, optional
+        When to replace.
+    discount_rate : float or array_like, default 0
+        The continuous interest rate, per time unit. At least 0.
+    constraints : Constraints, optional
+        What a policy must achieve.
+    failures_so_far : int or array_like, optional
+        Failures of the unit now in service. From 0 to 1e9.
+    age_so_far : float or array_like, optional
+        The running time of that unit. From 0 to 1e50.
+    repair_quote : float or array_like, optional
+        The price quoted for the repair that it needs now. At least 0.
+    fleet : FleetLimits, optional
+        Limits that a fleet shares; only fleet uses them.
+    plan : Planning, optional
+        The periods and budgets of a plan; only plan uses them.
+    tolerance : float or array_like, default 1e-6
+        The relative gap that the bounds must close to. From 1e-9 to 0.1.
+    name, time_unit, money_unit : str, optional
+        What the text and the plots call the machine and the units.
+
+    Examples
+    --------
+    >>> from wearout import Costs, Scenario
+    >>> from wearout.processes import PowerLaw
+    >>> scenario = Scenario(uptime=PowerLaw(shape=2, scale=100), costs=Costs(replacement=5000, repair=800))
+    """
+
     uptime: Process = parameter(Process, "the runs between failures; without it the machine never fails", None)
     repair_time: Process = parameter(Process, "how long repairs take: a process, or a number", 0)
     replacement_time: Number = parameter(NON_NEGATIVE, "how long a replacement takes", 0)
@@ -97,9 +177,11 @@ class Scenario(Parameters):
     name: str | None = None
     time_unit: str | None = None
     money_unit: str | None = None
-    most_terms: int = field(default=2**53, repr=False)  # For searches that need a quick answer more than a proof.
     needs_bounds: bool = field(default=True, repr=False)  # False where nobody reads the error of an estimate.
-    is_kind: bool = field(default=False, repr=False)  # Of a fleet's units. Its best ones may hardly ever fail.
+
+    # Only a variant has other values.
+    most_terms = 2**53  # For searches that need a quick answer more than a proof.
+    is_kind = False  # Of a fleet's units. Its best ones may hardly ever fail.
 
     def check(self) -> None:
         if self.uptime is None:
@@ -141,6 +223,10 @@ class Scenario(Parameters):
             require(np.logical_not(slip), "discount_rate", too_high)
             for _, gaps in (*self.uptime.kinds, *self.repair_time.kinds):
                 require(gaps.has_distribution | (self.discount_rate == 0), "discount_rate", gaps.lacks_distribution)
+
+    def variant(self, **changes: Any) -> "Scenario":
+        """As `dataclasses.replace`, but it can also set `most_terms` and `is_kind`."""
+        return _Variant(**given(self) | changes)
 
     def _require_services(self) -> None:
         require(self.prices_services, "costs.preventive", "is missing; add it (the price of one service)")
@@ -215,14 +301,12 @@ class Scenario(Parameters):
         return all(runs.independent for _, runs in self.uptime.kinds)
 
     @cached_property
-    def kinds(self) -> list[tuple[Numbers, Self]]:
+    def kinds(self) -> list[tuple[Numbers, "Scenario"]]:
         """Each kind of unit with its share, as a scenario without a mix."""
         pairs = [(a * b, runs, repairs) for a, runs in self.uptime.kinds for b, repairs in self.repair_time.kinds]
         if pairs[0][1:] == (self.uptime, self.repair_time):
             return [(1.0, self)]
-        return [
-            (share, replace(self, uptime=runs, repair_time=repairs, is_kind=True)) for share, runs, repairs in pairs
-        ]
+        return [(share, self.variant(uptime=runs, repair_time=repairs, is_kind=True)) for share, runs, repairs in pairs]
 
     def without_repeats(self, size: int) -> tuple[Self, np.ndarray]:
         """Of a flat batch: one of each set that differs only in its policy, and the place of each among those."""
@@ -252,6 +336,13 @@ class Scenario(Parameters):
     def allowed_downtime(self) -> Floats:
         """A hair more, so that an availability of exactly the minimum meets it."""
         return (1 - self.constraints.min_availability) * (1 + 1e-13)
+
+
+class _Variant(Scenario):
+    """Keeps the solvers' own settings out of the public signature."""
+
+    most_terms: int = Scenario.most_terms
+    is_kind: bool = False
 
 
 def _require_no_negative_gaps(process: Process, key: str, what: str, applies: Flags) -> None:

@@ -23,10 +23,24 @@ from wearout.processes import Process
 
 
 class Preventive(Policy):
-    """Service at an interval, and replace after so many services or, on independent runs, at the n-th failure."""
+    """Service at an interval, and replace after so many services or, on independent runs, at the n-th failure.
+
+    Parameters
+    ----------
+    interval : float, array_like or "auto", default "auto"
+        The running time between services. Above 0.
+    services : int, array_like, "auto" or "never", default "auto"
+        How many a unit gets; it is replaced in place of the next. At least 0.
+    n : int, array_like, "auto" or "never", default "auto"
+        On independent runs: the failure at which to replace. At least 1.
+
+    Examples
+    --------
+    >>> from wearout import Preventive
+    >>> policy = Preventive(interval=9000, services=5)
+    """
 
     name = "preventive"
-    example = "interval=9000, services=5"
     is_planned = has_services = True
     interval: NumberOrAuto = parameter(POSITIVE, "the running time between services", "auto", auto=True)
     services: NumberAutoOrNever = parameter(

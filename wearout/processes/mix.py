@@ -11,9 +11,21 @@ from wearout.processes.process import Process, Tail
 
 
 class Kind(Parameters):
-    """One kind of unit."""
+    """One kind of unit.
 
-    example = "share=0.3, process=Renewal(distribution=Exponential(mean=40))"
+    Parameters
+    ----------
+    share : float or array_like
+        The share of new units that are of this kind. From 0 to 1.
+    process : Process
+        The gaps of such a unit.
+
+    Examples
+    --------
+    >>> from wearout.processes import Exponential, Kind, Renewal
+    >>> kind = Kind(share=0.3, process=Renewal(distribution=Exponential(mean=40)))
+    """
+
     share: Number = parameter(FRACTION, "the share of new units that are of this kind")
     process: Process = parameter(Process, "the gaps of such a unit", inline=True)
 
@@ -83,10 +95,20 @@ class Mixture(Process):
 
 
 class Mix(Mixture):
-    """Gap k on its own is a mixture. Gaps are independent only within a kind, so policies work kind by kind."""
+    """Gap k on its own is a mixture. Gaps are independent only within a kind, so policies work kind by kind.
+
+    Parameters
+    ----------
+    mix : list of Kind
+        The kinds of unit, with shares that add up to 1.
+
+    Examples
+    --------
+    >>> from wearout.processes import Kind, Mix
+    >>> repair_time = Mix(mix=[Kind(share=0.3, process=2), Kind(share=0.7, process=8)])
+    """
 
     name = "mix"
-    example = "mix=[Kind(share=0.3, process=2), Kind(share=0.7, process=8)]"
     mix: tuple[Kind, ...] = parameter(Kind, "the kinds of unit, with shares that add up to 1", many=True)
 
     def check(self) -> None:

@@ -1,6 +1,5 @@
 """What repairing for ever costs, whether or not that is the best choice."""
 
-from dataclasses import replace
 from typing import Any, NamedTuple, cast
 
 import numpy as np
@@ -70,7 +69,7 @@ def stacked_kinds(scenario: Scenario, size: int) -> tuple[np.ndarray, Scenario]:
     runs = cast(Heterogeneous, scenario.uptime)
     factors, weights = (part.reshape(len(part), -1) for part in runs.factors)
     used = weights.any(axis=1)
-    return weights[used], replace(scenario, uptime=runs.process.with_rate(factors[used] + np.zeros(size)), is_kind=True)
+    return weights[used], scenario.variant(uptime=runs.process.with_rate(factors[used] + np.zeros(size)), is_kind=True)
 
 
 def _positions_integral(scenario: Scenario, size: int) -> np.ndarray | None:

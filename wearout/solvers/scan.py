@@ -103,7 +103,7 @@ class _Sampled(_Summed):
 
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(scenario)
-        counts = search_counts(replace(scenario.unconstrained, policy=NthFailure(), tolerance=0.01, most_terms=512), 1)
+        counts = search_counts(scenario.unconstrained.variant(policy=NthFailure(), tolerance=0.01, most_terms=512), 1)
         self._usual = 64 if counts.never[0] else float(np.clip(counts.cycle[3, 0], 1, 2**12))
         self._cycles, self.long_cycle = SampledCycles(scenario, self._usual), 8 * self._usual
         self.resolution = 2e-3 if scenario.constrained else self.resolution

@@ -8,10 +8,22 @@ from wearout.processes.scaled import ScaledProcess
 
 
 class AlphaSeries(ScaledProcess):
-    """Gap k is Y / k^e (Braun, Li and Zhao 2005; Yin and Wu 2022, Definition 4)."""
+    """Gap k is Y / k^e (Braun, Li and Zhao 2005; Yin and Wu 2022, Definition 4).
+
+    Parameters
+    ----------
+    distribution : Distribution
+        The base distribution Y.
+    exponent : float or array_like
+        Gap k is divided by k to this power: above 0 shortens it.
+
+    Examples
+    --------
+    >>> from wearout.processes import AlphaSeries, Weibull
+    >>> runs = AlphaSeries(exponent=0.4, distribution=Weibull(shape=2, mean=100))
+    """
 
     name = "alpha_series"
-    example = "exponent=0.4, distribution=Weibull(shape=2, mean=100)"
     use = "The first repairs do most of the harm, and each later one matters less."
     source = "Braun, Li and Zhao 2005, in Yin and Wu 2022"
     exponent: Number = parameter(REAL, "gap k is divided by k to this power: above 0 shortens it")

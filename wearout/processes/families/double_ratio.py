@@ -24,9 +24,21 @@ def _settled(slope: Numbers) -> Numbers:
 
 
 class Progression(Parameters):
-    """A sequence that starts at 1: v^(k-1) for `geometric`, k^v for `power`."""
+    """A sequence that starts at 1: v^(k-1) for `geometric`, k^v for `power`.
 
-    example = 'form="geometric", value=1.05'
+    Parameters
+    ----------
+    form : {"geometric", "power"}
+        v^(k-1) or k^v.
+    value : float or array_like
+        The number v.
+
+    Examples
+    --------
+    >>> from wearout.processes import Progression
+    >>> sequence = Progression(form="geometric", value=1.05)
+    """
+
     form: str = parameter(("geometric", "power"), "v^(k-1) or k^v")
     value: Number = parameter(REAL, "the number v")
 
@@ -45,13 +57,25 @@ class DoubleRatio(LogMoments, BasedProcess):
     """Gap k has the survival (1 - F(a_k x))^(b_k / a_k) (Yin and Wu 2022, Definition 8).
 
     With H the cumulative hazard of Y and E exponential, that is H^-1(E a_k / b_k) / a_k.
+
+    Parameters
+    ----------
+    distribution : Distribution
+        The base distribution Y.
+    age : Progression
+        a_k, which speeds up the ageing in gap k.
+    hazard : Progression
+        b_k, which multiplies the hazard in gap k.
+
+    Examples
+    --------
+    >>> from wearout.processes import DoubleRatio, Progression, Weibull
+    >>> base = Weibull(shape=2, mean=100)
+    >>> age, hazard = Progression(form="geometric", value=1.05), Progression(form="power", value=0.5)
+    >>> runs = DoubleRatio(age=age, hazard=hazard, distribution=base)
     """
 
     name = "double_ratio"
-    example = (
-        'age=Progression(form="geometric", value=1.05), hazard=Progression(form="power", value=0.5), '
-        "distribution=Weibull(shape=2, mean=100)"
-    )
     use = "Each repair both speeds up the ageing and raises the hazard, by separate amounts."
     source = "Wu 2022, in Yin and Wu 2022"
     age: Progression = parameter(Progression, "a_k, which speeds up the ageing in gap k")

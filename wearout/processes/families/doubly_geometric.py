@@ -16,10 +16,25 @@ class DoublyGeometric(LogMoments, RatioOrFactor, MappedProcess):
     """Gap k has the cdf F(a^(k-1) x^h), where h = (1 + log10 k)^b (Yin and Wu 2022, Definition 7).
 
     That is (Y / a^(k-1))^u with u = 1 / h. A power of a time has no unit, so the model changes with the unit.
+
+    Parameters
+    ----------
+    distribution : Distribution
+        The base distribution Y.
+    ratio : float or array_like, optional
+        Divides the gap: 1.05 shortens it, 0.95 lengthens it. Above 0. Give either ratio or factor.
+    factor : float or array_like, optional
+        Multiplies the gap: 0.95 shortens it, 1.05 lengthens it. Above 0. Give either ratio or factor.
+    shape_exponent : float or array_like
+        b: above 0 makes later gaps scatter less. From -10 to 10.
+
+    Examples
+    --------
+    >>> from wearout.processes import DoublyGeometric, Weibull
+    >>> runs = DoublyGeometric(ratio=1.05, shape_exponent=0.3, distribution=Weibull(shape=2, mean=100))
     """
 
     name = "doubly_geometric"
-    example = "ratio=1.05, shape_exponent=0.3, distribution=Weibull(shape=2, mean=100)"
     use = "Repairs change the scatter of the gaps as well as their length. Its answer depends on the time unit."
     source = "Wu 2018, in Yin and Wu 2022"
     shape_exponent: Number = parameter(Domain(-10, 10), "b: above 0 makes later gaps scatter less")

@@ -12,9 +12,22 @@ class Exponents(Parameters):
     """The rising sequence b_k: (k-1)^e for `power`, (ln k)^e for `log_power`, k^e for `index_power`.
 
     `power_log` is k^e (ln k)^f (Bordes and Mercier 2013, Example 4.1).
+
+    Parameters
+    ----------
+    form : {"power", "log_power", "index_power", "power_log"}
+        (k-1)^e, (ln k)^e, k^e or k^e (ln k)^f.
+    exponent : float or array_like
+        The exponent e. Above 0.
+    log_exponent : float or array_like, optional
+        The exponent f, for power_log. Above 0.
+
+    Examples
+    --------
+    >>> from wearout.processes import Exponents
+    >>> sequence = Exponents(form="power", exponent=0.5)
     """
 
-    example = 'form="power", exponent=0.5'
     form: str = parameter(("power", "log_power", "index_power", "power_log"), "(k-1)^e, (ln k)^e, k^e or k^e (ln k)^f")
     exponent: Number = parameter(POSITIVE, "the exponent e")
     log_exponent: Number = parameter(POSITIVE, "the exponent f, for power_log", None)
@@ -55,10 +68,27 @@ class Exponents(Parameters):
 
 
 class ExtendedGeometric(RatioOrFactor, ScaledProcess):
-    """Gap k is a^(b_k) Y, where a is the factor (Bordes and Mercier 2013, section 2.1)."""
+    """Gap k is a^(b_k) Y, where a is the factor (Bordes and Mercier 2013, section 2.1).
+
+    Parameters
+    ----------
+    distribution : Distribution
+        The base distribution Y.
+    ratio : float or array_like, optional
+        Divides the gap: 1.05 shortens it, 0.95 lengthens it. Above 0. Give either ratio or factor.
+    factor : float or array_like, optional
+        Multiplies the gap: 0.95 shortens it, 1.05 lengthens it. Above 0. Give either ratio or factor.
+    sequence : Exponents
+        The exponents b_k of the factor.
+
+    Examples
+    --------
+    >>> from wearout.processes import Exponents, ExtendedGeometric, Weibull
+    >>> base = Weibull(shape=2, mean=100)
+    >>> runs = ExtendedGeometric(factor=0.9, sequence=Exponents(form="power", exponent=0.5), distribution=base)
+    """
 
     name = "extended_geometric"
-    example = 'factor=0.9, sequence=Exponents(form="power", exponent=0.5), distribution=Weibull(shape=2, mean=100)'
     use = "Wear that slows down or speeds up from one repair to the next, instead of keeping one percentage."
     source = "Bordes and Mercier 2013"
     sequence: Exponents = parameter(Exponents, "the exponents b_k of the factor")

@@ -9,10 +9,26 @@ from wearout.processes.scaled import ScaledProcess
 
 
 class ExtendedPoisson(ScaledProcess):
-    """Gap k is Y / (w a^(k-1) + (1 - w) b^(k-1)) (Yin and Wu 2022, Definition 6)."""
+    """Gap k is Y / (w a^(k-1) + (1 - w) b^(k-1)) (Yin and Wu 2022, Definition 6).
+
+    Parameters
+    ----------
+    distribution : Distribution
+        The base distribution Y.
+    weight : float or array_like
+        The share w of a new unit's failures that follow ratio_a. From 0 to 1.
+    ratio_a : float or array_like
+        The ratio a of wear: above 1 shortens the gaps. Above 0.
+    ratio_b : float or array_like
+        The ratio b at which early faults die away. Above 0 and at most 1.
+
+    Examples
+    --------
+    >>> from wearout.processes import Exponential, ExtendedPoisson
+    >>> runs = ExtendedPoisson(weight=0.1, ratio_a=1.2, ratio_b=0.6, distribution=Exponential(mean=100))
+    """
 
     name = "extended_poisson"
-    example = "weight=0.1, ratio_a=1.2, ratio_b=0.6, distribution=Exponential(mean=100)"
     use = "A bathtub: early faults die away while wear builds up, so gaps first grow and then shrink."
     source = "Wu and Clements-Croome 2006, in Yin and Wu 2022"
     weight: Number = parameter(FRACTION, "the share w of a new unit's failures that follow ratio_a")

@@ -9,10 +9,20 @@ from wearout.processes.trend_words import in_words
 
 
 class Renewal(ScaledProcess):
-    """Gap k is Y: every repair is as good as new."""
+    """Gap k is Y: every repair is as good as new.
+
+    Parameters
+    ----------
+    distribution : Distribution
+        The base distribution Y.
+
+    Examples
+    --------
+    >>> from wearout.processes import Renewal, Weibull
+    >>> runs = Renewal(distribution=Weibull(shape=2, mean=100))
+    """
 
     name = "renewal"
-    example = "distribution=Weibull(shape=2, mean=100)"
     use = "No wear: every repair is as good as new. The baseline that any trend has to beat."
     source = "classical renewal theory"
     identical = True
@@ -29,10 +39,24 @@ class Renewal(ScaledProcess):
 
 
 class Geometric(RatioOrFactor, ScaledProcess):
-    """Gap k is Y / a^(k-1), where a is the ratio (Lam 1988)."""
+    """Gap k is Y / a^(k-1), where a is the ratio (Lam 1988).
+
+    Parameters
+    ----------
+    distribution : Distribution
+        The base distribution Y.
+    ratio : float or array_like, optional
+        Divides the gap: 1.05 shortens it, 0.95 lengthens it. Above 0. Give either ratio or factor.
+    factor : float or array_like, optional
+        Multiplies the gap: 0.95 shortens it, 1.05 lengthens it. Above 0. Give either ratio or factor.
+
+    Examples
+    --------
+    >>> from wearout.processes import Geometric, Weibull
+    >>> runs = Geometric(ratio=1.05, distribution=Weibull(shape=2, mean=100))
+    """
 
     name = "geometric"
-    example = "ratio=1.05, distribution=Weibull(shape=2, mean=100)"
     use = "Each repair changes the gap by the same percentage. Start here."
     source = "Lam 1988"
 

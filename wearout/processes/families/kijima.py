@@ -24,10 +24,24 @@ ESTIMATED = (
 
 
 class Kijima(OnWeibullBase, VirtualAge):
-    """After a gap x the virtual age v becomes v + q x (type 1) or q (v + x) (type 2) (Kijima 1989)."""
+    """After a gap x the virtual age v becomes v + q x (type 1) or q (v + x) (type 2) (Kijima 1989).
+
+    Parameters
+    ----------
+    distribution : Distribution
+        The time to the first failure of a new unit.
+    type : {1, 2}
+        1: a repair acts on the last run's ageing; 2: on all ageing so far.
+    q : float or array_like
+        The share of ageing left by a repair: 0 is as good as new, 1 as bad as old. At least 0.
+
+    Examples
+    --------
+    >>> from wearout.processes import Kijima, Weibull
+    >>> runs = Kijima(type=1, q=0.4, distribution=Weibull(shape=2, mean=100))
+    """
 
     name = "kijima"
-    example = "type=1, q=0.4, distribution=Weibull(shape=2, mean=100)"
     use = "A repair takes back part of the ageing: of the last run only (type 1), or of the whole life (type 2)."
     source = "Kijima 1989"
     distribution: Distribution = parameter(Distribution, "the time to the first failure of a new unit")

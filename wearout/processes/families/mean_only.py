@@ -42,10 +42,24 @@ class MeanOnly(Process):
 
 
 class ExtendedPowerLaw(MeanOnly):
-    """The mean time to failure j is a j + b j^c (Jiang, (3.8))."""
+    """The mean time to failure j is a j + b j^c (Jiang, (3.8)).
+
+    Parameters
+    ----------
+    a : float or array_like
+        The mean gap that the machine settles at. At least 0.
+    b : float or array_like
+        The size of the early gaps above that. Above 0.
+    c : float or array_like
+        The power: the lower, the sooner it settles. Above 0 and below 1.
+
+    Examples
+    --------
+    >>> from wearout.processes import ExtendedPowerLaw
+    >>> runs = ExtendedPowerLaw(a=20, b=100, c=0.5)
+    """
 
     name = "extended_power_law"
-    example = "a=20, b=100, c=0.5"
     use = "Wear that levels off slowly, where only the mean gaps are known. Serves nth_failure alone."
     source = "Jiang (3.8)"
     c: Number = parameter(Domain(0, 1, open_low=True, open_high=True), "the power: the lower, the sooner it settles")
@@ -58,10 +72,24 @@ class ExtendedPowerLaw(MeanOnly):
 
 
 class ExtendedLogLinear(MeanOnly):
-    """The mean time to failure j is a j + b ln(1 + j / c) (Jiang, (3.9))."""
+    """The mean time to failure j is a j + b ln(1 + j / c) (Jiang, (3.9)).
+
+    Parameters
+    ----------
+    a : float or array_like
+        The mean gap that the machine settles at. At least 0.
+    b : float or array_like
+        The size of the early gaps above that. Above 0.
+    c : float or array_like
+        About how many failures it takes to settle half way. Above 0.
+
+    Examples
+    --------
+    >>> from wearout.processes import ExtendedLogLinear
+    >>> runs = ExtendedLogLinear(a=20, b=100, c=3)
+    """
 
     name = "extended_log_linear"
-    example = "a=20, b=100, c=3"
     use = "Wear that levels off after about c failures, where only the mean gaps are known. Serves nth_failure alone."
     source = "Jiang (3.9)"
     c: Number = parameter(POSITIVE, "about how many failures it takes to settle half way")

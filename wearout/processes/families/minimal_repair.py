@@ -58,10 +58,22 @@ class MinimalRepair(VirtualAge):
 
 
 class PowerLaw(MinimalRepair):
-    """E N(t) = (t / scale)^shape. The k-th failure comes on average at scale Gamma(k + 1/shape) / Gamma(k)."""
+    """E N(t) = (t / scale)^shape. The k-th failure comes on average at scale Gamma(k + 1/shape) / Gamma(k).
+
+    Parameters
+    ----------
+    shape : float or array_like
+        Above 1 failures come ever faster; below 1 reliability grows. Above 0.
+    scale : float or array_like
+        The running time by which one failure is expected. Above 0.
+
+    Examples
+    --------
+    >>> from wearout.processes import PowerLaw
+    >>> runs = PowerLaw(shape=1.5, scale=100)
+    """
 
     name = "power_law"
-    example = "shape=1.5, scale=100"
     use = "Crow-AMSAA: a repair fixes one part of many and leaves the machine as old as it was."
     source = "Crow 1974; Jiang (3.6)"
     shape: Number = parameter(POSITIVE, "above 1 failures come ever faster; below 1 reliability grows")
@@ -129,10 +141,22 @@ class PowerLaw(MinimalRepair):
 
 
 class LogLinear(MinimalRepair):
-    """E N(t) = a (e^(t/b) - 1). The mean of gap k is b times the integral of e^(-a u) (1 + u)^-k over u > 0."""
+    """E N(t) = a (e^(t/b) - 1). The mean of gap k is b times the integral of e^(-a u) (1 + u)^-k over u > 0.
+
+    Parameters
+    ----------
+    a : float or array_like
+        Sets the level: a new unit fails at the rate a / b. Above 0.
+    b : float or array_like
+        The running time in which the failure rate grows 2.72-fold. Above 0.
+
+    Examples
+    --------
+    >>> from wearout.processes import LogLinear
+    >>> runs = LogLinear(a=5, b=500)
+    """
 
     name = "log_linear"
-    example = "a=5, b=500"
     use = "Repairs leave the machine as old as it was, and its failure rate grows by a fixed percentage a year."
     source = "Cox and Lewis 1966; Jiang (3.7)"
     a: Number = parameter(POSITIVE, "sets the level: a new unit fails at the rate a / b")

@@ -16,10 +16,24 @@ from wearout.processes.scaled import scaled_discounted_mean, scaled_discounted_s
 
 
 class RateRandomized(ScalesWithBase, BasedProcess):
-    """Gap k is Z^(k-1) Y, with a new factor Z for each k (Asadi and Wu 2024, Definition 4)."""
+    """Gap k is Z^(k-1) Y, with a new factor Z for each k (Asadi and Wu 2024, Definition 4).
+
+    Parameters
+    ----------
+    distribution : Distribution
+        The base distribution Y.
+    ratio : Distribution, optional
+        The distribution of the ratio, which divides the gap. Give either ratio or factor.
+    factor : Distribution, optional
+        The distribution of the factor, which multiplies it. Give either ratio or factor.
+
+    Examples
+    --------
+    >>> from wearout.processes import RateRandomized, Uniform, Weibull
+    >>> runs = RateRandomized(factor=Uniform(low=0.8, high=0.98), distribution=Weibull(shape=2, mean=100))
+    """
 
     name = "rate_randomized"
-    example = "factor=Uniform(low=0.8, high=0.98), distribution=Weibull(shape=2, mean=100)"
     use = "Geometric wear where the quality of each repair is a matter of chance."
     source = "Asadi and Wu 2024"
     discounting_effort = 20_000

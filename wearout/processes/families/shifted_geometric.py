@@ -113,10 +113,26 @@ class ShiftedGeometric(RatioOrFactor, BasedProcess):
 
 
 class FloorGeometric(ShiftedGeometric):
-    """Gap k is floor + factor^(k-1) Y (Jiang, EGP-1)."""
+    """Gap k is floor + factor^(k-1) Y (Jiang, EGP-1).
+
+    Parameters
+    ----------
+    distribution : Distribution
+        The base distribution Y.
+    ratio : float or array_like, optional
+        Divides the gap: 1.05 shortens it, 0.95 lengthens it. Above 0. Give either ratio or factor.
+    factor : float or array_like, optional
+        Multiplies the gap: 0.95 shortens it, 1.05 lengthens it. Above 0. Give either ratio or factor.
+    floor : float or array_like
+        The length that the gaps shrink towards. At least 0.
+
+    Examples
+    --------
+    >>> from wearout.processes import FloorGeometric, Weibull
+    >>> runs = FloorGeometric(floor=10, factor=0.8, distribution=Weibull(shape=2, mean=100))
+    """
 
     name = "floor_geometric"
-    example = "floor=10, factor=0.8, distribution=Weibull(shape=2, mean=100)"
     use = "Wear that levels off: the gaps shrink towards a floor, not towards zero."
     source = "Jiang, EGP-1"
     floor: Number = parameter(NON_NEGATIVE, "the length that the gaps shrink towards")
@@ -127,10 +143,26 @@ class FloorGeometric(ShiftedGeometric):
 
 
 class CeilingGeometric(ShiftedGeometric):
-    """Gap k is ceiling - factor^(k-1) Y (Jiang, EGP-2)."""
+    """Gap k is ceiling - factor^(k-1) Y (Jiang, EGP-2).
+
+    Parameters
+    ----------
+    distribution : Distribution
+        The base distribution Y.
+    ratio : float or array_like, optional
+        Divides the gap: 1.05 shortens it, 0.95 lengthens it. Above 0. Give either ratio or factor.
+    factor : float or array_like, optional
+        Multiplies the gap: 0.95 shortens it, 1.05 lengthens it. Above 0. Give either ratio or factor.
+    ceiling : float or array_like
+        The length that the gaps grow towards. Above 0.
+
+    Examples
+    --------
+    >>> from wearout.processes import CeilingGeometric, Uniform
+    >>> runs = CeilingGeometric(ceiling=20, factor=0.8, distribution=Uniform(low=5, high=15))
+    """
 
     name = "ceiling_geometric"
-    example = "ceiling=20, factor=0.8, distribution=Uniform(low=5, high=15)"
     use = "Repair times that grow towards a ceiling, or reliability growth that levels off."
     source = "Jiang, EGP-2"
     sign = -1
@@ -147,10 +179,26 @@ class CeilingGeometric(ShiftedGeometric):
 
 
 class OffsetGeometric(ShiftedGeometric):
-    """Gap k is factor^(k-1) Y - offset (Jiang, EGP-3)."""
+    """Gap k is factor^(k-1) Y - offset (Jiang, EGP-3).
+
+    Parameters
+    ----------
+    distribution : Distribution
+        The base distribution Y.
+    ratio : float or array_like, optional
+        Divides the gap: 1.05 shortens it, 0.95 lengthens it. Above 0. Give either ratio or factor.
+    factor : float or array_like, optional
+        Multiplies the gap: 0.95 shortens it, 1.05 lengthens it. Above 0. Give either ratio or factor.
+    offset : float or array_like
+        The length taken off every gap. At least 0.
+
+    Examples
+    --------
+    >>> from wearout.processes import OffsetGeometric, Uniform
+    >>> runs = OffsetGeometric(offset=2, factor=1.1, distribution=Uniform(low=5, high=15))
+    """
 
     name = "offset_geometric"
-    example = "offset=2, factor=1.1, distribution=Uniform(low=5, high=15)"
     use = "Reliability growth that is fastest at first and never stops."
     source = "Jiang, EGP-3"
     offset: Number = parameter(NON_NEGATIVE, "the length taken off every gap")

@@ -12,9 +12,25 @@ from wearout.processes.trend_words import in_words
 
 
 class Segment(RatioOrFactor):
-    """A stretch of gaps with one ratio."""
+    """A stretch of gaps with one ratio.
 
-    example = "start=6, ratio=1.1, multiplier=0.9"
+    Parameters
+    ----------
+    ratio : float or array_like, optional
+        Divides the gap: 1.05 shortens it, 0.95 lengthens it. Above 0. Give either ratio or factor.
+    factor : float or array_like, optional
+        Multiplies the gap: 0.95 shortens it, 1.05 lengthens it. Above 0. Give either ratio or factor.
+    start : int or array_like
+        The number of the segment's first gap. At least 1.
+    multiplier : float or array_like, default 1
+        That first gap, as a multiple of the base distribution. Above 0.
+
+    Examples
+    --------
+    >>> from wearout.processes import Segment
+    >>> segment = Segment(start=6, ratio=1.1, multiplier=0.9)
+    """
+
     start: Number = parameter(COUNT, "the number of the segment's first gap")
     multiplier: Number = parameter(POSITIVE, "that first gap, as a multiple of the base distribution", 1)
 
@@ -23,10 +39,23 @@ class Segment(RatioOrFactor):
 
 
 class ThresholdGeometric(ScaledProcess):
-    """Gap k is multiplier Y / ratio^(k - start), in the last segment begun (Yin and Wu 2022, Definition 5)."""
+    """Gap k is multiplier Y / ratio^(k - start), in the last segment begun (Yin and Wu 2022, Definition 5).
+
+    Parameters
+    ----------
+    distribution : Distribution
+        The base distribution Y.
+    segments : list of Segment
+        The stretches, in order; the first starts at 1.
+
+    Examples
+    --------
+    >>> from wearout.processes import Segment, ThresholdGeometric, Weibull
+    >>> base = Weibull(shape=2, mean=100)
+    >>> runs = ThresholdGeometric(segments=[Segment(start=1, ratio=1.2, multiplier=1)], distribution=base)
+    """
 
     name = "threshold_geometric"
-    example = "segments=[Segment(start=1, ratio=1.2, multiplier=1)], distribution=Weibull(shape=2, mean=100)"
     use = "The trend changes at a known failure, as after an overhaul or a redesign."
     source = "Chan, Yu, Lam and Ho 2006, in Yin and Wu 2022"
     segments: tuple[Segment, ...] = parameter(Segment, "the stretches, in order; the first starts at 1", many=True)
