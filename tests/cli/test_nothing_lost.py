@@ -88,9 +88,9 @@ def edited(path):
     book.save(path)
 
 
-def streamed(path, title="Orders"):
+def streamed(path):
     book = openpyxl.Workbook(write_only=True)
-    book.create_sheet(title).append(["cost"])
+    book.create_sheet("Wearout").append(["cost"])
     book.save(path)
 
 
@@ -120,11 +120,7 @@ def test_every_verb_stops_before_its_work(verb):
     assert "no such file" in forced.stderr
 
 
-@pytest.mark.parametrize(
-    "make",
-    [lambda path: write_table({"Any name": TABLE}, path), lambda path: streamed(path, "Wearout"), Path.touch],
-    ids=["today's", "as 0.1 wrote it", "empty"],
-)
+@pytest.mark.parametrize("make", [lambda path: write_table({"Any name": TABLE}, path), Path.touch])
 def test_wearouts_own_workbook_is_replaced(make):
     make(Path("t.xlsx"))
     assert run("solve s.yaml -o t.xlsx").exit_code == 0

@@ -6,7 +6,6 @@ import io
 import json
 import math
 import os
-import re
 import zipfile
 from collections.abc import Collection, Iterable, Mapping
 from functools import cache
@@ -21,8 +20,6 @@ if TYPE_CHECKING:
 
 _FORMATS = (".csv", ".xlsx", ".json")
 _SHEET_ROWS = 1_048_576
-# Release 0.1 named no author, so its workbooks are known by their first sheet.
-_UNSIGNED = re.compile(rb'<sheets><sheet [^>]*name="(Wearout|Replace now|Decision)"')
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -63,8 +60,8 @@ def write_table(table: Any, path: Path, inputs: Collection[Path] = (), *, force:
     if path.suffix.lower() == ".xlsx" and longest >= _SHEET_ROWS:
         raise InputError(f"{path}: {longest:,} rows do not fit on a worksheet; write a .csv file instead")
     try:
-        suffix = path.suffix.lower()
-        content = _xlsx(table, inputs) if suffix == ".xlsx" else _csv(table) if suffix == ".csv" else _json(table)
+        writers = {".xlsx": lambda sheets: _xlsx(sheets, inputs), ".csv": _csv, ".json": _json}
+        content = writers[path.suffix.lower()](table)
     except OSError as error:  # A workbook is put together in a temporary file.
         raise cannot_write(path, error) from None
     write_file(path, content, inputs)
@@ -77,12 +74,10 @@ def _is_ours(path: Path) -> bool:
     try:
         with zipfile.ZipFile(path) as book:
             starts = {name: _start(book, name) for name in book.namelist() if name.endswith(".xml")}
-        authored = b">Wearout</dc:creator>" in starts["docProps/core.xml"] or (
-            b">openpyxl</dc:creator>" in starts["docProps/core.xml"] and _UNSIGNED.search(starts["xl/workbook.xml"])
-        )
+        authored = b">Wearout</dc:creator>" in starts["docProps/core.xml"]
     except Exception:  # What cannot be read, in whichever way, is not ours.
         return False
-    return bool(authored) and not any(b"<dimension" in start for start in starts.values())
+    return authored and not any(b"<dimension" in start for start in starts.values())
 
 
 def _start(book: zipfile.ZipFile, name: str) -> bytes:
