@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from wearout.analyses.upkeep import in_first_run
-from wearout.numerics.rows import accumulated
 from wearout.numerics.tolerances import ONE_GAP_REACHES
 from wearout.parameters import Numbers
 from wearout.policies.scenario import Scenario
@@ -55,7 +54,7 @@ class Lives:
         done = self.failures[units[0]]
         k = np.arange(done + 1, done + 1 + max(1, min(depth, self.rule.n - done)))[:, None]
         runs, waits = (np.minimum(gaps, 1e200) for gaps in self._gaps(units, k))
-        ages = self.age[units] + accumulated(np.add, runs)
+        ages = self.age[units] + np.add.accumulate(runs)
         due, ended, streaks = self.rule.follow(k, runs, ages, self._streak[units])
         started, young = ~before_each(ended, False), before_each(ages, self.age[units])
         runs = np.where(started, np.where(due, self.rule.age - young, runs), 0)

@@ -146,7 +146,7 @@ def earliest_replacement(scenario: Scenario, spread: Spread) -> LookAgain | None
 
 
 @quiet
-def bearable(scenario: Scenario, selection: Selection) -> ModelFit:
+def avoiding_pile_up(scenario: Scenario, selection: Selection) -> ModelFit:
     """The chosen model, unless its failures pile up before an age that nothing limits, and another describes the log
     about as well.
     """

@@ -87,8 +87,8 @@ def _lives(scenario: Scenario, rule: Rule, count: int, random: np.random.Generat
     if rule == Rule(n=rule.n) and rule.n > most:
         raise _endless(rule, f"a cycle holds more than {most:,} failures, which is more than can be simulated")
     running, standing, in_repair, repairs, planned = np.zeros((5, count))
-    present = np.zeros((3, count))  # Running time, time spent standing and time under repair, each discounted.
-    upkeep = np.zeros((2, count))  # What repairs, services and running cost, as they fall due and discounted.
+    discounted_running, discounted_standing, discounted_in_repair = np.zeros((3, count))
+    upkeep, discounted_upkeep = np.zeros((2, count))  # What repairs, services and running cost.
     (repair, costs_of_running, resale), changes = scenario.costs.curves, not scenario.has_plain_prices
     lives, units, first = Lives(scenario, rule, count, random), np.arange(count), 1
     while units.size:
@@ -103,17 +103,18 @@ def _lives(scenario: Scenario, rule: Rule, count: int, random: np.random.Generat
         repaired, young = kinds == REPAIR, np.where(started, young, 0)
         prices = repaired * (repair.at(young + runs, k) if changes else repair.first)
         prices = prices + (kinds == SERVICE) * scenario.costs.preventive if lives.serviced else prices
-        upkeep[0, units] += (prices + (running_cost(costs_of_running, young, runs, 0) if changes else 0)).sum(axis=0)
+        upkeep[units] += (prices + (running_cost(costs_of_running, young, runs, 0) if changes else 0)).sum(axis=0)
         if rate:
             clock = running[units] + standing[units]
             starts = before_each(clock + np.cumsum(runs + waits, axis=0), clock)
             at_start, at_failure = np.exp(-rate * starts), np.exp(-rate * (starts + runs))
-            present[0, units] += (at_start * _present_time(runs, rate)).sum(axis=0)
+            discounted_running[units] += (at_start * _present_time(runs, rate)).sum(axis=0)
             stood = at_failure * _present_time(waits, rate)
-            present[1:, units] += stood.sum(axis=0), (stood * repaired).sum(axis=0)
-            upkeep[1, units] += (at_failure * prices).sum(axis=0)
+            discounted_standing[units] += stood.sum(axis=0)
+            discounted_in_repair[units] += (stood * repaired).sum(axis=0)
+            discounted_upkeep[units] += (at_failure * prices).sum(axis=0)
             if changes:
-                upkeep[1, units] += (at_start * running_cost(costs_of_running, young, runs, rate)).sum(axis=0)
+                discounted_upkeep[units] += (at_start * running_cost(costs_of_running, young, runs, rate)).sum(axis=0)
         running[units] += runs.sum(axis=0)
         standing[units] += waits.sum(axis=0)
         in_repair[units] += (waits * repaired).sum(axis=0)
@@ -134,10 +135,10 @@ def _lives(scenario: Scenario, rule: Rule, count: int, random: np.random.Generat
         spent = kept + costs.repair_per_time * repairing - costs.reward_per_time * ran
         return spent + at_end * (price + costs.replacement_per_time * change), ran + stood + at_end * change
 
-    plain = bill(running, standing, in_repair, upkeep[0], 0)
-    return DrawnCycles(
-        *plain, *(bill(present[0], present[1], present[2], upkeep[1], rate) if rate else plain), running, repairs
-    )
+    plain = discounted = bill(running, standing, in_repair, upkeep, 0)
+    if rate:
+        discounted = bill(discounted_running, discounted_standing, discounted_in_repair, discounted_upkeep, rate)
+    return DrawnCycles(*plain, *discounted, running, repairs)
 
 
 def running_cost(curve: Curve, age: Numbers, run: Numbers, rate: float) -> Numbers:

@@ -55,7 +55,8 @@ class Spread:
         """With intervals that take in the other's."""
 
         def both(own: tuple[float, float, float], more: tuple[float, float, float]) -> tuple[float, float, float]:
-            return float(np.fmin(own[0], more[0])), own[1], float(np.fmax(own[2], more[2]))
+            (low, median, high), (other_low, _, other_high) = own, more
+            return float(np.fmin(low, other_low)), median, float(np.fmax(high, other_high))
 
         parameters = {key: both(points, other.parameters[key]) for key, points in self.parameters.items()}
         return replace(self, parameters=parameters, cost_rate=both(self.cost_rate, other.cost_rate))

@@ -25,12 +25,13 @@ def forecast_in_service(
     means, with_fit, lengths = np.zeros((5, 1, size)), np.zeros(size, bool), np.full(size, horizon)
     for group in fleet.groups:
         means[..., group.assets] = ahead(group, lengths[group.assets], np.zeros(len(group.assets)), 1, size)
-    if (lost := means[0, 0] >= ABSURD).any():
+    expected = Ahead(*means)
+    if (lost := expected.present[0] >= ABSURD).any():
         raise InputError(
             f"horizon: {shown(fleet.names[lost.argmax()])} may fail over {MOST_STOPS:,} times in it, too often to "
             "follow; look less far ahead"
         )
-    count, most = futures_for(means[2]), most_failures(means[2])
+    count, most = futures_for(expected.failures), most_failures(expected.failures)
     drawn = np.zeros((2, count, size))
     for place, group in enumerate(fleet.groups):
         length, systems, found = lengths[group.assets], fleet.systems[group.assets], None
@@ -40,4 +41,4 @@ def forecast_in_service(
         found = futures(group, length, count, most, np.random.default_rng([seed, place])) if found is None else found
         drawn[..., group.assets] = found[:, np.arange(count) * found.shape[1] // count]
     roster = Roster(fleet.names, fleet.groups, fits_of(base), fleet.warnings)
-    return FleetForecast(base.scenario, horizon, level, roster, Ahead(*means), drawn, with_fit, fleet.files)
+    return FleetForecast(base.scenario, horizon, level, roster, expected, drawn, with_fit, fleet.files)

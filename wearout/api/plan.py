@@ -95,7 +95,7 @@ def plan(
     roster = Roster(fleet.names, fleet.groups, fits_of(base), fleet.warnings)
     ages = roster.each(lambda one: one.state.age)
     network = Network(lives, interest, allowed_arcs(len(budgets), pinned, barred, ages, periods.lengths, latest))
-    if (stuck := np.isinf(network.onward(network.costs)[0][0])).any():
+    if (stuck := np.isinf(network.onward(network.costs).cost)).any():
         raise InputError(
             f"asset {shown(fleet.names[stuck.argmax()])}: no schedule meets its replace_in, not_in and latest_age "
             "together, or it fails too often in one period to be followed; ease those, or use shorter periods"

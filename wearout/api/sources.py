@@ -45,9 +45,9 @@ def hedged(source: ScenarioFile) -> ScenarioFile:
         return _taking_service(source)
     if selection.trend.direction != selection.wear:
         return source
-    from wearout.analyses.model_doubt import bearable, safest
+    from wearout.analyses.model_doubt import avoiding_pile_up, safest
 
-    best = bearable(source.scenario, selection)
+    best = avoiding_pile_up(source.scenario, selection)
     best = safest(source.scenario, selection) if best is fit.chosen and len(selection.supported) > 1 else best
     return source if best is fit.chosen else source.with_runs(replace(fit, selection=selection.using(best)))
 

@@ -89,8 +89,9 @@ def fields_of(text: str, source: str) -> Fields:
     fields = {"wear": wear}
     for path in (*_TEXTS, *(LOG if wear == "log" else BY_HAND.get(wear, ())), *_FIGURES):
         if (value := _taken(content, path)) is not None:
-            is_list = path in LISTS and isinstance(value, list)
-            fields[path] = "\n".join(value) if is_list else value if isinstance(value, str) else _flow(value)
+            if path in LISTS and isinstance(value, list):
+                value = "\n".join(value)
+            fields[path] = value if isinstance(value, str) else _flow(value)
     if fields.get("policy"):
         fields["policy"] = word(fields["policy"])
     if wear == "log" and fields.get("units.time") == fields.get("uptime.time_unit"):

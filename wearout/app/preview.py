@@ -110,7 +110,8 @@ def _describe(found: Preview, table: Table, options: LogOptions) -> None:
     own = {name: _option_of(role, found.log) for role, name in roles.items() if role != "clock"}
     for option in ROLES:
         names = getattr(options, option)
-        for name in [names] if isinstance(names, str) else names if isinstance(names, tuple) else ():
+        names = (names,) if isinstance(names, str) else names
+        for name in names if isinstance(names, tuple) else ():
             own |= {column.name: option} if (column := table.find(name)) else {}
     events = _event_column(table, roles, options)
     own |= {events.name: "event"} if events and own.get(events.name) not in ROLES else {}

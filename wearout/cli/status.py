@@ -23,7 +23,7 @@ def status_text(stages: Sequence[Stage], seconds: float) -> str:
 
 
 class _Line:
-    """Drawn without escape codes, so a command that is killed leaves the terminal as it was."""
+    """Drawn without escape codes, so a command that is killed leaves the terminal as it was. rich hides the cursor."""
 
     def __init__(self) -> None:
         self.lock = threading.RLock()

@@ -38,7 +38,8 @@ def read_periods(scenario: Scenario, fleet: PresentFleet, count: int) -> Periods
             "plan.period: is missing, and the running time in a year is not known; give it in the scenario's unit, as "
             "in plan: {period: 6000}, or give each asset a yearly_use"
         )
-    usual = float(given if given is not None else np.mean(fleet.yearly_use[known]) if known.any() else year or 0)
+    a_years_use = np.mean(fleet.yearly_use[known]) if known.any() else year or 0
+    usual = float(a_years_use if given is None else given)
     tabled = bool(fleet.table and fleet.table.table.find("yearly_use"))
     lengths = np.where(known & (given is None or tabled), fleet.yearly_use, usual)
     if not (fleet.day and (given is None or tabled or (year and abs(given / year - 1) < 0.01))):

@@ -25,8 +25,10 @@ def rounded(value: float, digits: int, towards: str = NEAREST, whole: bool = Tru
 
 def number(value: float, digits: int = 4, towards: str = NEAREST, trim: bool = True) -> str:
     """`value` for reading. A bound is rounded `towards` the side on which it stays true."""
-    if not math.isfinite(value):
-        return "unknown" if math.isnan(value) else "infinity" if value > 0 else "-infinity"
+    if math.isnan(value):
+        return "unknown"
+    if math.isinf(value):
+        return "infinity" if value > 0 else "-infinity"
     short = rounded(value, digits, towards)
     short = short.normalize() if trim else short
     return f"{short:,f}" if not short or 1e-5 <= abs(value) < 1e15 else f"{short:e}"

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from wearout.numerics.arithmetic import annuity_factor
-from wearout.numerics.rows import accumulated
 from wearout.parameters import Numbers
 from wearout.policies.age.hazard import planned_loss
 from wearout.policies.age_costs import AgeCosts, CycleEstimate
@@ -92,7 +91,7 @@ class SampledCycles:
             return np.array([AgeCosts.of_running(kind.costs, age, rate, self._age) + prices.running * time, time])
 
         def summed(amounts: np.ndarray) -> np.ndarray:
-            return np.broadcast_to(accumulated(np.add, amounts), (len(steps), len(each)))[row, column]
+            return np.broadcast_to(np.add.accumulate(amounts), (len(steps), len(each)))[row, column]
 
         present, last = through[:-1] * discount(ages[:-1]), ages[row + 1, column]
         price = repair_price(kind, before) + kind.costs.curves.repair.change(ages[:-1])

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from wearout.numerics.recent import recent
-from wearout.numerics.rows import accumulated
 from wearout.numerics.tolerances import ONE_GAP_REACHES
 from wearout.parameters import identity
 from wearout.policies.renewal_reward import HUGE
@@ -103,7 +102,7 @@ def lives(sample: Sample, rule: Rule, thresholds: np.ndarray) -> Iterator[Stretc
         longest = longest if rule.s > -np.inf else np.full(gaps.shape, np.inf)
         if others != Rule():
             longest = np.where(others.follow(k, gaps, sample.age + times[1:], low)[1], -np.inf, longest)
-        lows = accumulated(np.minimum, np.vstack([low, longest]))
+        lows = np.minimum.accumulate(np.vstack([low, longest]))
         row, column = np.nonzero(longest < np.minimum(lows[:-1], -edges[0]))
         spans = np.searchsorted(edges, -np.array([lows[row, column], longest[row, column]]))
         ends, spans = (part[:, spans[0] < spans[1]] for part in (np.array([row, column]), spans))

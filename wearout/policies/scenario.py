@@ -22,7 +22,7 @@ from wearout.parameters import (
     parameter,
     require,
 )
-from wearout.policies.costs import Costs as Costs
+from wearout.policies.costs import Costs
 from wearout.policies.policy import Policy
 from wearout.policies.rules import Age, NthFailure
 from wearout.policies.service_rule import Preventive

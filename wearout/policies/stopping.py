@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wearout.numerics.rows import accumulated
 from wearout.numerics.tolerances import ONE_GAP_REACHES
 
 
@@ -38,7 +37,7 @@ class Rule:
         """
         due, streaks = self.is_due(ages), np.zeros((len(k), 1))
         if self.s > -math.inf:
-            streaks = k - accumulated(np.maximum, np.where(runs < self.s * ONE_GAP_REACHES, k[0] - 1 - streak, k))
+            streaks = k - np.maximum.accumulate(np.where(runs < self.s * ONE_GAP_REACHES, k[0] - 1 - streak, k))
         ends = due | (k >= self.n) | (streaks >= self.consecutive)
-        ends = accumulated(np.logical_or, ends | self.replaces(k, runs) if self.replaces else ends)
+        ends = np.logical_or.accumulate(ends | self.replaces(k, runs) if self.replaces else ends)
         return due, ends, np.broadcast_to(streaks, ends.shape)

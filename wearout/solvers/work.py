@@ -1,6 +1,7 @@
 """Long work in fixed chunks, on one core, several, or a Dask cluster. How it is spread never changes a result.
 
-So where workers are lost, what they finished is kept, and this computer does the rest.
+So where workers are lost, what they finished is kept, and this computer does the rest. joblib's Dask backend
+would wait for ever for a cluster that has lost them, so a cluster is asked directly.
 """
 
 import copy

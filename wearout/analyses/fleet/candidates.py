@@ -212,7 +212,9 @@ def priced(scenario: Scenario, weights: np.ndarray) -> Scenario:
 
 
 def _multiple(price: Any, by: float) -> Any:
-    return price.multiplied(by) if isinstance(price, Curve) else None if price is None else by * price
+    if price is None:
+        return None
+    return price.multiplied(by) if isinstance(price, Curve) else by * price
 
 
 class ColumnGeneration:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -88,19 +89,21 @@ def cutting_planes(
 
 def find_prices(menu: Columns, goal: Goal) -> Multipliers:
     """There are at most three prices, and each cut is one pass over the menu."""
-    fitting: list[tuple[float, np.ndarray]] = []
+    fitting: list[tuple[float, np.ndarray]] = []  # The choices met on the way that keep to the limits, by their cost.
 
     def totals_at(weights: np.ndarray) -> np.ndarray:
         chosen = menu.cheapest(weights)[0]
         totals = menu.measures[:, chosen] @ goal.counts
-        if goal.allows(totals) and menu.real[chosen].all() and (not fitting or totals[goal.objective] < fitting[0][0]):
-            fitting[:] = [(totals[goal.objective], chosen)]
+        if goal.allows(totals) and menu.real[chosen].all():
+            fitting.append((totals[goal.objective], chosen))
         return totals
 
     first = menu.measures[goal.objective, menu.cheapest(np.eye(4)[goal.objective])[0]]
     weights, lower_bound, pressing, _ = cutting_planes(totals_at, goal, goal.counts @ np.abs(first) or 1.0)
-    chosen = fitting[0][1] if fitting else _at_higher_prices(menu, goal, weights)
-    return Multipliers(weights, lower_bound, pressing and not fitting, chosen)
+    if not fitting:
+        return Multipliers(weights, lower_bound, pressing, _at_higher_prices(menu, goal, weights))
+    _, cheapest = min(fitting, key=itemgetter(0))
+    return Multipliers(weights, lower_bound, False, cheapest)
 
 
 def _at_higher_prices(menu: Columns, goal: Goal, weights: np.ndarray) -> np.ndarray | None:

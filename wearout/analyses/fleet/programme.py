@@ -110,7 +110,8 @@ def _solver(name: str) -> tuple[Any, bool]:
 
     modern = name in SolverFactory
     with _in_our_words(name):
-        solver = SolverFactory(name) if modern else pyo.SolverFactory(name) if name in pyo.SolverFactory else None
+        factory = SolverFactory if modern else pyo.SolverFactory
+        solver = factory(name) if name in factory else None
         if solver is None or not (solver.available() if modern else solver.available(exception_flag=False)):
             raise InputError(
                 f"solver: Pyomo has no working solver {name!r} here; install it, or leave this out for highs"

@@ -119,7 +119,9 @@ def _quantile(cdf: Callable[[Any], Any], level: float) -> float:
         return cdf(np.exp(logs)) >= level - 1e-15
 
     log = last_inside(-700.0, [np.linspace(-690, 690, 33)], reached, lambda low, high: evenly(low, high, 31, 4e-13))
-    return np.inf if log is None else 0.0 if log < -690 else float(f"{np.exp(log):.11g}")
+    if log is None:
+        return np.inf
+    return 0.0 if log < -690 else float(f"{np.exp(log):.11g}")
 
 
 def assumptions(runs: Process) -> list[Diagnostic]:

@@ -6,6 +6,7 @@ unit in service, and origin s + 1 a new one from period s. Periods count from 0.
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -115,6 +116,16 @@ def _from_then_on(
     return left - own
 
 
+class ShortestPaths(NamedTuple):
+    least: np.ndarray  # The least cost from each origin on, and a last row of 0.
+    schedule: np.ndarray  # Whether the cheapest path from origin 0 replaces in each period.
+
+    @property
+    def cost(self) -> np.ndarray:
+        """Of each asset's whole schedule."""
+        return self.least[0]
+
+
 @dataclass(frozen=True, eq=False)
 class Network:
     """`allowed` says which arcs the user leaves open."""
@@ -153,8 +164,8 @@ class Network:
         """What each arc takes from the budgets, at these prices of theirs. Only planned replacements take any."""
         return np.asarray(np.append(prices, 0)[None, :, None] * self.lives.price)
 
-    def onward(self, costs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The least cost from each origin on, with a last row of 0; and the schedules that reach it from the first."""
+    def onward(self, costs: np.ndarray) -> ShortestPaths:
+        """By backward induction: least[origin] = min over ends of costs[origin, end] + least[end + 1]."""
         last, assets = self.periods, np.arange(costs.shape[-1])
         least, ends = np.zeros((last + 2, len(assets))), np.zeros((last + 1, len(assets)), int)
         for origin in range(last, -1, -1):
@@ -165,11 +176,11 @@ class Network:
         for period in range(last):
             schedule[period] = due == period
             due = np.where(schedule[period], ends[period + 1], due)
-        return least, schedule
+        return ShortestPaths(least, schedule)
 
     def excess(self, costs: np.ndarray) -> np.ndarray:
         """What the cheapest schedule through each arc costs more than the asset's cheapest."""
-        least, before = self.onward(costs)[0], np.zeros((self.periods + 1, costs.shape[-1]))
+        least, before = self.onward(costs).least, np.zeros((self.periods + 1, costs.shape[-1]))
         for period in range(self.periods):
             before[period + 1] = (before[: period + 1] + costs[: period + 1, period]).min(axis=0)
         return before[:, None] + costs + least[None, 1:] - least[0]
@@ -191,8 +202,9 @@ class Network:
 
     def measures(self, schedule: np.ndarray) -> np.ndarray:
         """Each asset's present value, and then what it takes from each budget."""
-        arcs, spent = self.arcs(schedule), schedule * self.lives.price
-        return np.vstack([np.bincount(arcs[2], self.costs[arcs]), spent])
+        origin, end, asset = self.arcs(schedule)
+        present_value = np.bincount(asset, self.costs[origin, end, asset])
+        return np.vstack([present_value, schedule * self.lives.price])
 
     def outlays(self, schedule: np.ndarray) -> np.ndarray:
         """All that is paid in each period, less what old units fetch, undiscounted."""
@@ -203,8 +215,9 @@ class Network:
     @cached_property
     def cost_of_waiting(self) -> np.ndarray:
         """Of replacing the unit in service at the start of the second period and not the first, with no budget."""
-        least = self.onward(self.free_costs)[0]
-        return np.asarray(self.free_costs[0, 1] + least[2] - self.free_costs[0, 0] - least[1])
+        least = self.onward(self.free_costs).least
+        now, after_one_period = (self.free_costs[0, end] + least[end + 1] for end in (0, 1))
+        return np.asarray(after_one_period - now)
 
 
 def allowed_arcs(

@@ -30,7 +30,7 @@ class Schedules:
 def least_spending(network: Network) -> np.ndarray:
     """For each period and asset: the least that any schedule takes from that budget."""
     closed = np.where(np.isinf(network.costs), np.inf, 0)
-    return np.array([network.onward(closed + network.charges(one))[0][0] for one in np.eye(network.periods)])
+    return np.array([network.onward(closed + network.charges(one)).cost for one in np.eye(network.periods)])
 
 
 @quiet
@@ -43,9 +43,9 @@ def best_schedules(
     costs = np.where(np.append(budgets, np.inf)[:, None] * (1 + 1e-12) < network.lives.price, np.inf, network.costs)
 
     def cheapest(weights: np.ndarray) -> np.ndarray:
-        return network.onward(costs + network.charges(weights[1:]))[1]
+        return network.onward(costs + network.charges(weights[1:])).schedule
 
-    if np.isinf(network.onward(costs)[0][0]).any():
+    if np.isinf(network.onward(costs).cost).any():
         return Schedules(lower_bound=np.inf)
     own = network.measures(free := cheapest(np.zeros(len(goal.limits))))
     if goal.allows(totals := own.sum(axis=1)) and not settings.constrain:

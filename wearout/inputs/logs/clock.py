@@ -55,8 +55,9 @@ class Clock:
     @cached_property
     def unit(self) -> str | None:
         """The unit of the result."""
-        asked = self.wanted or self.options.time_unit
-        return (clock_unit(asked) or asked) if asked else "day" if self.dated else self._own[1]
+        if asked := self.wanted or self.options.time_unit:
+            return clock_unit(asked) or asked
+        return "day" if self.dated else self._own[1]
 
     @property
     def _plain_unit(self) -> str | None:
@@ -144,7 +145,8 @@ class Clock:
         if len(orders) > 1 and "installed" in self.roles:
             orders = orders & orders_that_fit(self.roles["installed"]) or orders
         fitting = self.date_order in orders or self.options.date_order
-        values = dates(column, self.date_order if fitting else orders.pop() if len(orders) == 1 else None)
+        only_order = next(iter(orders)) if len(orders) == 1 else None
+        values = dates(column, self.date_order if fitting else only_order)
         zones = zone_offsets(self.column)
         return values if zones is None or zone_offsets(column) is not None else values - np.nanmedian(zones)
 

@@ -59,7 +59,9 @@ def repair_costs(clock: Clock, repaired: np.ndarray, other_work: np.ndarray) -> 
 def _columns(clock: Clock) -> list[Column]:
     table, given = clock.table, clock.options.cost
     if given:
-        names = [] if keyword(table, given) == "none" else [given] if table.find(given) else given.split(",")
+        if keyword(table, given) == "none":
+            return []
+        names = [given] if table.find(given) else given.split(",")
         return _in_one_currency([table.column(name.strip(), "cost") for name in names])
     found = [c for c in unused(table, clock.roles, clock.options) if _WHOLE_PRICE.fullmatch("".join(words(c.name)))]
     if len(found) > 1:

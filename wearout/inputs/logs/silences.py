@@ -1,6 +1,7 @@
 """Whether a stretch with no record is too long for chance: after a machine's last row, or before the log's first."""
 
 from enum import Enum
+from typing import NamedTuple
 
 import numpy as np
 
@@ -52,7 +53,7 @@ def lateness(entries: Entries, start: np.ndarray, end: np.ndarray, begin: float)
     count, unseen = len(ages.at), ages.exposure(-np.inf) - (seen := ages.exposure(begin))
     if count < 3 or unseen <= _HARMLESS * seen:
         return Lateness.NONE
-    gain = ages.power_law(begin)[0] - ages.power_law(-np.inf)[0]
+    gain = ages.power_law(begin).log_likelihood - ages.power_law(-np.inf).log_likelihood
     if gain > _SHOWN or (unseen > seen and count >= 8):
         return Lateness.SHOWN
     steady = count * np.log1p(unseen / seen) if seen else np.inf  # The same gain, under a constant rate.
@@ -71,12 +72,17 @@ def after_strays(entries: Entries, start: np.ndarray, end: np.ndarray, begin: fl
         thin = ages.exposure(begin) - ages.exposure(dense)
         if thin <= _HARMLESS * ages.exposure(dense) or np.sum(ages.moment >= dense) < 3:
             continue
-        count, (height, expected) = np.sum(ages.moment < dense), ages.power_law(dense, begin)
-        own = count * (np.log(max(count, 1) * ages.scale / thin) - 1)
-        gain = height + own - ages.power_law(begin)[0] - _SHOWN - strays
-        if gain > best and count < expected:
+        count, later = np.sum(ages.moment < dense), ages.power_law(dense, begin)
+        of_strays = count * (np.log(max(count, 1) * ages.scale / thin) - 1)  # At their own constant rate.
+        gain = later.log_likelihood + of_strays - ages.power_law(begin).log_likelihood - _SHOWN - strays
+        if gain > best and count < later.earlier_failures:
             best, found = gain, float(dense)
     return found
+
+
+class _PowerLawFit(NamedTuple):
+    log_likelihood: float
+    earlier_failures: float
 
 
 class _Ages:
@@ -95,8 +101,8 @@ class _Ages:
     def exposure(self, since: float) -> float:
         return float((self.oldest - self._age_at(since)).sum())
 
-    def power_law(self, since: float, before: float = -np.inf) -> tuple[float, float]:
-        """The log-likelihood of the best one from `since` on, and the failures it expects from `before` until then."""
+    def power_law(self, since: float, before: float = -np.inf) -> _PowerLawFit:
+        """The best one from `since` on, with the failures that it expects from `before` until then."""
 
         def mean(moment: float, shape: float) -> float:
             return float(((self._age_at(moment) / self.scale) ** shape).sum())
@@ -106,5 +112,5 @@ class _Ages:
         for shape in np.geomspace(0.2, 30, 120):
             rate = len(logs) / max(mean(np.inf, shape) - mean(since, shape), 1e-300)
             fits.append((len(logs) * (np.log(rate * shape) - 1) + (shape - 1) * logs.sum(), rate, shape))
-        height, rate, shape = max(fits)
-        return height, rate * (mean(since, shape) - mean(before, shape))
+        log_likelihood, rate, shape = max(fits)
+        return _PowerLawFit(log_likelihood, rate * (mean(since, shape) - mean(before, shape)))

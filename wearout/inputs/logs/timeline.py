@@ -12,7 +12,7 @@ from wearout.inputs.logs.vocabulary import is_flag
 from wearout.inputs.spelling import shown
 from wearout.inputs.tables.dates import dates
 from wearout.inputs.tables.table import listed
-from wearout.numerics.rows import next_row, order_by, row_before
+from wearout.numerics.rows import next_row, row_before
 
 
 def from_gaps(watch: Observation) -> tuple[Entries, np.ndarray]:
@@ -90,7 +90,7 @@ def _in_order(entries: Entries) -> Entries:
             > 0
         )
         rank = np.where(entries.entered, np.where(earliest & ~earlier[entries.system], 1, 4), rank)
-    return entries.take(order_by(entries.system, entries.value, rank))
+    return entries.take(np.lexsort((rank, entries.value, entries.system)))
 
 
 def _between_limits(watch: Observation, from_zero: bool) -> Entries:

@@ -121,7 +121,9 @@ def unit_of(name: str) -> str | None:
 def scaled_unit_of(name: str) -> str | None:
     """As `unit_of`, with the multiple that a name such as `Age (1000 h)` puts before it."""
     unit, many = unit_of(name), re.search(rf"(?i)(?<![\w.,])x?{MULTIPLE}(?:{UNITS}|mi)\b", name.replace("_", " "))
-    return unit and ("" if not many else "million " if many["million"] else "thousand ") + unit
+    if not (unit and many):
+        return unit
+    return f"million {unit}" if many["million"] else f"thousand {unit}"
 
 
 @lru_cache(maxsize=4096)

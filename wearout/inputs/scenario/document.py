@@ -1,7 +1,8 @@
 """YAML as plain mappings, lists and text, with the line of every key.
 
 We read the parser's events, so no tag is ever constructed and every scalar stays as it was typed:
-only the key that takes it knows whether `007` is a number or a name.
+only the key that takes it knows whether `007` is a number or a name. ruamel's loaders build the whole
+document before its size can be checked, and lose either the lines or the text as typed.
 """
 
 import re
@@ -191,9 +192,10 @@ def doubtful_commas(listed: str) -> str | None:
     groups = re.split(r",\s+", listed)
     pairs = [group for group in groups if re.fullmatch(r"-?[0-9]+,[0-9]+(\.[0-9]+)?", group)]
     padded = re.search(r"(?<![0-9])[0-9]+,0[0-9]+", listed)
-    doubt = padded[0] if padded else pairs[0] if pairs and len(groups) > 1 else None
+    if not (padded or (pairs and len(groups) > 1)):
+        return None
     remedy = "write numbers like 1000.5, with a comma and a space between them"
-    return doubt and f"{shown(doubt)} may be one number or two; {remedy}"
+    return f"{shown(padded[0] if padded else pairs[0])} may be one number or two; {remedy}"
 
 
 def _kind(event: Any) -> str:

@@ -79,7 +79,8 @@ class Stated:
             require(
                 ~repairs(scenario.policy), "costs.repair", f"is missing, and the log's prices cannot be read. {unread}"
             )
-        reason = _NO_REPAIRS if self.runs.log.life_table else _NO_PRICE_IN_LOG if self.runs.prices else _NO_PRICE
+        unpriced = _NO_PRICE_IN_LOG if self.runs.prices else _NO_PRICE
+        reason = _NO_REPAIRS if self.runs.log.life_table else unpriced
         require(~repairs(scenario.policy) | (scenario.costs.repair_per_time > 0), "costs.repair", reason)
 
     def require_service_price(self, scenario: Scenario) -> None:

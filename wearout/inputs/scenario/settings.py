@@ -129,7 +129,9 @@ def _set(node: Any, steps: list[str], value: Any, base: Any) -> Any:
     if isinstance(base, type) and (inline := inline_key(base)):
         base = keys_of(base)[inline].accepts
     family = FAMILIES.get(base)
-    kinds = [*family.kinds.values(), *family.untagged.values()] if family else [base] if isinstance(base, type) else []
+    kinds = [base] if isinstance(base, type) else []
+    if family:
+        kinds = [*family.kinds.values(), *family.untagged.values()]
     key = next((keys_of(kind)[step] for kind in kinds if step in keys_of(kind)), None)
     below = node.get(name)
     if key and key.or_part and rest and looks_numeric(below):  # A price becomes the start of its curve.

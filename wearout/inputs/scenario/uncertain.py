@@ -52,7 +52,9 @@ def read_uncertain(reader: PartReader, given: Any, path: str, domain: Domain) ->
     if "family" in block or hasattr(given, "ppf") or isinstance(given, Distribution):
         values, law = reader.part(Distribution, given, path)
         return (FAILED, FAILED) if law is FAILED else (values, Uncertain(law, domain.whole))
-    ends = given.split(":") if isinstance(given, str) else [block["low"], block["high"]] if block else given
+    ends = given.split(":") if isinstance(given, str) else given
+    if block:
+        ends = [block["low"], block["high"]]
     if not isinstance(ends, list | tuple | np.ndarray) or len(ends) != 2:
         return reader.refuse(path, f"cannot be {shown(given)}; {_FORMS}")
     try:

@@ -252,6 +252,12 @@ class FleetPlan(Result):
 _FIGURES = ("cost_rate", "replacement_per_time", "repair_crews", "availability")
 
 
+def _value(value: float, whole: bool) -> float | None:
+    if math.isnan(value):
+        return None
+    return int(value) if whole else value
+
+
 def _options(fleet: Fleet, menu: Columns) -> list[dict[str, Any]]:
     """Each candidate's outcome, parameters and figures."""
     policies, found = fleet.policies, []
@@ -263,10 +269,10 @@ def _options(fleet: Fleet, menu: Columns) -> list[dict[str, Any]]:
         menu.asset.tolist(), menu.values.T.tolist(), menu.measures.T.tolist(), strict=True
     ):
         names, searched, whole = kinds[id(policies[asset])]
-        chosen = {
-            key: None if math.isnan(v) else int(v) if key in whole else v for key, v in zip(names, values, strict=False)
-        }
-        outcome = RUN_TO_FAILURE if chosen[names[0]] is None else OPTIMAL if searched else EVALUATED
+        chosen = {key: _value(value, key in whole) for key, value in zip(names, values, strict=False)}
+        outcome = OPTIMAL if searched else EVALUATED
+        if chosen[names[0]] is None:
+            outcome = RUN_TO_FAILURE
         if None in chosen.values() and not policies[asset].ever_replaces(dict(zip(names, values, strict=False))):
             outcome = NEVER_REPLACE
         found.append(

@@ -111,7 +111,9 @@ def limit_text(plan: "FleetPlan", name: str) -> str:
 
     def amount(value: float, towards: str = NEAREST, digits: int = 5) -> str:
         text = number(100 * value if floor else value, digits, towards)
-        return f"{text}%" if floor else rate(text) if name.endswith("per_time") else text
+        if floor:
+            return f"{text}%"
+        return rate(text) if name.endswith("per_time") else text
 
     if limit["used"] is None:
         if not limit.get("at_fault"):

@@ -62,8 +62,10 @@ class FleetForecast(Result):
     fits = property(lambda self: self._roster.fits)
 
     def _figures(self, failures: np.ndarray, cost: np.ndarray, futures: np.ndarray) -> list[dict[str, Any]]:
-        counts = np.quantile(futures[0], [*INTERVAL, self.service_level], axis=0, method="inverted_cdf").astype(int)
-        columns = failures, counts[:2].T, counts[2], cost, np.quantile(futures[1], INTERVAL, axis=0).T
+        drawn_failures, drawn_costs = futures
+        levels = [*INTERVAL, self.service_level]
+        low, high, spares = np.quantile(drawn_failures, levels, axis=0, method="inverted_cdf").astype(int)
+        columns = failures, np.column_stack([low, high]), spares, cost, np.quantile(drawn_costs, INTERVAL, axis=0).T
         return [dict(zip(_TOTALS, row, strict=True)) for row in zip(*(one.tolist() for one in columns), strict=True)]
 
     @cached_property

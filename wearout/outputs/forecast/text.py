@@ -134,7 +134,9 @@ def _count(demand: Demand) -> str:
 
 def _chance(value: float) -> str:
     """Rounding must not turn a small risk into none."""
-    return "over 99.99%" if value > 0.9999 else "under 0.01%" if value < 0.0001 else percent(value)
+    if value > 0.9999:
+        return "over 99.99%"
+    return "under 0.01%" if value < 0.0001 else percent(value)
 
 
 def _chances(result: "Forecast") -> str:

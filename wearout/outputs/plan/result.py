@@ -191,7 +191,8 @@ class ReplacementPlan(Result):
 
     @cached_property
     def _wanted_now(self) -> dict[str, bool]:
-        return dict(zip(self._roster.names, self._network.onward(self._network.costs)[1][0].tolist(), strict=True))
+        schedule = self._network.onward(self._network.costs).schedule
+        return dict(zip(self._roster.names, schedule[0].tolist(), strict=True))
 
     @cached_property
     def warnings(self) -> list[str]:

@@ -98,8 +98,8 @@ class Simulation(Result):
     ) -> Self:
         kept, parameters = tally.kept, {}
         for name, value in values.items():
-            whole = scenario.policy.is_whole(name)
-            parameters[name] = None if value is None or math.isinf(value) else int(value) if whole else float(value)
+            kind = int if scenario.policy.is_whole(name) else float
+            parameters[name] = None if value is None or math.isinf(value) else kind(value)
         return cls(
             policy=scenario.policy.name,
             parameters=parameters,

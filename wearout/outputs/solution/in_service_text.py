@@ -102,8 +102,11 @@ def _time_left(solution: "Solution", unit: InService) -> str:
 
 def _has_had(solution: "Solution", unit: InService) -> str:
     done, age, facts = unit.failures_so_far, unit.age_so_far, []
-    facts += [] if age is None else [f"run for {solution.units.duration(number(age))}"]
-    facts += [] if done is None else [f"had {f'{done:,}' if done else 'no'} failure{'s' * (done != 1)}"]
+    if age is not None:
+        facts.append(f"run for {solution.units.duration(number(age))}")
+    if done is not None:
+        count = f"{done:,}" if done else "no"
+        facts.append(f"had {count} failure{'s' * (done != 1)}")
     return f"It has {' and '.join(facts)}"
 
 

@@ -10,7 +10,6 @@ from scipy import special
 from wearout.distributions.distribution import Distribution
 from wearout.distributions.lifetimes import Gamma, Weibull
 from wearout.numerics.arithmetic import pick, quiet
-from wearout.numerics.rows import accumulated
 from wearout.parameters import POSITIVE, Domain, Flags, Floats, Number, Numbers, floats, parameter
 from wearout.processes.virtual_age import VirtualAge
 
@@ -38,8 +37,8 @@ class MinimalRepair(VirtualAge):
     @quiet
     def next_gaps(self, k: np.ndarray, state: np.ndarray, random: np.random.Generator) -> tuple[Floats, Floats]:
         """The cumulative hazard only adds up, so they need not be drawn one by one."""
-        hazards = accumulated(np.add, random.standard_exponential((len(k), len(state))))
-        times = accumulated(np.maximum, np.minimum(self.gap_after(state, hazards), 1e300))
+        hazards = np.add.accumulate(random.standard_exponential((len(k), len(state))))
+        times = np.maximum.accumulate(np.minimum(self.gap_after(state, hazards), 1e300))
         return floats(np.diff(times, axis=0, prepend=0)), floats(np.minimum(state + times[-1], 1e300))
 
     def poisson_mean(self, age: Numbers, time: Numbers) -> Numbers | None:

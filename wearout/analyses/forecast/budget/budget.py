@@ -153,7 +153,9 @@ def _finite(scenario: Scenario, rule: Rule, done: int, horizon: float) -> bool |
             fits = rule.age > runs.infinite_after and horizon > runs.infinite_after + repairs.infinite_after
             # A later unit has less than the whole horizon, so for it this proves nothing.
             verdicts.append(False if fits and start == done else None)
-    return False if False in verdicts else None if verdicts else True
+    if not verdicts:
+        return True
+    return False if False in verdicts else None
 
 
 def _onset(gaps: Process, first: int) -> ExplosionTime:

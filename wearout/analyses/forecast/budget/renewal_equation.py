@@ -148,6 +148,7 @@ class _Circle(Transform):
 def _life(scenario: Scenario, rule: Rule, done: int, circle: _Circle) -> np.ndarray:
     """From the start of run done + 1: the repairs begun, those begun less those ended, and the last failure."""
     total = np.zeros((3, circle.length // 2 + 1), complex)
+    repairs_begun, in_repair, last_failure = total  # Views, which the loop fills.
     for share, kind in scenario.kinds:
         starts = np.zeros((int(rule.consecutive), total.shape[1]), complex)  # By the short runs in a row before.
         starts[0] = share
@@ -156,13 +157,13 @@ def _life(scenario: Scenario, rule: Rule, done: int, circle: _Circle) -> np.ndar
             (long, short), started = next(runs), starts.sum(axis=0)
             circle.work += circle.size * (1 + len(starts) // 8)
             if k >= rule.n:
-                total[2] += started * (long + short)
+                last_failure += started * (long + short)
                 break
-            total[2] += starts[-1] * short
+            last_failure += starts[-1] * short
             starts[1:], starts[0] = starts[:-1] * short, started * long
             repair, begun = next(repairs)[0], starts.sum(axis=0)
-            total[0] += begun
-            total[1] += begun * (1 - repair)
+            repairs_begun += begun
+            in_repair += begun * (1 - repair)
             starts *= repair
             # Chernoff's bound on the chance that another run starts within the lattice.
             if (begun[0] * repair[0]).real < _NEGLIGIBLE * circle.damping[-1]:
@@ -178,7 +179,9 @@ def _on_lattice(scenario: Scenario, rule: Rule, done: int, ends: np.ndarray, cir
     whole = _life(scenario, rule, 0 if at_once else done, circle)
     if rule != Rule():
         new = whole if at_once or not done else _life(scenario, rule, 0, circle)
-        whole = whole + whole[2] * change * new / (1 - new[2] * change)
+        first_end, new_end = whole[-1], new[-1]
+        # Each replacement starts a new life: a geometric series in the length of a cycle.
+        whole = whole + first_end * change * new / (1 - new_end * change)
     repairs, in_repair, last = whole
 
     # A replacement at the very start only delays a new unit's budget, and is added exactly.

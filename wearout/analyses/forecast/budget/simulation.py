@@ -9,7 +9,6 @@ from wearout.analyses.lives import OVERDUE, PLANNED, REPAIR, SERVICE, Lives, bef
 from wearout.analyses.simulation import longest_cycle
 from wearout.analyses.upkeep import in_first_run
 from wearout.errors import InputError
-from wearout.numerics.rows import accumulated
 from wearout.numerics.tolerances import ONE_GAP_REACHES
 from wearout.policies import Costs, Scenario
 from wearout.policies.stopping import Rule
@@ -236,7 +235,7 @@ def _follow(
         depth = min(max(1 + (first - done) // 4, least // lives.size), _BLOCK // lives.size)
         started, ended, kinds, young, runs, waits, k = walk.advance(lives, depth)
         waits = np.where(ended, changing * started, waits)
-        restarts = clock[lives] + accumulated(np.add, runs + waits)
+        restarts = clock[lives] + np.add.accumulate(runs + waits)
         starts = before_each(restarts, clock[lives])
         if np.any((np.minimum(runs, waits) < 0) & (starts <= left[lives])):
             raise InputError(NEGATIVE_GAPS)

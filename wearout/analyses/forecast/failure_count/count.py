@@ -189,7 +189,8 @@ def _mixed(counts: list[tuple[float, FailureCount]]) -> FailureCount:
     rows = np.arange(max(len(count.probabilities) for _, count in counts))
     expected, lower, upper = sum(share * np.array([one.expected, one.lower, one.upper]) for share, one in counts)  # type: ignore[misc]
     findings = [count.finite for _, count in counts]
-    finite = False if False in findings else None if None in findings else True
+    undecided = None in findings and False not in findings
+    finite = None if undecided else all(findings)
     errors = [share * count.standard_error for share, count in counts if count.method == "simulation"]
     notes: list[Any] = [note for _, count in counts for note in count.diagnostics]
     units = sum(note[1] for note in notes if note[0] == Code.SIMULATED)

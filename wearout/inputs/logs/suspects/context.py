@@ -49,7 +49,9 @@ class Suspects:
         roles, values = self.rows.roles, self.clock.options.values
         if self.clock.dated or values:
             return not self.clock.dated and values == "gaps"
-        return True if roles["clock"] is roles.get("gap") else None if roles["clock"] is roles.get("unclear") else False
+        if roles["clock"] is roles.get("gap"):
+            return True
+        return None if roles["clock"] is roles.get("unclear") else False
 
     def at_the_extreme(self, group: np.ndarray, reduce: np.ufunc, by_place: bool) -> np.ndarray:
         key = np.where(self.timed, np.arange(len(group)) if by_place else self.clock.values, np.nan)
