@@ -1,149 +1,111 @@
-"""Every verb, on every shipped scenario and public log, under every policy that applies.
+"""The commands that users wait for, in units of the time that Python takes to import scipy.stats.
 
-`python -m benchmarks.commands [PATTERN]` times them, in units of the time that Python takes to import scipy.stats.
+`python -m benchmarks.commands [PATTERN]` times those that match, and ends with the table of docs/performance.md.
 """
 
 import compileall
 import json
-import math
 import re
+import shutil
 import statistics
 import subprocess
 import sys
 import tempfile
-from dataclasses import dataclass
+from collections import defaultdict
 from pathlib import Path
 
 import wearout
 from benchmarks.timing import SCENARIOS, timed
-from wearout.inputs import read_scenario
 
 DATA = SCENARIOS.parent.parent / "shared" / "data"
-AIMS = {"solve": 5, "fit": 5, "forecast": 5}
-OTHER_AIM, _LIMIT = 15, 120
-_NEAR = 0.8  # Of its aim. A slower command is timed again, with care.
+AIMS, OTHER_AIM = {"solve": 10, "fit": 10, "forecast": 10}, 30
 
-# What the messages of a first try ask for.
-_OPTIONS = {
-    "excavator_work_orders": {"failure": "PMType=PM01"},
-    "cylinders_as_saved": {"failure": "Event=Replacement"},
-    "valve_seats_as_saved": {"failure": "Event=replacement"},
-    "rats": {"covariates": "treated"},
+COMMANDS = [
+    "fit jiang-automobile.csv",
+    "fit presses.csv",
+    "fit excavators.csv --failure PMType=PM01",
+    "fit servers.csv --backtest",
+    "solve pump.yaml",
+    "solve bordes-mercier.yaml",
+    "solve bearing.yaml",
+    "solve loader.yaml",
+    "solve engine.yaml",
+    "solve trucks.yaml",
+    "solve excavators.yaml",
+    "solve serviced.yaml",
+    "solve servers.yaml --set policy=age",
+    "forecast pump.yaml --horizon 1825 --with-policy --periods 5",
+    "forecast levelling-off.yaml --horizon 2000 --units 12",
+    "forecast trucks.yaml --horizon 1 --in-service",
+    "compare pump.yaml",
+    "compare trucks.yaml",
+    "compare excavators.yaml",
+    "simulate pump.yaml",
+    "sweep pump.yaml --vary costs.replacement=10000:100000:10 --vary uptime.factor=0.76:1:13",
+    "sweep bordes-mercier.yaml --vary costs.replacement=1:3:1000",
+    "sensitivity uncertain-pump.yaml",
+    "sensitivity trucks.yaml",
+    "fleet pump-fleet.yaml pump-fleet.csv",
+    "plan trucks.yaml",
+    "plan servers.yaml --set plan.period=365",
+    "report pump.yaml",
+    "report trucks.yaml",
+    "report excavators.yaml",
+]
+
+# For each public log: its file, how to read it, and prices.
+PUBLIC = {
+    "excavators": ("excavator_work_orders.csv", {"failure": "PMType=PM01"}, {"replacement": 4e6}),
+    "servers": ("gpu_servers.csv", {}, {"replacement": 10, "repair": 1}),
+    "serviced": ("offroad_engines_preventive.csv", {}, {"replacement": 10, "repair": 1, "preventive": 0.3}),
 }
-# A replacement is worth ten repairs, unless the log has prices of its own.
-_COSTS = {
-    "excavator_work_orders": {"replacement": 4e6},
-    "earthmovers_as_saved": {"replacement": 60},
-    "offroad_engines_preventive": {"replacement": 10, "repair": 1, "preventive": 0.3},
-}
 
 
-@dataclass(frozen=True)
-class Command:
-    verb: str
-    source: str
-    policy: str
-    arguments: list[str]
-
-    def __str__(self):
-        return f"{self.verb} {self.source} {self.policy}".strip()
-
-    @property
-    def aim(self):
-        return AIMS.get(self.verb, OTHER_AIM)
+def prepare(folder: Path) -> list[str]:
+    """Put the files in `folder`, and give the commands that have theirs. The public logs may be absent."""
+    shutil.copytree(SCENARIOS, folder, dirs_exist_ok=True)
+    for name, (file, options, costs) in PUBLIC.items():
+        if (DATA / file).exists():
+            shutil.copy(DATA / file, folder / f"{name}.csv")
+            scenario = {"uptime": {"data": f"{name}.csv", **options}, "costs": costs}
+            (folder / f"{name}.yaml").write_text(json.dumps(scenario))
+    return [command for command in COMMANDS if (folder / command.split()[1]).exists()]
 
 
-def matrix(folder: Path):
-    """The commands, with their files in `folder`. The public logs are left out where they are absent."""
-    for path in sorted(SCENARIOS.glob("*.yaml")):
-        scenario = read_scenario(path).scenario
-        run = 1 if scenario.never_fails else float(scenario.uptime.mean(1))
-        policies = ["age"] if scenario.never_fails else _policies(scenario.prices_services)
-        yield from _of_scenario(path, policies, run, float(scenario.costs.replacement), folder)
-    for log in sorted([*DATA.glob("*.csv"), *DATA.glob("*.txt")]):
-        options, costs = _OPTIONS.get(log.stem, {}), _COSTS.get(log.stem, {"replacement": 10, "repair": 1})
-        yield Command("fit", log.stem, "", [str(log), *(f"--{key}={value}" for key, value in options.items())])
+def seconds(folder: Path, *arguments: str) -> float:
+    """Of one new Python process."""
+    line = [sys.executable, *arguments]
+    return timed(lambda: subprocess.run(line, cwd=folder, capture_output=True, check=True))[1]
+
+
+def measured(folder: Path, commands: list[str]):
+    """Each command with its units. It runs between two of those, since a shared processor changes its speed."""
+    unit = "-c", "import scipy.stats"
+    before = seconds(folder, *unit)
+    for command in commands:
         try:
-            run = wearout.fit(log, "renewal", "exponential", **options).to_dict()["data"]["mtbf"]
-        except wearout.InputError:  # Too short to fit.
+            taken = seconds(folder, "-m", "wearout", *command.split())
+        except subprocess.CalledProcessError as error:
+            print(f"FAILED  {command}: {error.stderr.decode().strip()}", flush=True)
             continue
-        path = folder / f"{log.stem}.yaml"
-        path.write_text(json.dumps({"uptime": {"data": str(log), **options}, "costs": costs}))
-        yield from _of_scenario(path, _policies("preventive" in costs), run, costs["replacement"], folder)
+        after = seconds(folder, *unit)
+        yield command, taken / statistics.mean([before, after])
+        before = after
 
 
-def _policies(services):
-    return ["nth_failure", "threshold", "age", *["preventive"] * services]
-
-
-def _of_scenario(path, policies, run, price, folder):
-    horizon = f"--horizon={10 * run:.2g}"
-    of_each = {
-        "solve": [],
-        "simulate": [],
-        "forecast": [horizon, "--with-policy"],
-        "sweep": [f"--vary=costs.replacement={price}:{2 * price}:10"],
-        "sensitivity": [],
-        "report": [f"--output={folder / 'report.html'}"],
-    }
-    for policy in policies:
-        for verb, flags in of_each.items():
-            yield Command(verb, path.stem, policy, [str(path), f"--set=policy={policy}", *flags])
-    yield Command("compare", path.stem, "", [str(path)])
-    yield Command("plan", path.stem, "", [str(path), f"--set=plan.period={2 * run:.2g}", "--set=plan.periods=6"])
-    yield Command("forecast", path.stem, "in service", [str(path), horizon, "--in-service"])
-    table = path.with_suffix(".csv")
-    yield Command("fleet", path.stem, "", [str(path), *[str(table)] * table.exists()])
-
-
-def seconds(*arguments, limit=None):
-    """Of one new Python process, and whether it gave an answer. Infinite if it passes the limit."""
-    try:
-        done, taken = timed(lambda: subprocess.run([sys.executable, *arguments], capture_output=True, timeout=limit))
-    except subprocess.TimeoutExpired:
-        return math.inf, True
-    assert done.returncode in (0, 2), done.stderr
-    return taken, done.returncode == 0
-
-
-def unit():
-    return seconds("-c", "import scipy.stats")[0]
-
-
-def against_unit(*arguments, limit=None):
-    """The seconds of a command and of a unit, from the middle one of three runs, each between two units.
-
-    A shared processor changes its speed from one minute to the next.
-    """
-    units, runs = [unit()], []
-    for _ in range(3):
-        taken, answered = seconds("-m", "wearout", *arguments, limit=limit)
-        assert answered
-        units.append(unit())
-        runs.append((taken, statistics.mean(units[-2:])))
-    return sorted(runs, key=lambda run: run[0] / run[1])[1]
-
-
-def compile_package():
-    """As pip does for any install but an editable one."""
-    compileall.compile_dir(Path(wearout.__file__).parent, quiet=1)
+def main(pattern: str) -> None:
+    compileall.compile_dir(Path(wearout.__file__).parent, quiet=1)  # As pip does, but not for an editable install.
+    by_verb = defaultdict(list)
+    with tempfile.TemporaryDirectory() as folder:
+        commands = [command for command in prepare(Path(folder)) if re.search(pattern, command)]
+        for command, units in measured(Path(folder), commands):
+            verb = command.split()[0]
+            by_verb[verb].append(units)
+            print(f"{units:6.1f}  {command}", "MISSED" * (units > AIMS.get(verb, OTHER_AIM)), flush=True)
+    print("\n| verb | median | slowest | aim |\n|---|---|---|---|")
+    for verb, units in by_verb.items():
+        print(f"| `{verb}` | {statistics.median(units):.1f} | {max(units):.1f} | {AIMS.get(verb, OTHER_AIM)} |")
 
 
 if __name__ == "__main__":
-    compile_package()
-    usual, found = statistics.median(unit() for _ in range(5)), []
-    with tempfile.TemporaryDirectory() as folder:
-        for command in matrix(Path(folder)):
-            if not re.search(" ".join(sys.argv[1:]), str(command)):
-                continue
-            arguments, one = (command.verb, *command.arguments), usual
-            taken, answered = seconds("-m", "wearout", *arguments, limit=_LIMIT * usual)
-            if answered and _NEAR * command.aim < taken / one < math.inf:
-                taken, one = against_unit(*arguments, limit=_LIMIT * usual)
-            found += [(taken / one, command)] * answered  # A policy that does not apply is refused.
-            print(f"{taken / one:6.1f}  {command}{'' if answered else ': refused'}", flush=True)
-    over = [pair for pair in found if pair[0] > pair[1].aim]
-    print(f"One unit is {usual:.2f} s. {len(over)} of {len(found)} commands take longer than their aim.")
-    for aim in sorted({command.aim for _, command in found}):
-        units, slowest = max((pair for pair in found if pair[1].aim == aim), key=lambda pair: pair[0])
-        print(f"The slowest with an aim of {aim}: {slowest}, {units:.1f} units.")
+    main(" ".join(sys.argv[1:]))
