@@ -22,10 +22,11 @@ runs.cdf("fifty")  # wrong
 """
 
 
-def test_mistakes_are_caught_and_nothing_else(monkeypatch, tmp_path):
+def test_mistakes_are_caught_and_nothing_else(monkeypatch, cache):
     api = pytest.importorskip("mypy.api")
     monkeypatch.chdir(Path(__file__).parents[2])
-    options = ["--config-file=", f"--cache-dir={tmp_path}", "--ignore-missing-imports", "--follow-imports=silent"]
+    kept = cache.mkdir("mypy")
+    options = ["--config-file=", f"--cache-dir={kept}", "--ignore-missing-imports", "--follow-imports=silent"]
     found = api.run([*options, "-c", PROGRAM])[0]
     wrong = {place for place, line in enumerate(PROGRAM.splitlines(), 1) if line.endswith("# wrong")}
     assert set(map(int, re.findall(r"<string>:(\d+): error", found))) == wrong

@@ -1,7 +1,7 @@
 import http.client
 import json
 import threading
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from urllib.parse import parse_qs, urlencode, urlsplit
 
 import pytest
@@ -17,12 +17,12 @@ class Client:
         self.port, self.token = parts.port, parse_qs(parts.query)["token"][0]
 
     def send(self, path, body=None, headers=None, **query):
-        connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=120)
         query = {key: value for key, value in ({"token": self.token} | query).items() if value is not None}
         body = json.dumps(body) if isinstance(body, dict) else body
-        connection.request("GET" if body is None else "POST", f"{path}?{urlencode(query)}", body, headers or {})
-        response = connection.getresponse()
-        return response.status, response.read(), response.headers
+        with closing(http.client.HTTPConnection("127.0.0.1", self.port, timeout=120)) as connection:
+            connection.request("GET" if body is None else "POST", f"{path}?{urlencode(query)}", body, headers or {})
+            response = connection.getresponse()
+            return response.status, response.read(), response.headers
 
     def ask(self, path, body=None, **query):
         return json.loads(self.send(path, body, **query)[1])

@@ -31,6 +31,7 @@ def test_never_replacing_is_drawn_as_its_limit():
     assert ax.get_ylim()[0] < 10
 
 
+@pytest.mark.filterwarnings("ignore:No font on this computer")
 @pytest.mark.parametrize(("suffix", "start"), [(".png", b"\x89PNG"), (".pdf", b"%PDF")])
 def test_users_text_is_not_mathematics(tmp_path, suffix, start):
     solution = wearout.solve(LAM, overrides={"name": r"$\nothing$ 泵", "units.money": "$_$"})

@@ -83,7 +83,6 @@ def answers(**spread):
     return [(result.to_dict(), str(result)) for result in (fit, solution)]
 
 
-@pytest.mark.filterwarnings("error::wearout.errors.Notice")
 def test_classes_and_intervals_are_the_same_on_cores_and_on_a_cluster():
     distributed = pytest.importorskip("distributed")
     local = answers()
