@@ -266,15 +266,6 @@ def column_of(name: str, cells: Iterable[Any], rows: np.ndarray, source: str) ->
         return Column(name, np.fromiter(map(_as_cell, cells), object, len(rows)), rows, source)
 
 
-def text_column(name: str, cells: list[Any], rows: np.ndarray, source: str) -> Column:
-    """For cells that are text or missing. Most are repeats, so each distinct one is read once."""
-    codes, texts = _numbered(cells)
-    distinct = column_of(name, [text if isinstance(text, str) else "" for text in texts], rows[: len(texts)], source)
-    column, (own, labels) = Column(name, distinct.cells[codes], rows, source), distinct.labels
-    vars(column).update(labels=(own[codes], labels), empty=distinct.empty[codes], _all_text=True)
-    return column
-
-
 def _numbered(texts: list[Any]) -> tuple[np.ndarray, list[Any]]:
     """Each one's index into the distinct ones, and those, in the order in which they come."""
     seen: dict[Any, int] = {}

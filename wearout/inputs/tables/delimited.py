@@ -1,8 +1,7 @@
 """Text whose cells are set apart by a separator."""
 
 import re
-from dataclasses import dataclass, field
-from itertools import islice, repeat
+from itertools import islice
 from pathlib import Path
 
 from wearout.inputs.tables.grid import Grid, check_size
@@ -16,14 +15,6 @@ from wearout.inputs.text import CODE_FENCE
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _NO_SEPARATOR = "\x1f"
 _QUOTED = r'"(?:[^"\\]|""|\\.)*"'
-HEAD = 1000  # The rows among which a header is looked for.
-
-
-@dataclass
-class LongGrid(Grid):
-    """Below `rows` come more, on the lines that follow. They are kept as columns, which is several times quicker."""
-
-    columns: list[list[str]] = field(default_factory=list)
 
 
 def read_delimited(path: Path, text: str, decimal: str | None) -> Grid:
@@ -41,34 +32,19 @@ def read_delimited(path: Path, text: str, decimal: str | None) -> Grid:
     check_size(path, 1, text.count(separator))
     if separator == " ":
         text = re.sub(r"(?m)^ +| +$", "", text)
-    elif '" ' in text:  # Spaces after a closing quote are harmless.
-        text = re.sub(rf'(?m)" +(?=[{separator}]|$)', '"', text)
     # R quotes every name and text, so a bare NA is a missing value.
     from_r = bool(re.match(rf'"[^"\n]*"([{separator}]"[^"\n]*")*\n"[^"\n]*"[{separator}]', text))
     if from_r:
         text = re.sub(rf"(?m)(?<=[{separator}])NA(?=[{separator}]|$)", '""', text)
     if from_r and separator == " " and '\\"' in text:
         text = re.sub(_QUOTED, lambda cell: '"' + cell[0][1:-1].replace('\\"', '""') + '"', text)
-    grid = _split(path, text.removesuffix("\n"), separator)
+    grid = read_rows(path, text.removesuffix("\n"), separator)
     if separator in _SEPARATORS:
         grid.notes.append(f"Cells are separated by {_SEPARATORS[separator]}.")
     if _has_row_names(grid, from_r):
         grid.rows[0] = ("column 1", *grid.rows[0])
         grid.notes.append("The first column holds the names of the rows, and has none itself.")
     return grid
-
-
-def _split(path: Path, text: str, separator: str) -> Grid:
-    lines = text.split("\n")
-    tail = lines[HEAD:]
-    if tail and separator != " " and '"' not in text:
-        counts = set(map(str.count, lines[HEAD - 1 :], repeat(separator)))
-        if len(counts) == 1:
-            head, width = read_rows(path, lines[:HEAD], separator), counts.pop() + 1
-            cells = separator.join(tail).split(separator)
-            columns = [cells[n::width] for n in range(width)]
-            return LongGrid(head.rows, head.numbers, separator=separator, columns=columns)
-    return read_rows(path, lines, separator)
 
 
 def _sample(text: str) -> list[str]:

@@ -1,5 +1,6 @@
 """Which kind of file a table is in, judged by its contents."""
 
+import re
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -12,6 +13,8 @@ from wearout.inputs.tables.markup import is_markup, markup_tabs
 from wearout.inputs.tables.workbook import is_workbook, read_workbook
 from wearout.inputs.text import cannot_read, read_text
 
+_SCENARIO = re.compile(r"^(uptime|repair_time|costs|policy):( *$| +[{\w])", re.MULTILINE)
+
 
 def read_grid(path: Path, sheet: str | None, encoding: str | None, decimal: str | None) -> Grid:
     try:
@@ -21,8 +24,6 @@ def read_grid(path: Path, sheet: str | None, encoding: str | None, decimal: str 
         raise cannot_read(path, error) from None
     except ValueError:
         raise InputError(f"{shown(str(path))}: is not a file name; check it") from None
-    if head and path.suffix.lower() in (".yaml", ".yml"):
-        raise InputError(f"{path}: this is a scenario, where a table belongs; give a CSV, TSV or xlsx file")
     if is_workbook(head):
         return read_workbook(path, sheet)
     doubts: list[str] = []
@@ -32,5 +33,8 @@ def read_grid(path: Path, sheet: str | None, encoding: str | None, decimal: str 
         return replace(grid, warnings=[*doubts, *grid.warnings])
     if sheet and path.is_file():
         raise InputError(f"{path}: is not a workbook; leave out the option sheet")
-    grid = read_delimited(path, read(), decimal)
+    text = read()
+    if _SCENARIO.search(text[:10_000]):
+        raise InputError(f"{path}: this is a scenario, where a table belongs; give a CSV, TSV or xlsx file")
+    grid = read_delimited(path, text, decimal)
     return replace(grid, warnings=[*doubts, *grid.warnings])

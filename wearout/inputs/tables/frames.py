@@ -8,7 +8,7 @@ import numpy as np
 
 from wearout.errors import InputError
 from wearout.inputs.spelling import shown
-from wearout.inputs.tables.column import Column, column_of, text_column, typed_column
+from wearout.inputs.tables.column import Column, column_of, typed_column
 from wearout.inputs.tables.grid import check_size
 from wearout.inputs.tables.header import Known
 
@@ -71,8 +71,6 @@ def _column(name: str, cells: Any) -> Column:
     rows = np.arange(1, len(cells) + 1)
     if cells.dtype.kind != "O" and (column := typed_column(name, cells.to_numpy(), rows, SOURCE)):
         return column
-    if cells.dtype.name in ("str", "string"):
-        return text_column(name, np.asarray(cells.array).tolist(), rows, SOURCE)
     values = cells.astype(object).to_numpy(copy=True)
     values[np.asarray(cells.isna())] = ""
     return column_of(name, values, rows, SOURCE)

@@ -15,7 +15,6 @@ from wearout.errors import InputError
 from wearout.inputs.spelling import shown, suggestion, word
 from wearout.inputs.tables.column import Column, as_text, column_of, listed
 from wearout.inputs.tables.dates import is_date
-from wearout.inputs.tables.delimited import HEAD, LongGrid
 from wearout.inputs.tables.files import read_grid
 from wearout.inputs.tables.frames import SOURCE, read_frame
 from wearout.inputs.tables.grid import Grid, check_size
@@ -23,6 +22,7 @@ from wearout.inputs.tables.header import Known, filled, find_header, is_figure, 
 from wearout.inputs.tables.numbers import amount, is_number, marks
 from wearout.inputs.tables.units import parts
 
+_HEAD = 1000  # The rows among which a header is looked for.
 _TOTAL = re.compile(r"((grand )?totals?|sum|summe|average|mean):?", re.IGNORECASE)
 
 
@@ -82,7 +82,7 @@ def read_table(
 
 def _from_grid(grid: Grid, path: Path, known: Known) -> Table:
     source, notes, warnings = str(path), list(grid.notes), list(grid.warnings)
-    top = [n for n, row in enumerate(grid.rows[:HEAD]) if filled(row)][:60]
+    top = [n for n, row in enumerate(grid.rows[:_HEAD]) if filled(row)][:60]
     numbers = [grid.numbers[n] for n in top]
     header = find_header([grid.rows[n] for n in top], numbers, known)
     if header.first >= len(top):
@@ -98,16 +98,13 @@ def _from_grid(grid: Grid, path: Path, known: Known) -> Table:
         body, rows = [(cell,) for cell in body[0]], np.full(len(body[0]), rows[0])  # A list on one line.
     widths = set(map(len, body))
     width = max(len(names), *widths)
-    tail = grid.columns if isinstance(grid, LongGrid) else []
-    rows = np.append(rows, rows[-1] + 1 + np.arange(len(tail[0]))) if tail else rows
     check_size(source, len(rows), width)
     if widths != {width}:
         body = [row if len(row) == width else (*row, *[""] * (width - len(row))) for row in body]
     columns, places = [], []
     for n in range(width):
         name = names[n] if n < len(names) else ""
-        cells = [*map(itemgetter(n), body), *(tail[n] if n < len(tail) else [""] * (len(rows) - len(body)))]
-        column = column_of(name or f"column {n + 1}", cells, rows, source)
+        column = column_of(name or f"column {n + 1}", map(itemgetter(n), body), rows, source)
         column = replace(column, merged=tuple(grid.merged.get(n, ())), from_1904=grid.from_1904)
         if n == 0:
             first = column

@@ -9,10 +9,10 @@ from pathlib import Path
 from wearout.errors import InputError
 from wearout.inputs.spelling import shown, suggestion, word
 from wearout.inputs.tables.grid import MAX_BYTES, MAX_UNPACKED_BYTES, Grid, check_size
+from wearout.inputs.tables.sheets.engine import xlsb_tabs
 from wearout.inputs.tables.sheets.ods import ods_tabs
-from wearout.inputs.tables.sheets.sheet import Locked, Tab, Unreadable
+from wearout.inputs.tables.sheets.sheet import Locked, Sheet, Tab, Unreadable
 from wearout.inputs.tables.sheets.xls import xls_tabs
-from wearout.inputs.tables.sheets.xlsb import xlsb_tabs
 from wearout.inputs.tables.sheets.xlsx import xlsx_tabs
 from wearout.inputs.tables.sheets.xml_parts import links, part
 from wearout.inputs.text import cannot_read
@@ -26,19 +26,17 @@ def is_workbook(head: bytes) -> bool:
 
 
 def workbook_tabs(data: bytes) -> list[Tab]:
-    if data.startswith(_COMPOUND):
-        return xls_tabs(data)
     if not data.startswith(_ZIP):
-        raise Unreadable("is in a format from before Excel 5; open it in a spreadsheet and save it as .xlsx or CSV")
+        return xls_tabs(data)
     archive = zipfile.ZipFile(io.BytesIO(data))
     if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
         raise _too_large()
     if any(entry.flag_bits & 1 for entry in archive.infolist()):
         raise Locked
     if b"opendocument.spreadsheet" in part(archive, "mimetype"):
-        return ods_tabs(archive, data)
-    name = dict(links(archive, "").values()).get("officeDocument", "xl/workbook.xml")
-    return xlsb_tabs(archive, name, data) if name.endswith(".bin") else xlsx_tabs(archive, name)
+        return ods_tabs(archive)
+    name = links(archive, "").get("officeDocument", "xl/workbook.xml")
+    return xlsb_tabs(data) if name.endswith(".bin") else xlsx_tabs(archive, name, data)
 
 
 def read_workbook(path: Path, sheet: str | None, tabs: Callable[[bytes], list[Tab]] = workbook_tabs) -> Grid:
@@ -50,13 +48,13 @@ def read_workbook(path: Path, sheet: str | None, tabs: Callable[[bytes], list[Ta
     try:
         if len(data) > MAX_BYTES:
             raise _too_large()
-        tab = _chosen(tabs(data), sheet)
-        grid = tab.read().grid(tab.title)
+        title, chosen = _chosen(tabs(data), sheet)
+        grid = chosen.grid(title)
     except Unreadable as error:
         raise InputError(f"{path}: {error}") from None
-    except (InputError, MemoryError, ImportError):
+    except (InputError, MemoryError, KeyboardInterrupt, SystemExit):
         raise
-    except Exception:  # A damaged file fails in many ways, in the archive, the XML parser or calamine.
+    except BaseException:  # A damaged file fails in many ways, and a panic in calamine is no Exception.
         raise InputError(f"{path}: is damaged, or is not a workbook; save it again as .xlsx or CSV") from None
     check_size(path, len(grid.rows), max(map(len, grid.rows), default=0))
     return grid
@@ -69,19 +67,19 @@ def _too_large() -> Unreadable:
     )
 
 
-def _chosen(tabs: list[Tab], wanted: str | None) -> Tab:
+def _chosen(tabs: list[Tab], wanted: str | None) -> tuple[str, Sheet]:
     if not tabs:
         raise Unreadable("has no sheet of cells; is it the right file?")
     titles = [tab.title for tab in tabs]
     if wanted:
         for names in ([word(title) for title in titles], [str(n + 1) for n in range(len(tabs))]):
             if word(wanted) in names:
-                return tabs[names.index(word(wanted))]
+                tab = tabs[names.index(word(wanted))]
+                return tab.title, tab.read()
         raise Unreadable(f"has no sheet {shown(wanted)}; {suggestion(wanted, titles[:30])}")
-    if len(tabs) == 1:
-        return tabs[0]
-    used = [tab for tab in tabs if tab.visible and (tab.sample or tab.read)().has_figures()] or tabs[:1]
+    sheets = ((tab, tab.read()) for tab in tabs if tab.visible)
+    used = [(tab.title, sheet) for tab, sheet in sheets if len(tabs) == 1 or tab.is_data or sheet.has_figures()]
     if len(used) > 1:
-        choices = ", ".join(shown(tab.title) for tab in used[:30])
+        choices = ", ".join(shown(title) for title, _ in used[:30])
         raise Unreadable(f"several sheets hold data; set the option sheet to one of {choices}")
-    return used[0]
+    return used[0] if used else (tabs[0].title, tabs[0].read())

@@ -1,73 +1,65 @@
-"""Cell values from calamine, and the program that gets them in a process of its own.
+"""Cell values and merged ranges from calamine, which reads .xlsx and .xlsb."""
 
-A damaged binary file can make calamine ask for terabytes, which ends the process with no exception to catch.
-This file imports nothing of the package, so that such a process starts in an instant.
-"""
-
-import contextlib
 import datetime
 import io
-import os
-import pickle
-import subprocess
-import sys
+from functools import partial
 from typing import Any
 
-Rows = dict[int, list[Any]]
-_MAX_MEMORY = 8 * 2**30
+from python_calamine import CalamineWorkbook, CellError, SheetTypeEnum, SheetVisibleEnum
+
+from wearout.inputs.tables.grid import error_text
+from wearout.inputs.tables.sheets.moments import DATE, EPOCH_1904, excel_days
+from wearout.inputs.tables.sheets.sheet import Sheet, Tab, Unreadable, address, check_reach, whole
+
+_FIRST_DATE = EPOCH_1904 + datetime.timedelta(DATE.dates_from)
+_LEAP_DAY = datetime.date(1900, 2, 28)  # calamine gives it for both day 59 and day 60.
 
 
-def values(data: bytes, only: str | None = None) -> list[tuple[str, Rows]]:
-    """Each sheet's title, and the rows that hold something, from column A on."""
-    from python_calamine import CalamineWorkbook
-
-    try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        titles = book.sheet_names if only is None else [only]
-        return [(title, _rows(book.get_sheet_by_name(title))) for title in titles]
-    except BaseException as error:
-        if type(error).__name__ == "PanicException":  # It is no Exception, and no module exports it.
-            raise ValueError(str(error)) from None
-        raise
+def open_book(data: bytes) -> CalamineWorkbook:
+    return CalamineWorkbook.from_filelike(io.BytesIO(data))
 
 
-def values_apart(data: bytes, only: str | None = None) -> list[tuple[str, Rows]]:
-    """As `values`, in another process."""
-    if not sys.executable or getattr(sys, "frozen", False):  # A bundled program has no Python to start.
-        return values(data, only)
-    done = subprocess.run(
-        [sys.executable, "-P", __file__],
-        input=pickle.dumps((data, only)),
-        capture_output=True,
-        env=os.environ | {"PYTHONPATH": os.pathsep.join(str(folder) for folder in sys.path if folder)},
-        timeout=600,
-        check=True,
-        creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-    )
-    return pickle.loads(done.stdout)
+def worksheets(book: CalamineWorkbook) -> dict[str, bool]:
+    """Whether each sheet of cells is visible, by its title."""
+    pages = [page for page in book.sheets_metadata if page.typ == SheetTypeEnum.WorkSheet]
+    return {page.name: page.visible == SheetVisibleEnum.Visible for page in pages}
 
 
-def _rows(page: Any) -> Rows:
-    if page.start is None:
-        return {}
-    top, left = page.start
-    margin, rows = [""] * left, {}
-    for number, row in enumerate(page.to_python(), top):
+def cells_of(book: CalamineWorkbook, title: str) -> Sheet:
+    page = book.get_sheet_by_name(title, load_merged_cells=True)
+    top, left = page.start or (0, 0)
+    bottom, right = page.end or (0, 0)
+    check_reach(page.height, right + 1, (bottom, right))
+    sheet = Sheet(merges=[(first, last[0]) for first, last in page.merged_cell_ranges])
+    for number, row in enumerate(page.to_python(preserve_errors=True), top):
         if row.count("") < len(row):
-            rows[number] = margin + [cell if type(cell) is str else _plain(cell) for cell in row]
-    return rows
+            sheet.rows[number] = [""] * left + [cell if type(cell) is str else _plain(cell) for cell in row]
+    return sheet
 
 
 def _plain(cell: Any) -> Any:
     if type(cell) is float:
-        return int(cell) if cell.is_integer() and abs(cell) < 1e18 else cell
-    return datetime.datetime(cell.year, cell.month, cell.day) if type(cell) is datetime.date else cell
+        return whole(cell)
+    if type(cell) is datetime.date:
+        return datetime.datetime.combine(cell, datetime.time())
+    return error_text(cell.value) if type(cell) is CellError else cell
 
 
-if __name__ == "__main__":
-    with contextlib.suppress(ImportError, ValueError, OSError):
-        import resource
+def xlsb_tabs(data: bytes) -> list[Tab]:
+    book = open_book(data)
+    return [Tab(title, visible, partial(_xlsb_sheet, book, title)) for title, visible in worksheets(book).items()]
 
-        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-        resource.setrlimit(resource.RLIMIT_DATA, (_MAX_MEMORY, _MAX_MEMORY))
-    pickle.dump(values(*pickle.load(sys.stdin.buffer)), sys.stdout.buffer)
+
+def _xlsb_sheet(book: CalamineWorkbook, title: str) -> Sheet:
+    """A date near the calendar's start is a duration. From 1904 on, its length depends on which calendar that is."""
+    sheet = cells_of(book, title)
+    for row, cells in sheet.rows.items():
+        for column, cell in enumerate(cells):
+            if isinstance(cell, datetime.datetime) and cell < _FIRST_DATE:
+                if cell >= EPOCH_1904 or cell.date() == _LEAP_DAY:
+                    raise Unreadable(
+                        f"has a duration with the format of a date in cell {address((row, column))}; "
+                        "give its column the format [h]:mm, or save the workbook as .xlsx"
+                    )
+                cells[column] = datetime.timedelta(excel_days(cell.isoformat(), EPOCH_1904) or 0)
+    return sheet

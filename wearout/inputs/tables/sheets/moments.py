@@ -5,6 +5,8 @@ import math
 import re
 from typing import Any, NamedTuple
 
+from wearout.inputs.tables.sheets.sheet import whole
+
 EPOCH_1900, EPOCH_1904 = datetime.datetime(1899, 12, 30), datetime.datetime(1904, 1, 1)
 
 
@@ -44,13 +46,16 @@ def style_of(code: str) -> Style | None:
     return CLOCK if "h" in code and "d" not in code else DAYS
 
 
-def styles_of(formats: list[int], codes: dict[int, str]) -> dict[int, Style]:
-    """The cell styles that are not plain numbers, given each one's format and the workbook's own formats."""
+def styles_of(formats: list[int], codes: dict[int, str]) -> dict[int, Style | None]:
+    """The cell styles that have a format of time or one of the workbook's own `codes`, given each one's format."""
     known = _BUILT_IN | {number: style_of(code) for number, code in codes.items()}
-    return {n: style for n, number in enumerate(formats) if (style := known.get(number))}
+    return {n: known[number] for n, number in enumerate(formats) if number in known}
 
 
-def moment(days: float, style: Style, epoch: datetime.datetime) -> Any:
+def moment(days: float, style: Style | None, epoch: datetime.datetime) -> Any:
+    """The date, time of day, duration or plain number that a cell shows."""
+    if style is None:
+        return whole(days)
     try:
         span = datetime.timedelta(milliseconds=round(days * 86_400_000))
         if days >= style.dates_from:

@@ -1,5 +1,6 @@
 """One sheet of any kind of workbook, and what its reader must be told about it."""
 
+import datetime
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
@@ -10,8 +11,9 @@ from wearout.inputs.spelling import shown
 from wearout.inputs.tables.grid import ERROR_CELLS, MAX_CELLS, MAX_ROWS, Grid
 
 Place = tuple[int, int]  # A row and a column, both from 0.
-SAMPLE_ROWS = 200
+_SAMPLE_ROWS = 200
 _KEPT_EMPTY_ROWS = 10
+_ZEROS = (0, datetime.time(), datetime.timedelta())
 
 
 class Unreadable(Exception):
@@ -23,18 +25,27 @@ class Locked(Unreadable):
         super().__init__("is protected by a password; open it in a spreadsheet and save a copy without one")
 
 
-@dataclass
+@dataclass(eq=False)
 class Sheet:
-    """`rows` has the rows that hold something, from column A on. A merge is its first cell and its last row."""
+    """`rows` has the rows that hold something, from column A on. A merge is its first cell and its last row.
+
+    `calculated` is whether the program that saved the `formulas` calculates them, or None if that is not known.
+    """
 
     rows: dict[int, list[Any]] = field(default_factory=dict)
     merges: list[tuple[Place, int]] = field(default_factory=list)
-    hidden: list[range] = field(default_factory=list)
-    unsaved: list[Place] = field(default_factory=list)
-    zeros: list[Place] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    hidden: list[int] = field(default_factory=list)
+    formulas: list[Place] = field(default_factory=list)
+    calculated: bool | None = None
     width: int = 0
     from_1904: bool = False
+
+    def itself(self) -> "Sheet":
+        return self
+
+    def at(self, place: Place) -> Any:
+        cells = self.rows.get(place[0], [])
+        return cells[place[1]] if place[1] < len(cells) else ""
 
     def put(self, row: int, column: int, value: Any) -> None:
         cells = self.rows.setdefault(row, [])
@@ -44,18 +55,16 @@ class Sheet:
             cells.extend([""] * (column + 1 - len(cells)))
         cells[column] = value
 
-    def over(self, values: dict[int, list[Any]]) -> "Sheet":
-        """This sheet, with `values` wherever it has no cell of its own."""
-        own, self.rows = self.rows, values
-        for row, cells in own.items():
-            for column, cell in enumerate(cells):
-                if cell != "":
-                    self.put(row, column, cell)
-        return self
+    def extend(self, other: "Sheet") -> None:
+        """Put another sheet's rows below."""
+        top = max(self.rows) + 1
+        self.rows |= {top + row: cells for row, cells in other.rows.items()}
+        self.merges += [((top + row, column), top + last) for (row, column), last in other.merges]
+        self.hidden += [top + row for row in other.hidden]
 
     def has_figures(self) -> bool:
         """Whether this is more than a cover or a few notes."""
-        return sum(map(holds_figure, islice(self.rows.values(), SAMPLE_ROWS))) > 1
+        return sum(map(holds_figure, islice(self.rows.values(), _SAMPLE_ROWS))) > 1
 
     def grid(self, title: str) -> Grid:
         grid = Grid(notes=[f"Read the sheet {shown(title)}."], from_1904=self.from_1904)
@@ -69,7 +78,7 @@ class Sheet:
                 for empty in range(number + 1, following)[:_KEPT_EMPTY_ROWS]:
                     grid.rows.append(())
                     grid.numbers.append(empty + 1)
-        grid.warnings = [*self.warnings, *self._doubts()]
+        grid.warnings = list(self._doubts())
         return grid
 
     def _fill_down(self, merged: dict[int, list[int]]) -> list[Place]:
@@ -79,16 +88,15 @@ class Sheet:
         for (row, column), last in self.merges:
             # A row with nothing of its own only makes the one above taller. Filling it would count a record twice.
             below = [n for n in range(row + 1, last + 1) if n in self.rows]
-            cells = self.rows.get(row, [])
-            if below and column < len(cells) and cells[column] != "":
+            if below and (value := self.at((row, column))) != "":
                 filled.append((row, column))
                 merged.setdefault(column, []).extend(n + 1 for n in below)
                 for n in below:
-                    self.put(n, column, cells[column])
+                    self.put(n, column, value)
         return filled
 
     def _doubts(self) -> Iterable[str]:
-        if hidden := sorted({n for rows in self.hidden for n in rows if n in self.rows}):
+        if hidden := sorted(self.rows.keys() & self.hidden):
             which = f"{len(hidden):,} hidden or filtered rows were" if hidden[1:] else "1 hidden or filtered row was"
             yield (
                 f"{which} read with the rest, first row {hidden[0] + 1}; to leave such rows out, "
@@ -107,30 +115,29 @@ class Sheet:
                 f"The sheet has errors such as {self.rows[row][column]} in place of values, {_where(errors)}; "
                 "correct those in the columns that are used."
             )
-        if self.unsaved:
+        results = {place: self.at(place) for place in self.formulas}
+        if unsaved := [place for place, result in results.items() if result == ""]:
             yield (
-                f"Formulas with no saved result were read as empty, first in cell {address(min(self.unsaved))}; "
+                f"Formulas with no saved result were read as empty, first in cell {address(min(unsaved))}; "
                 "open the workbook in a spreadsheet and save it again."
             )
-        if self.zeros:
+        zeros = [place for place, result in results.items() if result in _ZEROS and result is not False]
+        calculated = len(results) > len(unsaved) + len(zeros) if self.calculated is None else self.calculated
+        if zeros and not calculated:
             yield (
-                f"Formulas were read as 0, {_where(self.zeros)}, but the program that saved them does not seem to "
+                f"Formulas were read as 0, {_where(zeros)}, but the program that saved them does not seem to "
                 "calculate formulas; open the workbook in a spreadsheet, recalculate it and save it again."
             )
 
 
 @dataclass(frozen=True)
 class Tab:
-    """A sheet that may not have been read yet. `sample` reads its first rows, where that is cheaper."""
+    """A sheet that may not have been read yet. `is_data` if it is known to be more than a cover, where visible."""
 
     title: str
     visible: bool
     read: Callable[[], Sheet]
-    sample: Callable[[], Sheet] | None = None
-
-
-def tab_of(title: str, visible: bool, sheet: Sheet) -> Tab:
-    return Tab(title, visible, lambda: sheet)
+    is_data: bool = False
 
 
 def holds_figure(row: Sequence[Any]) -> bool:
@@ -138,11 +145,16 @@ def holds_figure(row: Sequence[Any]) -> bool:
 
 
 def number_in(text: str) -> float | None:
-    """A number as markup stores it. A whole one is an int, so that it can serve as a name."""
-    if not re.fullmatch(r"[-+]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?", text.strip()):
+    """A number as markup stores it."""
+    try:
+        return whole(float(text))
+    except ValueError:
         return None
-    value = float(text)
-    return int(value) if value.is_integer() and abs(value) < 1e18 else value
+
+
+def whole(value: float) -> float:
+    """A whole number is an int, so that it can serve as a name."""
+    return int(value) if value % 1 == 0 and abs(value) < 1e18 else value
 
 
 def check_reach(rows: int, columns: int, far: Place) -> None:

@@ -1,148 +1,108 @@
-"""Workbooks in .xlsx and .xlsm.
-
-calamine gives errors as empty cells, and loses part of a duration that it takes for a date. So it is handed a
-workbook of one sheet with only sure dates marked as such, and the other cells are corrected afterwards.
-"""
+"""Workbooks in .xlsx and .xlsm. calamine gives the cells, and lxml the hidden rows, formulas and number formats."""
 
 import datetime
-import io
-import re
 import zipfile
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import lru_cache, partial
+from typing import Any
 
-from wearout.inputs.tables.grid import error_text
-from wearout.inputs.tables.sheets import engine, xlsx_cells
+from wearout.inputs.tables.sheets import engine
 from wearout.inputs.tables.sheets.moments import DATE, EPOCH_1900, EPOCH_1904, Style, excel_days, moment, styles_of
-from wearout.inputs.tables.sheets.sheet import SAMPLE_ROWS, Place, Sheet, Tab
-from wearout.inputs.tables.sheets.xml_parts import elements, linked, links, part
+from wearout.inputs.tables.sheets.sheet import Place, Sheet, Tab, check_reach, number_in
+from wearout.inputs.tables.sheets.xml_parts import Element, attributes, elements, links, name_of, part
 
 _TRUE = ("1", "true")
-_CELL = rb'<c r="([A-Z]+)([0-9]+)"'
-_FORMULA = rb"<f\b[^<>]*+(?:(?<=/)>|>[^<]*+</f>)"
-_VALUE = rb"[^<>]*+>(?:%s)?<v>" % _FORMULA
-_NUMERIC = rb'(?![^<>]* t="[^n])'
-_HIDDEN = re.compile(rb'<row r="([0-9]+)"[^<>]* (?:hidden="(?:1|true)"|ht="0")')
-_SCHEMAS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
 
 
-def xlsx_tabs(archive: zipfile.ZipFile, name: str) -> list[Tab]:
-    pages, settings = [], dict[str, dict[str, str]]()
+def xlsx_tabs(archive: zipfile.ZipFile, name: str, data: bytes) -> list[Tab]:
+    targets, parts, settings = links(archive, name), {}, dict[str, str]()
     for element in elements(part(archive, name), "sheet", "workbookPr", "calcPr", "fileVersion"):
-        if element.tag == "sheet":
-            pages.append(dict(element.attrib))
+        if name_of(element) == "sheet":
+            parts[element.get("name")] = targets.get(attributes(element).get("id", ""), "")
         else:
-            settings.setdefault(element.tag, dict(element.attrib))
-    book, targets = _Book(archive, name, settings), links(archive, name)
-    return [
-        Tab(
-            page["name"],
-            page.get("state", "visible") == "visible",
-            partial(book.sheet, targets[page["id"]][1]),
-            partial(book.sheet, targets[page["id"]][1], SAMPLE_ROWS),
-        )
-        for page in pages
-        if page.get("id") and targets[page["id"]][0] == "worksheet"
-    ]
+            settings |= attributes(element)
+    book = _Book(
+        archive,
+        engine.open_book(data),
+        _styles(part(archive, targets.get("styles", "xl/styles.xml"))),
+        EPOCH_1904 if settings.get("date1904") in _TRUE else EPOCH_1900,
+        _is_calculated(settings, "calcChain" in targets),
+    )
+    pages = engine.worksheets(book.values)
+    return [Tab(title, visible, partial(book.sheet, title, parts[title])) for title, visible in pages.items()]
 
 
-@dataclass
+def _styles(xml: bytes) -> dict[str, Style | None]:
+    codes, formats = {}, []
+    for group in elements(xml, "numFmts", "cellXfs"):
+        codes |= {int(code.get("numFmtId", 0)): code.get("formatCode", "") for code in group.iterfind("{*}numFmt")}
+        formats += [int(style.get("numFmtId") or 0) for style in group.iterfind("{*}xf")]
+    return {str(n): style for n, style in styles_of(formats, codes).items()}
+
+
+def _is_calculated(settings: dict[str, str], has_order: bool) -> bool | None:
+    """Writers that do not calculate ask for it to be done on opening, and list no order of calculation."""
+    if settings.get("fullCalcOnLoad") in _TRUE:
+        return None if has_order else False
+    by_spreadsheet = "appName" in settings or "calcId" in settings
+    return True if by_spreadsheet and settings.get("calcOnSave", "1") in _TRUE else None
+
+
+@dataclass(frozen=True)
 class _Book:
     archive: zipfile.ZipFile
-    name: str
-    settings: dict[str, dict[str, str]]
+    values: engine.CalamineWorkbook
+    styles: dict[str, Style | None]
+    epoch: datetime.datetime
+    calculated: bool | None
 
-    @property
-    def epoch(self) -> datetime.datetime:
-        return EPOCH_1904 if self.settings.get("workbookPr", {}).get("date1904") in _TRUE else EPOCH_1900
-
-    @cached_property
-    def styles(self) -> dict[int, Style]:
-        codes: dict[int, str] = {}
-        formats, xml = [], linked(self.archive, self.name, "styles")
-        for element in elements(xml, "numFmts", "cellXfs") if xml else ():
-            codes |= {int(code.get("numFmtId", 0)): code.get("formatCode", "") for code in element.iterfind("numFmt")}
-            formats += [int(style.get("numFmtId") or 0) for style in element.iterfind("xf")]
-        return styles_of(formats, codes)
-
-    @cached_property
-    def strings(self) -> bytes:
-        # calamine makes room for as many strings as are declared.
-        return re.sub(rb"uniqueCount(?=\s*=)", b"declared", linked(self.archive, self.name, "sharedStrings"))
-
-    def sheet(self, name: str, last_row: int | None = None) -> Sheet:
-        rows, merges = xlsx_cells.plain(part(self.archive, name))
-        if last_row:
-            later = (row.start() for row in re.finditer(rb'<row r="([0-9]+)"', rows) if int(row[1]) > last_row)
-            rows = rows[: next(later, None)]
-        xlsx_cells.check_extent(rows)
-        sheet = Sheet(engine.values(self._packed(rows))[0][1], from_1904=self.epoch == EPOCH_1904)
-        self._correct(sheet, rows)
-        for merge in merges:
-            first, _, last = merge.partition(":")
-            sheet.merges.append((xlsx_cells.place(first), xlsx_cells.place(last or first)[0]))
-        if b' hidden="1' in rows or b' hidden="t' in rows or b' ht="0"' in rows:
-            sheet.hidden = [range(int(row) - 1, int(row)) for row in _HIDDEN.findall(rows)]
-        if b"<f" in rows:
-            self._check_formulas(sheet, rows)
+    def sheet(self, title: str, name: str) -> Sheet:
+        hidden, formulas, formatted = [], [], {}
+        number, width = -1, 0
+        for row in elements(part(self.archive, name), "row"):
+            number = int(row.get("r") or number + 2) - 1
+            filled = [(column, cell) for column, cell in enumerate(row) if len(cell)]
+            if not filled:
+                continue
+            # calamine makes room for every cell up to the farthest, and ends the process if it cannot.
+            number, last = _place(filled[-1][1], number, filled[-1][0])
+            width = max(width, last + 1)
+            check_reach(number + 1, width, (number, width - 1))
+            if row.get("hidden") in _TRUE or row.get("ht") == "0":
+                hidden.append(number)
+            for column, cell in filled:
+                if (value := self._formatted(cell)) is not None:
+                    formatted[_place(cell, number, column)] = value
+            for formula in row.iter("{*}f"):
+                cell = formula.getparent()
+                if cell.get("t") != "str" or cell.findtext("{*}v") != "":  # Empty text is a result.
+                    formulas.append(_place(cell, number, row.index(cell)))
+        sheet = engine.cells_of(self.values, title)
+        for place, value in formatted.items():
+            sheet.put(*place, value)
+        sheet.hidden, sheet.formulas = hidden, formulas
+        sheet.calculated, sheet.from_1904 = self.calculated, self.epoch == EPOCH_1904
         return sheet
 
-    def _packed(self, rows: bytes) -> bytes:
-        # Newer errors, such as #SPILL!, would stop calamine.
-        rows = re.sub(rb' t="e"(?=[^<>]*>)', b' t="str"', rows)
-        dated = (self.styles.get(n) == DATE for n in range(max(self.styles, default=0) + 1))
-        styles = "".join(f'<xf numFmtId="{14 if date else 0}"/>' for date in dated)
-        link = '<Relationships><Relationship Id="a" Type="{}/{}" Target="{}"/></Relationships>'
-        with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
-            archive.writestr("_rels/.rels", link.format(_SCHEMAS, "officeDocument", "xl/workbook.xml"))
-            archive.writestr("xl/_rels/workbook.xml.rels", link.format(_SCHEMAS, "worksheet", "worksheets/a.xml"))
-            archive.writestr(
-                "xl/workbook.xml",
-                f'<workbook xmlns:r="{_SCHEMAS}"><workbookPr date1904="{self.epoch == EPOCH_1904:d}"/>'
-                '<sheets><sheet name="sheet" sheetId="1" r:id="a"/></sheets></workbook>',
-            )
-            archive.writestr("xl/styles.xml", f"<styleSheet><cellXfs>{styles}</cellXfs></styleSheet>")
-            archive.writestr("xl/sharedStrings.xml", self.strings or b"<sst></sst>")
-            with archive.open("xl/worksheets/a.xml", "w") as file:
-                file.writelines([b"<worksheet><sheetData>", rows, b"</sheetData></worksheet>"])
-        return packed.getvalue()
-
-    def _correct(self, sheet: Sheet, rows: bytes) -> None:
-        epoch = self.epoch
-        for style in set(self.styles.values()):
-            numbers = b"|".join(b"%d" % n for n in self.styles if self.styles[n] == style)
-            styled = rb'(?: s="(?:%s)"%s)' % (numbers, b"|(?! s=)" * (self.styles.get(0) == style))
-            unsure = rb"(?![1-9][0-9]{4}(?:\.[0-9]*)?<)" * (style == DATE)
-            pattern = (
-                _CELL + styled + _NUMERIC + _VALUE + unsure + rb"\s*([-+]?[0-9]*\.?[0-9]+(?:[eE][-+]?[0-9]+)?)\s*<"
-            )
-            for letters, number, days in re.findall(pattern, rows):
-                sheet.put(*_place(letters, number), moment(float(days), style, epoch))
-        if b' t="d"' in rows:
-            for letters, number, n, text in re.findall(_CELL + rb'(?: s="([0-9]+)")? t="d"%s([^<]+)' % _VALUE, rows):
-                if (days := excel_days(text.decode(), epoch)) is not None:
-                    sheet.put(*_place(letters, number), moment(days, self.styles.get(int(n or 0), DATE), epoch))
-        if b' t="e"' in rows:
-            for letters, number, text in re.findall(_CELL + rb'[^<>]* t="e"%s([^<]*)' % _VALUE, rows):
-                sheet.put(*_place(letters, number), error_text(text.decode()))
-
-    def _check_formulas(self, sheet: Sheet, rows: bytes) -> None:
-        def results(pattern: bytes) -> list[Place]:
-            return [_place(*found) for found in re.findall(_CELL + pattern, rows)]
-
-        # Empty text is a result, where the cell says that it holds text.
-        sheet.unsaved = results(rb'(?![^<>]* t="str")[^<>]*+>%s(?:<v ?/>|<v></v>)?</c>' % _FORMULA)
-        sheet.unsaved += results(rb'[^<>]* t="str"[^<>]*+>%s</c>' % _FORMULA)
-        calculation = self.settings.get("calcPr", {})
-        # Writers that do not calculate ask for it to be done on opening, and list no order of calculation.
-        asked = calculation.get("fullCalcOnLoad") in _TRUE
-        sure = asked and not linked(self.archive, self.name, "calcChain")
-        unknown = "fileVersion" not in self.settings and "calcId" not in calculation
-        if asked or unknown or calculation.get("calcOnSave") in ("0", "false"):
-            zero = rb"[^<>]*+>%s<v>0(?:\.0*)?</v>" % _FORMULA
-            if sure or not re.search(rb"%s<v>(?!0(?:\.0*)?<|<)" % _FORMULA, rows):
-                sheet.zeros = results(rb'(?![^<>]* t="[bs]")' + zero)
+    def _formatted(self, cell: Element) -> Any:
+        """A number as its format means it. calamine loses part of a duration that it takes for a date."""
+        kind, style = cell.get("t", "n"), cell.get("s", "0")
+        if kind == "d":
+            days = excel_days(cell.findtext("{*}v", ""), self.epoch)
+            return None if days is None else moment(days, self.styles.get(style) or DATE, self.epoch)
+        if kind == "n" and style in self.styles and (days := number_in(cell.findtext("{*}v", ""))) is not None:
+            return moment(days, self.styles[style], self.epoch)
+        return None
 
 
-def _place(letters: bytes, number: bytes) -> Place:
-    return int(number) - 1, xlsx_cells.column_at(letters)
+def _place(cell: Element, row: int, column: int) -> Place:
+    """Where a cell says that it is, or else where it stands."""
+    if not (reference := cell.get("r")):
+        return row, column
+    letters = reference.rstrip("0123456789")
+    return int(reference[len(letters) :]) - 1, _column(letters)
+
+
+@lru_cache(maxsize=1024)
+def _column(letters: str) -> int:
+    return sum((ord(letter) - ord("A") + 1) * 26**power for power, letter in enumerate(letters.upper()[::-1])) - 1

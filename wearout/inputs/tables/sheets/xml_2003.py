@@ -1,121 +1,96 @@
 """Workbooks in the XML of Excel 2003, which many programs export under the name .xls."""
 
 import datetime
-from dataclasses import dataclass, field
 from typing import Any
-from xml.etree.ElementTree import Element
-from xml.parsers.expat import ExpatError
+
+from lxml.etree import XMLSyntaxError
 
 from wearout.inputs.tables.grid import error_text
-from wearout.inputs.tables.sheets.moments import (
-    CLOCK,
-    DATE,
-    EPOCH_1900,
-    EPOCH_1904,
-    Style,
-    excel_days,
-    moment,
-    style_of,
-)
-from wearout.inputs.tables.sheets.sheet import Sheet, Tab, Unreadable, number_in, tab_of
-from wearout.inputs.tables.sheets.xml_parts import elements
+from wearout.inputs.tables.sheets.moments import DATE, EPOCH_1900, EPOCH_1904, Style, excel_days, moment, style_of
+from wearout.inputs.tables.sheets.sheet import Sheet, Tab, Unreadable, number_in
+from wearout.inputs.tables.sheets.xml_parts import Element, attributes, elements, name_of
 
 _NAMED = {
-    **dict.fromkeys(["General Date", "Long Date", "Medium Date", "Short Date"], DATE),
-    **dict.fromkeys(["Long Time", "Medium Time", "Short Time"], CLOCK),
-    **dict.fromkeys(["General Number", "Currency", "Euro Currency", "Fixed", "Scientific", "Yes/No", "True/False"]),
+    **dict.fromkeys(["General Date", "Long Date", "Medium Date", "Short Date"], "yyyy-mm-dd"),
+    **dict.fromkeys(["Long Time", "Medium Time", "Short Time"], "h:mm"),
+    **dict.fromkeys(
+        ["General Number", "Currency", "Euro Currency", "Fixed", "Scientific", "Yes/No", "True/False"], "0"
+    ),
 }
+Styles = dict[str | None, Style | None]
 
 
 def xml_tabs(text: str) -> list[Tab]:
-    tabs: list[Tab] = []
-    walk, xml = _Walk(), text.lstrip()
-    # Excel and LibreOffice record both their settings and their window.
-    by_spreadsheet = "<OfficeDocumentSettings" in xml[:20_000] and "<WindowHeight>" in xml[:20_000]
+    xml = text.lstrip()
     try:
-        for element in elements(xml, "Date1904", "Style", "Column", "Row", "Worksheet"):
-            if element.tag == "Worksheet":
-                visible = element.findtext("WorksheetOptions/Visible", "SheetVisible") == "SheetVisible"
-                tabs.append(
-                    tab_of(element.get("Name", f"Sheet{len(tabs) + 1}"), visible, walk.finished(by_spreadsheet))
-                )
-                walk = _Walk(walk.epoch, walk.styles)
-            else:
-                walk.add(element)
-    except ExpatError as error:
+        return _tabs(xml)
+    except XMLSyntaxError as error:
         line = error.lineno + text[: len(text) - len(xml)].count("\n")
         raise Unreadable(f"is damaged XML, at line {line}; correct the line, or export the data as CSV") from None
+
+
+def _tabs(xml: str) -> list[Tab]:
+    # Excel and LibreOffice record both their settings and their window.
+    calculated = ("<OfficeDocumentSettings" in xml[:20_000] and "<WindowHeight>" in xml[:20_000]) or None
+    tabs, epoch, styles = list[Tab](), EPOCH_1900, Styles()
+    sheet, column_styles, rows, columns = Sheet(), dict[int, str | None](), range(0), range(0)
+    for element in elements(xml.encode(), "Date1904", "Style", "Column", "Row", "Worksheet", encoding="utf-8"):
+        kind, own = name_of(element), attributes(element)
+        if kind == "Row":
+            rows = _span(own, rows.stop, "Span")
+            sheet.hidden += rows[:1] if own.get("Hidden") == "1" else ()
+            _read_row(element, rows.start, sheet, styles, column_styles, epoch)
+        elif kind == "Column":
+            columns = _span(own, columns.stop, "Span")
+            column_styles |= dict.fromkeys(columns[: 2**14], own.get("StyleID"))
+        elif kind == "Worksheet":
+            sheet.calculated, sheet.from_1904 = calculated, epoch == EPOCH_1904
+            visible = element.findtext("{*}WorksheetOptions/{*}Visible", "SheetVisible") == "SheetVisible"
+            tabs.append(Tab(own.get("Name", f"Sheet{len(tabs) + 1}"), visible, sheet.itself))
+            sheet, column_styles, rows, columns = Sheet(), {}, range(0), range(0)
+        elif kind == "Date1904":
+            epoch = EPOCH_1904
+        elif (number := element.find("{*}NumberFormat")) is None:
+            styles[own.get("ID")] = styles.get(own.get("Parent", ""))
+        else:
+            code = attributes(number).get("Format", "")
+            styles[own.get("ID")] = style_of(_NAMED.get(code, code))
     return tabs
 
 
-@dataclass
-class _Walk:
-    epoch: datetime.datetime = EPOCH_1900
-    styles: dict[str | None, Style | None] = field(default_factory=dict)
-    sheet: Sheet = field(default_factory=Sheet)
-    column_styles: dict[int, str | None] = field(default_factory=dict)
-    row: int = 0
-    column: int = 0
-    calculated: bool = False
-
-    def add(self, element: Element) -> None:
-        if element.tag == "Row":
-            self._row(element)
-        elif element.tag == "Column":
-            columns = _span(element, self.column, "Span")
-            self.column_styles |= dict.fromkeys(range(columns.start, min(columns.stop, 2**14)), element.get("StyleID"))
-            self.column = columns.stop
-        elif element.tag == "Date1904":
-            self.epoch = EPOCH_1904
-        elif (number := element.find("NumberFormat")) is None:
-            self.styles[element.get("ID")] = self.styles.get(element.get("Parent", ""))
-        else:
-            code = number.get("Format", "")
-            self.styles[element.get("ID")] = _NAMED[code] if code in _NAMED else style_of(code)
-
-    def finished(self, by_spreadsheet: bool) -> Sheet:
-        if by_spreadsheet or self.calculated:
-            self.sheet.zeros = []
-        return self.sheet
-
-    def _row(self, element: Element) -> None:
-        rows, column = _span(element, self.row, "Span"), 0
-        row, self.row = rows.start, rows.stop
-        if element.get("Hidden") == "1":
-            self.sheet.hidden.append(rows[:1])
-        for cell in element.findall("Cell"):
-            columns = _span(cell, column, "MergeAcross")
-            place, column, data = (row, columns.start), columns.stop, cell.find("Data")
-            style = cell.get("StyleID") or element.get("StyleID") or self.column_styles.get(columns.start) or "Default"
-            value = "" if data is None else self._value(data, self.styles.get(style))
-            if value != "":
-                self.sheet.put(*place, value)
-            if down := int(cell.get("MergeDown") or 0):
-                self.sheet.merges.append((place, row + down))
-            if cell.get("Formula"):
-                if value == "" and (data is None or data.get("Type") != "String"):
-                    self.sheet.unsaved.append(place)
-                elif value == 0 and value is not False:
-                    self.sheet.zeros.append(place)
-                else:
-                    self.calculated = True
-
-    def _value(self, data: Element, style: Style | None) -> Any:
-        kind, text = data.get("Type"), "".join(data.itertext())
-        if kind == "Error":
-            return error_text(text)
-        if kind == "Boolean" and text in ("0", "1"):
-            return text == "1"
-        if kind == "DateTime" and (days := excel_days(text.strip(), self.epoch)) is not None:
-            return moment(days, style or DATE, self.epoch)
-        if kind == "Number" and (value := number_in(text)) is not None:
-            return moment(value, style, self.epoch) if style else value
-        return text
+def _read_row(
+    element: Element, row: int, sheet: Sheet, styles: Styles, by_column: dict[int, str | None], epoch: datetime.datetime
+) -> None:
+    columns, row_style = range(0), attributes(element).get("StyleID")
+    for cell in element.iterchildren("{*}Cell"):
+        own, data = attributes(cell), cell.find("{*}Data")
+        columns = _span(own, columns.stop, "MergeAcross")
+        place, kind = (row, columns.start), None if data is None else attributes(data).get("Type")
+        style = styles.get(own.get("StyleID") or row_style or by_column.get(columns.start) or "Default")
+        value = "" if data is None else _value(kind, "".join(data.itertext()), style, epoch)
+        if value != "":
+            sheet.put(*place, value)
+        if down := int(own.get("MergeDown") or 0):
+            sheet.merges.append((place, row + down))
+        if own.get("Formula") and (value != "" or kind != "String"):  # Empty text is a result.
+            sheet.formulas.append(place)
 
 
-def _span(element: Element, following: int, more: str) -> range:
+def _value(kind: str | None, text: str, style: Style | None, epoch: datetime.datetime) -> Any:
+    if kind == "Error":
+        return error_text(text)
+    if kind == "Boolean" and text in ("0", "1"):
+        return text == "1"
+    if kind == "DateTime" and (days := excel_days(text.strip(), epoch)) is not None:
+        return moment(days, style or DATE, epoch)
+    if kind == "Number" and (value := number_in(text)) is not None:
+        return moment(value, style, epoch)
+    return text
+
+
+def _span(own: dict[str, str], following: int, more: str) -> range:
     """The rows or columns that an element takes up. An index may skip some, but never goes back."""
-    start, extra = int(element.get("Index") or following + 1) - 1, int(element.get(more) or 0)
+    start, extra = int(own.get("Index") or following + 1) - 1, int(own.get(more) or 0)
     if start < following or extra < 0 or start + extra >= 2**31:
         raise ValueError(start)
     return range(start, start + extra + 1)

@@ -1,44 +1,32 @@
-"""XML within a workbook, read without entities and whatever its namespaces."""
+"""XML within a workbook, read by lxml without entities and whatever its namespaces."""
 
+import io
 import posixpath
 import zipfile
 from collections.abc import Iterator
-from typing import AnyStr
-from xml.etree.ElementTree import Element, TreeBuilder
-from xml.parsers import expat
+from typing import Any
 
-from wearout.inputs.tables.sheets.sheet import Unreadable
+from lxml import etree
 
-_CHUNK = 2**16
+Element = Any
 
 
-def elements(xml: AnyStr, *names: str) -> Iterator[Element]:
-    """The elements of these names as each one ends, with no prefixes. Each is emptied once it has been seen."""
-    builder, parser = TreeBuilder(), expat.ParserCreate()
-    ended: list[Element] = []
+def elements(xml: bytes, *names: str, encoding: str | None = None) -> Iterator[Element]:
+    """The elements of these names as each one ends. Each is emptied once it has been seen."""
+    tags = [f"{{*}}{name}" for name in names]
+    events = etree.iterparse(io.BytesIO(xml), tag=tags, encoding=encoding, resolve_entities=False, remove_comments=True)
+    for _, element in events if xml else ():
+        yield element
+        element.clear()
 
-    def start(name: str, attributes: dict[str, str]) -> None:
-        # Of two attributes that differ only in their prefix, the first is the standard one.
-        builder.start(
-            name.rpartition(":")[2], {key.rpartition(":")[2]: attributes[key] for key in reversed(attributes)}
-        )
 
-    def end(name: str) -> None:
-        if (element := builder.end(name.rpartition(":")[2])).tag in names:
-            ended.append(element)
+def name_of(element: Element) -> str:
+    return element.tag.rpartition("}")[2]
 
-    def refuse(*_: object) -> None:
-        raise Unreadable("declares XML entities, which are not read; open it in a spreadsheet and save it as .xlsx")
 
-    parser.buffer_text = True
-    parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = start, end, builder.data
-    parser.EntityDeclHandler = refuse
-    for at in range(0, len(xml) + 1, _CHUNK):
-        parser.Parse(xml[at : at + _CHUNK], at + _CHUNK > len(xml))
-        for element in ended:
-            yield element
-            element.clear()
-        ended.clear()
+def attributes(element: Element) -> dict[str, str]:
+    """Without their namespaces. Of two that differ in nothing else, the first is the standard one."""
+    return {key.rpartition("}")[2]: value for key, value in reversed(element.items())}
 
 
 def part(archive: zipfile.ZipFile, name: str) -> bytes:
@@ -50,18 +38,11 @@ def part(archive: zipfile.ZipFile, name: str) -> bytes:
     return b""
 
 
-def links(archive: zipfile.ZipFile, name: str) -> dict[str, tuple[str, str]]:
-    """The kind and the name of each part that this one refers to, by its id."""
+def links(archive: zipfile.ZipFile, name: str) -> dict[str, str]:
+    """The name of each part that this one refers to, both by its id and by its kind, such as styles."""
     folder, file = posixpath.split(name)
-    xml = part(archive, posixpath.join(folder, "_rels", f"{file}.rels"))
     found = {}
-    for link in elements(xml, "Relationship") if xml else ():
-        target = posixpath.normpath(posixpath.join(folder, link.get("Target", "").replace("\\", "/")))
-        found[link.get("Id", "")] = link.get("Type", "").rpartition("/")[2], target.lstrip("/")
+    for link in elements(part(archive, posixpath.join(folder, "_rels", f"{file}.rels")), "Relationship"):
+        target = posixpath.normpath(posixpath.join(folder, link.get("Target", "").replace("\\", "/"))).lstrip("/")
+        found[link.get("Id")] = found[link.get("Type", "").rpartition("/")[2]] = target
     return found
-
-
-def linked(archive: zipfile.ZipFile, name: str, kind: str) -> bytes:
-    """The part of this kind that the workbook refers to, or else the one of the usual name."""
-    usual = posixpath.join(posixpath.dirname(name), kind + posixpath.splitext(name)[1])
-    return part(archive, dict(links(archive, name).values()).get(kind, usual))
