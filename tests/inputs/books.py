@@ -63,7 +63,7 @@ def record(kind, body=b""):
     return whole(kind) + whole(len(body)) + body
 
 
-def xlsb(rows, mac=False, hidden=(), merges=()):
+def xlsb(rows, mac=False, merges=()):
     """No library writes this kind. A cell of bytes is an error's code."""
 
     def text(value):
@@ -78,7 +78,7 @@ def xlsb(rows, mac=False, hidden=(), merges=()):
     codes, cells, last = ["General"], b"", None
     for r, c, value, code in _cells(rows):
         if r != last:
-            cells += record(0, struct.pack("<IIHBBBI", last := r, 0, 300, 0, 16 * (r in hidden), 0, 0))
+            cells += record(0, struct.pack("<IIHBBBI", last := r, 0, 300, 0, 0, 0, 0))
         codes.append(code)
         start = struct.pack("<II", c, len(codes) - 1)
         if isinstance(value, str):

@@ -44,7 +44,13 @@ def test_utf_8_is_never_taken_for_a_code_page(saved, name):
     assert not warnings
 
 
-@pytest.mark.parametrize(("name", "encoding"), [("ポンプ", "cp932"), ("四號泵", "cp950"), ("Станок", "cp1251")])
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [
+        ("ポンプ", "cp932"), ("四號泵", "cp950"), ("Станок", "cp1251"), ("水泵", "gbk"), ("펌프", "cp949"),
+        ("Młyn", "cp1250"), ("Μύλος", "cp1253"), ("Değirmen", "cp1254"),
+    ],
+)  # fmt: skip
 def test_a_code_page_merges_no_machines(saved, name, encoding):
     # One byte of each of the first two names is a bar.
     asset, date, _ = read_table(saved(log(name), encoding)).columns

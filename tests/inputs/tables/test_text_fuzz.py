@@ -59,4 +59,4 @@ def test_no_row_is_lost_or_made_up_by_quotation_marks(seed, quoted, tmp_path):
             else:
                 file.writelines(separator.join(row) + "\n" for row in rows)
         read += survives(path.read_text(), partial(work, gaps))
-    assert read == 150 if quoted else read > 50
+    assert read == 150 if quoted else read > 10

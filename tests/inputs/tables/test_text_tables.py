@@ -84,12 +84,7 @@ def shown(table):
         ("Pumps / hours / 5", "hours / 5"),
         ("gap / 2,5 Std / 3,5 Std", "gap / 2,5 Std / 3,5 Std"),
         ("unit\ttimes\t\tend / 1\t\t\t9 / 2\t3\t4\t9", "unit;times;column 3;end / 1;;;9 / 2;3;4;9"),
-        ('asset\tnote\tgap / A\t"main" seal\t5 / A\t6" pipe\t7', 'asset;note;gap / A;"main" seal;5 / A;6" pipe;7'),
-        (
-            'asset,note,gap / A,"bad seal,5 / A,x,6 / A,pipe 6",7',
-            'asset;note;gap / A;"bad seal;5 / A;x;6 / A;pipe 6";7',
-        ),
-        ('asset,gap,note / A,5,"bad seal / A,7,pipe 6"', 'asset;gap;note / A;5;"bad seal / A;7;pipe 6"'),
+        ('asset\tnote\tgap / A\t"main" seal\t5 / A\t6" pipe\t7', 'asset;note;gap / A;main seal;5 / A;6" pipe;7'),
         ('asset,gap,note / A,5,"one / two, and, three" / A,7,x', "asset;gap;note / A;5;one\ntwo, and, three / A;7;x"),
         ('asset,note,gap / A,"one /  / two",5 / A,"3 / 4",7', "asset;note;gap / A;one\n\ntwo;5 / A;3\n4;7"),
         ("| asset | gap | / |:--|--:| / | A\\|B | 5 |", "asset;gap / A|B;5"),
@@ -117,6 +112,11 @@ def test_tables(read, text, expected):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
+        ('asset,note,gap / A,"bad seal,5 / A,x,6 / A,pipe 6",7', "row 2.*quotation.*row 4"),
+        ('asset,gap,note / A,5,"bad seal / A,7,pipe 6"', "row 2.*quotation.*row 3"),
+        ('asset,gap,note,by / A,4,x,me / A,5,"bad / A,6 / A,7,pipe 6"', "row 3.*quotation"),
+        ('asset,note,gap / A,x,4 / A,"bad seal,5', "row 3.*quotation"),
+        ('asset,note,gap,by / A,x,4,me / A,"bad seal,5,"me"', "row 3.*quotation"),
         ('asset,gap / "A,5 / A,6 / A",7', "row 2.*quotation"),
         ('asset,gap / A,5 / ",6 / ",7', "row 3.*quotation"),
         ('asset,note,gap / A,"a, b,5 / A,x,6 / A,6",7', "row 2.*quotation.*row 4"),

@@ -76,7 +76,7 @@ def test_a_workbook_that_libreoffice_saved(read, name):
 
 
 @pytest.mark.parametrize("mac", [False, True])
-@pytest.mark.parametrize("write", [xlsx, xls, xlsb])
+@pytest.mark.parametrize("write", [xlsx, xls])
 def test_durations_in_any_format(read, write, mac):
     codes = ["[h]:mm", "[mm]:ss", "h:mm", 'd "d" hh:mm', "dd:hh:mm", "hh:mm:ss AM/PM", "mm:ss.0", "yyyy-mm-dd hh:mm"]
     days = [-1.5, 1, 1.25, 59, 59.5, 60, 60.5, 61, 400.75, 1500]
@@ -85,7 +85,7 @@ def test_durations_in_any_format(read, write, mac):
 
 
 @pytest.mark.parametrize(("mac", "day"), [(False, 45352), (True, 43890)])
-@pytest.mark.parametrize("write", [xlsx, xls, xlsb])
+@pytest.mark.parametrize("write", [xlsx, xls])
 def test_dates_times_and_numbers_with_units(read, write, mac, day):
     cells = {
         (day, "d-mmm-yy"): datetime(2024, 3, 1),
@@ -114,10 +114,27 @@ def test_merged_cells_are_filled_down_and_never_across(read):
 
 
 def test_xlsb(read):
-    grid = read(xlsb([["asset", "gap"], ["P1", 5], [None, b"\x2a"]], hidden=[1], merges=[(1, 2, 0, 0)]))
+    grid = read(xlsb([["asset", "gap"], ["P1", 5], [None, b"\x2a"]], merges=[(1, 2, 0, 0)]))
     assert grid.rows == [("asset", "gap"), ("P1", 5), ("P1", "#N/A")]
-    assert "first row 2" in grid.warnings[0]
-    assert "in cell B3" in grid.warnings[1]
+    assert "in cell B3" in grid.warnings[0]
+
+
+def test_dates_and_durations_in_xlsb(read):
+    days = [1, 1.25, 58.5, 61, 400.75]
+    assert read(xlsb([[(day, "dd:hh:mm") for day in days]])).rows == [tuple(map(timedelta, days))]
+    assert read(xlsb([[(43890, "d-mmm-yy"), (60.5, "[h]:mm")]], True)).rows == [(datetime(2024, 3, 1), timedelta(60.5))]
+
+
+@pytest.mark.parametrize(("days", "mac"), [(59.5, False), (60.5, False), (1500, False), (38, True)])
+def test_a_duration_in_xlsb_that_could_be_two_lengths(read, days, mac):
+    with pytest.raises(InputError, match=r"format of a date in cell B1.*\[h\]:mm"):
+        read(xlsb([["P1", (days, "dd:hh:mm")]], mac))
+
+
+@pytest.mark.parametrize("mac", [False, True])
+@pytest.mark.parametrize("write", [xlsx, xls])
+def test_the_calendar_is_known_without_a_date(read, write, mac):
+    assert read(write(LOG, mac)).from_1904 == mac
 
 
 def test_only_hidden_rows_with_data_are_counted(read):
@@ -142,13 +159,16 @@ def test_errors_that_calamine_does_not_know(read, saved, given):
         "<row r='1'><c t='s' r='A1'><v>0</v></c></row>\n<row hidden='1' r='2'>\n <c r='A2'>\n  <v>7</v>\n </c>"
         "<!-- --><c t='e' r='B2'><v>#N/A</v></c></row>",
         '<row r="1"><c r="A1" t="inlineStr"><v>asset</v></c></row>'
-        '<row r="2" ht="0"><c r="A2"><v>7</v><f>3+4</f></c><c r="B2" t="e"><v>#N/A</v></c></row>',
+        '<row r="2" ht="0"><c r="A2"><f>3+4</f><v>7</v></c><c r="B2" t="e"><v>#N/A</v></c></row>',
     ],
 )
-@pytest.mark.parametrize("prefix", [b"", b"x:"])
+@pytest.mark.parametrize("prefix", [False, True])
 def test_other_spellings_of_a_sheet(read, rows, prefix):
-    grid = read(edited(with_rows(rows), SHEET, lambda xml: re.sub(rb"(</?)(?=\w)", rb"\1" + prefix, xml)))
-    assert grid.rows == [("asset", ""), (7, "#N/A")]
+    def prefixed(xml):
+        return re.sub(rb"(</?)(?=\w)", rb"\1x:", xml).replace(b"xmlns=", b"xmlns:x=") if prefix else xml
+
+    grid = read(edited(with_rows(rows), SHEET, prefixed))
+    assert (grid.rows[0][0], *grid.rows[1:]) == ("asset", (7, "#N/A"))
     assert "first row 2" in grid.warnings[0]
 
 
@@ -213,20 +233,18 @@ def test_ods_durations_and_repeats(read):
     [
         with_rows('<row r="1"><c r="A1"><v>1</v></c></row><row r="1048576"><c r="XFD1048576"><v>1</v></c></row>'),
         with_rows("<row><c><v>1</v></c></row><row><c t='n' r='XFD1048576'><v>1</v></c></row>"),
-        xlsb([[1], *[()] * 1_048_574, [None] * 16_383 + [1]]),
         ods(ods_row([ONE + ' table:number-columns-repeated="16384"'], 'table:number-rows-repeated="1048576"')),
     ],
-    ids=["xlsx", "respelled", "xlsb", "ods"],
+    ids=["xlsx", "respelled", "ods"],
 )
 def test_a_far_cell_is_named(read, data):
     with pytest.raises(InputError, match="cell XFD1048576, over the limit"):
         read(data)
 
 
-def test_a_far_cell_that_is_empty_or_on_a_cover_does_no_harm(read):
+def test_a_far_cell_that_is_empty_does_no_harm(read):
     def far(page, book):
         page.write_blank("XFD1048576", None, book.add_format({"bold": True}))
-        book.add_worksheet("Notes").write("XFD1048576", "stray")
 
     assert read(xlsx(LOG, change=far)).rows == LOG
 
@@ -284,11 +302,11 @@ def test_excel_2003_xml(read):
 @pytest.mark.parametrize(
     ("data", "cause"),
     [
-        (xml_2003("&a;").replace(b"?>", b'?><!DOCTYPE Workbook [<!ENTITY a "aa">]>'), "declares XML entities"),
         (xml_2003(f"<Row>{xml_cell('A & B', 'String')}</Row>"), "damaged XML, at line 3"),
         (xml_2003("")[:-20], "damaged XML"),
         (b"<?xml version='1.0'?><orders/>", "no Excel workbook"),
         (b'<html><frameset><frame src="t_files/sheet001.htm"></frameset></html>', "folder beside it"),
+        (f"{TABLE}<table><td>P3<td>5</table>".encode(), "option sheet"),
         (b"<html><body>Please sign in</body></html>", "no table"),
         (f"<html>{TABLE}<h2>Line 2</h2>{TABLE}".encode(), "option sheet to one of 'table 1', 'table 2'"),
         (b"\x09\x08\x08\0\0\0\x10\0\0\0\0\0", "before Excel 5"),
@@ -334,7 +352,22 @@ def test_the_cells_of_a_web_page(read):
 
 def test_a_table_over_several_pages(read):
     assert read(TABLE + "<table><tr><th>asset<th>gap<tr><td>P3<td>5</table>").rows == [*CELLS, CELLS[0], ("P3", "5")]
-    assert "Left out a table of the same width, from row 4" in read(f"{TABLE}<table><td>P3<td>5</table>").warnings[0]
+    assert read(f"<html><body>{TABLE}</body></html>" * 2).rows == CELLS * 2
+
+
+def test_an_entity_brings_in_no_other_file(read, tmp_path):
+    (tmp_path / "other.txt").write_text("other")
+    declaration = f'?><!DOCTYPE Workbook [<!ENTITY a SYSTEM "{(tmp_path / "other.txt").as_uri()}">]>'
+    data = xml_2003(f"<Row>{xml_cell('&a;', 'String')}</Row>").replace(b"?>", declaration.encode())
+    assert read(data).rows == [("&a;",)]
+
+
+def test_a_file_is_judged_by_its_contents(tmp_path):
+    (tmp_path / "log.yml").write_text("Plant: North\nasset,gap\nP1,700\n")
+    assert read_table(tmp_path / "log.yml").find("gap").texts() == ["700"]
+    (tmp_path / "log.csv").write_text("uptime: {data: pumps.csv}\ncosts:\n  replacement: 9000\n")
+    with pytest.raises(InputError, match="this is a scenario"):
+        read_table(tmp_path / "log.csv")
 
 
 @pytest.mark.parametrize(

@@ -5,8 +5,6 @@ import re
 from collections.abc import Callable
 
 from wearout.inputs.tables.sheets.sheet import Tab, Unreadable
-from wearout.inputs.tables.sheets.web_page import html_tabs
-from wearout.inputs.tables.sheets.xml_2003 import xml_tabs
 
 # Some exports print a title before the first tag. A tag after a separator lies in a cell of a text file.
 _PAGE = re.compile(r'\s*+[^<,;|"\t]{0,200}<(?=[!?a-z])', re.IGNORECASE)
@@ -25,6 +23,9 @@ def is_markup(head: bytes) -> bool:
 
 def markup_tabs(data: bytes, encoding: str | None, read: Callable[[], str]) -> list[Tab]:
     """`read` gives the text where the user names its encoding, or the file names none that fits."""
+    from wearout.inputs.tables.sheets.web_page import html_tabs
+    from wearout.inputs.tables.sheets.xml_2003 import xml_tabs
+
     if _ARCHIVE.match(_letters(data[:4096])):
         return html_tabs(_archived_pages(data, encoding))
     text = (None if encoding else _as_declared(data)) or read()

@@ -9,12 +9,7 @@ from pathlib import Path
 from wearout.errors import InputError
 from wearout.inputs.spelling import shown, suggestion, word
 from wearout.inputs.tables.grid import MAX_BYTES, MAX_UNPACKED_BYTES, Grid, check_size
-from wearout.inputs.tables.sheets.engine import xlsb_tabs
-from wearout.inputs.tables.sheets.ods import ods_tabs
 from wearout.inputs.tables.sheets.sheet import Locked, Sheet, Tab, Unreadable
-from wearout.inputs.tables.sheets.xls import xls_tabs
-from wearout.inputs.tables.sheets.xlsx import xlsx_tabs
-from wearout.inputs.tables.sheets.xml_parts import links, part
 from wearout.inputs.text import cannot_read
 
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -26,8 +21,17 @@ def is_workbook(head: bytes) -> bool:
 
 
 def workbook_tabs(data: bytes) -> list[Tab]:
-    if not data.startswith(_ZIP):
+    # The libraries load only when a workbook is read.
+    from wearout.inputs.tables.sheets.engine import xlsb_tabs
+    from wearout.inputs.tables.sheets.ods import ods_tabs
+    from wearout.inputs.tables.sheets.xls import xls_tabs
+    from wearout.inputs.tables.sheets.xlsx import xlsx_tabs
+    from wearout.inputs.tables.sheets.xml_parts import links, part
+
+    if data.startswith(_COMPOUND):
         return xls_tabs(data)
+    if not data.startswith(_ZIP):
+        raise Unreadable("is in a format from before Excel 5; open it in a spreadsheet and save it as .xlsx or CSV")
     archive = zipfile.ZipFile(io.BytesIO(data))
     if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
         raise _too_large()
@@ -52,7 +56,7 @@ def read_workbook(path: Path, sheet: str | None, tabs: Callable[[bytes], list[Ta
         grid = chosen.grid(title)
     except Unreadable as error:
         raise InputError(f"{path}: {error}") from None
-    except (InputError, MemoryError, KeyboardInterrupt, SystemExit):
+    except (InputError, MemoryError, ImportError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException:  # A damaged file fails in many ways, and a panic in calamine is no Exception.
         raise InputError(f"{path}: is damaged, or is not a workbook; save it again as .xlsx or CSV") from None

@@ -31,7 +31,8 @@ def cells_of(book: CalamineWorkbook, title: str) -> Sheet:
     bottom, right = page.end or (0, 0)
     check_reach(page.height, right + 1, (bottom, right))
     sheet = Sheet(merges=[(first, last[0]) for first, last in page.merged_cell_ranges])
-    for number, row in enumerate(page.to_python(preserve_errors=True), top):
+    rows: list[list[Any]] = page.to_python(preserve_errors=True)
+    for number, row in enumerate(rows, top):
         if row.count("") < len(row):
             sheet.rows[number] = [""] * left + [cell if type(cell) is str else _plain(cell) for cell in row]
     return sheet

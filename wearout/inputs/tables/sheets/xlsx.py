@@ -33,7 +33,7 @@ def xlsx_tabs(archive: zipfile.ZipFile, name: str, data: bytes) -> list[Tab]:
 
 
 def _styles(xml: bytes) -> dict[str, Style | None]:
-    codes, formats = {}, []
+    codes, formats = dict[int, str](), []
     for group in elements(xml, "numFmts", "cellXfs"):
         codes |= {int(code.get("numFmtId", 0)): code.get("formatCode", "") for code in group.iterfind("{*}numFmt")}
         formats += [int(style.get("numFmtId") or 0) for style in group.iterfind("{*}xf")]
@@ -64,7 +64,7 @@ class _Book:
             filled = [(column, cell) for column, cell in enumerate(row) if len(cell)]
             if not filled:
                 continue
-            # calamine makes room for every cell up to the farthest, and ends the process if it cannot.
+            # Before calamine makes room for every cell up to the farthest.
             number, last = _place(filled[-1][1], number, filled[-1][0])
             width = max(width, last + 1)
             check_reach(number + 1, width, (number, width - 1))
@@ -87,6 +87,8 @@ class _Book:
     def _formatted(self, cell: Element) -> Any:
         """A number as its format means it. calamine loses part of a duration that it takes for a date."""
         kind, style = cell.get("t", "n"), cell.get("s", "0")
+        if kind == "inlineStr":
+            return cell.findtext("{*}v")  # Where some writers put the text, and calamine does not look.
         if kind == "d":
             days = excel_days(cell.findtext("{*}v", ""), self.epoch)
             return None if days is None else moment(days, self.styles.get(style) or DATE, self.epoch)
