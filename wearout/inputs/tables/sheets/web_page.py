@@ -4,6 +4,7 @@ pandas would copy a merged cell into every cell that it covers, and so count a p
 """
 
 import re
+from itertools import islice
 from typing import Any
 
 from lxml import etree, html
@@ -88,7 +89,7 @@ def _sheet(table: Element) -> Sheet:
                 sheet.put(row, column, value)
             if down > 1:
                 # No cell reaches from the head of a table into its body.
-                last = row + min(down - 1, int(element.xpath("count(../following-sibling::*)")))
+                last = row + len(list(islice(element.getparent().itersiblings("tr"), down - 1)))
                 sheet.merges.append(((row, column), last))
                 reach |= dict.fromkeys(range(column, column + across), last)
             column += across
