@@ -77,7 +77,7 @@ def test_stale_output_is_rewritten():
 def test_the_python_page_has_every_public_name_and_no_internal_field():
     words = set(re.findall(r"`(\w+)", (ROOT / "docs/python.md").read_text("utf-8")))
     assert {*wearout.__all__, *processes.__all__} <= words
-    assert not re.search("most_terms|needs_bounds|is_kind", (ROOT / "docs/python.md").read_text("utf-8"))
+    assert not re.search("most_terms|is_kind", (ROOT / "docs/python.md").read_text("utf-8"))
 
 
 def rendered(text, *extensions):

@@ -151,21 +151,43 @@ def test_one_line_lets_a_scenario_file_name_it(tmp_path, monkeypatch):
 
 
 def test_what_cannot_be_costed_is_refused():
-    with pytest.raises(wearout.InputError, match="do not depend on each other"):
-        wearout.solve(replace(SCENARIO, uptime=PowerLaw(shape=2, scale=100)))
     with pytest.raises(wearout.InputError, match="may go on beyond"):
         wearout.solve(replace(SCENARIO, uptime=100, policy=AfterGrace(grace=1, short=60)))
+
+
+def test_dependent_runs_are_sampled():
+    scenario = replace(SCENARIO, uptime=PowerLaw(shape=2, scale=100), policy=AfterGrace(grace=3, short=40))
+    assert wearout.simulate(scenario, cycles=20_000).agrees
+
+
+class AgeOrShortRun(Policy):
+    """It gives only its stopping rule."""
+
+    name = "age_or_short_run"
+    age: float = parameter(POSITIVE, "the planned age", "auto", auto=True)
+    short: float = parameter(POSITIVE, "a run shorter than this ends the life sooner")
+
+    def stopping_rule(self, values):
+        return Rule(age=values["age"], s=values["short"])
+
+    def span(self, runs):
+        return 50, 5000
+
+
+def test_a_stopping_rule_is_enough():
+    scenario = replace(SCENARIO, uptime=PowerLaw(shape=2, scale=100), repair_time=0, policy=AgeOrShortRun(short=1e-6))
+    assert wearout.solve(scenario).cost_rate == pytest.approx(2 * np.sqrt(5000 * 800) / 100, rel=3e-3)
+    assert wearout.simulate(replace(scenario, policy=AgeOrShortRun(age=300, short=9)), cycles=20_000).agrees
 
 
 def test_an_incomplete_policy_fails_at_once():
     class Silent(Policy):
         name = "silent"
 
-    class Unsearched(Silent):
-        def stopping_rule(self, values):
-            return Rule(n=3)
+    class Unsearched(AgeOrShortRun):
+        span = Policy.span
 
     with pytest.raises(TypeError, match="stopping_rule"):
         Silent()
     with pytest.raises(TypeError, match="Unsearched has no search"):
-        wearout.solve(replace(SCENARIO, policy=Unsearched()))
+        wearout.solve(replace(SCENARIO, policy=Unsearched(short=1)))

@@ -5,7 +5,7 @@ import pytest
 from scipy import integrate, optimize, stats
 
 import wearout
-from wearout.policies.preventive.cycles import ServiceCycles
+from wearout.policies.service_cycles import ServiceCycles
 from wearout.solvers.preventive.proof import none_below
 
 WEIBULL = {"family": "weibull", "shape": 2.5, "scale": 100}
@@ -257,8 +257,9 @@ def test_the_sampled_search_against_the_closed_form(q):
     """Kijima's type 2 with q = 1 is minimal repair, where services are of type 2."""
     found, exact = (wearout.solve(scenario(runs, q, 2)) for runs in (kijima(2, 1), POWER_LAW))
     assert not found.certified
-    assert chosen(found) == pytest.approx(chosen(exact), rel=0.005)
-    assert found.bounds[0] < exact.cost_rate * (1 + 1e-6)
+    followed = wearout.solve(scenario(POWER_LAW, q, 2, policy=chosen(found)))
+    assert followed.cost_rate == pytest.approx(exact.cost_rate, rel=3e-3)
+    assert found.bounds[0] < followed.cost_rate < found.bounds[1]
     assert exact.cost_rate < found.bounds[1] < 1.002 * exact.cost_rate
     assert found.near_optimal == pytest.approx(exact.near_optimal, rel=0.01)
 

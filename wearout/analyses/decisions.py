@@ -11,13 +11,13 @@ import numpy as np
 from wearout.errors import ParameterError
 from wearout.numerics.arithmetic import quiet
 from wearout.policies import NthFailure, Policy, Scenario
+from wearout.solvers import searches
 from wearout.solvers.batches import Build, Variations, chunks_of, distinct_rows, in_pieces, is_quick
 from wearout.solvers.never_replacing import never_replacing
 from wearout.solvers.optimise import optimise
 from wearout.solvers.optimum import NEVER_REPLACE, RUN_TO_FAILURE, Optimum
 from wearout.solvers.positions import simplified
-from wearout.solvers.preventive.curves import rule_rates
-from wearout.solvers.searches import rates_of
+from wearout.solvers.preventive.best_interval import rule_rates
 from wearout.solvers.work import Work
 
 Decision = Policy | None
@@ -57,7 +57,7 @@ def _of_chunk(build: Build, decisions: Sequence[Decision], columns: Variations) 
     base, groups = build({}), dict[Any, list[int]]()
     # Rules that differ only in their main parameter share their work, which a batch of variants may do even better.
     # A sample's downtime is another than the formula's, so it must be its own.
-    shares = not (base.constrained and base.costs.by_age)
+    shares = not (base.constrained and (base.costs.by_age or base.policy.is_planned))
     for place, decision in enumerate(decisions):
         groups.setdefault(_form(decision) if decision and shares else place, []).append(place)
     for places in groups.values():
@@ -100,8 +100,7 @@ def _of_counts(counts: np.ndarray, scenario: Scenario, size: int) -> np.ndarray:
 
 def _of_one_scenario(rules: list[Any], scenario: Scenario) -> np.ndarray:
     scenario = replace(scenario, policy=rules[0])
-    if (rates := _loss_rates(rules, scenario)) is None:
-        return np.hstack([cost_of(rule, scenario) for rule in rules])
+    rates = _loss_rates(rules, scenario)
     standing = _loss_rates(rules, scenario.downtime) if scenario.constrained else None
     meets = np.ones(len(rules)) if standing is None else ~(standing > scenario.allowed_downtime + 1e-9)
     found = np.array([rates - scenario.costs.reward_per_time, meets])
@@ -110,11 +109,11 @@ def _of_one_scenario(rules: list[Any], scenario: Scenario) -> np.ndarray:
     return found
 
 
-def _loss_rates(rules: list[Any], scenario: Scenario) -> np.ndarray | None:
+def _loss_rates(rules: list[Any], scenario: Scenario) -> np.ndarray:
     if scenario.policy.has_services:
         return rule_rates(simplified(scenario.unconstrained), rules)
-    rates = rates_of(scenario)
-    return rates(np.array([getattr(rule, rule.parameter_names[0]) for rule in rules], float)) if rates else None
+    rates = searches.costs_of(scenario.unconstrained)
+    return rates(np.array([getattr(rule, rule.parameter_names[0]) for rule in rules], float))
 
 
 def cost_of(decision: Decision, scenario: Scenario) -> np.ndarray:

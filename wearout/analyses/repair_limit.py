@@ -4,22 +4,23 @@ Time on the old unit puts off a chain of new ones that loses L per time. The lim
 gains, L x time - loss, over replacing now, with this repair's price left out. Later repairs cost the usual prices.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from wearout.errors import ParameterError
 from wearout.numerics.arithmetic import annuity_factor, quiet
-from wearout.numerics.minima import zoomed
 from wearout.parameters import Numbers
 from wearout.policies import Age, NthFailure, Scenario
+from wearout.policies.cycles import Figures
+from wearout.policies.estimates import ANSWER_SIZE, MOST_STEPS, SCAN_SIZE, estimate
 from wearout.policies.nth_failure.counting import Counting
 from wearout.policies.renewal_reward import Prices, repair_price
-from wearout.policies.sampled import SampledCycles
 from wearout.policies.stopping import Rule
 from wearout.solvers.optimise import optimise
 from wearout.solvers.optimum import NEVER_REPLACE, Optimum
+from wearout.solvers.scan import BY_SAMPLE, RuleCosts, Scan
 
 MOST_RUNS = 2**16
 
@@ -105,45 +106,38 @@ def _sampled(scenario: Scenario, optimum: Optimum, done: int, age: float, loss_r
     usual: float = (
         min(8 / (rate * run), 2**14) if never and rate else np.nan_to_num(optimum.repairs_per_cycle[0], nan=64) + 1
     )
-    cycles = SampledCycles(replace(scenario, tolerance=1e-6), max(usual, 1), done, age)
     now = Prices.of(scenario).replacement - scenario.costs.curves.resale.change(age)
     now -= loss_rate * annuity_factor(scenario.replacement_time, rate)
 
-    def excess(rule: Rule) -> float:
-        found = cycles.cycle(rule)
-        if found is None:
-            return np.inf
-        standing = found.plain.loss - scenario.replacement_time
-        misses = standing > scenario.allowed_downtime * (standing + found.plain.uptime)
-        return np.inf if misses else float(found.paid.loss - loss_rate * found.paid.time - now)
+    def excess(found: Figures) -> np.ndarray:
+        standing = found.downtime * found.length - scenario.replacement_time
+        misses = standing > scenario.allowed_downtime * (found.length - scenario.replacement_time)
+        return np.where(misses | np.isnan(found.rate), np.inf, (found.rate - loss_rate) * found.time - now)
 
+    follow = partial(estimate, scenario, start=(done, age))
+    size = ANSWER_SIZE if usual < 128 else SCAN_SIZE  # Long lives average out their own luck.
     planned, n = (np.nan_to_num(optimum.parameters.get(key, [np.nan])[0], nan=np.inf) for key in ("age", "n"))
     # The unit goes on under the policy that its successors follow, or for one more run.
     unpriced = n == 1 and scenario.costs.free_repairs  # A rule with no repairs needs no price for them.
-    counts = (
-        np.ones(1) if unpriced or (np.isfinite(planned) and np.isinf(n)) else np.geomspace(1, 3 * max(usual, 1), 12)
-    )
-    options = [_best(excess, lambda runs: Rule(n=done + runs), counts, True)]
+    most = 1 if unpriced or (np.isfinite(planned) and np.isinf(n)) else int(min(3 * max(usual, 1), MOST_STEPS))
+    counts = follow([Rule()], size, most).figures.at(0, slice(1, None))
+    options = [counts.at(int(excess(counts).argmin()))]
     if np.isfinite(planned):
-        n = max(n, done + 1)
-        times = np.append(np.geomspace(1e-3, 2, 12) * planned, max(planned - age, 1e-6 * planned))
-        options.append(_best(excess, lambda time: Rule(age=age + time, n=n), times, False))
-    least, rule = min(options, key=lambda option: option[0])
-    if (found := cycles.cycle(rule)) is None:
+        scale = loss_rate * planned + abs(now)
+
+        def later_by(times: np.ndarray, size: int) -> Figures:
+            rules = [Rule(age=age + time, n=max(n, done + 1)) for time in times]
+            return follow(rules, size, int(8 * usual) + 128).figures.at(slice(None), 0)
+
+        def table(times: np.ndarray, _: float | None) -> np.ndarray:
+            """Above 0, as a scan needs."""
+            return np.exp(excess(later_by(times, SCAN_SIZE)) / scale)[:, None]
+
+        ladder = np.append(np.geomspace(1e-3, 2, 12) * planned, max(planned - age, 1e-6 * planned))
+        best = Scan(RuleCosts(table, BY_SAMPLE, 4, planned, (ladder.min(), ladder.max())), ladder).best
+        options.append(later_by(np.array([best.value]), size).at(0))
+    found = min(options, key=lambda option: float(excess(option)))
+    if np.isnan(found.rate):
         return None
-    return Continuation(max(-least, 0), *((None, None) if never else (found.paid.runs, found.paid.uptime)))
-
-
-def _best(
-    excess: Callable[[Rule], float], rule: Callable[[float], Rule], values: np.ndarray, whole: bool
-) -> tuple[float, Rule]:
-    def at(points: np.ndarray) -> np.ndarray:
-        return np.array([excess(rule(value)) for value in points])
-
-    def between(low: float, high: float) -> np.ndarray:
-        points = np.linspace(low, high, 6) if high > 1.05 * low else np.empty(0)
-        return points.round() if whole else points
-
-    values = np.unique(values.round() if whole else values)
-    least, best = zoomed(at, values, int(at(values).argmin()), between)
-    return least, rule(best)
+    further = float(found.repairs), float(found.length * (1 - found.downtime))
+    return Continuation(max(-float(excess(found)), 0), *((None, None) if never else further))

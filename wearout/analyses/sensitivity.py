@@ -76,7 +76,7 @@ def misses(scenario: Scenario, decision: Decision) -> list[Miss]:
 
 
 def effects(build: Build, inputs: list[Input], optimum: Optimum, work: Work) -> list[Effect]:
-    # An estimate for a variant may be a rougher one, and a slope must not take that difference for an effect.
+    # A variant has a wider tolerance, and a slope must not take that difference for an effect.
     return work.map(partial(_effect, build, optimum, optimum if optimum.certified[0] else optimise(build({}))), inputs)
 
 

@@ -3,7 +3,6 @@
 import math
 import os
 from collections.abc import Callable
-from dataclasses import replace
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -172,7 +171,7 @@ def _what_if(doubts: Sensitivity, work: Work) -> WhatIf | str:
         axis[len(shares) // 2] = one.value
     grid = (values.ravel() for values in np.meshgrid(*axes, indexing="ij"))
     found = optimise_rows(
-        Variants(replace(scenario, needs_bounds=solution.certified), {}),
+        Variants(scenario, {}),
         {one.path: values for one, values in zip(inputs, grid, strict=True)},
         work,
     )

@@ -34,7 +34,7 @@ class Variants:
     @classmethod
     def of(cls, scenario: Scenario, refits: "dict[str, Plausible] | None" = None) -> "Variants":
         tolerance = scenario.tolerance if is_quick(scenario) else max(scenario.tolerance, _VARIANT_TOLERANCE)
-        return cls(replace(scenario, tolerance=tolerance, needs_bounds=False), refits or {})
+        return cls(replace(scenario, tolerance=tolerance), refits or {})
 
     def sorts(self, columns: Variations) -> Any:
         """A number that is the same for the variants that can stand in one batch."""

@@ -1,7 +1,5 @@
 """The law of a sum of independent quantities: on a lattice, as generating functions, and exactly for listed values."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 _DIRECT = 64  # Points, up to which the plain sum beats an FFT.
@@ -24,26 +22,6 @@ class Summand:
             self._length = fft.next_fast_len(size, real=True)
             self._spectrum = fft.rfft(self.masses, self._length)
         return fft.irfft(fft.rfft(masses, self._length) * self._spectrum, self._length)[:size]
-
-
-def running_sums(masses: np.ndarray, summands: np.ndarray, weights: np.ndarray | None) -> Iterator[np.ndarray]:
-    """The masses after each of several additions, in blocks of rows and on the same points as at first.
-
-    The `summands` are rows, or each row of `weights` mixes one from them. Short ones are added many at a time, as
-    a running product of spectra.
-    """
-    from scipy import fft
-
-    size, span = len(masses), summands.shape[1]
-    together = min(max(size // (2 * span), 1), len(summands if weights is None else weights))
-    length = fft.next_fast_len(size + together * span, real=True)
-    spectra = np.fft.rfft(np.ascontiguousarray(summands), length)  # On short rows, numpy's is quicker than scipy's.
-    spectra = spectra if weights is None else (weights @ spectra.view(float)).view(complex)
-    for start in range(0, len(spectra), together):
-        added = spectra[start : start + together]
-        sums = np.fft.irfft(np.fft.rfft(masses, length) * (added.cumprod(axis=0) if together > 1 else added), length)
-        masses = sums[-1, :size]
-        yield sums[:, :size]
 
 
 class Transform:

@@ -11,6 +11,5 @@ LISTED_SUM_REACHES = 1 - 1e-12
 # A failure at exactly the horizon counts, after thousands of additions. Multiply the horizon by this.
 LONG_SUM_WITHIN = 1 + 1e-11
 
-# Loss rates closer than this are equal: when they are exact sums, and when they come from a grid.
+# Loss rates closer than this are equal, when they are exact sums.
 EQUAL_SUMS = 1e-13
-EQUAL_ESTIMATES = 1e-9

@@ -35,37 +35,20 @@ WORDS = {
         "Prices change with the age, and the age at each failure was worked out on a grid. Its error was estimated on "
         "a second grid and is included in the bounds, but it is not proved."
     ),
-    Code.AGES_BY_SAMPLE: (
-        "Prices change with the age, so the cost of this rule comes from an even sample of units. The bounds include "
-        "three standard errors, but they are not proved."
+    Code.SAMPLED: (
+        "The cost of this rule comes from an even sample of units. The bounds include four standard errors, but they "
+        "are not proved."
     ),
-    Code.AGE_ON_GRID: (
-        "The cost of a planned age was worked out on a grid. Its error was estimated on a second grid and is "
-        "included in the bounds, but it is not proved."
-    ),
-    Code.AGE_BY_SAMPLE: (
-        "The cost of a planned age comes from an even sample of units. Its error was estimated on a second sample "
-        "and is included in the bounds, but it is not proved."
-    ),
-    Code.AGES_SCANNED: "The ages were scanned, which does not rule out a narrow dip between them.",
-    Code.AGES_CUT_SHORT: "Ages with more than {} failures in a cycle were not tried.",
-    Code.LIMITS_CUT_SHORT: "Limits beyond {} failures were not tried, and the cost was still falling there.",
     Code.RECURSION: (
         "Each run depends on the ones before, so the cost of a threshold comes from a numerical recursion. The "
         "bounds include its estimated error, but they are not proved."
     ),
-    Code.THRESHOLDS_SCANNED: "Thresholds were compared in a wide scan.",
     Code.FALLING_AT_SHORTEST: (
-        "The cost was still falling at the shortest one; the figure is the lowest that was reached."
+        "The cost was still falling at the shortest threshold; the figure is the lowest that was reached."
     ),
     Code.ROWS_CUT_SHORT: "Only up to {} short runs in a row were tried.",
     Code.SUMMED: "The cost is a sum whose far tail is not bounded, so it is not proved.",
-    Code.CHOICES_SCANNED: "The choices were scanned, which does not rule out a narrow dip between them.",
-    Code.SERVICES_BY_SAMPLE: (
-        "The cost of these services comes from an even sample of units. The bounds include four standard errors, but "
-        "they are not proved."
-    ),
-    Code.INTERVALS_SCANNED: "The intervals were scanned, which does not rule out a narrow dip between them.",
+    Code.SCANNED: "The choices were scanned, which does not rule out a narrow dip between them.",
     Code.STEPS_CUT_SHORT: "Cycles of more than {:,} services or failures were not tried, and some were still gaining.",
     Code.POSITIONS: "The cost is a mean over machines whose failure rates differ, and that mean is not proved.",
     Code.POSITIONS_SEARCHED: "The rule was sought near the best one for a typical machine.",

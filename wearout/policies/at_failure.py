@@ -7,7 +7,7 @@ import numpy as np
 
 from wearout.errors import ParameterError
 from wearout.numerics.arithmetic import times
-from wearout.parameters import Numbers, require
+from wearout.parameters import Numbers
 from wearout.policies.discounting import discounted_steps
 from wearout.policies.policy import Policy, Values
 from wearout.policies.renewal_reward import Amounts, steps, term_limit
@@ -34,10 +34,6 @@ class AtFailure(Policy):
     def keeps(self, runs: Process, k: np.ndarray, rate: float) -> Numbers:
         """E[e^(-rate X); the unit is repaired], where X is run k."""
 
-    @abstractmethod
-    def span(self, runs: Process) -> tuple[float, float]:
-        """The lowest and the highest value of the first parameter that a search should try, both above 0."""
-
     def check(self) -> None:
         names = self.parameter_names
         if not 1 <= len(names) <= 2 or _RESERVED & set(names) or set(self.searched) - {names[0]}:
@@ -51,12 +47,7 @@ class AtFailure(Policy):
 
     def cycle(self, scenario: Scenario) -> Amounts:
         """The sums over one cycle of one scenario, discounted if it is. They are estimates: the tail is not bounded."""
-        self.require_independent(scenario)
         return Amounts(*np.sum([share * self._sums(kind) for share, kind in scenario.kinds], axis=0))
-
-    def require_independent(self, scenario: Scenario) -> None:
-        independent = scenario.independent and all(gaps.independent for _, gaps in scenario.repair_time.kinds)
-        require(independent, "policy", f"{self.name} needs gaps that do not depend on each other; use another process")
 
     def _sums(self, scenario: Scenario) -> np.ndarray:
         sums, reached, done = np.zeros(4), 1.0, 0

@@ -79,13 +79,14 @@ class Policy(Parameters, ABC):
     def require_suits(self, runs: Process) -> None:
         """Refuse, with `require`, runs that it cannot be applied to."""
 
+    def span(self, runs: Process) -> tuple[float, float]:
+        """The lowest and the highest value of the main parameter that a scan should try, both above 0."""
+        raise TypeError(f"{type(self).__name__} has no search; give it a span, or a line in SEARCHES")
+
     def later_rules(self, first_run: float) -> "list[Policy]":
         """Rules among its choices that replace ever later, given the mean of the first run."""
         return []
 
     def entry_in(self, table: Mapping[type, Entry]) -> Entry:
         """Its line of a table, or that of the nearest class that it extends."""
-        for kind in type(self).__mro__:
-            if kind in table:
-                return table[kind]
-        raise TypeError(f"{type(self).__name__} has no search; extend AtFailure, or give it a line in SEARCHES")
+        return next(table[kind] for kind in type(self).__mro__ if kind in table)

@@ -1,6 +1,6 @@
 """The whole question: a machine, its costs and a replacement rule."""
 
-from dataclasses import field, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -177,7 +177,6 @@ class Scenario(Parameters):
     name: str | None = None
     time_unit: str | None = None
     money_unit: str | None = None
-    needs_bounds: bool = field(default=True, repr=False)  # False where nobody reads the error of an estimate.
 
     # Only a variant has other values.
     most_terms = 2**53  # For searches that need a quick answer more than a proof.

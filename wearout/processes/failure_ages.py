@@ -7,8 +7,8 @@ import numpy as np
 from wearout.numerics.quadrature import gamma_rule
 from wearout.parameters import Numbers, identity
 from wearout.processes.age_grid import exponential_rule
-from wearout.processes.even_sample import EvenSample
 from wearout.processes.process import Process
+from wearout.processes.sample import failure_ages
 
 _OLDEST = 1e100
 _CORE = 5  # Standard deviations. Beyond them a sum owes its size to one long gap, and does not spread like the rest.
@@ -39,26 +39,26 @@ def two_points(sums: Sums) -> Law:
     return Law(np.array([0 * mean, mean / share]), np.array([1 - share, share]), earliest[-1])
 
 
-def under_minimal_repair(runs: Any, k: np.ndarray, smooth: bool, rough: bool) -> Law:
+def under_minimal_repair(runs: Any, k: np.ndarray, smooth: bool, coarse: bool) -> Law:
     """The cumulative hazard at failure k has a gamma distribution of shape k."""
     points = (41 if k[0, 0] > 32 else 121) if smooth else 401
-    logs, masses = (np.moveaxis(part, -1, 0) for part in gamma_rule(k, *((points - 6, 32) if rough else (points, 40))))
+    logs, masses = (np.moveaxis(part, -1, 0) for part in gamma_rule(k, *((points - 6, 32) if coarse else (points, 40))))
     ages = np.minimum(runs.age_at(k * np.exp(logs)), _OLDEST)
     return Law(ages, masses, ages[0, -1])
 
 
 class Recursion:
-    """For any process, one model at a time. The `rough` one is worse in every respect, and so measures the error."""
+    """For any process, one model at a time. The `coarse` one is worse in every respect, and so measures the error."""
 
-    def __init__(self, rough: bool) -> None:
-        self._rough, self._first = rough, dict[Any, _FirstFailures]()
+    def __init__(self, coarse: bool) -> None:
+        self._coarse, self._first = coarse, dict[Any, _FirstFailures]()
 
     def law(self, runs: Process, k: np.ndarray, sums: Sums) -> Law:
         size, each = sums.mean.shape[1], []
         for row in range(size if runs.batch_shape else 1):
             one, scale = runs.take(row, (size,)).unscaled
             if (key := identity(one)) not in self._first:
-                self._first[key] = one.shared(f"ages {self._rough}", lambda: _FirstFailures(one, self._rough))  # noqa: B023
+                self._first[key] = one.shared(f"ages {self._coarse}", lambda: _FirstFailures(one, self._coarse))  # noqa: B023
             law = self._first[key].at(k[:, 0], sums.mean[:, row] / scale, sums.squares[:, row] / scale**2)
             each.append([np.minimum(scale * law[0], _OLDEST), law[1]])
         ages, masses = np.stack(each, axis=-1)
@@ -68,21 +68,21 @@ class Recursion:
 class _FirstFailures:
     """Each gap is added to the ages by quadrature, and the sums are thinned out. Later laws keep the last shape."""
 
-    def __init__(self, runs: Any, rough: bool) -> None:
-        self.runs, self._rough, self._last = runs, rough, 32 if rough else 64
+    def __init__(self, runs: Any, coarse: bool) -> None:
+        self.runs, self._coarse, self._last = runs, coarse, 32 if coarse else 64
         self._laws: list[np.ndarray] = []
         follows_age = runs.independent or runs.age_per_running_time is not None
-        self._sample = None if follows_age else EvenSample(runs, 2**13 if rough else 2**15, int(rough))
+        self._sample = None if follows_age else failure_ages(runs, 2**12 if coarse else 2**15)
 
     def _add(self) -> None:
         runs, k = self.runs, len(self._laws) + 1
         if self._sample:
-            ages = self._sample.time(k)
+            ages = next(self._sample)
             masses = np.full(len(ages), 1 / len(ages))
         else:
             ages, masses = self._laws[-1][:, self._laws[-1][1] > 0, None] if self._laws else np.array([[[0]], [[1.0]]])
-            hazards, weights = exponential_rule((0.12 if k > 3 else 0.01 * k) * (1 + self._rough))
-            hazards, weights = (part[hazards < (20 if self._rough else 32)] for part in (hazards, weights))
+            hazards, weights = exponential_rule((0.12 if k > 3 else 0.01 * k) * (1 + self._coarse))
+            hazards, weights = (part[hazards < (20 if self._coarse else 32)] for part in (hazards, weights))
             if not runs.independent:
                 gaps = runs.gap_after(runs.age_per_running_time * ages, hazards)
             elif (gaps := runs.atoms(np.float64(k))) is not None:
@@ -90,7 +90,7 @@ class _FirstFailures:
             else:
                 gaps = runs.gap_at(np.float64(k), -np.expm1(-hazards), np.exp(-hazards))
             ages, masses = (ages + np.maximum(gaps, 0)).ravel(), (masses * weights).ravel()
-        self._laws.append(_thinned(np.minimum(ages, _OLDEST), masses / masses.sum(), 40 if self._rough else 80))
+        self._laws.append(_thinned(np.minimum(ages, _OLDEST), masses / masses.sum(), 40 if self._coarse else 80))
 
     def at(self, k: np.ndarray, mean: np.ndarray, squares: np.ndarray) -> np.ndarray:
         """With these exact means. `squares` tells how the variance of independent gaps adds up."""

@@ -1,8 +1,10 @@
 """A process is the law of its k-th gap, for k = 1, 2, ..."""
 
+import threading
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any, ClassVar, NoReturn
 
 import numpy as np
@@ -11,7 +13,6 @@ from wearout.distributions.distribution import Distribution
 from wearout.errors import InputError, ParameterError
 from wearout.numerics.arithmetic import annuity_factor, pick, quiet
 from wearout.numerics.quadrature import integrate_unit
-from wearout.numerics.recent import recent
 from wearout.numerics.roots import positive_crossing
 from wearout.numerics.tolerances import CLOSED_FORM_ACCURACY, QUADRATURE_ACCURACY
 from wearout.parameters import Flags, Floats, Numbers, Parameters, floats, identity
@@ -130,7 +131,7 @@ class Process(Parameters, ABC):
 
     @quiet
     def gap_at(self, k: Numbers, below: Numbers, above: Numbers) -> Numbers:
-        """Gap k as a monotone function of a uniform probability. `above` is 1 - below, with all its digits."""
+        """Gap k as a rising function of a uniform probability. `above` is 1 - below, with all its digits."""
         shape = np.broadcast_shapes(np.shape(k), np.shape(below), self.batch_shape)
         return positive_crossing(
             lambda x: np.where(below < 0.5, self.cdf(k, x) > below, self.survival(k, x) <= above), shape
@@ -177,6 +178,10 @@ class Process(Parameters, ABC):
             for row, number in enumerate(k[:, 0]):
                 gaps[row], after = self.next_gap(number, after, random, np.shape(after))
         return floats(gaps), floats(after)
+
+    def given_luck(self, k: Numbers, uniform: Callable[[], np.ndarray]) -> "Process":
+        """Where gap k hangs on a second chance, and so is slow to invert: its law given these draws of that chance."""
+        return self
 
     def after_stop(self, service: Service, age: Numbers, run: Numbers, failed: Flags) -> tuple[Numbers, Numbers]:
         """The state after a repair, where `failed`, or else a service.
@@ -379,9 +384,12 @@ class Process(Parameters, ABC):
     def _has_default_means(self) -> bool:
         return not self.overrides("log_mean")
 
-    def shared(self, what: str, build: Callable[[], Any]) -> Any:
+    def shared(self, what: Hashable, build: Callable[[], Any]) -> Any:
         """Build once for equal models, as in a sweep over costs. Only the latest few are kept."""
-        return recent(what, identity(self), build, 24)
+        shelf = _shelf(identity(self), threading.get_ident())
+        if what not in shelf:
+            shelf[what] = build()
+        return shelf[what]
 
     @property
     def unscaled(self) -> "tuple[Process, float]":
@@ -391,6 +399,12 @@ class Process(Parameters, ABC):
     def overrides(self, *names: str) -> bool:
         """Whether the family has its own version of any of these members."""
         return any(getattr(self.__class__, name) is not getattr(Process, name) for name in names)
+
+
+@lru_cache(32)
+def _shelf(model: Hashable, thread: int) -> dict[Hashable, Any]:
+    """Grids go on growing as they are used, so threads must not share them."""
+    return {}
 
 
 def _refuse(process: Process, *_: object, **__: object) -> NoReturn:

@@ -8,7 +8,6 @@ from typing import Any, Self
 import numpy as np
 
 from wearout.numerics.arithmetic import annuity_factor, pick, quiet, times
-from wearout.numerics.recent import recent
 from wearout.parameters import Flags, Numbers, identity, require
 from wearout.processes.age_grid import AgeGrid, exponential_rule
 from wearout.processes.process import Process
@@ -183,7 +182,7 @@ def _under_minimal_repair(model: VirtualAge, k: np.ndarray, rate: np.ndarray) ->
     """The discounted means. At one rate they are kept: the first in a list, and the rest as smooth curves in ln k."""
     if np.ptp(rate) > 0 or (k[k <= _LISTED] % 1).any():
         return _by_integral(model, k, rate)
-    kept = recent("discounted means", (identity(model), rate[0]), dict[int, Any], 64)
+    kept = model.shared(("discounted means", rate[0]), dict)
     found, bands = np.empty(len(k)), np.ceil(np.log2(np.maximum(k / _LISTED, 1)) / 4).astype(int)
 
     def exact(k: np.ndarray) -> np.ndarray:

@@ -144,36 +144,28 @@ def _with_age_error(
     """Bounds that allow for the error in the laws of the age, and the status that goes with them."""
     if not scenario.costs.by_age:
         return (lower, upper), None
-    if not scenario.needs_bounds and _is_tame(scenario):
-        return (lower, upper), noted(np.full(len(n), not is_exact(scenario)), Code.AGES_ESTIMATED)
     # One difference can be small by chance, so that at an earlier count is taken too.
     error, late = np.zeros(len(n)), np.nan_to_num(n, nan=64)
     for counts in (late, np.ceil(0.8 * late))[: 1 + bool(scenario.costs.bends)]:
-        fine, rough = (sums_up_to(scenario.unconstrained, counts, rough)[0] for rough in (False, True))
-        error = np.fmax(error, 3 * np.abs(fine - rough) / np.minimum(fine, rough))
+        fine, coarse = (sums_up_to(scenario.unconstrained, counts, coarse)[0] for coarse in (False, True))
+        error = np.fmax(error, 3 * np.abs(fine - coarse) / np.minimum(fine, coarse))
     require(error < MOST_ERROR, "costs", RESTS_ON_FREAKS)
     estimated = (error > QUADRATURE_ACCURACY) | (not is_exact(scenario))
     room = np.where(estimated & ~np.isnan(n), (error + 1e-7) * rate, 0)
     return (np.maximum(lower - room, 0), upper + room), noted(estimated, Code.AGES_ESTIMATED)
 
 
-def _is_tame(scenario: Scenario) -> bool:
-    """Whether no mean can rest on freak runs, which only a second sum would show."""
-    light = all(runs.as_bad_as_old or runs.hazard_rises is not None for _, runs in scenario.uptime.kinds)
-    return light and not any(curve.grows and np.any(curve.growth > 0) for curve in scenario.costs.curves)
-
-
-def sums_up_to(scenario: Scenario, n: np.ndarray, rough: bool = False) -> np.ndarray:
+def sums_up_to(scenario: Scenario, n: np.ndarray, coarse: bool = False) -> np.ndarray:
     """The four Amounts of replacing at the n-th failure, for a flat batch."""
     sums, near = np.zeros((4, len(n))), n <= term_limit(scenario)
     for rows, summed in ((np.flatnonzero(near), _read_off), (np.flatnonzero(~near), _in_strides)):
         if len(rows):
-            sums[:, rows] = summed(scenario if len(rows) == len(n) else scenario.take(rows, n.shape), n[rows], rough)
+            sums[:, rows] = summed(scenario if len(rows) == len(n) else scenario.take(rows, n.shape), n[rows], coarse)
     return sums
 
 
-def _in_strides(scenario: Scenario, n: np.ndarray, rough: bool) -> np.ndarray:
-    walk, sums = Counting(scenario, len(n), rough=rough), np.zeros((4, len(n)))
+def _in_strides(scenario: Scenario, n: np.ndarray, coarse: bool) -> np.ndarray:
+    walk, sums = Counting(scenario, len(n), coarse=coarse), np.zeros((4, len(n)))
     while len(walk.active):
         walk.advance(last=n[walk.active])
         sums[:, walk.active] = list(walk.totals)
@@ -181,10 +173,10 @@ def _in_strides(scenario: Scenario, n: np.ndarray, rough: bool) -> np.ndarray:
     return sums
 
 
-def _read_off(scenario: Scenario, n: np.ndarray, rough: bool) -> np.ndarray:
+def _read_off(scenario: Scenario, n: np.ndarray, coarse: bool) -> np.ndarray:
     """The counts of one model all come from one walk."""
     sums, (models, model) = np.zeros((4, len(n))), scenario.without_repeats(len(n))
-    walk, furthest = Counting(models, model.max() + 1, rough=rough), np.zeros(model.max() + 1)
+    walk, furthest = Counting(models, model.max() + 1, coarse=coarse), np.zeros(model.max() + 1)
     np.maximum.at(furthest, model, n)
     while len(walk.active):
         before, block = walk.done, walk.advance(reach=furthest.max())[1]

@@ -14,7 +14,7 @@ from wearout.solvers.diagnostics import NONE, Code, note, noted
 from wearout.solvers.mixed_limits import Solver, with_true_never
 from wearout.solvers.optimum import EVALUATED, INFEASIBLE, Optimum, unproved
 from wearout.solvers.positions import simplified, solve_positions, typical
-from wearout.solvers.searches import Search, rates_of, search_for
+from wearout.solvers.searches import Search, costs_of, search_for
 
 _CHUNK = 4096  # Scenarios at a time: their first terms then fit in the processor's cache.
 
@@ -64,7 +64,7 @@ def _search(scenario: Scenario) -> Search:
     if search.stands_alone:
         return replace(search, solve=partial(solvers[0], optimise), least_downtime=partial(solvers[1], optimise))
     if scenario.uptime.by_position:
-        solvers = (partial(solve_positions, optimise, rates_of),) * 2
+        solvers = (partial(solve_positions, optimise, costs_of),) * 2
     solve, least = (partial(_with_true_never, solver, solvers[0]) for solver in solvers)
     return replace(search, solve=solve, least_downtime=least)
 

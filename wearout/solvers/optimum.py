@@ -104,8 +104,6 @@ class Optimum:
 
 
 Solver = Callable[[Scenario], Optimum]
-# The loss rates of rules that differ only in their main parameter, from its values. Infinite where there is none.
-Rates = Callable[[np.ndarray], np.ndarray]
 
 
 def rounded_outward(scenario: Scenario, low: Numbers, high: Numbers, terms: Numbers) -> tuple[Floats, Floats]:

@@ -6,14 +6,13 @@ the main parameter is moved while the mean over the positions falls. That proves
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache
 from operator import attrgetter
 from typing import Any, cast
 
 import numpy as np
 
 from wearout.errors import ParameterError
-from wearout.numerics.minima import downhill
 from wearout.policies import NthFailure, Scenario
 from wearout.policies.nth_failure.counting import Counting
 from wearout.processes.heterogeneous import Heterogeneous
@@ -26,15 +25,14 @@ from wearout.solvers.optimum import (
     OPTIMAL,
     RUN_TO_FAILURE,
     Optimum,
-    Rates,
     Solver,
 )
+from wearout.solvers.scan import BY_FORMULA, BY_SAMPLE, RuleCosts, Scan
 
 _FIRST_STEP, _RESOLUTION = 0.1, 0.01  # In the log of the parameter. The cost is level, so it has twice the digits.
-_RARE = 0.02  # A kind with a smaller share adds too little error to need the finest estimate.
 _MOST_MOVES, _MOST_WALKED = 40, 2**20
 
-RatesOf = Callable[[Scenario], Rates | None]
+CostsOf = Callable[[Scenario], RuleCosts]
 
 
 def _linear(scenario: Scenario) -> bool:
@@ -72,7 +70,7 @@ def stand_in(scenario: Scenario) -> Scenario:
     return scenario if scenario.policy.counts_only and not scenario.costs.by_age else typical(scenario)
 
 
-def solve_positions(solve: Solver, rates_of: RatesOf, scenario: Scenario, size: int) -> Optimum:
+def solve_positions(solve: Solver, costs_of: CostsOf, scenario: Scenario, size: int) -> Optimum:
     """For a flat batch, which must be of one scenario unless the policy only counts."""
     if is_exact(scenario):
         return _sized(solve(typical(scenario)), size)
@@ -82,7 +80,7 @@ def solve_positions(solve: Solver, rates_of: RatesOf, scenario: Scenario, size: 
     has_rule = np.isin(found.outcome, (OPTIMAL, RUN_TO_FAILURE))
     rows, parts = np.flatnonzero(has_rule), [found[~has_rule]]
     if len(rows):
-        parts.append(_improved(solve, rates_of, scenario.take(rows if size > 1 else 0, (size,)), found[rows]))
+        parts.append(_improved(solve, costs_of, scenario.take(rows if size > 1 else 0, (size,)), found[rows]))
     found = Optimum.joined(parts)[np.argsort(np.append(np.flatnonzero(~has_rule), rows))]
     costs = np.where(has_rule, _allowed_cost(scenario, found), np.inf)
     nothing = {key: np.full(size, np.nan) for key in found.parameters}
@@ -93,7 +91,7 @@ def solve_positions(solve: Solver, rates_of: RatesOf, scenario: Scenario, size: 
     options = Optimum.joined([found, never, Optimum.infeasible(list(nothing))])
     found = options[np.where(keeps, size + np.arange(size), np.where(np.isfinite(costs), np.arange(size), 2 * size))]
     least = 0 - scenario.costs.reward_per_time
-    if size == 1 and scenario.policy.counts_only and scenario.needs_bounds:
+    if size == 1 and scenario.policy.counts_only:
         # No one rule does better than each position's own best.
         weights, each = _of_each(solve, scenario, size)
         least = np.fmax(least, sum(weight * one.lower for weight, one in zip(weights, each, strict=True)))
@@ -102,18 +100,13 @@ def solve_positions(solve: Solver, rates_of: RatesOf, scenario: Scenario, size: 
     return found
 
 
-def _rough(scenario: Scenario) -> Scenario:
-    """For the steps of a search. A rule that just meets a constraint must be judged as it is in the end."""
-    return scenario if scenario.constrained else replace(scenario, needs_bounds=False)
-
-
 def _sized(found: Optimum, size: int) -> Optimum:
     return found[np.arange(size) % len(found.outcome)]
 
 
 def _start(solve: Solver, scenario: Scenario, size: int) -> Optimum:
     """The typical unit's answer. Where that has no rule, the positions may still have one: a worse unit's is tried."""
-    one = typical(_rough(scenario))
+    one = typical(scenario)
     found = _sized(solve(one), size)
     # A unit that only lives faster gives the same answer, unless something else takes time or goes by it.
     same = _only_rescaled(scenario) and one.policy.parameter_names[0] in one.policy.searched
@@ -129,8 +122,7 @@ def _of_each(solve: Solver, scenario: Scenario, size: int) -> tuple[np.ndarray, 
     scenario = scenario.unconstrained
     if not scenario.policy.counts_only:
         shares, kinds = zip(*scenario.kinds, strict=True)
-        each = (_rough(kind) if np.all(share < _RARE) else kind for share, kind in zip(shares, kinds, strict=True))
-        return np.reshape(shares, (len(kinds), -1)), [_sized(solve(kind), size) for kind in each]
+        return np.reshape(shares, (len(kinds), -1)), [_sized(solve(kind), size) for kind in kinds]
     weights, stacked = stacked_kinds(scenario, size)
     try:
         found = solve(stacked)
@@ -191,20 +183,22 @@ def _given(solve: Solver, scenario: Scenario, values: dict[str, np.ndarray]) -> 
     return replace(_mean(solve, replace(scenario, policy=rule), size), parameters=values)
 
 
-def _improved(solve: Solver, rates_of: RatesOf, scenario: Scenario, start: Optimum) -> Optimum:
-    policy, best, rough = scenario.policy, dict(start.parameters), _rough(scenario)
+def _improved(solve: Solver, costs_of: CostsOf, scenario: Scenario, start: Optimum) -> Optimum:
+    policy, best = scenario.policy, dict(start.parameters)
     if policy.counts_only and not scenario.constrained and (counts := _walked(scenario, best["n"])) is not None:
         best["n"] = counts
     elif key := next((name for name in policy.searched if np.isfinite(best[name]).all()), None):
         smooth = key == policy.parameter_names[0] and not policy.is_whole(key)
-        if smooth and (rates := _rates(rates_of, rough, best)):
-            best[key] = np.array([downhill(partial(_or_infinite, rates), best[key][0], _FIRST_STEP, _RESOLUTION)])
+        if smooth and not scenario.constrained:
+            rule = policy.decided({name: one[0] for name, one in best.items()})
+            ladder = best[key][0] * np.exp(_FIRST_STEP * np.arange(-1, 2))
+            best[key] = np.array([Scan(costs_of(replace(scenario, policy=rule)), ladder, near=1).best.value])
         else:
-            best[key] = _by_compass(solve, rough, start, key)
+            best[key] = _by_compass(solve, scenario, start, key)
     return replace(_given(solve, scenario, best), outcome=start.outcome, diagnostics=start.diagnostics)
 
 
-def _or_infinite(rates: Rates, values: np.ndarray) -> np.ndarray:
+def _or_infinite(rates: Callable[[np.ndarray], np.ndarray], values: np.ndarray) -> np.ndarray:
     try:
         return rates(values)
     except ParameterError:  # Such as an age with too many failures to follow.
@@ -238,55 +232,18 @@ def _by_compass(solve: Solver, scenario: Scenario, start: Optimum, key: str) -> 
     return best
 
 
-def _rates(rates_of: RatesOf, scenario: Scenario, values: dict[str, np.ndarray]) -> Rates | None:
-    """Of the rules around this one, if they can share their work. Constraints need each rule's availability too."""
-    if scenario.policy.counts_only or scenario.constrained or np.isnan(values[scenario.policy.parameter_names[0]][0]):
-        return None
-    return rates_of(replace(scenario, policy=scenario.policy.decided({key: one[0] for key, one in values.items()})))
+def position_costs(solve: Solver, costs_of: CostsOf, scenario: Scenario, optimum: Optimum) -> RuleCosts:
+    """Around an answer. Constraints need each rule's availability too, so each then gets a solver's answer."""
+    policy, key = scenario.policy, scenario.policy.parameter_names[0]
+    if not (policy.counts_only or scenario.constrained):
+        return costs_of(scenario)
 
+    def table(values: np.ndarray, _: float | None) -> np.ndarray:
+        batches = [values] if policy.counts_only else values[:, None]
+        found = Optimum.joined([_given(solve, scenario, optimum.parameters | {key: some}) for some in batches])
+        return (_allowed_cost(scenario, found) + scenario.costs.reward_per_time)[:, None]
 
-def position_curve(
-    solve: Solver, rates_of: RatesOf, scenario: Scenario, optimum: Optimum, values: np.ndarray
-) -> np.ndarray:
-    """The mean cost rate at these values of the main parameter, infinite where they miss the constraints."""
-    key = scenario.policy.parameter_names[0]
-    if scenario.policy.counts_only:
-        return _allowed_cost(scenario, _given(solve, replace(scenario, needs_bounds=False), {key: values}))
-    if rates := _rates(rates_of, _rough(scenario), optimum.parameters):
-        found = rates(np.append(values, optimum.parameters[key]))  # The rougher figures' own error must cancel.
-        reward = scenario.costs.reward_per_time
-        return found[:-1] * np.nan_to_num((optimum.cost_rate[0] + reward) / found[-1], nan=1) - reward
-
-    def cost(value: float) -> float:
-        try:
-            return _allowed_cost(scenario, _given(solve, scenario, optimum.parameters | {key: np.array([value])}))[0]
-        except ParameterError:
-            return np.inf
-
-    return np.array([cost(value) for value in values])
-
-
-def near_positions(
-    solve: Solver, rates_of: RatesOf, scenario: Scenario, optimum: Optimum, dearest: float
-) -> tuple[float, float] | None:
-    """Ages and thresholds are dear to cost, so their ends are read off a curve through a few."""
-    key = scenario.policy.parameter_names[0]
-    best, whole = optimum.parameters[key][0], scenario.policy.is_whole(key)
-    if key not in scenario.policy.searched or not np.isfinite(best):
-        return None
-
-    def end(way: int) -> float:
-        values = best * np.exp(way * (np.linspace(0, 3, 600) if whole else np.array([0, 0.1, 0.25, 0.6, 1.5])))
-        values = np.unique(np.maximum(values.round(), 1))[::way] if whole else values
-        room = dearest - scenario.costs.reward_per_time - optimum.cost_rate[0]
-        for some in (values[np.abs(np.log(values / best)) < 0.7], values):  # Late rules are slow, and seldom needed.
-            rises = position_curve(solve, rates_of, scenario, optimum, some) - optimum.cost_rate[0]
-            if (rises > room).any():
-                break
-        last = max(int(np.argmax(np.append(rises > room, True))) - 1, 0)
-        if whole or last == len(values) - 1:
-            return float(values[last])
-        # The cost rises about as a square.
-        return float(np.interp(np.sqrt(room), np.sqrt(np.abs(rises[last : last + 2])), values[last : last + 2]))
-
-    return end(-1), end(1)
+    best = optimum.parameters[key][0]
+    if policy.counts_only:
+        return RuleCosts(table, BY_FORMULA, 32, best, (1, np.nan_to_num(20 * best, nan=np.inf)), whole=True)
+    return RuleCosts(table, BY_SAMPLE, 1, best, whole=policy.is_whole(key))

@@ -1,254 +1,173 @@
-"""Scan and refine, where only the cost of each rule is known. It proves nothing. One scenario at a time."""
+"""The one scan, for rules of which only the cost is known. It proves nothing about what lies between its points.
 
-from collections.abc import Iterator
-from copy import copy
-from dataclasses import replace
-from itertools import chain
-from typing import Any, cast
+It widens a ladder of values until the cost rises at both ends, and then narrows every dip that may be the lowest.
+"""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from wearout.errors import ParameterError
-from wearout.numerics.minima import zoomed
-from wearout.numerics.roots import last_inside
-from wearout.parameters import identity, require
-from wearout.policies import AtFailure, NthFailure, Policy, Scenario, Threshold
-from wearout.policies.age_costs import MOST_ERROR, RESTS_ON_FREAKS, CycleEstimate
-from wearout.policies.renewal_reward import Amounts
-from wearout.policies.sampled import SampledCycles
-from wearout.policies.threshold import minimal
-from wearout.solvers.count import search_counts
-from wearout.solvers.diagnostics import NONE, Code, note
-from wearout.solvers.never_replacing import never_replacing
-from wearout.solvers.optimum import EVALUATED, NEVER_REPLACE, OPTIMAL, Optimum, Rates
+from wearout.policies import Scenario
 
-_POINTS = 33
-_MOST_IN_A_ROW = 8
-_TOO_LONG = "a cycle may go on for more failures than can be followed; use a rule that replaces sooner"
+# The share of a loss rate below which a search tells no rules apart. A parabola then doubles the digits.
+BY_FORMULA, ON_GRID, BY_SAMPLE = 1e-6, 1e-5, 1e-3
+RUNG = 2**0.5
+_NEAR = 1.2  # Times the best loss rate. An end of the ladder that is this low is not yet the end.
+_DIPS_AT_ONCE = 6
 
 
-class _Summed:
-    """The costs of a policy that gives its own sums."""
+@dataclass(frozen=True)
+class RuleCosts:
+    """The loss rates of one scenario's rules, over the values of their main parameter.
 
-    status, resolution, rise, long_cycle = note(Code.SUMMED), 1e-5, np.inf, np.inf
+    `table(values, rival)` has a row for each value. Where a count is open, column n is for a limit of n steps and
+    column 0 for none. A rate is infinite where the rule misses the constraints, and NaN where it is not known. It may
+    be left unknown if it is far above the rival's, unless that is None.
+    """
 
-    def __init__(self, scenario: Scenario) -> None:
-        self.scenario, self.policy = scenario, cast(Any, scenario.policy)
-        self.unfollowed: list[float] = []  # Values at which a cycle was too long to have a cost.
-        self.key = self.policy.parameter_names[0]
+    table: Callable[[np.ndarray, float | None], np.ndarray]
+    precision: float
+    at_once: int  # So many values take not much longer than one.
+    usual: float  # A value to draw a curve around, if no rule is best.
+    limits: tuple[float, float] = (0, np.inf)
+    whole: bool = False
 
-    def cycle(self, rule: Policy) -> tuple[Amounts, Amounts, float]:
-        """Its sums, those of its downtime if they are needed, and how far off the loss rate may be."""
-        scenario, own = self.scenario, cast(AtFailure, rule)
-        paid = own.cycle(scenario)
-        return paid, own.cycle(scenario.downtime) if scenario.discounted or scenario.constrained else paid, np.inf
-
-    def cycles(self, values: np.ndarray) -> Iterator[tuple[Amounts, Amounts, float]]:
-        """The same for values that replace ever later."""
-        return (self.cycle(self.rule(value)) for value in values)
-
-    def between(self, low: float, high: float, including: float, points: int = 8) -> np.ndarray:
-        values = np.append(np.geomspace(low, high, points), including)
-        return np.unique(values.round() if self.policy.is_whole(self.key) else values)
-
-    def finer(self, low: float, high: float) -> np.ndarray:
-        """The next values to try, where the best so far lies midway between these two, or at one of them."""
-        return self.between(low, high, low)
+    def __call__(self, values: np.ndarray, rival: float | None = None) -> np.ndarray:
+        """Each with its best count; infinite where there is no cost."""
+        try:
+            return np.asarray(np.fmin.reduce(self.table(values, rival), axis=1, initial=np.inf))
+        except ParameterError:  # Such as an age whose costs overflow.
+            return np.full(len(values), np.inf)
 
     @property
-    def values(self) -> np.ndarray:
-        low, high = self.policy.span(self.scenario.uptime)
-        return self.between(low, high, low, _POINTS)
+    def finest(self) -> float:
+        """How closely a jump or a constraint is located, in ln x. The cost is not level there."""
+        return max(self.precision**2, 1e-10)
 
-    def first_look(self, values: np.ndarray) -> np.ndarray:
-        return self.loss_rates(values)
+    def possible(self, values: np.ndarray) -> np.ndarray:
+        values = np.clip(values, *self.limits)
+        return np.unique(np.maximum(values.round(), 1) if self.whole else values)
 
-    def rule(self, value: float) -> Policy:
-        return replace(self.policy, **{self.key: value})
+    def between(self, low: np.ndarray | float, high: np.ndarray | float, parts: int) -> np.ndarray:
+        """The values that cut these spans into so many parts."""
+        found = np.setdiff1d(self.possible(np.geomspace(low, high, parts + 1)[1:-1]), [low, high])
+        return np.asarray(found)
 
-    def loss_rates(self, values: np.ndarray, rise: float = np.inf) -> np.ndarray:
-        """Infinite for a rule that misses the constraints or has no cost, and for all that replace later than one
-        that has no cost, or costs `rise` times the least.
-        """
-        scenario, rates = self.scenario, np.full(len(values), np.inf)
-        order = np.argsort(self.policy.later * values)
-        cycles = self.cycles(values[order])
-        for place in order:
-            try:
-                paid, stood, _ = next(cycles)
-            except ParameterError:
-                self.unfollowed.append(values[place])
-                break
-            if not (scenario.constrained and stood.loss > scenario.allowed_downtime * stood.time):
-                rates[place] = np.nan_to_num(paid.loss / paid.time, nan=np.inf, posinf=np.inf)
-                # Very long cycles are slow to follow, and their cost only creeps towards that of never replacing.
-                creeps = rise < np.inf and paid.runs > self.long_cycle and rates[place] > 1.02 * rates.min()
-                if rates[place] > rise * rates.min() or creeps:
+
+class Best(NamedTuple):
+    value: float
+    steps: float  # Infinite for no limit, as where the count is not open.
+    rate: float
+    rates: np.ndarray  # Of all the counts at that value.
+    at_low_end: bool  # Whether a better rule may lie beyond what could be tried.
+    at_high_end: bool
+
+
+class Scan:
+    """`rates` has a row for each of the rising `values`. Rules far dearer than the `rival` are of no interest."""
+
+    def __init__(self, costs: RuleCosts, ladder: np.ndarray, rival: float = np.inf, near: float = _NEAR) -> None:
+        self._costs, self._rival, self._near = costs, rival, near
+        self.values, self.rates = np.empty(0), np.empty((0, 1))
+        self.search(ladder)
+
+    def search(self, values: np.ndarray) -> None:
+        self._add(values)
+        if len(self.values) > 2:
+            self._widen(1)
+            self._widen(-1)
+            while self._add(self._finer()):
+                pass
+            self._add(self._vertices())
+
+    @property
+    def least(self) -> float:
+        return float(np.fmin.reduce(self.rates, axis=None, initial=np.inf))
+
+    @property
+    def best(self) -> Best:
+        """Of counts that tie, it has the fewest steps."""
+        rates = np.nan_to_num(self.rates, nan=np.inf, posinf=np.inf)
+        ties = rates.min(axis=0) <= self.least * (1 + 10 * self._costs.precision**2)
+        column = (int(np.argmax(np.roll(ties, -1))) + 1) % len(ties)
+        row = int(rates[:, column].argmin())
+        beyond = np.pad(np.isnan(self.rates).all(axis=1), 1, constant_values=True)
+        at_low_end = beyond[row] or rates[0].min() <= self.least * (1 + 1e-9)
+        return Best(self.values[row], column or np.inf, rates[row, column], rates[row], at_low_end, beyond[row + 2])
+
+    def _add(self, values: np.ndarray) -> bool:
+        values = np.setdiff1d(self._costs.possible(values), self.values)
+        if len(values):
+            old, new = self.rates, self._costs.table(values, min(self._rival, self.least))
+            both = np.full((len(old) + len(new), max(old.shape[1], new.shape[1])), np.nan)
+            both[: len(old), : old.shape[1]], both[len(old) :, : new.shape[1]] = old, new
+            self.values, order = np.unique(np.append(self.values, values), return_index=True)
+            self.rates = both[order]
+        return len(values) > 0
+
+    def _widen(self, way: int) -> None:
+        rungs = way * np.arange(1, 1 + max(self._costs.at_once * 3 // 4, 1))
+        with suppress(ParameterError):  # Such as a value whose costs overflow.
+            for attempt in range(40):
+                further = self.values[::way][-1] * RUNG ** (rungs * (1 + attempt // 4))
+                if not (self._is_open(self.rates[::way][-3:]) and self._add(further)):
                     break
-        return rates
 
-    def given(self, rule: Policy) -> Optimum:
-        paid, plain, error = self.cycle(rule)
-        rate = np.array([paid.loss / paid.time])
-        bounds = np.maximum(rate - error, 0), rate + error
-        return Optimum.from_loss_rates(
-            self.scenario, EVALUATED, dict(rule.values), rate, bounds, plain, status=self.status
-        )
+    def _is_open(self, last: np.ndarray) -> bool:
+        """Whether a better rule may lie beyond these three rows. The shortest cycle has a dip of its own, far out."""
+        least, precision = np.fmin.reduce(last, axis=1), self._costs.precision
+        falls = np.append(last[-1, :2], least[-1]) < np.append(last[-2, :2], least[-2]) * (1 - precision)
+        flat = np.ptp(least) <= precision * least[-1]
+        return bool(falls.any() or (least[-1] < self._near * min(self.least, self._rival) and not flat))
 
+    def _dips(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The local minima that may hold the lowest rate, lowest first.
 
-class _Sampled(_Summed):
-    """The same from a sample of units, where prices change with the age."""
+        Gives their rows, and on each side the rise to the neighbour as a share of the rate, and its distance in ln x.
+        """
+        padded = np.pad(self.rates, ((1, 1), (0, 0)), "edge")
+        lower = np.fmin(padded[:-2], padded[2:]) < self.rates * (1 - 1e-12)
+        row, column = np.nonzero(~lower & (self.rates <= 2 * self.least) & np.isfinite(self.rates))
+        rate = self.rates[row, column]
+        rises = (padded[[row, row + 2], column] - rate) / np.maximum(rate, 1e-300)
+        widths = np.pad(np.diff(np.log(self.values)), 1)[[row, row + 1]]
+        # A parabola dips by at most an eighth of the higher rise. Beside a constraint, the cost may go on falling.
+        known = np.where(np.isfinite(rises), rises, 0).max(axis=0)
+        depth = np.where(np.isfinite(rises).all(axis=0), known / 2, np.where(known > 0, 2 * known, 0.1))
+        hopeful = np.flatnonzero(rate * (1 - np.minimum(depth, 2 * widths.max(axis=0))) <= self.least)
+        hopeful = hopeful[np.argsort(rate[hopeful], kind="stable")]
+        return row[hopeful], rises[:, hopeful], widths[:, hopeful]
 
-    status, resolution, rise = note(Code.AGES_BY_SAMPLE), 0.03, 1.5
+    def _finer(self) -> np.ndarray:
+        costs, (rows, rises, widths) = self._costs, self._dips()
+        steep = (rises > (1e-12 if costs.whole else costs.precision)) & (widths > costs.finest)
+        unknown = np.isnan(rises) & (widths > costs.precision**0.5)
+        rows = np.array(list(dict.fromkeys(rows[(steep | unknown).any(axis=0)]))[:_DIPS_AT_ONCE], int)
+        cells = np.unique(np.clip([rows - 1, rows], 0, len(self.values) - 2))
+        return costs.between(self.values[cells], self.values[cells + 1], max(costs.at_once, 2))
 
-    def __init__(self, scenario: Scenario) -> None:
-        super().__init__(scenario)
-        counts = search_counts(scenario.unconstrained.variant(policy=NthFailure(), tolerance=0.01, most_terms=512), 1)
-        self._usual = 64 if counts.never[0] else float(np.clip(counts.cycle[3, 0], 1, 2**12))
-        self._cycles, self.long_cycle = SampledCycles(scenario, self._usual), 8 * self._usual
-        self.resolution = 2e-3 if scenario.constrained else self.resolution
-        self._known: dict[Any, CycleEstimate | None] = {}
-
-    def finer(self, low: float, high: float) -> np.ndarray:
-        if self.policy.is_whole(self.key):
-            return super().finer(low, high)
-        # Thresholds share one walk, so many take no longer than a few.
-        needed = int(np.log(high / low) / self.resolution) * 2 + 3
-        return np.geomspace(low, high, min(needed, 2 * _POINTS - 1) if isinstance(self.policy, Threshold) else 5)
-
-    def first_look(self, values: np.ndarray) -> np.ndarray:
-        rough = copy(self)
-        rough._cycles, rough._known = SampledCycles(self.scenario, self._usual, rough=True), {}
-        return rough.loss_rates(values, self.rise)
-
-    def cycle(self, rule: Policy) -> tuple[Amounts, Amounts, float]:
-        if (key := identity(rule)) not in self._known:
-            self._known[key] = self._cycles.cycle(rule.stopping_rule(rule.values))
-        return _checked(self._known[key])
-
-    def cycles(self, values: np.ndarray) -> Iterator[tuple[Amounts, Amounts, float]]:
-        if not isinstance(self.policy, Threshold) or len(values) < 2:
-            return super().cycles(values)
-        rule = self.rule(values[0])
-        return map(_checked, chain(self._cycles.cycles(rule.stopping_rule(rule.values), values), [None]))
+    def _vertices(self) -> np.ndarray:
+        """Of the parabolas through the lowest dips."""
+        rows, rises, widths = self._dips()
+        before, after = rises / widths
+        shifts = (before * widths[1] - after * widths[0]) / (2 * (before + after))
+        return np.asarray((self.values[rows] * np.exp(shifts))[np.isfinite(shifts)][:_DIPS_AT_ONCE])
 
 
-class _Integrated(_Summed):
-    """The same for one short run under minimal repair, where prices change with the age."""
-
-    status, rise = note(Code.RECURSION), 1.5
-
-    def __init__(self, scenario: Scenario) -> None:
-        super().__init__(scenario)
-        self.resolution = 1e-5 if scenario.constrained else 1e-4 if scenario.needs_bounds else 0.02
-
-    def cycle(self, rule: Policy) -> tuple[Amounts, Amounts, float]:
-        return next(self.cycles(np.array([rule.values["s"]], float)))
-
-    def cycles(self, values: np.ndarray) -> Iterator[tuple[Amounts, Amounts, float]]:
-        return map(_checked, minimal.cycles(self.scenario, values))
-
-
-def _checked(found: CycleEstimate | None) -> tuple[Amounts, Amounts, float]:
-    if found is None:
-        raise ParameterError("policy", _TOO_LONG)
-    require(found.error <= MOST_ERROR * found.paid.loss / found.paid.time, "costs", RESTS_ON_FREAKS)
-    return found.paid, found.plain, 3 * found.error
-
-
-def _costs(scenario: Scenario, optimum: Optimum | None = None) -> _Summed:
-    """With the second parameter held at the optimum's."""
-    costs = (_Summed if not scenario.costs.by_age else _Integrated if minimal.applies(scenario) else _Sampled)(scenario)
-    if optimum and "consecutive" in scenario.policy.searched:
-        costs.policy = replace(costs.policy, consecutive=np.nan_to_num(optimum.parameters["consecutive"][0], nan=1))
-    return costs
-
-
-def solve_by_scan(scenario: Scenario, size: int) -> Optimum:
-    policy, costs = scenario.policy, _costs(scenario)
-    if not policy.searched:
-        return costs.given(policy)
-    if not scenario.costs.by_age:
-        cast(AtFailure, policy).require_independent(scenario)
-    rate, best, at_end = _over_rows(costs) if "consecutive" in policy.searched else _best(costs)
-    never = never_replacing(scenario, 1, rate - scenario.costs.reward_per_time)
-    allowed = not scenario.constrained or 1 - never.availability[0] <= scenario.allowed_downtime
-    if allowed and never.cost_rate[0] + scenario.costs.reward_per_time < rate:
-        nothing = {key: np.full(1, np.nan) for key in policy.parameter_names}
-        found, outcome = replace(never, parameters=nothing), NEVER_REPLACE
-    elif np.isfinite(rate):
-        found, outcome = costs.given(best), OPTIMAL
-        found.diagnostics[0] = note(Code.AT_THE_END) if at_end else NONE
-        if isinstance(best, Threshold) and found.repairs_per_cycle[0] < best.consecutive - 1 + 1e-9:
-            found.diagnostics[0] = note(Code.EVERY_FAILURE if best.consecutive == 1 else Code.AS_COUNTING)
-    else:
-        return Optimum.infeasible(policy.parameter_names)
-    found.outcome[0], found.status[0] = outcome, costs.status | note(Code.CHOICES_SCANNED)
-    if not scenario.costs.by_age or note(Code.AT_THE_END) <= found.diagnostics[0]:
-        found.lower[0] = 0 - scenario.costs.reward_per_time
+def scan(
+    scenario: Scenario, costs_of: Callable[[Scenario], RuleCosts], ladder: np.ndarray, rival: float = np.inf
+) -> Scan:
+    """A ladder of one value only tries that."""
+    found = Scan(costs_of(scenario), ladder, rival)
+    if scenario.constrained and len(ladder) > 1 and np.isinf(found.least):
+        # The values that meet the constraint may all lie between two rungs, around the highest availability.
+        found.search(np.array([Scan(costs_of(scenario.downtime), ladder).best.value]))
     return found
 
 
-def _best(costs: _Summed) -> tuple[float, Policy, bool]:
-    """The least loss rate, its rule, and whether that lies at an end of the range."""
-    searched = costs.key in costs.policy.searched
-    values = costs.values if searched else np.array([costs.policy.values[costs.key]])
-    rates = costs.first_look(values)
-    if np.isinf(rates).all():
-        costs.cycle(costs.rule(values[:: costs.policy.later][0]))  # If even this has no cost, it raises the reason.
-
-    def between(low: float, high: float) -> np.ndarray:
-        wide = np.isfinite(rates).any() and high > low * (1 + costs.resolution)
-        return costs.finer(low, high) if wide else np.empty(0)
-
-    rate, best = zoomed(costs.loss_rates, values, int(rates.argmin()), between)
-    at_end = best in values[[0, -1]] or any(abs(np.log(value / best)) < 0.1 for value in costs.unfollowed)
-    return rate, costs.rule(best), searched and at_end
-
-
-def _over_rows(costs: _Summed) -> tuple[float, Policy, bool]:
-    """More short runs in a row, until two more have brought nothing."""
-    tried: list[tuple[float, Policy, bool]] = []
-    for row in range(1, _MOST_IN_A_ROW + 1):
-        costs.policy = replace(costs.policy, consecutive=row)
-        try:
-            tried.append(_best(costs))
-        except ParameterError:
-            if not tried:
-                raise
-            break
-        if np.isfinite(tried[-1][0]) and row - np.argmin([one[0] for one in tried]) > 2:
-            break
-    costs.status = costs.status | note(Code.ROWS_CUT_SHORT, len(tried))
-    return min(tried, key=lambda one: one[0])
-
-
-def scanned_rates(scenario: Scenario) -> Rates:
-    return _costs(scenario).loss_rates
-
-
-def near_values(scenario: Scenario, optimum: Optimum, dearest: float) -> tuple[float, float]:
-    """Within the range that is searched."""
-    costs = _costs(scenario, optimum)
-    best, values = optimum.parameters[costs.key][0], costs.values
-
-    def between(inside: float, outside: float) -> np.ndarray:
-        finer = costs.between(inside, outside, inside)[:: 1 if inside < outside else -1]
-        return finer[1:-1] if abs(outside / inside - 1) > costs.resolution else np.empty(0)
-
-    def end(outward: np.ndarray) -> float:
-        found = last_inside(best, outward[:, None], lambda points: costs.loss_rates(points) > dearest, between)
-        return found or float(np.append(best, outward)[-1])
-
-    return end(values[values < best][::-1]), end(values[values > best])
-
-
-def scanned_curve(scenario: Scenario, optimum: Optimum, high: float) -> tuple[np.ndarray, np.ndarray]:
-    costs = _costs(scenario.unconstrained, optimum)
-    values = costs.values
-    if np.isfinite(best := optimum.parameters[costs.key][0]):
-        low = max(values[0], best / 20) if costs.policy.later < 0 else values[0]
-        values = costs.between(
-            low, min(values[-1], max(3 * best, 1.3 * high)), best, _POINTS if scenario.costs.by_age else 2 * _POINTS
-        )
-    return values, costs.loss_rates(values, 2 * costs.rise) - scenario.costs.reward_per_time
+def ladder(low: float, high: float, rung: float = RUNG) -> np.ndarray:
+    return np.geomspace(low, high, max(int(np.ceil(np.log(high / low) / np.log(rung))) + 1, 3))

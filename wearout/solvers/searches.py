@@ -1,30 +1,27 @@
 """The table that pairs each policy with its search."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cache, partial
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
-from wearout.policies import Age, AtFailure, NthFailure, Preventive, Scenario, Threshold
+from wearout.policies import Age, NthFailure, Policy, Preventive, Scenario, Threshold
 from wearout.policies.age.hazard import has_closed_form, takes_batches
-from wearout.policies.preventive.cycles import ServiceCycles
+from wearout.policies.service_cycles import ServiceCycles
 from wearout.policies.threshold.run_weights import has_tail_bounds
 from wearout.processes.heterogeneous import ordinary
-from wearout.solvers.age.best_age import solve_age
-from wearout.solvers.age.curves import age_curve, age_rates, near_ages
+from wearout.solvers.age.best_age import age_costs, solve_age
+from wearout.solvers.any_policy import rule_costs, solve_by_scan
 from wearout.solvers.count import best_count, given_count
-from wearout.solvers.count_curves import count_curve, near_counts
 from wearout.solvers.diagnostics import Code, note
-from wearout.solvers.optimum import Optimum, Rates
+from wearout.solvers.optimum import Optimum
 from wearout.solvers.positions import simplified
-from wearout.solvers.preventive.best_interval import solve_preventive
-from wearout.solvers.preventive.curves import interval_curve, near_intervals
-from wearout.solvers.scan import near_values, scanned_curve, scanned_rates, solve_by_scan
+from wearout.solvers.preventive.best_interval import interval_costs, solve_preventive
+from wearout.solvers.scan import BY_SAMPLE, RuleCosts
 from wearout.solvers.threshold import log_concave
-from wearout.solvers.threshold.curves import near_thresholds, threshold_curve, threshold_rates
-from wearout.solvers.threshold.estimated import best_estimated_threshold, given_estimated_threshold
-from wearout.solvers.threshold.proved import best_threshold, given_threshold
+from wearout.solvers.threshold.estimated import best_estimated_threshold, given_estimated_threshold, grid_costs
+from wearout.solvers.threshold.proved import best_threshold, given_threshold, summed_costs
 
 
 @dataclass(frozen=True)
@@ -33,17 +30,13 @@ class Search:
 
     # The best rule, or the cost of the given one, for a flat batch of this size.
     solve: Callable[..., Optimum]
-    # The unbroken range of the main parameter, around the best, whose loss rate is at most the number.
-    near: Callable[[Scenario, Optimum, float], tuple[float, float] | None]
-    # Values of the main parameter that reach beyond the number, and their cost rates.
-    curve: Callable[[Scenario, Optimum, float], tuple[np.ndarray, np.ndarray]]
+    # Over the main parameter, for one scenario. A count needs none, as it takes batches of rules.
+    costs: Callable[[Scenario], RuleCosts] = rule_costs
     takes_batches: Callable[[Scenario], bool] = lambda scenario: False
     # About how many scenarios it solves in a few seconds, unless it is quick.
     pace: Callable[[Scenario], int] = lambda scenario: 16
     # Whether a batch of a thousand can take about as long as a few.
     can_be_quick: bool = True
-    # For one scenario without constraints, whose policy has all its numbers. Batches of rules need none.
-    rates: Callable[[Scenario], Rates] | None = None
     # For the highest availability, where `solve` will not do.
     least_downtime: Callable[..., Optimum] | None = None
     # Whether it takes prices that change with the age. Otherwise rules are then scanned on a sample of units.
@@ -86,57 +79,53 @@ def _age_pace(scenario: Scenario) -> int:
 
 
 SEARCHES: dict[type, Search] = {
-    NthFailure: Search(_solve_count, near_counts, count_curve, takes_batches=lambda _: True, pace=lambda _: 64),
+    NthFailure: Search(_solve_count, takes_batches=lambda _: True, pace=lambda _: 64),
     Threshold: Search(
         _solve_threshold,
-        near_thresholds,
-        threshold_curve,
+        lambda s: (summed_costs if s.independent else grid_costs)(s),
         log_concave.applies,
         pace=lambda s: 64 if s.independent else 16,
         can_be_quick=False,
-        rates=threshold_rates,
         follows_age=False,
     ),
     Age: Search(
         solve_age,
-        near_ages,
-        age_curve,
+        age_costs,
         takes_batches,
         _age_pace,
-        rates=age_rates,
         least_downtime=partial(solve_age, down_to_zero=True),
         is_slow=lambda s: not (has_closed_form(s) or ordinary(s.uptime).identical),
     ),
     Preventive: Search(
         solve_preventive,
-        near_intervals,
-        interval_curve,
+        interval_costs,
         pace=lambda s: 16 if ServiceCycles(s).sampled else 64,
         least_downtime=partial(solve_preventive, free=True),
         stands_alone=True,
     ),
-    AtFailure: Search(solve_by_scan, near_values, scanned_curve, rates=scanned_rates),
+    Policy: Search(solve_by_scan),
 }
 
 
 def search_for(scenario: Scenario) -> Search:
     search = scenario.policy.entry_in(SEARCHES)
-    return search if search.follows_age or not scenario.costs.by_age else SEARCHES[AtFailure]
+    return search if search.follows_age or not scenario.costs.by_age else SEARCHES[Policy]
 
 
-def rates_of(scenario: Scenario) -> Rates | None:
-    """Of rules like the scenario's own, with its constraints set aside. None where each needs a solver's answer."""
-    scenario = simplified(scenario.unconstrained)
+def costs_of(scenario: Scenario) -> RuleCosts:
+    """Of rules like the scenario's own. For positions it is the mean over their kinds, without the constraints."""
+    scenario = simplified(scenario)
     search = search_for(scenario)
-    if (rates := search.rates) is None or not scenario.uptime.by_position:
-        return rates(scenario) if rates else None
-    each = [(share, cache(partial(rates, kind))) for share, kind in scenario.kinds]
+    if search.stands_alone or not scenario.uptime.by_position:
+        return search.costs(scenario)
+    each = [(share, search.costs(kind)) for share, kind in scenario.unconstrained.kinds]
 
-    def mean(values: np.ndarray) -> np.ndarray:
+    def mean(values: np.ndarray, _: float | None) -> np.ndarray:
         total = np.zeros(len(values))
         for share, own in each:
             if (known := np.isfinite(total)).any():  # A rule without a cost for one kind has none at all.
-                total[known] += share * own()(values[known])
-        return total
+                total[known] += share * own(values[known])
+        return np.where(np.isfinite(total), total, np.nan)[:, None]
 
-    return mean
+    middle = each[len(each) // 2][1]
+    return replace(middle, table=mean, precision=BY_SAMPLE, at_once=min(middle.at_once, 3))

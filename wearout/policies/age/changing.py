@@ -17,7 +17,7 @@ from wearout.policies.scenario import Scenario
 
 _AGES = 2 ** np.arange(-50, 90, 0.5)
 _HAZARDS = np.concatenate([[1e-300], 2 ** np.arange(-40.0, -8, 2), 2 ** np.arange(-8, 24, 0.5)])
-_RULES = {rough: np.polynomial.legendre.leggauss(8 if rough else 12) for rough in (False, True)}
+_RULES = {order: np.polynomial.legendre.leggauss(order) for order in (8, 12)}
 
 
 def closed_cycles(scenario: Scenario, size: int) -> "HazardCycles | ChangingCycles":
@@ -27,8 +27,8 @@ def closed_cycles(scenario: Scenario, size: int) -> "HazardCycles | ChangingCycl
 class ChangingCycles:
     """The integrals are kept at `edges`, between which every integrand is smooth and changes little."""
 
-    def __init__(self, scenario: Scenario, rough: bool = False) -> None:
-        self.scenario, self.plain, self._rule = scenario, HazardCycles(scenario, 1), _RULES[rough]
+    def __init__(self, scenario: Scenario, order: int = 12) -> None:
+        self.scenario, self.plain, self._rule = scenario, HazardCycles(scenario, 1), _RULES[order]
         self._compounding = (1 - self.plain.ending) * np.expm1(scenario.costs.curves.repair.log_factor)
         unit = 1 if scenario.never_fails else scenario.uptime.mean(1)
         edges = np.concatenate([[0], unit * _AGES, self.plain.model.age_at(_HAZARDS), scenario.costs.bends])

@@ -27,8 +27,8 @@ def is_exact(scenario: Scenario) -> bool:
 class Ageing:
     """Keeps in step with a walk over the counts, for one kind of unit in a flat batch."""
 
-    def __init__(self, kind: Scenario, size: int, done: float, rough: bool) -> None:
-        self._recursion, self._rough = failure_ages.Recursion(rough), rough
+    def __init__(self, kind: Scenario, size: int, done: float, coarse: bool) -> None:
+        self._recursion, self._coarse = failure_ages.Recursion(coarse), coarse
         # At the last failure: the Sums, ln of the discount over the repairs, the AgeCosts, and the earliest age.
         self._state, self._discount = np.zeros((8, size)), np.ones(size)
         if done:
@@ -74,9 +74,9 @@ class Ageing:
 
     def _law(self, kind: Scenario, k: np.ndarray, sums: Sums) -> Law:
         if kind.uptime.as_bad_as_old:
-            return failure_ages.under_minimal_repair(kind.uptime, k, not kind.costs.bends, self._rough)
+            return failure_ages.under_minimal_repair(kind.uptime, k, not kind.costs.bends, self._coarse)
         if kind.uptime.independent and _is_straight(kind):
             # An infinite variance must show as a difference.
             finite = np.where(np.isinf(sums.variance), 0, sums.variance)
-            return failure_ages.two_points(sums._replace(variance=finite) if self._rough else sums)
+            return failure_ages.two_points(sums._replace(variance=finite) if self._coarse else sums)
         return self._recursion.law(kind.uptime, k, sums)

@@ -19,11 +19,11 @@ class Counting:
 
     After `exact` terms it strides, letting the middle step of each stride stand for all of it. Under a minimum
     availability a second walk, of the downtime, keeps in step. The first `done` steps are left out of the sums.
-    A `rough` walk takes coarser laws of the age, so that the difference measures their error.
+    A `coarse` walk takes the laws of the age on fewer points, so that the difference measures their error.
     """
 
     def __init__(
-        self, scenario: Scenario, size: int, exact: int | None = None, done: float = 0.0, rough: bool = False
+        self, scenario: Scenario, size: int, exact: int | None = None, done: float = 0.0, coarse: bool = False
     ) -> None:
         self.scenario = scenario
         self.active = np.arange(size)
@@ -32,7 +32,7 @@ class Counting:
         self.totals = Amounts(*np.zeros((4, size)))
         self.meets: Numbers = True  # Which n of the last block meet the constraints.
         self._log_discounts = np.zeros((len(scenario.kinds), size)) if scenario.discounted else None
-        self._ageing = [Ageing(kind, size, done, rough) for _, kind in scenario.kinds] if scenario.costs.by_age else []
+        self._ageing = [Ageing(kind, size, done, coarse) for _, kind in scenario.kinds] if scenario.costs.by_age else []
         self._downtime = Counting(scenario.downtime, size, self.exact, done) if scenario.constrained else None
 
     @property

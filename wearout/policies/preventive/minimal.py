@@ -11,7 +11,8 @@ import numpy as np
 from wearout.numerics.arithmetic import bounded_exp, pick, times
 from wearout.numerics.quadrature import integrate_unit
 from wearout.parameters import Numbers, floats
-from wearout.policies.preventive.walk import REPAIRS, Walk, only_failures_matter
+from wearout.policies.cycles import Sums
+from wearout.policies.preventive.walk import Walk
 from wearout.policies.scenario import Scenario
 from wearout.processes.service import Service
 
@@ -32,20 +33,20 @@ def age_factors(service: Service, j: np.ndarray) -> np.ndarray:
 
 
 class MinimalWalk(Walk):
-    def steps(self, count: int) -> tuple[np.ndarray, Numbers]:
+    def steps(self, count: int) -> tuple[Sums, Numbers]:
         scenario, length, rate = self.scenario, self.intervals, self.rate
         runs: Any = scenario.uptime
         j = np.arange(self.done, self.done + count, dtype=float)
         virtual, serviced = age_factors(self.service, j) * length, j > 0
         failures = runs.hazard_over(virtual, length)
-        sums, repair = self.of_failures(failures), scenario.repair_time.mean(1)
-        if only_failures_matter(scenario):
+        sums, repair = self._at_level_prices(failures, serviced), scenario.repair_time.mean(1)
+        if not (scenario.discounted or scenario.costs.by_age or scenario.costs.by_count):
             return sums, self.last_loss
 
         # A repair of discounted length R takes the share rate x R off all that follows.
         repair = scenario.repair_time.discounted_mean(np.float64(1), rate) if rate else repair
-        after = self.totals[REPAIRS] + np.cumsum(failures, axis=1)
-        before = np.hstack([self.totals[REPAIRS], after[:, :-1]])
+        after = self.totals.repairs + np.cumsum(failures, axis=1)
+        before = np.hstack([self.totals.repairs, after[:, :-1]])
         start = np.exp(-rate * j * (length + self.service.time) - times(rate * repair, before))
         called = serviced * start * bounded_exp(rate * self.service.time)  # When the service before it begins.
         price, running, _ = scenario.costs.curves
@@ -54,9 +55,17 @@ class MinimalWalk(Walk):
         absurd = ~(failures < 1e15) | (growth * (j + 1) * length + times(after, np.expm1(price.log_factor)) > 250)
         loss, time = floats(times(start, self._within(j * length, virtual, before, repair, (start > 0) & ~absurd)))
         loss = np.where(absurd & (start > 1e-100), np.inf, loss)
-        sums[0], sums[1] = loss + called * self.service_loss, time + called * self.service_wait
+        sums = sums._replace(loss=loss + called * self.service_loss, time=time + called * self.service_wait)
         end = start * np.exp(-rate * length - times(rate * repair, failures))
         return sums, end * (self.last_loss - scenario.costs.curves.resale.change((j + 1) * length))
+
+    def _at_level_prices(self, failures: np.ndarray, serviced: np.ndarray) -> Sums:
+        """The steps from their mean numbers of failures, with no discount."""
+        prices, repair = self.prices, self.scenario.repair_time.mean(1)
+        running = np.broadcast_to(self.intervals, failures.shape)
+        standing = times(repair, failures) + serviced * self.service.time
+        loss = times(prices.repair + prices.repair_time * repair, failures) + prices.running * running
+        return Sums(loss + serviced * self.service_loss, running + standing, running, standing, failures)
 
     def _within(
         self, age: np.ndarray, virtual: np.ndarray, before: np.ndarray, repair: Numbers, counts: np.ndarray

@@ -8,6 +8,7 @@ import numpy as np
 
 from wearout.numerics.arithmetic import annuity_factor, times
 from wearout.parameters import Numbers, floats
+from wearout.policies.cycles import Sums
 from wearout.policies.preventive.walk import Walk
 from wearout.policies.renewal_reward import repair_price, term_limit
 from wearout.policies.scenario import Scenario
@@ -27,7 +28,7 @@ class RestartWalk(Walk):
         self.most_steps = max(min(2**12, term_limit(scenario) // scenario.uptime.cdf_effort), 64)
         self._reached = np.ones((len(intervals), 1))  # The discount at the last failure.
 
-    def steps(self, count: int) -> tuple[np.ndarray, Numbers]:
+    def steps(self, count: int) -> tuple[Sums, Numbers]:
         scenario, length, rate, prices = self.scenario, self.intervals, self.rate, self.prices
         runs, k = scenario.uptime, np.arange(self.done + 1.0, self.done + count + 1)[None]
         lasts, fails = runs.survival(k, length), np.maximum(runs.cdf(k, length), RAREST)
@@ -45,7 +46,7 @@ class RestartWalk(Walk):
         loss = loss + through * (prices.running * uptime + services * self.service_loss)
         reached = self._reached * np.cumprod(np.maximum(1 - rate * time, 0), axis=1)
         weights, self._reached = np.hstack([self._reached, reached[:, :-1]]), reached[:, -1:]
-        return np.array([times(weights, loss), weights * time, *plain]), reached * self.last_loss
+        return Sums(floats(times(weights, loss)), weights * time, *plain), reached * self.last_loss
 
     def keep(self, rows: np.ndarray) -> None:
         super().keep(rows)

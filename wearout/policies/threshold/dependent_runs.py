@@ -18,7 +18,7 @@ from wearout.processes.process import Process
 from wearout.processes.virtual_age import VirtualAge
 
 MOST_IN_A_ROW = 8  # The recursion's matrix grows with the square of it.
-_MOST_RUNS, _MOST_AT_ONCE, _MOST_LEVEL = 2.0**36, 1e7, 100
+_MOST_RUNS, _MOST_AT_ONCE = 2.0**36, 1e7
 _ENDLESS = Amounts(np.inf, np.inf, np.inf, np.nan)
 
 
@@ -48,7 +48,7 @@ class DependentRuns:
     def estimate(self, s: float) -> EstimatedCycle:
         """The loss rate, with bounds from the difference between two grids."""
         fine = self.on_grid(s)
-        coarse = self.on_grid(s, coarse=True) if self.scenario.needs_bounds else fine
+        coarse = self.on_grid(s, coarse=True)
         error = 2 * abs(fine.rate - coarse.rate) + fine.rate * (1e-9 + 2 * self.scenario.repair_time.accuracy)
         return EstimatedCycle(s, fine.rate, max(fine.low - error, 0), fine.high + error, self.on_the_clock(fine))
 
@@ -68,8 +68,6 @@ class DependentRuns:
     def on_grid(self, s: float, coarse: bool = False) -> EstimatedCycle:
         """The loss rate on one grid, whose own error is left out."""
         shares, kinds = zip(*self.scenario.kinds, strict=True)
-        # A rule that just meets a constraint on one grid may miss it on the other.
-        coarse = coarse or not (self.scenario.needs_bounds or self.scenario.constrained)
         parts = [self._of_kind(kind, s, coarse) for kind in kinds]
         if unsettled := [n for n, part in enumerate(parts) if not part.settled]:
             # Sooner or later a unit of one of these kinds stays for ever, or as good as that.
@@ -104,11 +102,8 @@ def _by_recursion(scenario: Scenario, s: float, consecutive: int, coarse: bool) 
     # Gaps or prices that grow without limit can make up for a tiny weight.
     grows = (np.isinf(uptime.limit + scenario.repair_time.limit) and not rate) or scenario.costs.by_count
     most = min(_MOST_RUNS, scenario.most_terms)
-    if not grows and scenario.repair_time.repeats(1):
-        if found := _at_once(scenario, s, consecutive, coarse):
-            return found
-        if uptime.limit > 0 and not (rate or scenario.needs_bounds):
-            most = min(most, _MOST_LEVEL)  # So long a cycle of level runs costs what never replacing does.
+    if not grows and scenario.repair_time.repeats(1) and (found := _at_once(scenario, s, consecutive, coarse)):
+        return found
     least_weight = 1e-100 if grows else np.inf
     # One repair stands for all in a stride, so strides must start late if repairs change fast.
     change = np.abs(np.diff(scenario.repair_time.log_mean(np.array([256.0, 512.0]))))

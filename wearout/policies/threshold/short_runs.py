@@ -99,7 +99,7 @@ class ShortRuns:
             active, states, sums = active[going], states[..., going], sums[:, going]
         return self._within_constraints(Cycles(*found), most_terms) if self.scenario.constrained else Cycles(*found)
 
-    def rough_rate(self, s: float, terms: int) -> float:
+    def truncated_rate(self, s: float, terms: int) -> float:
         """The loss rate from so many terms alone, with no bounds and no constraints; NaN if they are too few."""
         sums, state = np.zeros(2), np.zeros((self.consecutive, 1))
         for share, kind in zip(self._shares, self._kinds, strict=True):

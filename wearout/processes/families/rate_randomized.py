@@ -11,6 +11,8 @@ from wearout.numerics.arithmetic import bounded_exp, pick, quiet, times
 from wearout.numerics.tolerances import QUADRATURE_ACCURACY
 from wearout.parameters import Flags, Numbers, parameter, require
 from wearout.processes.based import BasedProcess, variance_from_log_moments
+from wearout.processes.families.geometric import Geometric
+from wearout.processes.process import Process
 from wearout.processes.rate_factors import ScalesWithBase
 from wearout.processes.scaled import scaled_discounted_mean, scaled_discounted_survival
 
@@ -215,6 +217,10 @@ class RateRandomized(ScalesWithBase, BasedProcess):
     def draw(self, k: Numbers, random: np.random.Generator, shape: tuple[int, ...]) -> Numbers:
         scale = bounded_exp(self._log_scale(k, self.rate.sample(random, shape)))
         return scale * self.distribution.sample(random, shape)
+
+    def given_luck(self, k: Numbers, uniform: Callable[[], np.ndarray]) -> Process:
+        rate = np.maximum(self.rate.quantile(uniform()), 1e-300)
+        return Geometric(distribution=self.distribution, factor=rate**self._sign)
 
     def atoms(self, k: float) -> np.ndarray | None:
         base: Any = self.distribution

@@ -65,6 +65,9 @@ class ShiftedGeometric(RatioOrFactor, BasedProcess):
     def density(self, k: Numbers, x: Numbers) -> Numbers:
         return self._moving.density(k, self.sign * (x - self.shift))
 
+    def gap_at(self, k: Numbers, below: Numbers, above: Numbers) -> Numbers:
+        return super().gap_at(k, *(below, above)[:: self.sign])
+
     def gap_from(self, k: Numbers, y: Numbers) -> Numbers:
         return self.shift + self.sign * self._moving.gap_from(k, y)
 

@@ -1,20 +1,24 @@
 """The best planned age, alone or with a limit on the failures, against having no planned age at all."""
 
 from dataclasses import fields, replace
+from functools import partial
 from typing import cast
 
 import numpy as np
 
 from wearout.errors import ParameterError
+from wearout.numerics.tolerances import QUADRATURE_ACCURACY
 from wearout.parameters import floats, require
 from wearout.policies import Age, NthFailure, Scenario
-from wearout.policies.age.cycles import MOST_FAILURES, AgeCycles, may_explode
+from wearout.policies.age.changing import closed_cycles
 from wearout.policies.age.hazard import has_closed_form
 from wearout.policies.age_costs import RESTS_ON_FREAKS
+from wearout.policies.cycles import Figures
 from wearout.policies.renewal_reward import Amounts
+from wearout.policies.stopping import Rule
+from wearout.processes import Process
 from wearout.solvers.age.branch_and_bound import with_changing_prices
 from wearout.solvers.age.proved import closed_form
-from wearout.solvers.age.scan import Scan, lowest, scan
 from wearout.solvers.age.standing import require_running
 from wearout.solvers.count import best_count, given_count
 from wearout.solvers.diagnostics import NONE, Code, Diagnostics, note
@@ -28,8 +32,12 @@ from wearout.solvers.optimum import (
     RUN_TO_FAILURE,
     Optimum,
 )
+from wearout.solvers.sampled import optimum_of, sampled_costs, sampled_optimum
+from wearout.solvers.scan import BY_FORMULA, RUNG, Best, RuleCosts, ladder, scan
 
-_FEW_FAILURES = 128
+_MOST_FAILURES = 2048  # That are followed within one cycle.
+_KEYS = ("age", "n")
+_NARROW = 1.4  # The upper quartile of a run over the lower. Runs that scatter less keep the failures in step.
 
 MAY_EXPLODE = (
     "is needed here. These runs may shrink so fast that endlessly many failures fit before a planned age, and the "
@@ -75,56 +83,138 @@ def solve_age(scenario: Scenario, size: int, down_to_zero: bool = False) -> Opti
     return found
 
 
-def cycles_of(scenario: Scenario, usual_count: float = np.nan) -> AgeCycles:
-    """A searched limit is looked for up to well beyond the usual count."""
+def age_costs(scenario: Scenario, most: int = _MOST_FAILURES) -> RuleCosts:
     n = cast(Age, scenario.policy).n
-    if isinstance(n, str):
-        return AgeCycles(scenario, None, int(np.clip(8 * np.nan_to_num(usual_count, nan=64), 128, MOST_FAILURES)))
-    if n is None and may_explode(scenario):
-        proved = any(runs.explodes for _, runs in scenario.uptime.kinds)
-        raise ParameterError("policy.n", EXPLODES if proved else MAY_EXPLODE)
-    return AgeCycles(scenario, np.inf if n is None else float(n))
+    open_count = isinstance(n, str)
+    limit = np.inf if open_count or n is None else float(n)
+    if scenario.never_fails:
+        usual = float(max(scenario.costs.bends, default=15))
+    else:
+        usual = float(scenario.uptime.total_time(int(min(limit, 2048)) if limit < np.inf else 8))
+    if has_closed_form(scenario):
+        return RuleCosts(lambda ages, _: _by_formula(scenario, ages).allowed(scenario)[:, None], BY_FORMULA, 16, usual)
+    costs = sampled_costs(scenario, lambda age: Rule(age=age, n=limit), usual, most, open_count)
+    if limit < np.inf or not _may_explode(scenario):
+        return costs
+
+    def with_a_limit(ages: np.ndarray, rival: float | None) -> np.ndarray:
+        rates = costs.table(ages, rival)
+        rates[:, 0] = np.nan
+        return rates
+
+    return replace(costs, table=with_a_limit)
+
+
+def _by_formula(scenario: Scenario, ages: np.ndarray) -> Figures:
+    paid = plain = closed_cycles(scenario, len(ages)).at(ages)
+    if scenario.discounted:
+        plain = closed_cycles(replace(scenario, discount_rate=0), len(ages)).at(ages)
+    downtime = np.nan_to_num(1 - plain.uptime / plain.time)
+    return Figures(*map(floats, (paid.loss / paid.time, downtime, plain.time, paid.time, plain.runs - 1)))
+
+
+def _may_explode(scenario: Scenario) -> bool:
+    """Whether endlessly many failures may fit into any running time, however short."""
+    return any(not runs.endless and runs.shortest(np.float64(1)) == 0 for _, runs in scenario.uptime.kinds)
 
 
 def _estimated(scenario: Scenario, down_to_zero: bool) -> Optimum:
     policy, costs = cast(Age, scenario.policy), scenario.costs
-    counted = None if policy.n is None else _counted(scenario)
-    cycles = cycles_of(scenario, np.nan if counted is None else counted.parameters["n"][0])
+    if policy.n is None and _may_explode(scenario):
+        proved = any(runs.explodes for _, runs in scenario.uptime.kinds)
+        raise ParameterError("policy.n", EXPLODES if proved else MAY_EXPLODE)
+    if not policy.searched:
+        return _at(scenario, float(policy.age), float(policy.n or np.inf), EVALUATED)
     if "age" not in policy.searched:
-        return _at(cycles, float(policy.age), OPTIMAL if policy.searched else EVALUATED)
-    # Waiting for the next failure then costs no more and runs longer, and no rule at failures beats counting.
-    by_theory = cycles.n is None and scenario.independent and len(scenario.kinds) == 1 and not scenario.constrained
-    waits = costs.planned >= costs.replacement and running_is_cheap(scenario)
-    if counted is not None and waits and (cycles.n == 1 or by_theory):
-        return counted
-    if counted is not None and _loss(scenario, counted) == 0:
+        best = scan(scenario, age_costs, np.array([policy.age])).best
+        return _chosen(scenario, best) if np.isfinite(best.rate) else Optimum.infeasible(_KEYS)
+
+    counted = None if policy.n is None else _counted(scenario)
+    if counted is not None and (_waiting_pays(scenario) or _loss(scenario, counted) == 0):
         return counted
     forever = _forever(scenario, counted)
     if forever is not None and no_age_pays(scenario, _loss(scenario, forever)):
         return forever
     usual_cycle = np.nan if counted is None else counted.cycle_length[0] * counted.availability[0]
-    cycles, found = _scanned(cycles, usual_cycle, None if forever is None else _loss(scenario, forever))
-    require(len(found.ages) > 0, "policy.n", TOO_MANY.format("allows", cycles.rows))
-    no_dip = forever is not None and found.only_falls and found.rates[-1] > 1.001 * _loss(scenario, forever)
-    age = None if no_dip else _best_age(cycles, found)
-    status = _method(cycles, age or found.ages[-1]) | note(Code.AGES_SCANNED)
-    planned = None if age is None else _at(cycles, age, OPTIMAL, status)
-    rival = np.inf if planned is None else 1.001 * float(planned.upper[0] + costs.reward_per_time)
-    waiting = counted or forever or _never(scenario, rival)
+    most = _MOST_FAILURES
+    if counted is not None and "n" in policy.searched:  # A limit is looked for up to well beyond the best count.
+        most = int(np.clip(8 * np.nan_to_num(counted.parameters["n"][0], nan=64), 128, most))
+    scanned = scan(scenario, partial(_costs_worth_trying, usual_cycle, most), _ladder(scenario, usual_cycle))
+    best = scanned.best
+    unfollowed = best.steps == most or (best.at_high_end and np.isnan(scanned.rates[-1]).all())
+    status = _status(scenario) | (note(Code.STEPS_CUT_SHORT, most) if unfollowed else NONE)
+    require(not np.isnan(scanned.rates).all(), "policy.n", TOO_MANY.format("allows", _MOST_FAILURES))
+
+    waiting = counted or forever or _never(scenario, 1.01 * best.rate)
+    without = np.nan_to_num(waiting.cost_rate[0], nan=np.inf, posinf=np.inf)
+    # The error of the scan's small sample is far below 1%.
+    planned = _chosen(scenario, best) if best.rate < 1.01 * (without + costs.reward_per_time) else None
     if planned is None and waiting.outcome[0] == INFEASIBLE:
         return waiting
-    saving = -np.inf if planned is None else np.nan_to_num(waiting.cost_rate[0], nan=np.inf) - planned.upper[0]
-    if planned is None or saving <= 0:
+    if planned is None or without <= planned.upper[0]:  # An age must save more than its own error.
         waiting.lower[:] = np.minimum(waiting.lower, np.inf if planned is None else planned.lower)
-        waiting.status[0] |= status | (note(Code.AGES_CUT_SHORT, cycles.rows) if found.cut_short else NONE)
+        waiting.status[0] |= status
         return waiting
-    if saving < 1e-4 * _loss(scenario, planned):
+    if without - planned.upper[0] < 1e-4 * _loss(scenario, planned):
         planned.diagnostics[:] = note(Code.SMALL_SAVING)
     if not down_to_zero:
-        require_running(scenario, planned, found.at_start)
-    if found.at_end and (found.cut_short or counted is None):
-        raise ParameterError("policy.age", TOO_MANY.format("would be best with", cycles.rows))
+        require_running(scenario, planned, np.bool_(best.at_low_end))
+    too_many = unfollowed and best.at_high_end and best.steps == np.inf
+    require(not too_many, "policy.age", TOO_MANY.format("would be best with", most))
+    planned.status[0] = status
     return planned
+
+
+def _waiting_pays(scenario: Scenario) -> bool:
+    """Waiting for the next failure then costs no more and runs longer, and no rule at failures beats counting."""
+    n, costs = cast(Age, scenario.policy).n, scenario.costs
+    by_theory = scenario.independent and len(scenario.kinds) == 1 and not scenario.constrained
+    waits = costs.planned >= costs.replacement and running_is_cheap(scenario)
+    return bool(waits and (by_theory if isinstance(n, str) else n == 1))
+
+
+def _status(scenario: Scenario) -> Diagnostics:
+    return note(Code.SCANNED) | (NONE if has_closed_form(scenario) else note(Code.SAMPLED))
+
+
+def _ladder(scenario: Scenario, usual_cycle: float) -> np.ndarray:
+    """Through the first runs, the cycle without an age and the bends of the prices, and closely if the cost ripples."""
+    means, bends = [float(runs.mean(1)) for _, runs in scenario.uptime.kinds], scenario.costs.bends
+    high = float(np.fmax(2 * min(usual_cycle, 256 * max(means)), 8 * scenario.uptime.mean(1)))
+    ages = [*ladder(min(means) / 8, high), *(bend for bend in bends if bend < _MOST_FAILURES * max(means))]
+    if any(_quartile_ratio(runs) < _NARROW for _, runs in scenario.uptime.kinds):
+        ages += [*ladder(min(means) / 8, min(high, 32 * max(means)), RUNG ** (1 / 12))]
+    return np.unique(np.array(ages, float))
+
+
+def _quartile_ratio(runs: Process) -> float:
+    upper, lower = runs.first_gap_landmarks(-np.log([0.25, 0.75]))[:2]
+    return float(upper / lower) if runs.has_density else 1.0
+
+
+def _costs_worth_trying(usual_cycle: float, most: int, scenario: Scenario) -> RuleCosts:
+    """Where the runs level off, so does what an age gains or loses. Later ages only spread that more thinly."""
+    costs, level = age_costs(scenario, most), levels_off(scenario) if np.isnan(usual_cycle) else None
+    mean = float(scenario.uptime.mean(1))
+    return replace(costs, limits=(1e-14 * mean, np.inf if level is None else max(2 * level, 16 * mean)))
+
+
+def _chosen(scenario: Scenario, best: Best) -> Optimum:
+    """A searched limit on the failures is left out unless it saves something."""
+    n = cast(Age, scenario.policy).n
+    if isinstance(n, str):
+        n = np.inf if best.rates[0] <= best.rate * (1 + 1e-5) else best.steps
+    return _at(scenario, best.value, float(n or np.inf), OPTIMAL)
+
+
+def _at(scenario: Scenario, age: float, n: float, outcome: str) -> Optimum:
+    parameters = {"age": age, "n": n if n < np.inf else np.nan}
+    if has_closed_form(scenario):
+        figures = _by_formula(scenario, np.array([age]))
+        return optimum_of(scenario, figures, 10 * QUADRATURE_ACCURACY * figures.rate, parameters, outcome, NONE)
+    too_long = ParameterError("policy.age", TOO_MANY.format("allows", _MOST_FAILURES))
+    most = _MOST_FAILURES * (1 if outcome == EVALUATED else 2)  # The larger sample has longer lives than the scan's.
+    return sampled_optimum(scenario, Rule(age=age, n=n), parameters, outcome, too_long, most)
 
 
 def _forever(scenario: Scenario, counted: Optimum | None) -> Optimum | None:
@@ -138,75 +228,8 @@ def _forever(scenario: Scenario, counted: Optimum | None) -> Optimum | None:
     return found if found.outcome[0] == NEVER_REPLACE else None
 
 
-def _method(cycles: AgeCycles, age: float) -> Diagnostics:
-    return note(Code.AGE_BY_SAMPLE if cycles.unseen(age) > 1e-6 else Code.AGE_ON_GRID)
-
-
-def _scanned(cycles: AgeCycles, usual_cycle: float, forever: float | None) -> tuple[AgeCycles, Scan]:
-    """Long cycles are slow to follow, so they are left out where they have nothing to offer."""
-    if (cycles.n or np.inf) == np.inf and np.isnan(usual_cycle) and (level := levels_off(cycles.scenario)) is not None:
-        # What an age gains or loses then settles within a few runs, and later ages only spread it more thinly.
-        found = scan(cycles, level / 8)
-        if len(found.ages) and np.isfinite(found.rates[-1]):
-            forever = forever or _loss(cycles.scenario, _never(cycles.scenario, np.inf))
-            if found.rates[-1] >= forever or (np.isfinite(forever) and not found.at_end):
-                return cycles, found
-    if cycles.n == np.inf and any(runs.slow_probabilities for runs in cycles.failures):
-        few = AgeCycles(cycles.scenario, cycles.n, _FEW_FAILURES)
-        found = scan(few, usual_cycle)
-        if not found.cut_short or found.settled:
-            return few, found
-    return cycles, scan(cycles, usual_cycle)
-
-
-def _best_age(cycles: AgeCycles, found: Scan) -> float | None:
-    if np.isfinite(found.rates).any():
-        return lowest(cycles, found)
-    if not cycles.scenario.constrained:
-        return None
-    # The ages that meet the constraint may all lie between two of the scan, around the highest availability.
-    standing = AgeCycles(cycles.scenario.downtime, cycles.n, cycles.rows)
-    centre = lowest(standing, replace(found, rates=standing.at(found.ages).rate))
-    ages = np.union1d(found.ages, centre)
-    rates = cycles.at(ages).rate
-    return lowest(cycles, Scan(ages, rates, False)) if np.isfinite(rates).any() else None
-
-
 def _loss(scenario: Scenario, optimum: Optimum) -> float:
     return float(optimum.cost_rate[0] + scenario.costs.reward_per_time)
-
-
-def _at(cycles: AgeCycles, age: float, outcome: str, status: Diagnostics = NONE) -> Optimum:
-    scenario, ages = cycles.scenario, np.array([age])
-    chosen = cycles.at(ages)
-    require(chosen.followed[0], "policy.age", TOO_MANY.format("allows", cycles.rows))
-    if outcome == OPTIMAL and np.isinf(chosen.rate[0]):
-        return Optimum.infeasible(("age", "n"))
-    n = float(chosen.n[0])
-    if cycles.n is None and n == cycles.rows < MOST_FAILURES and not cycles.sampled:
-        return _at(AgeCycles(scenario, None), age, outcome, status)
-    # One difference can be small by chance, so those at nearby ages count too.
-    ages = age * np.array([1, 0.99, 0.97, 0.94, 0.9, 0.85])
-    fine = cycles.at(ages, n=n)
-    rough = cycles.at(ages, rough=True, n=n) if scenario.needs_bounds else fine
-    apart = np.abs(rough.rate / fine.rate - 1)
-    error = (
-        3 * apart[np.isfinite(apart)].max(initial=0)
-        + (1e-9 if scenario.needs_bounds else 1e-6)
-        + 2e-4 * (_method(cycles, age) == note(Code.AGE_BY_SAMPLE))
-    )
-    error += cycles.unseen_error(age, n, Amounts(*(floats(amount)[0] for amount in fine.cycle)))
-    if cycles.jumps and "age" in scenario.policy.searched:
-        # Rounding down brings each jump forward, so the true best age may lie a little later.
-        later = cycles.at(age * np.linspace(1, 1.1, 1000), rough=True).rate.min()
-        error += 1.2 * max(1 - later / fine.rate[0], 0)
-    rate, cycle = fine.rate[:1], Amounts(*(floats(amount)[:1] for amount in fine.cycle))
-    status = status or _method(cycles, age)
-    if cycles.n is None and n == cycles.rows:
-        status |= note(Code.LIMITS_CUT_SHORT, cycles.rows)
-    parameters = {"age": age, "n": n if np.isfinite(n) else np.nan}
-    bounds = rate * max(1 - error, 0), rate * (1 + error)
-    return Optimum.from_loss_rates(scenario, outcome, parameters, rate, bounds, cycle, status=status)
 
 
 def _counted(scenario: Scenario) -> Optimum:
@@ -217,9 +240,9 @@ def _counted(scenario: Scenario) -> Optimum:
     except ParameterError as error:
         if error.reason != RESTS_ON_FREAKS:
             raise
-        return Optimum.infeasible(("age", "n"))  # Only an age cuts such runs short.
+        return Optimum.infeasible(_KEYS)  # Only an age cuts such runs short.
     if found.outcome[0] == EVALUATED and 1 - found.availability[0] > scenario.allowed_downtime:
-        return Optimum.infeasible(("age", "n"))
+        return Optimum.infeasible(_KEYS)
     if found.outcome[0] in (OPTIMAL, EVALUATED):
         found.outcome[0] = RUN_TO_FAILURE
     return replace(found, parameters={"age": np.full(1, np.nan), "n": found.parameters["n"]})
@@ -229,7 +252,7 @@ def _never(scenario: Scenario, rival: float) -> Optimum:
     """Repairing for ever, or `infeasible` where that misses the constraints or is dearer than the rival."""
     found = limit_of_counts(replace(scenario, policy=NthFailure()), 1, 1e-10, rival)
     if not np.isfinite(found.high[0]):
-        return Optimum.infeasible(("age", "n"))
-    nothing, rate = dict.fromkeys(("age", "n"), np.nan), (found.low + found.high) / 2
+        return Optimum.infeasible(_KEYS)
+    nothing, rate = dict.fromkeys(_KEYS, np.nan), (found.low + found.high) / 2
     cycle, bounds = Amounts(*[np.nan] * 4), (found.lower, found.upper)
     return Optimum.from_loss_rates(scenario, NEVER_REPLACE, nothing, rate, bounds, cycle, found.availability)

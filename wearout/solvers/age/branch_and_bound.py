@@ -99,10 +99,10 @@ def _search(cycles: ChangingCycles, clock: ChangingCycles, rival: float) -> tupl
 
 def _at(cycles: ChangingCycles, clock: ChangingCycles, age: float, outcome: str, lower: float = np.inf) -> Optimum:
     scenario, ages = cycles.scenario, np.array([age])
-    paid, rough = cycles.at(ages), ChangingCycles(scenario, rough=True).at(ages)
+    paid, coarse = cycles.at(ages), ChangingCycles(scenario, order=8).at(ages)
     rate = paid.loss / paid.time
     require(rate < 1e100, "policy.age", "is so late that the costs before it overflow; give an earlier one")
-    error = 2 * QUADRATURE_ACCURACY * rate + np.abs(rough.loss / rough.time - rate)
+    error = 2 * QUADRATURE_ACCURACY * rate + np.abs(coarse.loss / coarse.time - rate)
     bounds = np.maximum(np.minimum(lower, rate) - error, 0), rate + error
     parameters = {"age": age, "n": np.nan if cycles.plain.repairs else 1}
     return Optimum.from_loss_rates(scenario, outcome, parameters, floats(rate), bounds, clock.at(ages))

@@ -1,5 +1,6 @@
 """The best interval and count, set against having no services at all. One scenario at a time."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -10,9 +11,9 @@ from wearout.errors import ParameterError
 from wearout.numerics.tolerances import QUADRATURE_ACCURACY
 from wearout.parameters import floats, require
 from wearout.policies import Age, NthFailure, Scenario
-from wearout.policies.preventive.cycles import RATE, SETTLED, ServiceCycles
+from wearout.policies.estimates import ANSWER_SIZE
 from wearout.policies.preventive.walk import service_loss
-from wearout.policies.renewal_reward import Amounts
+from wearout.policies.service_cycles import SETTLED, ServiceCycles
 from wearout.solvers.diagnostics import NONE, Code, note
 from wearout.solvers.never_replacing import never_replacing
 from wearout.solvers.optimum import (
@@ -28,10 +29,10 @@ from wearout.solvers.optimum import (
 )
 from wearout.solvers.positions import simplified
 from wearout.solvers.preventive.proof import has_closed_form, none_below
-from wearout.solvers.preventive.scan import IntervalScan
+from wearout.solvers.sampled import STANDARD_ERRORS, optimum_of, scan_size
+from wearout.solvers.scan import BY_FORMULA, BY_SAMPLE, RUNG, RuleCosts, Scan, scan
 
 KEYS = ("interval", "services", "n")
-_SAMPLES, _STANDARD_ERRORS = 8, 4
 _FREE = "is 0 and a service takes nothing else, so ever shorter intervals are ever better; give a service its price"
 _PILES_UP = (
     "replaces by the running time alone, but in this model the runs add up to a finite time, so the cost has no limit; "
@@ -53,23 +54,20 @@ def solve_preventive(solve: Solver, scenario: Scenario, size: int, free: bool = 
     require(free or "interval" not in policy.searched or service_loss(scenario) > 0, "costs.preventive", _FREE)
     # Discounted, having no services is the limit of ever longer intervals, and is slow to cost. So that can wait.
     waits = cycles.by_age and scenario.discounted and "interval" in policy.searched
-    rival = (
-        None
-        if waits
-        else _without_services(solve, cycles, False)
-        if "interval" in policy.searched
-        else _for_ever(cycles)
-    )
-    scan = _scanned(cycles, _loss_rate(scenario, rival))
-    if waits and not scan.rates[-1].min() > (1 + NEARLY) * scan.rates.min():
+    rival = None
+    if not waits:
+        rival = _without_services(solve, cycles, False) if "interval" in policy.searched else _for_ever(cycles)
+    scanned = _scanned(cycles, _loss_rate(scenario, rival))
+    if waits and np.fmin.reduce(scanned.rates[-1], initial=np.inf) <= (1 + NEARLY) * scanned.least:
         rival = _without_services(solve, cycles, not cycles.sampled)
     without = _loss_rate(scenario, rival)
-    interval, steps, rate = scan.best
+    best = scanned.best
+    interval, steps, rate = best.value, cycles.steps or best.steps, best.rate
     if rival and rate >= without * (1 - (1e-4 if cycles.sampled else 1e-11)):
         found, rate, steps = rival, without, np.nan_to_num(rival.parameters["n"][0], nan=np.inf)
     elif np.isfinite(rate):
         found = _given(cycles, interval, steps, OPTIMAL if steps < np.inf else NEVER_REPLACE)
-        if "interval" in policy.searched and interval in scan.intervals[[0, -1]]:
+        if "interval" in policy.searched and interval in scanned.values[[0, -1]]:
             found.diagnostics[0] = note(Code.AT_THE_END)
     else:
         require(scenario.constrained, "policy", _TOO_MANY)
@@ -79,9 +77,7 @@ def solve_preventive(solve: Solver, scenario: Scenario, size: int, free: bool = 
         found.lower[0] = level * (1 - QUADRATURE_ACCURACY) - scenario.costs.reward_per_time
         if found.certified[0]:
             return found
-    found.status[0] |= note(Code.INTERVALS_SCANNED) | (
-        note(Code.STEPS_CUT_SHORT, cycles.cut_short) if cycles.cut_short else NONE
-    )
+    found.status[0] |= note(Code.SCANNED) | (note(Code.STEPS_CUT_SHORT, cycles.cut_short) if cycles.cut_short else NONE)
     return found
 
 
@@ -89,16 +85,35 @@ def _loss_rate(scenario: Scenario, found: Optimum | None) -> float:
     return float(np.fmin(found.cost_rate[0] + scenario.costs.reward_per_time, np.inf)) if found else np.inf
 
 
-def _scanned(cycles: ServiceCycles, rival: float) -> IntervalScan:
-    scenario, scan = cycles.scenario, IntervalScan(cycles, rival)
-    if "interval" not in scenario.policy.searched:
-        scan.add(np.array([scenario.policy.values["interval"]]))
-        return scan
-    scan.search()
-    if scenario.constrained and np.isinf(scan.rates).all():  # The intervals that meet it may lie between the rungs.
-        seed = _scanned(ServiceCycles(scenario.downtime), np.inf).best[0]
-        scan.search((seed,))
-    return scan
+def interval_costs(scenario: Scenario, cycles: ServiceCycles | None = None) -> RuleCosts:
+    walked = cycles or ServiceCycles(scenario)
+
+    def table(intervals: np.ndarray, rival: float | None) -> np.ndarray:
+        found = walked.follow(intervals, walked.steps, rival or np.inf, scan_size(scenario))
+        rates = found.figures.allowed(scenario)
+        return rates if walked.steps is None else rates[:, [0 if walked.steps == np.inf else -1]]
+
+    middle: Any = scenario.uptime.kinds[len(scenario.uptime.kinds) // 2][1]
+    usual = float(middle.mean(1) if middle.independent else middle.age_at(np.float64(1)))
+    precision, at_once = (BY_SAMPLE, 3) if walked.sampled else (BY_FORMULA, 8)
+    return RuleCosts(table, precision, at_once, usual)
+
+
+def rule_rates(scenario: Scenario, rules: Sequence[Any]) -> np.ndarray:
+    """Of rules that replace, or else never do. One walk passes through all their counts."""
+    cycles = ServiceCycles(scenario)
+    steps = np.array([cycles.steps_of(rule) for rule in rules], float)
+    found = cycles.follow(np.array([rule.interval for rule in rules], float), steps.max()).figures.rate
+    return found[np.arange(len(rules)), np.where(steps < np.inf, steps, 0).astype(int)]
+
+
+def _scanned(cycles: ServiceCycles, rival: float) -> Scan:
+    scenario, costs = cycles.scenario, interval_costs(cycles.scenario, cycles)
+    if "interval" in scenario.policy.searched:
+        intervals = costs.usual * RUNG ** np.arange(*((-5, 3) if cycles.sampled else (-8, 7)))
+    else:
+        intervals = np.array([scenario.policy.values["interval"]])
+    return scan(scenario, lambda one: costs if one is scenario else interval_costs(one), intervals, rival)
 
 
 def _useless(scenario: Scenario) -> bool:
@@ -129,7 +144,7 @@ def _without_services(solve: Solver, cycles: ServiceCycles, alone: bool) -> Opti
         values |= {"interval": found.parameters["age"], "services": np.zeros(1)} if cycles.by_age else {}
     # A stop that costs less than running would pay by itself, which no proof here covers.
     idle = scenario.preventive.time * (found.cost_rate[0] + scenario.costs.reward_per_time) > service_loss(scenario)
-    found.status[0] |= note(Code.INTERVALS_SCANNED) if idle else NONE
+    found.status[0] |= note(Code.SCANNED) if idle else NONE
     return replace(found, parameters=values)
 
 
@@ -150,25 +165,19 @@ def _for_ever(cycles: ServiceCycles) -> Optimum | None:
 
 
 def _given(cycles: ServiceCycles, interval: float, steps: float, outcome: str) -> Optimum:
-    scenario, samples = cycles.scenario, _SAMPLES if cycles.sampled and cycles.scenario.needs_bounds else 1
-    each = cycles.figures(np.full(samples, interval), steps, apart=scenario.needs_bounds)
-    each = each[..., 0 if steps == np.inf else -1]
-    if np.isnan(each[RATE]).any() and steps == np.inf and (found := _for_ever(cycles)):
-        return replace(found, outcome=np.array([outcome], object))
-    require(np.isfinite(each[RATE]).all(), "policy", _TOO_MANY)
-    (rate, down, length, repairs), status = each.mean(axis=1)[:, None], NONE
-    error = 20 * QUADRATURE_ACCURACY * rate
+    scenario, found = cycles.scenario, cycles.follow(np.array([interval]), steps, size=ANSWER_SIZE)
+    figures = found.figures.at(slice(None), 0 if steps == np.inf else -1)
+    if np.isnan(figures.rate[0]) and steps == np.inf and (never := _for_ever(cycles)):
+        return replace(never, outcome=np.array([outcome], object))
+    require(np.isfinite(figures.rate[0]), "policy", _TOO_MANY)
+    error, status = 20 * QUADRATURE_ACCURACY * figures.rate, NONE
     if cycles.sampled:
-        status = note(Code.SERVICES_BY_SAMPLE)
-        error = error + _STANDARD_ERRORS * each[RATE].std() / np.sqrt(max(samples - 1, 1))
-        error += (steps == np.inf) * SETTLED / 2 * rate
+        status = note(Code.SAMPLED)
+        error = error + STANDARD_ERRORS * found.error + (steps == np.inf) * SETTLED / 2 * figures.rate
     elif steps == np.inf and not has_closed_form(scenario, cycles):
         status = note(Code.SUMMED)
     status |= NONE if cycles.sampled else unproved(scenario)
     status |= note(Code.POSITIONS) if scenario.uptime.by_position else NONE
     count = np.nan if steps == np.inf else steps - cycles.by_age
     values = dict.fromkeys(KEYS, np.nan) | {"interval": interval, "services" if cycles.by_age else "n": count}
-    cycle, bounds = Amounts(np.nan, length, np.nan, repairs + 1), (np.maximum(rate - error, 0), rate + error)
-    if outcome != EVALUATED:  # The search's own sample met the constraints.
-        down = np.minimum(down, scenario.allowed_downtime)
-    return Optimum.from_loss_rates(scenario, outcome, values, rate, bounds, cycle, 1 - down, status)
+    return optimum_of(scenario, figures, error, values, outcome, status)

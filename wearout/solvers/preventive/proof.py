@@ -12,10 +12,10 @@ from wearout.numerics.arithmetic import quiet
 from wearout.parameters import floats
 from wearout.policies import Scenario
 from wearout.policies.age.hazard import planned_loss
-from wearout.policies.preventive.cycles import ServiceCycles
 from wearout.policies.preventive.minimal import age_factors
 from wearout.policies.preventive.walk import service_loss
 from wearout.policies.renewal_reward import Prices, repair_price
+from wearout.policies.service_cycles import ServiceCycles
 from wearout.processes import LogLinear, PowerLaw
 from wearout.processes.scaled import ScaledProcess
 

@@ -66,9 +66,9 @@ def _polish(costs: ShortRuns, points: Cycles) -> Cycles:
 
     def loss_rate(s: float) -> float:
         nonlocal best
-        rough = np.nan if costs.scenario.constrained else costs.rough_rate(s, int(best.terms[0]))
-        if not np.isnan(rough):
-            return rough
+        truncated = np.nan if costs.scenario.constrained else costs.truncated_rate(s, int(best.terms[0]))
+        if not np.isnan(truncated):
+            return truncated
         worse = best.high[0] * 1.01
         trial = costs.evaluate(s, lambda c: precisely(c) | (c.low > worse), first_terms=int(best.terms[0]))
         best = trial if trial.high[0] < best.high[0] else best

@@ -12,6 +12,7 @@ from wearout.policies.threshold.short_runs import ShortRuns
 from wearout.solvers.count import CountSearch, counted_optimum, search_counts
 from wearout.solvers.diagnostics import NONE, Code, Diagnostics, note
 from wearout.solvers.optimum import EVALUATED, NEVER_REPLACE, OPTIMAL, Optimum, allowed_gap, rounded_outward
+from wearout.solvers.scan import BY_FORMULA, RuleCosts
 from wearout.solvers.threshold.branch_and_bound import Found, precisely, search
 
 _LONGEST_ROW = 24  # Of short runs, in a search.
@@ -24,6 +25,17 @@ def given_threshold(scenario: Scenario) -> Optimum:
     cycles = costs.evaluate(policy.s, precisely)
     found = Found(costs, cycles, rounded_outward(scenario, cycles.low[0], 0, cycles.terms[0])[0])
     return _optimum(EVALUATED, found, note(Code.MAY_NEVER_END) if np.isinf(cycles.time[0]) else NONE)
+
+
+def summed_costs(scenario: Scenario) -> RuleCosts:
+    costs = ShortRuns(scenario, cast(Threshold, scenario.policy).consecutive)
+
+    def table(thresholds: np.ndarray, rival: float | None) -> np.ndarray:
+        far = np.inf if rival is None else 1.01 * rival
+        cycles = costs.evaluate(thresholds, lambda c: c.known_to(1e-9) | (c.low > far), most_terms=2**18)
+        return np.where(cycles.downtime_surplus > cycles.downtime_deficit, np.inf, cycles.estimate)[:, None]
+
+    return RuleCosts(table, BY_FORMULA, 6, 2 / 3 * float(scenario.uptime.mean(1)))
 
 
 def best_threshold(scenario: Scenario) -> Optimum:
