@@ -9,7 +9,7 @@ def test_every_code_has_words():
 
 
 def test_they_are_told_once_each_and_in_order():
-    found = note(Code.ROWS_CUT_SHORT, 3) | note(Code.THRESHOLDS_SCANNED) | note(Code.ROWS_CUT_SHORT, 3)
+    found = note(Code.ROWS_CUT_SHORT, 3) | note(Code.SCANNED) | note(Code.ROWS_CUT_SHORT, 3)
     assert worded(found) == "Thresholds were compared in a wide scan. Only up to 3 short runs in a row were tried."
     assert worded(note(Code.HIGHEST_AVAILABILITY, (("age", 12.5), ("n", 3.0)))).endswith("with age = 12.5, n = 3.")
     assert worded(NONE) == ""
