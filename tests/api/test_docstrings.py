@@ -60,4 +60,4 @@ def test_an_editor_finds_the_docstring_in_the_source(name):
 
 def test_a_scenario_takes_only_its_keys_and_labels():
     others = set(inspect.signature(wearout.Scenario).parameters) - set(keys_of(wearout.Scenario))
-    assert others - {"needs_bounds"} == {"name", "time_unit", "money_unit"}
+    assert others == {"name", "time_unit", "money_unit"}

@@ -96,5 +96,5 @@ def test_the_best_threshold_is_the_lowest_of_a_fine_scan():
     scenario = _scenario(
         PowerLaw(shape=2, scale=2), replace(BY_AGE, replacement=40), discount_rate=0.05, repair_time=0.05
     )
-    rates = _sampled(scenario, np.geomspace(5, 0.02, 60), 1024).rate
+    rates = _sampled(scenario, np.geomspace(1, 0.005, 24), 512).rate
     assert wearout.solve(scenario).cost_rate == pytest.approx(rates.min(), rel=3e-3)

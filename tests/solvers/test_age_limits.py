@@ -166,3 +166,12 @@ def test_a_least_availability_gives_an_age_where_standing_still_is_free():
     assert found.to_dict()["parameters"]["age"] == pytest.approx(30, rel=1e-4)
     assert "Replace after 30" in str(found)
     assert wearout.simulate(scenario, cycles=200).availability == pytest.approx(0.5, rel=1e-4)
+
+
+def test_an_availability_that_only_late_ages_meet():
+    """The cost rises with the age, so the first that is allowed is the best."""
+    runs = {"process": "alpha_series", "exponent": -1, "distribution": {"family": "constant", "value": 10}}
+    costs = {"replacement": 1, "running": {"start": 0, "slope": 1}, "repair": 0}
+    found = solved(runs, costs=costs, repair_time=1, replacement_time=30, constraints={"min_availability": 0.95})
+    # Twelve failures have come by then, at 10, 30, ..., 780.
+    assert found.parameters["age"][0] == pytest.approx(19 * (30 + 12), rel=1e-4)

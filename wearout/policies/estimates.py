@@ -37,8 +37,9 @@ def estimate(
 ) -> Estimates:
     """On `size` units of each kind, a power of two from 16 up. A flat batch has one scenario for each rule.
 
-    A rule has no figures if its lives outlast `most` steps, or if it is given up as far dearer than the `rival`'s loss
-    rate or than another of these rules. `start` is the failure and the running age of a unit in service.
+    A rule has no figures if its lives outlast `most` steps. With a `rival`'s loss rate, one that is far dearer than
+    that or than another of these rules is given up, and keeps the figures so far. `start` is the failure and the
+    running age of a unit in service.
     """
     walks, rows = [Lives(kind, rules, size, *start) for _, kind in scenario.kinds], np.arange(len(rules))
     all_shares = np.array([np.broadcast_to(share, len(rules)) for share, _ in scenario.kinds])[..., None]
@@ -66,6 +67,7 @@ def estimate(
             rival = np.fmin.reduce(Figures(*own).allowed(scenario), axis=None, initial=rival)
             dear, misses = _lost_causes(scenario, now, margin, before, HOPELESS * rival)
             stands[rows[going & misses]] = True
+            own[:, rows[going & dear], 0] = now.at(going & dear)
             going &= ~(dear | misses)
         for walk in walks:
             walk.keep(going)

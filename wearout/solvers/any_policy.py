@@ -36,9 +36,8 @@ def over_rows(scenario: Scenario, best_for_row: Callable[[Scenario], Optimum]) -
     tried: list[Optimum] = []
     for row in range(1, MOST_IN_A_ROW + 1):
         try:
-            tried.append(
-                best_for_row(replace(scenario, policy=Threshold(s=scenario.policy.values["s"], consecutive=row)))
-            )
+            policy = Threshold(s=scenario.policy.values["s"], consecutive=row)
+            tried.append(best_for_row(replace(scenario, policy=policy)))
         except ParameterError:
             if not tried:
                 raise

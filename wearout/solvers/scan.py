@@ -5,7 +5,7 @@ It widens a ladder of values until the cost rises at both ends, and then narrows
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -25,8 +25,8 @@ class RuleCosts:
     """The loss rates of one scenario's rules, over the values of their main parameter.
 
     `table(values, rival)` has a row for each value. Where a count is open, column n is for a limit of n steps and
-    column 0 for none. A rate is infinite where the rule misses the constraints, and NaN where it is not known. It may
-    be left unknown if it is far above the rival's, unless that is None.
+    column 0 for none. A rate is infinite where the rule misses the constraints, and NaN where it is not known. One
+    that is far above the rival's, unless that is None, may be left unknown or be given too low.
     """
 
     table: Callable[[np.ndarray, float | None], np.ndarray]
@@ -145,7 +145,9 @@ class Scan:
     def _finer(self) -> np.ndarray:
         costs, (rows, rises, widths) = self._costs, self._dips()
         steep = (rises > (1e-12 if costs.whole else costs.precision)) & (widths > costs.finest)
-        unknown = np.isnan(rises) & (widths > costs.precision**0.5)
+        # A neighbour's counts may have been given up early. One with no cost at all is too slow to close in on.
+        followed = ~np.pad(np.isnan(self.rates).all(axis=1), 1)[[rows, rows + 2]]
+        unknown = np.isnan(rises) & (widths > np.where(followed, costs.precision**0.5, np.log(2) * 0.99))
         rows = np.array(list(dict.fromkeys(rows[(steep | unknown).any(axis=0)]))[:_DIPS_AT_ONCE], int)
         cells = np.unique(np.clip([rows - 1, rows], 0, len(self.values) - 2))
         return costs.between(self.values[cells], self.values[cells + 1], max(costs.at_once, 2))
@@ -164,9 +166,19 @@ def scan(
     """A ladder of one value only tries that."""
     found = Scan(costs_of(scenario), ladder, rival)
     if scenario.constrained and len(ladder) > 1 and np.isinf(found.least):
-        # The values that meet the constraint may all lie between two rungs, around the highest availability.
-        found.search(np.array([Scan(costs_of(scenario.downtime), ladder).best.value]))
+        found.search(_allowed_values(costs_of(scenario.downtime), ladder, float(scenario.allowed_downtime)))
     return found
+
+
+def _allowed_values(downtime: RuleCosts, ladder: np.ndarray, allowed: float) -> np.ndarray:
+    """They may all lie between two rungs, or beyond the ladder. Failing any, the one with the least downtime."""
+
+    def table(values: np.ndarray, rival: float | None) -> np.ndarray:
+        """Level where the constraint is safely met, so that the scan stops there."""
+        return np.maximum(downtime.table(values, rival), 0.98 * allowed)
+
+    found = Scan(replace(downtime, table=table), ladder)
+    return np.append(found.values[(found.rates <= allowed).any(axis=1)][:3], found.best.value)
 
 
 def ladder(low: float, high: float, rung: float = RUNG) -> np.ndarray:
