@@ -9,7 +9,8 @@ import numpy as np
 
 from wearout.errors import ParameterError
 from wearout.policies import AtFailure, NthFailure, Policy, Scenario, Threshold
-from wearout.policies.estimates import MOST_STEPS
+from wearout.policies.estimates import ANSWER_SIZE, MOST_STEPS
+from wearout.policies.renewal_reward import Amounts
 from wearout.policies.stopping import Rule
 from wearout.policies.threshold.dependent_runs import MOST_IN_A_ROW
 from wearout.solvers.count import search_counts
@@ -57,7 +58,10 @@ def rule_costs(scenario: Scenario) -> RuleCosts:
     if _has_sums(scenario):
         costs = RuleCosts(partial(_summed_rates, scenario), BY_FORMULA, 3, usual)
     else:
-        costs = sampled_costs(scenario, partial(_stopping_rule, policy), usual, _most_steps(scenario))
+        count = _best_count(scenario)
+        # Far beyond the best count, the cost only creeps towards that of never replacing.
+        most = int(np.clip(32 * count, 2**10, MOST_STEPS))
+        costs = sampled_costs(scenario, partial(_stopping_rule, policy), usual, most, size=_size(count))
     limits = (0 if isinstance(policy, Threshold) else low), high
     return replace(costs, limits=limits, whole=policy.is_whole(policy.parameter_names[0]))
 
@@ -96,8 +100,8 @@ def _best(scenario: Scenario) -> Optimum:
 
 def _given(scenario: Scenario, rule: Policy, outcome: str) -> Optimum:
     if not (isinstance(rule, AtFailure) and _has_sums(scenario)):
-        too_long = ParameterError("policy", _TOO_LONG)
-        return sampled_optimum(scenario, rule.stopping_rule(rule.values), rule.values, outcome, too_long)
+        too_long, size = ParameterError("policy", _TOO_LONG), _size(_best_count(scenario))
+        return sampled_optimum(scenario, rule.stopping_rule(rule.values), rule.values, outcome, too_long, size=size)
     paid = rule.cycle(scenario)
     plain = rule.cycle(scenario.downtime) if scenario.discounted else paid
     rate = np.array([paid.loss / paid.time])
@@ -120,10 +124,15 @@ def _summed_rates(scenario: Scenario, values: np.ndarray, _: float | None) -> np
     return rates
 
 
-def _most_steps(scenario: Scenario) -> int:
-    """Far beyond the best count, the cost only creeps towards that of never replacing."""
+def _best_count(scenario: Scenario) -> float:
+    """About how many runs a good cycle has; 0 where none beats never replacing."""
     counts = search_counts(scenario.unconstrained.variant(policy=NthFailure(), tolerance=0.01, most_terms=512), 1)
-    return int(np.clip(0 if counts.never[0] else 32 * counts.cycle[3, 0], 2**10, MOST_STEPS))
+    return 0.0 if counts.never[0] else float(Amounts(*counts.cycle[:, 0]).runs)
+
+
+def _size(count: float) -> int:
+    """Long lives average out their own luck."""
+    return ANSWER_SIZE if count < 32 else ANSWER_SIZE // 8
 
 
 def _with_value(policy: Policy, value: float) -> Policy:

@@ -22,16 +22,21 @@ _WANTED = 2e-3  # Of the cost. Wider bounds call for a larger sample, if the cyc
 _MOST_WORK = 2**23  # Runs.
 
 
-def scan_size(scenario: Scenario) -> int:
-    """A rule that just meets a constraint must be judged on the sample that gives the answer."""
-    return ANSWER_SIZE if scenario.constrained else SCAN_SIZE
+def scan_size(scenario: Scenario, size: int = ANSWER_SIZE) -> int:
+    """For an answer on `size` units. A rule that just meets a constraint must be judged on that very sample."""
+    return size if scenario.constrained else size * SCAN_SIZE // ANSWER_SIZE
 
 
 def sampled_costs(
-    scenario: Scenario, rule_at: Callable[[float], Rule], usual: float, most: int, open_count: bool = False
+    scenario: Scenario,
+    rule_at: Callable[[float], Rule],
+    usual: float,
+    most: int,
+    open_count: bool = False,
+    size: int = ANSWER_SIZE,
 ) -> RuleCosts:
     def table(values: np.ndarray, rival: float | None) -> np.ndarray:
-        found = estimate(scenario, [rule_at(value) for value in values], scan_size(scenario), most, rival)
+        found = estimate(scenario, [rule_at(value) for value in values], scan_size(scenario, size), most, rival)
         return found.figures.allowed(scenario)[:, : None if open_count else 1]
 
     return RuleCosts(table, BY_SAMPLE, 4, usual)
@@ -44,9 +49,9 @@ def sampled_optimum(
     outcome: str,
     too_long: ParameterError,
     most: int = MOST_STEPS,
+    size: int = ANSWER_SIZE,
 ) -> Optimum:
     """The answer for one rule. `too_long` is raised if its lives cannot be followed to their end."""
-    size = ANSWER_SIZE
     while True:
         found = estimate(scenario, [rule], size, most)
         figures = found.figures.at(slice(None), 0)
