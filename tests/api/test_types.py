@@ -22,10 +22,10 @@ runs.cdf("fifty")  # wrong
 """
 
 
-def test_mistakes_are_caught_and_nothing_else(monkeypatch, cache):
+def test_mistakes_are_caught_and_nothing_else(monkeypatch, pytestconfig, tmp_path):
     api = pytest.importorskip("mypy.api")
     monkeypatch.chdir(Path(__file__).parents[2])
-    kept = cache.mkdir("mypy")
+    kept = pytestconfig.cache.mkdir("mypy") if hasattr(pytestconfig, "cache") else tmp_path
     options = ["--config-file=", f"--cache-dir={kept}", "--ignore-missing-imports", "--follow-imports=silent"]
     found = api.run([*options, "-c", PROGRAM])[0]
     wrong = {place for place, line in enumerate(PROGRAM.splitlines(), 1) if line.endswith("# wrong")}

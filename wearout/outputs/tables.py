@@ -2,6 +2,7 @@
 
 import contextlib
 import csv
+import errno
 import io
 import json
 import math
@@ -102,6 +103,7 @@ def _csv(table: "pd.DataFrame") -> bytes:
 
 
 def _xlsx(tables: Any, inputs: Collection[Path]) -> bytes:
+    from lxml.etree import SerialisationError
     from openpyxl import Workbook
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
     from openpyxl.utils import get_column_letter
@@ -132,10 +134,13 @@ def _xlsx(tables: Any, inputs: Collection[Path]) -> bytes:
             for row in [table.columns, *_rows(table)]:
                 sheet.append([cell(value) for value in row])
         book.save(buffer)
-    except BaseException:
+    except BaseException as error:
         for sheet in book.worksheets:
             with contextlib.suppress(Exception):  # A sheet left open prints a traceback when it is collected.
                 sheet.close()
+        if isinstance(error, SerialisationError):  # lxml's way of saying IO_ENOSPC and the like.
+            code = getattr(errno, str(error).removeprefix("IO_"), errno.EIO)
+            raise OSError(code, os.strerror(code)) from None
         raise
     return buffer.getvalue()
 
