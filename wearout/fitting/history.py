@@ -76,6 +76,7 @@ class History:
     fresh_draws: bool = False  # Whether each new unit has a frailty of its own, and not that of its position.
     cost: np.ndarray | None = None  # Of the repairs at the end of each row; NaN where there is none, or no price.
     services: Services | None = None
+    dates: np.ndarray | None = None  # Of the start and the end of each row, in two columns, in years since 1970.
 
     @classmethod
     def of(cls, lives: Iterable[Sequence[float]], censored_ends: Sequence[float] | None = None) -> Self:
@@ -89,7 +90,8 @@ class History:
 
     def take(self, rows: np.ndarray) -> Self:
         """Whole lives, or rows that are then counted as if they were. Systems keep their numbers."""
-        count, unwatched, cost = (None if v is None else v[rows] for v in (self.count, self.unwatched, self.cost))
+        optional = self.count, self.unwatched, self.cost, self.dates
+        count, unwatched, cost, dates = (None if v is None else v[rows] for v in optional)
         parts = {"gap": self.gap[rows], "failed": self.failed[rows], "system": self.system[rows], "count": count}
         unwatched = unwatched if unwatched is not None and unwatched.any() else None
         if services := self.services:
@@ -99,7 +101,13 @@ class History:
             services = replace(services, row=places[services.row[kept]], offset=services.offset[kept])
             services = services if kept.any() else None
         return replace(
-            self, **parts, life=_numbered(self.life[rows]), unwatched=unwatched, cost=cost, services=services
+            self,
+            **parts,
+            life=_numbered(self.life[rows]),
+            unwatched=unwatched,
+            cost=cost,
+            services=services,
+            dates=dates,
         )
 
     def of_systems(self, wanted: np.ndarray) -> Self:
@@ -107,6 +115,13 @@ class History:
         covariates = self.covariates and replace(self.covariates, values=self.covariates.values[wanted])
         names = tuple(self.names[n] for n in np.flatnonzero(wanted))
         return replace(some, system=_numbered(some.system), names=names, covariates=covariates)
+
+    def dates_within(self, rows: np.ndarray, begin: np.ndarray, end: np.ndarray) -> np.ndarray | None:
+        """The `dates` of a part of each of these rows, given by the running times from the row's start."""
+        if self.dates is None:
+            return None
+        first, last = np.hsplit(self.dates[rows], 2)
+        return np.asarray(first + (last - first) * np.column_stack([begin, end]) / self.gap[rows, None])
 
     @property
     def hides_past(self) -> bool:
@@ -126,6 +141,8 @@ class History:
         counts, gap = np.add.reduceat(self.counts, first), np.add.reduceat(self.gap, first)
         unwatched = None if self.unwatched is None else self.unwatched[first]
         rows = {"life": self.life[first], "system": self.system[first], "unwatched": unwatched}
+        if self.dates is not None:
+            rows["dates"] = np.column_stack([self.dates[first, 0], np.maximum.reduceat(self.dates[:, 1], first)])
         return replace(self, gap=gap, failed=counts > 0, count=counts, grouped=True, cost=None, services=None, **rows)  # type: ignore[arg-type,unused-ignore]
 
     @cached_property
@@ -208,12 +225,14 @@ class History:
         unwatched = None if self.unwatched is None else self.unwatched[row] * opens(row)
         count = None if self.count is None else self.count[row] * failed
         rows = {"life": self.life[row], "system": self.system[row], "unwatched": unwatched, "count": count}
+        begin = all_.age[used] - self.age[row]
+        rows["dates"] = self.dates_within(row, begin, begin + all_.length[used])
         return replace(self, gap=all_.length[used], failed=failed, cost=None, services=None, **rows)  # type: ignore[arg-type,unused-ignore]
 
     @cached_property
     def before_entry(self) -> Self:
         """For a life table: the time for which each unit had run when its record began."""
-        return replace(self, gap=self.age, unwatched=None, survivors=False)
+        return replace(self, gap=self.age, unwatched=None, survivors=False, dates=None)
 
     @cached_property
     def whole_gaps(self) -> Self:

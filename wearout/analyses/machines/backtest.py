@@ -49,9 +49,9 @@ def shortened(history: History) -> tuple[History, np.ndarray, np.ndarray]:
     if services := history.services:
         before = ~late[services.row] | (services.offset < gap[services.row])
         services = replace(services, row=services.row[before], offset=services.offset[before])
-    rest = replace(history, gap=gap, failed=history.failed & ~late, count=count, services=services, cost=None).take(
-        kept
-    )
+    dates = history.dates_within(np.arange(len(gap)), 0 * gap, gap)
+    failed = history.failed & ~late
+    rest = replace(history, gap=gap, failed=failed, count=count, services=services, cost=None, dates=dates).take(kept)
     hidden = np.bincount(history.system, late * (history.gap - kept * gap))
     if not history.grouped:  # A record that ends at a failure has that one for certain, so it tests nothing.
         late[last] = False

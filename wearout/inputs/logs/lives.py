@@ -13,7 +13,7 @@ from wearout.numerics.rows import closes, opens, row_before
 
 @dataclass(frozen=True)
 class Entries:
-    """One element for each row. `value` is its gap or its moment; `repair` and `cost` are NaN where not known.
+    """One element for each row. `value` is its gap or its moment; `repair`, `cost` and `date` may be NaN.
 
     `count` is the number of failures that a failed row stands for. A row of no kind shows only that the machine ran.
     A unit is new at a `started` row, and at an `entered` one its records begin, or begin again.
@@ -24,6 +24,7 @@ class Entries:
     value: np.ndarray
     repair: np.ndarray
     cost: np.ndarray
+    date: np.ndarray  # In seconds since 1970.
     count: np.ndarray
     failed: np.ndarray
     renewed: np.ndarray
@@ -44,7 +45,7 @@ class Entries:
             return self
         no = np.zeros(len(system), bool)
         flags = (no | (mark == name) for name in ("ended", "started", "entered"))
-        marks = (no.astype(int), system, value, no + np.nan, no + np.nan, no.astype(int), no, no, *flags, no)
+        marks = (no.astype(int), system, value, *[no + np.nan] * 3, no.astype(int), no, no, *flags, no)
         return type(self)(
             *(np.concatenate((getattr(self, p.name), m)) for p, m in zip(fields(self), marks, strict=True))
         )
@@ -78,11 +79,18 @@ def elapsed(entries: Entries, stopped: np.ndarray) -> tuple[np.ndarray, np.ndarr
 
 
 def lives(
-    entries: Entries, gap: np.ndarray, names: list[str], from_zero: bool, counts: str, remarks: Remarks
+    entries: Entries,
+    gap: np.ndarray,
+    dates: np.ndarray | None,
+    names: list[str],
+    from_zero: bool,
+    counts: str,
+    remarks: Remarks,
 ) -> tuple[History | None, History | None, int, np.ndarray]:
     """Runs, repairs, how many repairs took no time, and which of the names have runs.
 
     Rows with no running time between them are one event; their counts add up if `counts` is "count" or "grouped".
+    `dates` are those at which each gap begins and ends.
     """
     counted, grouped = bool(counts), counts == "grouped"
     heads = np.flatnonzero(begins := (gap > 0) | entries.first)
@@ -126,6 +134,9 @@ def lives(
     if runs:
         runs = replace(runs, unwatched=_before_each(hidden, life, kept), grouped=grouped)
         runs = replace(runs, at_failures=bool(failed[entered].all()))
+        if dates is not None:
+            begin, end = dates[heads[row_before(stops)], 0], dates[heads[stops], 1]
+            runs = replace(runs, dates=np.column_stack([begin, end])[kept[stops]])
         if entries.serviced.any() and grouped:
             remarks.warnings.append("Services are left out, as grouped counts do not say which failures followed one.")
         elif entries.serviced.any():

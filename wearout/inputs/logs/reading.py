@@ -10,6 +10,7 @@ import numpy as np
 from wearout.errors import InputError
 from wearout.fitting.history import History
 from wearout.inputs.logs import counts
+from wearout.inputs.logs.calendar import gap_dates, row_dates
 from wearout.inputs.logs.clock import Clock
 from wearout.inputs.logs.columns import keyword, unused
 from wearout.inputs.logs.events import check_life_table_flag, failures_and_renewals, refuse_unknown, says_start, settled
@@ -125,7 +126,8 @@ def read_log(data: Any, options: LogOptions | None = None, unit: str | None = No
     entries = replace(entries, repair=entries.repair / clock.per_unit)
     from_zero = kind in ("gaps", "cumulative")
     counting = "grouped" if options.grouped else "count" * ("count" in rows.roles)
-    runs, repairs, instant, present = lives(entries, gap / clock.per_unit, names, from_zero, counting, remarks)
+    dates = gap_dates(entries, gap, clock.dated)
+    runs, repairs, instant, present = lives(entries, gap / clock.per_unit, dates, names, from_zero, counting, remarks)
     if runs is None:
         raise InputError(f"{table.source}: holds no running time; it needs a gap above 0, or two different times")
     if runs.unwatched is not None:
@@ -207,7 +209,7 @@ def _entries(rows: Rows, clock: Clock) -> tuple[Machines, Entries, bool, bool]:
     repair = clock.repairs(failed | renewed)
     cost = repair_costs(clock, failed & ~renewed & (count > 0), ~failed & ~ended & ~started & (table.rows > 0))
     kinds = failed & (count > 0), renewed, ended, started, (events.kind == ENTRY) & ~renewed, events.serviced & ~renewed
-    entries = Entries(table.rows, machines.of_row, clock.values, repair, cost, count, *kinds)
+    entries = Entries(table.rows, machines.of_row, clock.values, repair, cost, row_dates(clock), count, *kinds)
     idle = (
         entries.running & ~entries.serviced & ~(failed & bool(options.grouped))
     )  # A count of 0 is used like any other.
