@@ -74,16 +74,12 @@ def solution_of(source: ScenarioFile, work: Work | None = None) -> Solution:
 @quiet
 def _due(source: ScenarioFile, rule: dict[str, Any]) -> list[str] | None:
     """The log's machines in service that have reached the rule's age or count, the oldest first."""
-    from wearout.analyses.machines.state import of_log
-
     fit, age, count = source.fits.get("uptime"), rule.get("age") or np.inf, rule.get("n") or np.inf
-    if not fit or len(names := fit.history.names) < 2 or min(age, count) == np.inf or not fit.log.standing:
+    if not fit or len(fit.history.names) < 2 or min(age, count) == np.inf:
         return None
     if fit.history.hides_past and count < np.inf:
         return None
-    state, gone = of_log(fit.chosen, fit.history).state, fit.log.standing.retired | fit.log.standing.renewed
-    due = np.flatnonzero((state.age[0] >= age) | (state.failures[0] >= count))
-    return [names[n] for n in due[np.argsort(-state.age[0, due], kind="stable")] if names[n] not in gone]
+    return fit.log.record.reached(age, count, each=bool(fit.chosen.model and fit.chosen.model.as_bad_as_old))
 
 
 def _of_classes(source: ScenarioFile, work: Work) -> dict[str, Solution | str]:

@@ -71,9 +71,9 @@ class Preview:
     def knows_years(self) -> bool:
         """Whether a plan of its machines needs nothing more."""
         log = self.log
-        if not log or not log.standing or len(log.runs.names) < 2:
+        if not log or len(log.runs.names) < 2:
             return False
-        return bool(log.standing.day) or clock_unit(log.time_unit or "") in ("day", "week", "month", "year")
+        return bool(log.record.day) or clock_unit(log.time_unit or "") in ("day", "week", "month", "year")
 
 
 def preview(path: Path, given: dict[str, Any], unit: str | None = None) -> Preview:

@@ -46,8 +46,8 @@ def read_in_service(
 ) -> PresentFleet:
     """`advised` is as for `service_interval`."""
     fit, warnings = base.fits.get("uptime"), list[str]()
-    standing, logged = fit.log.standing if fit else None, list(fit.history.names) if fit else []
-    running = [name for name in logged if not (standing and name in standing.retired)]
+    record = fit.log.record if fit else None
+    logged, running = (list(record.names), record.names_of(record.in_service)) if record else ([], [])
     table = rows = None
     if assets is not None:
         table = read_asset_table(assets, base, reload, PLAN_COLUMNS, **options)
@@ -97,7 +97,8 @@ def read_in_service(
     ]
     if unknown:
         warnings.append(f"Taken as new, as no log and no age_so_far says otherwise: {some(unknown)}.")
-    use = np.array([standing.yearly_use.get(name, np.nan) if standing else np.nan for name in names])
+    uses = dict(zip(record.names, record.yearly_use, strict=True)) if record else {}
+    use = np.array([uses.get(name, np.nan) for name in names])
     if table:
         given = own_numbers(table.table, "yearly_use", POSITIVE, np.nan, options.get("decimal"))[rows]
         use = np.where(np.isnan(given), use, given)
@@ -105,7 +106,7 @@ def read_in_service(
     files = [
         path for path in (base.path, table and table.table.path, *(log for one in sources for log in one.logs)) if path
     ]
-    return PresentFleet(names, groups, systems, use, warnings, standing.day if standing else None, table, rows, files)
+    return PresentFleet(names, groups, systems, use, warnings, record.day if record else None, table, rows, files)
 
 
 def _machines(
@@ -119,9 +120,9 @@ def _machines(
         found = of_figures(scenario, assets, interval)
     else:
         fit = source.fits["uptime"]
-        logged, model, standing = of_log(fit.chosen, fit.history), fit.chosen.model, fit.log.standing
+        logged, model = of_log(fit.chosen, fit.history), fit.chosen.model
         assert model is not None
-        kept = np.array([not (standing and fit.history.names[n] in standing.renewed) for n in systems])
+        kept = ~fit.log.record.renewed[systems]
         later = (logged.factor if fit.history.fresh_draws else logged.own_factor)[0, systems]
         runs, successors = (
             with_factors(model, one) for one in (np.where(kept, logged.own_factor[0, systems], later), later)

@@ -11,7 +11,7 @@ from wearout.inputs.tables.dates import dates
 from wearout.inputs.tables.units import SECONDS
 from wearout.numerics.rows import closes, opens, row_before
 
-SHORTEST = 30 * SECONDS["day"]  # Readings that are closer together show no pace.
+SHORTEST = 60 * SECONDS["day"]  # Readings that are closer together show no pace.
 MOST_OUT_OF_ORDER = 0.1  # The share of steps in which date and running may disagree, as slips of the pen.
 
 

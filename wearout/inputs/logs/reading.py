@@ -21,11 +21,11 @@ from wearout.inputs.logs.machines import Machines, is_life_table, named_machines
 from wearout.inputs.logs.observation import MID_RUN, Observation
 from wearout.inputs.logs.options import LogOptions
 from wearout.inputs.logs.prices import repair_costs
+from wearout.inputs.logs.record import Record, record_of
 from wearout.inputs.logs.register import joined, read_register
 from wearout.inputs.logs.remarks import Remarks, counted, some
 from wearout.inputs.logs.snapshots import read_snapshots
 from wearout.inputs.logs.sources import from_list, from_table
-from wearout.inputs.logs.standing import Standing, standing_of
 from wearout.inputs.logs.suspects.context import Suspects
 from wearout.inputs.logs.suspects.flags import unmarked_ends
 from wearout.inputs.logs.suspects.kinds import check_kinds
@@ -57,7 +57,7 @@ class Log:
     `files` are the log's and its register's.
     """
 
-    runs: History
+    record: Record
     repairs: History | None
     instant_repairs: int  # Those that took no time, and so are not among the repairs.
     kind: str
@@ -68,10 +68,13 @@ class Log:
     path: Path | None
     files: list[Path]
     classes: dict[str, History | str] = field(default_factory=dict)  # For the option by; text says why one has none.
-    standing: Standing | None = None
     roles: dict[str, str] = field(default_factory=dict)  # The name of the column that has each role.
     life_table: bool = False  # Each unit is followed to its first failure at most, and none is repaired.
     unread: dict[str, str] = field(default_factory=dict)  # Why its "repairs" or "prices" could not be read.
+
+    @property
+    def runs(self) -> History:
+        return self.record.history
 
     def of_class(self, runs: History) -> "Log":
         """The log of the machines that have these runs."""
@@ -80,7 +83,7 @@ class Log:
             wanted = np.isin(repairs.names, runs.names)
             repairs = repairs.of_systems(wanted) if wanted.any() else None
             instant = round(self.instant_repairs * runs.failures / self.runs.failures)
-        return replace(self, runs=runs, repairs=repairs, instant_repairs=instant, classes={})
+        return replace(self, record=self.record.of_class(runs), repairs=repairs, instant_repairs=instant, classes={})
 
 
 def read_log(data: Any, options: LogOptions | None = None, unit: str | None = None) -> Log:
@@ -133,8 +136,8 @@ def read_log(data: Any, options: LogOptions | None = None, unit: str | None = No
     if runs.unwatched is not None:
         runs = replace(runs, survivors=one_each and not runs.grouped and len(runs.gap) == len(runs.names))
         remarks.understood += _unwatched(runs, MID_RUN / clock.per_unit if clock.dated else 0)
-    source_of = np.repeat(np.arange(len(machines.names)), 1 if each is None else each)[present]
-    traits = Traits(rows.table, machines, source_of, options)
+    source_of = np.repeat(np.arange(len(machines.names)), 1 if each is None else each)
+    traits = Traits(rows.table, machines, source_of[present], options)
     runs = replace(runs, covariates=traits.covariates(runs, remarks), fresh_draws=options.differences == "unit")
     if open_ended:
         remarks.understood.append("Observation ends at each system's last row; the option end sets a later end.")
@@ -145,12 +148,10 @@ def read_log(data: Any, options: LogOptions | None = None, unit: str | None = No
     files = [one.path for one in (table, register) if one and one.path]
     skipped = dict(+remarks.skipped)
     read = remarks.understood, remarks.warnings, skipped, clock.unit, table.path, files
-    standing = standing_of(
-        watch, rows, entries, names, np.repeat(np.arange(len(machines.names)), 1 if each is None else each), one_each
-    )
+    record = record_of(runs, watch, entries, gap, source_of, present, one_each)
     roles = {role: column.name for role, column in rows.roles.items()}
     life_table = one_each and not clock.dated and not runs.grouped and len(runs.gap) == len(runs.names)
-    return Log(runs, repairs, instant, kind, *read, traits.classes(runs), standing, roles, life_table, remarks.unread)
+    return Log(record, repairs, instant, kind, *read, traits.classes(runs), roles, life_table, remarks.unread)
 
 
 def _unwatched(runs: History, unknown_age: float) -> list[str]:

@@ -36,8 +36,8 @@ class Year:
     @classmethod
     def of(cls, unit: str | None, log: "Log | None") -> Self:
         """A meter counts only part of the year, so a log that shows how much goes before the calendar."""
-        if log and log.standing and log.standing.yearly_use:
-            return cls(unit, float(np.mean(list(log.standing.yearly_use.values()))))
+        if log and not np.isnan(log.record.yearly_use).all():
+            return cls(unit, float(np.nanmean(log.record.yearly_use)))
         clock = _clock(unit)
         return cls(unit, SECONDS["year"] / SECONDS[clock] if clock else None)
 

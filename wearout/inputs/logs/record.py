@@ -1,0 +1,124 @@
+"""What a log records of each machine: its past, where that leaves it, and whether it is still in service."""
+
+import datetime
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from wearout.fitting.history import History
+from wearout.inputs.logs.calendar import MOST_OUT_OF_ORDER, SHORTEST, row_dates
+from wearout.inputs.logs.lives import Entries
+from wearout.inputs.logs.observation import Observation
+from wearout.inputs.spelling import word
+from wearout.inputs.tables.units import SECONDS
+from wearout.numerics.rows import closes, opens
+
+_EARLY = 0.05  # A machine's own end row that lies this share of the log before the last is its retirement.
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """Each array has one element for each of `names`, and is of the unit that stands there when its record ends."""
+
+    history: History
+    age: np.ndarray
+    failures: np.ndarray  # Those that the log covers.
+    stops: np.ndarray  # The same, with several failures at one time taken as one.
+    renewed: np.ndarray  # Whether it has just been replaced, so that the history has no row of the present unit.
+    in_service: np.ndarray
+    yearly_use: np.ndarray  # As a meter with dates shows it; else NaN.
+    day: datetime.date | None  # The log's last.
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self.history.names
+
+    def names_of(self, which: np.ndarray) -> list[str]:
+        return [self.names[n] for n in np.arange(len(self.names))[which]]
+
+    def of_class(self, history: History) -> Self:
+        """Of the machines that have this part of the history."""
+        wanted = np.isin(self.names, history.names)
+        arrays = {name: value[wanted] for name, value in vars(self).items() if isinstance(value, np.ndarray)}
+        return replace(self, history=history, **arrays)  # type: ignore[arg-type,unused-ignore]
+
+    def reached(self, age: float, count: float, each: bool) -> list[str]:
+        """The machines in service of this age or count, the oldest first. `each` counts failures, and not stops."""
+        done = self.failures if each else self.stops
+        due = np.flatnonzero(self.in_service & ((self.age >= age) | (done >= count)))
+        return self.names_of(due[np.argsort(-self.age[due], kind="stable")])
+
+
+def record_of(
+    history: History,
+    watch: Observation,
+    entries: Entries,
+    gap: np.ndarray,
+    source: np.ndarray,
+    present: np.ndarray,
+    one_each: bool,
+) -> Record:
+    """`entries` are in order, each with the `gap` before it.
+
+    For each of their machines, `source` is its number in the table, and `present` whether the history has it.
+    """
+    machine, runs = entries.system, np.cumsum(gap > 0)
+    at_end = runs == runs[entries.last][np.cumsum(entries.first) - 1]
+    renewed = (np.bincount(machine, entries.renewed & at_end, len(source)) > 0)[present]
+    retired = np.zeros(len(source), bool)
+    retired[machine[entries.last]] = _retired(watch, entries, source, one_each)
+    ends, dates = history.record_ends, row_dates(watch.clock)
+    life = history.life[ends]
+    stops = history.counts if history.grouped else history.failed.astype(int)
+    return Record(
+        history,
+        age=(history.age + history.gap)[ends] * ~renewed,
+        failures=np.add.reduceat(history.counts, history.starts)[life] * ~renewed,
+        stops=np.add.reduceat(stops, history.starts)[life] * ~renewed,
+        renewed=renewed,
+        in_service=~retired[present],
+        yearly_use=_yearly_use(watch, dates)[source[present]],
+        day=_last_day(watch, entries, dates),
+    )
+
+
+def _retired(watch: Observation, entries: Entries, source: np.ndarray, one_each: bool) -> np.ndarray:
+    """For each machine of the entries: it failed and is not repaired, its record ends early, or a row says so."""
+    last = entries.take(entries.last)
+    retired = last.failed & one_each
+    if watch.clock.dated:
+        ends, final = watch.end[source[last.system]], np.max(last.value)
+        early = np.where(np.isnan(ends), last.value < final - _EARLY * np.ptp(entries.value), ends < final)
+        retired |= last.ended & early
+    if event := watch.clock.roles.get("event"):
+        codes, texts = event.labels
+        said = np.array([word(text).startswith("retire") for text in texts])[codes]
+        retired |= np.isin(source[last.system], watch.system[said])
+    return retired
+
+
+def _last_day(watch: Observation, entries: Entries, dates: np.ndarray) -> datetime.date | None:
+    if watch.clock.dated:
+        return datetime.date.fromisoformat(watch.clock.written(float(np.max(entries.value))))
+    if np.isnan(dates).all():
+        return None
+    return datetime.date(1970, 1, 1) + datetime.timedelta(days=np.nanmax(dates) // SECONDS["day"])
+
+
+def _yearly_use(watch: Observation, dates: np.ndarray) -> np.ndarray:
+    """For each machine of the table, from its first and last dated reading. Gaps, and readings that fall, show none."""
+    readings, use = watch.clock.values / watch.clock.per_unit, np.full(len(watch.names), np.nan)
+    if watch.clock.dated:
+        return use
+    known = np.flatnonzero(~np.isnan(readings + dates))
+    known = known[np.lexsort((readings[known], dates[known], watch.system[known]))]
+    system = watch.system[known]
+    steps = np.diff(readings[known])[np.diff(system) == 0]
+    if not len(steps) or np.mean(steps < 0) > MOST_OUT_OF_ORDER:
+        return use
+    first, last = known[opens(system)], known[closes(system)]
+    passed, run = dates[last] - dates[first], readings[last] - readings[first]
+    shown = (passed >= SHORTEST) & (run > 0)
+    use[watch.system[first[shown]]] = run[shown] * SECONDS["year"] / passed[shown]
+    return use
