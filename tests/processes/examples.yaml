@@ -95,6 +95,11 @@ power_law:
 log_linear:
   - {a: 3, b: 150}
   - {a: 0.2, b: 30}
+rate_curve:
+  - {ages: [0, 40, 200, 600], rates: [0.06, 0.01, 0.012, 0.3]}
+  - {ages: [30, 90, 4000], rates: [0.01, 0.04, 0.05]}
+  - {ages: [0, 150], rates: [0.2, 0.01]}
+  - {ages: [10], rates: [0.02]}
 kijima:
   - {type: 1, q: 0.4, distribution: *weibull}
   - {type: 2, q: 0.6, distribution: *weibull}

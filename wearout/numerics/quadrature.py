@@ -1,4 +1,4 @@
-"""The one quadrature rule over a whole distribution."""
+"""Quadrature rules over whole distributions."""
 
 from collections.abc import Callable
 from functools import lru_cache
@@ -9,6 +9,12 @@ import numpy as np
 from wearout.errors import ParameterError
 from wearout.numerics.arithmetic import quiet
 from wearout.parameters import Numbers
+
+_TAIL_FOLDS = 36
+GAMMA_TAIL = float(np.exp(-_TAIL_FOLDS))
+_ROWS = 256  # At a time, so that the arrays stay in the processor's cache.
+# Gauss's rule on (0, 1), with the nodes that twelve digits take over the whole span of a gamma law.
+_NODES, _WEIGHTS = np.add(np.polynomial.legendre.leggauss(44), [[1], [0]]) / 2
 
 
 @quiet
@@ -86,6 +92,50 @@ def gamma_rule(shape: Numbers, points: int = 241, reach: float = 40) -> tuple[np
     below = np.where(np.abs(logs) < 1e-4, -(logs**2) / 2 * (1 + logs / 3), logs - np.expm1(logs))
     masses = np.exp(shape * below) * np.cosh(stretched)
     return logs, masses / masses.sum(axis=-1, keepdims=True)
+
+
+def gamma_span(shape: Numbers) -> tuple[Numbers, Numbers]:
+    """Values that a gamma variable of scale 1 falls below, and above, with a probability under GAMMA_TAIL each.
+
+    The tails are sub-Gaussian below and sub-gamma above (Boucheron, Lugosi and Massart 2013, section 2.4).
+    """
+    spread = np.sqrt(2 * _TAIL_FOLDS * shape)
+    return np.maximum(shape - spread, 0), shape + spread + _TAIL_FOLDS
+
+
+_OnPieces = Callable[[np.ndarray, np.ndarray, np.ndarray], Numbers]
+
+
+@quiet
+def gamma_mean(
+    function: _OnPieces,
+    shape: np.ndarray,
+    low: Numbers,
+    high: Numbers,
+    cuts: np.ndarray,
+    log_weight: _OnPieces | None = None,
+) -> np.ndarray:
+    """For each row, the mean of a function of a gamma variable that lies between `low` and `high`.
+
+    The function need only be smooth between the `cuts`, which rise along axis 0: each piece gets Gauss's rule. It is
+    called with the values, nodes on axis 0, and with the row and the piece of each column. So is `log_weight`, which
+    tilts the law.
+    """
+    edges, found = np.vstack([low, np.clip(cuts, low, high), high]), np.empty(len(shape))
+    for first in range(0, len(shape), _ROWS):
+        row, piece = np.nonzero(np.diff(edges[:, first : first + _ROWS], axis=0).T > 0)
+        starts, rows = np.flatnonzero(np.diff(row, prepend=-1)), first + row
+        left, centre = edges[piece, rows], shape[rows]
+        width = edges[piece + 1, rows] - left
+        values = left + width * _NODES[:, None]
+        logs = (centre - 1) * np.log(values / centre) - (values - centre)
+        if log_weight:
+            logs += log_weight(values, rows, piece)
+            logs -= np.maximum.reduceat(logs.max(axis=0), starts)[row]
+        density = np.exp(logs)
+        totals = (width * (_WEIGHTS @ part) for part in (density * function(values, rows, piece), density))
+        found[first : first + _ROWS] = np.divide(*(np.add.reduceat(total, starts) for total in totals))
+    return found
 
 
 @lru_cache(16)

@@ -13,6 +13,7 @@ from wearout.processes.families.geometric import Geometric, Renewal, constant_ga
 from wearout.processes.families.kijima import Kijima
 from wearout.processes.families.mean_only import ExtendedLogLinear, ExtendedPowerLaw
 from wearout.processes.families.minimal_repair import LogLinear, PowerLaw
+from wearout.processes.families.rate_curve import RateCurve
 from wearout.processes.families.rate_randomized import RateRandomized
 from wearout.processes.families.shifted_geometric import CeilingGeometric, FloorGeometric, OffsetGeometric
 from wearout.processes.families.threshold_geometric import Segment, ThresholdGeometric
@@ -56,6 +57,7 @@ PROCESSES: dict[str, type[Process]] = {
         ExtendedLogLinear,
         PowerLaw,
         LogLinear,
+        RateCurve,
         Kijima,
     )
 }
@@ -91,6 +93,7 @@ __all__ = [
     "PowerLaw",
     "Process",
     "Progression",
+    "RateCurve",
     "RateRandomized",
     "Renewal",
     "Segment",

@@ -224,6 +224,11 @@ class Process(Parameters, ABC):
         """False where a gap takes some value with a probability above 0."""
         return True
 
+    @property
+    def bends(self) -> tuple[Numbers, ...]:
+        """The virtual ages at which the failure rate has a corner. Integrals over the age must be cut there."""
+        return ()
+
     def first_gap_landmarks(self, hazards: np.ndarray) -> np.ndarray:
         """The first gap at these cumulative hazards, and wherever else its cdf is known not to be smooth."""
         return np.asarray(self.gap_at(np.float64(1), -np.expm1(-hazards), np.exp(-hazards)))

@@ -5,6 +5,7 @@ import numpy as np
 from wearout.numerics.arithmetic import quiet
 
 _VAST = np.log(1000)  # A greater change is not put in figures.
+_WIGGLE = 0.1  # The share of a curve's whole range that a change must pass to be told.
 
 
 def trend_in_words(first: float, second: float, tenth: float, noun: str) -> str:
@@ -17,6 +18,30 @@ def trend_in_words(first: float, second: float, tenth: float, noun: str) -> str:
         return f"the first {noun} takes next to no time, and the 10th is {change_in_words(tenth - second)} the 2nd"
     early, late = change_in_words(second - first), change_in_words(tenth - first)
     return f"the 2nd {noun} is {early} the first, and the 10th is {late} it"
+
+
+def curve_in_words(ages: np.ndarray, rates: np.ndarray) -> str:
+    """The shape of a failure rate that is given at these ages, without its small wiggles."""
+    logs, lowest, highest = np.log(rates), rates.argmin(), rates.argmax()
+
+    def at(place: int | np.intp) -> str:
+        return f"{_figures(rates[place], 3)} at age {float(_figures(ages[place], 4)):,.12g}"
+
+    if np.ptp(logs) == 0:
+        return "the failure rate is the same at every age"
+    slight = np.ptp(logs) * _WIGGLE
+    dips, peaks = min(logs[0], logs[-1]) - logs[lowest] > slight, logs[highest] - max(logs[0], logs[-1]) > slight
+    if dips and peaks:
+        return f"the failure rate goes up and down, between {at(lowest)} and {at(highest)}"
+    if dips:
+        return f"the failure rate is a bathtub: it falls from {at(0)} to {at(lowest)}, and then rises to {at(-1)}"
+    if peaks:
+        return f"the failure rate rises from {at(0)} to {at(highest)}, and then falls to {at(-1)}"
+    way = "rises" if logs[-1] > logs[0] else "falls"
+    settled = np.flatnonzero(np.abs(logs - logs[-1]) > slight)[-1] + 1
+    if ages[settled] < 0.75 * ages[-1]:
+        return f"the failure rate {way} from {at(0)} to {at(settled)}, and then levels off"
+    return f"the failure rate {way} from {at(0)} to {at(-1)}"
 
 
 def in_words(log_factor: float, noun: str) -> str:

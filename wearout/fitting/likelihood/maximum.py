@@ -30,9 +30,10 @@ LINEAR: dict[str, list[tuple[Free, Callable[[Numbers], Numbers]]]] = {
     "alpha_series": [(Free("exponent", low=-np.inf), lambda k: -np.log(k))],
 }
 _SIMPLE = (*LINEAR, "power_law", "log_linear", "kijima_1", "kijima_2", "rate_randomized")
-FITTED = (*_SIMPLE, *(n for n, kind in PROCESSES.items() if kind.has_distribution and n not in (*_SIMPLE, "kijima")))
+_LISTED = (*_SIMPLE, "kijima", "rate_curve")
+FITTED = (*_SIMPLE, *(name for name, kind in PROCESSES.items() if kind.has_distribution and name not in _LISTED))
 _SEGMENTS = {"threshold_geometric": 2} | {f"threshold_geometric_{count}": count for count in (3, 4, 5)}
-BY_NAME = (*DOUBLE_RATIOS, *list(_SEGMENTS)[1:])  # Fitted only when they are named.
+BY_NAME = (*DOUBLE_RATIOS, *list(_SEGMENTS)[1:], "rate_curve")  # Fitted only when they are named.
 
 _NO_PEAK = "the likelihood has no maximum: the gaps are identical, or follow this model's trend without any scatter"
 _SPIKE = "the likelihood has no maximum, as it rises without limit where the model's bound meets one of the gaps"

@@ -37,6 +37,7 @@ DOUBLE_RATIOS = {
     "double_ratio_3": ("power", "geometric"),
 }
 FALLING = "log_linear_falling"
+_MOST_KNOTS = 8
 
 
 def recipe(variant: str, history: History, family: str | None, sequence: Sequence = None) -> Recipe:
@@ -60,6 +61,8 @@ def recipe(variant: str, history: History, family: str | None, sequence: Sequenc
             spans = -oldest * np.array([0.1, 0.5, 5])
             both = (spans / typical * [10, 2, 1]).tolist(), spans.tolist()
             return Recipe([Free(key, values, -inf, 0) for key, values in zip("ab", both, strict=True)])
+        case "rate_curve":
+            return curve_recipe(_knots(history), 1 / typical)
         case "kijima_1" | "kijima_2":
             starts = [0.003, 0.1, 0.6, 1] if variant == "kijima_1" else [0.01, 0.3, 0.8, 1, *ratios(2, 4, 7)]
             return Recipe([Free("q", starts)], lambda values: values | {"type": int(variant[-1])})
@@ -115,6 +118,21 @@ def recipe(variant: str, history: History, family: str | None, sequence: Sequenc
             offset = Free("offset", [0.01 * gaps.min(), 0.5 * gaps.min(), 0.3 * typical])
             return Recipe([offset, Free("factor", ratios(0.05, 1, 3), low=1)])
     return _from_declared_keys(PROCESSES[variant], typical)
+
+
+def curve_recipe(ages: np.ndarray, level: float) -> Recipe:
+    """A rate for each of these ages, from a start at which all are `level`."""
+    free = [Free(f"rates.{place}", [level]) for place in range(len(ages))]
+    return Recipe(free, lambda values: {"ages": ages, "rates": [values[one.path] for one in free]})
+
+
+def _knots(history: History) -> np.ndarray:
+    """Ages with equally many failures between them. Their number grows as the cube root, as a histogram's bars do."""
+    ends = history.age + history.gap
+    failures = np.repeat(ends - history.grouped * history.gap / 2, history.counts.astype(int))
+    count = int(np.clip(np.cbrt(len(failures)), 2, _MOST_KNOTS))
+    inner = np.quantile(failures, np.linspace(0, 1, count)[1:-1])
+    return np.unique([history.age.min(), *inner, ends.max()])
 
 
 def _double_ratio_likelihood(model: processes.DoubleRatio, history: History) -> Numbers:
