@@ -86,8 +86,9 @@ def test_density_cdf_moments_and_samples_agree(process, k):
     points = np.quantile(draws, shares)
     below = process.cdf(k, points)
     assert below + process.survival(k, points) == pytest.approx(1, abs=1e-9)
-    assert np.cumsum(integrals(lambda x: process.density(k, x), points)) == pytest.approx(
-        below[1:] - below[0], abs=1e-6
+    cuts = np.union1d(points, np.clip(process.bends, points[0], points[-1]))
+    assert np.cumsum(integrals(lambda x: process.density(k, x), cuts)) == pytest.approx(
+        process.cdf(k, cuts[1:]) - below[0], abs=1e-6
     )
 
     # Kolmogorov's distance passes 2.5 / sqrt(n) once in 100,000 trials.

@@ -216,9 +216,11 @@ def _described(blank: ModelFit, peak: Peak, maximum: float) -> ModelFit:
     found, notes = estimates(surface.parameters, point, covariance, blank.failures)
     if surface.coefficients:  # The level is told for covariates as they stand.
         moved = surface.uncentred(point + 1e-6 * np.eye(len(point) + 1, len(point)))
-        slopes, point, covariance = (moved[:-1] - moved[-1])[:, surface.level] / 1e-6, moved[-1], covariance.copy()
-        used = np.flatnonzero(slopes)
-        covariance[surface.level, surface.level] = slopes[used] @ peak.covariance[np.ix_(used, used)] @ slopes[used]
+        point, covariance = moved[-1], covariance.copy()
+        for level in surface.levels:
+            slopes = (moved[:-1, level] - point[level]) / 1e-6
+            used = np.flatnonzero(slopes)
+            covariance[level, level] = slopes[used] @ peak.covariance[np.ix_(used, used)] @ slopes[used]
         found = estimates(surface.parameters, point, covariance, blank.failures)[0]
     return replace(
         blank,

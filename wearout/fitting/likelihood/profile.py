@@ -20,7 +20,7 @@ def estimates_of(fit: ModelFit) -> dict[str, Estimate]:
     surface, found = fit.peak.surface, dict(fit.estimates)
     ends = profile_ends(fit.peak, _drop(fit))
     for place, free in enumerate(surface.parameters):
-        if not (surface.coefficients and place == surface.level):  # That one is told for other covariates.
+        if not (surface.coefficients and place in surface.levels):  # That one is told for other covariates.
             wald = found[free.path]
             low, high = free.value(np.clip(ends[:, place], *free.span)).tolist()
             low, high = (high, low) if free.value(1.0) < free.value(0.0) else (low, high)

@@ -130,14 +130,15 @@ class Surface:
             return points
         log_factor: Any = self.log_factors(points, np.zeros((1, len(self.coefficients))))
         paths, moved = [free.path for free in self.own], points.copy()
-        shape = np.exp(points[:, 0]) if paths[0].endswith("shape") else 1
-        moved[:, self.level] += log_factor[:, 0] * (1 if paths[0] == "a" else -1 / shape)
+        shape = np.exp(points[:, :1]) if paths[0].endswith("shape") else 1
+        moved[:, self.levels] += log_factor * (1 if paths[0] in ("a", "rates.0") else -1 / shape)
         return moved
 
     @property
-    def level(self) -> int:
-        """The place of the parameter that a rate factor changes."""
-        return int(self.own[0].path.endswith("shape"))
+    def levels(self) -> list[int]:
+        """The places of the parameters that a rate factor changes."""
+        rates = [place for place, free in enumerate(self.own) if free.path.startswith("rates.")]
+        return rates or [int(self.own[0].path.endswith("shape"))]
 
 
 @dataclass(frozen=True, eq=False)

@@ -108,7 +108,9 @@ class RateCurve(MinimalRepair):
             return -discount[row] * curve.piece(piece, member[row]).place_of(hazard)
 
         cuts = curve.areas.reshape(len(curve.areas), -1)[1:, member]
-        found[bent] = gamma_mean(inverse_rate, k[bent], low[bent], high[bent], cuts, log_discount if discount.any() else None)
+        found[bent] = gamma_mean(
+            inverse_rate, k[bent], low[bent], high[bent], cuts, log_discount if discount.any() else None
+        )
         return found[()]
 
     def _over_hazards(
