@@ -5,7 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from wearout.analyses import model_doubt
+from wearout.analyses.look_again import LookAgain, look_again
+from wearout.analyses.representative import Leader, leaders
 from wearout.analyses.uncertainty import FEWEST_SAMPLES, Spread
 from wearout.api.sampling import DRAWS, Variants, plausible_models
 from wearout.fitting.bootstrap import ENOUGH
@@ -25,21 +26,15 @@ class LogDoubts:
     _work: Work
 
     @cached_property
-    def leaders(self) -> list[model_doubt.Leader]:
+    def leaders(self) -> list[Leader]:
         runs = self._source.fits.get("uptime")
-        return model_doubt.leaders(self._source.scenario, runs.selection, self._answer) if runs else []
+        return leaders(self._source.scenario, runs.selection, self._answer) if runs else []
 
     @cached_property
-    def look_again(self) -> model_doubt.LookAgain | None:
-        """By the wear that the log leaves open if it shows none, and otherwise or for its prices by the interval."""
-        scenario, selection, found = self._source.scenario, self._source.fits["uptime"].selection, []
-        if self._source.never_repaired:
+    def look_again(self) -> LookAgain | None:
+        if self._source.never_repaired or isinstance(self.spread, str):
             return None
-        if not selection.trend.found:
-            found.append(model_doubt.look_again(scenario, selection))
-        if (selection.trend.found or self._source.logged_prices) and isinstance(self.spread, Spread):
-            found.append(model_doubt.earliest_replacement(scenario, self.spread))
-        return min(filter(None, found), key=lambda look: look.failure, default=None)
+        return look_again(self._source.scenario, self.spread, self._source.fits["uptime"].history)
 
     @cached_property
     def spread(self) -> Spread | str:
@@ -65,9 +60,6 @@ class LogDoubts:
             return "the cost can fall to 0 in the long run of this model, which no log can show"
         if not spread.holds(self._answer, keys) and not all(fit.chosen.peak for fit in fits.values()):
             return "logs drawn from the model do not lead back to this answer, so the fit may be biased"
-        # The interval must hold whichever of the likely models is right, so it takes in each one's own.
-        for source in np.unique(sources[heard & (sizes[sources] >= LIKELY * len(sources))]):
-            spread = spread.widened(Spread.of(found[sources == source]))
         return replace(spread.widened(Spread.of(self._answer)), samples=rows.shape[1])
 
     def _rescaled(self, found: Optimum) -> Optimum:

@@ -60,7 +60,7 @@ def plausible_models(source: ScenarioFile, count: int, seed: int, work: Work) ->
     """For each fitted key, and the price, that allows it, up to `count` of the models that its log leaves open."""
     if not source.fits:
         return {}
-    from wearout.analyses.model_doubt import too_slow
+    from wearout.analyses.representative import too_slow
     from wearout.fitting.plausible import Plausible, plausible
 
     scenario, prices = source.scenario, None

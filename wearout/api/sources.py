@@ -12,6 +12,7 @@ from wearout.parameters import keys_of
 from wearout.policies.scenario import Scenario
 
 if TYPE_CHECKING:
+    from wearout.fitting.model import ModelFit
     from wearout.outputs.fit.result import Fit
 
 Source = str | os.PathLike[str] | Mapping[str, Any] | Scenario | ScenarioFile
@@ -36,34 +37,26 @@ def load(source: Source, overrides: Overrides = None, earlier: ScenarioFile | No
 
 
 def hedged(source: ScenarioFile) -> ScenarioFile:
-    """Where a log shows wear: with the supported model whose advice loses least at these prices."""
+    """With the model that stands for its log's belief at these prices."""
     fit = source.fits.get("uptime")
-    if fit is None or source.scenario.batch_shape or len(fit.selection.request.variants) == 1:
+    if fit is None or source.scenario.batch_shape or (fit.selection.named and len(fit.selection.request.variants) < 2):
         return source
-    selection = fit.selection
-    if source.scenario.policy.has_services:  # The hedge compares counts of failures, which say nothing of services.
-        return _taking_service(source)
-    if selection.trend.direction != selection.wear:
+    if source.never_repaired:
         return source
-    from wearout.analyses.model_doubt import avoiding_pile_up, safest
+    from wearout.analyses.representative import out_of_reach, representative
 
-    best = avoiding_pile_up(source.scenario, selection)
-    best = safest(source.scenario, selection) if best is fit.chosen and len(selection.supported) > 1 else best
-    return source if best is fit.chosen else source.with_runs(replace(fit, selection=selection.using(best)))
+    def using(source: ScenarioFile, model: "ModelFit") -> ScenarioFile:
+        return source if model is fit.chosen else source.with_runs(replace(fit, selection=fit.selection.using(model)))
 
-
-def _taking_service(source: ScenarioFile) -> ScenarioFile:
-    """A service that leaves a stated share of the wear needs a model with an age. Any other takes off all of it."""
-    from wearout.fitting.evidence import BY_AGE
-    from wearout.fitting.fits import rankable
-
-    fit, share = source.fits["uptime"], source.scenario.preventive.q
-    if share is None or not 0 < share < 1 or not source.scenario.independent or fit.selection.request.variants:
-        return source
-    # On a base whose failure rate falls again, a machine that is kept long enough would cost nothing.
-    fits = (fit.selection.get(variant, "weibull") for variant in (BY_AGE, "kijima_1", "kijima_2"))
-    best = min(filter(rankable, fits), key=lambda one: one.aicc, default=None)
-    return source.with_runs(replace(fit, selection=fit.selection.using(best))) if best else source
+    belief, found = fit.selection.belief, using(source, representative(source.scenario, fit.selection))
+    if source.scenario.policy.has_services or belief.steady is None:
+        return found
+    if belief.chance_of_wear > 0.5 and out_of_reach(found.scenario, fit.history):
+        found = using(source, belief.steady)
+    if (prices := found.logged_prices) and prices.form and out_of_reach(found.scenario, fit.history):
+        level = replace(found.scenario.costs, repair=prices.mean.value)
+        return replace(found, scenario=replace(found.scenario, costs=level))
+    return found
 
 
 def fits_of(source: ScenarioFile) -> "dict[str, Fit]":

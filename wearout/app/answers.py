@@ -127,8 +127,6 @@ class Answers:
             yield {"doing": "Fitting the models"}
             self._fitted = (text, versions), read_scenario(self._uploads.scenario(f"{text}costs: {{replacement: 1}}\n"))
             self._fits, self._drawn = {}, {}
-        if self._fitted[1]:
-            self._fitted[1].fits["uptime"].selection.rival  # noqa: B018  Every answer needs it, and it takes a while.
 
     def _source(self, content: dict[str, Any]) -> ScenarioFile:
         costs = content.get("costs") if isinstance(content.get("costs"), dict) else {}

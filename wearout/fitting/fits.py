@@ -24,7 +24,7 @@ from wearout.fitting.model import LIKELIHOOD, NUMERICAL_FAULTS, ModelFit
 from wearout.fitting.population import fleet_model
 from wearout.numerics.arithmetic import quiet
 
-RENEWAL = "renewal"
+RENEWAL, BY_AGE = "renewal", "power_law"
 LEVEL = 0.05
 
 # The AICc by which a base must beat the Weibull. The others have heavier tails, so a chance win moves the mean a lot.
@@ -45,6 +45,7 @@ class Request:
     sequence: Any = None  # For the extended geometric process.
     frailty: bool | None = None
     to_solve: bool = False  # Whether the model must have a long run.
+    wears: bool = False  # Whether the user knows that the machines do.
 
 
 class Fits:

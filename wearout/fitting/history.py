@@ -294,6 +294,11 @@ class History:
     def censored(self) -> int:
         return 0 if self.grouped else len(self.gap) - self.failures
 
+    @property
+    def oldest(self) -> float:
+        """The greatest age that a unit was seen to reach."""
+        return float((self.age + self.gap).max())
+
     @cached_property
     def longest(self) -> int:
         """The most failures seen in one life."""

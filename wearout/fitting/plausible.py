@@ -1,4 +1,4 @@
-"""The models that a log cannot tell apart: draws from every supported process, in proportion to its weight."""
+"""A belief's draws as batches of processes, as many as a scenario can afford to solve."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -7,19 +7,17 @@ from typing import Any, Self
 import numpy as np
 
 from wearout.errors import ParameterError
+from wearout.fitting.belief.belief import Component
+from wearout.fitting.belief.named import named_belief
+from wearout.fitting.belief.weighing import REPAIRS
 from wearout.fitting.bootstrap import ENOUGH, FEWEST_DRAWS, Spread, refitted, tends_to
-from wearout.fitting.diagnostics.residual_checks import dispersion
-from wearout.fitting.evidence import SHRINKING
 from wearout.fitting.fits import RENEWAL
-from wearout.fitting.likelihood.maximum import variant_of
-from wearout.fitting.likelihood.sampling import evenly, weighted_points
-from wearout.fitting.model import ModelFit
 from wearout.fitting.population import fleet_model
 from wearout.fitting.prices import RepairPrices
 from wearout.fitting.selection import Selection
 from wearout.numerics.arithmetic import quiet
 from wearout.parameters import Parameters
-from wearout.processes import PowerLaw, Process
+from wearout.processes import Process
 from wearout.processes.heterogeneous import Heterogeneous, ordinary
 
 LIKELY = 0.1
@@ -31,7 +29,7 @@ _PICKS, _FEWEST, _MOST_STEPS = 1000, 3, 30
 class Plausible:
     """Batches of models, each of one form, numbered through.
 
-    `picks` has each number as often as it is likely, and `sources` says which supported process each pick is for.
+    `picks` has each number as often as it is likely, and `sources` says which component each pick is for.
     """
 
     batches: list[Any]  # Processes, or curves of the price.
@@ -75,68 +73,39 @@ def plausible(
 ) -> Plausible | None:
     """Each process gets its share of as many models as are `affordable` of its kind. None if too many cannot be drawn.
 
-    Runs that grow without end, or repairs that dwindle, would make the long run free. The log gives no ground for
-    following a chance improvement for ever, so such draws count as no trend, unless the chosen model itself goes there.
+    A named process may have runs that grow without end, or repairs that dwindle, which would make the long run free.
+    Such draws count as no trend, unless the fitted model itself goes there.
     """
-    chosen, random = selection.chosen, np.random.default_rng(seed)
-    free = np.inf if selection.wear == SHRINKING else 0.0
+    chosen, free = selection.chosen, 0.0 if selection.subject == REPAIRS else np.inf
     barred = np.nan if chosen.model is None or chosen.model.limit == free else free
     if chosen.peak is None:
-        history = selection.history.from_failures.as_new
-        batch = refitted(
-            history, chosen, affordable(selection.model_of(chosen)), seed, spread, barred, selection.request.sequence
-        )
+        history, count = selection.history.from_failures.as_new, affordable(selection.model_of(chosen))
+        batch = refitted(history, chosen, count, seed, spread, barred, selection.request.sequence)
         return Plausible([batch], np.arange(_size(batch)), np.zeros(_size(batch), int)) if batch else None
-    batches: list[Process] = []
-    own, level, lost = [], [], 0.0  # For each source: its picks, and how many more it has of no trend.
-    level_fit = next((fit for fit, _ in selection.supported if fit.process == RENEWAL), None)
-    for fit, weight in selection.supported:
-        count = 0 if fit is level_fit else affordable(selection.model_of(fit))
+    parts, levelled, lost = [], 0.0, 0.0
+    for one in selection.belief.components:
+        count = affordable(selection.model_of(one.fit))
         # A slow model of little weight would take most of the time, and hardly move the interval.
-        wanted = count > FEWEST_DRAWS or (count and (weight >= LIKELY or fit is chosen))
-        batch = drawn(selection, fit, max(round(weight * count), _FEWEST), random) if wanted else None
-        lost += (1 if fit is chosen else weight) * bool(wanted and batch is None)
-        kept = np.flatnonzero(~np.broadcast_to(tends_to(batch, barred), _size(batch))) if batch else np.arange(0)
-        size = round(weight * _PICKS) * (batch is not None or fit is level_fit)
-        own.append(
-            sum(map(_size, batches)) + spread_over(len(kept), round(size * len(kept) / _size(batch)) if batch else 0)
-        )
-        level.append(size - len(own[-1]))
-        batches += [batch.take(kept)] if batch and len(kept) else []
-    plain = (level_fit or selection.get(RENEWAL, chosen.family or "exponential")) if sum(level) else None
-    poisson = level_fit is None and chosen.family is None and not selection.history.services
-    if plain and (batch := _of_no_trend(selection, plain, poisson, sum(level) / _PICKS, affordable, random)):
-        first = sum(map(_size, batches))
-        own = [
-            np.append(picks, first + spread_over(_size(batch), more)) for picks, more in zip(own, level, strict=True)
-        ]
-        batches.append(batch)
-    else:
-        lost += sum(level) / _PICKS
-    picks, sources = np.concatenate(own), np.repeat(np.arange(len(own)), list(map(len, own)))
-    return Plausible(batches, picks, sources) if len(picks) and lost <= 1 - ENOUGH else None
-
-
-def _of_no_trend(
-    selection: Selection,
-    fit: ModelFit,
-    poisson: bool,
-    share: float,
-    affordable: Callable[[Process], int],
-    random: np.random.Generator,
-) -> Process | None:
-    """Beside minimal repair alone, no trend is a constant rate. As a power law, its costs by age have a closed form."""
-    if fit.model is None:
+        if count <= FEWEST_DRAWS and not (count and (one.weight >= LIKELY or one.fit.process == chosen.process)):
+            continue
+        if (batch := _drawn(selection, one, count)) is None:
+            lost += one.weight
+            continue
+        kept = np.flatnonzero(~np.broadcast_to(tends_to(batch, barred), _size(batch)))
+        levelled += one.weight * (1 - len(kept) / _size(batch))
+        parts += [(batch.take(kept), one.weight * len(kept) / _size(batch))] if len(kept) else []
+    if levelled and (plain := selection.get(RENEWAL, chosen.family or "exponential")).model:
+        one = replace(named_belief([(plain, plain)], False).components[0], weight=levelled)
+        batch = _drawn(selection, one, affordable(selection.model_of(plain)))
+        parts += [(batch, levelled)] if batch else []
+    if not parts or lost > 1 - ENOUGH:
         return None
-    form: Callable[[Process], Process] = _as_power_law if poisson else lambda model: model
-    count = max(round(share * affordable(form(selection.model_of(fit)))), _FEWEST)
-    batch = drawn(selection, fit, count, random, free_shape=not poisson)
-    return batch and form(batch)
-
-
-def _as_power_law(model: Process) -> Process:
-    process = PowerLaw(shape=1, scale=ordinary(model).mean(1))
-    return replace(model, process=process) if isinstance(model, Heterogeneous) else process
+    batches = [batch for batch, _ in parts]
+    firsts = np.cumsum([0, *map(_size, batches)])
+    own = [
+        first + spread_over(_size(b), round(weight * _PICKS)) for first, (b, weight) in zip(firsts, parts, strict=False)
+    ]
+    return Plausible(batches, np.concatenate(own), np.repeat(np.arange(len(own)), list(map(len, own))))
 
 
 def spread_over(size: int, count: int) -> np.ndarray:
@@ -144,34 +113,18 @@ def spread_over(size: int, count: int) -> np.ndarray:
     return ((np.arange(count) + 0.5) * size / max(count, 1)).astype(int)
 
 
-@quiet
-def drawn(
-    selection: Selection, fit: ModelFit, count: int, random: np.random.Generator, free_shape: bool = True
-) -> Process | None:
-    """A batch of so many, spread evenly from the shortest lives to the longest."""
-    fit = with_free_shape(selection, fit) if free_shape else fit
-    if fit.model is None or not (found := weighted_points(fit.peak, random, dispersion(fit))):
-        return None
-    points, weights = found
-    while weights.sum() >= ENOUGH:
+def _drawn(selection: Selection, one: Component, affordable: int) -> Process | None:
+    """Its share of the affordable models, spread evenly from the shortest lives to the longest."""
+    points, failures = one.points, min(max(selection.history.longest, 3), _MOST_STEPS)
+    while points is not None and one.points is not None and len(points) >= ENOUGH * len(one.points):
         try:
-            lives = _lifetime(
-                fleet_model(fit, points, selection.at), min(max(selection.history.longest, 3), _MOST_STEPS)
-            )
-            batch = fleet_model(fit, points[evenly(weights, np.argsort(lives), count)], selection.at)
+            order = np.argsort(_lifetime(fleet_model(one.fit, points, selection.at), failures))
+            rows = order[spread_over(len(order), max(round(one.weight * affordable), _FEWEST))]
+            batch = fleet_model(one.fit, points[rows], selection.at)
             return replace(batch, count=_KINDS) if isinstance(batch, Heterogeneous) and batch.by_position else batch
         except ParameterError as error:
-            allowed = ~np.broadcast_to(error.refused, len(points))
-            points, weights = points[allowed], weights[allowed]
+            points = points[~np.broadcast_to(error.refused, len(points))]
     return None
-
-
-def with_free_shape(selection: Selection, fit: ModelFit) -> ModelFit:
-    """An exponential base that merely was not rejected must not pass for known."""
-    if fit.family != "exponential" or selection.request.families or selection.history.hides_past:
-        return fit
-    other = selection.get(variant_of(fit.model, fit.process), "weibull")
-    return other if other.model is not None and other.regular else fit
 
 
 def _lifetime(model: Any, failures: int) -> np.ndarray:

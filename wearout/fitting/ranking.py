@@ -1,8 +1,9 @@
 """Fits in order of merit, and why the others could not be made."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
+
+from scipy import special
 
 from wearout.errors import InputError
 from wearout.fitting.fits import TAKEN_AS_NEW, Request, rankable, vetted
@@ -30,7 +31,7 @@ def by_aicc(fits: list[ModelFit], bases: tuple[str, ...]) -> Ranking:
     unfitted = [_with_reason(fit) for fit in fits if not rankable(fit)]
     if not fitted:
         raise nothing_fits(unfitted)
-    return Ranking(fitted, akaike_weights([fit.aicc for fit in fitted]), unfitted, bases)
+    return Ranking(fitted, special.softmax([-fit.aicc / 2 for fit in fitted]).tolist(), unfitted, bases)
 
 
 def by_squared_error(history: History, request: Request, progress: Progress) -> Ranking:
@@ -52,11 +53,6 @@ def by_squared_error(history: History, request: Request, progress: Progress) -> 
     if not fitted:
         raise nothing_fits(unfitted)
     return Ranking(fitted, [math.nan] * len(fitted), unfitted)
-
-
-def akaike_weights(scores: Sequence[float]) -> list[float]:
-    odds = [math.exp((min(scores) - score) / 2) for score in scores]
-    return [odd / sum(odds) for odd in odds]
 
 
 def _with_reason(fit: ModelFit) -> ModelFit:

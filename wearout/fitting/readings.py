@@ -2,8 +2,7 @@
 
 from functools import cached_property
 
-from wearout.fitting.evidence import BY_AGE
-from wearout.fitting.fits import Fits, Request, rankable
+from wearout.fitting.fits import BY_AGE, Fits, Request, rankable
 from wearout.fitting.history import History
 from wearout.fitting.likelihood.maximum import takes_counts, takes_factors
 from wearout.fitting.model import LIKELIHOOD, ModelFit

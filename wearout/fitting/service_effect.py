@@ -7,8 +7,7 @@ import numpy as np
 from scipy import special
 
 from wearout.fitting.diagnostics.residual_checks import dispersion
-from wearout.fitting.evidence import BY_AGE
-from wearout.fitting.fits import LEVEL, RENEWAL, Fits, base_score, rankable
+from wearout.fitting.fits import BY_AGE, LEVEL, RENEWAL, Fits, base_score, rankable
 from wearout.fitting.history import History, Services
 from wearout.fitting.likelihood.surface import SERVICE
 from wearout.fitting.likelihood.terms import residuals

@@ -83,7 +83,7 @@ def _conditional(
     from wearout.outputs.fit import cautions as of_fit  # Only now, as it loads all the fitting.
 
     for fit in fits.values():
-        for caution in (*of_fit.cautions(fit), *of_fit.better_model(fit)):
+        for caution in of_fit.cautions(fit):
             yield caution, True
         if failures is not None:
             yield from of_fit.beyond_the_log(fit, failures)

@@ -32,7 +32,7 @@ def about(time: float, units: Units) -> str:
 def wear_not_shown(solution: "Solution") -> bool:
     """Whether the advice never to replace rests only on a log that shows no trend."""
     runs = solution.fits.get("uptime")
-    return bool(runs and solution._only_repairs and not runs.selection.trend.found)
+    return bool(runs and solution._only_repairs and runs.chance_of_wear <= 0.5 and runs.trend != "improvement")
 
 
 def decision(solution: "Solution") -> str:

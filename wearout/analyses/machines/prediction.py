@@ -9,9 +9,8 @@ from wearout.analyses.machines.ahead import ahead, is_exact
 from wearout.analyses.machines.state import Machines, State, of_log, with_factors
 from wearout.analyses.machines.stops import MOST_STOPS, follow
 from wearout.fitting.diagnostics.residual_checks import dispersion
-from wearout.fitting.likelihood.sampling import evenly, weighted_points
-from wearout.fitting.model import NUMERICAL_FAULTS, ModelFit
-from wearout.fitting.plausible import with_free_shape
+from wearout.fitting.model import ModelFit
+from wearout.fitting.plausible import spread_over
 from wearout.fitting.selection import Selection
 from wearout.numerics.arithmetic import over, quiet
 from wearout.parameters import floats
@@ -108,12 +107,7 @@ def _plausible(
 ) -> Iterator[tuple[ModelFit, np.ndarray, int]]:
     """Each supported model with points of its likelihood, and how many futures each point gets."""
     most = max(_MOST_TERMS // len(selection.history.gap), 20)
-    for supported, weight in selection.supported:
-        fit = with_free_shape(selection, supported)
-        try:
-            found = fit.peak and weighted_points(fit.peak, random, dispersion(fit))
-        except NUMERICAL_FAULTS:
-            continue
-        if found and (wanted := round(weight * count)):
+    for one in selection.belief.components:
+        if one.points is not None and (wanted := round(one.weight * count)):
             repeats = -(-wanted // most)
-            yield fit, found[0][evenly(found[1], np.arange(len(found[1])), wanted // repeats)], repeats
+            yield one.fit, one.points[spread_over(len(one.points), wanted // repeats)], repeats

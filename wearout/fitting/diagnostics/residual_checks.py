@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special
 
-from wearout.fitting.diagnostics.outcome import LEVEL, Check
+from wearout.fitting.diagnostics.outcome import Check
 from wearout.fitting.history import History
 from wearout.fitting.likelihood.terms import counts_of
 from wearout.fitting.model import NUMERICAL_FAULTS, ModelFit
@@ -76,21 +76,6 @@ def _bands(history: History, residuals: np.ndarray) -> tuple[np.ndarray, np.ndar
     exposure = np.cumsum(ordered) + ordered * np.arange(len(ordered))[::-1]
     edges = np.interp(np.linspace(0, exposure[-1], bands + 1)[1:-1], exposure, ordered)
     return edges, np.searchsorted(edges, residuals), exposure[-1] / bands
-
-
-def lost_to_base(fit: ModelFit) -> float:
-    """The deviance that a base of any shape would win back, beyond what chance wins; 0 for a model with no base.
-
-    That base has this one's hazard times a free factor in each band of the residuals.
-    """
-    if fit.family is None or fit.failures < _FEWEST_FOR_FIT or not fit.peak:
-        return 0.0
-    history = fit.peak.surface.history
-    if history.hides_past or (residuals := fit_residuals(history, fit)) is None:
-        return 0.0
-    edges, band, expected = _bands(history, residuals)
-    seen = np.bincount(band, history.failed, len(edges) + 1)
-    return float(max(2 * special.kl_div(seen, expected).sum() - special.chdtri(len(edges), LEVEL), 0))
 
 
 def goodness_of_fit(history: History, fit: ModelFit | None, residuals: np.ndarray | None) -> Check:

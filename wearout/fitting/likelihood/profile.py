@@ -15,7 +15,7 @@ _OPEN = 25  # So far from the peak, an end is open.
 
 def estimates_of(fit: ModelFit) -> dict[str, Estimate]:
     """The fit's parameters, with profile intervals if its log is short. An end that is not found stays Wald's."""
-    if fit.peak is None or fit.failures > SHORT_LOG or not fit.regular:
+    if fit.peak is None or fit.peak.draws is not None or fit.failures > SHORT_LOG or not fit.regular:
         return fit.estimates
     surface, found = fit.peak.surface, dict(fit.estimates)
     ends = profile_ends(fit.peak, _drop(fit))

@@ -21,6 +21,8 @@ def weighted_points(
     peak: Peak, random: np.random.Generator, dispersion: float = 1
 ) -> tuple[np.ndarray, np.ndarray] | None:
     """Points in rows and their weights; None if too few carry weight. `dispersion` divides the log-likelihood."""
+    if peak.draws is not None:
+        return peak.draws, np.full(len(peak.draws), 1 / len(peak.draws))
     surface, centre = peak.surface, peak.point
     low, high = _prior_range(peak)
     loose = ~(np.diag(peak.covariance) < 16)

@@ -148,6 +148,7 @@ class Peak:
     surface: Surface
     point: np.ndarray
     covariance: np.ndarray
+    draws: np.ndarray | None = None  # In rows, where the point is the centre of a posterior that has them.
 
     @cached_property
     def hazards(self) -> np.ndarray:

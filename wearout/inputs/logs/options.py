@@ -67,6 +67,9 @@ class LogOptions:
     )
     by: str | None = _option("Column whose values are classes of machine, each to be fitted on its own too.")
     frailty: str | bool | None = _option("Whether machines differ beyond their covariates.", "auto", "true", "false")
+    wears: str | bool | None = _option(
+        "true: you know that the machines wear, so the doubt is only about how fast.", "true", "false"
+    )
     differences: str | None = _option(
         "Whether a difference stays with the position, or leaves with the unit.", "position", "unit"
     )
@@ -96,6 +99,8 @@ def _checked(name: str, value: Any, choices: tuple[str, ...] | None) -> Any:
                 f"option frailty: cannot be {shown(value)}, as its variance is fitted; use auto, true or false"
             )
         value = str(bool(value))
+    if name == "wears" and isinstance(value, bool):
+        value = str(value)
     if name == "assets":
         if isinstance(value, str | os.PathLike | Mapping | list) or hasattr(value, "iloc"):
             return value

@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from wearout.errors import InputError
-from wearout.fitting.evidence import GROWING
+from wearout.fitting.belief.weighing import LIVES, REPAIRS, RUNS
 from wearout.fitting.fits import Request
 from wearout.fitting.history import History
 from wearout.fitting.model import LIKELIHOOD, ModelFit
@@ -42,7 +42,8 @@ class LogFit:
         named = request.variants or request.method != LIKELIHOOD
         frailty = {"true": True, "false": False}.get(str(options.frailty or ("false" if named else "auto")))
         shown = counting("Fitting") if progress is iter else progress
-        selection = Selection(log.runs, replace(request, frailty=frailty), shown)
+        request = replace(request, frailty=frailty, wears=options.wears == "true")
+        selection = Selection(log.runs, request, shown, LIVES if log.life_table else RUNS)
         return cls(log, replace(options, at=None), selection).at(options)
 
     @property
@@ -106,7 +107,9 @@ class LogFit:
     def _unfitted(self, name: str) -> "LogFit | str":
         if isinstance(runs := self.log.classes[name], str):
             return runs
-        return LogFit(self.log.of_class(runs), self.options, Selection(runs, self.selection.request))
+        return LogFit(
+            self.log.of_class(runs), self.options, Selection(runs, self.selection.request, iter, self.selection.subject)
+        )
 
     def at(self, options: LogOptions) -> "LogFit":
         """The fit for the class and the covariates that the option `at` names, without fitting again."""
@@ -179,5 +182,5 @@ def repair_selection(log: Log, request: Request) -> Selection:
         request = replace(request, variants=("renewal",))  # The rest are misnumbered, which overstates a trend.
     request = replace(request, frailty=False, to_solve=True)
     return Selection(
-        replace(history, gap=history.gap * share, covariates=None, cost=None, services=None), request, wear=GROWING
+        replace(history, gap=history.gap * share, covariates=None, cost=None, services=None), request, subject=REPAIRS
     )

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from wearout.fitting.evidence import STEADY
 from wearout.fitting.fits import LEVEL, RENEWAL, TAKEN_AS_NEW
 from wearout.outputs.fit.prices import price_cautions
 from wearout.outputs.fit.services import service_cautions
@@ -22,7 +21,6 @@ if TYPE_CHECKING:
 _SHORT_LOG = 10
 # Several checks run on every log, so only a clear failure is raised to a warning.
 _CLEAR_FAILURE = 0.01
-_TREND_CHECKS = ("laplace", "mil_hdbk_189", "lewis_robinson")
 # The reader's warnings that only account for a few rows. Any other may mean that the whole log was misread.
 _BOOKKEEPING = ("Failures at the same instant", "A failure at the very start", "Repairs that took no", "Repairs of unk")
 
@@ -71,7 +69,8 @@ def _of_differences(fit: "Fit") -> Iterator[Caution]:
     selection = fit.selection
     if selection.request.frailty and not selection.frail:
         yield Threat.DETAIL, "The log has one machine, so there is no frailty to fit."
-    if fit.noun == "run" and not selection.chosen.frail and selection.differences < LEVEL:
+    told = selection.named or selection.request.frailty is False
+    if fit.noun == "run" and told and not selection.chosen.frail and selection.differences < LEVEL:
         text = (
             f"The machines differ by more than chance ({p_value_text(selection.differences)}), but the model takes "
             "them as alike, which can look like wear and makes the intervals too narrow. Set the option frailty to "
@@ -81,27 +80,19 @@ def _of_differences(fit: "Fit") -> Iterator[Caution]:
 
 
 def _of_trend(fit: "Fit") -> Iterator[Caution]:
-    chosen, found, texts = fit.selection.chosen, fit.selection.trend, []
-    if chosen.process != RENEWAL and not found.found:
+    """Only a model that the user names can be at odds with the evidence."""
+    chosen, texts = fit.selection.chosen, []
+    if fit.selection.named and chosen.process != RENEWAL and fit.chance_of_wear < 0.5 and fit.trend != "improvement":
         texts.append(
             f"The log does not establish the trend that the model of the {fit.noun}s assumes, so a decision based on "
-            "it may rest on noise. If no model is named, a trend is used only where the evidence supports it."
+            "it may rest on noise. If no model is named, a trend is used only where it is more likely than not."
         )
-    if chosen.process == RENEWAL and found.found:
+    if fit.selection.named and chosen.process == RENEWAL and fit.selection.trend.found:
         texts.append(f"The {fit.noun}s show a trend, which the model in use leaves out.")
-    if found.unconfirmed:
+    if fit.selection.history.longest < 2 and chosen.process != RENEWAL and not fit._life_table:
         texts.append(
             "If a repair leaves these machines as good as new, as when the worn part is changed, replacing them does "
             "not pay. The log cannot rule that out, so check what a repair involves."
-        )
-    dissent = [check for check in fit.checks if check.name in _TREND_CHECKS and check.p_value < LEVEL]
-    dissent = [] if fit.preventive else dissent  # They know nothing of services.
-    if dissent and chosen.process == RENEWAL and found.direction == STEADY and found.pooled is None:
-        other = "a power law" if fit.selection.history.hides_past else "a geometric process"
-        texts.append(
-            f"The tests disagree: the {dissent[0].title} does see a change in the {fit.noun}s "
-            f"({p_value_text(dissent[0].p_value)}). Try {other} to see what a trend would mean for the "
-            "decision."
         )
     return ((Threat.DOUBTFUL_TREND, text) for text in texts)
 
@@ -127,9 +118,8 @@ def _of_mean(fit: "Fit") -> Iterator[Caution]:
 def better_model(fit: "Fit") -> Iterator[Caution]:
     if rival := fit.selection.rival:
         text = (
-            f"Another model of the {fit.noun}s fits much better than the one in use: {plain_title(rival)}, which is "
-            f"{number(fit.selection.chosen.aicc - rival.aicc, 3)} points ahead (AICc). See whether the decision "
-            "changes with that model."
+            f"Another model of the {fit.noun}s fits much better than the one in use: {plain_title(rival)}. Name it to "
+            "see whether the decision changes."
         )
         yield Threat.BETTER_MODEL, text
 

@@ -80,6 +80,10 @@ class FittedModel:
         service = self.model.kinds[0][1].service
         return {"q": float(service.q), "type": service.type} if service else None
 
+    def is_like(self, other: "FittedModel") -> bool:
+        """Whether the two differ only in the values of their parameters."""
+        return fit_verdict.title(self) == fit_verdict.title(other) and self.parameters.keys() == other.parameters.keys()
+
     def to_dict(self) -> dict[str, Any]:
         parameters = {name: asdict(estimate) for name, estimate in self.parameters.items()}
         rest = {name: getattr(self, name) for name in ("regular", "notes", "details", "scenario", "preventive")}
@@ -150,7 +154,7 @@ class Fit(Result):
 
     @cached_property
     def chosen(self) -> FittedModel:
-        """The simplest model that the evidence supports, which need not be the first of `models`."""
+        """The model that stands for the log. Unless it was named, it is weighed with priors, and is none of `models`."""
         chosen, fitted = self.selection.chosen, self.selection.ranking.fitted
         return self.models[fitted.index(chosen)] if chosen in fitted else FittedModel.of(chosen, self.selection)
 
@@ -200,6 +204,11 @@ class Fit(Result):
     @property
     def unfitted(self) -> list[dict[str, Any]]:
         return [{"process": f.process, "family": f.family, "reason": f.reason} for f in self.selection.ranking.unfitted]
+
+    @property
+    def chance_of_wear(self) -> float:
+        """The probability that the failure rate now rises with the age or the count. It leaves prices out."""
+        return self.selection.weighed.chance_of_wear
 
     @property
     def trend(self) -> str:
@@ -252,7 +261,7 @@ class Fit(Result):
         return prices | ({"preventive": self.preventive.to_dict()} if self.preventive else {})
 
     def _findings(self) -> dict[str, Any]:
-        return {"data": self.data, "trend": self.trend, "trend_p_value": self.trend_p_value, "verdict": self.verdict}
+        return {key: getattr(self, key) for key in ("data", "chance_of_wear", "trend", "trend_p_value", "verdict")}
 
     def to_dict(self) -> dict[str, Any]:
         """Strict JSON, in which whatever is infinite or does not apply is None."""
@@ -291,7 +300,7 @@ class Fit(Result):
         return pd.DataFrame(
             {name: getattr(model, name) for name in _FIGURES}
             | ({} if self.by_likelihood else {"squared_error": model.details["squared_error"]})
-            | {"chosen": model is self.chosen, "regular": model.regular, "note": " ".join(model.notes)}
+            | {"chosen": model.is_like(self.chosen), "regular": model.regular, "note": " ".join(model.notes)}
             | ({"type": model.scenario["type"]} if model.process == "kijima" else {})
             | {f"uptime.{name}": one.value for name, one in model.parameters.items() if name != "preventive.q"}
             | {f"preventive.{name}": value for name, value in (model.preventive or {}).items()}

@@ -53,7 +53,7 @@ class ServiceFit:
         else:
             wears = measured and measured.model and measured.model.hazard_rises
             effect = NOTHING if found.ruled_out or (wears and q and q.low > _NEXT_TO_NOTHING) else UNKNOWN
-        restarts = chosen.model.independent and selection.fits.history.serviced
+        restarts = chosen.model.independent and bool(chosen.peak and chosen.peak.surface.history.serviced)
         lengths = np.sort(intervals(history, restarts)).tolist() or [math.nan]
         stray = len(lengths) // 100
         service = measured and measured.model and measured.model.service

@@ -84,7 +84,7 @@ def _ranking(fit: "Fit") -> list[str]:
     for model in fit.models:
         best.setdefault((title(model).split()[0] if several else model.family, of_services(model)), model)
     inert = [model for model in fit.models if (service := model.model.kinds[0][1].service) and service.inert]
-    kept = [*list(best.values())[:_ROWS], fit.chosen, *inert[:1]]
+    kept = [*list(best.values())[:_ROWS], *filter(fit.chosen.is_like, fit.models), *inert[:1]]
     shown = [(rank, model) for rank, model in enumerate(fit.models, 1) if model in kept]
     head = ["log-lik.", "AIC", "AICc", "BIC", "weight"] if fit.by_likelihood else ["squared error"]
     rows = [["", "model", "parameters", *head, ""]]
@@ -93,7 +93,7 @@ def _ranking(fit: "Fit") -> list[str]:
             f"{value:.2f}".replace("nan", "-") for value in (model.log_likelihood, model.aic, model.aicc, model.bic)
         ]
         figures = [*figures, f"{model.weight:.1%}"] if fit.by_likelihood else [number(model.details["squared_error"])]
-        marks = ["chosen"] * (model is fit.chosen) + ["no frailty"] * (frail and "frailty" not in model.parameters)
+        marks = ["chosen"] * model.is_like(fit.chosen) + ["no frailty"] * (frail and "frailty" not in model.parameters)
         marks += ["irregular"] * (not model.regular)
         rows.append([str(rank), title(model), str(model.parameter_count), *figures, ", ".join(marks)])
     lines = aligned(rows, "><".ljust(len(rows[0]) - 1, ">") + "<")
@@ -104,7 +104,9 @@ def _footnotes(fit: "Fit", shown: "list[FittedModel]") -> list[str]:
     notes, ranking = [], fit.selection.ranking
     if len(shown) < len(fit.models):
         notes.append(f"Shown: the best base of the leading processes. --json and --output give all {len(fit.models)}.")
-    if fit.chosen is not fit.models[0]:
+    if not fit.selection.named:
+        notes.append("This ranking is by maximum likelihood, and decides nothing: the first may lead by chance.")
+    elif fit.chosen is not fit.models[0]:
         notes.append("The chosen model is the simplest that the evidence supports; the first may lead by chance.")
     if not all(model.regular for model in shown):
         notes.append("An irregular fit lies on a boundary or is not identifiable.")

@@ -1,9 +1,8 @@
 """What a fit means, in sentences: the verdict, and what to beware of."""
 
-import math
 from typing import TYPE_CHECKING, Any
 
-from wearout.fitting.evidence import BY_AGE, GROWING, SHRINKING, STEADY, UNKNOWN
+from wearout.fitting.belief.plain_tests import GROWING, SHRINKING, STEADY, UNKNOWN
 from wearout.fitting.likelihood.maximum import variant_of
 from wearout.outputs.wording import number
 
@@ -11,6 +10,7 @@ if TYPE_CHECKING:
     from wearout.outputs.fit.result import Fit
 
 _PLAIN_NAMES = {"renewal": "no trend", "kijima": "imperfect repair", "threshold_geometric": "a change in trend"}
+SURE = 0.9  # The chance from which machines are said to wear, and not only probably.
 
 _MOST_DOUBLINGS = 7  # Of the failure rate at twice the age. No machine wears so fast, so it is no limit.
 
@@ -54,49 +54,33 @@ def verdict(fit: "Fit") -> str:
     return f"{_of_trend(fit)} {fit.preventive.verdict if fit.preventive else ''}".strip()
 
 
+def chance_text(chance: float) -> str:
+    if not 0.01 <= chance <= 0.99:
+        return "over 99%" if chance > 0.5 else "under 1%"
+    return f"{chance:.0%}"
+
+
 def _of_trend(fit: "Fit") -> str:
-    found, noun = fit.selection.trend, fit.noun
-    if found.direction == UNKNOWN:
-        return f"There are too few repeated failures to tell whether the {noun}s change from one to the next."
-    way = "shorter" if found.direction == SHRINKING else "longer"
-    evidence = p_value_text(found.p_value)
-    if found.pooled is not None:
-        return (
-            f"No clear evidence of wear ({evidence}). Pooled, the {noun}s seem to change "
-            f"({p_value_text(found.pooled)}), but that is explained by machines that differ: only the bad ones reach "
-            "a high count."
-        )
-    if found.unconfirmed:
-        return (
-            f"Probable wear: failures come faster with age ({evidence}), but too few machines have failed again to "
-            "show whether a repair takes that age away."
-        )
-    way += " with age" * (found.with_age and noun == "run")
-    if fit.trend == "wear":
-        lead = "The machine is getting worse" if noun == "run" else "Repairs are getting slower"
-        return f"{lead}: the {noun}s get {way}, by more than chance explains ({evidence})."
-    if fit.trend == "improvement":
-        lead = "This is reliability growth, not wear" if noun == "run" else "Repairs are getting quicker"
-        return f"{lead}: the {noun}s get {way}, by more than chance explains ({evidence})."
-    lead = "No clear evidence of wear" if noun == "run" else "No clear trend in repair times"
-    return f"{lead}: chance can explain how the {noun}s vary ({evidence}). {_still_possible(fit)}".strip()
+    """The words follow the chance of wear."""
+    chance, likely = fit.chance_of_wear, "probably " * (fit.chance_of_wear < SURE)
+    if fit.noun == "repair":
+        lead = f"Repairs are {likely}getting slower" if chance > 0.5 else "No sign that repairs are getting slower"
+        return f"{lead}: the chance of that is {chance_text(chance)}."
+    subject = "The machine is" if len(fit.selection.history.names) == 1 else "The machines are"
+    if fit.selection.request.wears:
+        return f"{subject} wearing, as you have stated."
+    evidence = f"the chance that the failure rate rises is {chance_text(chance)}"
+    if chance > 0.5:
+        return f"{subject} {likely}wearing: {evidence}."
+    falls = " It has fallen, by more than chance explains." if fit.trend == "improvement" else _still_possible(fit)
+    return f"No sign of wear: {evidence}.{falls}"
 
 
 def _still_possible(fit: "Fit") -> str:
     """No evidence of a trend is not evidence of none, so say how large a trend the log leaves open."""
-    tested = fit.selection.trend.fit
-    if tested and tested.process == BY_AGE and fit.selection.history.hides_past:
-        doublings = tested.estimates["shape"].high - 1
-        if not doublings < _MOST_DOUBLINGS:
-            return "The log sets no limit on how fast the failure rate may rise with age."
-        rise = 2**doublings - 1
-        return f"At twice the age, the failure rate could still be up to {number(100 * rise, 2)}% higher." * (rise > 0)
-    ratio = fit.selection.fits.bare(
-        "geometric", (tested and tested.family) or "weibull", bool(tested and tested.frail)
-    ).estimates.get("ratio")
-    if ratio is None or not 0 < ratio.low < ratio.high < math.inf:
+    doublings = fit.selection.trend.most_shape - 1
+    if not doublings > 0:
         return ""
-    change, way = (1 - 1 / ratio.high, "shorter") if fit.noun == "run" else (1 / ratio.low - 1, "longer")
-    if not 0 < change < 0.9:
-        return "The log is too short to rule it out." if change > 0 else ""
-    return f"Each {fit.noun} could still be up to {number(100 * change, 2)}% {way} than the one before."
+    if doublings > _MOST_DOUBLINGS:
+        return " The log sets no limit on how fast the failure rate may rise with age."
+    return f" At twice the age, it could still be up to {number(100 * (2**doublings - 1), 2)}% higher."

@@ -152,7 +152,7 @@ def plan_warnings(plan: "ReplacementPlan") -> list[str]:
         failures = plan._network.running(replaced, "failures") * (plan._network.origins(replaced)[1:] == 0)
         reached = roster.reached(failures.sum(axis=0))
     if "uptime" in roster.fits and replaced is not None:
-        if not roster.fits["uptime"].selection.trend.found and not replaced.any():
+        if roster.fits["uptime"].chance_of_wear <= 0.5 and not replaced.any():
             found.append("The log does not show wear, which is why no replacement pays. Plan again as the log grows.")
         found.append(
             "The plan takes the fitted model as right. Act on its first period, and plan again with a longer log."

@@ -15,20 +15,12 @@ def look_again_text(solution: "Solution") -> str:
         return ""
     fit, look = solution.fits["uptime"], solution.look_again
     if look is None:
-        return "No wear that the log leaves open would make replacing pay at these prices."
-    if look["age"] is None:
-        when = f"once several units have had a {ordinal(look['failure'])} failure"
-        return f"The log cannot show whether runs get shorter. Fit it again {when}."
-    history = fit.selection.history
-    past = history.longest >= look["failure"] or (
-        history.hides_past and (history.age + history.gap).max() > look["age"]
-    )
+        judged = solution._spread and not fit.selection.named and next(iter(solution.parameters)) in ("n", "age")
+        return "No wear that the log leaves open would make replacing pay at these prices." if judged else ""
     return (
         f"Look again at the {ordinal(look['failure'])} failure, or after {about(look['age'], solution.units)} of "
-        f"running: from then on, wear{' or a rise in prices' * bool(fit.prices and fit.prices_used)} that the log "
+        f"running: by then, wear{' or a rise in prices' * bool(fit.prices and fit.prices_used)} that the log "
         "cannot rule out would make replacing pay."
-        + " The log already reaches that far, so watch the oldest units, and add the logs of like machines."
-        * bool(past)
     )
 
 
@@ -38,14 +30,6 @@ def leader_rows(solution: "Solution") -> list[tuple[str, str]]:
     from wearout.outputs.fit.verdict import title
 
     texts = []
-    if (runs := solution.fits.get("uptime")) and (passed := runs.selection.passed_over):
-        policy = solution.scenario.policy
-        why = "the advice of the one in use loses least if another is right."
-        if passed.model and passed.model.explodes and policy.goes_by_age(passed.model):
-            why = "its runs add up to a finite time, so it has no cost by age alone. The policy nth_failure uses it."
-        if policy.has_services:
-            why = "it has no age for a service to take a share of."
-        texts.append(f"The simplest model is {title(passed)}, but {why}")
     for one in solution._doubts.leaders:
         loss = (
             "far more"

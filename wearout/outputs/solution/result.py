@@ -27,7 +27,8 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
-    from wearout.analyses.model_doubt import Leader, LookAgain
+    from wearout.analyses.look_again import LookAgain
+    from wearout.analyses.representative import Leader
     from wearout.analyses.uncertainty import Spread
     from wearout.outputs.fit.result import Fit
 

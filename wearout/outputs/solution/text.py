@@ -120,13 +120,10 @@ def _interval(solution: "Solution") -> str:
     from wearout.outputs.spread import spread_text
 
     text = spread_text(spread, solution.scenario.policy, solution.units)
-    several = any(len(fit.selection.supported) > 1 for fit in solution.fits.values())
-    if several:
-        return f"{text}. This includes doubt about which model is right."
-    fits = solution.fits.values()
-    named = any(fit.selection.request.variants or not fit.by_likelihood or fit.selection.rival for fit in fits)
-    tried = "lets the machines differ" if any(fit.selection.frail for fit in fits) else "was tried"
-    return f"{text}. " + ("This takes the model as right." if named else f"No other model that {tried} comes close.")
+    open_ = any(not fit.selection.named or len(fit.selection.request.variants) > 1 for fit in solution.fits.values())
+    return f"{text}. " + (
+        "This includes doubt about which model is right." if open_ else "This takes the model as right."
+    )
 
 
 def _constraint(solution: "Solution") -> str:

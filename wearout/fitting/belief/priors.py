@@ -1,0 +1,57 @@
+"""All that is assumed before a log is read. docs/fitting.md has the same table.
+
+On 27 real fleets the power law's shape had a median of 1.06 and lay between 0.6 and 2.1 in eight of ten; no geometric
+ratio was beyond 0.92 a run; and the frailty's variance was mostly below 1.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from wearout.parameters import Numbers
+
+
+class Prior(NamedTuple):
+    """Normal in the logarithm, or in the log-odds for a `share`."""
+
+    median: float
+    spread: float
+    share: bool = False
+
+    def at(self, score: Numbers) -> Numbers:
+        """The value at so many standard deviations from the median."""
+        if self.share:
+            return special.expit(special.logit(self.median) + self.spread * score)
+        return self.median * np.exp(self.spread * score)
+
+
+# The weights of the candidates. Half of a free curve's draws do not wear, so no wear has a little over a third.
+CONSTANT, RENEWAL, FREE_CURVE = 0.12, 0.22, 0.08
+POWER_LAW, KIJIMA, GEOMETRIC, ALPHA_SERIES = 0.28, 0.06, 0.16, 0.08
+SLOWER_REPAIRS = 1 / 3  # The weight of repairs that take ever longer, which few plants see.
+
+SHAPE_ABOVE_ONE = Prior(0.6, 0.9)  # Of the power law.
+KIJIMA_SHAPE_ABOVE_ONE = Prior(1.2, 0.6)
+KIJIMA_Q = Prior(0.3, 1.0, share=True)
+LOG_RATIO = Prior(0.05, 1.0)  # Of the geometric process.
+EXPONENT = Prior(0.3, 1.0, share=True)  # Of the alpha series.
+LIFE_SHAPE = Prior(1.6, 0.7)  # Weibull's, in a life table.
+SERVICE_Q = Prior(0.35, 0.9)
+SERVICES_ACT = 0.6
+
+# The Weibull shape of the runs about their trend: above 1 they are regular, and below it they come in bursts.
+SCATTER = Prior(1.2, 0.6)
+SCATTER_BY_AGE = Prior(1.0, 0.3)  # A repair that leaves the age as it was has no reason to make them either.
+
+FRAILTY, UNITS_DIFFER = Prior(0.3, 1.1), 0.6
+COVARIATE = 2.0  # The standard deviation of the log of the rate ratio, for one standard deviation of the covariate.
+
+# A free curve's knots, as shares of the oldest age, and the standard deviations of the log rate's step between them.
+KNOTS = np.array([0, 1 / 32, 1 / 16, *np.arange(1, 9) / 8])
+CURVE_STEPS, CURVE_SLOPE = (0.15, 0.6), 0.15  # The slope is a step that all share.
+LEAST_WEAR = 0.1  # A smaller rise of the log rate counts as none.
+
+# The calendar's random walk: the standard deviation of a step of the log rate, with its weight.
+PERIODS = 12
+WALKS = {0.0: 0.4, 0.1: 0.3, 0.3: 0.3}
