@@ -10,7 +10,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy import special
+from scipy import optimize, special
 
 from wearout.fitting.belief import priors
 from wearout.fitting.belief.pieces import Pieces, cut
@@ -160,11 +160,17 @@ class FreeCurve(Candidate):
 
     @cached_property
     def _knots(self) -> np.ndarray:
-        return np.asarray(priors.KNOTS * self.history.oldest)
+        """The last is not left to the one oldest machine: some of all the running lies beyond it."""
+        history = self.history
+
+        def beyond(age: float) -> float:
+            return float(np.clip(history.age + history.gap - age, 0, history.gap).sum() / history.gap.sum())
+
+        return np.asarray(priors.KNOTS * optimize.brentq(lambda age: beyond(age) - priors.BEYOND, 0, history.oldest))
 
     @cached_property
     def pieces(self) -> Pieces:
-        halves = np.interp(np.arange(1, 2 * len(self._knots) - 2) / 2, np.arange(len(self._knots)), self._knots)
+        halves = np.interp(np.arange(1, 2 * len(self._knots) - 1) / 2, np.arange(len(self._knots)), self._knots)
         return cut(self.history, self.restarts, halves)
 
     def columns(self, age: np.ndarray) -> np.ndarray:

@@ -47,8 +47,9 @@ SCATTER_BY_AGE = Prior(1.0, 0.3)  # A repair that leaves the age as it was has n
 FRAILTY, UNITS_DIFFER = Prior(0.3, 1.1), 0.6
 COVARIATE = 2.0  # The standard deviation of the log of the rate ratio, for one standard deviation of the covariate.
 
-# A free curve's knots, as shares of the oldest age, and the standard deviations of the log rate's step between them.
+# A free curve's knots, as shares of the last one, and the standard deviations of the log rate's step between them.
 KNOTS = np.array([0, 1 / 32, 1 / 16, *np.arange(1, 9) / 8])
+BEYOND = 0.03  # The share of all the running that lies beyond the last knot, where the curve is level.
 CURVE_STEPS, CURVE_SLOPE = (0.15, 0.6), 0.15  # The slope is a step that all share.
 LEAST_WEAR = 0.1  # A smaller rise of the log rate counts as none.
 

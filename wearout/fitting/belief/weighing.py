@@ -92,8 +92,8 @@ def belief_of(evidence: Evidence, wears: bool) -> Belief:
     total = sum(one.weight for one in held)
     by_age = [one for one in wearing if one.fit.process == "power_law"]
     return Belief(
-        [replace(one, weight=one.weight / total) for one in held],
-        min(chance, 1.0),
+        [replace(one, weight=float(one.weight / total)) for one in held],
+        float(min(chance, 1.0)),
         _leader(wearing if chance > 0.5 else steady).fit,
         _leader(steady).fit,
         _leader(by_age).fit if by_age else None,
