@@ -42,6 +42,7 @@ PANELS = {
     "A bathtub, an overhaul": [
         process("extended_poisson", weight=0.2, ratio_a=1.17, ratio_b=0.6, **base()),
         process("threshold_geometric", segments=OVERHAUL, **base()),
+        process("rate_curve", ages=[0, 400, 1000, 1800], rates=[0.02, 0.007, 0.007, 0.03]),
     ],
     "A spread that changes too": [
         process("rate_randomized", factor={"family": "uniform", "low": 0.7, "high": 1.08}, **base()),

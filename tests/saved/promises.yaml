@@ -52,6 +52,7 @@ arguments:  # Those after the star are given by name.
   processes.Pareto: "* shape scale"
   processes.PowerLaw: "* shape scale"
   processes.Progression: "* form value"
+  processes.RateCurve: "* ages rates"
   processes.RateRandomized: "* distribution ratio factor"
   processes.Renewal: "* distribution"
   processes.Segment: "* ratio factor start multiplier"
@@ -82,7 +83,7 @@ members:
   processes.DISTRIBUTIONS: exponential weibull gamma loglogistic lognormal uniform beta pareto constant empirical
   processes.PROCESSES: renewal geometric extended_geometric rate_randomized alpha_series threshold_geometric
     extended_poisson doubly_geometric double_ratio floor_geometric ceiling_geometric offset_geometric extended_power_law
-    extended_log_linear power_law log_linear kijima
+    extended_log_linear power_law log_linear rate_curve kijima
   processes.Distribution: mean cdf sf pdf ppf quantile hazard
   processes.Process: mean variance cdf survival density sample total_time mtbf has_distribution
 

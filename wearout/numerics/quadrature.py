@@ -22,7 +22,7 @@ def integrate_unit(
     integrand: Callable[[Numbers, Numbers], Numbers],
     shape: tuple[int, ...],
     reach: float = 4,
-    floor: float = 1e-20,
+    floor: Numbers = 1e-20,
 ) -> np.ndarray:
     """Integrate integrand(u, 1 - u) over (0, 1) for all elements of `shape` at once; nodes lie on axis 0.
 

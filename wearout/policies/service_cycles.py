@@ -141,7 +141,7 @@ def _levels_off(kind: Scenario) -> bool:
     runs, service, (price, running, _) = kind.uptime, kind.service, kind.costs.curves
     if not np.isfinite(np.asarray([kind.repair_time.limit, price.last, running.last])).all():
         return False
-    if runs.independent or service.inert:
+    if runs.independent or service.inert or runs.bends:
         return bool(runs.limit > 0)
     model: Any = runs
     renewed = service.q < 1 if service.type == 2 else service.q == 0 and (runs.as_bad_as_old or model.q == 0)

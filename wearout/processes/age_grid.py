@@ -73,6 +73,8 @@ class AgeGrid:
         young = np.exp(np.minimum(logs, 0) * min(steepness, 1) / 10) * np.where(logs < 0, np.minimum(steepness, 1), 1)
         young = np.maximum(young, 1 / (1 + np.exp(-logs / 3))) / np.sqrt(1 + np.maximum(logs, 0) / 20)
         density = np.sqrt(young**2 + (steepness / np.cosh(logs)) ** 2 + np.gradient(np.log1p(hazard), logs) ** 2)
+        if model.bends:  # Where the rate itself turns sharply.
+            density = np.hypot(density, 2 * np.gradient(np.log(model.hazard(self.unit * np.exp(logs))), logs))
         place = np.append(0, np.cumsum(np.diff(logs) * (density[1:] + density[:-1]) / 2))
         return np.interp(np.linspace(0, place[-1], int(min(place[-1], 160) / spacing)), place, logs)
 

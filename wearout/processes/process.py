@@ -226,7 +226,10 @@ class Process(Parameters, ABC):
 
     @property
     def bends(self) -> tuple[Numbers, ...]:
-        """The virtual ages at which the failure rate has a corner. Integrals over the age must be cut there."""
+        """The virtual ages at which the failure rate has a corner, so that integrals over the age must be cut there.
+
+        If there are any, the rate is monotone between them and level beyond the last.
+        """
         return ()
 
     def first_gap_landmarks(self, hazards: np.ndarray) -> np.ndarray:

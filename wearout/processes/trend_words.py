@@ -30,7 +30,11 @@ def curve_in_words(ages: np.ndarray, rates: np.ndarray) -> str:
     if np.ptp(logs) == 0:
         return "the failure rate is the same at every age"
     slight = np.ptp(logs) * _WIGGLE
-    dips, peaks = min(logs[0], logs[-1]) - logs[lowest] > slight, logs[highest] - max(logs[0], logs[-1]) > slight
+    # How far each rate lies below a higher one on both sides, and above a lower one on both.
+    dips, peaks = (
+        np.max(np.minimum(np.maximum.accumulate(way), np.maximum.accumulate(way[::-1])[::-1]) - way) > slight
+        for way in (logs, -logs)
+    )
     if dips and peaks:
         return f"the failure rate goes up and down, between {at(lowest)} and {at(highest)}"
     if dips:

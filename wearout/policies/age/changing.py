@@ -31,7 +31,8 @@ class ChangingCycles:
         self.scenario, self.plain, self._rule = scenario, HazardCycles(scenario, 1), _RULES[order]
         self._compounding = (1 - self.plain.ending) * np.expm1(scenario.costs.curves.repair.log_factor)
         unit = 1 if scenario.never_fails else scenario.uptime.mean(1)
-        edges = np.concatenate([[0], unit * _AGES, self.plain.model.age_at(_HAZARDS), scenario.costs.bends])
+        bends = np.array([0, *scenario.costs.bends, *scenario.uptime.bends])
+        edges = np.concatenate([bends, unit * _AGES, self.plain.model.age_at(_HAZARDS)])
         self.edges = np.unique(edges[edges <= unit * _AGES[-1]])
         pieces = self._between(self.edges[:-1], self.edges[1:])
         self._totals = np.cumsum(np.hstack([np.zeros((3, 1)), pieces]), axis=1)

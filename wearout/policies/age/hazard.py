@@ -1,10 +1,12 @@
-"""Planned age in closed form: replacing at the first failure, and minimal repair, under a monotone hazard h.
+"""Planned age in closed form: replacing at the first failure, and minimal repair, under a piecewise monotone hazard h.
 
 With A(s) = exp(-rate s - ending H(s)), U the integral of A and M that of A h, both the loss and the time of a
 cycle are linear in U and M (Barlow and Hunter 1960; Fox 1966). docs/methods.md derives this.
 """
 
 from dataclasses import dataclass, replace
+from functools import partial
+from itertools import pairwise
 from typing import Any, cast
 
 import numpy as np
@@ -58,7 +60,7 @@ def _first_run(runs: Process) -> tuple[Any, bool]:
 
 def has_closed_form(scenario: Scenario) -> bool:
     n, runs = cast(Age, scenario.policy).n, scenario.uptime
-    if runs.hazard_rises is None:
+    if runs.hazard_rises is None and not runs.bends:
         return False
     if n is None:
         return runs.as_bad_as_old and scenario.repair_time.identical
@@ -90,9 +92,9 @@ class HazardCycles:
             self.ending = self.rate * self.repair
 
     @property
-    def wears(self) -> Flags:
-        """Whether the hazard rises. Otherwise it never does."""
-        return cast(Flags, self.scenario.uptime.hazard_rises)
+    def wears(self) -> Flags | None:
+        """Whether the hazard rises, or else never does. None if it goes both ways."""
+        return self.scenario.uptime.hazard_rises
 
     def age_at_fade(self, log_fade: float) -> Numbers:
         """An age beyond which the rest of a cycle counts e^-log_fade at most, or the hazard overflows."""
@@ -111,13 +113,17 @@ class HazardCycles:
                 return model.mean(1) * share, -np.expm1(-spent)
         end = np.minimum(age, self.age_at_fade(750))
 
-        def parts(u: Numbers, _: Numbers) -> Numbers:
-            s = end * u
+        def parts(start: Numbers, width: Numbers, u: Numbers, _: Numbers) -> Numbers:
+            s = start + width * u
             hazard, discount = model.cumulative_hazard(s), np.exp(-rate * s)
             counted = rate * discount * annuity_factor(hazard, ending)
-            return end * np.concatenate([discount * np.exp(-ending * hazard), counted], axis=1)
+            return width * np.concatenate([discount * np.exp(-ending * hazard), counted], axis=1)
 
-        uptime, earlier = integrate_unit(parts, (2, self.size), reach=3.5, floor=1e-290)
+        uptime, earlier = totals = np.zeros((2, self.size))
+        for start, stop in pairwise([0.0, *(np.minimum(bend, end) for bend in self.scenario.uptime.bends), end]):
+            if np.any(stop != start):
+                floor = 1e-290 + 1e-14 * totals
+                totals += integrate_unit(partial(parts, start, stop - start), totals.shape, reach=3.5, floor=floor)
         return uptime, np.exp(-rate * end) * annuity_factor(model.cumulative_hazard(end), ending) + earlier
 
     def at(self, age: Numbers) -> Amounts:

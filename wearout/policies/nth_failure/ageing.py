@@ -19,7 +19,7 @@ def _is_straight(scenario: Scenario) -> bool:
 def is_exact(scenario: Scenario) -> bool:
     """Whether the means over the age have a closed form, or are integrals of smooth functions."""
     return all(
-        _is_straight(scenario) if runs.independent else runs.as_bad_as_old and not scenario.costs.bends
+        _is_straight(scenario) if runs.independent else runs.as_bad_as_old and not (scenario.costs.bends or runs.bends)
         for _, runs in scenario.uptime.kinds
     )
 

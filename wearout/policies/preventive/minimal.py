@@ -70,12 +70,12 @@ class MinimalWalk(Walk):
     def _within(
         self, age: np.ndarray, virtual: np.ndarray, before: np.ndarray, repair: Numbers, counts: np.ndarray
     ) -> np.ndarray:
-        """The loss and the time of each interval, discounted to its start. It is cut where a price bends."""
+        """The loss and the time of each interval, discounted to its start. It is cut where a price or the rate bends."""
         runs: Any = self.scenario.uptime
         (price, running, _), rate = self.scenario.costs.curves, self.rate
         length, ending = np.broadcast_to(self.intervals, age.shape), rate * repair
-        bends = sorted({*price.bends, *running.bends})
-        cuts = np.array([0 * age, *(np.clip(bend - age, 0, length) for bend in bends), length]).reshape(-1, age.size)
+        bends = [*(bend - age for bend in (*price.bends, *running.bends)), *(bend - virtual for bend in runs.bends)]
+        cuts = np.sort([0 * age, *(np.clip(bend, 0, length) for bend in bends), length], axis=0).reshape(-1, age.size)
         piece, step = np.nonzero((np.diff(cuts, axis=0) > 0) & counts.ravel())
         low, width = cuts[piece, step], cuts[piece + 1, step] - cuts[piece, step]
         age, virtual, before = (values.ravel()[step] for values in (age, virtual, before))

@@ -178,8 +178,9 @@ def _status(scenario: Scenario) -> Diagnostics:
 
 
 def _ladder(scenario: Scenario, usual_cycle: float) -> np.ndarray:
-    """Through the first runs, the cycle without an age and the bends of the prices, and closely if the cost ripples."""
-    means, bends = [float(runs.mean(1)) for _, runs in scenario.uptime.kinds], scenario.costs.bends
+    """Through the first runs, the cycle without an age and the bends of prices and rates; closely if it ripples."""
+    means = [float(runs.mean(1)) for _, runs in scenario.uptime.kinds]
+    bends = [*scenario.costs.bends, *(bend for _, runs in scenario.uptime.kinds for bend in runs.bends if bend > 0)]
     high = float(np.fmax(2 * min(usual_cycle, 256 * max(means)), 8 * scenario.uptime.mean(1)))
     ages = [*ladder(min(means) / 8, high), *(bend for bend in bends if bend < _MOST_FAILURES * max(means))]
     if any(_quartile_ratio(runs) < _NARROW for _, runs in scenario.uptime.kinds):

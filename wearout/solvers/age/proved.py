@@ -1,4 +1,4 @@
-"""The best planned age under a monotone hazard, where the cost has at most one dip. For a flat batch."""
+"""The best planned age for a flat batch. The cost has at most one dip in each stretch where the hazard is monotone."""
 
 from dataclasses import replace
 from typing import cast
@@ -7,7 +7,7 @@ import numpy as np
 
 from wearout.numerics.arithmetic import over
 from wearout.numerics.tolerances import QUADRATURE_ACCURACY
-from wearout.parameters import floats, require
+from wearout.parameters import Numbers, floats, require
 from wearout.policies import Age, Scenario
 from wearout.policies.age.hazard import HazardCycles
 from wearout.policies.renewal_reward import Amounts
@@ -21,8 +21,14 @@ def closed_form(scenario: Scenario, size: int) -> tuple[Optimum, np.ndarray]:
     last, diagnostics = cycles.age_at_fade(700), np.array(NONE)
     outcome: str | np.ndarray
     if policy.searched:
-        can_dip = np.broadcast_to(cycles.wears & (cycles.extra > 0), size)
-        age, without = _dip(cycles, can_dip & (cycles.planned > 0)), cycles.without_age()
+        wears, without = cycles.wears, cycles.without_age()
+        can_dip = np.broadcast_to((wears is None or wears) & (cycles.extra > 0), size)
+        free = can_dip & (cycles.planned == 0)
+        if wears is None:
+            age, least = _lowest(cycles, _dips(cycles, can_dip), without)
+            free = free & (_loss_rate(cycles, 1e-12 * cycles.model.age_at(1.0)) <= least * (1 + 1e-9))
+        else:
+            age = np.fmin.reduce(_dips(cycles, can_dip & ~free), initial=np.nan)
         planned, unreached = age <= last, age > last
         outcome = outcomes(planned, OPTIMAL, NEVER_REPLACE if cycles.repairs else RUN_TO_FAILURE)
     else:
@@ -34,7 +40,7 @@ def closed_form(scenario: Scenario, size: int) -> tuple[Optimum, np.ndarray]:
         diagnostics = noted(planned & (rate > without * (1 - 1e-4)), Code.SMALL_SAVING)
         diagnostics[unreached] = [note(Code.UNREACHED, far) for far in age[unreached]]
         age = np.where(planned, age, np.nan)
-        at_zero = (np.divide(cycles.planned, cycles.waiting) < rate * (1 - 1e-12)) | (can_dip & (cycles.planned == 0))
+        at_zero = (np.divide(cycles.planned, cycles.waiting) < rate * (1 - 1e-12)) | free
     if scenario.discounted:
         plain = HazardCycles(replace(scenario, discount_rate=0), size)
         cycle = plain.at(np.where(planned, age, plain.age_at_fade(700)))
@@ -52,13 +58,41 @@ def closed_form(scenario: Scenario, size: int) -> tuple[Optimum, np.ndarray]:
     return found, at_zero
 
 
-def _dip(cycles: HazardCycles, wanted: np.ndarray) -> np.ndarray:
-    """Where the cost turns upward, or NaN: Newton's method in ln age, kept inside a bracket."""
-    last = cycles.age_at_fade(1e100)
-    wanted = wanted & (cycles.slope(last)[0] > 0)
-    high = np.log(last)
-    low, done = np.maximum(high - 600, -650), ~wanted
+def _loss_rate(cycles: HazardCycles, age: Numbers) -> Numbers:
+    cycle = cycles.at(age)
+    return cycle.loss / cycle.time
+
+
+def _lowest(cycles: HazardCycles, dips: np.ndarray, without: Numbers) -> tuple[np.ndarray, np.ndarray]:
+    """The age of the lowest dip, or NaN where having no planned age is as good, and that loss rate."""
+    best, least = np.full(cycles.size, np.nan), without + np.zeros(cycles.size)
+    for age in dips:
+        rate = _loss_rate(cycles, np.nan_to_num(age))
+        lower = ~np.isnan(age) & (rate < least)
+        best, least = np.where(lower, age, best), np.where(lower, rate, least)
+    return best, least
+
+
+def _dips(cycles: HazardCycles, wanted: np.ndarray) -> np.ndarray:
+    """The ages at which the cost turns upward, on axis 0, filled up with NaN. Its slope is monotone between bends."""
+    last, columns = cycles.age_at_fade(1e100), np.arange(cycles.size)
+    ends = np.array([np.minimum(bend, last) for bend in cycles.scenario.uptime.bends or [last]])
+    rises = np.array([np.zeros(cycles.size, bool), *(cycles.slope(end)[0] > 0 for end in ends)])
+    turns, logs = wanted & rises[1:] & ~rises[:-1], np.log(np.vstack([np.zeros(cycles.size), ends]))
+    dips = np.empty((turns.sum(axis=0).max(), cycles.size))
+    for dip in dips:
+        piece = turns.argmax(axis=0)
+        dip[:] = _dip(cycles, turns[piece, columns], logs[piece, columns], logs[piece + 1, columns])
+        turns[piece, columns] = False
+    return dips
+
+
+def _dip(cycles: HazardCycles, wanted: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
+    """Where the cost turns upward, or NaN: Newton's method in ln age, kept inside this bracket."""
+    high = np.where(wanted, high, 0)
+    low, done = np.maximum(np.where(wanted, low, -1), np.maximum(high - 600, -650)), ~wanted
     place = np.minimum(np.log(cycles.model.age_at(0.5)), high - 1)
+    place = np.where(place > low, place, (low + high) / 2)
     for attempt in range(120):
         if done.all():
             break
