@@ -79,7 +79,7 @@ class LogSpline:
         """The place of each curve in the flattened batch."""
         return np.arange(self.areas[0].size).reshape(self.areas.shape[1:])
 
-    def piece(self, index: Numbers, member: np.ndarray | None = None) -> Piece:
+    def piece(self, index: np.ndarray, member: np.ndarray | None = None) -> Piece:
         flat = index * self.members.size + (self.members if member is None else member)
         start = self.knots.take(index if self.knots.ndim == 1 else flat)
         return Piece(start, self.areas.take(flat), self.heights.take(flat), self.slopes.take(flat))
@@ -116,8 +116,8 @@ class LogSpline:
         return np.where(there.start <= x, _width(here.at(x), here.slope, area), there.place_of(total) - x)[()]
 
 
-def _index(starts: np.ndarray, x: Numbers) -> Numbers:
+def _index(starts: np.ndarray, x: Numbers) -> np.ndarray:
     """The last piece that starts at or before x."""
     if starts.ndim == 1:
-        return starts[1:].searchsorted(x, side="right")
-    return sum(x >= start for start in starts[1:])
+        return np.asarray(starts[1:].searchsorted(x, side="right"))
+    return np.asarray(sum(x >= start for start in starts[1:]))

@@ -70,7 +70,7 @@ class MinimalWalk(Walk):
     def _within(
         self, age: np.ndarray, virtual: np.ndarray, before: np.ndarray, repair: Numbers, counts: np.ndarray
     ) -> np.ndarray:
-        """The loss and the time of each interval, discounted to its start. It is cut where a price or the rate bends."""
+        """The loss and the time of each interval, discounted to its start. It is cut where prices or rates bend."""
         runs: Any = self.scenario.uptime
         (price, running, _), rate = self.scenario.costs.curves, self.rate
         length, ending = np.broadcast_to(self.intervals, age.shape), rate * repair

@@ -164,7 +164,7 @@ class RateCurve(MinimalRepair):
     @property
     def hazard_rises(self) -> Flags | None:
         never_falls, never_rises = self._directions
-        return ~never_rises if np.all(never_falls | never_rises) else None
+        return np.logical_not(never_rises) if np.all(never_falls | never_rises) else None
 
     @quiet
     def mean_range(self, k: Numbers) -> tuple[Numbers, Numbers]:
