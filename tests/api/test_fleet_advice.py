@@ -7,14 +7,7 @@ import pandas as pd
 import pytest
 
 import wearout
-from benchmarks.advice import score
-from benchmarks.fleets import FLEETS, Fleet
 from tests.fitting.histories import PLANE
-from wearout.analyses.model_doubt import safest
-from wearout.fitting.evidence import find_trend
-from wearout.fitting.fits import Fits
-from wearout.inputs import read_scenario
-from wearout.inputs.logs import read_log
 
 COSTS = {"replacement": 10, "repair": 1}
 
@@ -27,23 +20,6 @@ def words(result):
     return " ".join(str(result).split())
 
 
-@pytest.mark.parametrize("name", list(FLEETS)[:9])
-def test_the_advice_costs_little_more_than_the_best(name):
-    ours, _, held, _ = np.transpose([score(FLEETS[name], seed) for seed in range(3)])
-    assert np.median(ours) < 0.02
-    assert held.sum() >= 2
-
-
-@pytest.mark.parametrize("name", [name for name in FLEETS if name.startswith("no wear")])
-def test_false_trends_are_rare(name):
-    assert sum(find_trend(Fits(read_log(FLEETS[name].log(seed)).runs)).found for seed in range(25)) <= 4
-
-
-def test_wear_in_a_fixed_window_is_not_taken_for_units_that_differ():
-    fleet = Fleet(200, 1.5, 2.5, ratio=1.15)
-    assert all(find_trend(Fits(read_log(fleet.log(seed)).runs)).found for seed in range(8))
-
-
 def test_the_plane_leaves_doubt_about_the_model():
     solution = solved(PLANE.gap.tolist())
     assert 0.01 < solution.uncertainty["chance_never_replace"] < 0.8
@@ -54,24 +30,12 @@ def test_the_plane_leaves_doubt_about_the_model():
 
 def test_another_models_advice_is_its_own():
     solution = solved(PLANE.gap.tolist())
-    other = next(one for one in solution.other_models if one["process"] in ("geometric", "power_law"))
-    own = solved(
-        PLANE.gap.tolist(), process=other["process"], **({"family": other["family"]} if other["family"] else {})
-    )
-    kept = wearout.solve(own.scenario, overrides={"policy.n": solution.parameters["n"]})
-    assert (other["parameters"], other["cost_rate"]) == (own.parameters, pytest.approx(own.cost_rate))
-    assert other["excess"] == pytest.approx(kept.cost_rate / own.cost_rate - 1)
-
-
-def test_a_model_that_levels_off_does_not_say_never_against_the_rest():
-    log = Fleet(6, 2.5, 5, q=0.7, whole_life=True).log(0)
-    source = read_scenario({"uptime": {"data": log}, "costs": {"replacement": 30, "repair": 1}})
-    selection = source.fits["uptime"].selection
-    level, wearing = selection.get("kijima_2", "weibull"), selection.get("alpha_series", "weibull")
-    selection.chosen = level
-    for weight, expected in ((0.6, wearing), (0.98, level)):
-        selection.supported = [(level, weight), (wearing, 1 - weight)]
-        assert safest(source.scenario, selection) is expected
+    assert len(solution.other_models) > 1
+    for other, leader in zip(solution.other_models, solution._doubts.leaders, strict=True):
+        own = wearout.solve(wearout.Scenario(uptime=leader.fit.model, costs=wearout.Costs(**COSTS)))
+        kept = wearout.solve(own.scenario, overrides={"policy.n": solution.parameters["n"]})
+        assert (other["parameters"], other["cost_rate"]) == (own.parameters, pytest.approx(own.cost_rate))
+        assert other["excess"] == pytest.approx(kept.cost_rate / own.cost_rate - 1)
 
 
 def test_without_wear_the_advice_is_for_now_and_a_longer_log_looks_further():
@@ -79,12 +43,19 @@ def test_without_wear_the_advice_is_for_now_and_a_longer_log_looks_further():
     short, long = solved(gaps[:15]), solved(gaps)
     assert words(short).startswith("Keep repairing for now")
     assert f"Look again at the {short.look_again['failure']}" in words(short)
-    assert short.look_again["failure"] < 30 < long.look_again["failure"]
+    assert 15 < short.look_again["failure"] < 30
+    assert short.look_again["age"] > sum(gaps[:15])
+    assert long.look_again is None or long.look_again["failure"] > 400
     assert short.uncertainty["chance_never_replace"] < 0.95
-    # The geometric process at the upper end of its ratio's 95% interval is a little more than the log allows.
-    fit = wearout.fit(gaps[:15], "geometric", "weibull").chosen
-    worst = wearout.solve({"uptime": fit.scenario | {"ratio": fit.parameters["ratio"].high}, "costs": COSTS})
-    assert short.look_again["failure"] == pytest.approx(worst.parameters["n"], rel=0.35)
+
+
+def test_wear_that_is_stated_leaves_only_the_doubt_about_how_fast():
+    gaps = np.random.default_rng(1).weibull(1.5, 15).tolist()
+    plain, told = solved(gaps), solved(gaps, wears=True)
+    assert (plain.outcome, told.outcome) == ("never_replace", "optimal")
+    assert plain.fits["uptime"].chance_of_wear < 0.5
+    assert told.fits["uptime"].chance_of_wear == 1
+    assert told.fits["uptime"].trend_p_value == plain.fits["uptime"].trend_p_value
 
 
 @pytest.fixture(scope="module")

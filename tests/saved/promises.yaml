@@ -64,7 +64,7 @@ members:
   Comparison: policies best baseline warnings plot to_dict to_frame
   Fit: noun understood repairs checks chosen data models plot summary to_dict to_frame to_yaml trend unfitted verdict
     warnings b10_life present_mtbf rate_ratios bad_actors groups prices preventive backtest trend_p_value
-    frailty_p_value repair_time
+    frailty_p_value repair_time chance_of_wear
   FleetForecast: horizon service_level expected_failures interval spares cost cost_interval assets warnings plot to_dict
     to_frame
   ReplacementPlan: outcome cost bounds gap unlimited_cost more_budget shortfalls periods assets replace_now put_off
@@ -94,7 +94,7 @@ flags:
   wearout fit: "--process --family --method --sequence --json --output -o --plot --save --force --system --gap --time
     --date --event --repair-time --restored --values --where --replacement --replaced --start --end --date-order
     --decimal --sheet --encoding --time-unit --failure --censored --count --quantity --installed --observed-from
-    --assets --retired --grouped --covariates --at --by --frailty --differences --cost --inflation --preventive
+    --assets --retired --grouped --covariates --at --by --frailty --wears --differences --cost --inflation --preventive
     --backtest --jobs --scheduler"
   wearout solve: "--force --set --jobs --scheduler --json --output -o --plot"
   wearout compare: "--force --set --json --output -o --plot"
@@ -143,13 +143,13 @@ json:  # The keys of each block, by its path.
   solve, from a log:
     .: fits uncertainty other_models look_again
     fits: uptime repair_time
-    fits.uptime: data trend trend_p_value verdict chosen
+    fits.uptime: data chance_of_wear trend trend_p_value verdict chosen
     fits.uptime.data: systems failures censored most_failures time_unit
     fits.uptime.chosen: process family method log_likelihood parameter_count aic aicc bic weight parameters regular
       notes details scenario
     fits.uptime.chosen.scenario: process distribution
     fits.uptime.chosen.scenario.distribution: family mean
-    fits.repair_time: data trend trend_p_value verdict chosen
+    fits.repair_time: data chance_of_wear trend trend_p_value verdict chosen
     fits.repair_time.data: systems failures censored most_failures time_unit
     fits.repair_time.chosen: process family method log_likelihood parameter_count aic aicc bic weight parameters regular
       notes details scenario
@@ -185,7 +185,7 @@ json:  # The keys of each block, by its path.
     uncertainty.inputs.costs.replacement: first_order total_order value_of_information first_order_interval
       total_order_interval
   fit:
-    .: data trend trend_p_value verdict chosen models unfitted checks repair_time understood warnings b10_life
+    .: data chance_of_wear trend trend_p_value verdict chosen models unfitted checks repair_time understood warnings b10_life
       present_mtbf rate_ratios frailty_p_value bad_actors groups
     data: systems failures censored most_failures time_unit exposure mtbf
     chosen: process family method log_likelihood parameter_count aic aicc bic weight parameters regular notes details
@@ -201,7 +201,7 @@ json:  # The keys of each block, by its path.
     models.scenario: process distribution ratio
     models.scenario.distribution: family shape scale
     checks: name title statistic p_value conclusion
-    repair_time: data trend trend_p_value verdict chosen
+    repair_time: data chance_of_wear trend trend_p_value verdict chosen
     repair_time.data: systems failures censored most_failures time_unit
     repair_time.chosen: process family method log_likelihood parameter_count aic aicc bic weight parameters regular
       notes details scenario
