@@ -56,7 +56,8 @@ def test_growth_is_not_wear():
     gaps = np.random.default_rng(1).weibull(2, 25) * 1.15 ** np.arange(25)
     result = wearout.fit(gaps.tolist(), FAST, values="gaps")
     assert result.trend == "improvement"
-    assert "not wear" in result.verdict
+    assert result.verdict.startswith("No sign of wear")
+    assert "It has fallen" in result.verdict
 
 
 @pytest.mark.parametrize("unit", [1e-6, 1e9])
@@ -112,6 +113,21 @@ def test_a_named_trend_that_the_log_does_not_show_is_a_warning():
     gaps = np.random.default_rng(0).permutation(np.loadtxt(PLANE, skiprows=1)).tolist()
     solution = wearout.solve({"uptime": {"data": gaps, "process": "geometric"}, "costs": COSTS})
     assert any("may rest on noise" in warning for warning in solution.warnings)
+
+
+def test_stated_wear_that_the_log_contradicts_is_a_warning():
+    gaps = (np.random.default_rng(1).weibull(2, 25) * 1.15 ** np.arange(25)).tolist()
+    for data, warned in ((gaps, True), (gaps[::-1], False)):
+        solution = wearout.solve({"uptime": {"data": data, "wears": True}, "costs": COSTS})
+        assert any("option wears" in warning for warning in solution.warnings) == warned
+
+
+def test_a_curve_is_told_with_its_ages():
+    gaps = (np.random.default_rng(1).weibull(2, 25) * 1.15 ** np.arange(25)).tolist()
+    fit = wearout.fit(gaps, "rate_curve", values="gaps")
+    solution = wearout.solve({"uptime": {"data": gaps, "process": "rate_curve"}, "costs": COSTS})
+    for result in (fit, solution):
+        assert f"rate at age {sum(gaps):.3g} = " in " ".join(str(result).split())
 
 
 def test_runs_are_not_taken_for_repair_times(folder):

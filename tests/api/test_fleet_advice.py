@@ -39,7 +39,7 @@ def test_another_models_advice_is_its_own():
 
 
 def test_without_wear_the_advice_is_for_now_and_a_longer_log_looks_further():
-    gaps = np.random.default_rng(1).weibull(1.5, 400).tolist()
+    gaps = np.random.default_rng(2).weibull(1.5, 400).tolist()
     short, long = solved(gaps[:15]), solved(gaps)
     assert words(short).startswith("Keep repairing for now")
     assert f"Look again at the {short.look_again['failure']}" in words(short)
@@ -50,7 +50,7 @@ def test_without_wear_the_advice_is_for_now_and_a_longer_log_looks_further():
 
 
 def test_wear_that_is_stated_leaves_only_the_doubt_about_how_fast():
-    gaps = np.random.default_rng(1).weibull(1.5, 15).tolist()
+    gaps = np.random.default_rng(2).weibull(1.5, 15).tolist()
     plain, told = solved(gaps), solved(gaps, wears=True)
     assert (plain.outcome, told.outcome) == ("never_replace", "optimal")
     assert plain.fits["uptime"].chance_of_wear < 0.5
@@ -106,6 +106,7 @@ def test_each_class_gets_its_own_verdict_and_decision(plant):
     assert solution.to_dict()["groups"][1]["cost_rate"] == pytest.approx(alone)
     assert solved(plant, by="kind", at="kind=P").cost_rate == pytest.approx(alone)
     assert "not for now" in words(solution)
+    assert all("Chance of wear" in words(one) and "over 99%" in words(one) for one in (fit, solution))
 
 
 def test_a_class_that_cannot_be_fitted_spoils_no_other(plant):

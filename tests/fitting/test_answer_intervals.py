@@ -105,7 +105,7 @@ def test_a_chance_improvement_is_not_followed_to_a_cost_of_0(process):
 
 def test_an_interval_that_cannot_be_made_is_said_to_be_missing():
     gaps = simulated(p.Geometric(ratio=0.85, distribution=TRUTH.distribution), 1, 25, seed=0).gap
-    solution = wearout.solve({"uptime": {"data": gaps.tolist()}, "costs": COSTS})
+    solution = wearout.solve({"uptime": {"data": gaps.tolist(), "process": "geometric"}, "costs": COSTS})
     assert solution.to_dict()["uncertainty"] is None
     assert solution.warnings[-1].startswith("There is no 90% interval")
 
@@ -116,7 +116,7 @@ def test_draws_of_a_falling_rate_become_a_constant_one_with_the_logs_mean():
     assert selection.chosen.model.shape > 1
     rising, level = plausible(selection, lambda model: 1000, 0).batches
     assert np.all(rising.shape > 1)
-    assert np.all(level.shape == 1)
+    assert isinstance(level.distribution, p.Exponential)
     # The mean of exponential gaps has an inverse gamma posterior.
     expected = gaps.sum() / stats.gamma.ppf([0.95, 0.5, 0.05], len(gaps))
-    assert np.quantile(level.scale, [0.05, 0.5, 0.95]) == pytest.approx(expected, rel=0.02)
+    assert np.quantile(level.mean(1), [0.05, 0.5, 0.95]) == pytest.approx(expected, rel=0.02)

@@ -89,7 +89,6 @@ def test_the_engines_as_vam_fits_them(kind, values, height):
         ({"service": None, "units": 100}, "none", "Services do next to nothing"),
         ({"service": (2, 1.25), "horizon": 300, "shape": 2}, "worse", "Services make things worse"),
         ({"service": (2, 0), "shape": 0.6}, "worse", "early failures"),
-        ({"units": 2, "horizon": 300}, "unknown", "The log cannot tell"),
         ({"shape": 1}, "unknown", "The log cannot tell"),
     ],
 )
@@ -100,6 +99,16 @@ def test_services_that_are_not_shown_to_help_are_not_advised(truth, effect, word
     assert found.fits["uptime"].preventive.effect == effect
     assert words in found.fits["uptime"].verdict
     assert found.parameters["interval"] is None or found.parameters["services"] == 0
+
+
+def test_advice_on_services_from_a_thin_log_comes_with_its_doubt():
+    costs = {"replacement": 30, "repair": 1, "preventive": 0.05}
+    found = wearout.solve({"uptime": {"data": serviced_log(0, units=2, horizon=300)}, "costs": costs})
+    assert found.fits["uptime"].preventive.effect == "unknown"
+    assert any(text.startswith("The log cannot tell whether services help") for text in found.warnings)
+    shortest, longest = found.uncertainty["interval"]["interval"]
+    assert shortest > 0
+    assert longest is None
 
 
 def test_services_that_hide_the_wear_do_not_hide_it_from_the_verdict():

@@ -46,14 +46,13 @@ def test_every_verb_carries_the_same_warnings_in_the_same_order(tmp_path):
     assert wearout.sweep(scenario, {"costs.repair": [100]})["note"][0] == " ".join(expected)
 
 
-def test_solve_and_fit_name_the_same_better_model():
-    # A bathtub, which no steady trend describes.
-    shape = 1.25 ** -np.abs(np.arange(40) - 19.5)
-    gaps = (np.random.default_rng(2).weibull(3, 40) * shape * 100).tolist()
-    solution = wearout.solve({"uptime": {"data": gaps}, "costs": COSTS})
-    (warning,) = [text for text in solution.warnings if "fits much better" in text]
+def test_fit_alone_names_a_far_better_model():
+    # The runs drop to a fifth at the 21st, and are so regular that no smooth trend comes near.
+    gaps = (np.random.default_rng(1).weibull(8, 40) * np.where(np.arange(40) < 20, 100, 20)).tolist()
+    (warning,) = [text for text in wearout.fit(gaps, values="gaps").warnings if "fits much better" in text]
+    assert "a change in trend" in warning
     assert "_" not in warning
-    assert warning in wearout.fit(gaps).warnings
+    assert not said(wearout.solve({"uptime": {"data": gaps}, "costs": COSTS}), "fits much better")
 
 
 @pytest.mark.parametrize(

@@ -147,6 +147,6 @@ def test_a_cost_of_nothing_lets_no_warning_of_numpy_out():
         assert any("no 90% interval" in text for text in solution.warnings)
 
 
-def test_a_log_that_bounds_no_wear_says_so():
+def test_a_log_that_says_nothing_of_wear_says_so():
     log = pd.DataFrame({"system": [*"AABB"], "time": [10020, 10090, 10030, 10070], "entry": 10000})
-    assert "The log sets no limit" in wearout.fit(log).verdict
+    assert "The log alone does not show it" in wearout.fit(log).verdict

@@ -9,7 +9,7 @@ import numpy as np
 from wearout.fitting.fits import LEVEL, RENEWAL, TAKEN_AS_NEW
 from wearout.outputs.fit.prices import price_cautions
 from wearout.outputs.fit.services import service_cautions
-from wearout.outputs.fit.verdict import p_value_text, plain_title
+from wearout.outputs.fit.verdict import SURE, p_value_text, plain_title
 from wearout.outputs.threats import Caution, Threat
 from wearout.outputs.wording import Units, number
 from wearout.parameters import Flags, Numbers
@@ -80,15 +80,21 @@ def _of_differences(fit: "Fit") -> Iterator[Caution]:
 
 
 def _of_trend(fit: "Fit") -> Iterator[Caution]:
-    """Only a model that the user names can be at odds with the evidence."""
-    chosen, texts = fit.selection.chosen, []
-    if fit.selection.named and chosen.process != RENEWAL and fit.chance_of_wear < 0.5 and fit.trend != "improvement":
+    """Only what the user names or states can be at odds with the evidence."""
+    chosen, found, texts = fit.selection.chosen, fit.selection.trend.found, []
+    sure = fit.chance_of_wear >= SURE
+    if fit.selection.named and chosen.process != RENEWAL and not (found or sure):
         texts.append(
             f"The log does not establish the trend that the model of the {fit.noun}s assumes, so a decision based on "
-            "it may rest on noise. If no model is named, a trend is used only where it is more likely than not."
+            "it may rest on noise. If no model is named, a trend is weighed against the chance that there is none."
         )
-    if fit.selection.named and chosen.process == RENEWAL and fit.selection.trend.found:
+    if fit.selection.named and chosen.process == RENEWAL and found:
         texts.append(f"The {fit.noun}s show a trend, which the model in use leaves out.")
+    if fit.selection.request.wears and fit.trend == "improvement":
+        texts.append(
+            "The option wears says that the machines wear, but the log's failure rate has fallen, by more than chance "
+            "explains. See what the advice is without that option."
+        )
     if fit.selection.history.longest < 2 and chosen.process != RENEWAL and not fit._life_table:
         texts.append(
             "If a repair leaves these machines as good as new, as when the worn part is changed, replacing them does "

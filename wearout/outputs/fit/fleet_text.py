@@ -4,7 +4,7 @@ import math
 from typing import TYPE_CHECKING
 
 from wearout.fitting.model import Estimate
-from wearout.outputs.fit.verdict import p_value_text, title
+from wearout.outputs.fit.verdict import chance_text, p_value_text, title
 from wearout.outputs.wording import Units, aligned, number, paragraph
 
 if TYPE_CHECKING:
@@ -95,15 +95,12 @@ def bad_actor_lines(fit: "Fit") -> list[str]:
 def group_lines(fit: "Fit") -> list[str]:
     if not fit.groups:
         return []
-    rows, notes = [["Class", "Machines", "Failures", "MTBF", "Trend", "", "Model"]], []
+    rows, notes = [["Class", "Machines", "Failures", "MTBF", "Chance of wear", "Model"]], []
     for name, one in fit.groups.items():
         if isinstance(one, str):
             notes.append(paragraph(f"Not fitted: {name}: {one}."))
             continue
-        data, chance, chosen = one.data, one.selection.trend.p_value, one.selection.chosen
-        evidence = "" if math.isnan(chance) else p_value_text(chance)
+        data, chance, chosen = one.data, chance_text(one.chance_of_wear), one.selection.chosen
         model = title(chosen) + ", machines differ" * chosen.frail
-        rows.append(
-            [name, f"{data['systems']:,}", f"{data['failures']:,}", number(data["mtbf"]), one.trend, evidence, model]
-        )
-    return [*aligned(rows, "<>>><<<"), *notes, "", "All classes together:", ""]
+        rows.append([name, f"{data['systems']:,}", f"{data['failures']:,}", number(data["mtbf"]), chance, model])
+    return [*aligned(rows, "<>>>><"), *notes, "", "All classes together:", ""]

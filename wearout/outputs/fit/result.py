@@ -154,7 +154,7 @@ class Fit(Result):
 
     @cached_property
     def chosen(self) -> FittedModel:
-        """The model that stands for the log. Unless it was named, it is weighed with priors, and is none of `models`."""
+        """The model that stands for the log. Unless named, it is weighed with priors, and is none of `models`."""
         chosen, fitted = self.selection.chosen, self.selection.ranking.fitted
         return self.models[fitted.index(chosen)] if chosen in fitted else FittedModel.of(chosen, self.selection)
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from wearout.fitting.model import LIKELIHOOD, Estimate
 from wearout.outputs.fit.backtest import backtest_table, backtest_text
 from wearout.outputs.fit.fleet_text import bad_actor_lines, fleet_rows, group_lines, quoted_rows
-from wearout.outputs.fit.verdict import of_services, p_value_text, title
+from wearout.outputs.fit.verdict import SURE, of_services, p_value_text, parameter_title, title
 from wearout.outputs.wording import LABEL_WIDTH, Units, aligned, labelled, number, paragraph
 
 if TYPE_CHECKING:
@@ -20,7 +20,11 @@ def fit_text(fit: "Fit") -> str:
     chosen, unserviced = fit.chosen, ", if there are no services" * bool(fit.preventive)
     lines = [*(labelled(*row) for row in what_was_read(fit)), "", *group_lines(fit), paragraph(fit.verdict), ""]
     lines += _rows("Chosen", [f"{title(chosen)}: {chosen.model.describe(fit.noun)}{unserviced}"])
-    lines += [f"{_INDENT}{name} = {estimate_text(estimate)}" for name, estimate in chosen.parameters.items()]
+    for name, estimate in chosen.parameters.items():
+        lines.append(f"{_INDENT}{parameter_title(name, chosen)} = {estimate_text(estimate)}")
+    if not fit.selection.named and 1 - SURE < fit.chance_of_wear < SURE:
+        side = "wear" if fit.chance_of_wear > 0.5 else "no wear"
+        lines.append(labelled("", f"These intervals take it as given that there is {side}."))
     if chosen.method != LIKELIHOOD:
         figures = [(name, value) for name, value in chosen.details.items() if isinstance(value, int | float)]
         lines += [f"{_INDENT}{name} = {number(value, 5)}" for name, value in figures]

@@ -41,6 +41,14 @@ def plain_title(fit: Any) -> str:
     return name + scatter + of_services(fit).replace(" with ", " and " if scatter else " with ")
 
 
+def parameter_title(name: str, fit: Any) -> str:
+    """A curve's rates mean nothing without their ages."""
+    key, _, place = name.partition(".")
+    if key != "rates":
+        return name
+    return f"rate at age {number(float(fit.model.kinds[0][1].ages[int(place)]), 3)}"
+
+
 def p_value_text(p_value: float) -> str:
     return "p < 0.001" if p_value < 0.001 else f"p = {number(p_value, 2)}"
 
@@ -71,7 +79,8 @@ def _of_trend(fit: "Fit") -> str:
         return f"{subject} wearing, as you have stated."
     evidence = f"the chance that the failure rate rises is {chance_text(chance)}"
     if chance > 0.5:
-        return f"{subject} {likely}wearing: {evidence}."
+        unshown = " The log alone does not show it: that chance allows for how common wear is."
+        return f"{subject} {likely}wearing: {evidence}." + unshown * (chance < SURE and fit.trend != "wear")
     falls = " It has fallen, by more than chance explains." if fit.trend == "improvement" else _still_possible(fit)
     return f"No sign of wear: {evidence}.{falls}"
 

@@ -47,7 +47,10 @@ def leader_rows(solution: "Solution") -> list[tuple[str, str]]:
 
 def group_table(solution: "Solution") -> tuple[list[list[str]], list[str]]:
     """The decision for each class, and the notes that go with it."""
-    rows, notes = [["Class", "Failures", "Trend", "Replace", f"Cost ({solution.units.rate_label})", "90% interval"]], []
+    from wearout.outputs.fit.verdict import chance_text
+
+    head = ["Class", "Failures", "Chance of wear", "Replace", f"Cost ({solution.units.rate_label})", "90% interval"]
+    rows, notes = [head], []
     for name, one in solution.groups.items():
         if isinstance(one, str):
             notes.append(f"No answer for {name}: {one}.")
@@ -55,9 +58,8 @@ def group_table(solution: "Solution") -> tuple[list[list[str]], list[str]]:
         fit, ends = one.fits["uptime"], one._spread.cost_rate[::2] if one._spread else ()
         rule = "not for now" if wear_not_shown(one) else short_rule(one) or "no rule meets the constraint"
         cost = number(math.nan if one.cost_rate is None else one.cost_rate)
-        rows.append(
-            [name, f"{fit.data['failures']:,}", fit.trend, rule, cost, " to ".join(number(end, 3) for end in ends)]
-        )
+        interval = " to ".join(number(end, 3) for end in ends)
+        rows.append([name, f"{fit.data['failures']:,}", chance_text(fit.chance_of_wear), rule, cost, interval])
         own = [text for text in one.warnings if text not in solution.warnings]
         notes += (
             [f"{name}: {own[0]}" + f" It has {len(own) - 1} more warning{'s' * (len(own) > 2)}." * (len(own) > 1)]

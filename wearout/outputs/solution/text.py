@@ -266,13 +266,15 @@ def _prices(solution: "Solution") -> list[tuple[str, str]]:
 def _fitted(solution: "Solution") -> list[tuple[str, str]]:
     if not solution.fits:
         return []
-    from wearout.outputs.fit.verdict import title
+    from wearout.outputs.fit.verdict import parameter_title, title
 
     rows = []
     for key, fit in solution.fits.items():
         chosen = fit.selection.chosen
         values = ", ".join(
-            f"{name.removeprefix('distribution.')} {number(e.value)}" for name, e in chosen.estimates.items()
+            f"{parameter_title(name, chosen).removeprefix('distribution.')}{' =' * name.startswith('rates.')} "
+            + number(e.value)
+            for name, e in chosen.estimates.items()
         )
         rows += [("Fitted", f"{key}: {title(chosen)} with {values}"), ("Log", " ".join(fit.understood))]
         rows += [("Verdict", fit.verdict), ("Log's prices", fit.prices.verdict if fit.prices else "")]
