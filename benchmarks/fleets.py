@@ -3,12 +3,14 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
 
 import numpy as np
 import pandas as pd
-from scipy import optimize, special
+from scipy import integrate, optimize, special
 
 COUNTS = np.arange(1, 3001)
+_FOLLOWED, _UNITS = 400, 2000  # Where mean runs have no formula: so many runs of so many units are drawn.
 
 
 @dataclass(frozen=True)
@@ -35,15 +37,24 @@ class Fleet:
     def wears(self):
         return self.ratio > 1 or (self.q > 0 and self.shape > 1)
 
-    def _factors(self, random, size):
+    @property
+    def levels_off(self):
+        return not self.wears or (self.whole_life and self.q < 1)
+
+    def factors(self, random, size):
         if self.two_kinds:
             return 1 + math.sqrt(self.frailty) * np.where(random.random(size) < 0.2, 2, -0.5)
         return random.gamma(1 / self.frailty, self.frailty, size) if self.frailty else np.ones(size)
 
-    def _gaps(self, random, factors):
+    def _gap(self, age, hazard, factors):
+        """The run from this virtual age, for a draw of a unit exponential."""
+        return (age**self.shape + hazard / factors) ** (1 / self.shape) - age
+
+    def gaps(self, random, factors, hazards=None):
+        """Run after run of units with these factors. `hazards` are the draws for each run, if they are not free."""
         age = np.zeros(len(factors))
         for k in range(len(COUNTS)):
-            gap = (age**self.shape + random.standard_exponential(len(age)) / factors) ** (1 / self.shape) - age
+            gap = self._gap(age, random.standard_exponential(len(age)) if hazards is None else hazards[k], factors)
             age = self.q * (age + gap) if self.whole_life else age + self.q * gap
             short = random.random(len(age)) < self.comebacks if self.comebacks else False
             yield np.where(short, gap / 20, gap) * self.ratio**-k
@@ -52,7 +63,7 @@ class Fleet:
         random = np.random.default_rng(seed)
         since, rows = np.maximum(random.uniform(*self.entry, self.units), 0), []
         time, until = np.zeros(self.units), since + self.window
-        for k, gap in enumerate(self._gaps(random, self._factors(random, self.units)), 1):
+        for k, gap in enumerate(self.gaps(random, self.factors(random, self.units)), 1):
             time = time + gap
             if self.ratio > 1 and k == 25:  # Runs that shrink so fast would pile up: the unit is scrapped.
                 until = np.minimum(until, time)
@@ -64,24 +75,37 @@ class Fleet:
         return pd.DataFrame(sorted(rows, key=lambda row: row[:2]), columns=["system", "age", "event"])
 
     @cached_property
-    def costs(self):
-        """Of each count, and last of never replacing: the mean over positions."""
-        first, power = special.gamma(1 + 1 / self.shape), 1 / self.shape
+    def times(self):
+        """The mean time to each failure, of a unit whose factor is 1."""
+        power, shortened = 1 / self.shape, 1 - 0.95 * self.comebacks
         if self.q == 0:
-            times = first * (1 - 0.95 * self.comebacks) * np.cumsum(self.ratio ** (1.0 - COUNTS))
-        elif self.q == 1:
-            times = special.poch(COUNTS, power)
-        else:
-            times = np.cumsum([gap.mean() for gap in self._gaps(np.random.default_rng(0), np.ones(20_000))])
-        levels_off = not self.wears or (self.whole_life and self.q < 1)
-        never = 500 / (times[-1] - times[-501]) if levels_off else np.inf
-        pace = np.mean(self._factors(np.random.default_rng(0), 10**6) ** power)
-        return pace * np.append((self.replacement + COUNTS - 1) / times, never)
+            return shortened * special.gamma(1 + power) * np.cumsum(self.ratio ** (1.0 - COUNTS))
+        return shortened * special.poch(COUNTS, power) if self.q == 1 else self._drawn_times()
+
+    def _drawn_times(self):
+        """Every run gets the same even spread of luck, shuffled. Later runs go on as a power of their number."""
+        random, even = np.random.default_rng(0), -np.log((np.arange(_UNITS) + 0.5) / _UNITS)
+        hazards = random.permuted(np.tile(even / even.mean(), (_FOLLOWED, 1)), axis=1)
+        means = np.array([gap.mean() for gap in islice(self.gaps(random, np.ones(_UNITS), hazards), _FOLLOWED)])
+        late, logs = slice(_FOLLOWED // 2, _FOLLOWED), np.log(COUNTS)
+        trend = np.polyfit(logs[late], np.log(means[late]), 0 if self.levels_off else 1)
+        return np.cumsum(np.append(means, np.exp(np.polyval(trend, logs[_FOLLOWED:]))))
+
+    @cached_property
+    def unit_costs(self):
+        """Of each count, and last of never replacing, for a unit whose factor is 1."""
+        never = 500 / (self.times[-1] - self.times[-501]) if self.levels_off else np.inf
+        return np.append((self.replacement + COUNTS - 1) / self.times, never)
+
+    @cached_property
+    def costs(self):
+        """The same as a mean over the positions. A factor only makes a unit live faster."""
+        return self.unit_costs * np.mean(self.factors(np.random.default_rng(0), 10**6) ** (1 / self.shape))
 
     def excess(self, count):
         """What this count, or None for never, costs more than the best, as a share of at most 1."""
         place = -1 if count is None or count > len(COUNTS) else int(count) - 1
-        return min(self.costs[place] / self.costs.min() - 1, 1)
+        return min(self.unit_costs[place] / self.unit_costs.min() - 1, 1)
 
     def power_law_count(self, log):
         """The advice of the Crow-AMSAA model, fitted by maximum likelihood."""
@@ -96,33 +120,56 @@ class Fleet:
         return None if shape <= 1 else max(math.ceil((self.replacement - 1) / (shape - 1)), 1)
 
 
-FLEETS = {
-    "geometric wear, 20 new units": Fleet(20, 2, 5, ratio=1.1),
-    "minimal repair, 10 new units": Fleet(10, 2, 3.2, q=1),
-    "mild wear (shape 1.35), 20 new units": Fleet(20, 1.35, 5.5, q=1),
-    "Kijima 1, 8 new units": Fleet(8, 2.5, 6, q=0.3),
-    "60 units with about one failure each": Fleet(60, 2, 1, q=1),
-    "wear, 30 units that differ": Fleet(30, 2, 2.5, q=1, frailty=0.5),
-    "no wear, 30 units that differ": Fleet(30, 1, 6, frailty=0.5),
-    "40 units met in mid-life": Fleet(40, 2, 1, q=1, entry=(0.5, 4)),
-    "60 that differ, met in mid-life": Fleet(60, 2, 1, q=1, frailty=0.5, entry=(0.5, 4)),
-    "geometric wear, 30 units that differ": Fleet(30, 1.5, 4, ratio=1.15, frailty=0.3, replacement=5),
-    "geometric wear, wide scatter, 15 units": Fleet(15, 1, 8, ratio=1.08, replacement=20),
-    "geometric wear, 30 units, a fifth of repairs do not hold": Fleet(30, 3, 4, ratio=1.1, comebacks=0.2),
-    "steep minimal repair, 3 units": Fleet(3, 3, 2.7, q=1, replacement=25),
-    "Kijima 2, 12 units": Fleet(12, 2.5, 4, q=0.9, whole_life=True, replacement=4),
-    "Kijima 1, 40 units that differ": Fleet(40, 2, 4, q=0.15, frailty=0.5),
-    "Kijima 1, a fifth of 40 units are bad": Fleet(40, 1.5, 4, q=0.3, frailty=1, two_kinds=True),
-    "no wear, regular runs, 20 units": Fleet(20, 2.5, 5),
-    "no wear, a fifth of 40 units are bad": Fleet(40, 1.5, 4, frailty=1, two_kinds=True),
-    "no wear, a fifth of 200 units are bad": Fleet(200, 1.5, 4, frailty=1, two_kinds=True),
-    "no wear, 100 units, a fifth of repairs do not hold": Fleet(100, 3, 3, comebacks=0.2),
-    "no wear, bursts, 30 units in mid-life": Fleet(30, 0.7, 10, entry=(10, 40)),
-    "no wear, regular runs, half met in mid-life": Fleet(40, 2.5, 3, entry=(-6, 6)),
-    "no wear, 60 units with one failure each": Fleet(60, 1.6, 1.2),
-    "no wear, 25 scattered gaps of 1 unit": Fleet(1, 0.7, 32),
-    "thin: minimal repair, 1 unit": Fleet(1, 2, 4, q=1),
-    "thin: geometric wear, 2 units": Fleet(2, 1.5, 5, ratio=1.1),
-    "thin: slight wear, a fifth of 40 units are bad": Fleet(40, 2, 3, ratio=1.05, frailty=1, two_kinds=True),
-    "thin: no wear, 1 unit": Fleet(1, 1.5, 14),
-}
+@dataclass(frozen=True)
+class LogNormalFleet(Fleet):
+    """Lognormal runs with a mean of 1, whose logs scatter by 1 / `shape`. Only `ratio` makes them shorter."""
+
+    def _gap(self, age, hazard, factors):
+        return np.exp(-special.ndtri_exp(-hazard) / self.shape - 0.5 / self.shape**2) / factors ** (1 / self.shape)
+
+    @cached_property
+    def times(self):
+        return (1 - 0.95 * self.comebacks) * np.cumsum(self.ratio ** (1.0 - COUNTS))
+
+
+@dataclass(frozen=True)
+class CurveFleet(Fleet):
+    """Minimal repair at a rate that starts at 1 and grows `growth`-fold by the age `span`.
+
+    It goes on growing exponentially, or if it `settles` it is an S-curve that is all but level from there.
+    """
+
+    shape: float = 1.0
+    window: float = 1.0
+    q: float = 1.0
+    growth: float = 3.0
+    span: float = 10.0
+    settles: bool = False
+
+    @property
+    def wears(self):
+        return True
+
+    @property
+    def levels_off(self):
+        return self.settles
+
+    @cached_property
+    def _table(self):
+        """Ages, and the failures expected by each."""
+        ages = self.span * np.append(0, np.geomspace(1e-3, 1e4 if self.settles else 30, 2000))
+        share = ages / self.span
+        rates = self.growth ** (special.expit(8 * share - 4) if self.settles else share)
+        return ages, integrate.cumulative_trapezoid(rates, ages, initial=0)
+
+    def _gap(self, age, hazard, factors):
+        ages, expected = self._table
+        return np.interp(np.interp(age * factors, ages, expected) + hazard, expected, ages) / factors - age
+
+    @cached_property
+    def times(self):
+        ages, expected = self._table
+        shares = (np.arange(100) + 0.5) / 100
+        near = np.interp(special.gammaincinv(COUNTS[:_FOLLOWED, None], shares), expected, ages).mean(axis=1)
+        far = np.interp(COUNTS[_FOLLOWED - 1 :], expected, ages)
+        return np.append(near, near[-1] + far[1:] - far[0])
