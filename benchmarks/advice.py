@@ -1,4 +1,4 @@
-"""What the advice really costs, on a random population of fleets whose truth is known: `python -m benchmarks.advice`."""
+"""What the advice really costs, on random fleets whose truth is known: `python -m benchmarks.advice`."""
 
 import argparse
 from functools import partial
@@ -32,8 +32,8 @@ def one_look(seed: int, interval: bool = False) -> dict[str, object]:
     log = fleet.log(seed)
     solution, holds = solved(fleet, log), np.nan
     count = solution and solution.parameters["n"]
-    if interval:
-        low, high = solution.uncertainty["interval"]["cost_rate"] if solution and solution.uncertainty else (0, 0)
+    if interval and solution:
+        low, high = solution.uncertainty["interval"]["cost_rate"] if solution.uncertainty else (0, 0)
         holds = float(low <= fleet.costs.min() <= high)
     return {
         "kind": kind,
@@ -76,7 +76,9 @@ def main() -> None:
     print("| | fleets | Wearout | Crow-AMSAA |\n|---|---|---|---|")
     if asked.looks:
         seeds = range(asked.first, asked.first + asked.looks)
-        looks = pd.DataFrame(work(delayed(one_look)(seed, seed - asked.first < asked.intervals) for seed in seeds), seeds)
+        looks = pd.DataFrame(
+            work(delayed(one_look)(seed, seed - asked.first < asked.intervals) for seed in seeds), seeds
+        )
         _row("excess cost of one look's advice, kept for ever", looks.wearout, looks.crow)
         for kind, some in looks.groupby("kind") if asked.kinds else ():
             _row(f"the same: {kind}", some.wearout, some.crow)

@@ -1,6 +1,7 @@
 """How often dated logs get the right advice: `python -m benchmarks.dated_advice [LOGS] [WORDS]`.
 
-Advice is right if it truly costs at most a tenth more than the best rule. Its cost is near if it is within a third of the best rule's.
+Advice is right if it truly costs at most a tenth more than the best rule.
+Its cost is near if it is within a third of the best rule's.
 """
 
 import sys

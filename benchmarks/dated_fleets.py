@@ -13,15 +13,18 @@ _AGES = np.linspace(0, 200, 20_001)
 
 
 def _dates(years: np.ndarray | float) -> np.ndarray:
-    return (_START + pd.to_timedelta(np.floor(np.atleast_1d(years) * _DAYS_A_YEAR), "D")).strftime("%Y-%m-%d").to_numpy()
+    return (
+        (_START + pd.to_timedelta(np.floor(np.atleast_1d(years) * _DAYS_A_YEAR), "D")).strftime("%Y-%m-%d").to_numpy()
+    )
 
 
 @dataclass(frozen=True)
 class DatedFleet:
     """Minimal repair at a `rate` a year that goes by the age in years. A repair costs 1.
 
-    The log covers so many `years`. At its start the machines' ages are spread evenly up to `oldest`. Halfway through, every
-    machine's rate is multiplied by `step`, for good. The share `follow_ups` of the failures get a second order within two days.
+    The log covers so many `years`. At its start the machines' ages are spread evenly up to `oldest`. Halfway through,
+    every machine's rate is multiplied by `step`, for good. The share `follow_ups` of the failures get a second order
+    within two days.
     """
 
     rate: Callable[[np.ndarray], np.ndarray]
@@ -74,7 +77,7 @@ _MIXED = {
     "no wear, follow-up orders": DatedFleet(lambda age: 2 + 0 * age, 15, follow_ups=1 / 3),
     "an improvement": DatedFleet(lambda age: 1 + 3 * np.exp(-age / 1.5), 15, oldest=4),
 }
-# Where all are new at once, a step up looks just like wear, and a step down hides it. No advice could be right for both.
+# Where all are new at once, a step up looks just like wear, and a step down hides it. So those are left out.
 DATED = {f"{name}; mixed ages": fleet for name, fleet in _MIXED.items()} | {
     f"{name}; all new at once": replace(fleet, oldest=0)
     for name, fleet in _MIXED.items()

@@ -1,7 +1,7 @@
-"""A seeded population of fleets, whose kinds, parameters and prices are drawn at random. It shares no code with Wearout.
+"""A seeded population of fleets, with kinds, parameters and prices drawn at random. It shares no code with Wearout.
 
-A third do not wear, a third have units that differ, and a quarter are met in mid-life. Several kinds are in the family of
-no model that Wearout fits.
+A third do not wear, a third have units that differ, and a quarter are met in mid-life. Several kinds are in the
+family of no model that Wearout fits.
 """
 
 from dataclasses import replace

@@ -40,11 +40,11 @@ class _Unit:
 def excess_with_reviews(fleet: Fleet, seed: int, advise: Adviser) -> float:
     """What the advice costs more than the best count, as a share of at most 1. Every adviser meets the same units.
 
-    The first review comes after the fleet's window. At each, the adviser gets the whole log so far and names a count, or
-    None. The operator knows each unit's count, also where it was met in mid-life.
+    The first review comes after the fleet's window. At each, the adviser gets the whole log so far and names a
+    count, or None. The operator knows each unit's count, also where it was met in mid-life.
 
-    With the best cost rate g, a life of n failures loses price + n - 1 - g E T_n, and a life that is not over loses at least
-    the least of that over the counts still open. Adding these up in place of the bills leaves out the luck of the runs.
+    With the best cost rate g, a life of n failures loses price + n - 1 - g E T_n, and a life that is not over loses the
+    least of that over the counts still open. Adding these up in place of the bills leaves out the luck of the runs.
     """
     random, best = np.random.default_rng([seed, 2]), fleet.unit_costs.argmin()
     scrapped = min(_OVERDUE * (best + 1), len(COUNTS))

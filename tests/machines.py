@@ -28,6 +28,7 @@ _KEYS = {
     "extended_log_linear": {"a": 10, "b": 200, "c": 3},
     "power_law": {"shape": 1.6, "scale": 50},
     "log_linear": {"a": 3, "b": 150},
+    "rate_curve": {"ages": [0, 40, 150, 600], "rates": [0.03, 0.015, 0.04, 0.6]},
     "kijima": {"type": 1, "q": 0.4, "distribution": WEIBULL},
 }
 UPTIMES = {name: {"process": name, **keys} for name, keys in _KEYS.items()}
