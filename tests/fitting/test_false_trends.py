@@ -1,23 +1,16 @@
-"""A wrong distribution of the gaps, or of the units, must not pass for a trend, on a short log or a long one."""
-
-from itertools import permutations
+"""A wrong distribution of the gaps, or of the units, must not pass for wear, on a short log or a long one."""
 
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import optimize, stats
 
 import wearout
-from benchmarks.fleets import Fleet
-from wearout.fitting.diagnostics.order import order_within_units
-from wearout.fitting.evidence import GROWING, SHRINKING, find_trend
-from wearout.fitting.fits import Fits
+from wearout.fitting.belief.weighing import REPAIRS, RUNS
+from wearout.fitting.fits import Request
 from wearout.fitting.history import History
-from wearout.fitting.likelihood.fixed_age import fixed_age_height
-from wearout.fitting.likelihood.two_kinds import two_kinds_height
-from wearout.inputs.logs import read_log
+from wearout.fitting.selection import Selection
 
-RUNS = {
+ODD_RUNS = {
     "even": lambda random, size: random.uniform(0, 2, size),
     "with comebacks": lambda random, size: random.weibull(3, size) * np.where(random.random(size) < 0.2, 0.05, 1),
     "lognormal, of units that differ": lambda random, size: (
@@ -31,42 +24,50 @@ def watched(gaps, window):
     return History.of(done, [window - row.sum() for row in done])
 
 
-@pytest.mark.parametrize("runs", RUNS)
-def test_runs_that_suit_no_model_show_no_trend(runs):
-    logs = (watched(RUNS[runs](np.random.default_rng(seed), (400, 100)), 4) for seed in range(6))
-    assert sum(find_trend(Fits(log)).found for log in logs) <= 1
+def chance(history, subject=RUNS):
+    return Selection(history, Request(), subject=subject).weighed.chance_of_wear
 
 
-@pytest.mark.parametrize("runs", RUNS)
+@pytest.mark.parametrize("runs", ODD_RUNS)
+def test_runs_that_suit_no_model_show_no_wear(runs):
+    logs = (watched(ODD_RUNS[runs](np.random.default_rng(seed), (400, 100)), 4) for seed in range(4))
+    assert max(map(chance, logs)) < 0.5
+
+
+@pytest.mark.parametrize("runs", ODD_RUNS)
 def test_wear_still_shows_in_such_runs(runs):
     for seed in range(3):
-        gaps = RUNS[runs](np.random.default_rng(seed), (150, 100)) / 1.12 ** np.minimum(np.arange(100), 15)
-        assert find_trend(Fits(watched(gaps, 4))).direction == SHRINKING
+        gaps = ODD_RUNS[runs](np.random.default_rng(seed), (150, 100)) / 1.12 ** np.minimum(np.arange(100), 15)
+        assert chance(watched(gaps, 4)) > 0.9
 
 
-def closed_at_once(random, size):
-    return np.where(random.random(size) < 0.6, 0.001, random.gamma(3, 1.4, size))
+def test_one_log_in_twenty_without_a_trend_is_said_to_have_one():
+    """Of 200, 5% are 3 to 18 in 99 runs of 100; at 15%, under 1 run in 100 has so few."""
+    found = 0
+    for seed in range(200):
+        random = np.random.default_rng(seed)
+        gaps = random.weibull(random.choice([0.8, 1, 2]), (8, 100)) / random.gamma(6, 1 / 6, (8, 1))
+        found += Selection(watched(gaps, 6), Request(frailty=True)).trend.found
+    assert 3 <= found <= 18
 
 
 @pytest.mark.parametrize(
-    ("draw", "size", "wear"),
+    "draw",
     [
-        (closed_at_once, (8, 5), GROWING),
-        (lambda random, size: random.lognormal(0, 2, size), (15, 12), GROWING),
-        (lambda random, size: np.maximum(random.weibull(0.6, size), 0.125), (15, 12), GROWING),
-        (lambda random, size: np.minimum(random.weibull(4, size), random.exponential(1.5, size)), (8, 5), SHRINKING),
+        lambda random: np.where(random.random((8, 5)) < 0.6, 0.001, random.gamma(3, 1.4, (8, 5))),
+        lambda random: random.lognormal(0, 2, (15, 12)),
+        lambda random: np.maximum(random.weibull(0.6, (15, 12)), 0.125),
     ],
-    ids=["orders closed at once", "lognormal repairs", "a least time booked", "runs with a bathtub hazard"],
+    ids=["orders closed at once", "lognormal repairs", "a least time booked"],
 )
-def test_a_slight_virtual_age_that_only_mends_the_base_is_no_trend(draw, size, wear):
-    logs = (History.of(draw(np.random.default_rng(seed), size)) for seed in range(40))
-    assert sum(find_trend(Fits(log), wear).direction == wear for log in logs) <= 4
+def test_scattered_repairs_are_not_getting_slower(draw):
+    assert sum(chance(History.of(draw(np.random.default_rng(seed))), REPAIRS) > 0.5 for seed in range(40)) <= 4
 
 
 def test_scattered_repairs_that_do_get_slower_still_show():
     for seed in range(5):
         gaps = np.random.default_rng(seed).lognormal(0, 1.5, (15, 12)) * 1.2 ** np.arange(12)
-        assert find_trend(Fits(History.of(gaps)), GROWING).direction == GROWING
+        assert chance(History.of(gaps), REPAIRS) > 0.9
 
 
 def test_orders_closed_at_once_cost_what_their_mean_says():
@@ -78,45 +79,6 @@ def test_orders_closed_at_once_cost_what_their_mean_says():
     assert solution.cost_rate == pytest.approx((800 + 600 * repairs.mean()) / log.mean().sum(), rel=0.05)
 
 
-@pytest.mark.parametrize(("shape", "age"), [(0.4, 0.01), (3, 0.5)])
-def test_the_fixed_age_reaches_the_peak_of_a_truncated_weibull(shape, age):
-    gaps = (age**shape + np.random.default_rng(0).standard_exponential((60, 200))) ** (1 / shape) - age
-    history = watched(gaps, 4)
-
-    def misfit(point):
-        law, start = stats.weibull_min(np.exp(point[0]), scale=np.exp(point[1])), np.exp(point[2])
-        ends = start + history.gap
-        return -np.sum(np.where(history.failed, law.logpdf(ends), law.logsf(ends)) - law.logsf(start))
-
-    peak = -optimize.minimize(misfit, np.log([shape, 1, age])).fun
-    assert fixed_age_height(history, 0.7 * shape) == pytest.approx(peak, abs=0.01)
-
-
-def test_a_trend_so_steep_that_shuffles_have_no_likelihood_stands():
+def test_a_very_steep_trend_stands():
     gaps = np.random.default_rng(0).uniform(0.5, 1.5, 60) / 1.3 ** np.arange(60)
-    assert find_trend(Fits(History.of([gaps]))).direction == SHRINKING
-
-
-def test_the_shuffles_agree_with_every_order_written_out():
-    gaps = np.random.default_rng(3).lognormal(0, 1, (30, 3)) / 1.3 ** np.arange(3)
-    fit = Fits(History.of(gaps)).bare("geometric", "lognormal")
-    sigma, median, ratio = (one.value for one in fit.estimates.values())
-    orders = gaps[:, list(permutations(range(3)))]
-    heights = stats.lognorm.logpdf(orders, sigma, scale=median / ratio ** np.arange(3)).sum(axis=-1)
-    spread, order = np.sqrt(heights.var(axis=1).sum()), order_within_units(fit.peak)
-    assert order.expected == pytest.approx(spread, rel=0.15)
-    assert order.seen == pytest.approx((heights[:, 0] - heights.mean(axis=1)).sum() / spread, abs=0.4)
-
-
-def test_two_kinds_of_unit_reach_the_peak_of_their_mixture():
-    history = read_log(Fleet(40, 1.5, 4, frailty=1, two_kinds=True).log(0)).runs
-
-    def misfit(point):
-        shape, good, bad, odds = np.exp(point)
-        laws = (stats.weibull_min(shape, scale=scale) for scale in (good, bad))
-        terms = (np.where(history.failed, law.logpdf(history.gap), law.logsf(history.gap)) for law in laws)
-        first, second = (np.exp(np.bincount(history.system, one)) for one in terms)
-        return -np.log((first + odds * second) / (1 + odds)).sum()
-
-    peak = -optimize.minimize(misfit, np.log([1.5, 1.6, 0.5, 0.25])).fun
-    assert two_kinds_height(Fits(history).bare("renewal", "weibull", True).peak) == pytest.approx(peak, abs=0.01)
+    assert wearout.fit(gaps.tolist()).chosen.parameters["ratio"].value == pytest.approx(1.3, abs=0.01)

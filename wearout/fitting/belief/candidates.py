@@ -49,7 +49,7 @@ class Candidate:
         """What the log rate is linear in besides, with standard normal coefficients."""
         return np.zeros((len(age), 0))
 
-    def wear(self, values: Values, coefficients: np.ndarray) -> np.ndarray:
+    def wear(self, values: Values, level: np.ndarray, coefficients: np.ndarray) -> np.ndarray:
         """How fast each draw wears, on a scale of this candidate's own. Above 0, it does."""
         return np.ravel(values.get("wear", np.zeros(len(coefficients))))
 
@@ -136,7 +136,7 @@ class ByAge(Candidate):
         service = [SERVICE.coordinate(np.minimum(values["service"], SERVICE.high))] if "service" in values else []
         return [np.log(values["q"]), *service] if "q" in values else service
 
-    def wear(self, values: Values, coefficients: np.ndarray) -> np.ndarray:
+    def wear(self, values: Values, level: np.ndarray, coefficients: np.ndarray) -> np.ndarray:
         return np.ravel(self._shape(values) - 1 - priors.LEAST_WEAR * ("shape" in values))
 
     @cached_property
@@ -180,11 +180,14 @@ class FreeCurve(Candidate):
         centred = steps(age) - steps(np.exp([self.history.mean_log_age]))
         return np.column_stack([self.step * centred, priors.CURVE_SLOPE * centred.sum(axis=1)])
 
-    def wear(self, values: Values, coefficients: np.ndarray) -> np.ndarray:
-        """The oldest age's rate is set against that at half the age, or the younger half's if that is lower."""
-        logs, young = coefficients @ self.columns(self._knots).T, priors.KNOTS <= 0.5
-        younger = np.minimum(logs[:, young][:, -1], np.trapezoid(logs[:, young], priors.KNOTS[young]) / 0.5)
-        return np.asarray(logs[:, -1] - younger - priors.LEAST_WEAR)
+    def wear(self, values: Values, level: np.ndarray, coefficients: np.ndarray) -> np.ndarray:
+        """The last rate is set against that at half the age. One that has levelled off wears if youth saves more
+        than the one failure that regular runs could save.
+        """
+        logs = level + coefficients @ self.columns(self._knots).T
+        last, mean = np.exp(logs[:, -1]), np.trapezoid(np.exp(logs), priors.KNOTS)
+        levelled = np.where((last - mean) * self._knots[-1] > 1, np.log(last / mean), -np.inf)
+        return np.asarray(np.maximum(logs[:, -1] - logs[:, priors.KNOTS == 0.5][:, 0], levelled) - priors.LEAST_WEAR)
 
     @property
     def surface(self) -> Surface:

@@ -13,6 +13,7 @@ from scipy import special
 
 from wearout.fitting.belief import priors
 from wearout.fitting.belief.candidates import Candidate, Values
+from wearout.fitting.belief.scatter import Hazards, Scatter
 from wearout.numerics.arithmetic import quiet
 from wearout.numerics.rows import opens
 from wearout.parameters import Numbers
@@ -27,18 +28,12 @@ class Setting(NamedTuple):
 
     frail: bool
     walk: float
+    odd_runs: bool = False
     dispersion: float = 1.0
 
 
-class _Hazards(NamedTuple):
-    """For each run: its cumulative hazard and the log of its hazard, each with two derivatives in the log load."""
-
-    total: np.ndarray
-    total_1: np.ndarray
-    total_2: np.ndarray
-    log: np.ndarray
-    log_1: np.ndarray
-    log_2: np.ndarray
+def scatter_of(values: Values) -> Scatter:
+    return Scatter(values.get("scatter", 1.0), values.get("start", 0.0))
 
 
 class Likelihood:
@@ -46,7 +41,8 @@ class Likelihood:
 
     def __init__(self, candidate: Candidate, setting: Setting) -> None:
         self.candidate, self.setting, history, pieces = candidate, setting, candidate.history, candidate.pieces
-        self.curved = candidate.priors | ({"frailty": priors.FRAILTY} if setting.frail else {})
+        odd = {"scatter": priors.ODD_SCATTER, "start": priors.ODD_START} if setting.odd_runs else {}
+        self.curved = candidate.priors | odd | ({"frailty": priors.FRAILTY} if setting.frail else {})
         covariates = np.zeros((len(history.names), 0))
         if history.covariates:
             values = history.covariates.values
@@ -78,28 +74,10 @@ class Likelihood:
         of_runs = np.maximum(np.add.reduceat(of_pieces, self.candidate.pieces.first, axis=1), 1e-300)
         return of_pieces, of_runs, self._timed * (np.ravel(log_rates) + self._at_failures @ linear)
 
-    def hazards(self, loads: np.ndarray, shape: Numbers) -> _Hazards:
-        """A whole run outlasts the load x with the chance e^-W, for W = (x Gamma(1 + 1/shape))^shape.
-
-        A partial one does so with the chance Q(1/shape, W), as the rest of a run that is met at random does (Cox 1962).
-        """
-        log_load = np.log(loads)
-        log_total = shape * (log_load + special.gammaln(1 + 1 / shape))
-        total, zeros = np.exp(log_total), np.zeros(log_total.shape)
+    def hazards(self, values: Values, loads: np.ndarray) -> Hazards:
         if not self._timed:  # Poisson counts.
-            return _Hazards(total, total, total, log_load + zeros, zeros + 1, zeros)
-        found = _Hazards(
-            total, shape * total, shape**2 * total, np.log(shape) + log_total - log_load, zeros + shape - 1, zeros
-        )
-        if np.ndim(shape) and (partial := self.candidate.pieces.partial).any():
-            whole = np.minimum(total[:, partial], 500)
-            own = -np.log(special.gammaincc(1 / shape, whole))
-            own_1 = loads[:, partial] * np.exp(own - whole)
-            own_2 = own_1 * (1 + own_1 - shape * whole)
-            parts = own, own_1, own_2, own - whole, own_1 - shape * whole, own_2 - shape**2 * whole
-            for values, part in zip(found, parts, strict=True):
-                values[:, partial] = part
-        return found
+            return Hazards(loads, loads, loads, np.log(loads), 1 + 0 * loads, 0 * loads)
+        return scatter_of(values).hazards(loads, self.candidate.pieces.partial)
 
     def frailties(self, values: Values, total: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The shape and the rate of each unit's gamma posterior."""
@@ -116,7 +94,7 @@ class Likelihood:
         pieces, size, design = self.candidate.pieces, self.level, self.design
         values = self.values(point[:size] + self._stencil)
         of_pieces, loads, heights = self.loads(values, point[size:])
-        hazards, failures = self.hazards(loads, values.get("scatter", 1.0)), pieces.failures
+        hazards, failures = self.hazards(values, loads), pieces.failures
         heights, factors = heights + hazards.log @ failures, np.ones((1, 1))
         if self.setting.frail:
             (shape, rate), prior = self.frailties(values, hazards.total), 1 / values["frailty"]
@@ -161,10 +139,10 @@ class Posterior:
         steps = random.standard_normal(((count + 1) // 2, len(self.mode))) @ self.root
         return self.mode + np.vstack([steps, -steps])
 
-    def _at_mode(self) -> tuple[Values, np.ndarray, _Hazards]:
+    def _at_mode(self) -> tuple[Values, np.ndarray, Hazards]:
         values = self.likelihood.values(self.mode[None])
         loads = self.likelihood.loads(values, self.mode[self.likelihood.level :])[1]
-        return values, loads, self.likelihood.hazards(loads, values.get("scatter", 1.0))
+        return values, loads, self.likelihood.hazards(values, loads)
 
     @quiet
     def dispersion(self) -> float:
@@ -189,11 +167,11 @@ class Posterior:
         (values, loads, hazards), pieces = self._at_mode(), self.likelihood.candidate.pieces
         if "scatter" not in values:
             return 1.0
-        power = 1 / values["scatter"]
+        scatter = scatter_of(values)
+        power = 1 / scatter.weibull_shape
         shape, rate = self.likelihood.frailties(values, hazards.total)
         loads = loads * (special.poch(shape, power) / rate**power)[:, pieces.unit]
-        spent = np.minimum((loads * special.gamma(1 + power)) ** values["scatter"], 500)
-        finished = loads + (pieces.failures == 0) * special.gammaincc(power, spent) * np.exp(spent)
+        finished = loads + (pieces.failures == 0) * scatter.rest_after(loads)
         return float(np.where(pieces.partial, 1, finished).mean())
 
 
@@ -205,7 +183,8 @@ def posterior(candidate: Candidate, setting: Setting, near: Posterior | None = N
     precision, level = likelihood.precision, likelihood.level
     point = np.zeros(len(precision))
     if near:
-        point[:level] = near.mode[:level] if level <= near.likelihood.level else 0
+        known = dict(zip(near.likelihood.curved.items(), near.mode, strict=False))
+        point[:level] = [known.get(prior, 0.0) for prior in likelihood.curved.items()]
         point[level : likelihood.covariates.stop] = near.mode[near.likelihood.level : near.likelihood.covariates.stop]
     else:  # From little wear: much of it can put a long record beyond the range of floats.
         point[:level] = [-3.0 * (name == "wear" and candidate.history.longest > 30) for name in likelihood.curved]

@@ -27,8 +27,8 @@ class Prior(NamedTuple):
 
 
 # The weights of the candidates. Half of a free curve's draws do not wear, so no wear has a little over a third.
-CONSTANT, RENEWAL, FREE_CURVE = 0.12, 0.22, 0.08
-POWER_LAW, KIJIMA, GEOMETRIC, ALPHA_SERIES = 0.28, 0.06, 0.16, 0.08
+CONSTANT, RENEWAL, FREE_CURVE = 0.14, 0.22, 0.08
+POWER_LAW, KIJIMA, GEOMETRIC, ALPHA_SERIES = 0.27, 0.06, 0.15, 0.08
 SLOWER_REPAIRS = 1 / 3  # The weight of repairs that take ever longer, which few plants see.
 
 SHAPE_ABOVE_ONE = Prior(0.6, 0.9)  # Of the power law.
@@ -43,6 +43,8 @@ SERVICES_ACT = 0.6
 # The Weibull shape of the runs about their trend: above 1 they are regular, and below it they come in bursts.
 SCATTER = Prior(1.2, 0.6)
 SCATTER_BY_AGE = Prior(1.0, 0.3)  # A repair that leaves the age as it was has no reason to make them either.
+# Many runs suit a Weibull hazard better without its start. Unless all models may drop it, Kijima's takes that for wear.
+ODD_RUNS, ODD_SCATTER, ODD_START = 0.15, Prior(1.5, 0.9), Prior(0.3, 1.2)
 
 FRAILTY, UNITS_DIFFER = Prior(0.3, 1.1), 0.6
 COVARIATE = 2.0  # The standard deviation of the log of the rate ratio, for one standard deviation of the covariate.

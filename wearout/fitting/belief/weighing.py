@@ -11,7 +11,7 @@ from wearout.fitting.belief import candidates, priors
 from wearout.fitting.belief.belief import Belief, Component
 from wearout.fitting.belief.candidates import Candidate
 from wearout.fitting.belief.pieces import ages_apart
-from wearout.fitting.belief.posterior import Posterior, Setting, posterior
+from wearout.fitting.belief.posterior import Posterior, Setting, posterior, scatter_of
 from wearout.fitting.history import History
 from wearout.fitting.likelihood.surface import Peak, Surface
 from wearout.fitting.model import Estimate, ModelFit
@@ -50,16 +50,23 @@ def weigh(history: History, subject: str, frailty: bool | None) -> Evidence:
     apart = ages_apart(sample) if subject != REPAIRS else 0.0
     walks = {step * apart: weight for step, weight in priors.WALKS.items()} if apart > 0.05 else {0.0: 1.0}
 
-    richest = [posterior(one, Setting(max(differ), max(walks))) for one in _CANDIDATES[subject](sample)]
-    best = max(richest, key=lambda one: one.evidence)
+    first = Setting(max(differ), max(walks))
+    tried = [posterior(one, first) for one in _CANDIDATES[subject](sample)]
+    odd = [
+        posterior(one.likelihood.candidate, first._replace(odd_runs=True), one)
+        for one in tried
+        if "scatter" in one.likelihood.curved
+    ]
+    best = max(tried + odd, key=lambda one: one.evidence)
     dispersion, found, log_weights = best.dispersion(), [], []
-    for rich in richest:
-        candidate, hopeless = rich.likelihood.candidate, (best.evidence - rich.evidence) / dispersion > _HOPELESS
-        for frail, walk in [(max(differ), max(walks))] if hopeless else product(differ, walks):
-            setting = Setting(frail, walk, dispersion)
-            same = setting == rich.likelihood.setting or not np.isfinite(rich.evidence)
-            found.append(rich if same else posterior(candidate, setting, rich))
-            log_weights.append(found[-1].evidence + np.log(candidate.weight * differ[frail] * walks[walk]))
+    for one in tried + odd:
+        candidate, setting = one.likelihood.candidate, one.likelihood.setting
+        shape = (priors.ODD_RUNS if setting.odd_runs else 1 - priors.ODD_RUNS) if "scatter" in candidate.priors else 1
+        hopeless = (best.evidence - one.evidence) / dispersion > _HOPELESS
+        for frail, walk in [first[:2]] if hopeless else product(differ, walks):
+            other = Setting(frail, walk, setting.odd_runs, dispersion)
+            found.append(one if other == setting or not np.isfinite(one.evidence) else posterior(candidate, other, one))
+            log_weights.append(found[-1].evidence + np.log(candidate.weight * shape * differ[frail] * walks[walk]))
     return Evidence(found, special.softmax(log_weights), history)
 
 
@@ -158,6 +165,7 @@ def _points(found: Posterior, draws: np.ndarray, whole: History) -> tuple[np.nda
     """
     likelihood, candidate = found.likelihood, found.likelihood.candidate
     values, own = likelihood.values(draws), draws[:, likelihood.own]
+    values |= {"scatter": scatter_of(values).weibull_shape} if "scatter" in values else {}
     level = draws[:, [likelihood.level]] - np.log(found.mean_load())
     level += 0 if whole.grouped else np.log(whole.total_failures / whole.failures)
     covariates, shape = priors.COVARIATE * draws[:, likelihood.covariates], values.get("scatter", 1.0)
@@ -168,7 +176,9 @@ def _points(found: Posterior, draws: np.ndarray, whole: History) -> tuple[np.nda
         first, second = (special.poch(1 / variance, n / shape) * variance ** (n / shape) for n in (1, 2))
         level, variance = level + np.log(first), second / first**2 - 1
     frailty = [] if variance is None else [np.sqrt(np.minimum(variance, MOST_FRAILTY))]
-    return np.hstack([*candidate.coordinates(values, level, own), covariates, *frailty]), candidate.wear(values, own)
+    return np.hstack([*candidate.coordinates(values, level, own), covariates, *frailty]), candidate.wear(
+        values, level, own
+    )
 
 
 def _described(surface: Surface, centre: np.ndarray, points: np.ndarray) -> ModelFit:

@@ -1,0 +1,72 @@
+"""How runs scatter about their trend: as a Weibull distribution does, perhaps without its start."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from wearout.parameters import Numbers
+from wearout.processes.age_grid import exponential_rule
+
+_MOST_HAZARD = 500  # Beyond it, a survival is out of the range of floats.
+
+
+class Hazards(NamedTuple):
+    """For each run: its cumulative hazard and the log of its hazard, each with two derivatives in the log load."""
+
+    total: np.ndarray
+    total_1: np.ndarray
+    total_2: np.ndarray
+    log: np.ndarray
+    log_1: np.ndarray
+    log_2: np.ndarray
+
+
+class Scatter(NamedTuple):
+    """A run outlasts the load x with the chance exp(start^shape - y^shape), for y = start + m x. m makes its mean 1."""
+
+    shape: Numbers = 1.0
+    start: Numbers = 0.0
+
+    def _rest(self, y: Numbers) -> Numbers:
+        """The mean of a standard Weibull variable's excess over y."""
+        spent = np.minimum(y**self.shape, _MOST_HAZARD)
+        return special.gamma(1 + 1 / self.shape) * special.gammaincc(1 / self.shape, spent) * np.exp(spent)
+
+    def rest_after(self, loads: np.ndarray) -> Numbers:
+        """The mean load that is still to come."""
+        mean = self._rest(self.start)
+        return self._rest(self.start + mean * loads) / mean
+
+    @property
+    def weibull_shape(self) -> Numbers:
+        """Of the Weibull distribution with the same mean and variance, to 2% (Justus and others 1978)."""
+        if not np.ndim(self.start):
+            return self.shape
+        hazards, weights = exponential_rule(0.25)
+        runs = (self.start**self.shape + hazards) ** (1 / self.shape) - self.start
+        return (runs**2 @ weights[:, None] / (runs @ weights[:, None]) ** 2 - 1) ** -0.543
+
+    def hazards(self, loads: np.ndarray, partial: np.ndarray) -> Hazards:
+        """A `partial` run is the rest of one met at random: its density is a whole one's survival (Cox 1962)."""
+        shape, mean = self.shape, self._rest(self.start)
+        y = self.start + mean * loads
+        log_y, share = np.log(y), mean * loads / y
+        spent = np.exp(shape * log_y)
+        slope = shape * spent * share
+        found = Hazards(
+            spent - self.start**shape,
+            slope,
+            slope * (1 + (shape - 1) * share),
+            np.log(shape * mean) + (shape - 1) * log_y,
+            (shape - 1) * share,
+            (shape - 1) * share * (1 - share),
+        )
+        if np.ndim(shape) and partial.any():
+            whole, rest = Hazards(*(values[:, partial] for values in found)), self.rest_after(loads[:, partial])
+            own_1 = loads[:, partial] / rest
+            own_2 = own_1 * (1 + own_1 - whole.total_1)
+            own = whole.total - np.log(rest), own_1, own_2, -np.log(rest), own_1 - whole.total_1, own_2 - whole.total_2
+            for values, part in zip(found, own, strict=True):
+                values[:, partial] = part
+        return found
