@@ -64,13 +64,13 @@ def test_orders_of_one_failure_are_added_up():
     assert (found.repairs, found.mean.value) == (5, pytest.approx(43))
 
 
-def test_inflation_looks_like_wear_until_it_is_taken_out():
+def test_a_stated_inflation_is_taken_out():
     days = np.cumsum(np.random.default_rng(0).integers(10, 60, 120))
     amounts = 100 * 1.08 ** (days / 365.25) * np.random.default_rng(1).lognormal(0, 0.2, 120)
     log = pd.DataFrame({"date": pd.Timestamp("2005-01-01") + pd.to_timedelta(days, "D"), "Cost": amounts})
-    raw, real = wearout.fit(log, **PLAIN), prices(log, inflation="8%")
-    assert raw.prices.trend == "rising"
-    assert any("Inflation looks like wear" in text for text in raw.warnings)
+    undated, real = wearout.fit(pd.DataFrame({"age": days, "Cost": amounts}), **PLAIN), prices(log, inflation="8%")
+    assert undated.prices.trend == "rising"
+    assert any("Inflation looks like wear" in text for text in undated.warnings)
     assert real.trend == "none"
     assert real.mean.value == pytest.approx((amounts * 1.08 ** ((days[-1] - days) / 365.25))[1:].mean())
 

@@ -5,7 +5,7 @@ arguments:  # Those after the star are given by name.
   Constraints: "* min_availability"
   Costs: "* replacement planned_replacement repair repair_per_time replacement_per_time reward_per_time running
     resale preventive"
-  Curve: "* start slope growth factor ages values scale"
+  Curve: "* start slope growth factor ages values scale until"
   FleetLimits: "* replacement_budget_per_time repair_crews min_availability"
   NthFailure: "* n"
   Preventive: "* interval services n"

@@ -215,7 +215,9 @@ def _ladder(scenario: Scenario, one: Input, side: int, whole: bool) -> tuple[np.
     closing_in = end + (one.value - end) * np.array([0.1, 1e-2, 1e-3, 1e-6, 0])
     values = np.append(one.value + side * reach * np.append(shares, [1e4, 1e6, 1e9]), closing_in)
     values = np.unique(values[one.domain.contains(values) & (values != one.value)])[::side]
-    linear = one.path.startswith("costs.") and not one.path.endswith((".start", ".slope", ".growth", ".factor"))
+    linear = one.path.startswith("costs.") and not one.path.endswith(
+        (".start", ".slope", ".growth", ".factor", ".until")
+    )
     # A reward can take the cost through 0, where any regret is too large a share of it.
     linear &= whole or not (scenario.costs.reward_per_time or one.path == "costs.reward_per_time")
     return values, linear | (np.abs(values - one.value) > 0.98 * min(100 * reach, abs(end - one.value)))

@@ -27,6 +27,11 @@ _ONLY_TWO = (
     "Only two in a row were tried, as more take long where the age matters; "
     "the policy {type: threshold, consecutive: auto} tries more."
 )
+_MANY_FAILURES = 100  # In a life. A threshold on a sample of units follows the longest, which has ten times as many.
+_NOT_TRIED = (
+    "It was not tried, as that takes long where prices change with the age and a unit fails so often; "
+    "the policy threshold tries it."
+)
 
 
 def compare(
@@ -88,7 +93,10 @@ def compare(
         policies["preventive"] = Preventive()
     if repr(base.policy) not in map(repr, policies.values()) or not base.policy.searched:
         policies["own" if base.policy.searched else "current"] = base.policy
-    options = [_option(name, source, policy, fits) for name, policy in progress(list(policies.items()))]
+    options: list[Option] = []
+    for name, policy in progress(list(policies.items())):
+        slow = isinstance(policy, Threshold) and repr(policy) != repr(base.policy) and _has_long_lives(base, options)
+        options.append(Option(name, policy.name, note=_NOT_TRIED) if slow else _option(name, source, policy, fits))
     if "preventive" in policies and "current" not in policies and (logged := logged_services(base, fits)):
         option = _option("current", source, logged[0], fits)
         options.append(replace(option, note=f"{logged[1]} {option.note}".strip()))
@@ -106,6 +114,12 @@ def compare(
     if solution is None:
         raise InputError(options[0].note)
     return replace(comparison, warnings=solution.model_warnings[0])
+
+
+def _has_long_lives(base: Scenario, options: list[Option]) -> bool:
+    """Whether prices go by age, and the best count among these options is high."""
+    counting = next((option.solution for option in options if option.name == "nth_failure"), None)
+    return bool(base.costs.by_age and counting and (counting.parameters.get("n") or 0) > _MANY_FAILURES)
 
 
 def _never_replacing(base: Scenario) -> Option:

@@ -6,7 +6,7 @@ Monfort and Trognon 1984). The test is by permutation, and the intervals by a Ba
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -15,8 +15,10 @@ from scipy import special
 
 from wearout.fitting.fits import LEVEL
 from wearout.fitting.history import History
+from wearout.fitting.inflation import Drift, calendar_drift
 from wearout.fitting.model import Estimate
 from wearout.numerics.arithmetic import quiet
+from wearout.parameters import Numbers
 from wearout.policies import Curve
 
 RISING, FALLING, STEADY, UNKNOWN = "rising", "falling", "none", "unknown"
@@ -24,6 +26,7 @@ FEWEST_TESTED = 6
 _RISES = 0.3 * np.sinh(np.arange(-66, 87) / 20)  # ln of the last price over the first: from -4 to 11, with 0.
 _DRAWS, _MOST_PERMUTED = 1000, 1500
 _FEWEST_MACHINES = 8  # That can be resampled whole.
+_LEFT_BY_DRIFT = 1e-4  # The share by which prices that follow an index exactly still differ once it is taken out.
 _FLAT_SHARE = 0.4  # Of the draws where no rise is shown, as renewal has where no wear is.
 
 
@@ -43,11 +46,18 @@ class _Fitted:
             return self.start * np.expm1(rise) / self.span
         return np.exp(rise / self.span) if self.form == "factor" else rise / self.span
 
+    def curve(self, start: Numbers, slope: Numbers) -> dict[str, Any]:
+        """Its keys. No log gives ground for exponential growth beyond the oldest age in it."""
+        return {"start": start, self.form: slope} | ({"until": self.span} if self.form == "growth" else {})
+
 
 class RepairPrices:
-    """`each` says that the model counts every failure of a row, so that its cost is shared among them."""
+    """`each` says that the model counts every failure of a row, so that its cost is shared among them.
 
-    def __init__(self, history: History, each: bool) -> None:
+    `drift` is what has been taken out of the history's costs.
+    """
+
+    def __init__(self, history: History, each: bool, drift: Drift | None = None) -> None:
         assert history.cost is not None
         rows, counts = ~np.isnan(history.cost), history.counts if each else history.failed.astype(int)
         before = np.cumsum(counts) - counts
@@ -55,6 +65,27 @@ class RepairPrices:
         self.age = (history.age + history.gap / (2 if history.grouped else 1))[rows]
         self.k = (before - before[history.starts[history.life]] + (counts + 1) / 2)[rows]
         self._machine = np.unique(history.system[rows], return_inverse=True)[1]
+        self.drift, self._each = drift, each
+
+    @quiet
+    def at_present_level(self) -> "RepairPrices":
+        """Without the drift that all prices had with the calendar, if the log's dates show one."""
+        history = self.history
+        if history.dates is None or history.cost is None or not self.usable or len(self.amounts) < FEWEST_TESTED:
+            return self
+        cost, rows = history.cost.copy(), ~np.isnan(history.cost)
+        date = history.dates[rows].mean(axis=1) if history.grouped else history.dates[rows, 1]
+        drift = calendar_drift(self.amounts, self.counts, self._machine, self.age, date, self.p_values[0] < LEVEL)
+        if drift is None:
+            return self
+        cost[rows] *= drift.to_present
+        present = RepairPrices(replace(history, cost=cost), self._each, drift)
+        return present if present.usable else self
+
+    @property
+    def paid(self) -> float:
+        """In all, as the log has it."""
+        return float(np.sum(self.amounts / (self.drift.to_present if self.drift else 1)))
 
     @property
     def usable(self) -> bool:
@@ -93,7 +124,7 @@ class RepairPrices:
         group = _means(self._machine, cells).round().astype(int) * self._within
         x, y = _means(self._wear, cells), np.bincount(cells, self.amounts) / np.bincount(cells, self.counts)
         x, y = x - _means(x, group)[group], y - _means(y, group)[group]
-        if np.abs(y).max() <= 1e-12 * np.abs(self.amounts).max():
+        if np.abs(y).max() <= (_LEFT_BY_DRIFT if self.drift else 1e-12) * np.abs(self.amounts).max():
             return 1.0, 1.0
         if len(x) > _MOST_PERMUTED:
             variance = np.nansum(np.bincount(group, x**2) * np.bincount(group, y**2) / (np.bincount(group) - 1))
@@ -185,10 +216,14 @@ class RepairPrices:
         return {"start": _estimate(best.start), best.form: _estimate(best.slopes(best.rise))} if best else {}
 
     @property
+    def curve(self) -> dict[str, Any]:
+        """All its keys, or none if the price does not rise."""
+        return self._best.curve(*(one.value for one in self.estimates.values())) if self.form else {}
+
+    @property
     def price(self) -> Curve | float:
         """A price that falls is held level: no log gives ground for repairs that end up free."""
-        values: dict[str, Any] = {key: one.value for key, one in self.estimates.items()}
-        return Curve(**values) if values else self.mean.value
+        return Curve(**self.curve) if self.form else self.mean.value
 
     @property
     def most_rise(self) -> float:
@@ -211,8 +246,7 @@ class RepairPrices:
                 rows[np.lexsort((self._levels[rows], rise[rows]))],
                 np.where(rise > 0, one.start, self._levels),
             )
-            values: dict[str, Any] = {"start": start[rows], one.form: one.slopes(rise)[rows]}
-            curves += [Curve(**values)] if len(rows) else []
+            curves += [Curve(**one.curve(start[rows], one.slopes(rise)[rows]))] if len(rows) else []
         return curves
 
     def fitted(self, curve: Curve | float) -> np.ndarray:

@@ -33,6 +33,8 @@ class Curve(Parameters):
         The rise per time unit of age: start + slope x age.
     growth : float or array_like, optional
         The rate of growth per time unit of age: start x exp(growth x age).
+    until : float or array_like, optional
+        The age from which `growth` goes on in a straight line, or level if it falls. Above 0.
     factor : float or array_like, optional
         The factor from one repair to the next: start x factor^(k-1). Above 0.
     ages : list of float, optional
@@ -57,9 +59,11 @@ class Curve(Parameters):
         REAL, "its values: straight between the ages, and level beyond them", None, many=True
     )
     scale: Number = parameter(NON_NEGATIVE, "the multiple of the table's values that holds; 1 by default", None)
+    until: Number = parameter(POSITIVE, "the age from which growth goes on straight, or level if it falls", None)
 
     def check(self) -> None:
         ways = [name for name in ("slope", "growth", "factor") if getattr(self, name) is not None]
+        require(self.until is None or self.growth is not None, "until", "ends only a growth; give one, or leave it out")
         if self.ages is None and self.values is None:
             require(self.start is not None, "start", f"is missing; {_FORMS}")
             require(self.scale is None, "scale", "multiplies only a table; change start instead")
@@ -111,6 +115,11 @@ class Curve(Parameters):
         """Whether it is an exponential of the age, falling or rising."""
         return self.growth is not None and bool(np.any(self.growth * self.start))
 
+    @property
+    def grows_for_ever(self) -> bool:
+        """Whether it is an exponential at every age."""
+        return self.grows and self.until is None
+
     @cached_property
     def by_age(self) -> bool:
         return self.grows or bool(self._segments)
@@ -125,8 +134,9 @@ class Curve(Parameters):
 
     @cached_property
     def bends(self) -> list[Numbers]:
-        """The ages at which its slope jumps."""
-        ends = (end for segment in self._segments for end in segment[:2])
+        """The ages at which its slope jumps, or stops growing."""
+        ends = [end for segment in self._segments for end in segment[:2]]
+        ends += [self.until] if self.grows and self.until is not None else []
         return [end for end in ends if np.any((end > 0) & (end < np.inf))]
 
     def at(self, age: Numbers, k: Numbers = 1.0) -> Numbers:
@@ -134,17 +144,31 @@ class Curve(Parameters):
         if self.by_count:
             return self.start * np.exp(np.minimum(self.log_factor * (k - 1), _MOST_GROWTH))
         if self.grows:
-            return self.start * np.exp(self._exponent(age))
+            return self.start * np.exp(self._exponent(age)) + self._last_slope * self._beyond(age)
         value = self.first + self.change(age)
         return np.where(value > 1e-14 * self.first, value, 0)[()]  # The segments' rounding must not leave a rest.
 
     def _exponent(self, age: Numbers) -> Numbers:
-        return np.minimum(self.growth * np.minimum(age, _OLDEST), _MOST_GROWTH)
+        return np.minimum(self.growth * np.minimum(age, self._until), _MOST_GROWTH)
+
+    @property
+    def _until(self) -> Numbers:
+        return _OLDEST if self.until is None else self.until
+
+    def _beyond(self, age: Numbers) -> Numbers:
+        """The part of this age in which a growth has become a straight line."""
+        return np.maximum(np.minimum(age, _OLDEST) - self._until, 0)
+
+    @cached_property
+    def _last_slope(self) -> Numbers:
+        if self.until is None:
+            return 0.0
+        return np.maximum(self.growth, 0) * self.start * np.exp(self._exponent(self.until))
 
     def change(self, age: Numbers) -> Numbers:
         """From new to this age."""
         if self.grows:
-            return self.start * np.expm1(self._exponent(age))
+            return self.start * np.expm1(self._exponent(age)) + self._last_slope * self._beyond(age)
         age = np.minimum(age, _OLDEST)
         return sum((slope * (np.clip(age, a, b) - a) for a, b, slope in self._segments), 0 * age)
 
@@ -152,9 +176,13 @@ class Curve(Parameters):
         """The integral of e^(-rate t) change(t) up to this age."""
         age = np.minimum(age, _OLDEST)
         if self.grows:
-            net = rate - self.growth
+            net, beyond, age = rate - self.growth, self._beyond(age), np.minimum(age, self._until)
             grown = annuity_factor(np.where(net * age < -_MOST_GROWTH, _MOST_GROWTH / -net, age), net)
-            return self.start * (grown - annuity_factor(age, rate))
+            total = self.start * (grown - annuity_factor(age, rate))
+            if self.until is None:
+                return total
+            line = self.change(age) * annuity_factor(beyond, rate) + self._last_slope * _present_ramp(beyond, rate)
+            return total + np.exp(-rate * age) * line
         total = 0 * age
         for a, b, slope in self._segments:
             ramp, level = np.clip(age, a, b) - a, np.maximum(age - b, 0)
@@ -183,6 +211,10 @@ class Curve(Parameters):
         """Its least and greatest slope over these ages."""
         if self.grows:
             ends = [times(self.growth, value) for value in self.between(young, old)]
+            if self.until is not None:
+                ends = [
+                    np.where(age < self.until, self.growth * self.at(age), self._last_slope) for age in (young, old)
+                ]
             return np.minimum(ends[0], ends[1]), np.maximum(ends[0], ends[1])
         slopes = [np.where((b > young) & (a < old), slope, np.nan) for a, b, slope in self._segments]
         # Wherever no segment lies, it is level.

@@ -44,7 +44,7 @@ def never_replacing(scenario: Scenario, size: int = 1, rival: float = np.inf) ->
 
 def _running_for_ever(scenario: Scenario, size: int) -> Optimum:
     running, rate = scenario.costs.curves.running, scenario.discount_rate
-    endless = running.grows and running.growth >= rate
+    endless = running.grows_for_ever and running.growth >= rate
     present = np.where(endless, np.inf, running.first + rate * running.total_change(np.inf, rate))
     loss = np.broadcast_to(np.where(rate > 0, present, running.last), scenario.batch_shape).ravel() + np.zeros(size)
     return Optimum.from_loss_rates(scenario, EVALUATED, {}, loss, (loss, loss), Amounts(*[np.nan] * 4), 1.0)

@@ -59,7 +59,7 @@ def sampled_optimum(
         size *= 8
         if not (error > _WANTED * figures.rate and size * (figures.repairs + 16) < _MOST_WORK):
             break
-    grows = any(curve.grows and curve.growth > 0 for curve in scenario.costs.curves) and rule.age == np.inf
+    grows = any(curve.grows_for_ever and curve.growth > 0 for curve in scenario.costs.curves) and rule.age == np.inf
     if np.isnan(figures.rate) and not grows:
         raise too_long
     require(error[0] <= MOST_ERROR * figures.rate[0], "costs", RESTS_ON_FREAKS)

@@ -64,7 +64,8 @@ class LogFit:
         history, model = self.history, self.chosen.model
         if history.cost is None or np.isnan(history.cost).all():
             return None
-        return RepairPrices(history, history.grouped or bool(model and model.as_bad_as_old))
+        prices = RepairPrices(history, history.grouped or bool(model and model.as_bad_as_old))
+        return prices.at_present_level() if self.options.inflation is None else prices
 
     @property
     def warnings(self) -> list[str]:

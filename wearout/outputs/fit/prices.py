@@ -39,12 +39,12 @@ class PriceFit:
 
     @classmethod
     def of(cls, prices: RepairPrices, units: Units) -> "PriceFit":
-        count, total = int(prices.counts.sum()), float(prices.amounts.sum())
+        count, total = int(prices.counts.sum()), prices.paid
         if not prices.usable:
             verdict = "The log's costs add up to 0 or less, so they give no price for a repair."
             return cls(count, total, Estimate(*[math.nan] * 4), "unknown", math.nan, verdict, {}, None)
-        block = {key: one.value for key, one in prices.estimates.items()} or prices.mean.value
-        findings = prices.trend, prices.p_values[prices.trend == FALLING], _verdict(prices, units)
+        block = prices.curve or prices.mean.value
+        findings = prices.trend, prices.p_values[prices.trend == FALLING], _verdict(prices, units) + _drift(prices)
         return cls(count, total, prices.mean, *findings, prices.estimates, block)
 
     def to_dict(self) -> dict[str, Any]:
@@ -69,6 +69,19 @@ def _verdict(prices: RepairPrices, units: Units) -> str:
     return f"{text} No clear evidence that repairs get dearer ({p_value_text(rise)}).{still}"
 
 
+def _drift(prices: RepairPrices) -> str:
+    if not (drift := prices.drift):
+        return ""
+    if drift.steady:
+        taken = (
+            f"A rise of {number(100 * drift.rate, 2)}% a year was taken for inflation, which a new unit does not escape"
+        )
+    else:
+        times = number(float(drift.to_present[np.argmax(np.abs(np.log(drift.to_present)))]), 2)
+        taken = f"Prices changed with the date for young and old units alike, to {times} times what they once were"
+    return f" {taken}, so all these prices are at the level of the last repair. The option inflation sets a known rate."
+
+
 def price_cautions(fit: "Fit") -> Iterator[Caution]:
     prices = fit._prices()
     if prices is None or not prices.usable:
@@ -81,10 +94,11 @@ def price_cautions(fit: "Fit") -> Iterator[Caution]:
             )
             yield Threat.BETTER_MODEL, text
         return
-    if prices.trend == RISING and not any("inflation a year" in text for text in fit.understood):
+    stated = any("inflation a year" in text for text in fit.understood)
+    if prices.trend == RISING and prices.history.dates is None and not stated:
         text = (
             "Inflation looks like wear: if repairs got dearer only as all prices did, a new unit would be no cheaper "
-            "to repair. Set the option inflation to the yearly rate, such as 0.03, to take that out."
+            "to repair. Give the log a column of dates to take that out, or put its prices in one year's money."
         )
         yield Threat.DOUBTFUL_TREND, text
     if (share := prices.amounts.max() / prices.amounts.sum()) > _DOMINATES and len(prices.amounts) > 10:

@@ -50,7 +50,7 @@ class MinimalWalk(Walk):
         start = np.exp(-rate * j * (length + self.service.time) - times(rate * repair, before))
         called = serviced * start * bounded_exp(rate * self.service.time)  # When the service before it begins.
         price, running, _ = scenario.costs.curves
-        growth = max(curve.growth for curve in (price, running) if curve.grows) if price.grows or running.grows else 0
+        growth = max((curve.growth for curve in (price, running) if curve.grows_for_ever), default=0)
         # Prices and counts so far out cannot be added up, and need not be.
         absurd = ~(failures < 1e15) | (growth * (j + 1) * length + times(after, np.expm1(price.log_factor)) > 250)
         loss, time = floats(times(start, self._within(j * length, virtual, before, repair, (start > 0) & ~absurd)))
