@@ -52,8 +52,8 @@ def test_what_all_prices_did_is_no_rise_with_age_and_leaves_them_at_the_present_
         (inflation(0), 20, 1.12),
         (inflation(0.04), 20, 1.12),
         (lambda t: 1 + (t > 6), 20, 1.12),
-        (inflation(0.06), 0, 1.12),
-        (inflation(0), 0, 1.12 / 1.06),  # Units of one age cannot tell, so the first 6% count as inflation.
+        (inflation(0.08), 0, 1.12 * 1.08),  # Units of one age cannot tell, and so steep a rise all counts as age.
+        (inflation(0), 0, 1.09),
     ],
 )
 def test_a_rise_with_age_is_kept(by_date, oldest, left):

@@ -15,7 +15,8 @@ from scipy import special
 from wearout.fitting.fits import LEVEL
 
 ORDINARY_INFLATION = 0.06  # The most in a year that is taken for inflation without proof.
-_ODDS_ON_ORDINARY = 4  # Against no drift, and against a walk. Chance then overturns it in about one log of twenty.
+_ALL_AGE = 3  # Times that. No part of so steep a rise is presumed to be inflation.
+_ODDS_ON_PRESUMED = 4  # Against each other reading. Chance then overturns it in about one log of twenty.
 _PERIODS = 12
 # Prior standard deviations of ln(price): a step of the walk, a step of f, a free term, and the machines' levels.
 _DATE_STEP, _AGE_STEP, _FREE, _LEVELS = 0.15, 0.5, 10.0, (0.03, 0.1, 0.3, 1.0)
@@ -23,11 +24,10 @@ _CLEAR = -special.ndtri(LEVEL)  # In standard errors.
 
 
 class Drift(NamedTuple):
-    """`to_present` multiplies each price. `rate` is the mean yearly rise, which is `steady` unless the walk is used."""
+    """`to_present` multiplies each price. `rate` is the yearly rise if that is steady, and None for a walk."""
 
     to_present: np.ndarray
-    rate: float
-    steady: bool
+    rate: float | None
 
 
 class _Terms(NamedTuple):
@@ -93,13 +93,16 @@ def calendar_drift(
 
     trend = linear.posterior(constant.plus(_free(cell_when)), level=max(_LEVELS))
     shown = rises or trend.shows_rise(np.array([0, 1]))
-    rise = shown * np.clip(trend.coefficients[1], 0, np.log1p(ORDINARY_INFLATION) * years)
-    steady = rise * cell_when
-    ordinary, none = linear.posterior(by_age, steady), linear.posterior(by_age)
-    walking = linear.posterior(by_age.plus(walk), steady)
-    reading = np.argmax([ordinary.log_marginal + np.log(_ODDS_ON_ORDINARY), none.log_marginal, walking.log_marginal])
-    if reading < 2:
-        return Drift(np.exp(rise * (1 - when)), float(np.expm1(rise / years)), True) if rise and not reading else None
+    seen, most = shown * max(trend.coefficients[1], 0), np.log1p(ORDINARY_INFLATION) * years
+    # Inflation does not explain a far steeper rise. Its part tapers off, so that the answer has no jump.
+    presumed = np.clip((_ALL_AGE * most - seen) / (_ALL_AGE - 1), 0, min(seen, most))
+    rises_tried, rise = [presumed, 0, min(seen, most)], min(seen, most)
+    marginals = np.array([linear.posterior(by_age, one * cell_when).log_marginal for one in rises_tried])
+    marginals[0] += np.log(_ODDS_ON_PRESUMED)
+    walking = linear.posterior(by_age.plus(walk), rise * cell_when)
+    if marginals.max() >= walking.log_marginal:
+        rise = rises_tried[marginals.argmax()]
+        return Drift(np.exp(rise * (1 - when)), float(np.expm1(rise / years))) if rise else None
 
     older = linear.precision * (cell_old - np.average(cell_old, weights=linear.precision))
     if not walking.shows_rise(np.append(older @ by_age.columns, np.zeros(_PERIODS))):
@@ -108,7 +111,7 @@ def calendar_drift(
         rise = walking.coefficients[1]
     knots = np.linspace(0, 1, _PERIODS + 1)
     path = rise * knots + np.append(0, np.cumsum(walking.coefficients[-_PERIODS:]))
-    return Drift(np.exp(path[-1] - np.interp(when, knots, path)), float(np.expm1(min(path[-1] / years, 300))), False)
+    return Drift(np.exp(path[-1] - np.interp(when, knots, path)), None)
 
 
 def _free(column: np.ndarray) -> _Terms:

@@ -72,7 +72,7 @@ def _verdict(prices: RepairPrices, units: Units) -> str:
 def _drift(prices: RepairPrices) -> str:
     if not (drift := prices.drift):
         return ""
-    if drift.steady:
+    if drift.rate:
         taken = (
             f"A rise of {number(100 * drift.rate, 2)}% a year was taken for inflation, which a new unit does not escape"
         )
