@@ -133,11 +133,15 @@ class Curve(Parameters):
         return pick(self.start > 0, np.log(self.factor), np.float64(0)) if self.by_count else np.float64(0)
 
     @cached_property
-    def bends(self) -> list[Numbers]:
-        """The ages at which its slope jumps, or stops growing."""
-        ends = [end for segment in self._segments for end in segment[:2]]
-        ends += [self.until] if self.grows and self.until is not None else []
+    def corners(self) -> list[Numbers]:
+        """The ages at which its slope jumps."""
+        ends = (end for segment in self._segments for end in segment[:2])
         return [end for end in ends if np.any((end > 0) & (end < np.inf))]
+
+    @cached_property
+    def bends(self) -> list[Numbers]:
+        """The ages at which its formula changes."""
+        return [self.until] if self.grows and self.until is not None else self.corners
 
     def at(self, age: Numbers, k: Numbers = 1.0) -> Numbers:
         """At this age, for the k-th repair. The age may be infinite."""

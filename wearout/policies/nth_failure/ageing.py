@@ -74,7 +74,8 @@ class Ageing:
 
     def _law(self, kind: Scenario, k: np.ndarray, sums: Sums) -> Law:
         if kind.uptime.as_bad_as_old:
-            return failure_ages.under_minimal_repair(kind.uptime, k, not kind.costs.bends, self._coarse)
+            smooth = not any(curve.corners for curve in kind.costs.curves)
+            return failure_ages.under_minimal_repair(kind.uptime, k, smooth, self._coarse)
         if kind.uptime.independent and _is_straight(kind):
             # An infinite variance must show as a difference.
             finite = np.where(np.isinf(sums.variance), 0, sums.variance)
