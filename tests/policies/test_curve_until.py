@@ -17,6 +17,7 @@ def price(age, growth=0.4):
 @pytest.mark.parametrize("growth", [0.4, -0.4])
 @pytest.mark.parametrize("rate", [0, 0.1])
 @pytest.mark.parametrize("age", [3, 12])
+@np.errstate(invalid="ignore")
 def test_its_values_and_their_integral(growth, rate, age):
     curve = Curve(**PRICE | {"growth": growth})
     total = integrate.quad(lambda t: np.exp(-rate * t) * (price(t, growth) - 100), 0, age, points=[min(age, 5)])[0]
@@ -43,4 +44,4 @@ def test_a_count_has_a_cost_where_endless_growth_would_have_an_infinite_one(upti
 def test_compare_leaves_thresholds_out_where_a_unit_fails_hundreds_of_times():
     uptime = {"process": "power_law", "shape": 1, "scale": 0.01}
     found = wearout.compare({"uptime": uptime, "costs": {"replacement": 1e5, "repair": PRICE}})
-    assert [one.name for one in found.options if "not tried" in one.note] == ["threshold", "short_runs"]
+    assert [one.name for one in found.policies if "not tried" in one.note] == ["threshold", "short_runs"]

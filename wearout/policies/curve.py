@@ -182,11 +182,11 @@ class Curve(Parameters):
         if self.grows:
             net, beyond, age = rate - self.growth, self._beyond(age), np.minimum(age, self._until)
             grown = annuity_factor(np.where(net * age < -_MOST_GROWTH, _MOST_GROWTH / -net, age), net)
-            total = self.start * (grown - annuity_factor(age, rate))
+            curved = self.start * (grown - annuity_factor(age, rate))
             if self.until is None:
-                return total
+                return curved
             line = self.change(age) * annuity_factor(beyond, rate) + self._last_slope * _present_ramp(beyond, rate)
-            return total + np.exp(-rate * age) * line
+            return curved + np.exp(-rate * age) * line
         total = 0 * age
         for a, b, slope in self._segments:
             ramp, level = np.clip(age, a, b) - a, np.maximum(age - b, 0)
