@@ -64,11 +64,13 @@ def dated_fleet(rate, seed, born, span=8, follow_ups=0.0):
 MIXED, NEW = np.linspace(-8, 5, 24), np.zeros(24)
 
 
-@pytest.mark.parametrize("name", ["renewal", "power_law", "rate_curve"])
-def test_the_derivatives_are_those_of_the_likelihood(name):
+@pytest.mark.parametrize(
+    ("name", "form"), [("renewal", priors.PLAIN), ("power_law", priors.LATE_START), ("rate_curve", priors.BURSTS)]
+)
+def test_the_derivatives_are_those_of_the_likelihood(name, form):
     log = dated_fleet(lambda age, year: 0.5 + age / 9, 0, MIXED[::4])
     history = read_log(log.pop("data"), wearout.inputs.logs.LogOptions(**log)).runs
-    likelihood = Likelihood(candidate(history, name), Setting(True, 0.3, odd_runs=name != "renewal"))
+    likelihood = Likelihood(candidate(history, name), Setting(True, 0.3, form))
     point = np.random.default_rng(0).normal(0, 0.3, len(likelihood.precision))
     _, gradient, hessian = likelihood.derivatives(point)
     slopes = optimize.approx_fprime(point, lambda at: likelihood.derivatives(at)[0], 1e-7)
@@ -101,16 +103,17 @@ def test_wear_is_found_whatever_hides_it(rate, born, follow_ups):
 
 
 @pytest.mark.parametrize(
-    ("rate", "born", "now"),
+    ("rate", "born", "follow_ups", "now"),
     [
-        (lambda age, year: 1 + (year > 4), MIXED, 2),
-        (lambda age, year: 2 - (year > 4), MIXED, 1),
-        (lambda age, year: 1 + 4 * np.exp(-age), NEW, 1),
+        (lambda age, year: 1 + (year > 4), MIXED, 0, 2),
+        (lambda age, year: 2 - (year > 4), MIXED, 0, 1),
+        (lambda age, year: 1 + 4 * np.exp(-age), NEW, 0, 1),
+        (lambda age, year: 1 + 0 * age, NEW, 0.35, 1.35),
     ],
-    ids=["a step up", "a step down", "an improvement"],
+    ids=["a step up", "a step down", "an improvement", "follow-up orders"],
 )
-def test_what_is_no_wear_costs_what_it_does_now(rate, born, now):
-    found = [advice(dated_fleet(rate, seed, born), 15) for seed in range(5)]
+def test_what_is_no_wear_costs_what_it_does_now(rate, born, follow_ups, now):
+    found = [advice(dated_fleet(rate, seed, born, 8, follow_ups), 15) for seed in range(5)]
     assert sum(one.outcome == "never_replace" and abs(one.cost_rate / now - 1) < 0.3 for one in found) >= 4
 
 

@@ -60,6 +60,9 @@ class LogDoubts:
             return "the cost can fall to 0 in the long run of this model, which no log can show"
         if not spread.holds(self._answer, keys) and not all(fit.chosen.peak for fit in fits.values()):
             return "logs drawn from the model do not lead back to this answer, so the fit may be biased"
+        # No candidate is quite right, so the interval takes in that of each likely one.
+        for source in np.unique(sources[heard & (sizes[sources] >= LIKELY * len(sources))]):
+            spread = spread.widened(Spread.of(found[sources == source]))
         return replace(spread.widened(Spread.of(self._answer)), samples=rows.shape[1])
 
     def _rescaled(self, found: Optimum) -> Optimum:

@@ -140,7 +140,7 @@ class ByAge(Candidate):
         return np.ravel(self._shape(values) - 1 - priors.LEAST_WEAR * ("shape" in values))
 
     @cached_property
-    def surface(self) -> Surface:  # type: ignore[override]
+    def surface(self) -> Surface:
         if self.name == "power_law":
             return Surface(kind_of("power_law"), None, Recipe([Free("shape"), Free("scale")]), self.history)
         kijima = Recipe([Free("q")], lambda values: values | {"type": 1})

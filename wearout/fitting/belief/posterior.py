@@ -13,7 +13,7 @@ from scipy import special
 
 from wearout.fitting.belief import priors
 from wearout.fitting.belief.candidates import Candidate, Values
-from wearout.fitting.belief.scatter import Hazards, Scatter
+from wearout.fitting.belief.scatter import Bursts, Hazards, Scatter
 from wearout.numerics.arithmetic import quiet
 from wearout.numerics.rows import opens
 from wearout.parameters import Numbers
@@ -28,11 +28,13 @@ class Setting(NamedTuple):
 
     frail: bool
     walk: float
-    odd_runs: bool = False
+    form: str = priors.PLAIN
     dispersion: float = 1.0
 
 
-def scatter_of(values: Values) -> Scatter:
+def scatter_of(values: Values) -> Scatter | Bursts:
+    if "follow_ups" in values:
+        return Bursts(values["follow_ups"], values["delay"])
     return Scatter(values.get("scatter", 1.0), values.get("start", 0.0))
 
 
@@ -41,8 +43,10 @@ class Likelihood:
 
     def __init__(self, candidate: Candidate, setting: Setting) -> None:
         self.candidate, self.setting, history, pieces = candidate, setting, candidate.history, candidate.pieces
-        odd = {"scatter": priors.ODD_SCATTER, "start": priors.ODD_START} if setting.odd_runs else {}
-        self.curved = candidate.priors | odd | ({"frailty": priors.FRAILTY} if setting.frail else {})
+        self.partial = pieces.partial | (setting.form == priors.BURSTS) & opens(history.life[pieces.row[pieces.first]])
+        plain = setting.form == priors.PLAIN
+        self.curved = {name: prior for name, prior in candidate.priors.items() if plain or name != "scatter"}
+        self.curved |= priors.FORM_PRIORS[setting.form] | ({"frailty": priors.FRAILTY} if setting.frail else {})
         covariates = np.zeros((len(history.names), 0))
         if history.covariates:
             values = history.covariates.values
@@ -77,7 +81,7 @@ class Likelihood:
     def hazards(self, values: Values, loads: np.ndarray) -> Hazards:
         if not self._timed:  # Poisson counts.
             return Hazards(loads, loads, loads, np.log(loads), 1 + 0 * loads, 0 * loads)
-        return scatter_of(values).hazards(loads, self.candidate.pieces.partial)
+        return scatter_of(values).hazards(loads, self.partial)
 
     def frailties(self, values: Values, total: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The shape and the rate of each unit's gamma posterior."""
@@ -165,14 +169,14 @@ class Posterior:
         Costs rest on the mean run, which a Weibull fit can miss by far, as where many orders close within seconds.
         """
         (values, loads, hazards), pieces = self._at_mode(), self.likelihood.candidate.pieces
-        if "scatter" not in values:
+        if "scatter" not in self.likelihood.candidate.priors:
             return 1.0
         scatter = scatter_of(values)
         power = 1 / scatter.weibull_shape
         shape, rate = self.likelihood.frailties(values, hazards.total)
         loads = loads * (special.poch(shape, power) / rate**power)[:, pieces.unit]
         finished = loads + (pieces.failures == 0) * scatter.rest_after(loads)
-        return float(np.where(pieces.partial, 1, finished).mean())
+        return float(np.where(self.likelihood.partial, 1, finished).mean())
 
 
 @quiet
@@ -195,7 +199,7 @@ def posterior(candidate: Candidate, setting: Setting, near: Posterior | None = N
     for _ in range(_MOST_STEPS):
         trial = point + step
         log_likelihood, gradient, hessian = likelihood.derivatives(trial)
-        height = log_likelihood / setting.dispersion - precision @ trial**2 / 2
+        height = float(log_likelihood / setting.dispersion - precision @ trial**2 / 2)
         if not (height > best and np.isfinite(hessian).all()):
             if np.abs(step := step / 3).max() < 1e-6:
                 break

@@ -27,8 +27,8 @@ class Prior(NamedTuple):
 
 
 # The weights of the candidates. Half of a free curve's draws do not wear, so no wear has a little over a third.
-CONSTANT, RENEWAL, FREE_CURVE = 0.14, 0.22, 0.08
-POWER_LAW, KIJIMA, GEOMETRIC, ALPHA_SERIES = 0.27, 0.06, 0.15, 0.08
+CONSTANT, RENEWAL, FREE_CURVE = 0.13, 0.22, 0.08
+POWER_LAW, KIJIMA, GEOMETRIC, ALPHA_SERIES = 0.28, 0.06, 0.15, 0.08
 SLOWER_REPAIRS = 1 / 3  # The weight of repairs that take ever longer, which few plants see.
 
 SHAPE_ABOVE_ONE = Prior(0.6, 0.9)  # Of the power law.
@@ -43,8 +43,16 @@ SERVICES_ACT = 0.6
 # The Weibull shape of the runs about their trend: above 1 they are regular, and below it they come in bursts.
 SCATTER = Prior(1.2, 0.6)
 SCATTER_BY_AGE = Prior(1.0, 0.3)  # A repair that leaves the age as it was has no reason to make them either.
-# Many runs suit a Weibull hazard better without its start. Unless all models may drop it, Kijima's takes that for wear.
-ODD_RUNS, ODD_SCATTER, ODD_START = 0.15, Prior(1.5, 0.9), Prior(0.3, 1.2)
+# Two other forms of scatter, which would pass for wear unless every candidate may have them. Without the start of
+# its hazard, the distribution suits many runs better. And where orders follow each other up, no first run is one of
+# those: it is like the rest of a run that is met at random.
+PLAIN, LATE_START, BURSTS = "plain", "late start", "bursts"
+FORMS = {PLAIN: 0.7, LATE_START: 0.15, BURSTS: 0.15}
+FORM_PRIORS: dict[str, dict[str, Prior]] = {
+    PLAIN: {},
+    LATE_START: {"scatter": Prior(1.5, 0.9), "start": Prior(0.3, 1.2)},
+    BURSTS: {"follow_ups": Prior(0.2, 1.0, share=True), "delay": Prior(0.03, 1.5, share=True)},  # In usual runs.
+}
 
 FRAILTY, UNITS_DIFFER = Prior(0.3, 1.1), 0.6
 COVARIATE = 2.0  # The standard deviation of the log of the rate ratio, for one standard deviation of the covariate.

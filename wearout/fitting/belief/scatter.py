@@ -1,4 +1,4 @@
-"""How runs scatter about their trend: as a Weibull distribution does, perhaps without its start."""
+"""How runs scatter about their trend: as a Weibull distribution does, perhaps without its start, or in bursts."""
 
 from typing import NamedTuple
 
@@ -40,12 +40,11 @@ class Scatter(NamedTuple):
 
     @property
     def weibull_shape(self) -> Numbers:
-        """Of the Weibull distribution with the same mean and variance, to 2% (Justus and others 1978)."""
         if not np.ndim(self.start):
             return self.shape
         hazards, weights = exponential_rule(0.25)
         runs = (self.start**self.shape + hazards) ** (1 / self.shape) - self.start
-        return (runs**2 @ weights[:, None] / (runs @ weights[:, None]) ** 2 - 1) ** -0.543
+        return _shape_with(runs**2 @ weights[:, None] / (runs @ weights[:, None]) ** 2 - 1)
 
     def hazards(self, loads: np.ndarray, partial: np.ndarray) -> Hazards:
         """A `partial` run is the rest of one met at random: its density is a whole one's survival (Cox 1962)."""
@@ -70,3 +69,51 @@ class Scatter(NamedTuple):
             for values, part in zip(found, own, strict=True):
                 values[:, partial] = part
         return found
+
+
+class Bursts(NamedTuple):
+    """A `share` of the runs end in a follow-up, after `delay` times the mean of the others. All are exponential."""
+
+    share: np.ndarray
+    delay: np.ndarray
+
+    @property
+    def _rates(self) -> tuple[np.ndarray, np.ndarray]:
+        """Of a follow-up and of another run, such that the mean is 1."""
+        usual = 1 - self.share + self.share * self.delay
+        return usual / self.delay, usual
+
+    def _still_quick(self, share: np.ndarray, loads: np.ndarray) -> np.ndarray:
+        """The chance that a run which has outlasted this load will end in a follow-up."""
+        quick, usual = self._rates
+        return np.asarray(special.expit(special.logit(share) - (quick - usual) * loads))
+
+    def rest_after(self, loads: np.ndarray) -> Numbers:
+        (quick, usual), chance = self._rates, self._still_quick(self.share, loads)
+        return chance / quick + (1 - chance) / usual
+
+    @property
+    def weibull_shape(self) -> Numbers:
+        quick, usual = self._rates
+        return _shape_with(2 * (self.share / quick**2 + (1 - self.share) / usual**2) - 1)
+
+    def hazards(self, loads: np.ndarray, partial: np.ndarray) -> Hazards:
+        """A `partial` run is of either kind in proportion to the time that the kind takes up."""
+        quick, usual = self._rates
+        share = np.where(partial, self.share / quick, self.share)
+        chance, apart = self._still_quick(share, loads), quick - usual
+        hazard = usual + chance * apart
+        falls = loads * chance * (1 - chance) * apart**2 / hazard
+        return Hazards(
+            usual * loads + np.log((1 - chance) / (1 - share)),
+            loads * hazard,
+            loads * hazard * (1 - falls),
+            np.log(hazard),
+            -falls,
+            falls * (loads * apart * (1 - 2 * chance) - 1 - falls),
+        )
+
+
+def _shape_with(variance: Numbers) -> Numbers:
+    """Of the Weibull distribution with the mean 1 and this variance, to a few percent (Justus and others 1978)."""
+    return variance**-0.543

@@ -52,19 +52,17 @@ def weigh(history: History, subject: str, frailty: bool | None) -> Evidence:
 
     first = Setting(max(differ), max(walks))
     tried = [posterior(one, first) for one in _CANDIDATES[subject](sample)]
-    odd = [
-        posterior(one.likelihood.candidate, first._replace(odd_runs=True), one)
-        for one in tried
-        if "scatter" in one.likelihood.curved
-    ]
-    best = max(tried + odd, key=lambda one: one.evidence)
+    scattered = [one for one in tried if "scatter" in one.likelihood.curved]
+    for form in (priors.LATE_START, priors.BURSTS):
+        tried += [posterior(one.likelihood.candidate, first._replace(form=form), one) for one in scattered]
+    best = max(tried, key=lambda one: one.evidence)
     dispersion, found, log_weights = best.dispersion(), [], []
-    for one in tried + odd:
+    for one in tried:
         candidate, setting = one.likelihood.candidate, one.likelihood.setting
-        shape = (priors.ODD_RUNS if setting.odd_runs else 1 - priors.ODD_RUNS) if "scatter" in candidate.priors else 1
+        shape = priors.FORMS[setting.form] if "scatter" in candidate.priors else 1
         hopeless = (best.evidence - one.evidence) / dispersion > _HOPELESS
         for frail, walk in [first[:2]] if hopeless else product(differ, walks):
-            other = Setting(frail, walk, setting.odd_runs, dispersion)
+            other = Setting(frail, walk, setting.form, dispersion)
             found.append(one if other == setting or not np.isfinite(one.evidence) else posterior(candidate, other, one))
             log_weights.append(found[-1].evidence + np.log(candidate.weight * shape * differ[frail] * walks[walk]))
     return Evidence(found, special.softmax(log_weights), history)
@@ -165,7 +163,7 @@ def _points(found: Posterior, draws: np.ndarray, whole: History) -> tuple[np.nda
     """
     likelihood, candidate = found.likelihood, found.likelihood.candidate
     values, own = likelihood.values(draws), draws[:, likelihood.own]
-    values |= {"scatter": scatter_of(values).weibull_shape} if "scatter" in values else {}
+    values |= {"scatter": scatter_of(values).weibull_shape} if "scatter" in candidate.priors else {}
     level = draws[:, [likelihood.level]] - np.log(found.mean_load())
     level += 0 if whole.grouped else np.log(whole.total_failures / whole.failures)
     covariates, shape = priors.COVARIATE * draws[:, likelihood.covariates], values.get("scatter", 1.0)
