@@ -6,6 +6,7 @@ import shutil
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
@@ -13,6 +14,7 @@ import wearout
 from wearout.cli import app
 from wearout.fitting import fits
 from wearout.inputs import json_schema
+from wearout.outputs.input_names import parameter_name
 
 PLANE = Path(__file__).parents[2] / "scenarios/plane-7912.csv"
 COSTS = {"replacement": 10000, "repair": 1000}
@@ -128,6 +130,29 @@ def test_a_curve_is_told_with_its_ages():
     solution = wearout.solve({"uptime": {"data": gaps, "process": "rate_curve"}, "costs": COSTS})
     for result in (fit, solution):
         assert f"rate at age {sum(gaps):.3g} = " in " ".join(str(result).split())
+    assert parameter_name(fit.chosen.model, "rates.0", "run") == "failure rate at age 0"
+
+
+@pytest.mark.parametrize("family", ["exponential", "gamma", "lognormal"])
+def test_a_life_table_gets_the_family_that_is_named(family):
+    lives = np.random.default_rng(2).weibull(2, 40)
+    table = pd.DataFrame({"life": np.minimum(lives, 1), "failed": (lives < 1) * 1})
+    chosen = wearout.fit(table, family=family).chosen
+    assert (chosen.process, chosen.family) == ("renewal", family)
+
+
+def test_a_named_family_does_not_make_noise_an_improvement():
+    logs = np.random.default_rng(0).lognormal(0, 1, (60, 20)).tolist()
+    costs = [wearout.solve({"uptime": {"data": log, "family": "lognormal"}, "costs": COSTS}).cost_rate for log in logs]
+    assert costs.count(0) <= 4  # A 5% test on two sides expects 1.5.
+
+
+def test_grouped_counts_may_all_end_at_one_age():
+    counts = np.random.default_rng(0).poisson(2 * np.arange(5) + 1, (30, 5))  # The mean count is the age squared.
+    table = pd.DataFrame({"system": np.repeat(np.arange(30), 5), "age": np.tile(np.arange(1, 6), 30)})
+    fit = wearout.fit(table.assign(n=counts.ravel()), grouped="n")
+    assert fit.chance_of_wear > 0.99
+    assert fit.chosen.parameters["shape"].value == pytest.approx(2, abs=0.15)
 
 
 def test_runs_are_not_taken_for_repair_times(folder):

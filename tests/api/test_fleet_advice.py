@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import wearout
+from benchmarks.fleets import Fleet
 from tests.fitting.histories import PLANE
 
 COSTS = {"replacement": 10, "repair": 1}
@@ -18,6 +19,12 @@ def solved(log, costs=COSTS, **options):
 
 def words(result):
     return " ".join(str(result).split())
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_repairs_that_do_not_hold_do_not_hide_how_fast_the_wear_is(seed):
+    fleet = Fleet(60, 3, 4, ratio=1.1, comebacks=0.2)
+    assert fleet.excess(solved(fleet.log(seed)).parameters["n"]) < 0.02
 
 
 def test_the_plane_leaves_doubt_about_the_model():

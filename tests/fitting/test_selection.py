@@ -65,15 +65,6 @@ def test_among_named_processes_the_true_one_is_taken():
     assert Selection(History.of([gaps]), request).chosen.process == "threshold_geometric"
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_repairs_that_do_not_hold_leave_the_choice_to_the_wear(seed):
-    """Kijima's model makes very short runs likelier, and so has the best AICc, but it makes too little of the wear."""
-    selection = Selection(read_log(Fleet(60, 3, 4, ratio=1.1, comebacks=0.2).log(seed)).runs, Request())
-    assert selection.belief.chance_of_wear > 0.9
-    assert selection.chosen.process == "geometric"
-    assert selection.chosen.estimates["ratio"].value == pytest.approx(1.1, abs=0.03)
-
-
 @pytest.mark.parametrize("unit", [1e-9, 1e12])
 def test_the_unit_of_time_changes_nothing(unit):
     gaps = logs(1.04, 1.5, 1)[0]

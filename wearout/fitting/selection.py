@@ -12,7 +12,7 @@ from wearout.errors import InputError
 from wearout.fitting.belief.belief import Belief
 from wearout.fitting.belief.named import named_belief
 from wearout.fitting.belief.plain_tests import Tests, plain_tests
-from wearout.fitting.belief.weighing import LIVES, RUNS, Evidence, belief_of, weigh
+from wearout.fitting.belief.weighing import LIVES, REPAIRS, RUNS, Evidence, belief_of, weigh
 from wearout.fitting.fits import BY_AGE, LEVEL, RENEWAL, Fits, Request, base_score, lowest, p_value, rankable
 from wearout.fitting.history import History
 from wearout.fitting.likelihood.maximum import FAMILIES, FITTED, NO_FACTORS, takes_factors, takes_family, variant_of
@@ -143,9 +143,10 @@ class Selection:
             return None
         sound = [fit for fit in self.ranking.fitted if fit.regular and not _misses_the_mean(fit)]
         weighed = [fit for fit in self.ranking.fitted if fit.process in (*FAST, "kijima") and _on_weibull(fit)]
+        if not self.named and self.belief.components[0].fit.process == "rate_curve":  # The ranking leaves it out.
+            weighed += [self.belief.components[0].fit, *filter(rankable, [self.get("rate_curve", None)])]
         own = min((fit.aicc for fit in ([self.chosen] if self.named else weighed)), default=np.inf)
-        curved = not self.named and self.belief.components[0].fit.process == "rate_curve"
-        return sound[0] if sound and own - sound[0].aicc > _FAR_AHEAD and not curved else None
+        return sound[0] if sound and own - sound[0].aicc > _FAR_AHEAD else None
 
     @cached_property
     def _named_fits(self) -> list[ModelFit]:
@@ -154,8 +155,9 @@ class Selection:
         if self.request.method != LIKELIHOOD:
             return [self._best_estimate()]
         best: dict[str, ModelFit] = {}
-        variants = self.request.variants or FAST
-        fits = self.ranking.fitted if self.request.variants else [self.get(v, f) for v in FAST for f in self._families]
+        asked = self.request.variants
+        variants = asked or ((RENEWAL,) if self.subject == LIVES else FAST)
+        fits = self.ranking.fitted if asked else [self.get(v, f) for v in variants for f in self._families]
         for fit in sorted((fit for fit in fits if fit.model), key=self._merit):
             variant = variant_of(fit.model, fit.process)
             if variant not in best and self.fits.works(fit):
@@ -166,6 +168,9 @@ class Selection:
             )
         if len(variants) > 1 and RENEWAL in best:
             best[RENEWAL] = self.best_base(RENEWAL) or best[RENEWAL]
+            if not self.trend.found:  # An improvement that may be chance would make the long run free.
+                free = 0.0 if self.subject == REPAIRS else np.inf
+                best = {name: fit for name, fit in best.items() if fit.model and fit.model.limit != free} or best
         first, *rest = best.values()
         return [first, *filter(self._choosable, rest)]
 

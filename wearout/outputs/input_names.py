@@ -4,10 +4,10 @@ import math
 import re
 from typing import Any
 
-from wearout.outputs.wording import Units
+from wearout.outputs.wording import Units, number
 from wearout.parameters import Parameters, keys_of
 from wearout.policies import Scenario
-from wearout.processes import Distribution, Process, Renewal
+from wearout.processes import Distribution, Process, RateCurve, Renewal
 from wearout.processes.heterogeneous import Heterogeneous
 
 _NOUNS = {"uptime": "run", "repair_time": "repair"}
@@ -91,6 +91,8 @@ def parameter_name(process: Process, path: str, noun: str) -> str:
         if (steps or [key])[0] in ("rate_factor", "classes"):
             return "share of a class" if key == "share" else "failure rate"
         process = process.process
+    if steps == ["rates"] and isinstance(process, RateCurve):
+        return f"failure rate at age {number(float(process.ages[int(key)]), 3)}"
     owner: Any = process
     whose, places = f"the {noun}s", []
     for place, step in enumerate(steps):

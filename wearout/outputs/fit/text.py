@@ -112,6 +112,8 @@ def _footnotes(fit: "Fit", shown: "list[FittedModel]") -> list[str]:
         notes.append("This ranking is by maximum likelihood, and decides nothing: the first may lead by chance.")
     elif fit.chosen is not fit.models[0]:
         notes.append("The chosen model is the simplest that the evidence supports; the first may lead by chance.")
+    if not any(map(fit.chosen.is_like, fit.models)):
+        notes.append("The chosen model is not among those that are ranked.")
     if not all(model.regular for model in shown):
         notes.append("An irregular fit lies on a boundary or is not identifiable.")
     if ranking.bases:

@@ -97,6 +97,8 @@ def _check_bare_flags(log: Suspects) -> None:
 
 def _check_common_end(log: Suspects, sizes: np.ndarray) -> None:
     times, column = log.clock.values[log.last], log.clock.column
+    if log.clock.options.grouped:  # Each row ends a period, and is no failure.
+        return
     if log.gaps is False and (sizes > 1).sum() > 3 and np.ptp(times) == 0 and not log.rows.events.muted.any():
         text = column.texts()[log.last.argmax()]
         if (log.rows.events.kind[log.last] == FAILURE).all():
