@@ -8,6 +8,7 @@ import numpy as np
 
 from wearout.policies import Age, NthFailure, Policy, Preventive, Scenario, Threshold
 from wearout.policies.age.hazard import has_closed_form, takes_batches
+from wearout.policies.nth_failure import ageing
 from wearout.policies.service_cycles import ServiceCycles
 from wearout.policies.threshold.run_weights import has_tail_bounds
 from wearout.processes.heterogeneous import ordinary
@@ -74,12 +75,16 @@ def _one_threshold(scenario: Scenario) -> Optimum:
     return found
 
 
+def _count_pace(scenario: Scenario) -> int:
+    return 16 if scenario.costs.by_age and not ageing.is_exact(scenario) else 64
+
+
 def _age_pace(scenario: Scenario) -> int:
     return 64 if has_closed_form(scenario) else 16
 
 
 SEARCHES: dict[type, Search] = {
-    NthFailure: Search(_solve_count, takes_batches=lambda _: True, pace=lambda _: 64),
+    NthFailure: Search(_solve_count, takes_batches=lambda _: True, pace=_count_pace),
     Threshold: Search(
         _solve_threshold,
         lambda s: (summed_costs if s.independent else grid_costs)(s),
