@@ -34,7 +34,7 @@ class Curve(Parameters):
     growth : float or array_like, optional
         The rate of growth per time unit of age: start x exp(growth x age).
     until : float or array_like, optional
-        The age from which `growth` goes on in a straight line, or level if it falls. Above 0.
+        The age from which growth goes on straight, or level if it falls. Above 0.
     factor : float or array_like, optional
         The factor from one repair to the next: start x factor^(k-1). Above 0.
     ages : list of float, optional

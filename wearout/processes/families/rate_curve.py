@@ -25,7 +25,7 @@ class RateCurve(MinimalRepair):
     ages : list of float or array_like
         Running times, each later than the one before. At least 0.
     rates : list of float or array_like
-        The failures per unit of running time at each of those ages. Above 0.
+        The failures per unit of running time at each age. Above 0.
 
     Examples
     --------
