@@ -45,3 +45,9 @@ def test_compare_leaves_thresholds_out_where_a_unit_fails_hundreds_of_times():
     uptime = {"process": "power_law", "shape": 1, "scale": 0.01}
     found = wearout.compare({"uptime": uptime, "costs": {"replacement": 1e5, "repair": PRICE}})
     assert [one.name for one in found.policies if "not tried" in one.note] == ["threshold", "short_runs"]
+
+
+def test_a_report_names_the_age_at_which_it_goes_straight(tmp_path):
+    uptime = {"process": "power_law", "shape": 1, "scale": 2}
+    scenario = {"uptime": uptime, "costs": {"replacement": 9000, "repair": PRICE}}
+    assert "goes straight" in wearout.report(scenario, tmp_path / "report.html").read_text(encoding="utf-8")

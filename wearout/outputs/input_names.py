@@ -55,6 +55,7 @@ _OF_CURVES = {
     "start": "{price} when new",
     "slope": "slope of the {price}",
     "growth": "growth of the {price}",
+    "until": "age at which the {price} goes straight",
     "factor": "factor from one repair's price to the next",
     "scale": "level of the {price}",
     "ages": "age {place} of the {price}",
