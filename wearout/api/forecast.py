@@ -3,7 +3,7 @@
 import numbers
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,12 +13,14 @@ from wearout.analyses.forecast.diagnostics import Code
 from wearout.analyses.forecast.failure_count.count import FailureCount, count_failures
 from wearout.analyses.forecast.kept import count_kept, only_repairs
 from wearout.analyses.forecast.next_failure import assumptions, next_failure, next_failure_kept
+from wearout.analyses.forecast.spares import Demand
 from wearout.analyses.upkeep import NEEDS_COUNT, given_limit, in_first_run, logged_interval, service_interval
 from wearout.api.arguments import whole_number
 from wearout.api.sources import Overrides, Source, fits_of, load
 from wearout.errors import InputError, ParameterError
+from wearout.inputs import ScenarioFile
 from wearout.outputs.forecast.diagnostic_text import worded
-from wearout.outputs.forecast.result import Forecast, Outlook, PolicyBudget
+from wearout.outputs.forecast.result import Forecast, Outlook, PolicyBudget, Shared
 from wearout.outputs.machines import log_of, services_note
 from wearout.outputs.solution.result import Solution
 from wearout.policies.scenario import Scenario
@@ -27,6 +29,9 @@ from wearout.processes import Process
 from wearout.processes.heterogeneous import Heterogeneous
 from wearout.solvers import optimise
 from wearout.solvers.optimum import INFEASIBLE
+
+if TYPE_CHECKING:
+    from wearout.analyses.forecast.believed import Believed
 
 PERIODS = 10
 
@@ -134,21 +139,25 @@ def forecast(
     interval = np.asarray(service_interval(model, log_of(fits), advised=False)).item()
     upkeep = Rule(n=float(given_limit(model)), interval=interval)
     under_way = in_first_run(model) and start is None and not model.never_fails
-    from_age = start is not None or under_way
+    believed = _believed(source, upkeep, seed)
+    weighed = believed is not None and not believed.evidence.named
+    from_age = start is not None or under_way or weighed
     if model.age_so_far and model.failures_so_far is None and not model.never_fails:
         if 1 < upkeep.n < np.inf:
             raise InputError(f"failures_so_far: {NEEDS_COUNT}")
         if not from_age and not all(kind.identical for _, kind in runs.kinds):
             raise InputError("failures_so_far: is missing, and in this model a unit's future depends on it; add it")
+    together = None
     try:
-        if model.never_fails or only_repairs(model, upkeep):
-            count = count_failures(runs, request.horizon, done, tolerance=tolerance, seed=seed, virtual_age=start)
-        else:
-            count = count_kept(model, upkeep, request.horizon, seed, tolerance)
+        central = None if weighed else _count(model, runs, upkeep, request.horizon, tolerance, seed, start)
+        count = believed.count(request.horizon, central) if believed else central
+        if believed and count and request.units > 1:
+            together = believed.of_units(request.horizon, request.units, count.expected[-1])
     except ParameterError as error:
         if not with_policy or error.key != "horizon":
             raise
         count = _uncounted(request.horizon)
+    assert count is not None
     plan, notes = None, []
     if with_policy or count.finite is not True or model.never_fails:
         try:
@@ -172,8 +181,14 @@ def forecast(
         coming = next_failure_kept(model, interval, mission, seed)
     else:
         coming = next_failure(runs, done, mission, start)
+    if believed and interval == np.inf:
+        coming = believed.next_failure(coming)
+    if weighed and tolerance is not None:
+        notes.append("The tolerance is not used: a log leaves far more doubt than the arithmetic does.")
     assumes = " ".join(worded(assumptions(runs))) if done and start is None else ""
-    return Forecast(model, fits, request, count, replace(coming, assumes=assumes), plan, notes, from_age, upkeep)
+    shared = believed and Shared(together, _under_policy(believed, plan, request), not weighed)
+    coming = replace(coming, assumes=assumes)
+    return Forecast(model, fits, request, count, coming, plan, notes, from_age, upkeep, shared)
 
 
 def budget_forecast(solution: Solution, horizon: float) -> Forecast:
@@ -186,6 +201,32 @@ def budget_forecast(solution: Solution, horizon: float) -> Forecast:
     return Forecast(
         model, solution.fits, request, _uncounted(horizon), coming, plan, notes, _upkeep=Rule(interval=interval)
     )
+
+
+def _count(
+    model: Scenario, runs: Process, upkeep: Rule, horizon: float, tolerance: float | None, seed: int, start: Any
+) -> FailureCount:
+    """With the model taken as true."""
+    if model.never_fails or only_repairs(model, upkeep):
+        done = int(model.failures_so_far or 0)
+        return count_failures(runs, horizon, done, tolerance=tolerance, seed=seed, virtual_age=start)
+    return count_kept(model, upkeep, horizon, seed, tolerance)
+
+
+def _believed(source: ScenarioFile, upkeep: Rule, seed: int) -> "Believed | None":
+    if "uptime" not in source.fits:
+        return None
+    from wearout.analyses.forecast.believed import Believed  # They bring in the fitting code.
+    from wearout.analyses.machines.draws import Evidence
+
+    evidence = Evidence.of(source.fits["uptime"].selection)
+    return evidence and Believed.of(source.scenario, upkeep, evidence, seed)
+
+
+def _under_policy(believed: "Believed", plan: PolicyBudget | None, request: Outlook) -> Demand | None:
+    if not plan or not (demand := plan.demand(request.units)):
+        return None
+    return believed.widened(demand, min(request.horizon, plan.solution.cycle_length or np.inf))
 
 
 def _from_its_age(scenario: Scenario) -> tuple[Process, float | None]:

@@ -73,14 +73,21 @@ def next_failure_kept(scenario: Scenario, interval: float, mission: float | None
     def survival(x: Any) -> Any:
         return sum(share * one(np.asarray(x, float)) for share, one in kinds)
 
-    levels = 1e-9, INTERVAL[0], 0.5, INTERVAL[1], 1 - 1e-9
+    return of_survival(survival, done + 1, mission)
+
+
+def of_survival(
+    survival: Callable[[Any], Any], number: int, mission: float | None, points: int = 4001, beyond: float = 1e-9
+) -> NextFailure:
+    """From the chance of running so long without a failure. The mean follows it until it is down to `beyond`."""
+    levels = 1e-9, INTERVAL[0], 0.5, INTERVAL[1], 1 - beyond
     first, low, median, high, last = (_quantile(lambda x: 1 - survival(x), level) for level in levels)
     mean = last
     if 0 < last < np.inf:  # The integral of the survival, over ln x.
-        x = np.geomspace(max(first, 1e-9 * last), last, 4001)
+        x = np.geomspace(max(first, 1e-9 * last), last, points)
         mean = x[0] + np.trapezoid(x * survival(x), np.log(x))
     probability = None if mission is None else float(survival(mission))
-    return NextFailure(done + 1, float(mean), median, (low, high), mission, probability)
+    return NextFailure(number, float(mean), median, (low, high), mission, probability)
 
 
 def _survival(kind: Scenario, interval: float, random: np.random.Generator) -> Callable[[np.ndarray], np.ndarray]:

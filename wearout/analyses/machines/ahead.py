@@ -45,7 +45,7 @@ def ahead(machines: Machines, length: np.ndarray, rate: np.ndarray, periods: int
         some, total = machines.take(rows), np.zeros((5, periods, len(rows) // samples))
         for share, runs in some.runs.kinds:
             kind = replace(some, runs=runs), length[rows], rate[rows], periods
-            found = _minimal(*kind) if exact else follow(*kind, _even_uniforms(some.assets, samples))
+            found = _minimal(*kind) if exact else follow(*kind, even_uniforms(some.assets, samples))
             total += np.reshape(times(share, found), (5, periods, -1, samples)).mean(axis=-1)
         parts.append(total)
     return Ahead(*np.minimum(np.nan_to_num(np.concatenate(parts, axis=-1), nan=ABSURD), ABSURD))
@@ -65,7 +65,7 @@ def _samples(machines: Machines, length: np.ndarray, periods: int, fleet_size: i
     return int(np.clip(2 ** np.ceil(np.log2(_WORK / steps)), _FEWEST_SAMPLES, _MOST_SAMPLES))
 
 
-def _even_uniforms(assets: np.ndarray, samples: int) -> Uniforms:
+def even_uniforms(assets: np.ndarray, samples: int) -> Uniforms:
     """A Sobol sample for each machine, shifted by its number, so that the machines' errors do not add up."""
     table = sobol_points(samples, 1)
     steps = np.sqrt(np.arange(2, 200))[np.sqrt(np.arange(2, 200)) % 1 > 0][: len(table)]
@@ -85,10 +85,13 @@ def _minimal(machines: Machines, length: np.ndarray, rate: np.ndarray, periods: 
     model: Any = runs
     (price, _, resale), costs = scenario.costs.curves, scenario.costs
     starts, virtual = length * np.arange(periods)[:, None], state.virtual + state.run
-    failures = model.hazard_over(virtual + starts, length)
+    changing = np.clip(machines.steady - virtual - starts, 0, length)
+    failures = model.hazard_over(virtual + starts, changing)
+    if np.any(changing < length):
+        failures = failures + times(length - changing, model.hazard(machines.steady))
     nodes, weights = (values[:, None, None] for values in np.polynomial.legendre.leggauss(12))
     time = starts + length * ((1 + nodes) / 2) ** 3
-    weights = weights * (1 + nodes) ** 2 * model.hazard(virtual + time)
+    weights = weights * (1 + nodes) ** 2 * model.hazard(np.minimum(virtual + time, machines.steady))
     prices = price.at(state.age + time, state.failures + 1)
     if price.by_count:
         prices = prices * bounded_exp(np.expm1(price.log_factor) * model.hazard_over(virtual, time))

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
-from wearout.analyses.machines.ahead import ahead
-from wearout.analyses.machines.prediction import futures, futures_for, logged_futures, most_failures
+from wearout.analyses.machines.draws import Evidence
+from wearout.analyses.machines.futures import Group, futures
 from wearout.analyses.machines.state import Machines, State, of_log, with_factors
 from wearout.errors import InputError
 from wearout.fitting.history import History
@@ -71,11 +71,11 @@ def backtest(selection: Selection, seed: int = 0) -> Backtest:
     if observed.sum() < _FEWEST_HIDDEN:
         raise InputError(f"the last quarter of the log has fewer than {_FEWEST_HIDDEN} failures")
     again, systems = Selection(rest, replace(selection.request, to_solve=True)), np.flatnonzero(hidden > 0)
-    fit, size, random = again.chosen, len(systems), np.random.default_rng(seed)
+    fit, size, evidence = again.chosen, len(systems), Evidence.of(again)
     logged = of_log(fit, rest)
     assert fit.model is not None
     runs = with_factors(fit.model, logged.own_factor[0, systems])
-    acts = fit.model.service and not fit.model.service.inert
+    acts, named = fit.model.service and not fit.model.service.inert, not evidence or evidence.named
     machines = Machines(
         Scenario(uptime=constant_gaps(1), costs=Costs(replacement=0)),
         runs,
@@ -83,13 +83,11 @@ def backtest(selection: Selection, seed: int = 0) -> Backtest:
         State(*(values[0, systems] for values in logged.state)),
         np.arange(size),
         usual_interval(history, fit.model.independent) if acts else np.inf,
-        np.inf if fit.model.as_bad_as_old else 2 * history.longest + 20,
+        2 * history.longest + 20 if named and not fit.model.as_bad_as_old else np.inf,
     )
-    # A model of gaps knows only stops, of which some had several failures.
-    per_stop, length = 1 if fit.model.as_bad_as_old else rest.total_failures / rest.failures, hidden[systems]
-    means = ahead(machines, length, 0 * length, 1, size).failures[0]
-    count, most = futures_for(means) // 2, most_failures(means)
-    drawn = logged_futures(again, machines, systems, length, count, most, seed)
-    drawn = futures(machines, length, count, most, random) if drawn is None else drawn
-    constant = length * rest.total_failures / rest.gap.sum()
-    return Backtest(systems, length, observed[systems], per_stop * means, constant, np.round(per_stop * drawn[0]))
+    # A named model of gaps knows only stops, of which some had several failures.
+    per_stop = rest.total_failures / rest.failures if named and not fit.model.as_bad_as_old else 1
+    length = hidden[systems]
+    found = futures([Group(machines, evidence, systems)], length, seed)
+    means, counts = per_stop * found.expected.failures[0], np.round(per_stop * found.failures[:, 0])
+    return Backtest(systems, length, observed[systems], means, length * rest.total_failures / rest.gap.sum(), counts)

@@ -46,15 +46,16 @@ class Machines:
     interval: Numbers = np.inf  # Between services.
     limit: Numbers = np.inf  # The failure at which a unit is replaced, whatever is planned.
     counted: bool = True  # Whether the failures so far are known.
+    steady: Numbers = np.inf  # The run, or for dependent runs the virtual age, from which the rate changes no more.
 
     def take(self, rows: np.ndarray) -> "Machines":
         shape = self.assets.shape
         runs, successors = (part.take(rows, shape) for part in (self.runs, self.successors))
-        interval, limit = (np.broadcast_to(values, shape)[rows] for values in (self.interval, self.limit))
-        scenario = self.scenario.take(rows, shape)
-        return Machines(
-            scenario, runs, successors, self.state.take(rows), self.assets[rows], interval, limit, self.counted
+        interval, limit, steady = (
+            np.broadcast_to(one, shape)[rows] for one in (self.interval, self.limit, self.steady)
         )
+        scenario, state = self.scenario.take(rows, shape), self.state.take(rows)
+        return Machines(scenario, runs, successors, state, self.assets[rows], interval, limit, self.counted, steady)
 
     @property
     def renewed(self) -> "Machines":
@@ -151,6 +152,11 @@ def of_log(fit: ModelFit, history: Any, points: np.ndarray | None = None) -> Log
     )
     expected = factor * np.add.reduceat(residuals(aging, history), history.sharing, axis=-1)[..., unit]
     return Logged(state, factor, prior + peak.by_unit[0][unit], prior + expected)
+
+
+def held(runs: Process, k: np.ndarray, start: np.ndarray, steady: Numbers) -> tuple[np.ndarray, np.ndarray]:
+    """The number of a run and its start, as far as they still change the failure rate."""
+    return (np.minimum(k, steady), start) if runs.independent else (k, np.minimum(start, steady))
 
 
 def with_factors(model: Process, factor: np.ndarray) -> Process:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from wearout.analyses.machines.state import Machines
+from wearout.analyses.machines.state import Machines, held
 from wearout.numerics.arithmetic import annuity_factor, over, quiet
 from wearout.parameters import Flags, Numbers
 from wearout.policies import Scenario
@@ -95,6 +95,7 @@ class _Futures:
         self._processes, self._uniforms, self._most, self._even_draws = _Runs(machines), uniforms, most, even_draws
         self.age, self.failures, self.virtual, self.run, self.since = self.state = np.array(machines.state, float)
         self.interval, self.limit = (np.broadcast_to(one, self.size) for one in (machines.interval, machines.limit))
+        self._steady = np.broadcast_to(machines.steady, self.size)
         self._draws, self.due = np.zeros(self.size, int), np.zeros(self.size)
         costs = self.scenario.costs
         self._running_counts = costs.has_running or np.any(costs.reward_per_time)
@@ -146,7 +147,7 @@ class _Futures:
         if depth < 3:
             return
         steps, scenario = np.arange(1, depth + 2)[:, None], self.scenario.take(units, (self.size,))
-        gaps = np.vstack([due, self._plain_gaps(units, runs, done + steps[1:])])
+        gaps = np.vstack([due, self._plain_gaps(units, runs, np.minimum(done + steps[1:], self._steady[units]))])
         times = np.cumsum(gaps[:-1], axis=0)
         passed = (times <= left) & (steps[:-1] <= room)
         times, count = np.where(passed, times, 0), passed.sum(axis=0)
@@ -191,7 +192,7 @@ class _Futures:
     def _redraw(self, units: np.ndarray) -> None:
         """The running to the next failure, of units that have got this far without one."""
         for some, runs in self._processes.of(units):
-            k, start = self.failures[some] + 1, self.virtual[some] + self.run[some]
+            k, start = held(runs, self.failures[some] + 1, self.virtual[some] + self.run[some], self._steady[some])
             if runs.independent and (not isinstance(runs, MappedProcess) or (self._is_late(some) and not start.any())):
                 self.due[some] = self._plain_gaps(some, runs, k)
             else:

@@ -37,8 +37,8 @@ def cut(history: History, restarts: bool, ages: np.ndarray) -> Pieces:
     start, end = (_periods(history, row, at) for at in (age, age + length))
     cuts = [
         (np.arange(len(row)), np.zeros(len(row))),
-        _crossings(ages, age, age + length),
-        _crossings(np.arange(1.0, priors.PERIODS), start, end),
+        crossings(ages, age, age + length),
+        crossings(np.arange(1.0, priors.PERIODS), start, end),
     ]
     owner, share = (np.concatenate(column) for column in zip(*cuts, strict=True))
     order = np.lexsort((share, owner))
@@ -72,7 +72,7 @@ def _periods(history: History, row: np.ndarray, age: np.ndarray) -> np.ndarray:
     return np.asarray(np.maximum(date - history.dates.min(), 0) / span * priors.PERIODS)
 
 
-def _crossings(marks: np.ndarray, start: np.ndarray, end: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def crossings(marks: np.ndarray, start: np.ndarray, end: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """For each mark within a stretch: that stretch, and the share of it before the mark."""
     first = np.searchsorted(marks, start, side="right")
     counts = np.maximum(np.searchsorted(marks, end) - first, 0)

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from wearout.analyses.forecast.next_failure import INTERVAL
-from wearout.analyses.machines.ahead import Ahead
-from wearout.analyses.machines.prediction import most_failures
+from wearout.analyses.forecast.spares import around
+from wearout.analyses.machines.futures import Futures
 from wearout.outputs.figures import BLUE, dress, literal, new_figure
 from wearout.outputs.machines import Roster
 from wearout.outputs.result import Result
@@ -49,8 +49,7 @@ class FleetForecast(Result):
     horizon: float
     service_level: float
     _roster: Roster
-    _means: Ahead
-    _futures: np.ndarray  # Failures and cost on axis 0, futures on axis 1, and machines on axis 2.
+    _futures: Futures
     _with_fit: np.ndarray  # Whether each machine's futures include the error of the fit.
     _inputs: list[Path]
 
@@ -60,23 +59,27 @@ class FleetForecast(Result):
     cost = property(lambda self: self._total["cost"])
     cost_interval = property(lambda self: self._total["cost_interval"])
     fits = property(lambda self: self._roster.fits)
+    _means = property(lambda self: self._futures.expected)
 
-    def _figures(self, failures: np.ndarray, cost: np.ndarray, futures: np.ndarray) -> list[dict[str, Any]]:
-        drawn_failures, drawn_costs = futures
+    def _figures(self, failures: np.ndarray, cost: np.ndarray, *futures: np.ndarray) -> list[dict[str, Any]]:
         levels = [*INTERVAL, self.service_level]
-        low, high, spares = np.quantile(drawn_failures, levels, axis=0, method="inverted_cdf").astype(int)
-        columns = failures, np.column_stack([low, high]), spares, cost, np.quantile(drawn_costs, INTERVAL, axis=0).T
+        low, high, spares = np.quantile(futures[0][:, 0], levels, axis=0, method="inverted_cdf").astype(int)
+        cheap, dear = np.quantile(futures[1][:, 0], INTERVAL, axis=0)
+        if self._with_fit.any():
+            (low, high), cheap, dear = around(failures, low, high), np.minimum(cheap, cost), np.maximum(dear, cost)
+        columns = failures, np.column_stack([low, high]).astype(int), spares, cost, np.column_stack([cheap, dear])
         return [dict(zip(_TOTALS, row, strict=True)) for row in zip(*(one.tolist() for one in columns), strict=True)]
 
     @cached_property
     def _total(self) -> dict[str, Any]:
-        return self._figures(
-            self._means.failures.sum(axis=1), self._means.cost.sum(axis=1), self._futures.sum(axis=2, keepdims=True)
-        )[0]
+        parts = self._means.failures[0], self._means.cost[0], self._futures.failures, self._futures.cost
+        return self._figures(*(one.sum(axis=-1, keepdims=True) for one in parts))[0]
 
     @cached_property
     def assets(self) -> list[dict[str, Any]]:
-        figures = self._figures(self._means.failures[0], self._means.cost[0], self._futures)
+        figures = self._figures(
+            self._means.failures[0], self._means.cost[0], self._futures.failures, self._futures.cost
+        )
         return [row | more for row, more in zip(self._roster.rows(), figures, strict=True)]
 
     @cached_property
@@ -85,14 +88,14 @@ class FleetForecast(Result):
         if self._roster.fits and not self._with_fit.all():
             whose = "that are not from the log" if self._with_fit.any() else "here"
             found.append(f"For the machines {whose} the intervals cover chance only, and not the error of the fit.")
-        if (piled := np.mean(np.any(self._futures[0] == most_failures(self._means.failures), axis=1))) > 0.02:
+        if (piled := np.mean(self._futures.cut_short)) > 0.02:
             found.append(
-                f"In {piled:.0%} of the futures some machine's failures pile up, under a model that the log cannot "
-                "rule out. They were cut short, so the upper ends and the spares may be too low."
+                f"In {piled:.0%} of the futures some machine's failures pile up, under this model. "
+                "They were cut short, so the upper ends and the spares may be too low."
             )
-        if self.cost - np.median(self._futures[1].sum(axis=1)) > 2 * np.ptp(self.cost_interval) > 0:
+        if self.cost - np.median(self._futures.cost.sum(axis=2)) > 2 * np.ptp(self.cost_interval) > 0:
             found.append("The mean cost comes from rare and very dear futures, and is rough; go by its interval.")
-        if self._futures.shape[1] * (1 - self.service_level) < 5:
+        if len(self._futures.cost) * (1 - self.service_level) < 5:
             found.append("The spares are rough: too few futures were drawn for so high a level.")
         return found
 

@@ -10,7 +10,7 @@ import numpy as np
 from wearout.analyses.forecast.budget.budget import Budget
 from wearout.analyses.forecast.failure_count.count import FailureCount, lower_bound_of_lemma
 from wearout.analyses.forecast.next_failure import INTERVAL, NextFailure
-from wearout.analyses.forecast.spares import Demand
+from wearout.analyses.forecast.spares import Demand, around
 from wearout.outputs.forecast.budget import budget_dict, budget_frame
 from wearout.outputs.forecast.text import forecast_text, forecast_warnings
 from wearout.outputs.result import Result
@@ -47,6 +47,21 @@ class PolicyBudget:
     solution: Solution
     budget: Budget
 
+    def demand(self, units: int) -> Demand | None:
+        """With the model taken as true."""
+        if self.budget.at_least is None:
+            return None
+        return Demand.of(self.budget.at_least).with_mean(float(self.budget.failures.sum())).of_units(units)
+
+
+@dataclass(frozen=True)
+class Shared:
+    """The demands of all units together, which share the doubt that their log leaves."""
+
+    unreplaced: Demand | None
+    under_policy: Demand | None
+    named: bool  # Then that doubt is only about the parameters.
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Forecast(Result):
@@ -82,6 +97,7 @@ class Forecast(Result):
     _notes: list[str]
     _from_age: bool = False
     _upkeep: Rule = field(default_factory=Rule)  # The services and the failure limit that the count allows for.
+    _shared: Shared | None = None
 
     horizon = property(lambda self: self._request.horizon)
     service_level = property(lambda self: self._request.service_level)
@@ -123,14 +139,20 @@ class Forecast(Result):
 
     @cached_property
     def _all(self) -> Demand:
-        return self._one.of_units(self.units)
+        return (self._shared and self._shared.unreplaced) or self._one.of_units(self.units)
 
     @cached_property
     def _under_policy(self) -> Demand | None:
-        if not self._plan or self._plan.budget.at_least is None:
-            return None
-        mean = float(self._plan.budget.failures.sum())
-        return Demand.of(self._plan.budget.at_least).with_mean(mean).of_units(self.units)
+        if self._shared:
+            return self._shared.under_policy
+        return self._plan.demand(self.units) if self._plan else None
+
+    def _interval(self, demand: Demand, units: int) -> tuple[float, float]:
+        low, high = map(demand.quantile, INTERVAL)
+        if not (self._shared and self.finite and math.isfinite(high)):
+            return low, high
+        first, last = around(units * self._count.expected[-1], low, high)
+        return int(first), int(last)
 
     @property
     def median(self) -> float:
@@ -139,14 +161,18 @@ class Forecast(Result):
     @property
     def interval(self) -> tuple[float, float]:
         """One unit's count lies in it with a chance of at least 90%."""
-        return _interval(self._one) if self.counted else (math.nan, math.nan)
+        return self._interval(self._one, 1) if self.counted else (math.nan, math.nan)
 
     @property
     def all_units(self) -> dict[str, Any]:
         if not self.counted:
             return dict.fromkeys(("expected_failures", "median", "interval"))
         mean = None if self.expected_failures is None else self.expected_failures * self.units
-        return {"expected_failures": mean, "median": self._all.quantile(0.5), "interval": _interval(self._all)}
+        return {
+            "expected_failures": mean,
+            "median": self._all.quantile(0.5),
+            "interval": self._interval(self._all, self.units),
+        }
 
     @property
     def spares(self) -> float | None:
@@ -218,7 +244,3 @@ class Forecast(Result):
         mean = math.nan if self.expected_failures is None else self.expected_failures
         proof = "certified" if self.certified else "NOT CERTIFIED"
         return f"<Forecast: horizon={self.horizon:g}, expected_failures={mean:.6g}, spares={self.spares}, {proof}>"
-
-
-def _interval(demand: Demand) -> tuple[float, float]:
-    return demand.quantile(INTERVAL[0]), demand.quantile(INTERVAL[1])

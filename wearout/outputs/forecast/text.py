@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from wearout.analyses.forecast.next_failure import INTERVAL
 from wearout.analyses.forecast.spares import Demand
 from wearout.outputs.cautions import scenario_warnings
 from wearout.outputs.forecast.budget import budget_lines, budget_totals
@@ -43,16 +42,25 @@ def forecast_text(result: "Forecast") -> str:
 def _counts(result: "Forecast") -> list[tuple[str, str]]:
     many = result.units > 1
     return [
-        ("One unit" if many else "Failures", _count(result._one)),
+        ("One unit" if many else "Failures", _count(result._one, result.interval)),
         ("Chances", _chances(result)),
         (f"{result.units:,} units", _together(result) if many else ""),
         ("Spares", "" if result.with_policy else _spares(result, result._all)),
+        ("Allows for", allowed_for(result._shared.named) if result._shared else ""),
     ]
+
+
+def allowed_for(named: bool) -> str:
+    if named:
+        return "luck, and the error of the fit; the process that you named is taken as right"
+    return "luck, the doubt about the model, and drift in the failure rate"
 
 
 def _unreplaced(result: "Forecast") -> str:
     mean = "no finite mean" if result.finite is False else "no known mean"
-    text = f"in theory, the failures of a unit that is never replaced have {mean} ({_count(result._one)})"
+    text = (
+        f"in theory, the failures of a unit that is never replaced have {mean} ({_count(result._one, result.interval)})"
+    )
     if result.with_policy or math.isinf(result.spares or 0):
         return text + "; no stock would be enough" * (not result.with_policy)
     return f"{text}; it would take {result.spares:,} spares{f' for {result.units:,} units' * (result.units > 1)}"
@@ -61,7 +69,7 @@ def _unreplaced(result: "Forecast") -> str:
 def forecast_warnings(result: "Forecast") -> list[str]:
     grave = _scenario_warnings(result)
     found = [*worded(result._count.diagnostics), *result._notes]
-    if result.units * (result.standard_error or 0) > 0.5:
+    if result.units * (result.standard_error or 0) > 0.5 and not result._shared:
         off = number(result.units * result.standard_error, 2)
         found.append(f"For all units together, the simulated counts have a standard error of about {off} failures.")
     if result._plan:
@@ -75,7 +83,9 @@ def forecast_warnings(result: "Forecast") -> list[str]:
         error = result.units * result._plan.budget.total_errors["failures"]
         if result._under_policy and error > 2:
             found.append(f"The spares under the policy share the numerical error of its failures, {number(error, 2)}.")
-    return list(dict.fromkeys(filter(None, [*grave, *found, FITTED * ("uptime" in result.fits)])))
+    return list(
+        dict.fromkeys(filter(None, [*grave, *found, FITTED * ("uptime" in result.fits and not result._shared)]))
+    )
 
 
 def _scenario_warnings(result: "Forecast") -> list[str]:
@@ -122,8 +132,8 @@ def _headline(result: "Forecast") -> list[str]:
     return [f"Expect {mean} failure{'s' * (mean != '1')} per unit {span}, if {never}."]
 
 
-def _count(demand: Demand) -> str:
-    low, median, high = map(demand.quantile, (INTERVAL[0], 0.5, INTERVAL[1]))
+def _count(demand: Demand, interval: tuple[float, float]) -> str:
+    median, (low, high) = demand.quantile(0.5), interval
     if math.isinf(low):
         return "more than can be counted, with a chance of over 95%"
     if math.isinf(high):
@@ -150,7 +160,7 @@ def _chances(result: "Forecast") -> str:
 
 def _together(result: "Forecast") -> str:
     mean = f"{number(result.all_units['expected_failures'])} failures expected; " if result.finite else ""
-    return f"together, {mean}{_count(result._all)}"
+    return f"together, {mean}{_count(result._all, result.all_units['interval'])}"
 
 
 def _spares(result: "Forecast", demand: Demand | None) -> str:
@@ -183,7 +193,7 @@ def _mission(result: "Forecast") -> str:
 
 
 def _proof(result: "Forecast") -> tuple[str, str]:
-    if result.finite is False:
+    if result.finite is False or (result._shared and not result._shared.named):
         return "", ""
     low, high = number(result.bounds[0], 7, DOWN), number(result.bounds[1], 7, UP)
     where = f"is at least {low}" if math.isinf(result.bounds[1]) else f"lies between {low} and {high}"

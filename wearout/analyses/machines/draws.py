@@ -1,0 +1,117 @@
+"""Machines as each draw of a belief has them: their states, and the factors on their failure rates."""
+
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+
+from wearout.analyses.machines.state import Machines, State, of_figures, of_log, with_factors
+from wearout.fitting.belief.present import Present, belief_ahead, present
+from wearout.fitting.history import History
+from wearout.fitting.likelihood.maximum import takes_factors
+from wearout.fitting.selection import Selection
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """What a log says of the future. `at` has the covariates of a unit that is not in it, if they are given."""
+
+    history: History
+    models: list[Present]
+    dispersion: float
+    named: bool
+    at: np.ndarray | None
+
+    @classmethod
+    def of(cls, selection: Selection) -> Self | None:
+        """None where nothing can be drawn, as from a fit by least squares."""
+        belief = belief_ahead(selection)
+        models = present(belief)
+        return cls(selection.history, models, belief.dispersion, belief.named, selection.at) if models else None
+
+
+@dataclass(frozen=True, eq=False)
+class Drawn:
+    """Arrays have draws on axis 0 and machines on axis 1. The factors leave out the fleet's drift."""
+
+    machines: Machines
+    model: Present
+    state: State
+    mean: np.ndarray  # Of the factor, over the time ahead.
+    spread: np.ndarray  # Its variance over the square of that.
+    fresh: np.ndarray | None  # The factor of a successor, unless it inherits that of its position.
+    steady: np.ndarray
+
+    def batch(self, draw: np.ndarray, machine: np.ndarray, fleet: Any, own: Any = 1.0) -> Machines:
+        """One unit for each of these pairs, with these further factors."""
+        fit = self.model.fit
+        runs = successors = fit.peak.surface.model(self.model.points.T).take(draw)
+        if takes_factors(fit.process, fit.family):
+            model, runs = runs, with_factors(runs, np.maximum(self.mean[draw, machine] * fleet * own, 1e-12))
+            successors = runs if self.fresh is None else with_factors(model, self.fresh[draw, machine] * fleet)
+        state = State(*(values[draw, machine] for values in self.state))
+        return replace(
+            self.machines.take(machine),
+            runs=runs,
+            successors=successors,
+            state=state,
+            steady=self.steady[draw, machine],
+        )
+
+
+def drawn(
+    machines: Machines, systems: np.ndarray | None, evidence: Evidence, model: Present, length: np.ndarray
+) -> Drawn:
+    """`systems` are the machines' numbers in the log, if they are in it. `length` is all the running ahead."""
+    frailty, fresh_draws = model.frailty[:, None], evidence.history.fresh_draws
+    if systems is None:
+        state, own, variance = _of_figures(machines, evidence.history, model)
+        log_factors = model.fit.peak.surface.log_factors(model.points, evidence.at)
+        classes = np.ones((1, 1)) if log_factors is None else np.exp(log_factors)
+        factor, square = ((classes**power).mean(axis=1, keepdims=True) for power in (1, 2))
+    else:
+        logged, kept = of_log(model.fit, evidence.history, model.points), machines.state.age > 0
+        state, known = State(*(kept * values[:, systems] for values in logged.state)), kept | (not fresh_draws)
+        own, variance = (
+            np.where(known, model.own[:, systems], 1),
+            np.where(known, model.own_variance[:, systems], frailty),
+        )
+        factor = logged.factor[:, systems]
+        square = factor**2
+    own, variance = model.faded(own, variance, length)
+    spread = np.maximum((1 + variance / own**2) * square / factor**2 - 1, 1e-12)
+    factor = model.level[:, None] * factor + 0 * own
+    steady = np.full(own.shape, np.inf) if evidence.named else model.steady(_reached(machines, state, model))
+    return Drawn(machines, model, state, factor * own, spread, factor if fresh_draws else None, steady)
+
+
+def _reached(machines: Machines, state: State, model: Present) -> np.ndarray:
+    """Each one's run or virtual age. The present level is that of the last period, so an age is its middle."""
+    runs: Any = model.fit.model
+    if runs.independent:
+        return state.failures + 1
+    by_age = runs.as_bad_as_old & np.isinf(machines.interval) & (model.period < model.record)
+    return np.asarray(state.virtual + state.run - by_age * model.period / 2)
+
+
+def usual_count(history: History, age: Any) -> Any:
+    """The failures by this age at the log's mean rate, for a unit whose own are not known."""
+    return np.round(age * history.failures / history.gap.sum())
+
+
+def _of_figures(machines: Machines, history: History, model: Present) -> tuple[State, np.ndarray, np.ndarray]:
+    """The states, and the mean and variance of the frailties."""
+    shape, age = (len(model.points), len(machines.assets)), machines.state.age
+    draw, machine = np.indices(shape).reshape(2, -1)
+    runs: Any = model.fit.peak.surface.model(model.points.T).take(draw)
+    done = machines.state.failures if machines.counted else usual_count(history, age)
+    some = machines.take(machine)
+    scenario = replace(some.scenario, uptime=runs, age_so_far=age[machine], failures_so_far=done[machine])
+    state = State(
+        *(np.reshape(values + 0.0 * draw, shape) for values in of_figures(scenario, draw, some.interval).state)
+    )
+    frailty = model.frailty[:, None] + np.zeros(shape)
+    if not (runs.as_bad_as_old and machines.counted and np.isinf(machines.interval).all()):
+        return state, np.ones(shape), frailty
+    rate = 1 + frailty * model.level[:, None] * runs.cumulative_hazard(age[machine]).reshape(shape)
+    return state, (1 + frailty * done) / rate, frailty * (1 + frailty * done) / rate**2
