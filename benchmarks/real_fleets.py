@@ -1,13 +1,12 @@
 """Forecasts of the hidden end of real fleets' records.
 
-Run `python -m benchmarks.real_fleets [FOLDER]`, on CSV files with the columns system, age and event. Each machine's last
-stretch, a quarter of the median record, is hidden. The error is the Poisson deviance over that of one constant rate.
+Run `python -m benchmarks.real_fleets [FOLDER]`, on CSV files with the columns system, age and event. Each machine's
+last stretch, a quarter of the median record, is hidden. The error is the Poisson deviance over that of one constant rate.
 """
 
 import sys
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 from scipy import special, stats
 
@@ -54,8 +53,7 @@ if __name__ == "__main__":
         sys.exit()
     table = pd.DataFrame({file.stem: scores(file) for file in files}).T
     print(table.round(2).to_string(), end="\n\n")
-    print(
-        f"Deviance over a constant rate's: {stats.gmean(table.error):.2f}; Crow-AMSAA {stats.gmean(table.crow_amsaa):.2f}"
-    )
+    ours, pooled = stats.gmean(table[["error", "crow_amsaa"]])
+    print(f"Deviance over a constant rate's: {ours:.2f}; Crow-AMSAA {pooled:.2f}")
     print(f"Totals in their 90% intervals: {table.came.between(table.low, table.high).sum()} of {len(table)}")
     print(f"Median upper end over the lower: {((table.high + 1) / (table.low + 1)).median():.1f}")

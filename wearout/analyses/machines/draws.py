@@ -47,8 +47,11 @@ class Drawn:
         fit = self.model.fit
         runs = successors = fit.peak.surface.model(self.model.points.T).take(draw)
         if takes_factors(fit.process, fit.family):
-            model, runs = runs, with_factors(runs, np.maximum(self.mean[draw, machine] * fleet * own, 1e-12))
-            successors = runs if self.fresh is None else with_factors(model, self.fresh[draw, machine] * fleet)
+            # On runs that scatter very widely, a small factor would stretch them beyond the range of floats.
+            model, least = runs, 1e-12 ** (1 / np.maximum(1 if runs.rate_exponent is None else runs.rate_exponent, 1))
+            runs = successors = with_factors(model, np.clip(self.mean[draw, machine] * fleet * own, least, 1 / least))
+            if self.fresh is not None:
+                successors = with_factors(model, np.clip(self.fresh[draw, machine] * fleet, least, 1 / least))
         state = State(*(values[draw, machine] for values in self.state))
         return replace(
             self.machines.take(machine),

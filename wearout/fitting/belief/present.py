@@ -27,9 +27,9 @@ from wearout.numerics.arithmetic import quiet
 WALKS = {0.0: 0.3, 0.2: 0.3, 0.4: 0.25, 0.8: 0.12, 1.6: 0.03}
 UNSEEN = 0.6  # A further walk ahead, of changes that a steady past, or one put down to age, gives no sign of.
 MEMORIES = (np.inf, 3.0, 1.0, 1 / 3)  # Equally likely: a bad site stays bad, but a bad part is found and changed.
-# A log cannot show how far wear goes on beyond a machine's own state and the bulk of the fleet's experience. With this
-# chance it goes no further, and else the rise of the log rate is exponential. No owner lets it reach the runaway.
-BULK, LEVELS_OFF, FURTHER_RISE, RUNAWAY = 0.9, 1 / 3, 1.0, np.log(20)
+# A log cannot show how far wear goes on beyond a machine's own state and the bulk of the fleet's failures. The further
+# rise of the log rate is exponential, so the rate doubles as often as not. No owner lets it pass the runaway.
+BULK, FURTHER_RISE, RUNAWAY = 0.9, 1.0, np.log(20)
 
 _TERMS, _FEWEST_DRAWS, _MOST_DRAWS = 2**22, 8, 512
 _NEGLIGIBLE = 0.005  # A model's weight.
@@ -248,5 +248,5 @@ def _bulk(model: Any, periods: Periods, counts: np.ndarray) -> np.ndarray:
 
 def _further_rise(size: int, model: Any) -> np.ndarray:
     """A free curve says nothing beyond its ages, and its last turn is the least sure."""
-    shares = np.minimum(_even_shares(size, 2**0.5) / (1 - LEVELS_OFF), 1)
+    shares = _even_shares(size, 2**0.5)
     return np.asarray(np.minimum(-FURTHER_RISE * np.log(shares), RUNAWAY) * (model.name != "rate_curve"))
