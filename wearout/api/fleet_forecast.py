@@ -53,6 +53,7 @@ def _with_evidence(fleet: PresentFleet, base: ScenarioFile) -> list[Group]:
                 known[id(fit)] = Evidence.of(fit.selection)
             evidence = known[id(fit)]
         if evidence and not evidence.named:  # Its wear levels off, so it needs no limit but the user's.
-            machines = replace(machines, limit=given_limit(machines.scenario) + np.zeros(len(systems)))
+            limit, interval = given_limit(machines.scenario), evidence.interval(machines.scenario, machines.interval)
+            machines = replace(machines, limit=limit + 0.0 * systems, interval=interval + 0.0 * systems)
         groups.append(Group(machines, evidence, systems if systems[0] >= 0 else None))
     return groups

@@ -139,7 +139,8 @@ def forecast(
     interval = np.asarray(service_interval(model, log_of(fits), advised=False)).item()
     upkeep = Rule(n=float(given_limit(model)), interval=interval)
     under_way = in_first_run(model) and start is None and not model.never_fails
-    believed = _believed(source, upkeep, seed)
+    if believed := _believed(source, upkeep, seed):
+        upkeep, interval = believed.upkeep, float(believed.upkeep.interval)
     weighed = believed is not None and not believed.evidence.named
     from_age = start is not None or under_way or weighed
     if model.age_so_far and model.failures_so_far is None and not model.never_fails:
@@ -178,7 +179,7 @@ def forecast(
     if interval < np.inf:
         notes.append(services_note(model, fits, interval))
     if interval < np.inf or under_way:
-        coming = next_failure_kept(model, interval, mission, seed)
+        coming = next_failure_kept(believed.serviced(model) if believed else model, interval, mission, seed)
     else:
         coming = next_failure(runs, done, mission, start)
     if believed and interval == np.inf:

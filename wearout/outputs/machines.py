@@ -91,7 +91,8 @@ def without_unserviced(warnings: list[str]) -> list[str]:
 
 
 def services_note(scenario: Scenario, fits: "dict[str, Fit]", interval: float) -> str:
-    source = "as in the log" if interval == logged_interval(scenario, log_of(fits)) else "the policy's interval"
+    logged = not scenario.policy.has_services or interval == logged_interval(scenario, log_of(fits))
+    source = "as in the log" if logged else "the policy's interval"
     every = Units(scenario.time_unit).duration(number(interval, 3))
     free = " Their price is left out, as costs.preventive gives none." * (not scenario.prices_services)
     return f"The machines are taken to be serviced about every {every} ({source}).{free}"

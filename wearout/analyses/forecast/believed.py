@@ -13,6 +13,7 @@ from wearout.analyses.machines.ahead import ABSURD
 from wearout.analyses.machines.draws import Evidence, drawn, usual_count
 from wearout.analyses.machines.futures import Futures, Group, futures
 from wearout.analyses.machines.state import held, of_figures
+from wearout.fitting.population import fleet_model
 from wearout.numerics.arithmetic import quiet
 from wearout.policies import Costs, Scenario
 from wearout.policies.stopping import Rule
@@ -37,18 +38,29 @@ class Believed:
 
     group: Group
     evidence: Evidence
+    upkeep: Rule
     seed: int
 
     @classmethod
     @quiet
     def of(cls, scenario: Scenario, upkeep: Rule, evidence: Evidence, seed: int) -> "Believed":
         age, done, history = scenario.age_so_far, scenario.failures_so_far, evidence.history
+        upkeep = replace(upkeep, interval=evidence.interval(scenario, upkeep.interval))
         counted = done is not None or not age or upkeep.n == 1
         if done is None:
             done = 0 if counted else usual_count(history, age or 0)
         unpriced = Scenario(uptime=scenario.uptime, costs=Costs(replacement=0), preventive=scenario.preventive)
         unit = of_figures(replace(unpriced, age_so_far=age, failures_so_far=done), np.zeros(1, int), upkeep.interval)
-        return cls(Group(replace(unit, limit=upkeep.n, counted=counted), evidence), evidence, seed)
+        return cls(Group(replace(unit, limit=upkeep.n, counted=counted), evidence), evidence, upkeep, seed)
+
+    def serviced(self, scenario: Scenario) -> Scenario:
+        """With the likeliest model that feels the log's services, in place of one that was chosen for its advice."""
+        fits = [one.fit for one in self.evidence.models if one.fit.peak.surface.history.serviced]
+        return (
+            replace(scenario, uptime=fleet_model(fits[0], at=self.evidence.at))
+            if fits and not self.evidence.named
+            else scenario
+        )
 
     def _futures(self, horizon: float, periods: int = 1, copies: int = 1) -> Futures:
         found = futures([self.group], np.array([horizon / periods]), self.seed, periods, copies)

@@ -10,6 +10,9 @@ from wearout.fitting.belief.present import Present, belief_ahead, present
 from wearout.fitting.history import History
 from wearout.fitting.likelihood.maximum import takes_factors
 from wearout.fitting.selection import Selection
+from wearout.fitting.service_effect import usual_interval
+from wearout.parameters import Numbers
+from wearout.policies import Scenario
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +31,21 @@ class Evidence:
         belief = belief_ahead(selection)
         models = present(belief)
         return cls(selection.history, models, belief.dispersion, belief.named, selection.at) if models else None
+
+    def interval(self, scenario: Scenario, otherwise: Numbers) -> Numbers:
+        """Between services. Those of the log go on if any of its models feels them, unless the policy fixes others."""
+        fixed = scenario.policy.has_services and "interval" not in scenario.policy.searched
+        return otherwise if self.named or fixed or self.logged_interval == np.inf else self.logged_interval
+
+    @property
+    def logged_interval(self) -> float:
+        """As the likeliest model that feels the services has it."""
+        return next((one for one in map(_interval_under, self.models) if one < np.inf), np.inf)
+
+
+def _interval_under(model: Present) -> float:
+    surface = model.fit.peak.surface
+    return usual_interval(surface.history, surface.kind.independent) if surface.history.serviced else np.inf
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +85,9 @@ def drawn(
 ) -> Drawn:
     """`systems` are the machines' numbers in the log, if they are in it. `length` is all the running ahead."""
     frailty, fresh_draws = model.frailty[:, None], evidence.history.fresh_draws
+    if not evidence.named and machines.scenario.preventive.q is None:
+        as_logged = machines.interval == evidence.logged_interval
+        machines = replace(machines, interval=np.where(as_logged, _interval_under(model), machines.interval))
     if systems is None:
         state, own, variance = _of_figures(machines, evidence.history, model)
         log_factors = model.fit.peak.surface.log_factors(model.points, evidence.at)

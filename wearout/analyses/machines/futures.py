@@ -98,7 +98,7 @@ def _means(group: Group, length: np.ndarray, periods: int, fleet_size: int) -> t
             reached = np.minimum(machines.state.failures + 1 + total[2].sum(axis=0), 1e9)
             draws = replace(draws, steady=model.steady(reached + 0 * draws.mean))  # That only ends a runaway.
         level, first = model.drift.level @ model.drift.weight, np.zeros(1, int)
-        if is_exact(replace(machines, runs=(runs := draws.batch(first, first, 1.0).runs))):
+        if is_exact(replace(draws.machines, runs=(runs := draws.batch(first, first, 1.0).runs))):
             draw, machine = np.indices(draws.mean.shape).reshape(2, -1)
             found = ahead(draws.batch(draw, machine, level[draw]), length[machine], 0.0 * draw, periods, fleet_size)
             exact = np.reshape(found, (5, periods, *draws.mean.shape))

@@ -33,6 +33,7 @@ BULK, FURTHER_RISE, RUNAWAY = 0.9, 1.0, np.log(20)
 
 _TERMS, _FEWEST_DRAWS, _MOST_DRAWS = 2**22, 8, 512
 _NEGLIGIBLE = 0.005  # A model's weight.
+_STRAY = 6  # Median deviations, which is four standard deviations.
 _FURTHEST, _HALVINGS = 1000, 12
 
 
@@ -122,8 +123,12 @@ def _present(component: Component, weight: float, belief: Belief) -> Present:
     periods = into_periods(history, whole=belief.named)
     size = min(int(np.clip(weight * _TERMS / len(periods.cell), _FEWEST_DRAWS, _MOST_DRAWS)), len(points))
     points = points[spread_over(len(points), size)]
+    expected = periods.expected(surface.model(points.T[..., None])) / dispersion
+    if not belief.named:
+        usable = _near_the_rest(np.log(expected.sum(axis=(1, 2))))
+        points, expected, size = points[usable], expected[usable], int(usable.sum())
     model = surface.model(points.T[..., None])
-    counts, expected = counts_of(model, history) / dispersion, periods.expected(model) / dispersion
+    counts = counts_of(model, history) / dispersion
     if (log_factors := surface.log_factors(points)) is not None:
         expected = expected * np.exp(log_factors)[:, history.system[history.sharing], None]
     seen, frailty = periods.seen(counts), surface.variance(points)[:, 0] if surface.frailty else np.zeros(size)
@@ -148,6 +153,12 @@ def _present(component: Component, weight: float, belief: Belief) -> Present:
     rise = np.full((size, 1), RUNAWAY) if belief.named else _further_rise(size, model)
     factors = level, drift, power / power.mean(), own, variance, frailty, memory * period
     return Present(component.fit, weight, points, *factors, bulk, rise, periods.per_record * period, period)
+
+
+def _near_the_rest(logs: np.ndarray) -> np.ndarray:
+    """On a thin log, a normal approximation gives a few draws that expect nothing like the failures that came."""
+    apart = np.abs(logs - np.median(logs))
+    return np.asarray(apart <= _STRAY * np.median(apart))
 
 
 def _level(seen: np.ndarray, expected: np.ndarray, frailty: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
