@@ -1,7 +1,7 @@
 """Forecasts of the hidden end of real fleets' records.
 
 Run `python -m benchmarks.real_fleets [FOLDER]`, on CSV files with the columns system, age and event. Each machine's
-last stretch, a quarter of the median record, is hidden. The error is the Poisson deviance over that of one constant rate.
+last stretch, a quarter of the median record, is hidden. The error is the Poisson deviance over a constant rate's.
 """
 
 import sys

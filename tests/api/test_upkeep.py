@@ -162,6 +162,8 @@ def test_a_forecast_goes_on_with_the_logs_services():
         found = wearout.forecast(given, 400, overrides=priced)
         assert found.expected_failures == pytest.approx(len(seen) / 2000, rel=0.15)
         assert any("as in the log" in text for text in found.warnings)
+    given["uptime"]["process"] = "power_law"  # The budget is that of one model.
+    found = wearout.forecast(given, 400)
     budget = wearout.forecast(given | {"policy": {"type": "age", "age": 1000}}, 400, with_policy=True)
     assert budget.budget["total"]["failures"] == pytest.approx(found.expected_failures, rel=0.01)
     assert budget.spares == pytest.approx(found.spares, abs=1)

@@ -10,8 +10,9 @@ from wearout.analyses.representative import Leader, leaders
 from wearout.analyses.uncertainty import FEWEST_SAMPLES, Spread
 from wearout.api.sampling import DRAWS, Variants, plausible_models
 from wearout.fitting.bootstrap import ENOUGH
-from wearout.fitting.plausible import LIKELY, Plausible, spread_over
+from wearout.fitting.plausible import LIKELY, Plausible
 from wearout.inputs import ScenarioFile
+from wearout.numerics.rows import spread_over
 from wearout.solvers import optimise
 from wearout.solvers.batches import INVALID, optimise_rows
 from wearout.solvers.optimum import Optimum

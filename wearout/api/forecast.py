@@ -187,7 +187,7 @@ def forecast(
     if weighed and tolerance is not None:
         notes.append("The tolerance is not used: a log leaves far more doubt than the arithmetic does.")
     assumes = " ".join(worded(assumptions(runs))) if done and start is None else ""
-    shared = believed and Shared(together, _under_policy(believed, plan, request), not weighed)
+    shared = Shared(together, _under_policy(believed, plan, request), not weighed) if believed else None
     coming = replace(coming, assumes=assumes)
     return Forecast(model, fits, request, count, coming, plan, notes, from_age, upkeep, shared)
 
@@ -221,7 +221,7 @@ def _believed(source: ScenarioFile, upkeep: Rule, seed: int) -> "Believed | None
     from wearout.analyses.machines.draws import Evidence
 
     evidence = Evidence.of(source.fits["uptime"].selection)
-    return evidence and Believed.of(source.scenario, upkeep, evidence, seed)
+    return Believed.of(source.scenario, upkeep, evidence, seed) if evidence else None
 
 
 def _under_policy(believed: "Believed", plan: PolicyBudget | None, request: Outlook) -> Demand | None:

@@ -16,6 +16,7 @@ from wearout.fitting.population import fleet_model
 from wearout.fitting.prices import RepairPrices
 from wearout.fitting.selection import Selection
 from wearout.numerics.arithmetic import quiet
+from wearout.numerics.rows import spread_over
 from wearout.parameters import Parameters
 from wearout.processes import Process
 from wearout.processes.heterogeneous import Heterogeneous, ordinary
@@ -106,11 +107,6 @@ def plausible(
         first + spread_over(_size(b), round(weight * _PICKS)) for first, (b, weight) in zip(firsts, parts, strict=False)
     ]
     return Plausible(batches, np.concatenate(own), np.repeat(np.arange(len(own)), list(map(len, own))))
-
-
-def spread_over(size: int, count: int) -> np.ndarray:
-    """So many places among `size`, evenly spread."""
-    return ((np.arange(count) + 0.5) * size / max(count, 1)).astype(int)
 
 
 def _drawn(selection: Selection, one: Component, affordable: int) -> Process | None:

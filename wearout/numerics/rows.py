@@ -23,3 +23,8 @@ def row_before(values: np.ndarray) -> np.ndarray:
 def next_row(values: np.ndarray) -> np.ndarray:
     """Each row gets the value of the next, and the last that of the first."""
     return np.roll(values, -1)
+
+
+def spread_over(size: int, count: int) -> np.ndarray:
+    """So many places among `size`, evenly spread."""
+    return ((np.arange(count) + 0.5) * size / max(count, 1)).astype(int)

@@ -45,7 +45,7 @@ class Believed:
     @quiet
     def of(cls, scenario: Scenario, upkeep: Rule, evidence: Evidence, seed: int) -> "Believed":
         age, done, history = scenario.age_so_far, scenario.failures_so_far, evidence.history
-        upkeep = replace(upkeep, interval=evidence.interval(scenario, upkeep.interval))
+        upkeep = replace(upkeep, interval=float(evidence.interval(scenario, upkeep.interval)))
         counted = done is not None or not age or upkeep.n == 1
         if done is None:
             done = 0 if counted else usual_count(history, age or 0)

@@ -6,7 +6,10 @@ from typing import Any, Self
 import numpy as np
 
 from wearout.analyses.machines.state import Machines, State, of_figures, of_log, with_factors
-from wearout.fitting.belief.present import Present, belief_ahead, present
+from wearout.fitting.belief.belief import Belief
+from wearout.fitting.belief.periods import counted_back
+from wearout.fitting.belief.present import Present, present
+from wearout.fitting.belief.weighing import belief_of, weigh
 from wearout.fitting.history import History
 from wearout.fitting.likelihood.maximum import takes_factors
 from wearout.fitting.selection import Selection
@@ -28,7 +31,7 @@ class Evidence:
     @classmethod
     def of(cls, selection: Selection) -> Self | None:
         """None where nothing can be drawn, as from a fit by least squares."""
-        belief = belief_ahead(selection)
+        belief = _belief_ahead(selection)
         models = present(belief)
         return cls(selection.history, models, belief.dispersion, belief.named, selection.at) if models else None
 
@@ -41,6 +44,15 @@ class Evidence:
     def logged_interval(self) -> float:
         """As the likeliest model that feels the services has it."""
         return next((one for one in map(_interval_under, self.models) if one < np.inf), np.inf)
+
+
+def _belief_ahead(selection: Selection) -> Belief:
+    """For forecasts. A log with no dates is weighed again, as if all its records ended on one day."""
+    history, request = selection.history, selection.request
+    if selection.named or history.dates is not None or history.longest < 2:
+        return selection.belief
+    dated = replace(history, dates=counted_back(history))
+    return belief_of(weigh(dated, selection.subject, request.frailty), request.wears)
 
 
 def _interval_under(model: Present) -> float:

@@ -15,8 +15,8 @@ from wearout.analyses.machines.ahead import ABSURD, Ahead, ahead, even_uniforms,
 from wearout.analyses.machines.draws import Drawn, Evidence, drawn
 from wearout.analyses.machines.state import Machines, held
 from wearout.analyses.machines.stops import MOST_STOPS, follow, running_cost
-from wearout.fitting.plausible import spread_over
 from wearout.numerics.arithmetic import over, quiet, times
+from wearout.numerics.rows import spread_over
 from wearout.parameters import floats
 from wearout.processes.paths import hazard_ahead
 
@@ -71,7 +71,8 @@ def futures(groups: list[Group], length: np.ndarray, seed: int, periods: int = 1
         part = part.reshape(2, periods, count, copies, -1).swapaxes(1, 2)
         cut_short |= np.any(part[0] == most, axis=(1, 2, 3))
         found[..., machines.assets] = part
-    return Futures(expected, *found.reshape(2, count, periods, -1), cut_short)
+    failures, cost = found.reshape(2, count, periods, -1)
+    return Futures(expected, failures, cost, cut_short)
 
 
 class _View(NamedTuple):
@@ -100,8 +101,8 @@ def _means(group: Group, length: np.ndarray, periods: int, fleet_size: int) -> t
         level, first = model.drift.level @ model.drift.weight, np.zeros(1, int)
         if is_exact(replace(draws.machines, runs=(runs := draws.batch(first, first, 1.0).runs))):
             draw, machine = np.indices(draws.mean.shape).reshape(2, -1)
-            found = ahead(draws.batch(draw, machine, level[draw]), length[machine], 0.0 * draw, periods, fleet_size)
-            exact = np.reshape(found, (5, periods, *draws.mean.shape))
+            each = ahead(draws.batch(draw, machine, level[draw]), length[machine], 0.0 * draw, periods, fleet_size)
+            exact = np.reshape(each, (5, periods, *draws.mean.shape))
         ties = 1 if runs.as_bad_as_old or evidence.named else history.total_failures / history.failures
         views.append(_View(draws, exact, ties, evidence.dispersion))
         if not evidence.named:
@@ -159,7 +160,7 @@ def _sampled(draws: Drawn, level: np.ndarray, length: np.ndarray, periods: int, 
         found = follow(some, length[machine], 0.0 * draw, periods, uniforms) - idle[..., machine]
         lost = np.isinf(found[0]).reshape(periods, -1, samples).mean(axis=-1)
         found[0] = np.where(np.repeat(lost * model.weight > _MOST_LOST, samples, axis=-1), np.inf, found[1])
-        parts.append(idle[..., own] + times(chance, found).reshape(5, periods, -1, samples).mean(axis=-1))
+        parts.append(idle[..., own] + np.reshape(times(chance, found), (5, periods, -1, samples)).mean(axis=-1))
     return np.concatenate(parts, axis=-1)
 
 

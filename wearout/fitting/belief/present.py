@@ -7,20 +7,18 @@ A draw's failure rate is multiplied by three things, all found from the failures
 - Each unit's own factor, with a mean of 1 and a correlation exp(-t / memory) between times t apart.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
 
 from wearout.fitting.belief.belief import Belief, Component
-from wearout.fitting.belief.periods import Periods, counted_back, into_periods
-from wearout.fitting.belief.weighing import belief_of, weigh
+from wearout.fitting.belief.periods import Periods, into_periods
 from wearout.fitting.likelihood.terms import counts_of
 from wearout.fitting.model import ModelFit
-from wearout.fitting.plausible import spread_over
-from wearout.fitting.selection import Selection
 from wearout.numerics.arithmetic import quiet
+from wearout.numerics.rows import spread_over
 
 # The priors, with their weights. Times are in lengths of a usual record.
 # The standard deviation of the log rate's change over that time. Many plants are steady, and a few change threefold.
@@ -97,15 +95,6 @@ class Present:
         """The mean and variance of factors over so much running, from those now."""
         kept, frailty = special.exprel(-length / self.memory), self.frailty[:, None]
         return 1 + kept * (mean - 1), frailty * _averaged(length / self.memory) + kept**2 * (variance - frailty)
-
-
-def belief_ahead(selection: Selection) -> Belief:
-    """For forecasts. A log with no dates is weighed again, as if all its records ended on one day."""
-    history, request = selection.history, selection.request
-    if selection.named or history.dates is not None or history.longest < 2:
-        return selection.belief
-    dated = replace(history, dates=counted_back(history))
-    return belief_of(weigh(dated, selection.subject, request.frailty), request.wears)
 
 
 @quiet
