@@ -161,6 +161,13 @@ def test_a_planned_age_is_not_refused_where_runs_seem_to_pile_up():
 
 
 @pytest.mark.skipif(not DATA.is_dir(), reason="the public failure data are not beside this checkout")
+def test_idle_months_pass_neither_for_wear_nor_for_machines_that_differ_widely():
+    fit = wearout.fit(DATA / "excavator_work_orders.csv", failure="PMType=PM01", end="2011-10-18")
+    assert fit.chance_of_wear < 0.9
+    assert fit.chosen.parameters["frailty"].value < 1  # The machines' plain rates lie within a factor of four.
+
+
+@pytest.mark.skipif(not DATA.is_dir(), reason="the public failure data are not beside this checkout")
 def test_no_single_failure_turns_the_chance_for_proschans_fleet():
     log = pd.read_csv(DATA / "proschan_fleet.csv")
 

@@ -4,7 +4,7 @@ Parameters are standard scores of their priors. The log rate is linear in most o
 The few others are differenced.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 from typing import NamedTuple
 
@@ -20,6 +20,7 @@ from wearout.parameters import Numbers
 from wearout.progress import stop_if_cancelled
 
 _DIFFERENCE, _LONGEST_STEP, _CLOSE, _MOST_STEPS = 1e-3, 2.0, 1e-3, 60
+_MEAN_WITHIN = 0.2
 _BLOCK = 8  # Runs, over which a spell of bad luck is summed.
 
 
@@ -213,4 +214,9 @@ def posterior(candidate: Candidate, setting: Setting, near: Posterior | None = N
         if gradient @ step < _CLOSE:
             break
         step *= min(1, _LONGEST_STEP / np.abs(step).max())
-    return found or Posterior(likelihood, point, np.eye(len(point)), -np.inf, -np.inf, -np.inf)
+    if found is None:
+        return Posterior(likelihood, point, np.eye(len(point)), -np.inf, -np.inf, -np.inf)
+    # Only a Weibull scatter keeps its shape under a frailty. In another, a frailty that all units share can stand in
+    # for a shape, and the mean run gives that away.
+    reshaped = setting.frail and setting.form != priors.PLAIN and not abs(np.log(found.mean_load())) < _MEAN_WITHIN
+    return replace(found, evidence=-np.inf) if reshaped else found

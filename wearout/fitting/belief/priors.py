@@ -13,16 +13,16 @@ from wearout.parameters import Numbers
 
 
 class Prior(NamedTuple):
-    """Normal in the logarithm, or in the log-odds for a `share`."""
+    """Normal in the logarithm; or where it cannot exceed a `limit`, in the log-odds of its share of that."""
 
     median: float
     spread: float
-    share: bool = False
+    limit: float = np.inf
 
     def at(self, score: Numbers) -> Numbers:
         """The value at so many standard deviations from the median."""
-        if self.share:
-            return special.expit(special.logit(self.median) + self.spread * score)
+        if self.limit < np.inf:
+            return self.limit * special.expit(special.logit(self.median / self.limit) + self.spread * score)
         return self.median * np.exp(self.spread * score)
 
 
@@ -33,9 +33,9 @@ SLOWER_REPAIRS = 1 / 3  # The weight of repairs that take ever longer, which few
 
 SHAPE_ABOVE_ONE = Prior(0.6, 0.9)  # Of the power law.
 KIJIMA_SHAPE_ABOVE_ONE = Prior(1.2, 0.6)
-KIJIMA_Q = Prior(0.3, 1.0, share=True)
+KIJIMA_Q = Prior(0.3, 1.0, limit=1)
 LOG_RATIO = Prior(0.05, 1.0)  # Of the geometric process.
-EXPONENT = Prior(0.3, 1.0, share=True)  # Of the alpha series.
+EXPONENT = Prior(0.3, 1.0, limit=1)  # Of the alpha series.
 LIFE_SHAPE = Prior(1.6, 0.7)  # Weibull's, in a life table.
 SERVICE_Q = Prior(0.35, 0.9)
 SERVICES_ACT = 0.6
@@ -51,7 +51,7 @@ FORMS = {PLAIN: 0.7, LATE_START: 0.15, BURSTS: 0.15}
 FORM_PRIORS: dict[str, dict[str, Prior]] = {
     PLAIN: {},
     LATE_START: {"scatter": Prior(1.5, 0.9), "start": Prior(0.3, 1.2)},
-    BURSTS: {"follow_ups": Prior(0.2, 1.0, share=True), "delay": Prior(0.03, 1.5, share=True)},  # In usual runs.
+    BURSTS: {"follow_ups": Prior(0.2, 1.2, limit=0.5), "delay": Prior(0.03, 1.5, limit=1)},  # In usual runs.
 }
 
 FRAILTY, UNITS_DIFFER = Prior(0.3, 1.1), 0.6

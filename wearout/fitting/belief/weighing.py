@@ -21,7 +21,7 @@ from wearout.processes.heterogeneous import MOST_FRAILTY
 RUNS, LIVES, REPAIRS = "runs", "lives", "repairs"
 _CANDIDATES = {RUNS: candidates.of_runs, LIVES: candidates.of_life_table, REPAIRS: candidates.of_repairs}
 _DRAWS = 1000  # Of each posterior.
-_HOPELESS = 15  # Of log-evidence behind the best. No other setting makes up for that.
+_HOPELESS = 30  # Of log posterior behind the best. No other setting makes up for that.
 _NEGLIGIBLE = 0.005
 _MOST_ROWS, _LONG_RECORD = 30_000, 1000  # So many runs pin a rate down to under 1%.
 
@@ -60,10 +60,10 @@ def weigh(history: History, subject: str, frailty: bool | None) -> Evidence:
     for one in tried:
         candidate, setting = one.likelihood.candidate, one.likelihood.setting
         shape = priors.FORMS[setting.form] if "scatter" in candidate.priors else 1
-        hopeless = (best.evidence - one.evidence) / dispersion > _HOPELESS
+        hopeless = (best.height - one.height) / dispersion > _HOPELESS
         for frail, walk in [first[:2]] if hopeless else product(differ, walks):
             other = Setting(frail, walk, setting.form, dispersion)
-            found.append(one if other == setting or not np.isfinite(one.evidence) else posterior(candidate, other, one))
+            found.append(one if other == setting or not np.isfinite(one.height) else posterior(candidate, other, one))
             log_weights.append(found[-1].evidence + np.log(candidate.weight * shape * differ[frail] * walks[walk]))
     return Evidence(found, special.softmax(log_weights), history)
 
