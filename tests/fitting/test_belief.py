@@ -65,7 +65,7 @@ MIXED, NEW = np.linspace(-8, 5, 24), np.zeros(24)
 
 
 @pytest.mark.parametrize(
-    ("name", "form"), [("renewal", priors.PLAIN), ("power_law", priors.LATE_START), ("rate_curve", priors.BURSTS)]
+    ("name", "form"), [("renewal", priors.PLAIN), ("power_law", priors.LATE_START), ("rate_curve", priors.FOLLOW_UPS)]
 )
 def test_the_derivatives_are_those_of_the_likelihood(name, form):
     log = dated_fleet(lambda age, year: 0.5 + age / 9, 0, MIXED[::4])

@@ -75,6 +75,17 @@ class Candidate:
 
 
 @dataclass(frozen=True, eq=False)
+class OddFirstRun(Candidate):
+    """Renewal but for each first run, as where a machine's record opens long before its work does."""
+
+    def log_rates(self, values: Values) -> tuple[np.ndarray, Numbers]:
+        first, pieces = self.history.k[self.pieces.row] == 1, self.pieces
+        return np.log(pieces.length) + np.log(values["first"]) * first, np.log(values["first"]) * np.sum(
+            first & pieces.failed
+        )
+
+
+@dataclass(frozen=True, eq=False)
 class ByCount(Candidate):
     """The rate in run k is a^(k-1) times the first (geometric), or k^a times (alpha series)."""
 
@@ -224,6 +235,9 @@ def of_runs(history: History) -> list[Candidate]:
         ][: None if by_count else 2]
 
     plain = [Candidate("constant", priors.CONSTANT, inert, {}), *found(inert), *_curves(inert, priors.SCATTER_BY_AGE)]
+    if by_count:
+        odd = {"first": priors.FIRST_RATE, "scatter": priors.SCATTER}
+        plain.append(OddFirstRun("renewal", priors.ODD_FIRST_RUN, inert, odd))
     if not acting:
         return plain
     # Only minimal repair tells the types of service apart, or feels those in the time that the log hides.

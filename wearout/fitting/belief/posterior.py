@@ -19,7 +19,7 @@ from wearout.numerics.rows import opens
 from wearout.parameters import Numbers
 from wearout.progress import stop_if_cancelled
 
-_DIFFERENCE, _LONGEST_STEP, _CLOSE, _MOST_STEPS = 1e-3, 2.0, 1e-3, 60
+_DIFFERENCE, _LONGEST_STEP, _CLOSE, _MOST_STEPS = 1e-3, 2.0, 1e-2, 40
 _MEAN_WITHIN = 0.2
 _BLOCK = 8  # Runs, over which a spell of bad luck is summed.
 
@@ -34,9 +34,8 @@ class Setting(NamedTuple):
 
 
 def scatter_of(values: Values) -> Scatter | Bursts:
-    if "follow_ups" in values:
-        return Bursts(values["follow_ups"], values["delay"])
-    return Scatter(values.get("scatter", 1.0), values.get("start", 0.0))
+    each = Scatter(values.get("scatter", 1.0), values.get("start", 0.0))
+    return Bursts(values["follow_ups"], values["delay"], each) if "follow_ups" in values else each
 
 
 class Likelihood:
@@ -44,10 +43,11 @@ class Likelihood:
 
     def __init__(self, candidate: Candidate, setting: Setting) -> None:
         self.candidate, self.setting, history, pieces = candidate, setting, candidate.history, candidate.pieces
-        self.partial = pieces.partial | (setting.form == priors.BURSTS) & opens(history.life[pieces.row[pieces.first]])
-        plain = setting.form == priors.PLAIN
-        self.curved = {name: prior for name, prior in candidate.priors.items() if plain or name != "scatter"}
-        self.curved |= priors.FORM_PRIORS[setting.form] | ({"frailty": priors.FRAILTY} if setting.frail else {})
+        self.curved = candidate.priors | priors.FORM_PRIORS[setting.form]
+        self.curved |= {"frailty": priors.FRAILTY} if setting.frail else {}
+        self.partial = pieces.partial | (setting.form == priors.FOLLOW_UPS) & opens(
+            history.life[pieces.row[pieces.first]]
+        )
         covariates = np.zeros((len(history.names), 0))
         if history.covariates:
             values = history.covariates.values
@@ -181,14 +181,20 @@ class Posterior:
 
 
 @quiet
-def posterior(candidate: Candidate, setting: Setting, near: Posterior | None = None) -> Posterior:
-    """By Newton's method, from the mode of the same candidate in another setting if that is at hand."""
+def posterior(
+    candidate: Candidate, setting: Setting, near: Posterior | None = None, like: Posterior | None = None
+) -> Posterior:
+    """By Newton's method. It starts `near` the same candidate in another setting, with a scatter `like` another's."""
     stop_if_cancelled()
     likelihood = Likelihood(candidate, setting)
     precision, level = likelihood.precision, likelihood.level
     point = np.zeros(len(precision))
     if near:
         known = dict(zip(near.likelihood.curved.items(), near.mode, strict=False))
+        if like:
+            known |= {
+                pair: x for pair, x in zip(like.likelihood.curved.items(), like.mode, strict=False) if pair[0] != "wear"
+            }
         point[:level] = [known.get(prior, 0.0) for prior in likelihood.curved.items()]
         point[level : likelihood.covariates.stop] = near.mode[near.likelihood.level : near.likelihood.covariates.stop]
     else:  # From little wear: much of it can put a long record beyond the range of floats.

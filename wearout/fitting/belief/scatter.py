@@ -72,46 +72,50 @@ class Scatter(NamedTuple):
 
 
 class Bursts(NamedTuple):
-    """A `share` of the runs end in a follow-up, after `delay` times the mean of the others. All are exponential."""
+    """A `share` of the runs end in a follow-up, and last `delay` times as long as the others."""
 
     share: np.ndarray
     delay: np.ndarray
+    each: Scatter
 
     @property
-    def _rates(self) -> tuple[np.ndarray, np.ndarray]:
-        """Of a follow-up and of another run, such that the mean is 1."""
+    def _rates(self) -> np.ndarray:
+        """Of a follow-up and of another run, on axis 0, such that the mean is 1."""
         usual = 1 - self.share + self.share * self.delay
-        return usual / self.delay, usual
+        return np.array([usual / self.delay, usual])
 
-    def _still_quick(self, share: np.ndarray, loads: np.ndarray) -> np.ndarray:
-        """The chance that a run which has outlasted this load will end in a follow-up."""
-        quick, usual = self._rates
-        return np.asarray(special.expit(special.logit(share) - (quick - usual) * loads))
+    @property
+    def _shares(self) -> np.ndarray:
+        return np.array([self.share, 1 - self.share])
 
     def rest_after(self, loads: np.ndarray) -> Numbers:
-        (quick, usual), chance = self._rates, self._still_quick(self.share, loads)
-        return chance / quick + (1 - chance) / usual
+        own = loads * self._rates
+        chances = special.softmax(
+            np.log(self._shares) - (own * special.gamma(1 + 1 / self.each.shape)) ** self.each.shape, 0
+        )
+        return np.asarray((chances * self.each.rest_after(own) / self._rates).sum(axis=0))
 
     @property
     def weibull_shape(self) -> Numbers:
-        quick, usual = self._rates
-        return _shape_with(2 * (self.share / quick**2 + (1 - self.share) / usual**2) - 1)
+        square = special.gamma(1 + 2 / self.each.shape) / special.gamma(1 + 1 / self.each.shape) ** 2
+        return _shape_with(square * (self._shares / self._rates**2).sum(axis=0) - 1)
 
     def hazards(self, loads: np.ndarray, partial: np.ndarray) -> Hazards:
         """A `partial` run is of either kind in proportion to the time that the kind takes up."""
-        quick, usual = self._rates
-        share = np.where(partial, self.share / quick, self.share)
-        chance, apart = self._still_quick(share, loads), quick - usual
-        hazard = usual + chance * apart
-        falls = loads * chance * (1 - chance) * apart**2 / hazard
-        return Hazards(
-            usual * loads + np.log((1 - chance) / (1 - share)),
-            loads * hazard,
-            loads * hazard * (1 - falls),
-            np.log(hazard),
-            -falls,
-            falls * (loads * apart * (1 - 2 * chance) - 1 - falls),
-        )
+        kinds = Hazards(*np.stack([self.each.hazards(loads * rate, partial) for rate in self._rates], axis=1))
+        log_shares = np.log(np.where(partial, self._shares / self._rates, self._shares))
+        survival = np.array([log_shares - kinds.total, -kinds.total_1, -kinds.total_2])
+        density = survival + np.array([kinds.log + np.log(self._rates), kinds.log_1, kinds.log_2])
+        total = -_log_of_sum(*survival)
+        return Hazards(*total, *(_log_of_sum(*density) + total))
+
+
+def _log_of_sum(logs: np.ndarray, slopes: np.ndarray, bends: np.ndarray) -> np.ndarray:
+    """Of two terms on axis 0, with two derivatives, from those of the terms' logs."""
+    share = special.expit(logs[0] - logs[1])
+    apart = np.where(share > 0, slopes[0] - slopes[1], 0)
+    bend = bends[1] + np.where(share > 0, share * (bends[0] - bends[1] + (1 - share) * apart**2), 0)
+    return np.array([np.logaddexp(*logs), slopes[1] + share * apart, bend])
 
 
 def _shape_with(variance: Numbers) -> Numbers:

@@ -21,7 +21,7 @@ from wearout.processes.heterogeneous import MOST_FRAILTY
 RUNS, LIVES, REPAIRS = "runs", "lives", "repairs"
 _CANDIDATES = {RUNS: candidates.of_runs, LIVES: candidates.of_life_table, REPAIRS: candidates.of_repairs}
 _DRAWS = 1000  # Of each posterior.
-_HOPELESS = 30  # Of log posterior behind the best. No other setting makes up for that.
+_HOPELESS = 10  # Of log-evidence behind the best. No other setting makes up for that.
 _NEGLIGIBLE = 0.005
 _MOST_ROWS, _LONG_RECORD = 30_000, 1000  # So many runs pin a rate down to under 1%.
 
@@ -52,20 +52,30 @@ def weigh(history: History, subject: str, frailty: bool | None) -> Evidence:
 
     first = Setting(max(differ), max(walks))
     tried = [posterior(one, first) for one in _CANDIDATES[subject](sample)]
-    scattered = [one for one in tried if "scatter" in one.likelihood.curved]
-    for form in (priors.LATE_START, priors.BURSTS):
-        tried += [posterior(one.likelihood.candidate, first._replace(form=form), one) for one in scattered]
+    plain = [one for one in tried if "scatter" in one.likelihood.curved]
+    for form in list(priors.FORMS)[1:] if plain else ():
+        tried += _in_form(form, plain, max(one.evidence for one in tried))
     best = max(tried, key=lambda one: one.evidence)
     dispersion, found, log_weights = best.dispersion(), [], []
     for one in tried:
         candidate, setting = one.likelihood.candidate, one.likelihood.setting
         shape = priors.FORMS[setting.form] if "scatter" in candidate.priors else 1
-        hopeless = (best.height - one.height) / dispersion > _HOPELESS
+        hopeless = (best.evidence - one.evidence) / dispersion > _HOPELESS
         for frail, walk in [first[:2]] if hopeless else product(differ, walks):
             other = Setting(frail, walk, setting.form, dispersion)
-            found.append(one if other == setting or not np.isfinite(one.height) else posterior(candidate, other, one))
+            found.append(one if other == setting or not np.isfinite(one.evidence) else posterior(candidate, other, one))
             log_weights.append(found[-1].evidence + np.log(candidate.weight * shape * differ[frail] * walks[walk]))
     return Evidence(found, special.softmax(log_weights), history)
+
+
+def _in_form(form: str, plain: list[Posterior], rival: float) -> list[Posterior]:
+    """The candidates with this form of scatter; none if it suits neither the simplest of them nor the best."""
+    setting, leader = plain[0].likelihood.setting._replace(form=form), max(plain, key=lambda one: one.evidence)
+    found = {one: posterior(one.likelihood.candidate, setting, one) for one in dict.fromkeys([plain[0], leader])}
+    best = max(found.values(), key=lambda one: one.height)
+    if best.evidence < rival - _HOPELESS / 2:
+        return []
+    return [found.get(one) or posterior(one.likelihood.candidate, setting, one, best) for one in plain]
 
 
 def _sample(history: History) -> History:
