@@ -49,15 +49,15 @@ def representative(scenario: Scenario, selection: Selection) -> ModelFit:
     if policy.has_services:  # Counts say nothing of services. One that leaves a stated share needs a model with an age.
         share = scenario.preventive.q
         needs_age = share is not None and 0 < share < 1 and scenario.independent and not belief.named
-        return (needs_age and belief.by_age) or belief.likeliest
+        return (needs_age and belief.by_age) or belief.central
     if belief.chance_of_wear <= 0.5:
-        return belief.likeliest
+        return belief.central
 
     def bearable(fit: ModelFit) -> bool:
         """Runs that pile up have no cost by age alone."""
         return fit.model is not None and not (policy.goes_by_age(fit.model) and fit.model.explodes)
 
-    models = [one for one in merged(belief.components) if one.weight > _SLIGHT]
+    models = [one.lasting for one in merged(belief.components) if one.weight > _SLIGHT]
     offers = [one for one in models if one.wears and bearable(one.fit)]
     if belief.named or not offers:
         return belief.likeliest if bearable(belief.likeliest) else belief.by_age or belief.likeliest
@@ -123,7 +123,7 @@ def leaders(scenario: Scenario, selection: Selection, answer: Optimum) -> list[L
     """The likeliest processes besides the one in use."""
     if answer.outcome[0] == INFEASIBLE or not scenario.policy.searched:
         return []
-    models, found = merged(selection.belief.components), []
+    models, found = merged([one.lasting for one in selection.belief.components]), []
     others = [one for one in models if one.fit.process != selection.chosen.process and one.weight > _SLIGHT]
     for one in others[:_MOST_LEADERS]:
         with suppress(ParameterError):

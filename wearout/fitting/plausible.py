@@ -84,7 +84,7 @@ def plausible(
         batch = refitted(history, chosen, count, seed, spread, barred, selection.request.sequence)
         return Plausible([batch], np.arange(_size(batch)), np.zeros(_size(batch), int)) if batch else None
     parts, levelled, lost = [], 0.0, 0.0
-    for one in selection.belief.components:
+    for one in (each.lasting for each in selection.belief.components):
         count = affordable(selection.model_of(one.fit))
         # A slow model of little weight would take most of the time, and hardly move the interval.
         if count <= FEWEST_DRAWS and not (count and (one.weight >= LIKELY or one.fit.process == chosen.process)):

@@ -69,7 +69,13 @@ class Selection:
     def chosen(self) -> ModelFit:
         """The representative model. A scenario may put another of the belief's in its place."""
         alone = self.named and len(self._named_fits) == 1
-        return self._named_fits[0] if alone else self.belief.likeliest
+        return self._named_fits[0] if alone else self.belief.central
+
+    @property
+    def described(self) -> ModelFit:
+        """The chosen model; or where that is only the present rate of a curve, the curve, which suits the past."""
+        levelled = not self.named and self.chosen is self.belief.steady and self.belief.chance_of_wear <= 0.5
+        return self.belief.likeliest if levelled else self.chosen
 
     @cached_property
     def trend(self) -> Tests:

@@ -17,6 +17,12 @@ class Component:
     weight: float
     wears: bool
     points: np.ndarray | None
+    levelled: "Component | None" = None
+
+    @property
+    def lasting(self) -> "Component":
+        """For the long run. A curve that does not wear goes on at the fleet's present rate."""
+        return replace(self.levelled, weight=self.weight) if self.levelled else self
 
     def at(self, point: np.ndarray) -> ModelFit:
         """The same fit, with other values of its parameters."""
@@ -43,3 +49,8 @@ class Belief:
     by_age: ModelFit | None = None
     dispersion: float = 1.0
     named: bool = False
+
+    @property
+    def central(self) -> ModelFit:
+        """The model to advise by, before any price is known."""
+        return self.likeliest if self.named or self.chance_of_wear > 0.5 or not self.steady else self.steady

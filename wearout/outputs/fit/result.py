@@ -160,7 +160,7 @@ class Fit(Result):
 
     @cached_property
     def _quoted(self) -> tuple[Estimate, Estimate]:
-        return quoted_figures(self.selection.chosen, self.selection.at)
+        return quoted_figures(self.selection.described, self.selection.at)
 
     @property
     def b10_life(self) -> Estimate:
@@ -183,7 +183,7 @@ class Fit(Result):
     @cached_property
     def bad_actors(self) -> list[BadActor]:
         """Where machines differ: those that probably fail more often than the rest, worst first."""
-        return bad_actors(self.selection.chosen)
+        return bad_actors(self.selection.described)
 
     @cached_property
     def prices(self) -> PriceFit | None:
@@ -235,7 +235,7 @@ class Fit(Result):
     def checks(self) -> "list[Check]":
         from wearout.fitting.diagnostics.battery import run_checks
 
-        return run_checks(self.selection.history, self.selection.chosen)
+        return run_checks(self.selection.history, self.selection.described)
 
     @cached_property
     def warnings(self) -> list[str]:
@@ -316,7 +316,7 @@ class Fit(Result):
         from wearout.outputs.fit.plot import plot_fit
 
         best: dict[str, ModelFit] = {}
-        for fit in (self.selection.chosen, *(fit for fit in self.selection.ranking.fitted if fit.regular)):
+        for fit in (self.selection.described, *(fit for fit in self.selection.ranking.fitted if fit.regular)):
             best.setdefault(fit.process, fit)
         prices = self._prices() if self.prices and self.prices.scenario else None
         return plot_fit(self.selection.history, list(best.values())[:_PLOTTED], self.time_unit, figure, ax, prices)
