@@ -50,7 +50,8 @@ def test_spares_under_a_policy_hold_that_doubt_too():
 
 def test_doubt_about_the_model_widens_the_spares():
     named = wearout.forecast(scenario(RUNS, process="renewal", family="exponential"), 300, units=20)
-    assert wearout.forecast(scenario(RUNS), 300, units=20).spares > named.spares
+    weighed = wearout.forecast(scenario(RUNS), 300, units=20)
+    assert weighed.spares / weighed.expected_failures > 1.1 * named.spares / named.expected_failures
 
 
 @pytest.mark.parametrize("now", [0.5, 4.0])
