@@ -16,7 +16,7 @@ from wearout.policies.age_costs import RESTS_ON_FREAKS
 from wearout.policies.cycles import Figures
 from wearout.policies.renewal_reward import Amounts
 from wearout.policies.stopping import Rule
-from wearout.processes import Process
+from wearout.processes import PowerLaw, Process
 from wearout.solvers.age.branch_and_bound import with_changing_prices
 from wearout.solvers.age.proved import closed_form
 from wearout.solvers.age.standing import require_running
@@ -58,6 +58,7 @@ def solve_age(scenario: Scenario, size: int, down_to_zero: bool = False) -> Opti
 
     `down_to_zero` accepts the shortest age that was tried, to say how near a constraint one can get.
     """
+    scenario = _as_minimal_repair(scenario)
     if not has_closed_form(scenario):
         return _estimated(scenario, down_to_zero)
     if not scenario.has_plain_prices:
@@ -83,7 +84,17 @@ def solve_age(scenario: Scenario, size: int, down_to_zero: bool = False) -> Opti
     return found
 
 
+def _as_minimal_repair(scenario: Scenario) -> Scenario:
+    """Exponential renewal is a power law of shape 1, under which changing prices have a closed form."""
+    runs = scenario.uptime
+    steady = runs.identical and runs.first_gap is not None and runs.first_gap[0].name == "exponential"
+    if scenario.has_plain_prices or not steady:
+        return scenario
+    return replace(scenario, uptime=PowerLaw(shape=1, scale=runs.mean(1)))
+
+
 def age_costs(scenario: Scenario, most: int = _MOST_FAILURES) -> RuleCosts:
+    scenario = _as_minimal_repair(scenario)
     n = cast(Age, scenario.policy).n
     open_count = isinstance(n, str)
     limit = np.inf if open_count or n is None else float(n)
