@@ -49,7 +49,8 @@ def hedged(source: ScenarioFile) -> ScenarioFile:
         return source if model is fit.chosen else source.with_runs(replace(fit, selection=fit.selection.using(model)))
 
     belief, found = fit.selection.belief, using(source, representative(source.scenario, fit.selection))
-    if source.scenario.policy.has_services or belief.steady is None:
+    serviced = found.fits["uptime"].chosen.peak.surface.history.serviced  # A steady model would drop their effect.
+    if source.scenario.policy.has_services or serviced or belief.steady is None:
         return found
     if belief.chance_of_wear > 0.5 and out_of_reach(found.scenario, fit.history):
         found = using(source, belief.steady)
