@@ -8,11 +8,13 @@ from typing import TYPE_CHECKING, Any
 from wearout.errors import InputError
 from wearout.inputs import ScenarioFile, read_scenario
 from wearout.inputs.scenario.source import refuse_slips
+from wearout.outputs.census import Census
 from wearout.parameters import keys_of
 from wearout.policies.scenario import Scenario
 
 if TYPE_CHECKING:
     from wearout.fitting.model import ModelFit
+    from wearout.inputs.logs.record import Record
     from wearout.outputs.fit.result import Fit
 
 Source = str | os.PathLike[str] | Mapping[str, Any] | Scenario | ScenarioFile
@@ -60,6 +62,12 @@ def hedged(source: ScenarioFile) -> ScenarioFile:
     return found
 
 
+def _census(record: "Record") -> Census:
+    gone = ~record.in_service
+    retired = dict(zip(record.names_of(gone), record.last_day[gone].tolist(), strict=True))
+    return Census(record.names_of(record.in_service), retired, record.day)
+
+
 def fits_of(source: ScenarioFile) -> "dict[str, Fit]":
     """The scenario's fits as results, by key."""
     if not source.fits:
@@ -68,4 +76,7 @@ def fits_of(source: ScenarioFile) -> "dict[str, Fit]":
 
     nouns = {"uptime": "run", "repair_time": "repair"}
     used = source.logged_prices is not None
-    return {key: replace(described(fit, nouns[key]), prices_used=used) for key, fit in source.fits.items()}
+    return {
+        key: replace(described(fit, nouns[key]), prices_used=used, _census=_census(fit.log.record))
+        for key, fit in source.fits.items()
+    }

@@ -51,6 +51,12 @@ class Roster:
             for name, age, count, limit in zip(self.names, ages, counts, limits, strict=True)
         ]
 
+    @property
+    def census(self) -> str:
+        """Who is in service, if it is the log that says so."""
+        census = self.fits["uptime"]._census if "uptime" in self.fits else None
+        return str(census) if census and self.names == census.running else ""
+
     def reached(self, failures: np.ndarray) -> float:
         """The most failures that a unit is expected to get to, if each machine has so many more."""
         counts = self.each(lambda one: one.state.failures) + failures

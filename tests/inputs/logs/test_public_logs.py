@@ -53,9 +53,10 @@ def test_logs_as_saved(name, failures, tmp_path):
 
 def test_work_orders(tmp_path):
     orders = pd.read_csv(DATA / "excavator_work_orders.csv", parse_dates=["BscStartDate"])
+    orders = orders[orders.BscStartDate < "2011-11-01"]  # Three stray rows follow.
     days = orders.groupby("Asset").BscStartDate
     later = orders[(orders.PMType == "PM01") & (orders.BscStartDate > days.transform("min"))]
-    # One excavator has an order on the final date, and the others fall silent for a year or more.
-    exposure = (days.max() - days.min()).sum() / np.timedelta64(1, "D")
+    ends = days.max().where(lambda last: last < "2011", orders.BscStartDate.max())  # Two fell silent years before.
+    exposure = (ends - days.min()).sum() / np.timedelta64(1, "D")
     expected = 5, len(later.drop_duplicates(["Asset", "BscStartDate"])), exposure
     assert totals_by_following_the_message("excavator_work_orders.csv", tmp_path, "PM01") == expected

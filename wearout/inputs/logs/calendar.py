@@ -7,7 +7,7 @@ import numpy as np
 from wearout.errors import InputError
 from wearout.inputs.logs.clock import Clock
 from wearout.inputs.logs.lives import Entries
-from wearout.inputs.tables.dates import dates
+from wearout.inputs.tables.dates import dates, zone_offsets
 from wearout.inputs.tables.units import SECONDS
 from wearout.numerics.rows import closes, opens, row_before
 
@@ -25,6 +25,13 @@ def row_dates(clock: Clock) -> np.ndarray:
     return np.full(len(clock.values), np.nan)
 
 
+def days_of(clock: Clock, moments: np.ndarray | float) -> np.ndarray:
+    """The calendar days of some of the `row_dates`, where the log was written; NaT for NaN."""
+    zones = zone_offsets(clock.column) if clock.dated else None
+    local = np.asarray(moments) + (0 if zones is None else np.nanmedian(zones))
+    return np.asarray(np.floor(local / SECONDS["day"])).astype("datetime64[D]")
+
+
 def gap_dates(entries: Entries, gap: np.ndarray, dated: bool) -> np.ndarray | None:
     """The years since 1970 at which the gap before each entry begins and ends, in two columns. Entries are in order.
 
@@ -33,7 +40,7 @@ def gap_dates(entries: Entries, gap: np.ndarray, dated: bool) -> np.ndarray | No
     """
     if dated:
         return np.column_stack([entries.value - gap, entries.value]) / SECONDS["year"]
-    system, running, known = entries.system, np.cumsum(gap), _in_step(entries)
+    system, running, known = entries.system, np.cumsum(gap), in_step(entries)
     pace = _pace(system[known], running[known], entries.date[known], system[-1] + 1)
     if pace is None:
         return None
@@ -50,7 +57,7 @@ def gap_dates(entries: Entries, gap: np.ndarray, dated: bool) -> np.ndarray | No
     return np.column_stack([begin, end]) / SECONDS["year"]
 
 
-def _in_step(entries: Entries) -> np.ndarray:
+def in_step(entries: Entries) -> np.ndarray:
     """The dated entries, without both of any two whose dates fall as the running rises. None, if that is common."""
     known = ~np.isnan(entries.date)
     dated = np.flatnonzero(known)

@@ -1,12 +1,14 @@
 """From when until when each machine was watched."""
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from wearout.errors import InputError
+from wearout.inputs.logs.activity import Activity
+from wearout.inputs.logs.calendar import days_of, in_step
 from wearout.inputs.logs.clock import Clock
 from wearout.inputs.logs.columns import keyword
 from wearout.inputs.logs.installs import before_failures
@@ -17,27 +19,33 @@ from wearout.inputs.logs.vocabulary import rank
 from wearout.inputs.spelling import shown
 from wearout.inputs.tables.column import Column
 from wearout.inputs.tables.table import listed
+from wearout.inputs.tables.units import SECONDS
 
 MID_RUN = 1  # The age, in seconds, that is given to a machine met in mid-run if nothing tells its true one.
+_STILL_RUNS = (
+    "If a machine ran on, give it an end row, or list it in a register (the option assets) with an empty cell under "
+    "retired."
+)
 
 
 @dataclass(frozen=True)
 class Observation:
     """`start` and `end` have one element for each machine, NaN where its own rows must stand in.
 
-    `system` is each row's machine, also for the rows that have no time. `span` holds the first and the final date of
-    the whole file, and `several` says whether that file has several machines. With `snapshots`, a machine has rows for
-    as long as it runs.
+    `system` is each row's machine, also for the rows that have no time. `activity` holds the dates of the whole file,
+    and `several` says whether that file has several machines. With `snapshots`, a machine has rows for as long as it
+    runs. With `gaps`, the entries' values are runs and not moments.
     """
 
     clock: Clock
     system: np.ndarray
     names: list[str]
     entries: Entries
-    span: tuple[float, float]
+    activity: Activity
     several: bool
     registered: bool
     snapshots: bool
+    gaps: bool
 
     def _say(self, sentence: str) -> None:
         self.clock.remarks.understood.append(sentence)
@@ -97,39 +105,118 @@ class Observation:
         return limits
 
     @cached_property
-    def end(self) -> np.ndarray:
+    def span(self) -> tuple[float, float]:
+        """The first and the final date of the whole file."""
+        dates = self.activity.date
+        return float(np.fmin.reduce(dates, initial=np.nan)), float(np.fmax.reduce(dates, initial=np.nan))
+
+    @cached_property
+    def by_date(self) -> Entries:
+        """The entries that have a date, with that as their value. None has, if the dates do not follow the running."""
+        entries = self.entries
+        if self.clock.dated:
+            return entries
+        entries = entries.take(~np.isnan(entries.date))
+        if not self.gaps and len(entries.row):
+            entries = entries.take(np.lexsort((entries.date, entries.value, entries.system)))
+            entries = entries.take(in_step(entries))
+        return replace(entries, value=entries.date)
+
+    @cached_property
+    def last_seen(self) -> np.ndarray:
+        """The date of each machine's last row."""
+        found = self._unknown.copy()
+        np.fmax.at(found, self.by_date.system, self.by_date.value)
+        return found
+
+    @cached_property
+    def _typed_end(self) -> float:
+        return self.clock.typed("end") if self.clock.dated and self.clock.is_typed("end") else -np.inf
+
+    @cached_property
+    def _full_records(self) -> tuple[float, bool]:
+        """Their last date, and whether the fleet is too quiet after it. An end row vouches for its own date."""
+        dated = self.by_date
+        if self.several and not self.snapshots and len(dated.row):
+            last, quiet = self.activity.last(max(self._typed_end, self.span[1]))
+            if not (dated.value[dated.ended] > last).any():
+                return last, quiet
+        return self.span[1], False
+
+    @property
+    def last_activity(self) -> float:
+        return self._full_records[0]
+
+    @cached_property
+    def cut_short(self) -> np.ndarray:
+        """The machines whose records end with the fleet's, though the option end is later than any shutdown lasts."""
+        last, quiet = self._full_records
+        return ~self._stated_ends[1] & (quiet and self._typed_end > last + SECONDS["year"])
+
+    @cached_property
+    def _stated_ends(self) -> tuple[np.ndarray, np.ndarray]:
+        """The ends that options and columns give, and the machines whose state a row or a register tells."""
         (end, named), own = self._option("end"), self._recognised("end")
         first, final = self.span
+        told = ~np.isnan(own) | ~np.isnan(self._of_machines(np.fmax, self.entries.ended)) | self.snapshots
+        told |= bool(named) & ~np.isnan(end)
         if column := self.clock.roles.get("end"):
             self._say(f"A machine's record ends at {shown(column.name)}.")
+            # An empty cell among the dates of retirement says that the machine still runs.
+            told |= (np.bincount(self.system, column.rows > 0, len(self.names)) > 0) & self.clock.dated
         if self.clock.dated:
             never = max(time.time(), 2 * final - first)  # Programs write a date such as 9999-12-31 for it.
             own, end = np.where(own > never, np.nan, own), np.where(bool(named) & (end > never), np.nan, end)
             if np.isnan(end).all() and np.isnan(own).any() and not self._to_last_rows:
-                own = np.minimum(own, final)  # The log may not reach as far as the register.
-        end = np.fmin(end, own)
-        if self.snapshots:
-            return np.fmin(end, self._of_machines(np.fmax))
-        if not self.clock.dated or not self.several:
-            return end
-        told = ~np.isnan(own) | ~np.isnan(self._of_machines(np.fmax, self.entries.ended))
-        if column and column.source != self.clock.table.source:
-            told |= np.bincount(self.system, column.rows > 0, len(self.names)) > 0
-        open_ = np.isnan(end) & np.isnan(self._of_machines(np.fmax, self.entries.ended)) & (not self._to_last_rows)
-        end = np.where(open_, final, end)
-        silent = ~told & fell_silent(self.entries, end)
-        if open_.any():
-            self._say(
-                f"Runs still in progress last to the file's final date, {self.clock.written(final)}; the option end "
-                "sets another."
-            )
+                own = np.minimum(own, self.last_activity)  # The log may not reach as far as the register.
+        return np.fmin(end, own), told
+
+    @cached_property
+    def silent(self) -> np.ndarray:
+        """The machines that are taken as retired at their last rows, as only the rest of the fleet went on."""
+        end, told = self._stated_ends
+        until = np.fmin(end if self.clock.dated else self._unknown, self.last_activity)
+        silent = ~told & self.several & fell_silent(self.by_date, until)
         if silent.any():
-            taken = "They were taken as retired at their last rows" if open_[silent].all() else "They count as running"
             self._warn(
                 f"Machines that failed often and then fell silent for far longer than chance allows: "
-                f"{self._named(silent)}. {taken}; a register (the option assets) can say when each was retired."
+                f"{self._named(silent)}. They were taken as retired at their last rows. {_STILL_RUNS}"
             )
-        return np.where(silent & open_, self._of_machines(np.fmax), end)
+        return silent
+
+    @cached_property
+    def end(self) -> np.ndarray:
+        end, last_rows = self._stated_ends[0], self._of_machines(np.fmax)
+        if self.snapshots:
+            return np.fmin(end, last_rows)
+        if not self.several:
+            return end
+        open_ = np.isnan(end) & np.isnan(self._of_machines(np.fmax, self.entries.ended)) & (not self._to_last_rows)
+        self._remark_on_the_end(open_.any())
+        if self.clock.dated:
+            return np.where(self.silent, last_rows, np.where(open_ | self.cut_short, self.last_activity, end))
+        if not self.gaps and (late := self.entries.date > self.last_activity).any():
+            before = self._of_machines(np.fmax, self.entries.date <= self.last_activity)
+            end = np.where(open_ & ~np.isnan(self._of_machines(np.fmax, late)), before, end)
+        return np.where(self.silent, np.nan, end)
+
+    def _remark_on_the_end(self, used: bool) -> None:
+        """`used` says whether the fleet's last activity ends any machine's record."""
+        clock, (last, quiet) = self.clock, self._full_records
+        if quiet:
+            thin = f"The records stop on {days_of(clock, last)}" + ", but for stray rows" * (last < self.span[1])
+            if self.cut_short.any():
+                self._warn(f"{thin}. They are taken to end there, and not at the option end. {_STILL_RUNS}")
+            elif used and not self.gaps:
+                remedy = "to the day on which they end" if clock.dated else "to none"
+                self._warn(f"{thin}. They are taken to end there; if they go on, set the option end {remedy}.")
+            elif self._typed_end > last + SECONDS["day"]:
+                self._warn(f"{thin}. The time from then to the option end counts as running; check that it was.")
+        elif used and clock.dated:
+            self._say(
+                f"Runs still in progress last to the file's final date, {clock.written(last)}; the option end sets "
+                "another."
+            )
 
     @property
     def _to_last_rows(self) -> bool:

@@ -10,6 +10,7 @@ import numpy as np
 from wearout.errors import InputError
 from wearout.fitting.history import History
 from wearout.inputs.logs import counts
+from wearout.inputs.logs.activity import Activity
 from wearout.inputs.logs.calendar import gap_dates, row_dates
 from wearout.inputs.logs.clock import Clock
 from wearout.inputs.logs.columns import keyword, unused
@@ -119,8 +120,10 @@ def read_log(data: Any, options: LogOptions | None = None, unit: str | None = No
 
     whole = rows.whole.get("system")
     several = len(machines.names) > 1 or bool(whole and len(whole.labels[1]) > 1)
-    span = _span(rows, clock)
-    watch = Observation(clock, machines.of_row, machines.names, entries, span, several, bool(register), snapshots)
+    activity = _activity(rows, clock, entries)
+    watch = Observation(
+        clock, machines.of_row, machines.names, entries, activity, several, bool(register), snapshots, kind == "gaps"
+    )
     _check_empty_times(rows, watch)
     entries, gap = from_gaps(watch) if kind == "gaps" else from_moments(_with_stretches(watch), kind == "cumulative")
     names, open_ended = machines.names, not entries.ended.any()
@@ -228,13 +231,18 @@ def _kind(clock: Clock, role: str, entries: Entries, partial: bool) -> str:
     return "meter" if partial and kind == "cumulative" else kind  # A picked period need not begin at new.
 
 
-def _span(rows: Rows, clock: Clock) -> tuple[float, float]:
-    """The first and the last time in the file, also in the rows of machines that were left out."""
-    times = clock.values
-    if clock.dated and rows.whole["clock"] is not clock.column:
+def _activity(rows: Rows, clock: Clock, entries: Entries) -> Activity:
+    """The file's dates, also those of machines that were left out."""
+    system, date, renewed = entries.system, entries.date, entries.renewed
+    if clock.dated and (whole := rows.whole["clock"]) is not clock.column:
         with contextlib.suppress(InputError):  # Their rows need not be readable.
-            times = np.append(times, clock.read(rows.whole["clock"]))
-    return float(np.fmin.reduce(times)), float(np.fmax.reduce(times))
+            left_out = ~np.isin(whole.rows, clock.column.rows)
+            date = np.append(date, clock.read(whole)[left_out])
+            others = rows.whole["system"].labels[0] if "system" in rows.whole else np.zeros(len(left_out), int)
+            system = np.append(system, others[left_out] + system.max(initial=0) + 1)
+            renewed = np.append(renewed, np.zeros(left_out.sum(), bool))
+    known = ~np.isnan(date)
+    return Activity(system[known], date[known], renewed[known])
 
 
 def _check_empty_times(rows: Rows, watch: Observation) -> None:

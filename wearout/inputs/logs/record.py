@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from wearout.fitting.history import History
-from wearout.inputs.logs.calendar import MOST_OUT_OF_ORDER, SHORTEST, row_dates
+from wearout.inputs.logs.calendar import MOST_OUT_OF_ORDER, SHORTEST, days_of, row_dates
 from wearout.inputs.logs.lives import Entries
 from wearout.inputs.logs.observation import Observation
 from wearout.inputs.spelling import word
@@ -27,8 +27,9 @@ class Record:
     stops: np.ndarray  # The same, with several failures at one time taken as one.
     renewed: np.ndarray  # Whether it has just been replaced, so that the history has no row of the present unit.
     in_service: np.ndarray
+    last_day: np.ndarray  # Of its record; NaT where the log has no dates.
     yearly_use: np.ndarray  # As a meter with dates shows it; else NaN.
-    day: datetime.date | None  # The log's last.
+    day: datetime.date | None  # The last on which the records are full.
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -67,7 +68,12 @@ def record_of(
     at_end = runs == runs[entries.last][np.cumsum(entries.first) - 1]
     renewed = (np.bincount(machine, entries.renewed & at_end, len(source)) > 0)[present]
     retired = np.zeros(len(source), bool)
-    retired[machine[entries.last]] = _retired(watch, entries, source, one_each)
+    last = entries.take(entries.last)
+    retired[last.system] = _retired(watch, entries, source, one_each)
+    seen = watch.last_seen[source]
+    if watch.clock.dated:
+        seen[last.system] = last.value
+    today = float(np.max(entries.value)) if watch.clock.dated else watch.last_activity
     ends, dates = history.record_ends, row_dates(watch.clock)
     life = history.life[ends]
     stops = history.counts if history.grouped else history.failed.astype(int)
@@ -78,19 +84,23 @@ def record_of(
         stops=np.add.reduceat(stops, history.starts)[life] * ~renewed,
         renewed=renewed,
         in_service=~retired[present],
+        last_day=days_of(watch.clock, seen[present]),
         yearly_use=_yearly_use(watch, dates)[source[present]],
-        day=_last_day(watch, entries, dates),
+        day=days_of(watch.clock, today).item(),
     )
 
 
 def _retired(watch: Observation, entries: Entries, source: np.ndarray, one_each: bool) -> np.ndarray:
-    """For each machine of the entries: it failed and is not repaired, its record ends early, or a row says so."""
+    """For each machine of the entries: it failed for good, fell silent, its record ends early, or a row says so."""
     last = entries.take(entries.last)
-    retired = last.failed & one_each
+    retired = (last.failed & one_each) | watch.silent[source[last.system]]
     if watch.clock.dated:
         ends, final = watch.end[source[last.system]], np.max(last.value)
         early = np.where(np.isnan(ends), last.value < final - _EARLY * np.ptp(entries.value), ends < final)
-        retired |= last.ended & early
+        retired |= last.ended & early & ~watch.cut_short[source[last.system]]
+    elif not one_each and len((dated := watch.by_date).row):
+        closed = (last.ended & ~np.isnan(last.date)) | watch.snapshots
+        retired |= closed & (watch.last_seen[source[last.system]] < watch.last_activity - _EARLY * np.ptp(dated.value))
     if event := watch.clock.roles.get("event"):
         codes, texts = event.labels
         said = np.array([word(text).startswith("retire") for text in texts])[codes]
@@ -98,20 +108,12 @@ def _retired(watch: Observation, entries: Entries, source: np.ndarray, one_each:
     return retired
 
 
-def _last_day(watch: Observation, entries: Entries, dates: np.ndarray) -> datetime.date | None:
-    if watch.clock.dated:
-        return datetime.date.fromisoformat(watch.clock.written(float(np.max(entries.value))))
-    if np.isnan(dates).all():
-        return None
-    return datetime.date(1970, 1, 1) + datetime.timedelta(days=np.nanmax(dates) // SECONDS["day"])
-
-
 def _yearly_use(watch: Observation, dates: np.ndarray) -> np.ndarray:
     """For each machine of the table, from its first and last dated reading. Gaps, and readings that fall, show none."""
     readings, use = watch.clock.values / watch.clock.per_unit, np.full(len(watch.names), np.nan)
     if watch.clock.dated:
         return use
-    known = np.flatnonzero(~np.isnan(readings + dates))
+    known = np.flatnonzero(~np.isnan(readings) & (dates <= watch.last_activity))
     known = known[np.lexsort((readings[known], dates[known], watch.system[known]))]
     system = watch.system[known]
     steps = np.diff(readings[known])[np.diff(system) == 0]

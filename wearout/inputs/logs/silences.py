@@ -20,6 +20,8 @@ def fell_silent(entries: Entries, end: np.ndarray) -> np.ndarray:
 
     After m gaps in a time T, a constant but unknown rate leaves a further time s empty with probability
     (T / (T + s))^m. Some machine of a large fleet is always unlucky, so that is multiplied by the fleet's size.
+    Failures in bursts say less, so m is divided by the fleet's mean of -ln(gap / its machine's mean gap), over Euler's
+    constant, which is that mean at a constant rate. A variance would hang on the few longest gaps.
     """
     size = len(end)
     last = np.full(size, np.nan)
@@ -33,7 +35,15 @@ def fell_silent(entries: Entries, end: np.ndarray) -> np.ndarray:
     many = gaps >= _FEWEST_GAPS
     if not many.any():
         return many
-    unlikely = gaps * np.log1p(silence / np.where(many, total, 1)) > np.log(size / _FALSE_RETIREMENTS)
+    counts = many[system] & (gap > 0)
+    relative = gap[counts] * gaps[system[counts]] / total[system[counts]]
+    bursts = max(-float(np.log(relative).mean()) / np.euler_gamma, 1)
+    unlikely = gaps / bursts * np.log1p(silence / np.where(many, total, 1)) > np.log(size / _FALSE_RETIREMENTS)
+    # A new unit may be quiet for far longer than the worn one that it replaced.
+    fitted = np.full(size, -np.inf)
+    np.maximum.at(fitted, entries.system[entries.renewed], entries.value[entries.renewed])
+    since = np.bincount(entries.system, entries.failed & (entries.value > fitted[entries.system]), size)
+    longest = np.where(since > 0, longest, longest.max())
     # With a handful of gaps, the silence must be long for the fleet as well.
     long = (gaps >= _MANY_GAPS) | (silence > 3 * (total + silence).sum() / gaps.sum())
     return many & unlikely & long & (silence > _BEYOND_LONGEST * longest)

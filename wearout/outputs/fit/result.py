@@ -16,6 +16,7 @@ from wearout.fitting.likelihood.profile import estimates_of
 from wearout.fitting.model import LIKELIHOOD, NUMERICAL_FAULTS, Estimate, ModelFit
 from wearout.fitting.prices import RepairPrices
 from wearout.fitting.selection import Selection
+from wearout.outputs.census import Census
 from wearout.outputs.fit import text as fit_text
 from wearout.outputs.fit import verdict as fit_verdict
 from wearout.outputs.fit.backtest import backtest_dict, backtest_warnings
@@ -131,6 +132,7 @@ class Fit(Result):
     _life_table: bool = False
     _with_backtest: bool = False  # Whether its text, its JSON and its warnings include that.
     _prices: Callable[[], RepairPrices | None] = field(default=lambda: None)
+    _census: Census = field(default_factory=Census)
 
     @property
     def data(self) -> dict[str, Any]:

@@ -176,7 +176,8 @@ class FleetForecast(Result):
         note = f"Shown: the {_MOST_ROWS} that will fail most; --output and --json give all." * (
             len(self.assets) > _MOST_ROWS
         )
-        lines = [paragraph(self._headline), "", *(labelled(*row) for row in rows), "", *aligned(table), note]
+        lead = [paragraph(text) for text in (self._headline, self._roster.census) if text]
+        lines = [*lead, "", *(labelled(*row) for row in rows), "", *aligned(table), note]
         return "\n".join([*lines, *(labelled("Warning", text) for text in self.warnings)]).rstrip()
 
     def __repr__(self) -> str:

@@ -14,7 +14,7 @@ WAITING = "The cost of waiting is what replacing a machine one period later adds
 
 
 def plan_text(plan: "ReplacementPlan") -> str:
-    lines = [paragraph(headline(plan))]
+    lines = [paragraph(text) for text in (headline(plan), plan._roster.census) if text]
     if plan.replace_now or plan.put_off:
         more = len(plan.replace_now) + len(plan.put_off) > len(table := list_rows(plan, _MOST_ROWS)) - 1
         lines += [

@@ -245,4 +245,6 @@ def plan(result: ReplacementPlan) -> Section:
     ]
     table = plan_text.list_rows(result, _MOST_ASSETS)
     picture, notes = Picture.of(result.draw, plan_text.headline(result)), [plan_text.WAITING] * (len(table) > 1)
-    return Section(PLAN, "", picture, table if len(table) > 1 else [], rows, [*notes, *result.warnings])
+    return Section(
+        PLAN, result._roster.census, picture, table if len(table) > 1 else [], rows, [*notes, *result.warnings]
+    )

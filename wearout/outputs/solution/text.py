@@ -53,6 +53,7 @@ def solution_rows(solution: "Solution") -> list[tuple[str, str]]:
         ("In service", in_service_text(solution, solution.in_service) if solution.in_service else ""),
         ("Repair limit", repair_limit_text(solution, solution.in_service) if solution.in_service else ""),
         ("Due now", _due(solution.machines_due or [])),
+        ("Machines", str(solution.fits["uptime"]._census) if solution.machines_due is not None else ""),
         ("Within 1%", _near_optimal(solution)),
         ("Round figure", round_interval_text(solution)),
         ("90% interval", _interval(solution)),
