@@ -121,7 +121,10 @@ def _of_the_log(base: ScenarioFile, reload: Reload) -> tuple[Fleet, list[Scenari
     found = read_in_service(base, None, reload)
     (machines,) = found.groups
     runs = base.scenario.uptime if base.fits["uptime"].history.fresh_draws else machines.successors
-    group = solved_group(replace(base.scenario, uptime=runs, age_so_far=machines.state.age), machines.assets)
+    costs = machines.renewed.scenario.costs
+    group = solved_group(
+        replace(base.scenario, uptime=runs, costs=costs, age_so_far=machines.state.age), machines.assets
+    )
     fleet = Fleet(found.names, np.ones(len(found.names)), machines.state.failures, [group], base.scenario.fleet)
     hidden = base.fits["uptime"].history.hides_past and base.scenario.policy.limits_count
     note = "Failures from before the records are not counted, so more machines may be due; try the policy age."

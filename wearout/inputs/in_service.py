@@ -14,6 +14,7 @@ from wearout.errors import InputError
 from wearout.inputs import ScenarioFile
 from wearout.inputs.assets import AssetTable, Reload, own_numbers, read_asset_table
 from wearout.inputs.logs.remarks import counted, some
+from wearout.inputs.own_costs import at_own_prices
 from wearout.numerics.arithmetic import quiet
 from wearout.parameters import POSITIVE, Numbers, require
 from wearout.policies import NthFailure, Scenario
@@ -130,6 +131,7 @@ def _machines(
         found = Machines(
             scenario, runs, successors, State(*(kept * one[0, systems] for one in logged.state)), assets, interval
         )
+        found = at_own_prices(found, source, systems)
     return replace(found, limit=_failure_limit(scenario, len(assets)))
 
 

@@ -10,7 +10,7 @@ from wearout.fitting.likelihood.ages import serviced_ages, virtual_ages
 from wearout.fitting.likelihood.terms import residuals
 from wearout.fitting.model import ModelFit
 from wearout.parameters import Numbers, require
-from wearout.policies import Scenario
+from wearout.policies import Costs, Scenario
 from wearout.policies.preventive.minimal import age_factors
 from wearout.processes import Process
 from wearout.processes.heterogeneous import Heterogeneous, ordinary
@@ -47,6 +47,7 @@ class Machines:
     limit: Numbers = np.inf  # The failure at which a unit is replaced, whatever is planned.
     counted: bool = True  # Whether the failures so far are known.
     steady: Numbers = np.inf  # The run, or for dependent runs the virtual age, from which the rate changes no more.
+    successor_costs: Costs | None = None  # Unless a new unit pays what the present one does.
 
     def take(self, rows: np.ndarray) -> "Machines":
         shape = self.assets.shape
@@ -55,11 +56,14 @@ class Machines:
             np.broadcast_to(one, shape)[rows] for one in (self.interval, self.limit, self.steady)
         )
         scenario, state = self.scenario.take(rows, shape), self.state.take(rows)
-        return Machines(scenario, runs, successors, state, self.assets[rows], interval, limit, self.counted, steady)
+        costs = self.successor_costs and self.successor_costs.take(rows, shape)
+        assets = self.assets[rows]
+        return Machines(scenario, runs, successors, state, assets, interval, limit, self.counted, steady, costs)
 
     @property
     def renewed(self) -> "Machines":
-        return replace(self, runs=self.successors, state=State.new(len(self.assets)))
+        scenario = replace(self.scenario, costs=self.successor_costs) if self.successor_costs else self.scenario
+        return replace(self, scenario=scenario, runs=self.successors, state=State.new(len(self.assets)))
 
 
 def of_figures(scenario: Scenario, assets: np.ndarray, interval: Numbers) -> Machines:

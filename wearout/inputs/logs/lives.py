@@ -13,7 +13,7 @@ from wearout.numerics.rows import closes, opens, row_before
 
 @dataclass(frozen=True)
 class Entries:
-    """One element for each row. `value` is its gap or its moment; `repair`, `cost` and `date` may be NaN.
+    """One element for each row. `value` is its gap or its moment; `repair`, the costs and `date` may be NaN.
 
     `count` is the number of failures that a failed row stands for. A row of no kind shows only that the machine ran.
     A unit is new at a `started` row, and at an `entered` one its records begin, or begin again.
@@ -24,6 +24,8 @@ class Entries:
     value: np.ndarray
     repair: np.ndarray
     cost: np.ndarray
+    upkeep: np.ndarray  # The cost of planned work that is no service.
+    service_cost: np.ndarray
     date: np.ndarray  # In seconds since 1970.
     count: np.ndarray
     failed: np.ndarray
@@ -45,7 +47,7 @@ class Entries:
             return self
         no = np.zeros(len(system), bool)
         flags = (no | (mark == name) for name in ("ended", "started", "entered"))
-        marks = (no.astype(int), system, value, *[no + np.nan] * 3, no.astype(int), no, no, *flags, no)
+        marks = (no.astype(int), system, value, *[no + np.nan] * 5, no.astype(int), no, no, *flags, no)
         return type(self)(
             *(np.concatenate((getattr(self, p.name), m)) for p, m in zip(fields(self), marks, strict=True))
         )

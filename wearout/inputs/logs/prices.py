@@ -1,4 +1,4 @@
-"""What each repair of a log cost, in the money of its last date."""
+"""What each repair and planned job of a log cost, in the money of its last date."""
 
 import re
 from dataclasses import replace
@@ -8,7 +8,7 @@ import numpy as np
 from wearout.errors import InputError
 from wearout.inputs.logs.clock import Clock
 from wearout.inputs.logs.columns import keyword, unused
-from wearout.inputs.logs.remarks import some
+from wearout.inputs.logs.remarks import counted, some
 from wearout.inputs.logs.vocabulary import words
 from wearout.inputs.spelling import number, shown
 from wearout.inputs.tables.column import Column
@@ -26,8 +26,8 @@ _LARGEST = 1e30
 _MOST_STRAYS = 0.01  # Of the prices. So few slips must not cost a long export all its prices.
 
 
-def repair_costs(clock: Clock, repaired: np.ndarray, other_work: np.ndarray) -> np.ndarray:
-    """For each row: NaN unless it is a repair with a price. The columns that are used get the role "cost"."""
+def work_costs(clock: Clock, repaired: np.ndarray, planned: np.ndarray, other_work: np.ndarray) -> np.ndarray:
+    """For each row: NaN unless it is a priced repair or planned job. The columns that are used get the role "cost"."""
     options, remarks, nothing = clock.options, clock.remarks, np.full(len(repaired), np.nan)
     columns = _columns(clock)
     if not columns and (options.inflation is None or "prices" in remarks.unread):
@@ -39,7 +39,7 @@ def repair_costs(clock: Clock, repaired: np.ndarray, other_work: np.ndarray) -> 
             raise
         remarks.unread["prices"] = str(error)
         return nothing
-    costs = np.where(np.isnan(amounts).all(axis=0), np.nan, np.nansum(amounts, axis=0))
+    costs = _added(amounts)
     # Some programs mark failures and ends with a cost of 1 and 0.
     if np.isnan(costs).all() or (not options.cost and np.isin(costs[repaired], (0, 1)).all()):
         if options.inflation is not None or columns[: bool(options.cost)]:
@@ -51,9 +51,38 @@ def repair_costs(clock: Clock, repaired: np.ndarray, other_work: np.ndarray) -> 
     remarks.understood.append(f"The price of a repair is in the {names}; rows of one failure are added up.")
     if (blank := repaired & np.isnan(costs)).any():
         remarks.understood.append(f"Repairs with no price count at the mean price: {listed(columns[0].rows[blank])}.")
-    if others := sum(np.count_nonzero(~column.empty & other_work) for column in columns[:1]):
+    if planned.any():
+        try:
+            costs[planned] = _added(np.array([_of_planned(column, repaired, planned, clock) for column in columns]))
+        except InputError as error:
+            remarks.unread["prices of planned work"] = str(error)
+    if jobs := np.count_nonzero(np.nan_to_num(costs[planned])):
+        remarks.understood.append(f"Planned work with a price, which is no repair: {counted(jobs, 'row')}.")
+    if others := sum(np.count_nonzero(~column.empty & other_work & ~planned) for column in columns[:1]):
         remarks.understood.append(f"The costs of {others:,} other rows are no repair prices, and are left out.")
-    return costs if options.inflation is None else _deflated(costs, clock)
+    return costs if options.inflation is None else _deflated(costs, repaired, clock)
+
+
+def _added(amounts: np.ndarray) -> np.ndarray:
+    return np.where(np.isnan(amounts).all(axis=0), np.nan, np.nansum(amounts, axis=0))
+
+
+def _of_planned(column: Column, repaired: np.ndarray, planned: np.ndarray, clock: Clock) -> np.ndarray:
+    """Read together with the repairs, which may show the decimal mark. A job with words for a price has none."""
+    worded = _worded(column.without_placeholders())
+    if (worded & planned).any():
+        clock.remarks.warnings.append(
+            f"The column {shown(column.name)} holds no number in {listed(column.rows[worded & planned])}, so that "
+            "planned work is not counted."
+        )
+    return np.asarray(_amounts(column, (repaired | planned) & ~worded, clock)[planned])
+
+
+def _worded(column: Column) -> np.ndarray:
+    if column.typed is not None:
+        return np.zeros(len(column.rows), bool)
+    codes, texts = column.labels
+    return np.asarray(np.array([bool(text) and not is_number(amount(text)[0]) for text in texts], bool)[codes])
 
 
 def _columns(clock: Clock) -> list[Column]:
@@ -89,22 +118,20 @@ def _in_one_currency(columns: list[Column]) -> list[Column]:
 
 def _amounts(column: Column, repaired: np.ndarray, clock: Clock) -> np.ndarray:
     own, amounts = column.take(repaired).without_placeholders(), np.full(len(repaired), np.nan)
-    if own.typed is None:
-        codes, texts = own.labels
-        stray = np.array([bool(text) and not is_number(amount(text)[0]) for text in texts], bool)[codes]
-        if 0 < stray.sum() <= _MOST_STRAYS * np.count_nonzero(~own.empty):
-            clock.remarks.warnings.append(
-                f"The column {shown(column.name)} holds no number in {listed(own.rows[stray])}, so the mean price "
-                "stands in there. Check that those rows are sound."
-            )
-            own = replace(own, cells=np.where(stray, "", own.cells))
+    stray = _worded(own)
+    if 0 < stray.sum() <= _MOST_STRAYS * np.count_nonzero(~own.empty):
+        clock.remarks.warnings.append(
+            f"The column {shown(column.name)} holds no number in {listed(own.rows[stray])}, so the mean price "
+            "stands in there. Check that those rows are sound."
+        )
+        own = replace(own, cells=np.where(stray, "", own.cells))
     amounts[repaired] = own.numbers(clock.options.decimal)
     column.refuse(np.abs(amounts) > _LARGEST, "is too large for a price; correct it")
     return np.where(np.isin(column.rows, column.merged), 0 * amounts, amounts)  # A merged cell was paid once.
 
 
-def _deflated(costs: np.ndarray, clock: Clock) -> np.ndarray:
-    text = str(clock.options.inflation).strip()
+def _deflated(costs: np.ndarray, repaired: np.ndarray, clock: Clock) -> np.ndarray:
+    text, priced = str(clock.options.inflation).strip(), repaired & ~np.isnan(costs)
     try:
         rate = number(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
     except ValueError as error:
@@ -115,13 +142,13 @@ def _deflated(costs: np.ndarray, clock: Clock) -> np.ndarray:
         seconds = clock.values
     elif column := clock.roles.get("date"):
         seconds = dates(column.without_placeholders(), clock.date_order)
-        column.refuse(np.isnan(seconds) & ~np.isnan(costs), "is no date, so inflation cannot be taken out; fill it in")
+        column.refuse(np.isnan(seconds) & priced, "is no date, so inflation cannot be taken out; fill it in")
     else:
         raise InputError(
             "option inflation: the log has no dates to go by; add a column of dates, or give prices that are all in "
             "one year's money"
         )
-    last = np.nanmax(seconds[~np.isnan(costs) & ~np.isnan(seconds)], initial=-np.inf)
+    last = np.nanmax(seconds[priced & ~np.isnan(seconds)], initial=-np.inf)
     day = np.datetime64(int(np.nan_to_num(last, neginf=0)), "s").astype("datetime64[D]")
     clock.remarks.understood.append(f"Prices are in the money of {day}, at {100 * rate:.4g}% inflation a year.")
-    return costs * (1 + rate) ** ((last - seconds) / SECONDS["year"])
+    return costs * (1 + rate) ** (np.nan_to_num(last - seconds) / SECONDS["year"])

@@ -9,6 +9,7 @@ import numpy as np
 
 from wearout.errors import InputError
 from wearout.fitting.history import History
+from wearout.fitting.own_prices import PlannedWork
 from wearout.inputs.logs import counts
 from wearout.inputs.logs.activity import Activity
 from wearout.inputs.logs.calendar import gap_dates, row_dates
@@ -21,7 +22,8 @@ from wearout.inputs.logs.lives import Entries, lives
 from wearout.inputs.logs.machines import Machines, is_life_table, named_machines, unnamed_machines
 from wearout.inputs.logs.observation import MID_RUN, Observation
 from wearout.inputs.logs.options import LogOptions
-from wearout.inputs.logs.prices import repair_costs
+from wearout.inputs.logs.planned import planned_rows, planned_work
+from wearout.inputs.logs.prices import work_costs
 from wearout.inputs.logs.record import Record, record_of
 from wearout.inputs.logs.register import joined, read_register
 from wearout.inputs.logs.remarks import Remarks, counted, some
@@ -72,6 +74,7 @@ class Log:
     roles: dict[str, str] = field(default_factory=dict)  # The name of the column that has each role.
     life_table: bool = False  # Each unit is followed to its first failure at most, and none is repaired.
     unread: dict[str, str] = field(default_factory=dict)  # Why its "repairs" or "prices" could not be read.
+    planned: PlannedWork | None = None
 
     @property
     def runs(self) -> History:
@@ -84,7 +87,9 @@ class Log:
             wanted = np.isin(repairs.names, runs.names)
             repairs = repairs.of_systems(wanted) if wanted.any() else None
             instant = round(self.instant_repairs * runs.failures / self.runs.failures)
-        return replace(self, record=self.record.of_class(runs), repairs=repairs, instant_repairs=instant, classes={})
+        record = self.record.of_class(runs)
+        planned = self.planned and self.planned.of_systems(np.isin(self.runs.names, runs.names))
+        return replace(self, record=record, repairs=repairs, instant_repairs=instant, classes={}, planned=planned)
 
 
 def read_log(data: Any, options: LogOptions | None = None, unit: str | None = None) -> Log:
@@ -154,7 +159,8 @@ def read_log(data: Any, options: LogOptions | None = None, unit: str | None = No
     record = record_of(runs, watch, entries, gap, source_of, present, one_each)
     roles = {role: column.name for role, column in rows.roles.items()}
     life_table = one_each and not clock.dated and not runs.grouped and len(runs.gap) == len(runs.names)
-    return Log(record, repairs, instant, kind, *read, traits.classes(runs), roles, life_table, remarks.unread)
+    classes, planned = traits.classes(runs), planned_work(entries, present)
+    return Log(record, repairs, instant, kind, *read, classes, roles, life_table, remarks.unread, planned)
 
 
 def _unwatched(runs: History, unknown_age: float) -> list[str]:
@@ -211,9 +217,13 @@ def _entries(rows: Rows, clock: Clock) -> tuple[Machines, Entries, bool, bool]:
     count = counts.failure_counts(rows, failed, options, remarks)
     ended, started = (events.kind == END) & ~renewed, (events.kind == START) & ~renewed
     repair = clock.repairs(failed | renewed)
-    cost = repair_costs(clock, failed & ~renewed & (count > 0), ~failed & ~ended & ~started & (table.rows > 0))
+    repaired, other = failed & ~renewed & (count > 0), ~failed & ~ended & ~started & (table.rows > 0)
+    planned, service = planned_rows(rows, other & ~renewed & timed, options)
+    cost = work_costs(clock, repaired, planned, other)
+    paid, upkeep, serviced = (np.where(one, cost, np.nan) for one in (repaired, planned & ~service, planned & service))
+    amounts = repair, paid, upkeep, serviced
     kinds = failed & (count > 0), renewed, ended, started, (events.kind == ENTRY) & ~renewed, events.serviced & ~renewed
-    entries = Entries(table.rows, machines.of_row, clock.values, repair, cost, row_dates(clock), count, *kinds)
+    entries = Entries(table.rows, machines.of_row, clock.values, *amounts, row_dates(clock), count, *kinds)
     idle = (
         entries.running & ~entries.serviced & ~(failed & bool(options.grouped))
     )  # A count of 0 is used like any other.

@@ -12,6 +12,7 @@ from wearout.parameters import require
 from wearout.policies import Age, Costs, Policy, Scenario
 
 if TYPE_CHECKING:
+    from wearout.fitting.own_prices import PlannedWork
     from wearout.fitting.prices import RepairPrices
     from wearout.inputs.scenario.log_fit import LogFit
 
@@ -54,6 +55,17 @@ class Stated:
         """A price in the scenario wins. A life table's costs are not those of repairs."""
         prices = None if self.repair_price or self.runs.log.life_table else self.runs.prices
         return prices if prices and prices.usable else None
+
+    def planned_work(self, scenario: Scenario) -> "PlannedWork | None":
+        """That of the log, unless a running cost is written. Services that have a price are not counted again."""
+        costs, work = self.values.get("costs"), self.runs.log.planned
+        stated = costs.running is not None if isinstance(costs, Costs) else "running" in (costs or {})
+        if stated or work is None:
+            return None
+        work = work.take(~(work.service & scenario.prices_services))
+        if work.cost.sum() <= 0:
+            return None
+        return work.at_level_of(self.runs.prices) if self.runs.prices else work
 
     def prices_repairs(self, scenario: Scenario) -> bool:
         return self.repair_price or self.logged_prices is not None or bool(np.all(scenario.costs.repair_per_time > 0))

@@ -18,6 +18,7 @@ from wearout.policies import Scenario
 from wearout.processes import Process
 
 if TYPE_CHECKING:
+    from wearout.fitting.own_prices import PlannedWork
     from wearout.fitting.prices import RepairPrices
     from wearout.inputs.scenario.log_fit import LogFit
     from wearout.inputs.scenario.uncertain import Uncertain
@@ -57,6 +58,11 @@ class ScenarioFile:
         return _logged_prices(self.values, self.fits)
 
     @property
+    def planned_work(self) -> "PlannedWork | None":
+        """That of the log of the runs, if it gives the scenario its running cost."""
+        return Stated(self.values, self.fits["uptime"]).planned_work(self.scenario) if "uptime" in self.fits else None
+
+    @property
     def never_repaired(self) -> bool:
         """Whether the log is a life table, and neither the policy nor a stated repair says that units are repaired."""
         if "uptime" not in self.fits:
@@ -89,6 +95,8 @@ class ScenarioFile:
         scenario, fits = replace(self.scenario, uptime=fit.model), self.fits | {"uptime": fit}
         if self.logged_prices and fit.log is not self.fits["uptime"].log and not _logged_prices(self.values, fits):
             raise InputError("none of its repairs has a price; give one with costs.repair")
+        if self.planned_work:  # Another class of machines may have none.
+            scenario = replace(scenario, costs=replace(scenario.costs, running=None))
         scenario = priced(scenario, self.values, fits)
         if "repair_time" in self.values or fit.log is self.fits["uptime"].log:
             return replace(self, scenario=scenario, fits=fits)
@@ -135,8 +143,15 @@ def year_of(scenario: Scenario, fits: "dict[str, LogFit]") -> Year:
 
 
 def priced(scenario: Scenario, values: Mapping[str, Any], fits: "dict[str, LogFit]") -> Scenario:
-    prices = _logged_prices(values, fits)
-    return replace(scenario, costs=replace(scenario.costs, repair=prices.price)) if prices else scenario
+    """With the prices that the scenario leaves to its log."""
+    if "uptime" not in fits:
+        return scenario
+    stated, costs = Stated(values, fits["uptime"]), scenario.costs
+    if prices := stated.logged_prices:
+        costs = replace(costs, repair=prices.price)
+    if work := stated.planned_work(scenario):
+        costs = replace(costs, running=work.running_cost(stated.runs.history))
+    return scenario if costs is scenario.costs else replace(scenario, costs=costs)
 
 
 def _logged_prices(values: Mapping[str, Any], fits: "dict[str, LogFit]") -> "RepairPrices | None":
