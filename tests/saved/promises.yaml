@@ -68,7 +68,7 @@ members:
   FleetForecast: horizon service_level expected_failures interval spares cost cost_interval assets warnings plot to_dict
     to_frame
   ReplacementPlan: outcome cost bounds gap unlimited_cost more_budget shortfalls periods assets replace_now put_off
-    warnings plot to_dict to_frame
+    later_cost warnings plot to_dict to_frame
   FleetPlan: assets bounds certified cost_rate gap limits outcome plot replace_now to_dict to_frame unlimited_cost_rate
     warnings queue
   Forecast: next_failure all_units at_least bounds budget certified curve draw expected_failures failures_so_far finite
@@ -117,9 +117,9 @@ json:  # The keys of each block, by its path.
     in_service: failures_so_far action repairs_left running_time_left running_time_range typical_age age_so_far
       goes_by_age repair_limit repair_quote cheaper
   plan:
-    .: outcome cost bounds gap unlimited_cost more_budget shortfalls periods assets replace_now put_off warnings
+    .: outcome cost later_cost bounds gap unlimited_cost more_budget shortfalls periods assets replace_now put_off warnings
     more_budget: saving saving_bounds
-    periods: period label budget spent replacements forced_replacements unplanned_cost failures cost
+    periods: period label budget spent replacements forced_replacements unplanned_cost failures cost cost_interval
     assets: asset age failures_so_far failure_limit replace_in cost_of_waiting price cost
   forecast, in service:
     .: horizon service_level expected_failures interval spares cost cost_interval assets warnings

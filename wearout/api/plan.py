@@ -1,17 +1,22 @@
 """Which machines to replace in which period, within each period's budget."""
 
 from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from wearout.analyses.fleet.programme import Settings
-from wearout.analyses.plan.network import LifeCosts, Network, allowed_arcs, lives_of
-from wearout.analyses.plan.search import best_schedules
+from wearout.analyses.plan.network import LifeCosts, Network, allowed_arcs, lives_of, must_go
+from wearout.analyses.plan.search import best_schedules, with_pins
+from wearout.analyses.upkeep import given_limit
 from wearout.api.fleet import opened
+from wearout.api.in_service import in_service
 from wearout.api.sources import Overrides, Source, fits_of
 from wearout.errors import InputError
-from wearout.inputs.in_service import read_in_service
+from wearout.inputs import ScenarioFile
+from wearout.inputs.assets import Reload
 from wearout.inputs.periods import read_periods, read_pins
 from wearout.inputs.spelling import shown
 from wearout.outputs.machines import Roster
@@ -19,6 +24,8 @@ from wearout.outputs.plan.result import ReplacementPlan
 from wearout.policies.scenario import Planning, Scenario
 
 _MOST_ARCS = 4e7
+_PERIODS_IN_A_LIFE = 20
+_NO_UNIT: dict[str, Any] = dict.fromkeys(("age_so_far", "failures_so_far", "repair_quote"))
 _KEPT_BY = {"constraints": "solve", "fleet": "fleet"}
 
 
@@ -79,7 +86,32 @@ def plan(
     [[3], [1]]
     """
     base, reload = opened(scenario, overrides, solver, time_limit, decimal)
-    fleet = read_in_service(base, assets, reload, sheet=sheet, encoding=encoding, decimal=decimal)
+    settings = Settings(solver, float(time_limit), constrain)
+    result = _planned(base, assets, reload, settings, sheet=sheet, encoding=encoding, decimal=decimal)
+    if constrain:  # The user's function is called now, while it still means what it meant.
+        result.more_budget, result.unlimited_cost  # noqa: B018
+    return result
+
+
+def machines_due(source: ScenarioFile, life: float | None) -> list[str] | None:
+    """The log's machines that a plan with no budget replaces now. None where no plan can be made.
+
+    Where the scenario does not tell how long a period is, it is a small part of the `life` that the best rule gives.
+    """
+    if "uptime" not in source.fits or len(source.fits["uptime"].history.names) < 2:
+        return None
+    planning = source.scenario.plan or Planning()
+    free = replace(planning, periods=len(planning.budgets), budget=None)
+    for period in [None, life / _PERIODS_IN_A_LIFE] if life and planning.period is None else [planning.period]:
+        scenario = replace(source.scenario, plan=replace(free, period=period), **_NO_UNIT)
+        with suppress(InputError):
+            found = _planned(replace(source, scenario=scenario), None, lambda _: source, Settings("highs", 60.0, None))
+            return [row["asset"] for row in found.replace_now]
+    return None
+
+
+def _planned(base: ScenarioFile, assets: Any, reload: Reload, settings: Settings, **options: Any) -> ReplacementPlan:
+    fleet, groups = in_service(base, assets, reload, **options)
     _refuse_min_availability([base.scenario, *(one.scenario for one in fleet.groups)])
     planning, size = base.scenario.plan or Planning(), len(fleet.names)
     budgets = planning.budgets
@@ -89,10 +121,12 @@ def plan(
         raise InputError("discount_rate: must be the same for all assets of a plan; remove its column")
     periods = read_periods(base.scenario, fleet, len(budgets))
     interest, goes_on = float(base.scenario.discount_rate) * periods.usual, planning.end == "continue"
-    parts = [lives_of(one, periods.lengths[one.assets], interest, len(budgets), goes_on, size) for one in fleet.groups]
-    lives = LifeCosts.joined(parts, np.argsort(np.concatenate([one.assets for one in fleet.groups])))
-    pinned, barred, latest = read_pins(fleet, periods, decimal)
-    roster = Roster(fleet.names, fleet.groups, fits_of(base), fleet.warnings)
+    parts = [
+        lives_of(one, periods.lengths[one.machines.assets], interest, len(budgets), goes_on, size) for one in groups
+    ]
+    lives = LifeCosts.joined(parts, np.argsort(np.concatenate(members)))
+    pinned, barred, latest = read_pins(fleet, periods, options.get("decimal"))
+    roster = Roster(fleet.names, [one.machines for one in groups], fits_of(base), fleet.warnings)
     ages = roster.each(lambda one: one.state.age)
     network = Network(lives, interest, allowed_arcs(len(budgets), pinned, barred, ages, periods.lengths, latest))
     if (stuck := np.isinf(network.onward(network.costs).cost)).any():
@@ -100,14 +134,13 @@ def plan(
             f"asset {shown(fleet.names[stuck.argmax()])}: no schedule meets its replace_in, not_in and latest_age "
             "together, or it fails too often in one period to be followed; ease those, or use shorter periods"
         )
-    settings = Settings(solver, float(time_limit), constrain)
+    asked = roster.each(lambda one: given_limit(one.scenario)) < np.inf
+    urgent = must_go(network, asked)
+    network = with_pins(network, urgent, budgets[0])
     found = best_schedules(network, budgets, settings, fleet.names)
-    result = ReplacementPlan(
-        base.scenario, roster, network, found, settings, periods.labels, periods.lengths, fleet.files
+    return ReplacementPlan(
+        base.scenario, roster, network, found, settings, periods.labels, periods.lengths, fleet.files, groups, urgent
     )
-    if constrain:  # The user's function is called now, while it still means what it meant.
-        result.more_budget, result.unlimited_cost  # noqa: B018
-    return result
 
 
 def sets_availability(scenario: Scenario) -> str | None:

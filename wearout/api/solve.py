@@ -2,14 +2,11 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
-
-import numpy as np
+from typing import TYPE_CHECKING
 
 from wearout.api.sources import Overrides, Source, fits_of, hedged, load
 from wearout.errors import InputError
 from wearout.inputs import ScenarioFile
-from wearout.numerics.arithmetic import quiet
 from wearout.outputs.solution.result import Solution
 from wearout.solvers import optimise
 from wearout.solvers.work import Work
@@ -67,19 +64,14 @@ def solution_of(source: ScenarioFile, work: Work | None = None) -> Solution:
         solution,
         _doubts=LogDoubts(source, solution._optimum, work),
         _classes=partial(_of_classes, source, work),
-        _due=partial(_due, source),
+        _due=partial(_machines_due, source, solution.cycle_length),
     )
 
 
-@quiet
-def _due(source: ScenarioFile, rule: dict[str, Any]) -> list[str] | None:
-    """The log's machines in service that have reached the rule's age or count, the oldest first."""
-    fit, age, count = source.fits.get("uptime"), rule.get("age") or np.inf, rule.get("n") or np.inf
-    if not fit or len(fit.history.names) < 2 or min(age, count) == np.inf:
-        return None
-    if fit.history.hides_past and count < np.inf:
-        return None
-    return fit.log.record.reached(age, count, each=bool(fit.chosen.model and fit.chosen.model.as_bad_as_old))
+def _machines_due(source: ScenarioFile, life: float | None) -> list[str] | None:
+    from wearout.api.plan import machines_due  # It brings in the planning code.
+
+    return machines_due(source, life)
 
 
 def _of_classes(source: ScenarioFile, work: Work) -> dict[str, Solution | str]:

@@ -11,7 +11,8 @@ from wearout.analyses.forecast.next_failure import NextFailure, of_survival
 from wearout.analyses.forecast.spares import Demand
 from wearout.analyses.machines.ahead import ABSURD
 from wearout.analyses.machines.draws import Evidence, drawn, usual_count
-from wearout.analyses.machines.futures import Futures, Group, futures
+from wearout.analyses.machines.expected import Group
+from wearout.analyses.machines.futures import Futures, futures
 from wearout.analyses.machines.state import held, of_figures
 from wearout.fitting.population import fleet_model
 from wearout.numerics.arithmetic import quiet

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from wearout.analyses.machines.state import Machines
+from wearout.analyses.machines.renewals import cells_needed, renewals
+from wearout.analyses.machines.state import Machines, distinct
 from wearout.analyses.machines.stops import Uniforms, follow, running_cost
 from wearout.numerics.arithmetic import bounded_exp, over, quiet, times
 from wearout.numerics.quadrature import borrowed_point, sobol_points
@@ -37,18 +38,23 @@ def is_exact(machines: Machines) -> bool:
 @quiet
 def ahead(machines: Machines, length: np.ndarray, rate: np.ndarray, periods: int, fleet_size: int) -> Ahead:
     """`length` is each machine's running in a period, and `rate` its discount rate per time of running."""
-    exact, parts = is_exact(machines), []
-    samples = 1 if exact else _samples(machines, length, periods, fleet_size)
-    step = max(_UNITS // (12 * periods if exact else samples), 1)
+    distinct_rows, places = distinct(machines, length, rate)
+    machines, length, rate = machines.take(distinct_rows), length[distinct_rows], rate[distinct_rows]
+    exact, cells, parts = is_exact(machines), cells_needed(machines, length), []
+    samples = 1 if exact or cells else _samples(machines, length, periods, fleet_size * len(length) / len(places))
+    step = max(_UNITS // (12 * periods if exact else periods * cells or samples), 1)
     for start in range(0, len(length), step):
         rows = np.repeat(np.arange(start, min(start + step, len(length))), samples)
         some, total = machines.take(rows), np.zeros((5, periods, len(rows) // samples))
         for share, runs in some.runs.kinds:
             kind = replace(some, runs=runs), length[rows], rate[rows], periods
-            found = _minimal(*kind) if exact else follow(*kind, even_uniforms(some.assets, samples))
+            if exact:
+                found = _minimal(*kind)
+            else:
+                found = renewals(*kind, cells) if cells else follow(*kind, even_uniforms(samples))
             total += np.reshape(times(share, found), (5, periods, -1, samples)).mean(axis=-1)
-        parts.append(total)
-    return Ahead(*np.minimum(np.nan_to_num(np.concatenate(parts, axis=-1), nan=ABSURD), ABSURD))
+        parts.append(np.minimum(np.nan_to_num(total, nan=ABSURD), ABSURD))
+    return Ahead(*np.concatenate(parts, axis=-1)[..., places])
 
 
 @quiet
@@ -60,21 +66,18 @@ def usual_failures(machines: Machines, length: np.ndarray) -> float:
     return float(follow(some, length[rows], np.zeros(16), 1, lambda units, _: random.random(len(units)))[2].mean())
 
 
-def _samples(machines: Machines, length: np.ndarray, periods: int, fleet_size: int) -> int:
+def _samples(machines: Machines, length: np.ndarray, periods: int, fleet_size: float) -> int:
     steps = fleet_size * periods * (1 + usual_failures(machines, length)) * np.sqrt(len(machines.runs.kinds))
     return int(np.clip(2 ** np.ceil(np.log2(_WORK / steps)), _FEWEST_SAMPLES, _MOST_SAMPLES))
 
 
-def even_uniforms(assets: np.ndarray, samples: int) -> Uniforms:
-    """A Sobol sample for each machine, shifted by its number, so that the machines' errors do not add up."""
+def even_uniforms(samples: int) -> Uniforms:
+    """One Sobol sample for all machines, so that noise does not choose between them."""
     table = sobol_points(samples, 1)
-    steps = np.sqrt(np.arange(2, 200))[np.sqrt(np.arange(2, 200)) % 1 > 0][: len(table)]
 
     def uniforms(units: np.ndarray, draw: np.ndarray) -> np.ndarray:
         lap = draw // len(table)
-        row = draw - lap * len(table)
-        found = table.take(row * samples + borrowed_point(units, lap, samples)) + assets[units] * steps[row]
-        return np.asarray(found - np.floor(found))
+        return np.asarray(table.take((draw - lap * len(table)) * samples + borrowed_point(units, lap, samples)))
 
     return uniforms
 

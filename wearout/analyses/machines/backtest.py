@@ -6,7 +6,8 @@ import numpy as np
 from scipy import special
 
 from wearout.analyses.machines.draws import Evidence
-from wearout.analyses.machines.futures import Group, futures
+from wearout.analyses.machines.expected import Group
+from wearout.analyses.machines.futures import futures
 from wearout.analyses.machines.state import Machines, State, of_log, with_factors
 from wearout.errors import InputError
 from wearout.fitting.history import History

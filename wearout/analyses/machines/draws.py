@@ -71,6 +71,43 @@ class Drawn:
     spread: np.ndarray  # Its variance over the square of that.
     fresh: np.ndarray | None  # The factor of a successor, unless it inherits that of its position.
     steady: np.ndarray
+    own: np.ndarray  # The part of the mean that is the machine's alone.
+
+    @property
+    def level(self) -> np.ndarray:
+        """The mean of the fleet's drift, for each draw."""
+        return np.asarray(self.model.drift.level @ self.model.drift.weight)
+
+    @property
+    def first(self) -> Machines:
+        """One unit, which shows what kind of process they follow, with the upkeep of all."""
+        one = self.batch(np.zeros(1, int), np.zeros(1, int), 1.0)
+        return replace(self.machines, runs=one.runs, successors=one.successors)
+
+    def take(self, rows: np.ndarray) -> "Drawn":
+        names = [name for name, value in vars(self).items() if isinstance(value, np.ndarray)]
+        arrays = {name: getattr(self, name)[:, rows] for name in names}
+        return replace(self, machines=self.machines.take(rows), state=self.state.take(rows), **arrays)
+
+    def renewed(self, named: bool) -> "Drawn":
+        """With a new unit in each machine's place."""
+        zeros = np.zeros(self.mean.shape)
+        steady = self.steady if named else self.model.steady(zeros[:, :1]) + zeros
+        new = replace(self, machines=self.machines.renewed, state=State(*[zeros] * 5), steady=steady, own=1 + zeros)
+        if self.fresh is None:
+            return new
+        return replace(new, mean=self.fresh, spread=np.maximum(self.model.frailty[:, None], 1e-12) + zeros)
+
+    def fading(self, length: np.ndarray, periods: int, known: int) -> np.ndarray:
+        """The failures in each period over those at the mean factor, which is that of the `known` first periods.
+
+        The factor of a position is held, as it must be the same for the unit there and for a new one.
+        """
+        if self.fresh is None or known == periods:
+            return np.ones((periods, 1))
+        own, power = self.own.mean(axis=0), self.first.runs.rate_exponent if self.first.runs.independent else None
+        later = 1 + (own - 1) * np.exp(-np.arange(periods)[:, None] * length / self.model.memory)
+        return np.asarray((later / own) ** (1 if power is None else np.mean(power)))
 
     def batch(self, draw: np.ndarray, machine: np.ndarray, fleet: Any, own: Any = 1.0) -> Machines:
         """One unit for each of these pairs, with these further factors."""
@@ -118,7 +155,7 @@ def drawn(
     spread = np.maximum((1 + variance / own**2) * square / factor**2 - 1, 1e-12)
     factor = model.level[:, None] * factor + 0 * own
     steady = np.full(own.shape, np.inf) if evidence.named else model.steady(_reached(machines, state, model))
-    return Drawn(machines, model, state, factor * own, spread, factor if fresh_draws else None, steady)
+    return Drawn(machines, model, state, factor * own, spread, factor if fresh_draws else None, steady, own)
 
 
 def _reached(machines: Machines, state: State, model: Present) -> np.ndarray:

@@ -1,6 +1,6 @@
 """Each machine as it is now: from the end of its record in a log, or from its age and its count of failures."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, is_dataclass, replace
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -64,6 +64,22 @@ class Machines:
     def renewed(self) -> "Machines":
         scenario = replace(self.scenario, costs=self.successor_costs) if self.successor_costs else self.scenario
         return replace(self, scenario=scenario, runs=self.successors, state=State.new(len(self.assets)))
+
+
+def distinct(machines: Machines, *figures: Numbers) -> tuple[np.ndarray, np.ndarray]:
+    """One row for each set of machines that are alike in all, these figures too; and each machine's set."""
+
+    def arrays(value: Any) -> list[np.ndarray]:
+        if is_dataclass(value):
+            value = [getattr(value, one.name) for one in fields(value)]
+        if isinstance(value, list | tuple):
+            return [array for part in value for array in arrays(part)]
+        return [value] if isinstance(value, np.ndarray) and value.shape == machines.assets.shape else []
+
+    scenario = replace(machines.scenario, age_so_far=None, failures_so_far=None)  # The state has them.
+    table = np.array(arrays([replace(machines, scenario=scenario, assets=0 * machines.assets), figures]), float)
+    rows = np.ascontiguousarray(table.T).view(f"V{8 * len(table)}")[:, 0]
+    return np.unique(rows, return_index=True, return_inverse=True)[1:]
 
 
 def of_figures(scenario: Scenario, assets: np.ndarray, interval: Numbers) -> Machines:

@@ -4,20 +4,18 @@ An arc runs from an origin to the period at whose start the unit is replaced, or
 unit in service, and origin s + 1 a new one from period s. Periods count from 0. Assets lie on the last axis.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from wearout.analyses.machines.ahead import Ahead, ahead, is_exact, usual_failures
-from wearout.analyses.machines.state import Machines
+from wearout.analyses.machines.ahead import Ahead
+from wearout.analyses.machines.expected import Group, expected
 from wearout.analyses.machines.stops import change_loss
+from wearout.analyses.machines.worth import best_chain, look_ahead, replacing_costs, worth_of_keeping
 from wearout.numerics.arithmetic import quiet
 
-_LONGEST_EXACT, _LONGEST_SAMPLED = 2**10, 2**6  # Periods for which a unit is followed, to find its best life.
-_MOST_FAILURES = 1000  # Of a sampled unit on that way.
-_SCOUTING = 16
 _NEVER = 1e50
 
 
@@ -46,74 +44,21 @@ class LifeCosts:
 
 @quiet
 def lives_of(
-    machines: Machines, length: np.ndarray, interest: float, periods: int, goes_on: bool, fleet_size: int
+    group: Group, length: np.ndarray, interest: float, periods: int, goes_on: bool, fleet_size: int
 ) -> LifeCosts:
     """`interest` is the discount rate per period, and `length` each machine's running in one."""
-    scenario, rate, zeros, renewed = machines.scenario, interest / length, np.zeros(len(length)), machines.renewed
-    price, resale = scenario.costs.planned + zeros, scenario.costs.curves.resale
-    alike = not (scenario.costs.batch_shape or renewed.runs.batch_shape or scenario.repair_time.batch_shape)
-    figures = length, machines.limit, machines.interval, change_loss(scenario)
-    alike = alike and not scenario.preventive.batch_shape and all(np.min(one) == np.max(one) for one in figures)
-
-    def of_new(count: int, fewer: int = 1) -> Ahead:
-        if not alike:
-            return ahead(renewed, length, rate, count, fewer * fleet_size)
-        return Ahead(
-            *(values + zeros for values in ahead(renewed.take(np.zeros(1, int)), length[:1], rate[:1], count, fewer))
-        )
-
-    def sold(table: Ahead, age: np.ndarray) -> np.ndarray:
-        return price + change_loss(scenario) - np.vstack([resale.at(age) + zeros, table.worth])
-
-    if is_exact(machines) and is_exact(renewed):
-        reach, most = 16 * goes_on, min(_LONGEST_EXACT, max(2**24 // len(length), 32))
-    else:
-        reach, most = 8 * goes_on, min(_LONGEST_SAMPLED, int(_MOST_FAILURES / (1 + usual_failures(renewed, length))))
-    while goes_on:  # How far to look, from a small sample. Forced replacements can make a late life the best again.
-        scout = of_new(reach, _SCOUTING)
-        best = _best_life(scout, sold(scout, zeros), interest)[1]
-        never = best == reach
-        if reach >= most or not (never.any() or (scout.forced.any() and reach < 32)):
-            reach = int(min(best.max() * 1.25 + 2, reach))
-            break
-        reach = min(4 * reach, most)
-    old, new = ahead(machines, length, rate, periods + reach, fleet_size), of_new(periods + reach)
-    prices = [sold(table, age) for table, age in ((old, machines.state.age), (new, zeros))]
+    scenario, zeros, both = group.machines.scenario, np.zeros(len(length)), (group, replace(group, renewed=True))
+    reach, never = look_ahead(both[1], length, interest, fleet_size) if goes_on else (0, zeros)
+    tables = [expected(one, length, interest / length, periods + reach, fleet_size) for one in both]
+    sold = np.array([replacing_costs(one.now, table) for one, table in zip(both, tables, strict=True)])
+    price, ends = scenario.costs.planned + zeros, slice(periods + 1)
     if goes_on:
-        late, level = np.arange((periods + reach) // 2, periods + reach), _best_life(new, prices[1], interest)[0]
-        level = np.where(never, new.present[late].sum(axis=0) / np.exp(-interest * late).sum(), level)
-        left = _from_then_on([old.present, new.present], prices, level, never, interest)
+        chain = best_chain(tables[1], sold[1], never, interest)
+        left = sold - [worth_of_keeping(*unit, chain, interest) for unit in zip(tables, sold, strict=True)]
     else:
-        left = np.array(prices) - price - change_loss(scenario)
-    old, new = (Ahead(*(values[:periods] for values in table)) for table in (old, new))
-    ends = slice(periods + 1)
-    return LifeCosts(old, new, np.array(prices)[:, ends], left[:, ends], price, scenario.costs.replacement + zeros)
-
-
-def _best_life(new: Ahead, sold: np.ndarray, interest: float) -> tuple[np.ndarray, np.ndarray]:
-    """The least cost per period of a chain of new units, paid at its start, and the periods that each is kept."""
-    discounts = np.exp(-interest * np.arange(len(sold)))[:, None]
-    levels = (np.cumsum(new.present, axis=0) + discounts[1:] * sold[1:]) / np.cumsum(discounts[:-1], axis=0)
-    # Under discounting late lives differ by less than rounding, and that must not pass for a best one.
-    falling = levels[-1] <= levels.min(axis=0) + 1e-12 * np.abs(levels[-1])
-    return levels.min(axis=0), np.where(falling, len(levels), levels.argmin(axis=0) + 1)
-
-
-def _from_then_on(
-    costs: list[np.ndarray], sold: list[np.ndarray], level: np.ndarray, never: np.ndarray, interest: float
-) -> np.ndarray:
-    """What each unit costs from each period on, more than a new one: its least excess over the level until it goes.
-
-    Where replacing never pays, a unit may also be kept for ever, and a new one has an excess of its own.
-    """
-    steps = len(costs[0])
-    excess = np.array(costs) * np.exp(np.minimum(interest * np.arange(steps), 600))[:, None] - level
-    own = never * np.tensordot(np.exp(-interest * np.arange(steps)), excess[1], 1)
-    left = np.array(sold) + own
-    left[:, -1] = np.where(never, np.minimum(left[:, -1], 0), left[:, -1])
-    for period in range(steps - 1, -1, -1):
-        left[:, period] = np.minimum(left[:, period], excess[:, period] + np.exp(-interest) * left[:, period + 1])
-    return left - own
+        left = sold - price - change_loss(scenario)
+    old, new = (Ahead(*(values[:periods].copy() for values in table)) for table in tables)
+    return LifeCosts(old, new, sold[:, ends], left[:, ends], price, scenario.costs.replacement + zeros)
 
 
 class ShortestPaths(NamedTuple):
@@ -212,12 +157,28 @@ class Network:
         sold = self.lives.sold[np.minimum(origin, 1), period - np.maximum(origin - 1, 0), np.arange(schedule.shape[1])]
         return np.asarray(self.running(schedule, "cost") + schedule * sold)
 
+    def later_cost(self, schedule: np.ndarray) -> float:
+        """The present value of what the units are charged at the plan's end."""
+        origin = self.origins(schedule)[-1]
+        left = self.lives.left[np.minimum(origin, 1), self.periods - np.maximum(origin - 1, 0), np.arange(len(origin))]
+        return float(self.discounts[-1] * left.sum())
+
     @cached_property
     def cost_of_waiting(self) -> np.ndarray:
         """Of replacing the unit in service at the start of the second period and not the first, with no budget."""
         least = self.onward(self.free_costs).least
         now, after_one_period = (self.free_costs[0, end] + least[end + 1] for end in (0, 1))
         return np.asarray(after_one_period - now)
+
+
+def must_go(network: Network, asked: np.ndarray) -> np.ndarray:
+    """The assets that will probably reach a failure limit in the first period, the surest first.
+
+    A limit that the user `asked` for is a rule to replace at that failure, and not before.
+    """
+    forced = network.lives.old.forced[0]
+    assets = np.flatnonzero((forced > 0.5) & ~asked & network.allowed[0, 0])
+    return assets[np.argsort(-forced[assets], kind="stable")]
 
 
 def allowed_arcs(

@@ -33,6 +33,16 @@ def least_spending(network: Network) -> np.ndarray:
     return np.array([network.onward(closed + network.charges(one)).cost for one in np.eye(network.periods)])
 
 
+def with_pins(network: Network, assets: np.ndarray, budget: float) -> Network:
+    """With as many of these assets fixed in the first period, in this order, as its budget leaves room for."""
+    if not len(assets):
+        return network
+    taken, allowed = least_spending(network)[0], network.allowed.copy()
+    fits = np.cumsum((network.lives.price - taken)[assets]) + taken.sum() <= budget * (1 + 1e-12)
+    allowed[0, 1:, assets[fits]] = False
+    return replace(network, allowed=allowed)
+
+
 @quiet
 def best_schedules(
     network: Network, budgets: np.ndarray, settings: Settings, names: Sequence[str], start: Schedules | None = None

@@ -8,9 +8,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from wearout.analyses.fleet.programme import Settings
-from wearout.analyses.machines.ahead import is_exact
+from wearout.analyses.forecast.next_failure import INTERVAL
+from wearout.analyses.machines.expected import Group, is_sampled
 from wearout.analyses.plan.network import Network
 from wearout.analyses.plan.search import GOOD_ENOUGH, Schedules, best_schedules, least_spending
+from wearout.analyses.plan.spread import running_costs
 from wearout.outputs.fleet.result import FEASIBLE, NO_PLAN
 from wearout.outputs.machines import Roster
 from wearout.outputs.plan.text import plan_text, plan_warnings, summary_rows
@@ -55,6 +57,8 @@ class ReplacementPlan(Result):
     _labels: list[str]
     _lengths: np.ndarray
     _inputs: list[Path]
+    _groups: list[Group]
+    _must_go: np.ndarray
 
     @property
     def units(self) -> Units:
@@ -64,13 +68,18 @@ class ReplacementPlan(Result):
     def _planning(self) -> Planning:
         return self.scenario.plan or Planning()
 
-    @property
+    @cached_property
     def _is_sampled(self) -> bool:
-        return not all(is_exact(one) and is_exact(one.renewed) for one in self._roster.groups)
+        return any(one.believed or is_sampled(one, self._lengths[one.machines.assets]) for one in self._groups)
 
     @property
     def cost(self) -> float | None:
         return None if self._found.replaced is None else float(self._found.cost)
+
+    @cached_property
+    def later_cost(self) -> float | None:
+        """The part of `cost` that falls after the last period. Below 0 where the machines are then sold."""
+        return None if self._found.replaced is None else self._network.later_cost(self._found.replaced)
 
     @property
     def bounds(self) -> tuple[float, float] | None:
@@ -135,12 +144,15 @@ class ReplacementPlan(Result):
         """`spent` and `replacements` are the planned ones, and only they count against the budget.
 
         `forced_replacements` are those to expect at a failure, for `unplanned_cost`. `cost` is all that is paid, less
-        what old units fetch, undiscounted.
+        what old units fetch, undiscounted, and `cost_interval` holds 90% of its futures.
         """
         if (replaced := self._found.replaced) is None:
             return []
         network = self._network
-        forced = network.running(replaced, "forced")
+        forced, cost = network.running(replaced, "forced"), network.outlays(replaced).sum(axis=1)
+        running = network.running(replaced, "cost").sum(axis=1)
+        futures = running_costs(self._groups, self._lengths, network.origins(replaced)[1:], running)
+        low, high = np.quantile(futures, INTERVAL, axis=0) + cost - running
         columns = {
             "period": np.arange(1, len(replaced) + 1),
             "label": np.array(self._labels),
@@ -150,7 +162,8 @@ class ReplacementPlan(Result):
             "forced_replacements": forced.sum(axis=1),
             "unplanned_cost": forced @ network.lives.forced_price,
             "failures": network.running(replaced, "failures").sum(axis=1),
-            "cost": network.outlays(replaced).sum(axis=1),
+            "cost": cost,
+            "cost_interval": np.column_stack([np.minimum(low, cost), np.maximum(high, cost)]).tolist(),
         }
         return strict_json([dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)])
 
@@ -180,18 +193,15 @@ class ReplacementPlan(Result):
 
     @cached_property
     def put_off(self) -> list[dict[str, Any]]:
-        """Those that it would pay to replace now, and that wait."""
+        """Those that a plan with no budget replaces now, and that wait."""
         return _by_urgency(
-            [
-                row
-                for row in self.assets
-                if 1 not in row["replace_in"] and (row["cost_of_waiting"] or 0) > 0 and self._wanted_now[row["asset"]]
-            ]
+            [row for row in self.assets if 1 not in row["replace_in"] and self._wanted_now[row["asset"]]]
         )
 
     @cached_property
     def _wanted_now(self) -> dict[str, bool]:
         schedule = self._network.onward(self._network.costs).schedule
+        schedule[0, self._must_go] = True
         return dict(zip(self._roster.names, schedule[0].tolist(), strict=True))
 
     @cached_property
@@ -203,6 +213,7 @@ class ReplacementPlan(Result):
         figures = (
             "outcome",
             "cost",
+            "later_cost",
             "bounds",
             "gap",
             "unlimited_cost",
@@ -228,9 +239,12 @@ class ReplacementPlan(Result):
         import pandas as pd
 
         summary = [*summary_rows(self), *(("Warning", text) for text in self.warnings)]
+        periods = pd.DataFrame(list(map(dict, self.periods)))
+        if self.periods:
+            periods[["cost_low", "cost_high"]] = list(map(list, periods.pop("cost_interval")))
         return {
             "Replace now": self._frame(self.replace_now),
-            "Periods": pd.DataFrame(list(map(dict, self.periods))),
+            "Periods": periods,
             "Assets": self.to_frame(),
             "Budget": pd.DataFrame(summary, columns=["topic", "finding"]),
         }

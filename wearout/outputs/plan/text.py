@@ -60,6 +60,12 @@ def _decision(plan: "ReplacementPlan") -> str:
         )
     first, size = plan.periods[0], len(plan.assets)
     among = f"{first['replacements']:,} of {size:,} machine{'s' * (size != 1)}"
+    cheapest = min((row["price"] for row in plan.put_off), default=0)
+    if not first["replacements"] and first["budget"] is not None and first["budget"] < cheapest:
+        return (
+            f"The budget of {_when(plan, 1)}, {_money(plan, first['budget'], 7)}, buys no machine. Due now: "
+            f"{some_names([row['asset'] for row in plan.put_off])}; the cheapest costs {_money(plan, cheapest, 7)}."
+        )
     if not first["replacements"]:
         later = next((row["period"] for row in plan.periods if row["replacements"]), None)
         return f"Replace no machine in {_when(plan, 1)}" + (
@@ -91,20 +97,28 @@ def period_rows(plan: "ReplacementPlan") -> list[list[str]]:
     if any(row["forced_replacements"] for row in plan.periods):
         shown |= {"forced_replacements": "unplanned", "unplanned_cost": "unplanned cost"}
     shown |= {"failures": "failures", "cost": f"all costs {plan.scenario.money_unit or ''}".strip()}
-    rows = [[row["label"], *(number(round(row[key], 2), 3) for key in shown)] for row in plan.periods]
-    return [["period", *shown.values()], *rows]
+    rows = [[row["label"], *(number(round(row[key], 2), 3) for key in shown), _range(row)] for row in plan.periods]
+    return [["period", *shown.values(), "90% interval"], *rows]
+
+
+def _range(period: dict[str, Any]) -> str:
+    low, high = period["cost_interval"]
+    return f"{number(float(f'{low:.3g}'), 3)} to {number(float(f'{high:.3g}'), 3)}"
 
 
 def summary_rows(plan: "ReplacementPlan") -> list[tuple[str, str]]:
     if plan.cost is None or plan.bounds is None or plan.gap is None:
         return []
     scenario, count = plan.scenario, len(plan.periods)
-    end = (
-        "then all machines are sold"
-        if plan._planning.end == "stop"
-        else "each machine is then charged what it will cost more than a new one"
-    )
-    total = "about " * plan._is_sampled + _money(plan, abs(plan.cost), 3 if plan._is_sampled else 7)
+    later, digits = plan.later_cost or 0, 3 if plan._is_sampled else 7
+    if plan._planning.end == "stop":
+        end = "then all machines are sold" + f", for {_money(plan, -later, digits)}" * bool(later)
+    else:
+        end = (
+            f"{_money(plan, plan.cost - later, digits)} of cost falls within them, and {_money(plan, later, digits)} "
+            "is what the machines will then cost more than new ones"
+        )
+    total = "about " * plan._is_sampled + _money(plan, abs(plan.cost), digits)
     span = f"{count} period{'s' * (count != 1)}"
     worth = "as a present value" if scenario.discounted else "in all"
     rows = [
@@ -122,6 +136,9 @@ def summary_rows(plan: "ReplacementPlan") -> list[tuple[str, str]]:
             f"costs {_money(plan, extra, 2)} against having none. Solved again, 10% more in every period saves {saving}"
         )
         rows.append(("Budget", text if extra > 1e-9 * abs(plan.cost) else "does not bind"))
+    budgets, price = plan._planning.budgets, plan._network.lives.price.min()
+    if 0 < budgets.max() < price:
+        rows.append(("Note", f"no period's budget buys a machine: the cheapest costs {_money(plan, price, 7)}"))
     gap = f"{number(100 * plan.gap, 2, UP)}%" if plan.gap > 1e-6 else "under 0.0001%"
     verb = (
         f"earns more than {number(-plan.bounds[0], 7, UP)}"
@@ -154,7 +171,7 @@ def plan_warnings(plan: "ReplacementPlan") -> list[str]:
     if "uptime" in roster.fits and replaced is not None:
         if roster.fits["uptime"].chance_of_wear <= 0.5 and not replaced.any():
             found.append("The log does not show wear, which is why no replacement pays. Plan again as the log grows.")
-        found.append(
-            "The plan takes the fitted model as right. Act on its first period, and plan again with a longer log."
-        )
+        believed = any(one.believed for one in plan._groups)
+        basis = "averages its costs over what the log leaves open" if believed else "takes the fitted model as right"
+        found.append(f"The plan {basis}. Act on its first period, and plan again with a longer log.")
     return [*found[: len(plan.shortfalls)], *roster.warnings(plan.scenario, reached), *found[len(plan.shortfalls) :]]

@@ -89,7 +89,7 @@ class Solution(Result):
     fits: "dict[str, Fit]" = field(default_factory=dict)  # Of the processes that came from a log, by key.
     _doubts: Doubts | None = None
     _classes: "Callable[[], dict[str, Solution | str]]" = dict
-    _due: Callable[[dict[str, Any]], list[str] | None] | None = None
+    _due: Callable[[], list[str] | None] | None = None
 
     @classmethod
     def of(cls, scenario: Scenario, optimum: Optimum, fits: "dict[str, Fit] | None" = None) -> Self:
@@ -269,8 +269,8 @@ class Solution(Result):
 
     @cached_property
     def machines_due(self) -> list[str] | None:
-        """The log's machines in service that have reached the rule's age or count; None where that is not known."""
-        return self._due(self.parameters) if self._due and not self.scenario.policy.has_services else None
+        """The log's machines in service that a plan with no budget replaces now; None if there is no plan."""
+        return self._due() if self._due else None
 
     def cost_curve(self) -> tuple[np.ndarray, np.ndarray]:
         """Values of the policy's parameter around the answer, and the cost rate at each."""

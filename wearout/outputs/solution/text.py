@@ -68,7 +68,7 @@ def solution_rows(solution: "Solution") -> list[tuple[str, str]]:
 
 def _due(names: list[str]) -> str:
     some = some_names(names)
-    return some and f"by this rule, the log's {some}; `wearout plan` weighs each machine on its own"
+    return some and f"the log's {some}, each by its own state; `wearout plan` fits them to a budget"
 
 
 def counting_suffices(scenario: Scenario) -> bool:
