@@ -136,11 +136,12 @@ def test_options_of_the_single_forecast_are_refused():
         wearout.forecast(TRUCKS, 1, in_service=True, with_policy=True)
 
 
-def test_solve_names_the_machines_that_have_reached_its_age():
-    found = wearout.solve(TRUCKS)
-    register = pd.read_csv(TRUCKS.with_name("truck-register.csv"), parse_dates=["Installed"]).query("Retired.isna()")
-    old = (pd.Timestamp("2025-12-31") - register.Installed).dt.days / 365.25 >= found.parameters["age"]
-    assert found.machines_due == list(register.Equipment[old]) != []
+def test_solve_names_the_machines_that_a_plan_with_no_budget_replaces():
+    free, limited = (wearout.plan(TRUCKS, overrides={"plan.budget": budget}) for budget in (1e9, 180000))
+    due = wearout.solve(TRUCKS).machines_due
+    assert due == [row["asset"] for row in free.replace_now]
+    assert sorted(due) == sorted(row["asset"] for row in [*limited.replace_now, *limited.put_off])
+    assert len(due) > len(limited.replace_now) == 2
 
 
 def test_a_forced_replacement_draws_a_new_kind():

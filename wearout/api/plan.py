@@ -124,7 +124,7 @@ def _planned(base: ScenarioFile, assets: Any, reload: Reload, settings: Settings
     parts = [
         lives_of(one, periods.lengths[one.machines.assets], interest, len(budgets), goes_on, size) for one in groups
     ]
-    lives = LifeCosts.joined(parts, np.argsort(np.concatenate(members)))
+    lives = LifeCosts.joined(parts, np.argsort(np.concatenate([one.machines.assets for one in groups])))
     pinned, barred, latest = read_pins(fleet, periods, options.get("decimal"))
     roster = Roster(fleet.names, [one.machines for one in groups], fits_of(base), fleet.warnings)
     ages = roster.each(lambda one: one.state.age)
