@@ -29,8 +29,6 @@ def test_the_record_is_of_the_unit_that_stands_there_now(read):
     assert (record.age.tolist(), record.failures.tolist()) == ([10, 15, 30, 0], [1, 1, 2, 0])
     assert (record.names_of(record.in_service), record.names_of(record.renewed)) == (["A", "C", "D"], ["D"])
     assert record.day == datetime.date(2020, 1, 31)
-    assert record.reached(10, np.inf, each=True) == ["C", "A"]
-    assert record.reached(np.inf, 2, each=True) == ["C"]
 
 
 def test_a_class_has_the_record_of_its_own_machines(read):

@@ -44,12 +44,6 @@ class Record:
         arrays = {name: value[wanted] for name, value in vars(self).items() if isinstance(value, np.ndarray)}
         return replace(self, history=history, **arrays)  # type: ignore[arg-type,unused-ignore]
 
-    def reached(self, age: float, count: float, each: bool) -> list[str]:
-        """The machines in service of this age or count, the oldest first. `each` counts failures, and not stops."""
-        done = self.failures if each else self.stops
-        due = np.flatnonzero(self.in_service & ((self.age >= age) | (done >= count)))
-        return self.names_of(due[np.argsort(-self.age[due], kind="stable")])
-
 
 def record_of(
     history: History,
