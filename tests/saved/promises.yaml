@@ -123,7 +123,7 @@ json:  # The keys of each block, by its path.
     assets: asset age failures_so_far failure_limit replace_in cost_of_waiting price cost
   forecast, in service:
     .: horizon service_level expected_failures interval spares cost cost_interval assets warnings
-    assets: asset age failures_so_far failure_limit expected_failures interval spares cost cost_interval
+    assets: asset age failures_so_far failure_limit running_time expected_failures interval spares cost cost_interval
   fit, with a backtest:
     backtest: observed forecast interval constant_rate deviance constant_rate_deviance coverage poor machines
     backtest.machines: system hidden observed forecast interval constant_rate

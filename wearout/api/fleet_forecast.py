@@ -11,17 +11,19 @@ from wearout.api.fleet import opened
 from wearout.api.in_service import in_service
 from wearout.api.sources import Overrides, Source, fits_of
 from wearout.errors import InputError
+from wearout.inputs.horizon import Horizon
 from wearout.inputs.spelling import shown
 from wearout.outputs.forecast.fleet import FleetForecast
 from wearout.outputs.machines import Roster
 
 
 def forecast_in_service(
-    scenario: Source, assets: Any, horizon: float, level: float, seed: int, overrides: Overrides
+    scenario: Source, assets: Any, horizon: Horizon, level: float, seed: int, overrides: Overrides
 ) -> FleetForecast:
     base, reload = opened(scenario, overrides)
     fleet, groups = in_service(base, assets, reload, advised=False)
-    found = futures(groups, np.full(len(fleet.names), horizon), seed)
+    lengths = horizon.of_machines(base, fleet.yearly_use)
+    found = futures(groups, lengths, seed)
     if (lost := found.expected.present[0] >= ABSURD).any():
         raise InputError(
             f"horizon: {shown(fleet.names[lost.argmax()])} may fail over {MOST_STOPS:,} times in it, too often to "
@@ -31,4 +33,6 @@ def forecast_in_service(
     for group in groups:
         with_fit[group.machines.assets] = group.evidence is not None
     roster = Roster(fleet.names, [group.machines for group in groups], fits_of(base), fleet.warnings)
-    return FleetForecast(base.scenario, horizon, level, roster, found, with_fit, fleet.files)
+    usual = lengths.mean() if np.ptp(lengths) else lengths[0]
+    calendar = str(horizon) if horizon.is_calendar else None
+    return FleetForecast(base.scenario, float(usual), level, roster, found, with_fit, fleet.files, lengths, calendar)

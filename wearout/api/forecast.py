@@ -19,6 +19,7 @@ from wearout.api.arguments import whole_number
 from wearout.api.sources import Overrides, Source, fits_of, load
 from wearout.errors import InputError, ParameterError
 from wearout.inputs import ScenarioFile
+from wearout.inputs.horizon import read_horizon
 from wearout.outputs.forecast.diagnostic_text import worded
 from wearout.outputs.forecast.result import Forecast, Outlook, PolicyBudget, Shared
 from wearout.outputs.machines import log_of, services_note
@@ -38,7 +39,7 @@ PERIODS = 10
 
 def forecast(
     scenario: Source,
-    horizon: float,
+    horizon: float | str,
     *,
     tolerance: float | None = None,
     service_level: float = 0.95,
@@ -57,8 +58,9 @@ def forecast(
     ----------
     scenario : path, mapping or Scenario
         A scenario file, a mapping with its keys, or a Scenario.
-    horizon : float
-        The running time to look ahead; calendar time for the budget.
+    horizon : float or str
+        The running time to look ahead, with the downtime for the budget. Or a calendar time such as "1 year", in
+        which each machine runs its yearly use.
     tolerance : float, optional
         The widest that the bounds should lie apart, in failures.
     service_level : float, default 0.95
@@ -100,12 +102,8 @@ def forecast(
     """
     if not isinstance(with_policy, bool):
         raise InputError(f"with_policy: must be True or False, not {with_policy!r}; the policy is the scenario's")
-    request = Outlook(
-        horizon=_within("horizon", horizon, 1e-100, 1e100, "a time above 0, in the scenario's unit"),
-        service_level=_within("service_level", service_level, 1e-6, 0.999999, "above 0 and at most 0.999999, as 0.95"),
-        units=whole_number("units", units, 1, 10**6),
-        with_policy=with_policy,
-    )
+    ahead, units = read_horizon(horizon), whole_number("units", units, 1, 10**6)
+    level = _within("service_level", service_level, 1e-6, 0.999999, "above 0 and at most 0.999999, as 0.95")
     if tolerance is not None:
         tolerance = _within("tolerance", tolerance, 1e-100, 1e100, "a number of failures above 0, such as 0.001")
     if mission is not None:
@@ -128,8 +126,9 @@ def forecast(
             raise InputError(
                 f"{name}: does not apply to the machines in service; leave it out. For replacements, use plan"
             )
-        return forecast_in_service(scenario, assets, request.horizon, request.service_level, seed, overrides)
+        return forecast_in_service(scenario, assets, ahead, level, seed, overrides)
     source = load(scenario, overrides)
+    request = Outlook(ahead.of_one(source), level, units, with_policy)
     model, fits = source.scenario, fits_of(source)
     _check_countable(model)
     done = int(model.failures_so_far or 0)

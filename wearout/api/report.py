@@ -3,7 +3,6 @@
 import math
 import os
 from collections.abc import Callable
-from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +19,7 @@ from wearout.api.sensitivity import freed, sensitivity_of
 from wearout.api.solve import solution_of
 from wearout.api.sources import Overrides, Source, load
 from wearout.errors import InputError
+from wearout.inputs.horizon import read_horizon
 from wearout.outputs.files import check_target, write_file
 from wearout.outputs.report import sections
 from wearout.outputs.report.page import page
@@ -45,7 +45,7 @@ def report(
     path: str | os.PathLike[str],
     *,
     assets: Any = None,
-    horizon: float | None = None,
+    horizon: float | str | None = None,
     overrides: Overrides = None,
     jobs: int = 1,
     scheduler: str | None = None,
@@ -61,8 +61,8 @@ def report(
         The file to write.
     assets : path or DataFrame, optional
         Adds a fleet plan, as for `fleet`; or as for `plan`, if the scenario has that block.
-    horizon : float, optional
-        The budget's, in calendar time. The default is about two cycles.
+    horizon : float or str, optional
+        The budget's, in the scenario's unit or such as "5 years". The default is about two cycles.
     overrides : mapping, optional
         Values to change in the scenario, by dotted path, as in `{"costs.replacement": 4000}`.
     jobs : int, default 1
@@ -90,16 +90,14 @@ def report(
     >>> wearout.report(scenario, "report.html").name
     'report.html'
     """
-    if horizon is not None and (
-        isinstance(horizon, bool) or not isinstance(horizon, Real) or not 0 < float(horizon) < 1e100
-    ):
-        raise InputError(f"horizon: must be a time above 0, not {horizon!r}")
+    ahead = None if horizon is None else read_horizon(horizon)
     target, source, work = Path(os.path.expanduser(path)), load(scenario, overrides), Work(jobs, scheduler, progress)
     table = Path(assets) if isinstance(assets, str | os.PathLike) else None
     inputs = [file for file in (source.path, table, *source.logs) if file]
     check_target(target, _SUFFIXES, inputs)
     if source.scenario.batch_shape:
         raise InputError("scenario: it holds arrays; report on one of its scenarios")
+    length = ahead.of_one(source) if ahead else None
     planned = source.scenario.plan and not sets_availability(source.scenario)
     schedule = plan_of(source if assets is None else scenario, assets, overrides=overrides) if planned else None
     plan = None if assets is None or schedule else fleet(scenario, assets, overrides=overrides)
@@ -110,7 +108,7 @@ def report(
     doubts = _attempt(lambda: sensitivity_of(source, work, with_zeros=False))
     solution = doubts.solution if doubts else solution_of(best, work)
     comparison = _attempt(lambda: compare(source, progress=progress))
-    budget = _attempt(lambda: budget_forecast(solution, float(horizon or _two_cycles(solution))))
+    budget = _attempt(lambda: budget_forecast(solution, float(length or _two_cycles(solution))))
     reason = _NO_RULE if solution.outcome == INFEASIBLE else sections.NOT_POSSIBLE
     means_only = not all(runs.has_distribution for _, runs in source.scenario.uptime.kinds)
     parts = [

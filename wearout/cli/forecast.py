@@ -6,11 +6,21 @@ from typing import Annotated
 import typer
 
 import wearout
-from wearout.cli.options import AsJson, Destinations, Force, PlotPath, ScenarioPath, Settings, TablePath, overrides
+from wearout.cli.options import (
+    AsJson,
+    Destinations,
+    Force,
+    PlotPath,
+    ScenarioPath,
+    Settings,
+    TablePath,
+    number_or_text,
+    overrides,
+)
 from wearout.cli.simulate import Seed
 
 Horizon = Annotated[
-    float, typer.Option(metavar="TIME", help="How far to look: running time, but calendar time for the budget.")
+    str, typer.Option(metavar="TIME", help='How far to look: a running time, or a calendar time such as "1 year".')
 ]
 Tolerance = Annotated[
     float | None, typer.Option(metavar="GAP", help="How many failures apart the bounds may lie, as in 0.001.")
@@ -50,7 +60,7 @@ def forecast(
     files = Destinations([scenario], output, plot, force).sparing([assets])
     result = wearout.forecast(
         scenario,
-        horizon,
+        number_or_text(horizon),
         tolerance=tolerance,
         service_level=service_level,
         units=units,

@@ -27,6 +27,13 @@ Jobs = Annotated[int, typer.Option("--jobs", metavar="N", help="Spread the work 
 Scheduler = Annotated[str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Spread it over a Dask cluster.")]
 
 
+def number_or_text(typed: str) -> float | str:
+    try:
+        return float(typed)
+    except ValueError:
+        return typed
+
+
 def overrides(settings: list[str] | None) -> dict[str, Any]:
     from wearout.inputs import parse_setting
 

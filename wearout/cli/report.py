@@ -7,7 +7,7 @@ import typer
 
 import wearout
 from wearout.cli.console import say
-from wearout.cli.options import Jobs, ScenarioPath, Scheduler, Settings, overrides
+from wearout.cli.options import Jobs, ScenarioPath, Scheduler, Settings, number_or_text, overrides
 from wearout.progress import progress
 
 Target = Annotated[
@@ -16,7 +16,8 @@ Target = Annotated[
 ]
 Assets = Annotated[Path | None, typer.Option("--assets", metavar="TABLE", help="An asset table, for a fleet plan.")]
 Horizon = Annotated[
-    float | None, typer.Option("--horizon", metavar="TIME", help="The budget's horizon. Default: about two cycles.")
+    str | None,
+    typer.Option("--horizon", metavar="TIME", help="The budget's, such as '5 years'. Default: about two cycles."),
 ]
 
 
@@ -38,7 +39,7 @@ def report(
         scenario,
         target,
         assets=assets,
-        horizon=horizon,
+        horizon=None if horizon is None else number_or_text(horizon),
         overrides=overrides(settings),
         jobs=jobs,
         scheduler=scheduler,

@@ -8,9 +8,9 @@ import numpy as np
 
 from wearout.errors import InputError
 from wearout.inputs.assets import own_numbers
+from wearout.inputs.horizon import calendar_year
 from wearout.inputs.in_service import PresentFleet
 from wearout.inputs.spelling import word
-from wearout.inputs.tables.units import SECONDS, clock_unit
 from wearout.parameters import POSITIVE
 from wearout.policies import Scenario
 
@@ -26,13 +26,8 @@ class Periods:
 
 
 def read_periods(scenario: Scenario, fleet: PresentFleet, count: int) -> Periods:
-    given, known, unit = (
-        scenario.plan.period if scenario.plan else None,
-        ~np.isnan(fleet.yearly_use),
-        clock_unit(scenario.time_unit or ""),
-    )
-    metered = scenario.time_unit is not None and fleet.day is None and unit in ("hour", "minute", "second")
-    year = SECONDS["year"] / SECONDS[unit] if unit and not metered else None
+    given, known = scenario.plan.period if scenario.plan else None, ~np.isnan(fleet.yearly_use)
+    year = calendar_year(scenario.time_unit, dated=fleet.day is not None)
     if given is None and not known.any() and year is None:
         raise InputError(
             "plan.period: is missing, and the running time in a year is not known; give it in the scenario's unit, as "

@@ -16,11 +16,8 @@ class Census:
 
     def __str__(self) -> str:
         """Empty for a log of one machine."""
-        running, size, day = (
-            len(self.running),
-            len(self.running) + len(self.retired),
-            f" on {self.day}" * bool(self.day),
-        )
+        running, size = len(self.running), len(self.running) + len(self.retired)
+        day = f" on {self.day}" * bool(self.day)
         if size < 2:
             return ""
         if not self.retired:

@@ -34,7 +34,7 @@ class FleetForecast(Result):
     expected_failures, cost : float
         The means for the fleet. `interval` and `cost_interval` hold 90% of the futures.
     assets : list of dict
-        The same for each machine.
+        The same for each machine, with its `running_time`. `horizon` is the mean of those.
 
     Examples
     --------
@@ -52,6 +52,8 @@ class FleetForecast(Result):
     _futures: Futures
     _with_fit: np.ndarray  # Whether each machine's futures include the error of the fit.
     _inputs: list[Path]
+    _lengths: np.ndarray  # Each machine's running time.
+    _calendar: str | None  # The horizon, if it was given as a calendar time.
 
     expected_failures = property(lambda self: self._total["expected_failures"])
     interval = property(lambda self: self._total["interval"])
@@ -80,7 +82,8 @@ class FleetForecast(Result):
         figures = self._figures(
             self._means.failures[0], self._means.cost[0], self._futures.failures, self._futures.cost
         )
-        return [row | more for row, more in zip(self._roster.rows(), figures, strict=True)]
+        rows = zip(self._roster.rows(), self._lengths.tolist(), figures, strict=True)
+        return [row | {"running_time": length} | more for row, length, more in rows]
 
     @cached_property
     def warnings(self) -> list[str]:
@@ -120,9 +123,14 @@ class FleetForecast(Result):
 
     @property
     def _headline(self) -> str:
-        span, size = Units(self.scenario.time_unit).duration(number(self.horizon, 12)), len(self.assets)
+        units, size = Units(self.scenario.time_unit), len(self.assets)
+        span = f"{units.duration(number(self.horizon, 12))} of running"
+        if self._calendar:
+            low, high = number(self._lengths.min(), 4), number(self._lengths.max(), 4)
+            running = f"{low} to " * (low != high) + units.duration(high)
+            span = self._calendar + f" ({running} of running{' each' * (size > 1)})" * (running != self._calendar)
         whom = f"the {size:,} machines in service" if size > 1 else "the machine in service"
-        return f"Expect {number(self.expected_failures, 3)} failures of {whom} in the next {span} of running."
+        return f"Expect {number(self.expected_failures, 3)} failures of {whom} in the next {span}."
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the machines that will fail most, each with its interval."""

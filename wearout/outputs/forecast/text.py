@@ -122,7 +122,7 @@ def _table(rows: Iterable[tuple[str, str | None]]) -> list[str]:
 
 
 def _headline(result: "Forecast") -> list[str]:
-    span = f"in {result.labels.duration(number(result.horizon, 12))} of running from {start(result)}"
+    span = f"in {result.labels.duration(number(result.horizon, 6))} of running from {start(result)}"
     never = f"it is {upkeep(result)}"
     if result.finite is False:
         return [f"If {never}, a unit has no finite mean count {span}.", *worded(result._count.diagnostics), ENDLESS]
@@ -209,7 +209,7 @@ def _budget(result: "Forecast") -> list[str]:
     if not result._plan:
         return []
     budget, whom = result._plan.budget, f"all {result.units:,} units" if result.units > 1 else "one unit"
-    span, rough = result.labels.duration(number(result.horizon, 12)), about(result.horizon, result.labels)
+    span, rough = result.labels.duration(number(result.horizon, 6)), about(result.horizon, result.labels)
     span += f" ({rough})" * (rough.endswith("years") and not span.endswith("years"))
     span += f" of calendar time from {start(result)}"
     head = [f"No budget can be given for {whom} in {span}.", f"The rule: {decision(result._plan.solution)}"]
