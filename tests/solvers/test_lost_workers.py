@@ -25,7 +25,7 @@ def cluster(monkeypatch):
     distributed = pytest.importorskip("distributed")
     for wait in ("_ANSWER", "_COMEBACK", "_FIRST_WORKER"):
         monkeypatch.setattr(work, wait, 2 if wait == "_ANSWER" else 0.3)
-    settings = {"host": "127.0.0.1", "dashboard_address": None, "processes": False, "protocol": "tcp"}
+    settings = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "processes": False, "protocol": "tcp"}
     quick = pytest.importorskip("dask").config.set({"distributed.comm.timeouts.connect": "2s"})
     with quick, distributed.LocalCluster(n_workers=1, threads_per_worker=1, **settings) as own:
         yield own

@@ -50,7 +50,7 @@ def test_a_dask_cluster_gives_the_serial_result():
     distributed = pytest.importorskip("distributed")
     lam = reference("lam-geometric")
     with distributed.LocalCluster(
-        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
     ) as cluster:
         table = wearout.sweep(lam, GRID, scheduler=cluster.scheduler_address)
         assert cluster.scheduler.n_tasks == 3
@@ -88,7 +88,7 @@ def test_classes_and_intervals_are_the_same_on_cores_and_on_a_cluster():
     local = answers()
     assert answers(jobs=2) == local
     with distributed.LocalCluster(
-        n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+        n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
     ) as cluster:
         assert answers(scheduler=cluster.scheduler_address) == local
         assert cluster.scheduler.n_tasks >= 10  # Three classes, fitted twice and solved; and the interval.
