@@ -105,7 +105,7 @@ def test_from_work_orders_to_a_report_through_a_wrong_tick(page, tmp_path):
 
 
 def test_from_a_semicolon_file_through_a_wrong_price_and_back_from_the_saved_scenario(page, client, tmp_path):
-    table = orders().query("PMType == 'PM01'").drop(columns="PMType")
+    table = orders(14).query("PMType == 'PM01'").drop(columns="PMType")
     table.to_csv(log := tmp_path / "Störungen.csv", sep=";", decimal=",", date_format="%d.%m.%Y", index=False)
     page.set_viewport_size({"width": 375, "height": 740})
     page.set_input_files("#log", log)

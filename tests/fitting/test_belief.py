@@ -121,6 +121,12 @@ def test_a_change_that_cannot_be_told_from_age_counts_as_age():
     assert advice(dated_fleet(lambda age, year: 0.5 + year / 2, 0, NEW), 6).fits["uptime"].chance_of_wear > 0.9
 
 
+def test_machines_whose_first_failures_differ_are_not_of_different_ages():
+    for seed in range(4):
+        log = dated_fleet(lambda age, year: 0.7 * age, seed, NEW[:8], 7)
+        assert Selection(read_log(log["data"]).runs, Request()).weighed.chance_of_wear > 0.8
+
+
 def test_the_interval_holds_the_true_cost_nine_times_in_ten():
     """Of 60, a true 90% gives 48 or more in 99 runs of 100, and a true 70% in 6."""
     held = 0

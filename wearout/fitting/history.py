@@ -71,6 +71,7 @@ class History:
     unwatched: np.ndarray | None = None  # The running time just before each row that the log does not cover.
     survivors: bool = False  # Whether no unit failed in that time, as in a life table.
     at_failures: bool = False  # Whether each such time ends at a failure, so that the run after it is whole.
+    from_first_rows: bool = False  # Whether some ages count from a first failure, as the true ones are not known.
     grouped: bool = False  # Whether the failures of `count` came at unknown times within their rows.
     covariates: Covariates | None = None
     fresh_draws: bool = False  # Whether each new unit has a frailty of its own, and not that of its position.

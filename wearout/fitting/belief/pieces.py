@@ -84,7 +84,8 @@ def crossings(marks: np.ndarray, start: np.ndarray, end: np.ndarray) -> tuple[np
 def ages_apart(history: History) -> float:
     """How well age can be told from the date: from 0, where one follows from the other, to 1.
 
-    It is the scatter of the ages about their line on the date, over the scatter along that line.
+    It is the scatter of the ages about their line on the date, over the scatter along that line. Ages that count from
+    a first failure scatter by chance, as much as about two early runs last.
     """
     if history.dates is None or not np.ptp(history.dates):
         return 0.0
@@ -92,4 +93,5 @@ def ages_apart(history: History) -> float:
     weights = np.repeat(history.gap, 2)
     covariance = np.cov(ages.ravel(), history.dates.ravel(), aweights=weights)
     along = covariance[0, 1] ** 2 / covariance[1, 1]
-    return float(np.sqrt(np.clip(covariance[0, 0] - along, 0, along) / along)) if along else 1.0
+    chance = 2 * np.median(history.gap[history.k <= 3]) * history.from_first_rows
+    return float(np.sqrt(np.clip(covariance[0, 0] - along - chance**2, 0, along) / along)) if along else 1.0

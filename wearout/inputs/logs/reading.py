@@ -147,6 +147,7 @@ def read_log(data: Any, options: LogOptions | None = None, unit: str | None = No
     source_of = np.repeat(np.arange(len(machines.names)), 1 if each is None else each)
     traits = Traits(rows.table, machines, source_of[present], options)
     runs = replace(runs, covariates=traits.covariates(runs, remarks), fresh_draws=options.differences == "unit")
+    runs = replace(runs, from_first_rows=clock.dated and not entries.started[entries.first].all())
     if open_ended:
         remarks.understood.append("Observation ends at each system's last row; the option end sets a later end.")
     if not register and not (kind == "gaps" and open_ended):
