@@ -233,3 +233,60 @@ def test_the_command_writes_a_sheet_for_each_topic_and_keeps_names_as_text(tmp_p
     book = openpyxl.load_workbook(files[2])
     assert book.sheetnames == ["Replace now", "Periods", "Assets", "Budget"]
     assert (book["Assets"]["A2"].value, book["Assets"]["A2"].data_type) == ("=1+1", "s")
+
+
+WEIBULL = {"family": "weibull", "shape": 3, "scale": 50}
+FAILING = {"process": "geometric", "ratio": 1.25, "distribution": {"family": "weibull", "shape": 2, "scale": 2}}
+
+
+def test_units_that_go_at_their_first_failure_are_replaced_oldest_first():
+    ages = np.repeat(np.arange(30.0, 80), 2)
+    given = {
+        "uptime": {"process": "renewal", "distribution": WEIBULL},
+        "costs": {"replacement": 5000, "planned_replacement": 1000},
+        "policy": {"type": "age", "n": 1},
+        "plan": {"periods": 2, "period": 1, "budget": 10_000},
+    }
+    found = wearout.plan(given, pd.DataFrame({"asset": [f"A{n}" for n in range(100)], "age_so_far": ages}))
+    waiting = np.reshape([row["cost_of_waiting"] for row in found.assets], (-1, 2))
+    assert np.all(waiting[:, 0] == waiting[:, 1])
+    assert np.all(np.diff(waiting[:, 0]) > 0)
+    assert sorted(row["age"] for row in found.replace_now) == list(ages[-10:])
+    kept = np.append(ages[:-10], np.zeros(10))
+    chances = -np.expm1((kept / 50) ** 3 - ((kept + 1) / 50) ** 3)
+    assert found.periods[0]["failures"] == pytest.approx(chances.sum(), rel=1e-4)
+
+
+def test_alike_machines_get_alike_figures_from_a_sample():
+    table = pd.DataFrame({"asset": list("abc"), "age_so_far": [7, 3, 7], "failures_so_far": [6, 2, 6]})
+    found = wearout.plan(
+        {"uptime": FAILING, "costs": {"replacement": 3000, "repair": 400}, "plan": {"period": 1}}, table
+    )
+    assert found.assets[0] | {"asset": "c"} == found.assets[2]
+
+
+def test_a_machine_that_must_go_is_on_the_list():
+    table = pd.DataFrame({"asset": ["sound", "spent"], "age_so_far": [1, 9], "failures_so_far": [0, 40]})
+    given = {"uptime": FAILING, "costs": {"replacement": 3000, "repair": 400}}
+    enough, short = (
+        wearout.plan(given | {"plan": {"periods": 2, "period": 1, "budget": b}}, table) for b in (3000, 99)
+    )
+    assert enough.to_dict()["replace_now"] == short.to_dict()["put_off"] == ["spent"]
+    assert enough.periods[0]["forced_replacements"] < 0.01
+    assert "99, buys no machine. Due now: spent" in str(short)
+
+
+@pytest.mark.parametrize("end", ["continue", "stop"])
+def test_the_total_is_the_periods_and_what_falls_later(end):
+    found = wearout.plan(scenario(0, periods=3, budget=2e5, end=end), assets(8))
+    assert found.cost == pytest.approx(sum(row["cost"] for row in found.periods) + found.later_cost)
+    assert (found.later_cost > 0) == (end == "continue")
+
+
+@pytest.mark.parametrize("size", [5, 5000])
+def test_a_periods_interval_is_that_of_its_poisson_failures(size):
+    table = pd.DataFrame({"asset": ["old", "young"], "count": size, "age_so_far": [12, 1]})
+    given = scenario(periods=2) | {"costs": {"replacement": 90000, "repair": 7000}}
+    for row in wearout.plan(given, table).periods:
+        ends = row["spent"] + 7000 * stats.poisson.ppf([0.05, 0.95], row["failures"])
+        assert row["cost_interval"] == pytest.approx(ends, abs=0.15 * np.ptp(ends))

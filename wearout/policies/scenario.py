@@ -147,7 +147,7 @@ class Scenario(Parameters):
     fleet : FleetLimits, optional
         Limits that a fleet shares; only fleet uses them.
     plan : Planning, optional
-        The periods and budgets of a plan; only plan uses them.
+        The periods and budgets of a plan; machines are due by its periods.
     tolerance : float or array_like, default 1e-6
         The relative gap that the bounds must close to. From 1e-9 to 0.1.
     name, time_unit, money_unit : str, optional
@@ -172,7 +172,9 @@ class Scenario(Parameters):
     age_so_far: Number = parameter(Domain(0, 1e50), "the running time of that unit", None)
     repair_quote: Number = parameter(NON_NEGATIVE, "the price quoted for the repair that it needs now", None)
     fleet: FleetLimits = parameter(FleetLimits, "limits that a fleet shares; only fleet uses them", FleetLimits())
-    plan: Planning | None = parameter(Planning, "the periods and budgets of a plan; only plan uses them", None)
+    plan: Planning | None = parameter(
+        Planning, "the periods and budgets of a plan; machines are due by its periods", None
+    )
     tolerance: Number = parameter(Domain(1e-9, 0.1), "the relative gap that the bounds must close to", 1e-6)
     name: str | None = None
     time_unit: str | None = None

@@ -42,7 +42,7 @@ def ahead(machines: Machines, length: np.ndarray, rate: np.ndarray, periods: int
     machines, length, rate = machines.take(distinct_rows), length[distinct_rows], rate[distinct_rows]
     exact, cells, parts = is_exact(machines), cells_needed(machines, length), []
     samples = 1 if exact or cells else _samples(machines, length, periods, fleet_size * len(length) / len(places))
-    step = max(_UNITS // (12 * periods if exact else periods * cells or samples), 1)
+    step = max(_UNITS // (12 * periods if exact else periods * cells or samples * (1 + periods // 8)), 1)
     for start in range(0, len(length), step):
         rows = np.repeat(np.arange(start, min(start + step, len(length))), samples)
         some, total = machines.take(rows), np.zeros((5, periods, len(rows) // samples))

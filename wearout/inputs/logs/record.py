@@ -24,7 +24,6 @@ class Record:
     history: History
     age: np.ndarray
     failures: np.ndarray  # Those that the log covers.
-    stops: np.ndarray  # The same, with several failures at one time taken as one.
     renewed: np.ndarray  # Whether it has just been replaced, so that the history has no row of the present unit.
     in_service: np.ndarray
     last_day: np.ndarray  # Of its record; NaT where the log has no dates.
@@ -70,12 +69,10 @@ def record_of(
     today = float(np.max(entries.value)) if watch.clock.dated else watch.last_activity
     ends, dates = history.record_ends, row_dates(watch.clock)
     life = history.life[ends]
-    stops = history.counts if history.grouped else history.failed.astype(int)
     return Record(
         history,
         age=(history.age + history.gap)[ends] * ~renewed,
         failures=np.add.reduceat(history.counts, history.starts)[life] * ~renewed,
-        stops=np.add.reduceat(stops, history.starts)[life] * ~renewed,
         renewed=renewed,
         in_service=~retired[present],
         last_day=days_of(watch.clock, seen[present]),

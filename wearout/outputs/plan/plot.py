@@ -33,6 +33,8 @@ def plot_timeline(plan: "ReplacementPlan", ax: "Axes | None" = None) -> "Axes":
     assets = sorted(
         plan.assets, key=lambda row: (min(row["replace_in"], default=count + 1), -(row["cost_of_waiting"] or 0))
     )
+    replaced = [row for row in assets if row["replace_in"]]
+    assets, which = (replaced, " that are replaced") if len(assets) > len(replaced) >= _MOST_ROWS else (assets, "")
     shown = [assets[n] for n in np.linspace(0, len(assets) - 1, min(len(assets), _MOST_ROWS)).round().astype(int)]
     for place, row in enumerate(shown):
         starts = [0, *(period - 1 for period in row["replace_in"]), count]
@@ -43,7 +45,7 @@ def plot_timeline(plan: "ReplacementPlan", ax: "Axes | None" = None) -> "Axes":
     ax.plot([], [], "D", color=VERMILION, markersize=6, label="replacement")
     ax.set_yticks(range(len(shown)), [literal(row["asset"], 24) for row in shown], fontsize=8)
     ax.set(ylim=(len(shown) - 0.4, -0.6) if shown else (1, 0), xlim=(-0.15, count))
-    some = f"{len(shown)} of the {len(assets):,} machines, from first due to last" * (len(shown) < len(assets))
+    some = f"{len(shown)} of the {len(assets):,} machines{which}, first to last" * (len(shown) < len(plan.assets))
     dress(ax, "Period", "", None if shown else headline(plan), some or "When each machine is replaced" * bool(shown))
     _periods(plan, ax)
     ax.grid(False)
