@@ -11,6 +11,7 @@ import numpy as np
 from wearout.analyses.machines.state import Machines, State, of_figures, of_log, with_factors
 from wearout.analyses.upkeep import given_limit, service_interval
 from wearout.errors import InputError
+from wearout.fitting.cohorts import newest_at_peak
 from wearout.inputs import ScenarioFile
 from wearout.inputs.assets import AssetTable, Reload, own_numbers, read_asset_table
 from wearout.inputs.logs.remarks import counted, some
@@ -43,9 +44,15 @@ class PresentFleet:
 
 @quiet
 def read_in_service(
-    base: ScenarioFile, assets: Any, reload: Reload, *, advised: bool = True, **options: Any
+    base: ScenarioFile,
+    assets: Any,
+    reload: Reload,
+    *,
+    advised: bool = True,
+    other_reading: bool = False,
+    **options: Any,
 ) -> PresentFleet:
-    """`advised` is as for `service_interval`."""
+    """`advised` is as for `service_interval`, and `other_reading` as `Machines` has it."""
     fit, warnings = base.fits.get("uptime"), list[str]()
     record = fit.log.record if fit else None
     logged, running = (list(record.names), record.names_of(record.in_service)) if record else ([], [])
@@ -84,11 +91,8 @@ def read_in_service(
                     with table.blaming(own_rows[at[which]]) if table else nullcontext():
                         own = scenario.take(at[which], own_rows.shape)
                         own = replace(own, failures_so_far=done[at[which]]) if counted_ else own
-                        groups.append(
-                            _machines(
-                                own, source, members[which], systems[members[which]] if from_log else None, advised
-                            )
-                        )
+                        in_log = systems[members[which]] if from_log else None
+                        groups.append(_machines(own, source, members[which], in_log, advised, other_reading))
     unknown = [
         names[n]
         for one in groups
@@ -111,7 +115,12 @@ def read_in_service(
 
 
 def _machines(
-    scenario: Scenario, source: ScenarioFile, assets: np.ndarray, systems: np.ndarray | None, advised: bool
+    scenario: Scenario,
+    source: ScenarioFile,
+    assets: np.ndarray,
+    systems: np.ndarray | None,
+    advised: bool,
+    other_reading: bool,
 ) -> Machines:
     for _, runs in scenario.uptime.kinds:
         require(runs.has_distribution, "uptime", runs.lacks_distribution)
@@ -124,14 +133,17 @@ def _machines(
         logged, model = of_log(fit.chosen, fit.history), fit.chosen.model
         assert model is not None
         kept = ~fit.log.record.renewed[systems]
-        later = (logged.factor if fit.history.fresh_draws else logged.own_factor)[0, systems]
+        fresh = fit.history.fresh_draws != other_reading
+        later = (logged.factor if fresh else logged.own_factor)[0, systems]
+        if newest := newest_at_peak(fit.chosen):
+            later = (logged.factor[0] * newest.frailty(fresh))[systems]
         runs, successors = (
             with_factors(model, one) for one in (np.where(kept, logged.own_factor[0, systems], later), later)
         )
         found = Machines(
             scenario, runs, successors, State(*(kept * one[0, systems] for one in logged.state)), assets, interval
         )
-        found = at_own_prices(found, source, systems)
+        found = at_own_prices(replace(found, other_reading=other_reading), source, systems)
     return replace(found, limit=_failure_limit(scenario, len(assets)))
 
 

@@ -133,7 +133,7 @@ def drawn(
     machines: Machines, systems: np.ndarray | None, evidence: Evidence, model: Present, length: np.ndarray
 ) -> Drawn:
     """`systems` are the machines' numbers in the log, if they are in it. `length` is all the running ahead."""
-    frailty, fresh_draws = model.frailty[:, None], evidence.history.fresh_draws
+    frailty, fresh_draws = model.frailty[:, None], evidence.history.fresh_draws != machines.other_reading
     if not evidence.named and machines.scenario.preventive.q is None:
         as_logged = machines.interval == evidence.logged_interval
         machines = replace(machines, interval=np.where(as_logged, _interval_under(model), machines.interval))
@@ -154,8 +154,12 @@ def drawn(
     own, variance = model.faded(own, variance, length)
     spread = np.maximum((1 + variance / own**2) * square / factor**2 - 1, 1e-12)
     factor = model.level[:, None] * factor + 0 * own
+    fresh = factor if fresh_draws else None
+    if systems is not None and model.newest:
+        later = model.newest.frailty(fresh_draws)[systems]
+        fresh, own = factor * later, np.where(machines.state.age > 0, own, later)
     steady = np.full(own.shape, np.inf) if evidence.named else model.steady(_reached(machines, state, model))
-    return Drawn(machines, model, state, factor * own, spread, factor if fresh_draws else None, steady, own)
+    return Drawn(machines, model, state, factor * own, spread, fresh, steady, own)
 
 
 def _reached(machines: Machines, state: State, model: Present) -> np.ndarray:

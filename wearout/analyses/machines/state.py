@@ -48,6 +48,7 @@ class Machines:
     counted: bool = True  # Whether the failures so far are known.
     steady: Numbers = np.inf  # The run, or for dependent runs the virtual age, from which the rate changes no more.
     successor_costs: Costs | None = None  # Unless a new unit pays what the present one does.
+    other_reading: bool = False  # Whether their successors follow the `differences` that the log does not have.
 
     def take(self, rows: np.ndarray) -> "Machines":
         shape = self.assets.shape
@@ -57,8 +58,8 @@ class Machines:
         )
         scenario, state = self.scenario.take(rows, shape), self.state.take(rows)
         costs = self.successor_costs and self.successor_costs.take(rows, shape)
-        assets = self.assets[rows]
-        return Machines(scenario, runs, successors, state, assets, interval, limit, self.counted, steady, costs)
+        rest = interval, limit, self.counted, steady, costs, self.other_reading
+        return Machines(scenario, runs, successors, state, self.assets[rows], *rest)
 
     @property
     def renewed(self) -> "Machines":

@@ -15,6 +15,7 @@ from scipy import special
 
 from wearout.fitting.belief.belief import Belief, Component
 from wearout.fitting.belief.periods import Periods, into_periods
+from wearout.fitting.cohorts import Newest, like_the_newest
 from wearout.fitting.likelihood.terms import counts_of
 from wearout.fitting.model import ModelFit
 from wearout.numerics.arithmetic import quiet
@@ -63,6 +64,7 @@ class Present:
     rise: np.ndarray  # How much further the log rate can rise, in a column.
     record: float  # The running in a usual record, and in a period.
     period: float
+    newest: Newest | None  # Where the frailties go with the install dates.
 
     def fleet_variance(self, length: float) -> np.ndarray:
         """Of the log of the fleet's mean factor over so much running, by draw and kind of drift.
@@ -141,7 +143,9 @@ def _present(component: Component, weight: float, belief: Belief) -> Present:
     bulk, period = _bulk(model, periods, history.counts) + np.zeros(size), periods.running
     rise = np.full((size, 1), RUNAWAY) if belief.named else _further_rise(size, model)
     factors = level, drift, power / power.mean(), own, variance, frailty, memory * period
-    return Present(component.fit, weight, points, *factors, bulk, rise, periods.per_record * period, period)
+    record = periods.per_record * period
+    newest = like_the_newest(history, seen.sum(axis=-1), expected.mean(axis=0).sum(axis=-1), frailty.mean())
+    return Present(component.fit, weight, points, *factors, bulk, rise, record, period, newest)
 
 
 def _near_the_rest(logs: np.ndarray) -> np.ndarray:
