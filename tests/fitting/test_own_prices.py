@@ -92,3 +92,16 @@ def test_priced_services_are_not_counted_again(costs, running):
 def test_failures_of_another_component_are_no_planned_work():
     log = orders({"A": 100, "B": 100}, [("A", 15, "gearbox", "closed", 800)]).rename(columns={"work type": "component"})
     assert opened(scenario(log, failure="component=CM"), None)[0].scenario.costs.running is None
+
+
+@pytest.mark.parametrize("verb", [wearout.plan, wearout.solve])
+def test_the_other_reading_is_told_where_it_decides_otherwise(verb):
+    def answer(prices, **options):
+        given = scenario(orders(prices), {"replacement": 20000}, **options)
+        return verb(given | {"plan": {"periods": 5, "period": 100}, "discount_rate": 1e-4})
+
+    unlike = {"A": 100, "B": 100, "C": 900}
+    found = answer(unlike, differences="unit")
+    assert (found.machines_due if verb is wearout.solve else [row["asset"] for row in found.replace_now]) == ["C"]
+    assert "C would be due too" in " ".join(str(answer(unlike)).split())
+    assert "would be due" not in " ".join(f"{found} {answer(dict.fromkeys('ABC', 100))}".split())

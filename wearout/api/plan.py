@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from wearout.api.sources import Overrides, Source, fits_of
 from wearout.errors import InputError
 from wearout.inputs import ScenarioFile
 from wearout.inputs.assets import Reload
+from wearout.inputs.own_costs import differences_are_open
 from wearout.inputs.periods import read_periods, read_pins
 from wearout.inputs.spelling import shown
 from wearout.outputs.machines import Roster
@@ -87,27 +89,44 @@ def plan(
     """
     base, reload = opened(scenario, overrides, solver, time_limit, decimal)
     settings = Settings(solver, float(time_limit), constrain)
-    result = _planned(base, assets, reload, settings, sheet=sheet, encoding=encoding, decimal=decimal)
+    options: dict[str, Any] = {"sheet": sheet, "encoding": encoding, "decimal": decimal}
+    result = _planned(base, assets, reload, settings, **options)
+    if differences_are_open(base):
+        result = replace(result, _due_by_unit=partial(_due_by_unit, base, assets, reload, options))
     if constrain:  # The user's function is called now, while it still means what it meant.
         result.more_budget, result.unlimited_cost  # noqa: B018
     return result
 
 
-def machines_due(source: ScenarioFile, life: float | None) -> list[str] | None:
+def machines_due(source: ScenarioFile, life: float | None, by_unit: bool = False) -> list[str] | None:
     """The log's machines that a plan with no budget replaces now. None where no plan can be made.
 
     Where the scenario does not tell how long a period is, it is a small part of the `life` that the best rule gives.
+    `by_unit` asks what `differences: unit` would decide, and gives None where that is no open question.
     """
     if "uptime" not in source.fits or len(source.fits["uptime"].history.names) < 2:
         return None
+    if by_unit and not differences_are_open(source):
+        return None
     planning = source.scenario.plan or Planning()
-    free = replace(planning, periods=len(planning.budgets), budget=None)
     for period in [None, life / _PERIODS_IN_A_LIFE] if life and planning.period is None else [planning.period]:
-        scenario = replace(source.scenario, plan=replace(free, period=period), **_NO_UNIT)
+        scenario = replace(source.scenario, plan=replace(planning, period=period), **_NO_UNIT)
         with suppress(InputError):
-            found = _planned(replace(source, scenario=scenario), None, lambda _: source, Settings("highs", 60.0, None))
-            return [row["asset"] for row in found.replace_now]
+            return _due(replace(source, scenario=scenario), None, lambda _: source, other_reading=by_unit)
     return None
+
+
+def _due_by_unit(base: ScenarioFile, assets: Any, reload: Reload, options: dict[str, Any]) -> list[str] | None:
+    with suppress(InputError):
+        return _due(base, assets, reload, other_reading=True, **options)
+    return None
+
+
+def _due(base: ScenarioFile, assets: Any, reload: Reload, **options: Any) -> list[str]:
+    planning = base.scenario.plan or Planning()
+    free = replace(base.scenario, plan=replace(planning, periods=len(planning.budgets), budget=None))
+    found = _planned(replace(base, scenario=free), assets, reload, Settings("highs", 60.0, None), **options)
+    return [row["asset"] for row in found.replace_now]
 
 
 def _planned(base: ScenarioFile, assets: Any, reload: Reload, settings: Settings, **options: Any) -> ReplacementPlan:

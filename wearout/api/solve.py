@@ -68,10 +68,10 @@ def solution_of(source: ScenarioFile, work: Work | None = None) -> Solution:
     )
 
 
-def _machines_due(source: ScenarioFile, life: float | None) -> list[str] | None:
+def _machines_due(source: ScenarioFile, life: float | None, by_unit: bool = False) -> list[str] | None:
     from wearout.api.plan import machines_due  # It brings in the planning code.
 
-    return machines_due(source, life)
+    return machines_due(source, life, by_unit)
 
 
 def _of_classes(source: ScenarioFile, work: Work) -> dict[str, Solution | str]:

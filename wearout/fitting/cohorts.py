@@ -30,8 +30,10 @@ class Newest(NamedTuple):
 
 
 def newest_at_peak(fit: ModelFit) -> Newest | None:
-    peak = fit.peak
-    return like_the_newest(peak.surface.history, *peak.by_unit, peak.frailty) if peak and peak.frailty else None
+    if not (fit.peak and fit.peak.frailty):
+        return None
+    seen, expected = fit.peak.by_unit
+    return like_the_newest(fit.peak.surface.history, seen, expected, fit.peak.frailty)
 
 
 def like_the_newest(history: History, seen: np.ndarray, expected: np.ndarray, frailty: float) -> Newest | None:

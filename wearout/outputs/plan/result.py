@@ -1,5 +1,6 @@
 """The result of `plan`."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -13,6 +14,7 @@ from wearout.analyses.machines.expected import Group, is_sampled
 from wearout.analyses.plan.network import Network
 from wearout.analyses.plan.search import GOOD_ENOUGH, Schedules, best_schedules, least_spending
 from wearout.analyses.plan.spread import running_costs
+from wearout.outputs.differences import by_unit_text
 from wearout.outputs.fleet.result import FEASIBLE, NO_PLAN
 from wearout.outputs.machines import Roster
 from wearout.outputs.plan.text import plan_text, plan_warnings, summary_rows
@@ -59,6 +61,7 @@ class ReplacementPlan(Result):
     _inputs: list[Path]
     _groups: list[Group]
     _must_go: np.ndarray
+    _due_by_unit: Callable[[], list[str] | None] | None = None
 
     @property
     def units(self) -> Units:
@@ -197,6 +200,11 @@ class ReplacementPlan(Result):
         return _by_urgency(
             [row for row in self.assets if 1 not in row["replace_in"] and self._wanted_now[row["asset"]]]
         )
+
+    @cached_property
+    def _differences(self) -> str:
+        due = [name for name, wanted in self._wanted_now.items() if wanted]
+        return by_unit_text(due, self._due_by_unit()) if self._due_by_unit else ""
 
     @cached_property
     def _wanted_now(self) -> dict[str, bool]:

@@ -139,6 +139,8 @@ def summary_rows(plan: "ReplacementPlan") -> list[tuple[str, str]]:
     budgets, price = plan._planning.budgets, plan._network.lives.price.min()
     if 0 < budgets.max() < price:
         rows.append(("Note", f"no period's budget buys a machine: the cheapest costs {_money(plan, price, 7)}"))
+    if plan._differences:
+        rows.append(("Differences", plan._differences))
     gap = f"{number(100 * plan.gap, 2, UP)}%" if plan.gap > 1e-6 else "under 0.0001%"
     verb = (
         f"earns more than {number(-plan.bounds[0], 7, UP)}"

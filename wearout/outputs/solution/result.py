@@ -89,7 +89,7 @@ class Solution(Result):
     fits: "dict[str, Fit]" = field(default_factory=dict)  # Of the processes that came from a log, by key.
     _doubts: Doubts | None = None
     _classes: "Callable[[], dict[str, Solution | str]]" = dict
-    _due: Callable[[], list[str] | None] | None = None
+    _due: Callable[..., list[str] | None] | None = None
 
     @classmethod
     def of(cls, scenario: Scenario, optimum: Optimum, fits: "dict[str, Fit] | None" = None) -> Self:
@@ -271,6 +271,10 @@ class Solution(Result):
     def machines_due(self) -> list[str] | None:
         """The log's machines in service that a plan with no budget replaces now; None if there is no plan."""
         return self._due() if self._due else None
+
+    @cached_property
+    def _due_by_unit(self) -> list[str] | None:
+        return self._due(by_unit=True) if self._due else None
 
     def cost_curve(self) -> tuple[np.ndarray, np.ndarray]:
         """Values of the policy's parameter around the answer, and the cost rate at each."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from wearout.outputs.curve_text import curve_words
 from wearout.outputs.diagnostic_text import never_replace_reason
+from wearout.outputs.differences import by_unit_text
 from wearout.outputs.policy_wording import term, with_unit, wording
 from wearout.outputs.rule_text import MANY_FAILURES, about, decision, required, short_rule, usual_age, wear_not_shown
 from wearout.outputs.solution.doubt_text import group_lines, leader_rows, look_again_text
@@ -53,6 +54,7 @@ def solution_rows(solution: "Solution") -> list[tuple[str, str]]:
         ("In service", in_service_text(solution, solution.in_service) if solution.in_service else ""),
         ("Repair limit", repair_limit_text(solution, solution.in_service) if solution.in_service else ""),
         ("Due now", _due(solution.machines_due or [])),
+        ("Differences", by_unit_text(solution.machines_due, solution._due_by_unit)),
         ("Machines", str(solution.fits["uptime"]._census) if solution.machines_due is not None else ""),
         ("Within 1%", _near_optimal(solution)),
         ("Round figure", round_interval_text(solution)),
