@@ -42,7 +42,7 @@ def renewals(machines: Machines, length: np.ndarray, rate: np.ndarray, periods: 
         return [failed, running, failed * resale.at(ages[1:] - width / 2), alive[1:] * resale.at(ages[1:])]
 
     old = one_life(survival(runs, k, start, edges), state.age + edges)
-    new = one_life(sum(share * survival(one, 1.0, 0.0, new_edges) for share, one in kinds), new_edges)
+    new = one_life(np.sum([share * survival(one, 1.0, 0.0, new_edges) for share, one in kinds], axis=0), new_edges)
     size = fft.next_fast_len(2 * count, real=True)
     damping = _WRAPPED ** (steps[:-1] / size)
 
