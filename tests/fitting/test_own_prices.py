@@ -8,6 +8,7 @@ import wearout
 from wearout.api.fleet import opened
 from wearout.fitting.own_prices import price_levels
 from wearout.inputs.in_service import read_in_service
+from wearout.outputs.fit.scenario import scenario_text
 
 
 def orders(prices, jobs=(), days=None):
@@ -98,10 +99,16 @@ def test_failures_of_another_component_are_no_planned_work():
 def test_the_other_reading_is_told_where_it_decides_otherwise(verb):
     def answer(prices, **options):
         given = scenario(orders(prices), {"replacement": 20000}, **options)
-        return verb(given | {"plan": {"periods": 5, "period": 100}, "discount_rate": 1e-4})
+        return verb(given | {"plan": {"periods": 5, "period": 100}, "policy": "age"})
 
     unlike = {"A": 100, "B": 100, "C": 900}
     found = answer(unlike, differences="unit")
     assert (found.machines_due if verb is wearout.solve else [row["asset"] for row in found.replace_now]) == ["C"]
     assert "C would be due too" in " ".join(str(answer(unlike)).split())
     assert "would be due" not in " ".join(f"{found} {answer(dict.fromkeys('ABC', 100))}".split())
+
+
+def test_the_fleets_running_cost_is_explained_and_written_out():
+    given = scenario(orders({"A": 100, "B": 100}, [("A", 15, "paint", "closed", 800)]))
+    assert "for the log's planned work" in " ".join(str(wearout.solve(given)).split())
+    assert "  running: 1" in scenario_text(wearout.fit(**given["uptime"]))

@@ -88,6 +88,9 @@ def described(fit: LogFit, noun: str) -> Fit:
     log = fit.log
     warnings = log.warnings + fit.warnings * (noun == "run")
     prices = (lambda: fit.prices) if noun == "run" else type(None)
+    # The scenario that a fit writes gives its services a price of their own.
+    work = fit.planned_work(with_services=not fit.history.serviced) if noun == "run" else None
+    running = work.running_cost(fit.history) if work else None
     read = log.path, log.time_unit, log.understood, warnings
     counted = log.skipped, log.files, mean_repair(log)
-    return Fit(fit.selection, noun, *read, None, *counted, _life_table=log.life_table, _prices=prices)
+    return Fit(fit.selection, noun, *read, None, *counted, _running=running, _life_table=log.life_table, _prices=prices)

@@ -76,7 +76,8 @@ def fits_of(source: ScenarioFile) -> "dict[str, Fit]":
 
     nouns = {"uptime": "run", "repair_time": "repair"}
     used = source.logged_prices is not None
+    running = work.running_cost(source.fits["uptime"].history) if (work := source.planned_work) else None
     return {
-        key: replace(described(fit, nouns[key]), prices_used=used, _census=_census(fit.log.record))
+        key: replace(described(fit, nouns[key]), prices_used=used, _running=running, _census=_census(fit.log.record))
         for key, fit in source.fits.items()
     }

@@ -12,6 +12,7 @@ from wearout.fitting.belief.weighing import LIVES, REPAIRS, RUNS
 from wearout.fitting.fits import Request
 from wearout.fitting.history import History
 from wearout.fitting.model import LIKELIHOOD, ModelFit
+from wearout.fitting.own_prices import PlannedWork
 from wearout.fitting.prices import RepairPrices
 from wearout.fitting.selection import Selection
 from wearout.inputs.logs import Log, LogOptions
@@ -66,6 +67,13 @@ class LogFit:
             return None
         prices = RepairPrices(history, history.grouped or bool(model and model.as_bad_as_old))
         return prices.at_present_level() if self.options.inflation is None else prices
+
+    def planned_work(self, with_services: bool) -> PlannedWork | None:
+        """At the level of the repairs' prices; None if it cost nothing."""
+        work = self.log.planned and self.log.planned.take(with_services | ~self.log.planned.service)
+        if work is None or work.cost.sum() <= 0:
+            return None
+        return work.at_level_of(self.prices) if self.prices else work
 
     @property
     def warnings(self) -> list[str]:

@@ -58,14 +58,9 @@ class Stated:
 
     def planned_work(self, scenario: Scenario) -> "PlannedWork | None":
         """That of the log, unless a running cost is written. Services that have a price are not counted again."""
-        costs, work = self.values.get("costs"), self.runs.log.planned
+        costs = self.values.get("costs")
         stated = costs.running is not None if isinstance(costs, Costs) else "running" in (costs or {})
-        if stated or work is None:
-            return None
-        work = work.take(~(work.service & scenario.prices_services))
-        if work.cost.sum() <= 0:
-            return None
-        return work.at_level_of(self.runs.prices) if self.runs.prices else work
+        return None if stated else self.runs.planned_work(with_services=not scenario.prices_services)
 
     def prices_repairs(self, scenario: Scenario) -> bool:
         return self.repair_price or self.logged_prices is not None or bool(np.all(scenario.costs.repair_per_time > 0))

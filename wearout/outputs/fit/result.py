@@ -129,6 +129,7 @@ class Fit(Result):
     mean_repair: float = float("nan")  # In the log, if it has repair durations.
     groups: "dict[str, Fit | str]" = field(default_factory=dict)  # With the option by; text says why one has no fit.
     prices_used: bool | None = None  # In a scenario: whether it takes the price of a repair from this log.
+    _running: float | None = None  # The cost of the log's planned work per time, where it is used or offered.
     _life_table: bool = False
     _with_backtest: bool = False  # Whether its text, its JSON and its warnings include that.
     _prices: Callable[[], RepairPrices | None] = field(default=lambda: None)

@@ -87,6 +87,8 @@ def _costs(fit: "Fit") -> str:
     if fit.prices and fit.prices.scenario:
         lines = [f"  {line}" for line in _comment(f"From the log. {fit.prices.verdict}")]
         lines.append(f"  repair: {_flow(fit.prices.scenario)}")
+    if fit._running:
+        lines.append(f"  running: {_flow(fit._running)}  # the log's planned work, per time unit")
     if (runs := fit.selection.chosen.model) and runs.service and not runs.service.inert:
         lines.append("  preventive: 300             # placeholder: the price of one service")
         effect = "" if runs.independent else f"  q: {float(runs.service.q)}\n  type: {runs.service.type}\n"

@@ -262,6 +262,7 @@ def _prices(solution: "Solution") -> list[tuple[str, str]]:
     if runs and runs.prices and runs.prices.scenario:
         repair += ", from the log" if runs.prices_used else ", from the scenario and not from the log"
     running = "" if costs.running is None else f"{curve_words(costs.running, units)} (per {units.one_time} of running)"
+    running += ", for the log's planned work" * bool(runs and runs._running)
     resale = "" if costs.resale is None else curve_words(costs.resale, units)
     return [("Repair price", repair), ("Running cost", running), ("Resale", resale)]
 
