@@ -274,6 +274,8 @@ def test_a_machine_that_must_go_is_on_the_list():
     assert enough.to_dict()["replace_now"] == short.to_dict()["put_off"] == ["spent"]
     assert enough.periods[0]["forced_replacements"] < 0.01
     assert "99, buys no machine. Due now: spent" in str(short)
+    counted = given | {"policy": {"type": "nth_failure", "n": 2}, "plan": {"periods": 2, "period": 1}}
+    assert wearout.plan(counted, table).to_dict()["replace_now"] == ["spent"]
 
 
 @pytest.mark.parametrize("end", ["continue", "stop"])

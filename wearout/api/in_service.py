@@ -31,7 +31,7 @@ def in_service(base: ScenarioFile, assets: Any, reload: Reload, **options: Any) 
             groups.append(group)
             pooled[group.machines.assets] = False
     if pooled.any():
-        groups += _only(_with_evidence(fleet, base), pooled)
+        groups += _only(_with_evidence(fleet, base, options.get("advised", True)), pooled)
     return replace(fleet, warnings=[*fleet.warnings, *notes]), groups
 
 
@@ -53,14 +53,20 @@ def _of_class(
         return str(error)
     places = {name: place for place, name in enumerate(fleet.names)}
     numbers = np.array([places[name] for name in own.names])
-    return _only([one.numbered(numbers[one.machines.assets]) for one in _with_evidence(own, source)], members)
+    return _only(
+        [
+            one.numbered(numbers[one.machines.assets])
+            for one in _with_evidence(own, source, options.get("advised", True))
+        ],
+        members,
+    )
 
 
 def _only(groups: list[Group], wanted: np.ndarray) -> list[Group]:
     return [one.take(rows) for one in groups if len(rows := np.flatnonzero(wanted[one.machines.assets]))]
 
 
-def _with_evidence(fleet: PresentFleet, base: ScenarioFile) -> list[Group]:
+def _with_evidence(fleet: PresentFleet, base: ScenarioFile, advised: bool) -> list[Group]:
     """Each group with the log of its model, unless the asset table states another."""
     groups, known = [], dict[int, Evidence | None]()
     for machines in fleet.groups:
@@ -74,7 +80,9 @@ def _with_evidence(fleet: PresentFleet, base: ScenarioFile) -> list[Group]:
                 known[id(fit)] = Evidence.of(fit.selection)
             evidence = known[id(fit)]
         if evidence and not evidence.named:  # Its wear levels off, so it needs no limit but the user's.
-            limit, interval = given_limit(machines.scenario), evidence.interval(machines.scenario, machines.interval)
+            limit, interval = given_limit(machines.scenario), machines.interval
+            if not (advised and machines.scenario.policy.has_services):
+                interval = evidence.interval(machines.scenario, interval)
             machines = replace(machines, limit=limit + 0.0 * systems, interval=interval + 0.0 * systems)
         groups.append(Group(machines, evidence, systems if systems[0] >= 0 else None))
     return groups

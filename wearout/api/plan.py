@@ -154,7 +154,7 @@ def _planned(base: ScenarioFile, assets: Any, reload: Reload, settings: Settings
             "together, or it fails too often in one period to be followed; ease those, or use shorter periods"
         )
     asked = roster.each(lambda one: given_limit(one.scenario)) < np.inf
-    urgent = must_go(network, asked)
+    urgent = must_go(network, asked, roster.each(lambda one: one.state.failures >= one.limit) > 0)
     network = with_pins(network, urgent, budgets[0])
     found = best_schedules(network, budgets, settings, fleet.names)
     return ReplacementPlan(

@@ -171,13 +171,13 @@ class Network:
         return np.asarray(after_one_period - now)
 
 
-def must_go(network: Network, asked: np.ndarray) -> np.ndarray:
-    """The assets that will probably reach a failure limit in the first period, the surest first.
+def must_go(network: Network, asked: np.ndarray, overdue: np.ndarray) -> np.ndarray:
+    """The assets that are `overdue` for a failure limit, or will probably reach it in the first period; surest first.
 
     A limit that the user `asked` for is a rule to replace at that failure, and not before.
     """
     forced = network.lives.old.forced[0]
-    assets = np.flatnonzero((forced > 0.5) & ~asked & network.allowed[0, 0])
+    assets = np.flatnonzero((overdue | ((forced > 0.5) & ~asked)) & network.allowed[0, 0])
     return assets[np.argsort(-forced[assets], kind="stable")]
 
 
