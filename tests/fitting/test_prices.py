@@ -124,7 +124,8 @@ def test_the_excavators_get_an_age_from_the_file_as_saved():
     found = wearout.solve(
         {"uptime": {"data": str(path), "event": "none"}, "costs": {"replacement": 4e6}, "policy": "age"}
     )
-    paid = pd.to_numeric(pd.read_csv(path).Cost, errors="coerce").sum()
+    orders = pd.read_csv(path).query("BscStartDate < '2011-11'")  # The records stop then, but for stray rows.
+    paid = pd.to_numeric(orders.Cost, errors="coerce").sum()
     assert found.fits["uptime"].prices.total == pytest.approx(paid, rel=0.01)
     assert found.fits["uptime"].prices.trend == "rising"
     assert 5 < found.parameters["age"] / 365 < 15
@@ -139,3 +140,11 @@ def test_a_stray_word_among_many_prices_is_passed_over_with_a_warning():
     assert any("no number in row 8" in text for text in found.warnings)
     with pytest.raises(InputError, match=r"row 8.*not a number"):
         prices(log[:25], cost="Cost")
+
+
+@pytest.mark.skipif(not DATA.is_dir(), reason="the public failure data are not beside this checkout")
+def test_new_excavators_fail_about_as_often_as_the_old_ones_did():
+    """Those in service failed on 218 to 408 days a year, all three together."""
+    log = {"data": str(DATA / "excavator_work_orders.csv"), "failure": "PMType=PM01"}
+    periods = wearout.plan({"uptime": log, "costs": {"replacement": 3e6}}).to_dict()["periods"]
+    assert all(200 < period["failures"] < 420 for period in periods)

@@ -47,10 +47,14 @@ class Evidence:
 
 
 def _belief_ahead(selection: Selection) -> Belief:
-    """For forecasts. A log with no dates is weighed again, as if all its records ended on one day."""
+    """For forecasts. A log with no dates is weighed again, as if all its records ended on one day.
+
+    With dates, a falling curve may have traded places with a rising calendar. A new unit would get the top of both,
+    which no machine was seen to have, so such a curve goes on at the present rate.
+    """
     history, request = selection.history, selection.request
     if selection.named or history.dates is not None or history.longest < 2:
-        return selection.belief
+        return replace(selection.belief, components=[one.lasting for one in selection.belief.components])
     dated = replace(history, dates=counted_back(history))
     return belief_of(weigh(dated, selection.subject, request.frailty), request.wears)
 
