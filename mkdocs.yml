@@ -29,6 +29,7 @@ nav:
       - Choose a model: models.md
       - Choose a policy: policies.md
       - Price repairs, running and resale: costs.md
+      - Repair, overhaul or replace: choices.md
       - Decide how often to service: preventive.md
       - See how far the answer holds: sensitivity.md
       - Forecast failures and budgets: forecast.md

@@ -35,6 +35,7 @@ if TYPE_CHECKING:
     from wearout.policies.rules import Threshold as Threshold
     from wearout.policies.scenario import Constraints as Constraints
     from wearout.policies.scenario import FleetLimits as FleetLimits
+    from wearout.policies.scenario import Overhaul as Overhaul
     from wearout.policies.scenario import Planning as Planning
     from wearout.policies.scenario import Scenario as Scenario
     from wearout.policies.service_rule import Preventive as Preventive
@@ -56,6 +57,7 @@ _HOMES = {
     "Forecast": "outputs.forecast.result",
     "InputError": "errors",
     "NthFailure": "policies.rules",
+    "Overhaul": "policies.scenario",
     "Planning": "policies.scenario",
     "Preventive": "policies.service_rule",
     "ReplacementPlan": "outputs.plan.result",

@@ -11,7 +11,8 @@ arguments:  # Those after the star are given by name.
   Preventive: "* interval services n"
   Service: "* q type time"
   Scenario: "* uptime repair_time replacement_time costs policy discount_rate constraints failures_so_far fleet
-    tolerance name time_unit money_unit age_so_far repair_quote preventive plan"
+    tolerance name time_unit money_unit age_so_far repair_quote preventive plan overhaul"
+  Overhaul: "* cost q"
   Planning: "* periods period budget end"
   plan: "scenario assets * overrides solver time_limit constrain sheet encoding decimal"
   Threshold: "* s consecutive"
@@ -96,7 +97,7 @@ flags:
     --decimal --sheet --encoding --time-unit --failure --censored --count --quantity --installed --observed-from
     --assets --retired --grouped --covariates --at --by --frailty --wears --differences --cost --inflation --preventive
     --backtest --jobs --scheduler"
-  wearout solve: "--force --set --jobs --scheduler --json --output -o --plot"
+  wearout solve: "--force --asset --quote --set --jobs --scheduler --json --output -o --plot"
   wearout compare: "--force --set --json --output -o --plot"
   wearout simulate: "--force --cycles --seed --set --json --output -o --plot"
   wearout sweep: "--force --vary --set --jobs --scheduler --json --output -o --plot"
@@ -115,7 +116,8 @@ json:  # The keys of each block, by its path.
       warnings constraint_cost in_service
     parameters: n
     in_service: failures_so_far action repairs_left running_time_left running_time_range typical_age age_so_far
-      goes_by_age repair_limit repair_quote cheaper
+      goes_by_age repair_limit repair_quote cheaper cheaper_by overhaul_limit asset repair_limit_interval
+      chance_of_other
   plan:
     .: outcome cost later_cost bounds gap unlimited_cost more_budget shortfalls periods assets replace_now put_off warnings
     more_budget: saving saving_bounds

@@ -1,6 +1,8 @@
 """What to do with the unit now in service, from its number of failures, its age and a quote for its repair."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -33,7 +35,12 @@ class InService:
     goes_by_age: bool = False  # Whether the action and what is left follow from that age.
     repair_limit: float | None = None  # The most that is worth paying for the repair of its last failure.
     repair_quote: float | None = None
-    cheaper: str | None = None  # At that quote: "repair" or "replace".
+    cheaper: str | None = None  # At that quote: "repair", "overhaul" or "replace".
+    cheaper_by: float | None = None  # Than the next best.
+    overhaul_limit: float | None = None
+    asset: str | None = None
+    repair_limit_interval: tuple[float, float] | None = None  # 90%, over a log's belief.
+    chance_of_other: float | None = None  # That another choice is the cheapest.
 
 
 def counted_failure(optimum: Optimum) -> int | None:
@@ -50,29 +57,100 @@ def counted_failure(optimum: Optimum) -> int | None:
 def in_service(scenario: Scenario, optimum: Optimum) -> InService:
     """For one scenario that has `failures_so_far` or `age_so_far`."""
     scenario, level = typical(scenario), best_within_reach(optimum) + scenario.costs.reward_per_time
+    done, age, quote = scenario.failures_so_far, scenario.age_so_far, scenario.repair_quote
+    if scenario.policy.has_services and np.isfinite(optimum.parameters["interval"][0]):
+        return _with_given(_serviced(scenario, optimum), scenario)
+    unit, further, worth = _by_count(scenario, optimum), None, partial(continuation, scenario, optimum, floats(level))
+    asked = done or age is not None or quote is not None or scenario.overhaul
+    if asked and np.isfinite(level) and not scenario.never_fails:
+        further = worth(1)
+    if age is not None and unit.action not in (NO_RULE, KEEP_REPAIRING):
+        unit = _by_age(scenario, optimum, further) or unit
+    unit = _with_given(unit, scenario)
+    return judged(unit, scenario, further, worth, _usual_price(scenario)) if further else unit
+
+
+@quiet
+def by_worth(
+    scenario: Scenario, optimum: Optimum, further: Continuation, asset: str | None, due: bool | None
+) -> InService:
+    """For a unit of a log, which is `due` if a plan says so, and else if no waiting gains.
+
+    A rule that the user fixed is an order. Where the best rule agrees for a unit of average kind, its figures stand.
+    """
+    scenario = typical(scenario)
+    serviced = scenario.policy.has_services and np.isfinite(optimum.parameters["interval"][0])
+    ruled = _serviced(scenario, optimum) if serviced else _by_count(scenario, optimum)
+    if not serviced and scenario.age_so_far is not None and ruled.action != KEEP_REPAIRING:
+        ruled = _by_age(scenario, optimum, None) or ruled
+    if due is None:
+        due = further.running_time == 0 and (scenario.policy.is_planned or further.limit < _usual_price(scenario))
+    if not asset and (not scenario.policy.searched or due == (ruled.action == REPLACE_NOW)):
+        return _with_given(ruled, scenario)
+    unit = InService(None, CONTINUE, running_time_left=further.running_time or None, goes_by_age=True)
+    if due:
+        unit = InService(None, REPLACE_NOW, 0, 0.0, goes_by_age=True)
+    elif further.running_time is None and ruled.action == KEEP_REPAIRING:
+        unit = InService(None, KEEP_REPAIRING)
+    return replace(_with_given(unit, scenario), asset=asset)
+
+
+def judged(
+    unit: InService,
+    scenario: Scenario,
+    repaired: Continuation,
+    worth: Callable[[float | None], Continuation | None],
+    usual_price: float,
+) -> InService:
+    """With the limits, and the cheapest choice. `worth(q)` is W after work that leaves q, and `repaired` that at 1.
+
+    Over replacing now, a repair gains W - quote, and an overhaul W(q) - its cost. Beside an overhaul, a repair with no
+    quote has its usual price.
+    """
+    unit, offer = replace(unit, repair_limit=repaired.limit), scenario.overhaul
+    if repaired.draws is not None:
+        low, high = np.quantile(repaired.draws, [0.05, 0.95], weights=repaired.weights, method="inverted_cdf")
+        ends = min(float(low), repaired.limit), max(float(high), repaired.limit)
+        unit = replace(unit, repair_limit_interval=ends)
+    quote = usual_price if unit.repair_quote is None else unit.repair_quote
+    choices = {"repair": (repaired, quote)}
+    if offer and (overhauled := worth(offer.q)):
+        choices["overhaul"] = overhauled, float(offer.cost)
+        unit = replace(unit, overhaul_limit=max(overhauled.limit - max(repaired.limit - quote, 0), 0))
+    elif unit.repair_quote is None:
+        return unit
+    gains = {"replace": 0.0} | {name: after.limit - price for name, (after, price) in choices.items()}
+    best, second, *_ = sorted(gains, key=lambda name: -gains[name])
+    unit = replace(unit, cheaper=best, cheaper_by=gains[best] - gains[second])
+    if repaired.draws is not None:
+        drawn = [0 * repaired.draws, *(np.asarray(after.draws) - price for after, price in choices.values())]
+        others = np.argmax(drawn, axis=0) != list(gains).index(best)
+        unit = replace(unit, chance_of_other=float(np.average(others, weights=repaired.weights)))
+    if best == "replace":
+        return replace(unit, action=REPLACE_NOW, repairs_left=0, running_time_left=0.0)
+    if best == "overhaul":
+        action = CONTINUE if unit.action == REPLACE_NOW else unit.action
+        return replace(unit, action=action, repairs_left=None, running_time_left=None, running_time_range=None)
+    if unit.action == REPLACE_NOW:
+        return replace(unit, action=CONTINUE, repairs_left=1, running_time_left=None)
+    return unit
+
+
+def _usual_price(scenario: Scenario) -> float:
+    done, age = max(int(scenario.failures_so_far or 0), 1), scenario.age_so_far
+    if age is None and scenario.costs.curves.repair.by_age:
+        age = floats(scenario.uptime.total_time(min(done, 2**14)))
+    return float(scenario.costs.curves.repair.at(age or 0.0, done))
+
+
+def _with_given(unit: InService, scenario: Scenario) -> InService:
     done, age, quote = (
         None if value is None else float(value)
         for value in (scenario.failures_so_far, scenario.age_so_far, scenario.repair_quote)
     )
-    if scenario.policy.has_services and np.isfinite(optimum.parameters["interval"][0]):
-        return replace(_serviced(scenario, optimum), age_so_far=age, repair_quote=quote)
-    unit, further = _by_count(scenario, optimum), None
-    if (done or age is not None or quote is not None) and np.isfinite(level) and not scenario.never_fails:
-        further = continuation(scenario, optimum, floats(level))
-    if age is not None and unit.action not in (NO_RULE, KEEP_REPAIRING):
-        unit = _by_age(scenario, optimum, further) or unit
-    limit = further.limit if further else None
-    unit = replace(unit, age_so_far=age, repair_limit=limit, repair_quote=quote)
-    unit = replace(unit, failures_so_far=None if done is None else int(done))
     if done is None and not unit.goes_by_age:
         unit = replace(unit, repairs_left=None, running_time_left=None, running_time_range=None)
-    if quote is None or limit is None:
-        return unit
-    if quote >= limit:
-        return replace(unit, action=REPLACE_NOW, repairs_left=0, running_time_left=0.0, cheaper="replace")
-    if unit.action == REPLACE_NOW:
-        unit = replace(unit, action=CONTINUE, repairs_left=1, running_time_left=None)
-    return replace(unit, cheaper="repair")
+    return replace(unit, failures_so_far=None if done is None else int(done), age_so_far=age, repair_quote=quote)
 
 
 def _serviced(scenario: Scenario, optimum: Optimum) -> InService:
@@ -99,7 +177,7 @@ def _by_age(scenario: Scenario, optimum: Optimum, further: Continuation | None) 
     # A count that the user fixed is an order.
     if not (age_matters(scenario) and scenario.policy.searched and further and further.runs and age):
         return None
-    if further.limit < scenario.costs.curves.repair.at(age, max(done, 1)):
+    if further.limit < _usual_price(scenario):
         return replaced
     return InService(None, CONTINUE, round(further.runs) - 1, float(further.running_time or 0), goes_by_age=True)
 

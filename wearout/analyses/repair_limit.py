@@ -11,7 +11,7 @@ import numpy as np
 
 from wearout.errors import ParameterError
 from wearout.numerics.arithmetic import annuity_factor, quiet
-from wearout.parameters import Numbers
+from wearout.parameters import Numbers, floats
 from wearout.policies import Age, NthFailure, Scenario
 from wearout.policies.cycles import Figures
 from wearout.policies.estimates import ANSWER_SIZE, MOST_STEPS, SCAN_SIZE, estimate
@@ -32,6 +32,8 @@ class Continuation:
     limit: float
     runs: float | None = None
     running_time: float | None = None
+    draws: np.ndarray | None = None  # The limit under each draw of a log's belief.
+    weights: np.ndarray | None = None
 
 
 @quiet
@@ -68,14 +70,38 @@ def age_matters(scenario: Scenario) -> bool:
 
 
 @quiet
-def continuation(scenario: Scenario, optimum: Optimum, loss_rate: float) -> Continuation | None:
-    """For a unit that stands at a failure: its first, if it has had none. None where that cannot be worked out."""
+def continuation(scenario: Scenario, optimum: Optimum, loss_rate: float, q: float | None = 1) -> Continuation | None:
+    """W under one model, with `loss_rate` as g. None where that cannot be worked out.
+
+    The unit stands at a failure: its first, if it has had none. The work in hand leaves the share `q` of its age and
+    its count, and W is taken to be linear between whole counts. A younger unit also sells for more.
+    """
     done, age = int(max(scenario.failures_so_far or 0, 1)), scenario.age_so_far
-    if scenario.failures_so_far is None and scenario.count_matters:
+    if q is None or (scenario.failures_so_far is None and scenario.count_matters):
         return None
+    if q == 1:
+        return _at_failure(scenario, optimum, loss_rate, done)
+    if age is None and age_matters(scenario):
+        age = floats(scenario.uptime.total_time(min(done, scenario.uptime.term_limit, 2**20)))
+    by_count = scenario.count_matters and scenario.independent and scenario.uptime.has_distribution
+    count, limit = q * done if by_count else max(round(q * done), 1), 0.0
+    younger = replace(scenario, age_so_far=None if age is None else q * age)
+    for whole in {int(np.floor(count)), int(np.ceil(count))}:
+        if not (found := _at_failure(younger, optimum, loss_rate, whole)):
+            return None
+        limit += (1 - abs(count - whole)) * found.limit
+    resale = scenario.costs.curves.resale
+    return Continuation(limit + (float(resale.at(q * age) - resale.at(age)) if age else 0))
+
+
+def _at_failure(scenario: Scenario, optimum: Optimum, loss_rate: float, done: int) -> Continuation | None:
+    """With `done` at 0, the unit is about to start its first run."""
+    age = scenario.age_so_far
     try:
         if optimum.outcome[0] == NEVER_REPLACE and not scenario.discounted:
             return _for_ever(scenario, done, loss_rate)
+        if not done:
+            return _sampled(scenario, optimum, 0, float(age or 0), loss_rate)
         if not (scenario.policy.is_planned or age_matters(scenario)) or not scenario.uptime.has_distribution:
             gain = best_further_steps(scenario, done, loss_rate)[1][0]
             return Continuation(max(float(gain + repair_price(scenario, done)), 0))
@@ -91,6 +117,9 @@ def continuation(scenario: Scenario, optimum: Optimum, loss_rate: float) -> Cont
 def _for_ever(scenario: Scenario, done: int, loss_rate: float) -> Continuation:
     """A new unit would be kept for ever too, so all that differs is the stretch in which it gets as old as this one."""
     by_age = bool(scenario.age_so_far) and age_matters(scenario) and not scenario.costs.by_count
+    if not (done or by_age):
+        return Continuation(max(float(Prices.of(scenario).replacement - loss_rate * scenario.replacement_time), 0))
+    done = max(done, 1)
     rule = Age(age=scenario.age_so_far) if by_age else NthFailure(n=done)
     costs = replace(scenario.costs, planned_replacement=None)
     found = optimise(replace(scenario.unconstrained, policy=rule, costs=costs))

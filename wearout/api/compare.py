@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
+from wearout.api.solve import with_unit
 from wearout.api.sources import Overrides, Source, fits_of, load
 from wearout.errors import InputError, ParameterError
 from wearout.inputs import ScenarioFile
@@ -139,7 +140,7 @@ def _option(name: str, source: ScenarioFile, policy: Policy, fits: dict[str, Any
         found = optimise(scenario)
     except ParameterError as error:
         return Option(name, policy.name, note=_refusal(error))
-    option = Option.of(name, scenario, found, Solution.of(scenario, found, fits))
+    option = Option.of(name, scenario, found, with_unit(Solution.of(scenario, found, fits), source))
     if name == "short_runs" and "consecutive" not in policy.searched:
         return replace(option, note=f"{option.note} {_ONLY_TWO}".strip())
     return option

@@ -27,7 +27,6 @@ from wearout.policies.scenario import Planning, Scenario
 
 _MOST_ARCS = 4e7
 _PERIODS_IN_A_LIFE = 20
-_NO_UNIT: dict[str, Any] = dict.fromkeys(("age_so_far", "failures_so_far", "repair_quote"))
 _KEPT_BY = {"constraints": "solve", "fleet": "fleet"}
 
 
@@ -108,9 +107,10 @@ def machines_due(source: ScenarioFile, life: float | None, by_unit: bool = False
         return None
     if by_unit and not differences_are_open(source):
         return None
+    source = source.without_unit()
     planning = source.scenario.plan or Planning()
     for period in [None, life / _PERIODS_IN_A_LIFE] if life and planning.period is None else [planning.period]:
-        scenario = replace(source.scenario, plan=replace(planning, period=period), **_NO_UNIT)
+        scenario = replace(source.scenario, plan=replace(planning, period=period))
         with suppress(InputError):
             return _due(replace(source, scenario=scenario), None, lambda _: source, other_reading=by_unit)
     return None

@@ -12,6 +12,7 @@ from wearout.solvers import optimise
 from wearout.solvers.work import Work
 
 if TYPE_CHECKING:
+    from wearout.analyses.in_service import InService
     from wearout.inputs.scenario.log_fit import LogFit
 
 
@@ -61,11 +62,22 @@ def solution_of(source: ScenarioFile, work: Work | None = None) -> Solution:
 
     work = (work or Work()).doing("Solving the classes")
     return replace(
-        solution,
+        with_unit(solution, source),
         _doubts=LogDoubts(source, solution._optimum, work),
         _classes=partial(_of_classes, source, work),
         _due=partial(_machines_due, source, solution.cycle_length),
     )
+
+
+def with_unit(solution: Solution, source: ScenarioFile) -> Solution:
+    """With the advice for the unit in service from the log of the runs, if there is one."""
+    return replace(solution, _unit=partial(_unit_of_log, source)) if "uptime" in source.fits else solution
+
+
+def _unit_of_log(source: ScenarioFile, solution: Solution) -> "InService":
+    from wearout.api.unit import unit_of_log  # It brings in the planning code.
+
+    return unit_of_log(replace(source, scenario=solution.scenario), solution)
 
 
 def _machines_due(source: ScenarioFile, life: float | None, by_unit: bool = False) -> list[str] | None:
@@ -83,6 +95,8 @@ def _of_classes(source: ScenarioFile, work: Work) -> dict[str, Solution | str]:
 def _of_class(source: ScenarioFile, fit: "LogFit | str") -> Solution | str:
     if isinstance(fit, str):
         return fit
+    if source.asset and source.asset not in fit.history.names:
+        source = source.without_unit()
     try:
         solution = solution_of(hedged(source.with_runs(fit)))
         solution._spread, solution.warnings  # noqa: B018  The long part, which is for the worker to do.

@@ -1,5 +1,9 @@
 """`wearout solve`."""
 
+from typing import Annotated, Any
+
+import typer
+
 import wearout
 from wearout.cli.options import (
     AsJson,
@@ -14,10 +18,17 @@ from wearout.cli.options import (
     overrides,
 )
 
+Asset = Annotated[str | None, typer.Option("--asset", metavar="NAME", help="Advise on this machine of the log.")]
+Quote = Annotated[
+    str | None, typer.Option("--quote", metavar="PRICE", help="The price of the repair that it needs now.")
+]
+
 
 def solve(
     scenario: ScenarioPath,
     settings: Settings = None,
+    asset: Asset = None,
+    quote: Quote = None,
     jobs: Jobs = 1,
     scheduler: Scheduler = None,
     as_json: AsJson = False,
@@ -27,5 +38,8 @@ def solve(
 ) -> None:
     """Find when to replace, what that costs, and how sure the answer is."""
     files = Destinations([scenario], output, plot, force)
-    solution = wearout.solve(scenario, overrides=overrides(settings), jobs=jobs, scheduler=scheduler)
+    changes: dict[str, Any] = overrides([*(settings or ()), *[f"repair_quote={quote}"] * (quote is not None)])
+    if asset is not None:  # A name stays text, even if it looks like a number.
+        changes["asset"] = asset
+    solution = wearout.solve(scenario, overrides=changes, jobs=jobs, scheduler=scheduler)
     files.deliver(solution, as_json, solution.fits)

@@ -57,7 +57,12 @@ def read_in_service(
     record = fit.log.record if fit else None
     logged, running = (list(record.names), record.names_of(record.in_service)) if record else ([], [])
     table = rows = None
-    if assets is not None:
+    if assets is not None and base.asset:
+        raise InputError("asset: names one machine, and the asset table lists its own; remove one of the two")
+    if base.asset:
+        base.require_complete()
+        names = [base.asset]
+    elif assets is not None:
         table = read_asset_table(assets, base, reload, PLAN_COLUMNS, **options)
         if table.counts.sum() > _MOST_UNITS:
             raise InputError(f"{table.table.source}: has over {_MOST_UNITS:,} units; plan them in parts")
@@ -81,7 +86,7 @@ def read_in_service(
     for own_rows, scenario, source in table.batches if table else [(np.zeros(1, int), base.scenario, base)]:
         members = np.flatnonzero(np.isin(rows, own_rows)) if rows is not None else np.arange(len(names))
         at = np.searchsorted(own_rows, rows[members]) if table and rows is not None else 0 * members
-        told = scenario.age_so_far is not None or scenario.uptime is not source.scenario.uptime
+        told = (scenario.age_so_far is not None and not base.asset) or scenario.uptime is not source.scenario.uptime
         systems[members] = np.where(told or source.fits.get("uptime") is not fit, -1, systems[members])
         done = table.failures[own_rows] if table else np.full(1, np.nan)
         for from_log in (True, False):
@@ -122,6 +127,8 @@ def _machines(
     advised: bool,
     other_reading: bool,
 ) -> Machines:
+    if scenario.repair_quote is not None or scenario.overhaul:  # They are for one decision, and no part of its future.
+        scenario = replace(scenario, repair_quote=None, overhaul=None)
     for _, runs in scenario.uptime.kinds:
         require(runs.has_distribution, "uptime", runs.lacks_distribution)
     log = source.fits["uptime"].history if "uptime" in source.fits else None

@@ -26,6 +26,8 @@ _NAMES = {
     "failures_so_far": "number of failures so far",
     "age_so_far": "age so far",
     "repair_quote": "quote for the repair",
+    "overhaul.cost": "price of the overhaul",
+    "overhaul.q": "share of the age that the overhaul leaves",
     "costs.running": "running cost",
     "costs.resale": "resale value",
     "policy.n": "limit on the failures",

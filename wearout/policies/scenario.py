@@ -117,6 +117,28 @@ class Planning(Parameters):
         return given + np.zeros(int(self.periods or (len(given) if len(given) > 1 else 10)))
 
 
+class Overhaul(Parameters):
+    """An overhaul that is on offer now for the unit in service.
+
+    Parameters
+    ----------
+    cost : float or array_like
+        Its price, with the repair in hand. At least 0.
+    q : float or array_like, optional
+        The share of the age and failures that it leaves; by default it acts as the log's services do. From 0 to 1.
+
+    Examples
+    --------
+    >>> from wearout import Overhaul
+    >>> offer = Overhaul(cost=60_000, q=0.4)
+    """
+
+    cost: Number = parameter(NON_NEGATIVE, "its price, with the repair in hand")
+    q: Number = parameter(
+        FRACTION, "the share of the age and failures that it leaves; by default it acts as the log's services do", None
+    )
+
+
 class Scenario(Parameters):
     """A replacement problem. Any number in it may be an array, which makes it a batch of problems.
 
@@ -144,6 +166,8 @@ class Scenario(Parameters):
         The running time of that unit. From 0 to 1e50.
     repair_quote : float or array_like, optional
         The price quoted for the repair that it needs now. At least 0.
+    overhaul : Overhaul, optional
+        An overhaul that is on offer for it now.
     fleet : FleetLimits, optional
         Limits that a fleet shares; only fleet uses them.
     plan : Planning, optional
@@ -171,6 +195,7 @@ class Scenario(Parameters):
     failures_so_far: Number = parameter(Domain(0, 1e9, whole=True), "failures of the unit now in service", None)
     age_so_far: Number = parameter(Domain(0, 1e50), "the running time of that unit", None)
     repair_quote: Number = parameter(NON_NEGATIVE, "the price quoted for the repair that it needs now", None)
+    overhaul: Overhaul | None = parameter(Overhaul, "an overhaul that is on offer for it now", None)
     fleet: FleetLimits = parameter(FleetLimits, "limits that a fleet shares; only fleet uses them", FleetLimits())
     plan: Planning | None = parameter(
         Planning, "the periods and budgets of a plan; machines are due by its periods", None
@@ -215,7 +240,10 @@ class Scenario(Parameters):
         elif self.costs.by_age:
             _require_no_negative_gaps(self.uptime, "uptime", "a price by age", True)
         if self.repair_quote is not None:
-            self._require_unit_in_service()
+            self._require_unit_in_service("repair_quote")
+        if self.overhaul is not None:
+            require(not self.never_fails, "overhaul", "is weighed against a repair, which needs failures; add uptime")
+            self._require_unit_in_service("overhaul")
         if self.discounted:
             for key in ("uptime", "repair_time"):
                 _require_no_negative_gaps(getattr(self, key), key, "discounting", self.discount_rate > 0)
@@ -261,11 +289,9 @@ class Scenario(Parameters):
         kind = given.type or (None if known.inert else known.type) or getattr(runs, "type", 1)
         return Service(q=known.q if given.q is None else given.q, type=kind, time=given.time)
 
-    def _require_unit_in_service(self) -> None:
+    def _require_unit_in_service(self, key: str) -> None:
         if self.failures_so_far is None and (self.age_so_far is None or self.count_matters):
-            raise ParameterError(
-                "repair_quote", "needs the unit's failures too; add failures_so_far, and count the one in hand"
-            )
+            raise ParameterError(key, "needs the unit's failures too; add failures_so_far, and count the one in hand")
 
     @property
     def count_matters(self) -> bool:

@@ -30,7 +30,7 @@ def optimise(scenario: Scenario) -> Optimum:
     if takes_batches(scenario):
         return _in_chunks(scenario, shape, _CHUNK // 16 if scenario.costs.by_age else _CHUNK)
     # Like machines of different ages have the same best rule.
-    first, place = scenario.distinct(shape, "age_so_far", "failures_so_far", "repair_quote")
+    first, place = scenario.distinct(shape, "age_so_far", "failures_so_far", "repair_quote", "overhaul")
     try:
         return _in_chunks(scenario.take(first), first.shape, 1)[place]
     except ParameterError as error:

@@ -29,9 +29,12 @@ class Evidence:
     at: np.ndarray | None
 
     @classmethod
-    def of(cls, selection: Selection) -> Self | None:
-        """None where nothing can be drawn, as from a fit by least squares."""
-        belief = _belief_ahead(selection)
+    def of(cls, selection: Selection, *, deciding: bool = False) -> Self | None:
+        """None where nothing can be drawn, as from a fit by least squares.
+
+        Made-up dates can pass wear off as a drift that a new unit shares, so they are not for `deciding` on one.
+        """
+        belief = selection.belief if deciding else _belief_ahead(selection)
         models = present(belief)
         return cls(selection.history, models, belief.dispersion, belief.named, selection.at) if models else None
 

@@ -43,7 +43,7 @@ def look_ahead(new: Group, length: np.ndarray, interest: float, fleet_size: int)
         reach, most = 16, min(_LONGEST_EXACT, max(2 ** (20 if new.believed else 24) // len(length), 64))
     while True:
         scout = expected(new, length, interest / length, reach, _SCOUTING * fleet_size)
-        best = _best_life(scout, replacing_costs(new.now, scout), interest)[1]
+        best = best_life(scout, replacing_costs(new.now, scout), interest)[1]
         never = best == reach
         # Forced replacements can make a late life the best again.
         if reach >= most or not (never.any() or (scout.forced.any() and reach < 32)):
@@ -55,7 +55,7 @@ def best_chain(new: Ahead, sold: np.ndarray, never: np.ndarray, interest: float)
     """`sold` is from `replacing_costs`, and `interest` the discount rate per period."""
     discounts = np.exp(-interest * np.arange(len(new.present)))
     late = slice(len(discounts) // 2, None)
-    level = np.where(never, new.present[late].sum(axis=0) / discounts[late].sum(), _best_life(new, sold, interest)[0])
+    level = np.where(never, new.present[late].sum(axis=0) / discounts[late].sum(), best_life(new, sold, interest)[0])
     return Chain(level, never, never * (new.present.sum(axis=0) - level * discounts.sum()))
 
 
@@ -75,7 +75,7 @@ def worth_of_keeping(unit: Ahead, sold: np.ndarray, chain: Chain, interest: floa
     return np.asarray(replacing - least)
 
 
-def _best_life(new: Ahead, sold: np.ndarray, interest: float) -> tuple[np.ndarray, np.ndarray]:
+def best_life(new: Ahead, sold: np.ndarray, interest: float) -> tuple[np.ndarray, np.ndarray]:
     """The least cost per period of a chain of new units, paid at its start, and the periods that each is kept."""
     discounts = np.exp(-interest * np.arange(len(sold)))[:, None]
     levels = (np.cumsum(new.present, axis=0) + discounts[1:] * sold[1:]) / np.cumsum(discounts[:-1], axis=0)

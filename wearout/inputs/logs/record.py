@@ -1,6 +1,7 @@
 """What a log records of each machine: its past, where that leaves it, and whether it is still in service."""
 
 import datetime
+import difflib
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -10,7 +11,7 @@ from wearout.fitting.history import History
 from wearout.inputs.logs.calendar import MOST_OUT_OF_ORDER, SHORTEST, days_of, row_dates
 from wearout.inputs.logs.lives import Entries
 from wearout.inputs.logs.observation import Observation
-from wearout.inputs.spelling import word
+from wearout.inputs.spelling import fold, shown, word
 from wearout.inputs.tables.units import SECONDS
 from wearout.numerics.rows import closes, opens
 
@@ -36,6 +37,23 @@ class Record:
 
     def names_of(self, which: np.ndarray) -> list[str]:
         return [self.names[n] for n in np.arange(len(self.names))[which]]
+
+    def place_in_service(self, typed: str) -> int:
+        """Of the machine with this name, in any letter case; or a ValueError with the cause and the remedy."""
+        folded = [fold(name) for name in self.names]
+        if typed not in self.names and folded.count(fold(typed)) != 1:
+            running = {fold(name): name for name in self.names_of(self.in_service)}
+            near = [running[name] for name in difflib.get_close_matches(fold(typed)[:100], running, 5, 0)]
+            remedy = f"the nearest in service are {', '.join(near)}" if any(near) else "give age_so_far in its place"
+            raise ValueError(f"the log has no machine {shown(typed)}; {remedy}")
+        place = self.names.index(typed) if typed in self.names else folded.index(fold(typed))
+        if not self.in_service[place]:
+            since = "" if np.isnat(self.last_day[place]) else f" (its record ends on {self.last_day[place]})"
+            raise ValueError(
+                f"{shown(typed)} is no longer in service{since}; if it does still run, give its age_so_far and "
+                "failures_so_far in place of its name"
+            )
+        return place
 
     def of_class(self, history: History) -> Self:
         """Of the machines that have this part of the history."""

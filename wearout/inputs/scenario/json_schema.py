@@ -85,6 +85,7 @@ def json_schema() -> dict[str, Any]:
     schema["properties"] |= {
         "version": {"description": "the version of this file format", "const": VERSION},
         "name": {"description": "what to call the machine", **text},
+        "asset": {"description": "the machine of the log that is the unit in service", **text},
         "units": {
             "description": "the units of all figures; a log is converted to this unit of time",
             "type": "object",

@@ -105,6 +105,7 @@ class Stated:
         if self.describes_repairs(scenario) or repairs(scenario.policy).any():
             return
         require(scenario.repair_quote is None, "repair_quote", _NO_EFFECT)
+        require(scenario.overhaul is None, "overhaul", _NO_EFFECT)
         require(not np.any(scenario.failures_so_far), "failures_so_far", _NO_EFFECT)
 
     def require_service_effect(self, scenario: Scenario) -> None:

@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 
 MAX_BYTES = 1_000_000
 MAX_FAULTS_SHOWN = 50
-_FILE_KEYS = ("version", "name", "units", "sweep", "uncertainty")
+_FILE_KEYS = ("version", "name", "units", "asset", "sweep", "uncertainty")
 _FITTED_KEYS = ("uptime", "repair_time")
 _TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
 _START = "`wearout init` writes one to start from"
@@ -139,6 +139,8 @@ class _Reading(PartReader):
         self.values |= values
         if "uptime" not in arguments and not _may_never_fail(given.get("costs")):
             arguments["uptime"] = self.refuse("uptime", NO_UPTIME)[0]
+        if name := self._text(extra["asset"], "asset"):
+            self._asset(name, arguments)
         if log_unit := next(filter(None, (fit.log.time_unit for fit in self.fits.values())), None):
             labels.setdefault("time_unit", log_unit)
         # Stand-ins for the faulty keys let the rules on the whole scenario be checked as well.
@@ -159,6 +161,25 @@ class _Reading(PartReader):
             self._uncertainty(extra["uncertainty"])
         unread = {path for path, message in self.faults if "is not a number" in message}
         self.faults += [fault for fault in thousands_points(content) if fault[0] not in unread]
+
+    def _asset(self, typed: str, arguments: dict[str, Any]) -> None:
+        """Put the named machine's age and failures among the arguments."""
+        keys, figures = ("age_so_far", "failures_so_far"), [FAILED, FAILED]
+        if given := [key for key in keys if arguments.get(key) is not None]:
+            self.refuse("asset", f"takes the unit's age and failures from the log; remove it or {' and '.join(given)}")
+        elif "uptime" in self.fits:
+            try:
+                place = (record := self.fits["uptime"].log.record).place_in_service(typed)
+                self.values["asset"], figures = record.names[place], [record.age[place], record.failures[place]]
+            except ValueError as error:
+                self.refuse("asset", str(error))
+        elif arguments.get("uptime") is not FAILED:
+            self.refuse(
+                "asset", "names a machine of a log, and uptime has no data; give age_so_far and failures_so_far"
+            )
+        arguments |= zip(keys, figures, strict=True)
+        if figures[0] is FAILED:  # They would only add that the unit is missing.
+            arguments |= dict.fromkeys({"repair_quote", "overhaul"} & arguments.keys(), FAILED)
 
     def _settled(self, scenario: Scenario, interest: Any) -> Scenario:
         """With the discount rate as it was typed, and with the price and the policy that the log implies."""

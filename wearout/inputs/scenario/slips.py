@@ -11,13 +11,17 @@ from wearout.inputs.spelling import below, dotted
 from wearout.parameters import require
 from wearout.processes import Mix, Process
 
-_PRICE = r"costs\.\w+(\.start|\.slope|\.values)?|repair_quote|plan\.budget|fleet\.replacement_budget_per_time"
+_PRICE = (
+    r"costs\.\w+(\.start|\.slope|\.values)?|repair_quote|overhaul\.cost|plan\.budget|fleet\.replacement_budget_per_time"
+)
 _MEAN = r"(uptime|repair_time)\.(.+\.)?(mean|median|scale|distribution\.value)"
 _TIME = r"uptime|repair_time|replacement_time|age_so_far|policy\.(age|interval|s)|plan\.period|costs\.\w+\.ages"
 _IN_RANGE = r"(\.(\d+|low|high|mean|median))?"
 _AMOUNT = re.compile(rf"(sweep\.|uncertainty\.)?({_PRICE}|{_MEAN}|{_TIME}){_IN_RANGE}")
 _THOUSANDS = re.compile(r"(?<![0-9.])[1-9][0-9]*(\.[0-9]{3})*\.000(?![0-9.eE])")
-_LUMP = re.compile(r"costs\.(\w*replacement|repair|preventive|resale)(\.start)?|repair_quote|plan\.budget(\.\d+)?")
+_LUMP = re.compile(
+    r"costs\.(\w*replacement|repair|preventive|resale)(\.start)?|repair_quote|overhaul\.cost|plan\.budget(\.\d+)?"
+)
 _THREE_DECIMALS = re.compile(r"[1-9][0-9]{0,2}\.[0-9]{3}")
 _HUNDREDS = re.compile(r"[1-9][0-9]{2,}(\.[0-9]{0,2})?")
 _MOST_GROWTH = 2

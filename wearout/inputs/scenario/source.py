@@ -14,6 +14,7 @@ from wearout.inputs.scenario.interest import Year
 from wearout.inputs.scenario.omissions import Stated, repairs
 from wearout.inputs.scenario.slips import require_sane_factor
 from wearout.inputs.spelling import dotted
+from wearout.parameters import require
 from wearout.policies import Scenario
 from wearout.processes import Process
 
@@ -29,6 +30,10 @@ _DOWNTIME_MATTERS = (
     "constraints.min_availability",
     "fleet.repair_crews",
     "fleet.min_availability",
+)
+_NO_SHARE = (
+    "is missing; say what share of the unit's age and failures the overhaul leaves, as in q: 0.4, or fit a log whose "
+    "overhauls are marked as services (the option preventive)"
 )
 _CONSTANT_REPAIR = ("repair_time", "repair_time.distribution.value")
 
@@ -46,6 +51,16 @@ class ScenarioFile:
     sweep: dict[str, list[Any]]
     fits: "dict[str, LogFit]" = field(default_factory=dict)
     uncertainty: "dict[str, Uncertain]" = field(default_factory=dict)
+
+    @property
+    def asset(self) -> str | None:
+        """The machine of the log that is the unit in service. The scenario has its age and failures."""
+        return self.values.get("asset")
+
+    def without_unit(self) -> "ScenarioFile":
+        """With nothing about one unit in service."""
+        scenario = replace(self.scenario, age_so_far=None, failures_so_far=None, repair_quote=None, overhaul=None)
+        return replace(self, scenario=scenario, values=self.values | {"asset": None})
 
     @property
     def logs(self) -> list[Path]:
@@ -72,6 +87,8 @@ class ScenarioFile:
 
     def require_complete(self, scenario: Scenario | None = None, varied: Collection[str] = ()) -> None:
         """Refuse to cost a rule that a missing price or effect would favour. `scenario` is a variant of its own."""
+        if self.scenario.overhaul and self.scenario.overhaul.q is None and "overhaul.q" not in varied:
+            require("uptime" in self.fits and bool(self.fits["uptime"].history.services), "overhaul.q", _NO_SHARE)
         if "uptime" in self.fits:
             stated = Stated(self.values, self.fits["uptime"])
             stated.require_service_effect(scenario or self.scenario)

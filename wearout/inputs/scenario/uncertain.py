@@ -15,7 +15,7 @@ from wearout.parameters import Domain, keys_of
 from wearout.policies import Scenario
 from wearout.processes import Distribution
 
-_NO_INPUTS = ("tolerance", "age_so_far", "repair_quote", "policy.", "fleet.", "plan.")
+_NO_INPUTS = ("tolerance", "age_so_far", "repair_quote", "overhaul.", "policy.", "fleet.", "plan.")
 _FORMS = "write a range such as [2000, 4000], or a distribution such as {family: lognormal, sigma: 0.3, median: 3000}"
 
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from wearout.outputs.comparison.saving import in_profit, ties, versus, worth
 from wearout.outputs.rule_text import decision
-from wearout.outputs.solution.in_service_text import in_service_text, repair_limit_text
+from wearout.outputs.solution.in_service_text import in_service_text, overhaul_text, repair_limit_text
 from wearout.outputs.solution.text import UNITS_DIFFER, discounting_text
 from wearout.outputs.wording import aligned, labelled, number, paragraph, percent
 
@@ -25,6 +25,7 @@ def comparison_text(comparison: "Comparison") -> str:
     if best and best.solution and best.solution.in_service:
         rows.append(("In service", in_service_text(best.solution, best.solution.in_service)))
         rows.append(("Repair limit", repair_limit_text(best.solution, best.solution.in_service)))
+        rows.append(("Overhaul", overhaul_text(best.solution, best.solution.in_service)))
     rows += [("Warning", warning) for warning in comparison.warnings]
     table = table_rows(comparison, comparison.policies, marks)
     hint = _HINT.format("n" if comparison._repairs else "age") * (comparison.baseline.name != "current")

@@ -1,6 +1,7 @@
 """What a solution means for the unit in service."""
 
 import math
+from functools import partial
 from typing import TYPE_CHECKING
 
 from wearout.analyses.in_service import CONTINUE, KEEP_REPAIRING, NO_RULE, REPLACE_NOW, InService
@@ -17,10 +18,11 @@ def in_service_text(solution: "Solution", unit: InService) -> str:
     """What to do with the unit in service, and what its failures alone cannot tell."""
     done, chosen, n = unit.failures_so_far or 0, solution.parameters, solution.counted_failure
     had = _has_had(solution, unit)
-    if solution.scenario.policy.has_services and chosen["interval"]:
-        return _serviced(solution, unit)
+    if unit.cheaper == "overhaul":
+        return f"{had}. Overhaul it, and decide again at its next failure."
     if unit.cheaper == "replace":
-        return f"Replace it now. {had}, and the repair in hand is not worth its quote."
+        price = "usual price" if unit.repair_quote is None else "quote"
+        return f"Replace it now. {had}, and the repair in hand is not worth its {price}."
     if (
         unit.cheaper == "repair"
         and unit.action == CONTINUE
@@ -28,6 +30,11 @@ def in_service_text(solution: "Solution", unit: InService) -> str:
         and unit.repairs_left == 1
     ):
         return f"{had}. It is due, but this repair is cheap enough. Make it, and decide again at the next failure."
+    if unit.repair_limit_interval and unit.goes_by_age and unit.action == CONTINUE:
+        left = unit.running_time_left
+        return f"{had}. " + (f"Keep it for {about(left, solution.units)} more." if left else "Keep it for now.")
+    if solution.scenario.policy.has_services and chosen["interval"] and not (unit.asset and unit.action == REPLACE_NOW):
+        return _serviced(solution, unit)
     if unit.goes_by_age:
         return _by_age(solution, unit)
     if unit.action == NO_RULE:
@@ -127,24 +134,61 @@ def _by_age(solution: "Solution", unit: InService) -> str:
     return f"{_has_had(solution, unit)}. At its age, {more}. That leaves about {time} of running."
 
 
+def _money(solution: "Solution", amount: float, digits: int = 3) -> str:
+    return f"{number(float(f'{amount:.{digits}g}'), digits)} {solution.scenario.money_unit or ''}".rstrip()
+
+
+def choice_text(solution: "Solution") -> str:
+    """The first line of the answer for a named machine or an overhaul."""
+    unit, offer = solution.in_service, solution.scenario.overhaul
+    if not unit or not (unit.asset or (offer and unit.cheaper)):
+        return ""
+    name = unit.asset or "this unit"
+    if unit.cheaper:
+        by = _money(solution, unit.cheaper_by or 0, 2)
+        other = "the next best choice" if offer else "a new unit" if unit.cheaper == "repair" else "its repair"
+        return f"{unit.cheaper.title()} {name}: that is about {by} cheaper than {other}.{_chance(unit)}"
+    if unit.action == REPLACE_NOW:
+        return f"Replace {name}: it is due."
+    if unit.repair_limit is None:
+        return f"Keep {name} for now." * (unit.repair_quote is None and unit.action != NO_RULE)
+    return f"Repair {name} if it fails, for up to {_money(solution, unit.repair_limit)}."
+
+
+def _chance(unit: InService) -> str:
+    if (chance := unit.chance_of_other) is None:
+        return ""
+    figure = "under 5%" if chance < 0.05 else f"about {5 * round(20 * chance)}%"
+    return f" The chance that {'the other' if unit.overhaul_limit is None else 'another'} is the cheaper is {figure}."
+
+
+def overhaul_text(solution: "Solution", unit: InService) -> str:
+    if not (offer := solution.scenario.overhaul):
+        return ""
+    if unit.overhaul_limit is None:
+        return "no limit can be worked out for this unit, so the offer was not judged"
+    text = f"It is worth at most {_money(solution, unit.overhaul_limit)}, and costs {_money(solution, offer.cost, 7)}."
+    text += " It is taken to do what the log's services did." * (offer.q is None)
+    return text + " With no repair_quote, the repair is taken at its usual price." * (unit.repair_quote is None)
+
+
 def repair_limit_text(solution: "Solution", unit: InService) -> str:
-    limit, quote = unit.repair_limit, unit.repair_quote
+    limit, quote, money = unit.repair_limit, unit.repair_quote, partial(_money, solution)
     if limit is None:
         return "" if quote is None else "none can be worked out for this unit, so the quote was not judged"
-
-    def money(amount: float, digits: int = 3) -> str:
-        return f"{number(float(f'{amount:.{digits}g}'), digits)} {solution.scenario.money_unit or ''}".rstrip()
-
-    failure = (
-        f"its {ordinal(max(unit.failures_so_far, 1))} failure" if unit.failures_so_far is not None else "a failure now"
-    )
-    text = f"The repair of {failure} is worth at most {money(limit)}."
-    text = text if limit else f"Even a free repair of {failure} would not pay."
+    counted = unit.failures_so_far is not None and not unit.asset
+    failure = f"its {ordinal(max(unit.failures_so_far or 0, 1))} failure" if counted else "a failure now"
+    text = f"The repair of {failure} is worth at most {money(limit)}"
+    text = text if limit else f"Even a free repair of {failure} would not pay"
+    ends = unit.repair_limit_interval
+    text += f" (90% interval: {money(ends[0], 2)} to {money(ends[1], 2)})." if ends and ends[1] else "."
     if unit.age_so_far is None and (solution.scenario.costs.by_age or not solution.scenario.independent):
         text += " That is for a unit of average age; give age_so_far for this one."
     if quote is None:
         return text
+    if unit.asset or unit.overhaul_limit is not None:  # The choice leads the answer.
+        return f"{text} The quote is {money(quote, 7)}."
     advice = "Repair" if unit.cheaper == "repair" else "Replace"
     saves = f", by about {money(abs(limit - quote), 2)}" * (limit > 0)
     close = " It is a close call." * (abs(limit - quote) < 0.02 * limit)
-    return f"{advice}: at a quote of {money(quote, 7)}, that is the cheaper{saves}. {text}{close}"
+    return f"{advice}: at a quote of {money(quote, 7)}, that is the cheaper{saves}. {text}{close}{_chance(unit)}"

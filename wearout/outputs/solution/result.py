@@ -90,6 +90,7 @@ class Solution(Result):
     _doubts: Doubts | None = None
     _classes: "Callable[[], dict[str, Solution | str]]" = dict
     _due: Callable[..., list[str] | None] | None = None
+    _unit: "Callable[[Solution], InService] | None" = None
 
     @classmethod
     def of(cls, scenario: Scenario, optimum: Optimum, fits: "dict[str, Fit] | None" = None) -> Self:
@@ -208,12 +209,13 @@ class Solution(Result):
 
     @cached_property
     def in_service(self) -> InService | None:
-        """What to do with the unit in service, if the scenario gives `failures_so_far` or `age_so_far`."""
+        """What to do with the unit in service, if the scenario gives `asset`, `failures_so_far` or `age_so_far`."""
         if self.is_batch or (self.scenario.failures_so_far is None and self.scenario.age_so_far is None):
             return None
-        unit, fit = in_service(self.scenario, self._optimum), self.fits.get("uptime")
+        unit = self._unit(self) if self._unit else in_service(self.scenario, self._optimum)
+        fit = self.fits.get("uptime")
         unrepaired = fit and fit._life_table and self.parameters.get("n") == 1 and unit.repair_quote is None
-        return replace(unit, repair_limit=None) if unrepaired else unit
+        return replace(unit, repair_limit=None, repair_limit_interval=None) if unrepaired else unit
 
     @cached_property
     def _refitted(self) -> "Spread | str":

@@ -11,7 +11,7 @@ from wearout.outputs.differences import by_unit_text
 from wearout.outputs.policy_wording import term, with_unit, wording
 from wearout.outputs.rule_text import MANY_FAILURES, about, decision, required, short_rule, usual_age, wear_not_shown
 from wearout.outputs.solution.doubt_text import group_lines, leader_rows, look_again_text
-from wearout.outputs.solution.in_service_text import in_service_text, repair_limit_text
+from wearout.outputs.solution.in_service_text import choice_text, in_service_text, overhaul_text, repair_limit_text
 from wearout.outputs.solution.service_text import round_interval_text, service_text
 from wearout.outputs.wording import DOWN, UP, Units, labelled, number, ordinal, paragraph, percent, some_names, span
 from wearout.parameters import floats
@@ -42,8 +42,9 @@ def solution_text(solution: "Solution") -> str:
         *solution_rows(solution),
         *(("Warning", warning) for warning in warnings if "no 90% interval" not in warning),
     ]
+    lead = [paragraph(choice), ""] if (choice := choice_text(solution)) else []
     return "\n".join(
-        [*group_lines(solution), *map(paragraph, lines), "", *(labelled(label, text) for label, text in rows)]
+        [*lead, *group_lines(solution), *map(paragraph, lines), "", *(labelled(label, text) for label, text in rows)]
     )
 
 
@@ -53,6 +54,7 @@ def solution_rows(solution: "Solution") -> list[tuple[str, str]]:
         ("Constraint", _constraint(solution)),
         ("In service", in_service_text(solution, solution.in_service) if solution.in_service else ""),
         ("Repair limit", repair_limit_text(solution, solution.in_service) if solution.in_service else ""),
+        ("Overhaul", overhaul_text(solution, solution.in_service) if solution.in_service else ""),
         ("Due now", _due(solution.machines_due or [])),
         ("Differences", by_unit_text(solution.machines_due, solution._due_by_unit)),
         ("Machines", str(solution.fits["uptime"]._census) if solution.machines_due is not None else ""),
