@@ -138,6 +138,19 @@ def test_the_chance_of_the_other_choice_follows_the_interval():
         assert (unit.cheaper, unit.chance_of_other) == (cheaper, pytest.approx(0.05, abs=0.02))
 
 
+def test_under_a_constraint_the_answer_says_that_the_machine_is_average():
+    found = wearout.solve(TRUCKS, overrides={"constraints.min_availability": 0.5})
+    assert (found.in_service.asset, found.in_service.repair_limit_interval) == ("T-12", None)
+    assert "for an average machine with its age" in " ".join(str(found).split())
+
+
+def test_a_plan_from_a_log_with_no_dates_sees_its_wear():
+    """The best count is 13, and all but the last machine have had 20 failures."""
+    due = wearout.solve(GEOMETRIC | {"uptime": {"data": geometric_log()}}).machines_due
+    assert len(due) > 140
+    assert "M149" not in due
+
+
 def test_the_flags_and_a_plan_for_the_one_machine():
     result = CliRunner().invoke(app, ["solve", str(TRUCKS), "--asset", "t-04", "--quote", "50000"])
     assert result.stdout.startswith("Replace T-04")

@@ -42,7 +42,9 @@ def _over_draws(source: ScenarioFile, solution: Solution) -> InService | None:
     with suppress(InputError):  # The plan's own period, if that is known and short enough.
         periods = read_periods(scenario, fleet, 1)
         length, rate = np.minimum(periods.lengths, life / _FEWEST_PERIODS), rate * periods.usual / periods.lengths[0]
-    worth = partial(going_on, outlook(group, length, rate * length[0]))
+    if not (view := outlook(group, length, rate * length[0])):
+        return None
+    worth = partial(going_on, view)
     repaired, listed = worth(1), solution.machines_due if source.asset else None
     unit = by_worth(
         scenario, solution._optimum, repaired, source.asset, None if listed is None else source.asset in listed

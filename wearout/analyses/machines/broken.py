@@ -80,11 +80,14 @@ class Outlook:
 
 
 @quiet
-def outlook(group: Group, length: np.ndarray, interest: float) -> Outlook:
+def outlook(group: Group, length: np.ndarray, interest: float) -> Outlook | None:
+    """None where even a new unit fails too often to be followed through a period."""
     new = replace(group, renewed=True)
     reach, never = look_ahead(new, length, interest, _SHARE_OF_WORK)
     periods = reach if never[0] else 2 * reach  # Some draws have a longer best life than the mean.
     table, sold, _ = _tables(new, length, interest, periods)
+    if table.present[0, 0] >= ABSURD**0.5:  # Of some draws, with any weight.
+        return None
     never = never & (best_life(table, sold, interest)[1] == periods)
     return Outlook(group, length, interest, periods, best_chain(table, sold, never, interest))
 

@@ -30,7 +30,8 @@ def in_service_text(solution: "Solution", unit: InService) -> str:
         and unit.repairs_left == 1
     ):
         return f"{had}. It is due, but this repair is cheap enough. Make it, and decide again at the next failure."
-    if unit.repair_limit_interval and unit.goes_by_age and unit.action == CONTINUE:
+    by_rule = not unit.asset and chosen.get("age") and unit.running_time_left
+    if unit.repair_limit_interval and unit.goes_by_age and unit.action == CONTINUE and not by_rule:
         left = unit.running_time_left
         return f"{had}. " + (f"Keep it for {about(left, solution.units)} more." if left else "Keep it for now.")
     if solution.scenario.policy.has_services and chosen["interval"] and not (unit.asset and unit.action == REPLACE_NOW):
@@ -184,6 +185,8 @@ def repair_limit_text(solution: "Solution", unit: InService) -> str:
     text += f" (90% interval: {money(ends[0], 2)} to {money(ends[1], 2)})." if ends and ends[1] else "."
     if unit.age_so_far is None and (solution.scenario.costs.by_age or not solution.scenario.independent):
         text += " That is for a unit of average age; give age_so_far for this one."
+    if unit.asset and not ends:
+        text += " That is for an average machine with its age and failures, and leaves out its own rate and prices."
     if quote is None:
         return text
     if unit.asset or unit.overhaul_limit is not None:  # The choice leads the answer.
