@@ -191,17 +191,20 @@ class PartReader:
             del given[name]
             meant = nearest(name.split(":")[0], [*keys, *also])
             remedy = f"did you mean {meant}?" if meant else suggestion(name, [*keys, *also])
+            lacking = meant in keys and meant not in given and keys[meant].default is MISSING
             if ":" in name:
                 remedy = "put a space after the colon"
             elif family and (owners := [tag for tag, kind in family.kinds.items() if name in keys_of(kind)]):
                 remedy = f"it belongs to {family.tag} {', '.join(owners)}; here {remedy}"
             elif family and family.tag == "process" and (rate := nearest(name, RATE_KEYS)) and not meant:
                 remedy = f"did you mean {rate}?"
-            elif homes := [
-                home
-                for home, key in keys.items()
-                if is_part(key) and name in keys_of(key.accepts) and key.accepts not in FAMILIES
-            ]:
+            elif not lacking and (
+                homes := [
+                    home
+                    for home, key in keys.items()
+                    if is_part(key) and name in keys_of(key.accepts) and key.accepts not in FAMILIES
+                ]
+            ):
                 remedy, meant = f"it belongs indented under {homes[0]}", None
             self.refuse(below(path, name), f"unknown key; {remedy}")
             if meant in keys and meant not in given:
