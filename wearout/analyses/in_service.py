@@ -56,6 +56,7 @@ def counted_failure(optimum: Optimum) -> int | None:
 @quiet
 def in_service(scenario: Scenario, optimum: Optimum) -> InService:
     """For one scenario that has `failures_so_far` or `age_so_far`."""
+    scenario.policy.require_known_plan("the advice for a unit in service")
     scenario, level = typical(scenario), best_within_reach(optimum) + scenario.costs.reward_per_time
     done, age, quote = scenario.failures_so_far, scenario.age_so_far, scenario.repair_quote
     if scenario.policy.has_services and np.isfinite(optimum.parameters["interval"][0]):
@@ -78,6 +79,7 @@ def by_worth(
 
     A rule that the user fixed is an order. Where the best rule agrees for a unit of average kind, its figures stand.
     """
+    scenario.policy.require_known_plan("the advice for a unit in service")
     scenario = typical(scenario)
     serviced = scenario.policy.has_services and np.isfinite(optimum.parameters["interval"][0])
     ruled = _serviced(scenario, optimum) if serviced else _by_count(scenario, optimum)

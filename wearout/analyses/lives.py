@@ -57,7 +57,7 @@ class Lives:
         ages = self.age[units] + np.add.accumulate(runs)
         due, ended, streaks = self.rule.follow(k, runs, ages, self._streak[units])
         started, young = ~before_each(ended, False), before_each(ages, self.age[units])
-        runs = np.where(started, np.where(due, self.rule.age - young, runs), 0)
+        runs = np.where(started, np.where(due, self.rule.longest(k, young), runs), 0)
         self.age[units], self._streak[units], self.failures[units] = ages[-1], streaks[-1], k[-1, 0]
         kinds = np.where(due, PLANNED, np.where(ended, AT_FAILURE, REPAIR))
         return Stops(started, ended, kinds, young, runs, np.where(ended, 0, waits), np.broadcast_to(k, runs.shape))

@@ -7,6 +7,7 @@ from wearout.policies.policy import Policy
 from wearout.policies.rules import Age, NthFailure, Threshold
 from wearout.policies.scenario import Constraints, Scenario
 from wearout.policies.service_rule import Preventive
+from wearout.policies.stopping import Rule
 
 POLICIES: dict[str, type[Policy]] = {kind.name: kind for kind in (NthFailure, Threshold, Age, Preventive)}
 
@@ -20,6 +21,7 @@ __all__ = [
     "NthFailure",
     "Policy",
     "Preventive",
+    "Rule",
     "Scenario",
     "Threshold",
 ]

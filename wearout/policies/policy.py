@@ -7,7 +7,7 @@ from typing import ClassVar, TypeVar
 
 import numpy as np
 
-from wearout.parameters import Flags, Numbers, Parameters, keys_of
+from wearout.parameters import Flags, Numbers, Parameters, keys_of, require
 from wearout.policies.stopping import Rule
 from wearout.processes import Process
 
@@ -57,12 +57,16 @@ class Policy(Parameters, ABC):
     @property
     def reaches_never(self) -> bool:
         """Whether never replacing is among the choices. A given number, such as a latest age, rules it out."""
-        return bool(self.searched)
+        return bool(self.searched) and not self.fixes_count
 
     @property
     def limits_count(self) -> bool:
         """Whether it replaces at the n-th failure at the latest."""
         return self.values.get("n") is not None
+
+    @property
+    def fixes_count(self) -> bool:
+        return self.limits_count and "n" not in self.searched
 
     def goes_by_age(self, runs: Process) -> bool:
         """Whether the running time alone decides when a unit with these runs is replaced."""
@@ -78,6 +82,11 @@ class Policy(Parameters, ABC):
 
     def require_suits(self, runs: Process) -> None:
         """Refuse, with `require`, runs that it cannot be applied to."""
+
+    def require_known_plan(self, purpose: str) -> None:
+        """For work that reads a plan from the parameters, and so knows only services, or an `age` with an `n`."""
+        known = not self.is_planned or self.has_services or self.parameter_names == ("age", "n")
+        require(known, "policy", f"{self.name} has a plan that {purpose} cannot follow; use the policy age")
 
     def span(self, runs: Process) -> tuple[float, float]:
         """The lowest and the highest value of the main parameter that a scan should try, both above 0."""

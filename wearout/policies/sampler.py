@@ -33,6 +33,7 @@ class _Limits(NamedTuple):
     s: np.ndarray
     consecutive: np.ndarray
     interval: np.ndarray
+    last_run: np.ndarray
 
 
 class Lives:
@@ -105,7 +106,7 @@ class Lives:
         self.parts, self._replaced = self.parts[:, rows], self._replaced[:, rows]
 
     def _step(self) -> None:
-        """A run may be too short to go on, reach the planned age, or neither. Each unit goes all three ways.
+        """A run may be too short to go on, reach the planned replacement, or neither. Each unit goes all three ways.
 
         With the cumulative hazards a and b at those two lengths, the chances are 1 - e^-a, e^-b and e^-a - e^-b. The
         run is drawn within each range. So no unit drops out by chance, and the sums are smooth in the rule's numbers.
@@ -122,9 +123,11 @@ class Lives:
         a: Numbers = 0.0
         b: Numbers = np.inf
         longest: Numbers = LONGEST
-        if (limits.age < np.inf).any():
-            longest = np.clip(limits.age - self._life.age, 0, LONGEST)
-            b = hazard_ahead(runs, k, start, np.clip(limits.age * LISTED_SUM_REACHES - self._life.age, 0, LONGEST))
+        last_run = np.where(k >= limits.n, limits.last_run, np.inf)
+        if (np.minimum(limits.age, last_run) < np.inf).any():
+            longest = np.clip(limits.age - self._life.age, 0, np.minimum(last_run, LONGEST))
+            nearly = np.minimum(last_run * ONE_GAP_REACHES, LONGEST)
+            b = hazard_ahead(runs, k, start, np.clip(limits.age * LISTED_SUM_REACHES - self._life.age, 0, nearly))
             self._end(np.exp(-b), pricing.run(self._life, longest), planned=True)
         if (limits.s > 0).any():
             shortest = np.where(self._short_runs + 1 >= limits.consecutive, np.clip(limits.s, 0, LONGEST), 0)

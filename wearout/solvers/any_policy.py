@@ -10,6 +10,7 @@ import numpy as np
 from wearout.errors import ParameterError
 from wearout.policies import AtFailure, NthFailure, Policy, Scenario, Threshold
 from wearout.policies.estimates import ANSWER_SIZE, MOST_STEPS
+from wearout.policies.policy import Values
 from wearout.policies.renewal_reward import Amounts
 from wearout.policies.stopping import Rule
 from wearout.policies.threshold.dependent_runs import MOST_IN_A_ROW
@@ -81,7 +82,7 @@ def _best(scenario: Scenario) -> Optimum:
 
     never = never_replacing(scenario, 1, best.rate - reward)
     allowed = not scenario.constrained or 1 - never.availability[0] <= scenario.allowed_downtime
-    if allowed and never.cost_rate[0] + reward < best.rate:
+    if allowed and not policy.fixes_count and never.cost_rate[0] + reward < best.rate:
         nothing = {name: np.full(1, np.nan) for name in policy.parameter_names}
         found = replace(never, outcome=np.array([NEVER_REPLACE], object), parameters=nothing)
     elif np.isfinite(best.rate):
@@ -101,7 +102,7 @@ def _best(scenario: Scenario) -> Optimum:
 def _given(scenario: Scenario, rule: Policy, outcome: str) -> Optimum:
     if not (isinstance(rule, AtFailure) and _has_sums(scenario)):
         too_long, size = ParameterError("policy", _TOO_LONG), _size(_best_count(scenario))
-        return sampled_optimum(scenario, rule.stopping_rule(rule.values), rule.values, outcome, too_long, size=size)
+        return sampled_optimum(scenario, _checked_rule(rule, rule.values), rule.values, outcome, too_long, size=size)
     paid = rule.cycle(scenario)
     plain = rule.cycle(scenario.downtime) if scenario.discounted else paid
     rate = np.array([paid.loss / paid.time])
@@ -140,4 +141,11 @@ def _with_value(policy: Policy, value: float) -> Policy:
 
 
 def _stopping_rule(policy: Policy, value: float) -> Rule:
-    return policy.stopping_rule({**policy.values, policy.parameter_names[0]: value})
+    return _checked_rule(policy, {**policy.values, policy.parameter_names[0]: value})
+
+
+def _checked_rule(policy: Policy, values: Values) -> Rule:
+    rule = policy.stopping_rule(values)
+    if rule.last_run < np.inf and not policy.is_planned:
+        raise TypeError(f"{type(policy).__name__} acts between failures, so it must set is_planned")
+    return rule

@@ -30,6 +30,9 @@ class Group:
     scenario: Scenario
     assets: np.ndarray  # Their numbers in the fleet.
 
+    def __post_init__(self) -> None:
+        self.scenario.policy.require_known_plan("a fleet")
+
     def take(self, rows: np.ndarray) -> "Group":
         return Group(self.scenario.take(rows, self.assets.shape), self.assets[rows])
 

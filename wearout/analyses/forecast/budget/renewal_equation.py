@@ -40,7 +40,7 @@ def applies(scenario: Scenario, rule: Rule) -> bool:
         steady
         and runs
         and repairs
-        and rule.age == rule.interval == np.inf
+        and rule.age == rule.interval == rule.last_run == np.inf
         and rule.consecutive <= 32
         and not rule.replaces
         and not in_first_run(scenario)
