@@ -10,7 +10,8 @@ from scipy.special import erf
 import wearout
 from tests.test_contributing import printed
 from wearout.policies import Age, Curve, Rule
-from wearout.processes import Exponential, Geometric, Kind, Mix, PowerLaw, Renewal, Weibull
+from wearout.processes import Exponential, Geometric, Kind, Mix, PowerLaw, Weibull
+from wearout.processes.heterogeneous import Heterogeneous
 
 AfterLastRepair = printed("AfterLastRepair")
 RUNS = Geometric(ratio=1 / 0.95, distribution=Weibull(shape=2, scale=1))
@@ -61,10 +62,17 @@ def test_simulation_agrees(uptime, discount_rate):
     assert wearout.simulate(scenario, cycles=20_000).agrees
 
 
+def test_positions_that_differ_share_one_wait():
+    scenario = replace(example(9), uptime=Heterogeneous(process=RUNS, frailty=0.1))
+    assert wearout.simulate(scenario, cycles=20_000).agrees
+
+
 def test_a_run_that_ends_just_on_time_is_replaced_as_planned():
     scenario = replace(EXAMPLE, uptime=2, repair_time=0, policy=AfterLastRepair(n=3, wait=2))
     assert wearout.solve(scenario).cost_rate == pytest.approx((2 * 1.21 + 4) / 6)
-    assert wearout.simulate(scenario, cycles=100).agrees
+    check = wearout.simulate(scenario, cycles=100)
+    assert check.agrees
+    assert str(check).startswith("Replace by the policy after_last_repair, with wait 2")
 
 
 def test_the_sooner_of_an_age_and_a_last_run_holds():

@@ -53,18 +53,19 @@ def verdict(result: "Simulation") -> str:
 
 
 def headline(result: "Simulation") -> str:
-    n, age, s, in_a_row = (result.parameters.get(key) for key in ("n", "age", "s", "consecutive"))
+    chosen = result.parameters
+    words = wording(result.scenario.policy, chosen, lambda key: result.units.duration(number(chosen[key] or 0)))
+    if not chosen.keys() <= {"n", "age", "s", "consecutive", "interval", "services"}:
+        return words.instruction()  # A contributed policy has limits that the words below would leave out.
+    n, age, s, in_a_row = (chosen.get(key) for key in ("n", "age", "s", "consecutive"))
     repairs = result.solution.repairs_per_cycle if result.solution else None
     if s and result.scenario.policy.searched and repairs is not None and repairs < 1e-9:
         return "Replace at every failure."
     if s:
         runs = "a run" if in_a_row == 1 else f"{in_a_row} runs in a row"
         return f"Replace after {runs} shorter than {result.units.duration(number(s))}."
-    if not (n or age or in_a_row) or result.parameters.get("interval"):
-        chosen = result.parameters
-        return wording(
-            result.scenario.policy, chosen, lambda key: result.units.duration(number(chosen[key] or 0))
-        ).instruction()
+    if not (n or age or in_a_row) or chosen.get("interval"):
+        return words.instruction()
     count = n or in_a_row  # Every run is shorter than an infinite threshold.
     limits = [f"after {result.units.duration(number(age))} of running"] if age else []
     limits += [f"at the {ordinal(count)} failure"] if count else []
