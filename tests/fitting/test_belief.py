@@ -143,6 +143,15 @@ def test_the_interval_holds_the_true_cost_nine_times_in_ten():
     assert held >= 48
 
 
+@pytest.mark.parametrize("policy", ["nth_failure", "age"])
+def test_the_interval_holds_the_cost_without_wear_while_that_is_open(policy):
+    gaps = [410, 350, 480, 300, 190, 470, 120, 330, 80, 260, 150, 90]
+    found = wearout.solve({"uptime": {"data": gaps}, "costs": COSTS, "policy": policy})
+    assert 0.5 < found.fits["uptime"].chance_of_wear < 0.95
+    assert found.uncertainty["interval"]["cost_rate"][0] < 1.15 / np.mean(gaps)
+    assert found.uncertainty["chance_never_replace"] > 0.04
+
+
 def test_known_wear_leaves_only_its_speed_open():
     gaps = np.random.default_rng(1).weibull(1.5, 60).tolist()
     open_, known = (wearout.solve({"uptime": {"data": gaps, "wears": told}, "costs": COSTS}) for told in (False, True))

@@ -9,7 +9,7 @@ import numpy as np
 from wearout.errors import ParameterError
 from wearout.fitting.belief.belief import Component
 from wearout.fitting.belief.named import named_belief
-from wearout.fitting.belief.weighing import REPAIRS
+from wearout.fitting.belief.weighing import REPAIRS, merged
 from wearout.fitting.bootstrap import ENOUGH, FEWEST_DRAWS, Spread, refitted, tends_to
 from wearout.fitting.fits import RENEWAL
 from wearout.fitting.population import fleet_model
@@ -84,11 +84,13 @@ def plausible(
         batch = refitted(history, chosen, count, seed, spread, barred, selection.request.sequence)
         return Plausible([batch], np.arange(_size(batch)), np.zeros(_size(batch), int)) if batch else None
     parts, levelled, lost = [], 0.0, 0.0
-    for one in (each.lasting for each in selection.belief.components):
+    forms = [one.lasting for one in selection.belief.components]
+    counts = {one: affordable(selection.model_of(one.fit)) for one in forms}
+    # The slow forms of one process go as one. If even that has little weight, it would hardly move the interval.
+    slow = merged([one for one in forms if 0 < counts[one] <= FEWEST_DRAWS])
+    slow = [one for one in slow if one.weight >= LIKELY / 2 or one.fit.process == chosen.process]
+    for one in [one for one in forms if counts[one] > FEWEST_DRAWS] + slow:
         count = affordable(selection.model_of(one.fit))
-        # A slow model of little weight would take most of the time, and hardly move the interval.
-        if count <= FEWEST_DRAWS and not (count and (one.weight >= LIKELY or one.fit.process == chosen.process)):
-            continue
         if (batch := _drawn(selection, one, count)) is None:
             lost += one.weight
             continue
