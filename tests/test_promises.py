@@ -35,6 +35,7 @@ RESULTS = {
     "fit, with prices": lambda: wearout.fit(V1 / "priced.csv", process="renewal", family="exponential").to_dict(),
     "solve, with services": lambda: wearout.solve(V1 / "services.yaml").to_dict(),
     "fit, with services": lambda: wearout.fit(serviced_log(0, 10), process="power_law").to_dict(),
+    "solve, with a new model": lambda: wearout.solve(V1 / "new-model.yaml").to_dict(),
     "compare": lambda: wearout.compare(V1 / "age.yaml").to_dict(),
     "simulate": lambda: wearout.simulate(PUMP, cycles=500).to_dict(),
     "sweep": lambda: wearout.sweep(PUMP).to_dict("records"),

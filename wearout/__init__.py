@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from wearout.outputs.sweep.plot import plot_sweep as plot_sweep
     from wearout.policies.costs import Costs as Costs
     from wearout.policies.curve import Curve as Curve
+    from wearout.policies.new_model import NewModel as NewModel
     from wearout.policies.rules import Age as Age
     from wearout.policies.rules import NthFailure as NthFailure
     from wearout.policies.rules import Threshold as Threshold
@@ -56,6 +57,7 @@ _HOMES = {
     "FleetPlan": "outputs.fleet.result",
     "Forecast": "outputs.forecast.result",
     "InputError": "errors",
+    "NewModel": "policies.new_model",
     "NthFailure": "policies.rules",
     "Overhaul": "policies.scenario",
     "Planning": "policies.scenario",

@@ -11,7 +11,8 @@ arguments:  # Those after the star are given by name.
   Preventive: "* interval services n"
   Service: "* q type time"
   Scenario: "* uptime repair_time replacement_time costs policy discount_rate constraints failures_so_far fleet
-    tolerance name time_unit money_unit age_so_far repair_quote preventive plan overhaul"
+    tolerance name time_unit money_unit age_so_far repair_quote preventive plan overhaul new_model"
+  NewModel: "* failure_rate uptime costs"
   Overhaul: "* cost q"
   Planning: "* periods period budget end"
   plan: "scenario assets * overrides solver time_limit constrain sheet encoding decimal"
@@ -118,6 +119,8 @@ json:  # The keys of each block, by its path.
     in_service: failures_so_far action repairs_left running_time_left running_time_range typical_age age_so_far
       goes_by_age repair_limit repair_quote cheaper cheaper_by overhaul_limit asset repair_limit_interval
       chance_of_other
+  solve, with a new model:
+    switch: age saving break_even_price
   plan:
     .: outcome cost later_cost bounds gap unlimited_cost more_budget shortfalls periods assets replace_now put_off warnings
     more_budget: saving saving_bounds

@@ -97,6 +97,19 @@ def by_worth(
     return replace(_with_given(unit, scenario), asset=asset)
 
 
+@quiet
+def by_level(scenario: Scenario, optimum: Optimum, level: float) -> InService:
+    """For a unit whose successors lose `level` per time, which is less than under any rule for its own model."""
+    scenario, unit = typical(scenario), InService(None, REPLACE_NOW, 0, 0.0, goes_by_age=True)
+    worth = partial(continuation, scenario, optimum, level)
+    further = None if scenario.policy.has_services else worth(1)
+    usual = _usual_price(scenario)
+    if further and further.runs and further.limit > usual:
+        unit = InService(None, CONTINUE, max(round(further.runs) - 1, 0), further.running_time, goes_by_age=True)
+    unit = _with_given(unit, scenario)
+    return judged(unit, scenario, further, worth, usual) if further and not scenario.never_fails else unit
+
+
 def judged(
     unit: InService,
     scenario: Scenario,

@@ -72,6 +72,7 @@ def compare(
     'nth_failure'
     """
     source = load(scenario, overrides)
+    source.require_one_model("compare")
     base, fits = source.scenario, fits_of(source)
     if base.batch_shape:
         raise InputError("scenario: it holds arrays; compare one of its scenarios, or sweep over the policy")

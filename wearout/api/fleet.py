@@ -74,6 +74,7 @@ def fleet(
     [18, 13]
     """
     base, reload = opened(scenario, overrides, solver, time_limit, decimal)
+    base.require_one_model("fleet")
     base.require_service_price()
     if assets is None:
         problem, sources, path, warnings = _of_the_log(base, reload)
@@ -81,6 +82,8 @@ def fleet(
         reading = {"sheet": sheet, "encoding": encoding, "decimal": decimal}
         problem, sources, table, warnings = read_assets(assets, base, reload, **reading)
         path = table.path
+        for source in sources:
+            source.require_one_model("fleet")
     hook = constrain and (lambda programme: constrain(described_model(problem, programme)))
     settings = Settings(solver, float(time_limit), hook)
     deadline = time.monotonic() + settings.time_limit

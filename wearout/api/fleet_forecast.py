@@ -21,6 +21,7 @@ def forecast_in_service(
     scenario: Source, assets: Any, horizon: Horizon, level: float, seed: int, overrides: Overrides
 ) -> FleetForecast:
     base, reload = opened(scenario, overrides)
+    base.require_one_model("forecast")
     fleet, groups = in_service(base, assets, reload, advised=False)
     lengths = horizon.of_machines(base, fleet.yearly_use)
     found = futures(groups, lengths, seed)

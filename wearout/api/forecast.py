@@ -128,6 +128,7 @@ def forecast(
             )
         return forecast_in_service(scenario, assets, ahead, level, seed, overrides)
     source = load(scenario, overrides)
+    source.require_one_model("forecast")
     request = Outlook(ahead.of_one(source), level, units, with_policy)
     model, fits = source.scenario, fits_of(source)
     _check_countable(model)

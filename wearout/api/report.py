@@ -92,6 +92,7 @@ def report(
     """
     ahead = None if horizon is None else read_horizon(horizon)
     target, source, work = Path(os.path.expanduser(path)), load(scenario, overrides), Work(jobs, scheduler, progress)
+    source.require_one_model("report")
     table = Path(assets) if isinstance(assets, str | os.PathLike) else None
     inputs = [file for file in (source.path, table, *source.logs) if file]
     check_target(target, _SUFFIXES, inputs)

@@ -83,6 +83,7 @@ def sensitivity_of(
     seed = whole_number("seed", seed, 0, 2**64)
     if source.scenario.batch_shape:
         raise InputError("scenario: it holds arrays; give sensitivity one scenario at a time")
+    source.require_one_model("sensitivity")
     source, given = freed(source), not source.scenario.policy.searched
     solution = solution_of(source, work)
     if solution.outcome == INFEASIBLE:

@@ -62,6 +62,7 @@ def simulate(
     cycles = None if cycles is None else whole_number("cycles", cycles, 2, MOST_CYCLES)
     seed = whole_number("seed", seed, 0, 2**128)
     source = load(scenario, overrides)
+    source.require_one_model("simulate")
     source.require_complete()
     source.require_service_price()
     model, fits = source.scenario, fits_of(source)

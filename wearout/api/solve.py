@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
+from wearout.analyses.switch import Contest
 from wearout.api.sources import Overrides, Source, fits_of, hedged, load
 from wearout.errors import InputError
 from wearout.inputs import ScenarioFile
@@ -55,7 +56,35 @@ def solve(scenario: Source, *, overrides: Overrides = None, jobs: int = 1, sched
 def solution_of(source: ScenarioFile, work: Work | None = None) -> Solution:
     source.require_complete()
     source.require_service_price()
-    solution = Solution.of(source.scenario, optimise(source.scenario), fits_of(source))
+    if not source.scenario.new_model:
+        return _with_log(Solution.of(source.scenario, optimise(source.scenario), fits_of(source)), source, work)
+    if source.scenario.batch_shape:
+        raise InputError("new_model: cannot be weighed in a scenario that holds arrays; give the arrays to sweep")
+    contest = Contest.of(source.scenario)
+    old = _with_log(Solution.of(contest.old.scenario, contest.old.optimum, fits_of(source)), source, work)
+    if not contest.better[0]:
+        return replace(old, _contest=contest)
+    new = Solution.of(contest.new.scenario, contest.new.optimum, old.fits)
+    replaced = partial(_old_units, source, contest, old)
+    return replace(new, _contest=contest, _replaced=replaced, _classes=old._classes, _due=old._due)
+
+
+def _old_units(source: ScenarioFile, contest: Contest, old: Solution) -> Solution:
+    """Their rule and the advice for the one in service, with the new model to follow them."""
+    found = contest.defender or contest.old
+    solution = Solution.of(found.scenario, found.optimum, old.fits)
+    return replace(solution, _due=old._due, _unit=partial(_old_unit, source, contest))
+
+
+def _old_unit(source: ScenarioFile, contest: Contest, solution: Solution) -> "InService":
+    if "uptime" not in source.fits:
+        return contest.old_unit()
+    from wearout.api.unit import unit_of_log  # It brings in the planning code.
+
+    return unit_of_log(source, solution, contest.old_unit)
+
+
+def _with_log(solution: Solution, source: ScenarioFile, work: Work | None) -> Solution:
     if not source.fits or solution.is_batch:
         return solution
     from wearout.api.doubts import LogDoubts
@@ -63,7 +92,7 @@ def solution_of(source: ScenarioFile, work: Work | None = None) -> Solution:
     work = (work or Work()).doing("Solving the classes")
     return replace(
         with_unit(solution, source),
-        _doubts=LogDoubts(source, solution._optimum, work),
+        _doubts=LogDoubts(replace(source, scenario=solution.scenario), solution._optimum, work),
         _classes=partial(_of_classes, source, work),
         _due=partial(_machines_due, source, solution.cycle_length),
     )

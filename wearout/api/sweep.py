@@ -4,11 +4,13 @@ import itertools
 import math
 import numbers
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from wearout.analyses.switch import Contest
 from wearout.api.sources import Overrides, Source, fits_of, load
 from wearout.errors import InputError, WorkLost
 from wearout.inputs import ScenarioFile, parse_variation
@@ -19,7 +21,7 @@ from wearout.outputs.solution.result import Solution
 from wearout.outputs.sweep.table import sweep_table
 from wearout.progress import Progress
 from wearout.solvers import optimise
-from wearout.solvers.batches import chunks_of, in_pieces, optimised_pieces
+from wearout.solvers.batches import Build, Variations, chunks_of, in_pieces, optimised_pieces
 from wearout.solvers.work import Work
 
 if TYPE_CHECKING:
@@ -120,6 +122,9 @@ def _solved(source: ScenarioFile, grid: dict[str, np.ndarray], rows: np.ndarray,
     source.require_service_price()
     if not grid:
         source.require_complete()
+        if source.scenario.new_model:
+            yield from _of_the_better(rows, Contest.of(source.scenario), fits)
+            return
         yield rows, Solution.of(source.scenario, optimise(source.scenario), fits)
         return
     # Checked here, so that no log need travel to the workers.
@@ -135,16 +140,32 @@ def _solved(source: ScenarioFile, grid: dict[str, np.ndarray], rows: np.ndarray,
     kept: dict[int, Any] = {}
     lost = None
     try:
-        work.map(partial(optimised_pieces, build), chunks, kept)
+        work.map(partial(_contests if source.scenario.new_model else optimised_pieces, build), chunks, kept)
     except WorkLost as error:
         lost = error
     for place, chunk in enumerate(chunks):
         for some, found in kept.get(place, ()):
+            if isinstance(found, Contest):
+                yield from _of_the_better(rows[start + some], found, fits)
+                continue
             columns = {path: values[some] for path, values in chunk.items()}
             yield rows[start + some], found if isinstance(found, str) else Solution.of(build(columns), found, fits)
         start += len(next(iter(chunk.values())))
     if lost:
         raise lost
+
+
+def _contests(build: Build, columns: Variations) -> list[tuple[np.ndarray, Any]]:
+    return list(in_pieces(Contest.of, build, columns))
+
+
+def _of_the_better(rows: np.ndarray, contest: Contest, fits: dict[str, Any]) -> Iterator[Piece]:
+    better, savings = (np.broadcast_to(one, rows.shape) for one in (contest.better, contest.saving))
+    for model, wins in ((contest.old, ~better), (contest.new, better)):
+        if wins.any():
+            own = np.flatnonzero(wins) if model.scenario.batch_shape else np.zeros(1, int)
+            solution = Solution.of(model.scenario.take(own), model.optimum[own], fits)
+            yield rows[wins], replace(solution, _savings=savings[wins])
 
 
 def _axes(vary: Any) -> dict[str, np.ndarray]:

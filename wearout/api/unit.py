@@ -1,5 +1,6 @@
 """The unit in service where a log speaks for it: a named machine, or one whose age and failures are given."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -17,7 +18,9 @@ from wearout.outputs.solution.result import Solution
 _FEWEST_PERIODS, _USUAL_PERIODS = 8, 20  # In a life.
 
 
-def unit_of_log(source: ScenarioFile, solution: Solution) -> InService:
+def unit_of_log(
+    source: ScenarioFile, solution: Solution, one_model: Callable[[], InService] | None = None
+) -> InService:
     """Over the log's belief. A named process with typed figures is one model, and has its own recursions."""
     scenario, fit = source.scenario, source.fits["uptime"]
     by_service = scenario.overhaul is not None and scenario.overhaul.q is None
@@ -25,7 +28,7 @@ def unit_of_log(source: ScenarioFile, solution: Solution) -> InService:
     # The periods of a plan cannot keep to an availability.
     if from_log and not scenario.constrained and (unit := _over_draws(source, solution)):
         return unit
-    return replace(in_service(scenario, solution._optimum), asset=source.asset)
+    return replace(one_model() if one_model else in_service(scenario, solution._optimum), asset=source.asset)
 
 
 def _over_draws(source: ScenarioFile, solution: Solution) -> InService | None:

@@ -145,6 +145,7 @@ class Answers:
         source = read_scenario(self._uploads.scenario(yaml_text(content)), None, earlier)
         if source.scenario.batch_shape:
             raise InputError("the page takes one scenario at a time; give one number for each key")
+        source.require_one_model("the page")
         source.require_complete()
         source.require_service_price()
         return hedged(source)

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from wearout.analyses.machines.state import Machines, State, of_figures, of_log, with_factors
+from wearout.analyses.switch import Contest
 from wearout.analyses.upkeep import given_limit, service_interval
 from wearout.errors import InputError
 from wearout.fitting.cohorts import newest_at_peak
@@ -97,7 +98,7 @@ def read_in_service(
                         own = scenario.take(at[which], own_rows.shape)
                         own = replace(own, failures_so_far=done[at[which]]) if counted_ else own
                         in_log = systems[members[which]] if from_log else None
-                        groups.append(_machines(own, source, members[which], in_log, advised, other_reading))
+                        groups += _by_model(_machines(own, source, members[which], in_log, advised, other_reading), own)
     unknown = [
         names[n]
         for one in groups
@@ -107,6 +108,10 @@ def read_in_service(
     ]
     if unknown:
         warnings.append(f"Taken as new, as no log and no age_so_far says otherwise: {some(unknown)}.")
+    if any(one.scenario.new_model for one in groups):
+        warnings.append("Planned replacements buy the new model wherever it is the better.")
+        if any(one.scenario.new_model and np.any(one.limit < np.inf) for one in groups):
+            warnings[-1] += " An old unit that first reaches a failure limit is taken to get the old model."
     uses = dict(zip(record.names, record.yearly_use, strict=True)) if record else {}
     use = np.array([uses.get(name, np.nan) for name in names])
     if table:
@@ -152,6 +157,20 @@ def _machines(
         )
         found = at_own_prices(replace(found, other_reading=other_reading), source, systems)
     return replace(found, limit=_failure_limit(scenario, len(assets)))
+
+
+def _by_model(machines: Machines, scenario: Scenario) -> list[Machines]:
+    """Only those for which it is the better keep the new model, by their `scenario` as `solve` has it."""
+    if not scenario.new_model:
+        return [machines]
+    better = np.broadcast_to(Contest.of(scenario).better, machines.assets.shape)
+    old = replace(machines, scenario=replace(machines.scenario, new_model=None))
+    if not better.any():
+        return [old]
+    cause = "is the better, but a plan cannot yet buy it at the failure that policy.n fixes"
+    require(np.isinf(given_limit(scenario)), "new_model", f"{cause}; use solve, or leave n out")
+    new = replace(machines, new_limit=_failure_limit(scenario.challenger, len(better)))
+    return [new] if better.all() else [old.take(np.flatnonzero(~better)), new.take(np.flatnonzero(better))]
 
 
 def _failure_limit(scenario: Scenario, size: int) -> Numbers:

@@ -23,6 +23,7 @@ from wearout.parameters import (
     require,
 )
 from wearout.policies.costs import Costs
+from wearout.policies.new_model import NewModel
 from wearout.policies.policy import Policy
 from wearout.policies.rules import Age, NthFailure
 from wearout.policies.service_rule import Preventive
@@ -168,6 +169,8 @@ class Scenario(Parameters):
         The price quoted for the repair that it needs now. At least 0.
     overhaul : Overhaul, optional
         An overhaul that is on offer for it now.
+    new_model : NewModel, optional
+        A model that can be bought instead of the same again.
     fleet : FleetLimits, optional
         Limits that a fleet shares; only fleet uses them.
     plan : Planning, optional
@@ -196,6 +199,7 @@ class Scenario(Parameters):
     age_so_far: Number = parameter(Domain(0, 1e50), "the running time of that unit", None)
     repair_quote: Number = parameter(NON_NEGATIVE, "the price quoted for the repair that it needs now", None)
     overhaul: Overhaul | None = parameter(Overhaul, "an overhaul that is on offer for it now", None)
+    new_model: NewModel | None = parameter(NewModel, "a model that can be bought instead of the same again", None)
     fleet: FleetLimits = parameter(FleetLimits, "limits that a fleet shares; only fleet uses them", FleetLimits())
     plan: Planning | None = parameter(
         Planning, "the periods and budgets of a plan; machines are due by its periods", None
@@ -256,6 +260,19 @@ class Scenario(Parameters):
     def variant(self, **changes: Any) -> "Scenario":
         """As `dataclasses.replace`, but it can also set `most_terms` and `is_kind`."""
         return _Variant(**given(self) | changes)
+
+    @cached_property
+    def challenger(self) -> Self:
+        """The scenario of the new model alone."""
+        if not (new := self.new_model):
+            return self
+        try:
+            require(new.failure_rate is None or not self.never_fails, "failure_rate", "needs failures; add uptime")
+            own: dict[str, Any] = {"uptime": new.runs(self.uptime), "costs": new.prices(self.costs)}
+            own |= dict.fromkeys(("failures_so_far", "age_so_far", "repair_quote", "overhaul", "new_model"))
+            return replace(self, **own)
+        except ParameterError as error:
+            raise ParameterError(f"new_model.{error.key}", error.reason, error.refused) from None
 
     def _require_services(self) -> None:
         require(self.prices_services, "costs.preventive", "is missing; add it (the price of one service)")

@@ -15,7 +15,15 @@ from wearout.analyses.machines.draws import Drawn
 from wearout.analyses.machines.expected import Group, by_draw, idle
 from wearout.analyses.machines.state import Machines, State, held
 from wearout.analyses.machines.stops import change_loss, running_cost
-from wearout.analyses.machines.worth import Chain, best_chain, best_life, look_ahead, replacing_costs, worth_of_keeping
+from wearout.analyses.machines.worth import (
+    Chain,
+    best_chain,
+    best_life,
+    following,
+    look_ahead,
+    replacing_costs,
+    worth_of_keeping,
+)
 from wearout.analyses.repair_limit import Continuation
 from wearout.fitting.belief.present import Present
 from wearout.numerics.arithmetic import annuity_factor, quiet
@@ -89,7 +97,8 @@ def outlook(group: Group, length: np.ndarray, interest: float) -> Outlook | None
     if table.present[0, 0] >= ABSURD**0.5:  # Of some draws, with any weight.
         return None
     never = never & (best_life(table, sold, interest)[1] == periods)
-    return Outlook(group, length, interest, periods, best_chain(table, sold, never, interest))
+    chain = following(best_chain(table, sold, never, interest), group.machines)
+    return Outlook(group, length, interest, periods, Chain(*(one[:1] for one in chain)) if new.stated else chain)
 
 
 @quiet
@@ -119,7 +128,7 @@ def _tables(group: Group, length: np.ndarray, interest: float, periods: int) -> 
     believed = replace(group, evidence=replace(group.evidence, named=False))
     weights, tables = of(believed)
     mean = (tables @ weights)[..., None] if group.believed else of(group)[1]
-    spread = _own_spread(believed, length)
+    spread = 1e-9 if group.stated else _own_spread(believed, length)
     factors = special.gammaincinv(1 / spread, (np.arange(_OWN_RATES) + 0.5) / _OWN_RATES)
     unfailing, each = idle(group.now, length, interest / length, periods)[:3], np.repeat(tables, _OWN_RATES, axis=-1)
     each[:3] = unfailing + np.tile(factors / factors.mean(), len(weights)) * (each[:3] - unfailing)
@@ -153,7 +162,13 @@ def _one_more_run(unit: Group, view: Outlook, table: Ahead, sold: np.ndarray) ->
     runs = np.fmin(runs * np.nan_to_num(table.failures[0, 0] / table.failures[0], nan=1), _reach(view))
     scenario, age, rate = unit.now.scenario, unit.now.state.age, view.interest / view.length
     costs, chain = scenario.costs, view.chain
-    later = costs.replacement + change_loss(scenario) - costs.curves.resale.at(age + runs) + chain.excess
+    later = (
+        costs.replacement
+        + unit.now.dearer_by
+        + change_loss(scenario)
+        - costs.curves.resale.at(age + runs)
+        + chain.excess
+    )
     now = sold + costs.replacement - costs.planned + chain.excess
     saved = chain.level * annuity_factor(runs, rate) / annuity_factor(view.length, rate)
     return np.asarray(_CHANCES @ (saved - running_cost(scenario, age, runs, rate) + now - np.exp(-rate * runs) * later))

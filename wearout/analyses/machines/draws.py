@@ -101,9 +101,12 @@ class Drawn:
         zeros = np.zeros(self.mean.shape)
         steady = self.steady if named else self.model.steady(zeros[:, :1]) + zeros
         new = replace(self, machines=self.machines.renewed, state=State(*[zeros] * 5), steady=steady, own=1 + zeros)
+        model = self.machines.scenario.new_model
+        factor = model.failure_rate if model and model.failure_rate is not None else 1
         if self.fresh is None:
-            return new
-        return replace(new, mean=self.fresh, spread=np.maximum(self.model.frailty[:, None], 1e-12) + zeros)
+            return replace(new, mean=factor * self.mean)
+        fresh = factor * self.fresh
+        return replace(new, mean=fresh, fresh=fresh, spread=np.maximum(self.model.frailty[:, None], 1e-12) + zeros)
 
     def fading(self, length: np.ndarray, periods: int, known: int) -> np.ndarray:
         """The failures in each period over those at the mean factor, which is that of the `known` first periods.

@@ -37,7 +37,12 @@ class Group:
     @property
     def believed(self) -> bool:
         """Whether the means are over draws. Those of a named process are at its maximum likelihood."""
-        return bool(self.evidence and not self.evidence.named)
+        return bool(self.evidence and not self.evidence.named and not self.stated)
+
+    @property
+    def stated(self) -> bool:
+        """Whether the units are of a new model with runs of its own, of which the log says nothing."""
+        return bool(self.renewed and (model := self.machines.scenario.new_model) and model.uptime)
 
     @property
     def now(self) -> Machines:

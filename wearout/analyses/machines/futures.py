@@ -50,7 +50,7 @@ def futures(groups: list[Group], length: np.ndarray, seed: int, periods: int = 1
     copies, most = int(np.clip(_WORK // (work * count), 1, copies)), int(min(20 * means[2].max() + 200, MOST_STOPS))
     found, cut_short = np.zeros((2, count, periods, copies, size)), np.zeros(count, bool)
     for place, (group, models) in enumerate(zip(groups, views, strict=True)):
-        machines, evidence = group.now, group.evidence
+        machines, evidence = group.now, None if group.stated else group.evidence
         if np.any(mean.present[:, machines.assets] >= ABSURD) and not (evidence and evidence.named):
             continue
         random, own = np.random.default_rng([seed, place]), length[machines.assets]
@@ -76,7 +76,7 @@ class _View(NamedTuple):
 
 def _views(group: Group, length: np.ndarray, periods: int, failures: np.ndarray) -> list[_View]:
     """`failures` are each machine's mean in all the periods."""
-    if not (evidence := group.evidence):
+    if group.stated or not (evidence := group.evidence):
         return []
     views = []
     for model in evidence.models:

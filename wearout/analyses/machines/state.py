@@ -49,22 +49,35 @@ class Machines:
     steady: Numbers = np.inf  # The run, or for dependent runs the virtual age, from which the rate changes no more.
     successor_costs: Costs | None = None  # Unless a new unit pays what the present one does.
     other_reading: bool = False  # Whether their successors follow the `differences` that the log does not have.
+    new_limit: Numbers = np.inf  # The `limit` of the scenario's new model, which it has only if that is the better.
 
     def take(self, rows: np.ndarray) -> "Machines":
         shape = self.assets.shape
         runs, successors = (part.take(rows, shape) for part in (self.runs, self.successors))
-        interval, limit, steady = (
-            np.broadcast_to(one, shape)[rows] for one in (self.interval, self.limit, self.steady)
+        interval, limit, steady, new_limit = (
+            np.broadcast_to(one, shape)[rows] for one in (self.interval, self.limit, self.steady, self.new_limit)
         )
         scenario, state = self.scenario.take(rows, shape), self.state.take(rows)
         costs = self.successor_costs and self.successor_costs.take(rows, shape)
-        rest = interval, limit, self.counted, steady, costs, self.other_reading
+        rest = interval, limit, self.counted, steady, costs, self.other_reading, new_limit
         return Machines(scenario, runs, successors, state, self.assets[rows], *rest)
 
     @property
     def renewed(self) -> "Machines":
         scenario = replace(self.scenario, costs=self.successor_costs) if self.successor_costs else self.scenario
-        return replace(self, scenario=scenario, runs=self.successors, state=State.new(len(self.assets)))
+        same = replace(self, scenario=scenario, runs=self.successors, state=State.new(len(self.assets)))
+        if not (model := scenario.new_model):
+            return same
+        runs, limit = model.runs(self.successors), self.new_limit
+        limit = limit if model.uptime else np.maximum(limit, self.limit)
+        return replace(
+            same, scenario=scenario.challenger, runs=runs, successors=runs, limit=limit, successor_costs=None
+        )
+
+    @property
+    def dearer_by(self) -> Numbers:
+        """What their successors cost more to buy than the same again."""
+        return self.scenario.challenger.costs.planned - self.scenario.costs.planned
 
 
 def distinct(machines: Machines, *figures: Numbers) -> tuple[np.ndarray, np.ndarray]:

@@ -32,7 +32,9 @@ def replacing_costs(machines: Machines, table: Ahead) -> np.ndarray:
     """At the start of each period of the table and at its end, less the resale, undiscounted."""
     costs = machines.scenario.costs
     now = costs.curves.resale.at(machines.state.age) + np.zeros(table.worth.shape[1:])
-    return np.asarray(costs.planned + change_loss(machines.scenario) - np.vstack([now, table.worth]))
+    return np.asarray(
+        costs.planned + machines.dearer_by + change_loss(machines.scenario) - np.vstack([now, table.worth])
+    )
 
 
 def look_ahead(new: Group, length: np.ndarray, interest: float, fleet_size: int) -> tuple[int, np.ndarray]:
@@ -57,6 +59,11 @@ def best_chain(new: Ahead, sold: np.ndarray, never: np.ndarray, interest: float)
     late = slice(len(discounts) // 2, None)
     level = np.where(never, new.present[late].sum(axis=0) / discounts[late].sum(), best_life(new, sold, interest)[0])
     return Chain(level, never, never * (new.present.sum(axis=0) - level * discounts.sum()))
+
+
+def following(chain: Chain, machines: Machines) -> Chain:
+    """As these machines see it. One of an older model does not come to cost what the chain does if it is kept."""
+    return chain._replace(never=np.zeros_like(chain.never)) if machines.scenario.new_model else chain
 
 
 def worth_of_keeping(unit: Ahead, sold: np.ndarray, chain: Chain, interest: float) -> np.ndarray:

@@ -13,7 +13,7 @@ import numpy as np
 from wearout.analyses.machines.ahead import Ahead
 from wearout.analyses.machines.expected import Group, expected
 from wearout.analyses.machines.stops import change_loss
-from wearout.analyses.machines.worth import best_chain, look_ahead, replacing_costs, worth_of_keeping
+from wearout.analyses.machines.worth import best_chain, following, look_ahead, replacing_costs, worth_of_keeping
 from wearout.numerics.arithmetic import quiet
 
 _NEVER = 1e50
@@ -51,12 +51,13 @@ def lives_of(
     reach, never = look_ahead(both[1], length, interest, fleet_size) if goes_on else (0, zeros)
     tables = [expected(one, length, interest / length, periods + reach, fleet_size) for one in both]
     sold = np.array([replacing_costs(one.now, table) for one, table in zip(both, tables, strict=True)])
-    price, ends = scenario.costs.planned + zeros, slice(periods + 1)
+    price, ends = scenario.costs.planned + group.machines.dearer_by + zeros, slice(periods + 1)
     if goes_on:
         chain = best_chain(tables[1], sold[1], never, interest)
-        left = sold - [worth_of_keeping(*unit, chain, interest) for unit in zip(tables, sold, strict=True)]
+        chains = [following(chain, one.now) for one in both]
+        left = sold - [worth_of_keeping(*unit, interest) for unit in zip(tables, sold, chains, strict=True)]
     else:
-        left = sold - price - change_loss(scenario)
+        left = sold - price - np.array([change_loss(one.now.scenario) + zeros for one in both])[:, None]
     old, new = (Ahead(*(values[:periods].copy() for values in table)) for table in tables)
     return LifeCosts(old, new, sold[:, ends], left[:, ends], price, scenario.costs.replacement + zeros)
 

@@ -150,6 +150,7 @@ class _Reading(PartReader):
         if self.scenario is not FAILED and len(sound) == len(arguments):
             try:
                 self.scenario = self._settled(self.scenario, interest)
+                _ = self.scenario.challenger  # Its faults get their lines here.
             except ParameterError as error:
                 self.clashes.add(error.key)
                 self.scenario = self.refuse(error.key, error.reason)[0]

@@ -17,10 +17,11 @@ _PRICE = (
 _MEAN = r"(uptime|repair_time)\.(.+\.)?(mean|median|scale|distribution\.value)"
 _TIME = r"uptime|repair_time|replacement_time|age_so_far|policy\.(age|interval|s)|plan\.period|costs\.\w+\.ages"
 _IN_RANGE = r"(\.(\d+|low|high|mean|median))?"
-_AMOUNT = re.compile(rf"(sweep\.|uncertainty\.)?({_PRICE}|{_MEAN}|{_TIME}){_IN_RANGE}")
+_AMOUNT = re.compile(rf"(sweep\.|uncertainty\.)?(new_model\.)?({_PRICE}|{_MEAN}|{_TIME}){_IN_RANGE}")
 _THOUSANDS = re.compile(r"(?<![0-9.])[1-9][0-9]*(\.[0-9]{3})*\.000(?![0-9.eE])")
 _LUMP = re.compile(
-    r"costs\.(\w*replacement|repair|preventive|resale)(\.start)?|repair_quote|overhaul\.cost|plan\.budget(\.\d+)?"
+    r"(new_model\.)?costs\.(\w*replacement|repair|preventive|resale)(\.start)?"
+    r"|repair_quote|overhaul\.cost|plan\.budget(\.\d+)?"
 )
 _THREE_DECIMALS = re.compile(r"[1-9][0-9]{0,2}\.[0-9]{3}")
 _HUNDREDS = re.compile(r"[1-9][0-9]{2,}(\.[0-9]{0,2})?")

@@ -87,6 +87,8 @@ class ScenarioFile:
 
     def require_complete(self, scenario: Scenario | None = None, varied: Collection[str] = ()) -> None:
         """Refuse to cost a rule that a missing price or effect would favour. `scenario` is a variant of its own."""
+        if (own := scenario or self.scenario).new_model and own.new_model.uptime:
+            require_sane_factor(own.challenger.uptime, "new_model.uptime")
         if self.scenario.overhaul and self.scenario.overhaul.q is None and "overhaul.q" not in varied:
             require("uptime" in self.fits and bool(self.fits["uptime"].history.services), "overhaul.q", _NO_SHARE)
         if "uptime" in self.fits:
@@ -94,6 +96,10 @@ class ScenarioFile:
             stated.require_service_effect(scenario or self.scenario)
             stated.require_repair_price(scenario or self.scenario, varied)
             stated.require_repair_effect(scenario or self.scenario)
+
+    def require_one_model(self, verb: str) -> None:
+        cause = f"{verb} is for one model, and only solve, sweep and plan weigh a new one"
+        require(self.scenario.new_model is None, "new_model", f"{cause}; for the old model, set new_model to none")
 
     def require_service_price(self) -> None:
         """For the verbs whose rule decides on services. Plans and forecasts go on with those of the log."""

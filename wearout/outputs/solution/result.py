@@ -12,6 +12,7 @@ from wearout import solvers
 from wearout.analyses.decisions import has_rule
 from wearout.analyses.in_service import InService, counted_failure, in_service
 from wearout.analyses.round_interval import round_interval
+from wearout.analyses.switch import Contest, Switch
 from wearout.errors import InputError
 from wearout.outputs.cautions import warnings_of_each
 from wearout.outputs.diagnostic_text import worded
@@ -91,6 +92,9 @@ class Solution(Result):
     _classes: "Callable[[], dict[str, Solution | str]]" = dict
     _due: Callable[..., list[str] | None] | None = None
     _unit: "Callable[[Solution], InService] | None" = None
+    _contest: Contest | None = None
+    _replaced: "Callable[[], Solution] | None" = None
+    _savings: np.ndarray | None = None  # Of a new model, at some points of a sweep.
 
     @classmethod
     def of(cls, scenario: Scenario, optimum: Optimum, fits: "dict[str, Fit] | None" = None) -> Self:
@@ -207,9 +211,21 @@ class Solution(Result):
             return None
         return self.cost_rate + scenario.discount_rate * scenario.costs.planned
 
+    @property
+    def switch(self) -> Switch | None:
+        """With `new_model`: its `saving` per time, its `break_even_price`, and the `age` at which old units go."""
+        return self._contest.switch if self._contest else None
+
+    @cached_property
+    def _old_units(self) -> "Solution | None":
+        """Their rule, where the new model is the better."""
+        return self._replaced() if self._replaced else None
+
     @cached_property
     def in_service(self) -> InService | None:
         """What to do with the unit in service, if the scenario gives `asset`, `failures_so_far` or `age_so_far`."""
+        if self._old_units:
+            return self._old_units.in_service
         if self.is_batch or (self.scenario.failures_so_far is None and self.scenario.age_so_far is None):
             return None
         unit = self._unit(self) if self._unit else in_service(self.scenario, self._optimum)
@@ -297,6 +313,8 @@ class Solution(Result):
             result["equivalent_annual_cost"] = self.equivalent_annual_cost
         if self.machines_due is not None:
             result["machines_due"] = self.machines_due
+        if self.switch:
+            result["switch"] = asdict(self.switch)
         if self.in_service:
             result["in_service"] = asdict(self.in_service)
         if self.fits:

@@ -13,6 +13,7 @@ from wearout.outputs.rule_text import MANY_FAILURES, about, decision, required, 
 from wearout.outputs.solution.doubt_text import group_lines, leader_rows, look_again_text
 from wearout.outputs.solution.in_service_text import choice_text, in_service_text, overhaul_text, repair_limit_text
 from wearout.outputs.solution.service_text import round_interval_text, service_text
+from wearout.outputs.solution.switch_text import switch_rows, switch_text
 from wearout.outputs.wording import DOWN, UP, Units, labelled, number, ordinal, paragraph, percent, some_names, span
 from wearout.parameters import floats
 from wearout.policies import Curve, Scenario
@@ -42,19 +43,22 @@ def solution_text(solution: "Solution") -> str:
         *solution_rows(solution),
         *(("Warning", warning) for warning in warnings if "no 90% interval" not in warning),
     ]
-    lead = [paragraph(choice), ""] if (choice := choice_text(solution)) else []
+    choices = filter(None, [choice_text(solution._old_units or solution), switch_text(solution)])
+    lead = [line for choice in choices for line in (paragraph(choice), "")]
     return "\n".join(
         [*lead, *group_lines(solution), *map(paragraph, lines), "", *(labelled(label, text) for label, text in rows)]
     )
 
 
 def solution_rows(solution: "Solution") -> list[tuple[str, str]]:
+    old = solution._old_units or solution
     rows = [
         *_figures(solution),
         ("Constraint", _constraint(solution)),
-        ("In service", in_service_text(solution, solution.in_service) if solution.in_service else ""),
-        ("Repair limit", repair_limit_text(solution, solution.in_service) if solution.in_service else ""),
-        ("Overhaul", overhaul_text(solution, solution.in_service) if solution.in_service else ""),
+        *switch_rows(solution),
+        ("In service", in_service_text(old, solution.in_service) if solution.in_service else ""),
+        ("Repair limit", repair_limit_text(old, solution.in_service) if solution.in_service else ""),
+        ("Overhaul", overhaul_text(old, solution.in_service) if solution.in_service else ""),
         ("Due now", _due(solution.machines_due or [])),
         ("Differences", by_unit_text(solution.machines_due, solution._due_by_unit)),
         ("Machines", str(solution.fits["uptime"]._census) if solution.machines_due is not None else ""),

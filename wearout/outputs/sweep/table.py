@@ -30,8 +30,10 @@ def sweep_table(
             frame = result.to_frame()
             # An input that the model does not use leaves one solution for all the rows.
             frames.append(frame.iloc[np.arange(rows.size) % len(frame)].set_axis(rows))
+            if result._savings is not None:
+                frames[-1] = frames[-1].assign(saving=result._savings)
     results = pd.concat(frames).sort_index()
-    columns = ["outcome", *keys, "cost_rate", "certified", "availability", "note"]
+    columns = ["outcome", *keys, "cost_rate", "certified", "availability", *["saving"] * ("saving" in results), "note"]
     table = pd.concat([pd.DataFrame(grid), results[columns]], axis=1, join="inner").reset_index(drop=True)
     table.attrs = {"name": scenario.name, "time_unit": scenario.time_unit, "money_unit": scenario.money_unit}
     table.attrs["discounted"] = any(not isinstance(one, str) and one.scenario.discounted for _, one in pieces)
@@ -70,6 +72,8 @@ def sweep_text(table: "pd.DataFrame") -> str:
         "certified": lambda value: "yes" if value else "NO",
         "availability": percent,
     }
+    if "saving" in table:
+        formats["saving"] = number
     if notes:
         formats["note"] = lambda note: notes.get(note, "")
     columns = []
@@ -79,6 +83,8 @@ def sweep_text(table: "pd.DataFrame") -> str:
     lines = aligned(list(zip(*columns, strict=True)), ">" * len(columns))
     profit = "; a negative one is a profit" if (table["cost_rate"] < 0).any() else ""
     lines += ["", sweep_summary(table), f"cost_rate is in {sweep_units(table).rate_label}{profit}."]
+    if "saving" in table:
+        lines.append("Where saving is above 0 the new model is the better, and the row is for it.")
     if table.attrs.get("discounted"):
         lines.append("With discounting, it is the discount rate times the present value.")
     if (table["outcome"] == INFEASIBLE).any():
