@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy.integrate import quad
+from scipy.optimize import brentq
 
 import wearout
 
@@ -46,6 +47,16 @@ def test_a_model_that_is_cheaper_than_merely_running_the_old_takes_over_at_once(
     found = wearout.solve(OLD | {"new_model": cheap, "age_so_far": 10, "repair_quote": 1})
     assert (found.switch.age, found.in_service.action, found.in_service.repair_limit) == (0, "replace_now", 0)
     assert "at once" in str(found)
+
+
+def test_a_unit_that_has_lost_its_value_is_kept_where_an_unused_one_is_not():
+    costs = {"replacement": 90000, "running": {"start": 1000, "slope": 1000}, "resale": {"start": 80000, "growth": -1}}
+    model = {"costs": {"replacement": 32000, "resale": 0}}  # It costs 1000 + sqrt(2 x 32000 x 1000) a year.
+    found = wearout.solve({"costs": costs, "new_model": model, "age_so_far": 4})
+    assert found.switch.age == 0
+    end = brentq(lambda age: 1000 + 1000 * age + 80000 * np.exp(-age) - 9000, 5, 9)
+    assert found.in_service.running_time_left == pytest.approx(end - 4, abs=0.05)
+    assert "Replace it after another" in str(found)
 
 
 def test_a_better_buy_need_not_be_worth_giving_up_a_unit_for():

@@ -98,13 +98,18 @@ def by_worth(
 
 
 @quiet
-def by_level(scenario: Scenario, optimum: Optimum, level: float) -> InService:
-    """For a unit whose successors lose `level` per time, which is less than under any rule for its own model."""
+def by_level(scenario: Scenario, optimum: Optimum, level: float, keep_for: float | None) -> InService:
+    """For a unit whose successors lose `level` per time, which is less than under any rule for its own model.
+
+    `keep_for` is the best further running, where the policy plans an age.
+    """
     scenario, unit = typical(scenario), InService(None, REPLACE_NOW, 0, 0.0, goes_by_age=True)
     worth = partial(continuation, scenario, optimum, level)
     further = None if scenario.policy.has_services else worth(1)
     usual = _usual_price(scenario)
-    if further and further.runs and further.limit > usual:
+    if keep_for:
+        unit = InService(None, CONTINUE, None, keep_for, goes_by_age=True)
+    elif keep_for is None and further and further.runs and further.limit > usual:
         unit = InService(None, CONTINUE, max(round(further.runs) - 1, 0), further.running_time, goes_by_age=True)
     unit = _with_given(unit, scenario)
     return judged(unit, scenario, further, worth, usual) if further and not scenario.never_fails else unit

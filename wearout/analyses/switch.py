@@ -10,12 +10,15 @@ from functools import cache, cached_property, partial
 import numpy as np
 
 from wearout.analyses.in_service import InService, by_level, in_service
-from wearout.numerics.arithmetic import quiet
+from wearout.analyses.upkeep import given_limit
+from wearout.numerics.arithmetic import annuity_factor, quiet
 from wearout.parameters import Numbers
 from wearout.policies import Scenario
 from wearout.solvers import optimise
 from wearout.solvers.optimum import NEVER_REPLACE, OPTIMAL, Optimum
+from wearout.solvers.positions import typical
 
+_PERIODS = 256  # In the old model's best life.
 _STEPS = 7  # By a factor of 4 each, in search of a price.
 
 
@@ -100,7 +103,27 @@ class Contest:
             return in_service(self.defender.scenario, self.defender.optimum)
         old = self.old.scenario
         level = self.new.level[0] - old.discount_rate * price_of(old) + old.costs.reward_per_time
-        return by_level(old, replace(self.old.optimum, outcome=np.array([OPTIMAL], object)), float(level))
+        return by_level(
+            old, replace(self.old.optimum, outcome=np.array([OPTIMAL], object)), float(level), self._keep_for()
+        )
+
+    def _keep_for(self) -> float | None:
+        """A unit that has lost its first value may be worth keeping, though an unused one is not."""
+        from wearout.analyses.machines.ahead import ahead  # Only now, as they bring in the fitting code.
+        from wearout.analyses.machines.state import of_figures
+        from wearout.analyses.machines.worth import Chain, replacing_costs, worth_of_keeping
+
+        old, life = typical(self.old.scenario), self.old.optimum.parameters.get("age", [np.nan])[0]
+        if not np.isfinite(life) or old.age_so_far is None or (old.failures_so_far is None and old.count_matters):
+            return None
+        old = replace(old, repair_quote=None, overhaul=None)
+        unit = replace(of_figures(old, np.arange(1), np.inf), limit=given_limit(old))
+        length, rate = np.array([life / _PERIODS]), np.array([old.discount_rate])
+        table = ahead(unit, length, rate, _PERIODS, 1)
+        level = (self.new.level - rate * price_of(old)) * annuity_factor(length, rate)
+        chain = Chain(level, np.zeros(1, bool), np.zeros(1))
+        worth = worth_of_keeping(table, replacing_costs(unit, table), chain, float(rate[0] * length[0]))
+        return float(np.argmax(worth[:, 0] <= 0) * length[0])
 
 
 def _at_level(start: Solved, level: float) -> Solved | None:
