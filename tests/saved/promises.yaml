@@ -98,16 +98,16 @@ flags:
     --decimal --sheet --encoding --time-unit --failure --censored --count --quantity --installed --observed-from
     --assets --retired --grouped --covariates --at --by --frailty --wears --differences --cost --inflation --preventive
     --backtest --jobs --scheduler"
-  wearout solve: "--force --asset --quote --set --jobs --scheduler --json --output -o --plot"
-  wearout compare: "--force --set --json --output -o --plot"
-  wearout simulate: "--force --cycles --seed --set --json --output -o --plot"
+  wearout solve: "--details --force --asset --quote --set --jobs --scheduler --json --output -o --plot"
+  wearout compare: "--details --force --set --json --output -o --plot"
+  wearout simulate: "--details --force --cycles --seed --set --json --output -o --plot"
   wearout sweep: "--force --vary --set --jobs --scheduler --json --output -o --plot"
-  wearout sensitivity: "--force --set --samples --seed --jobs --scheduler --json --output -o --plot"
-  wearout fleet: "--force --set --solver --time-limit --sheet --encoding --decimal --json --output -o --plot"
+  wearout sensitivity: "--details --force --set --samples --seed --jobs --scheduler --json --output -o --plot"
+  wearout fleet: "--details --force --set --solver --time-limit --sheet --encoding --decimal --json --output -o --plot"
   wearout report: "--output -o --assets --horizon --set --jobs --scheduler"
-  wearout forecast: "--force --horizon --tolerance --service-level --units --mission --with-policy --periods --seed --set
+  wearout forecast: "--details --force --horizon --tolerance --service-level --units --mission --with-policy --periods --seed --set
     --json --output -o --plot --in-service --assets"
-  wearout plan: "--force --set --solver --time-limit --sheet --encoding --decimal --json --output -o --plot"
+  wearout plan: "--details --force --set --solver --time-limit --sheet --encoding --decimal --json --output -o --plot"
   wearout processes: "--json"
   wearout schema: ""
 

@@ -7,7 +7,17 @@ import typer
 
 import wearout
 from wearout.cli.console import stopping_at_once
-from wearout.cli.options import AsJson, Destinations, Force, PlotPath, ScenarioPath, Settings, TablePath, overrides
+from wearout.cli.options import (
+    AsJson,
+    Destinations,
+    Force,
+    PlotPath,
+    ScenarioPath,
+    Settings,
+    TablePath,
+    WithDetails,
+    overrides,
+)
 
 AssetsPath = Annotated[
     Path | None, typer.Argument(metavar="[ASSETS]", help="The asset table. Default: the machines of the log.")
@@ -28,6 +38,7 @@ def fleet(
     sheet: Sheet = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
+    details: WithDetails = False,
     as_json: AsJson = False,
     output: TablePath = None,
     plot: PlotPath = None,
@@ -41,7 +52,7 @@ def fleet(
         plan = wearout.fleet(
             scenario, assets, overrides=changes, solver=solver, time_limit=time_limit, constrain=None, **reading
         )
-    files.sparing(plan._inputs).deliver(plan, as_json, {})
+    files.sparing(plan._inputs).deliver(plan, as_json, {}, details)
 
 
 def table_options(sheet: str | None, encoding: str | None, decimal: str | None) -> dict[str, Any]:

@@ -14,6 +14,7 @@ from wearout.cli.options import (
     ScenarioPath,
     Settings,
     TablePath,
+    WithDetails,
     number_or_text,
     overrides,
 )
@@ -51,6 +52,7 @@ def forecast(
     assets: Assets = None,
     seed: Seed = 0,
     settings: Settings = None,
+    details: WithDetails = False,
     as_json: AsJson = False,
     output: TablePath = None,
     plot: PlotPath = None,
@@ -72,4 +74,4 @@ def forecast(
         assets=assets,
         overrides=overrides(settings),
     )
-    files.deliver(result, as_json, result.fits)
+    files.deliver(result, as_json, result.fits, details)

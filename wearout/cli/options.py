@@ -18,6 +18,7 @@ Settings = Annotated[
     typer.Option("--set", metavar="PATH=VALUE", help="Override a value, as in costs.repair=50. Repeatable."),
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
+WithDetails = Annotated[bool, typer.Option("--details", help="Also print what the short answer leaves out.")]
 TablePath = Annotated[
     Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write a table: .csv, .xlsx or .json.")
 ]
@@ -60,10 +61,10 @@ class Destinations:
         """The same files, checked against inputs that came to light only when the scenario was read."""
         return replace(self, inputs=[*self.inputs, *filter(None, logs)])
 
-    def deliver(self, result: Any, as_json: bool, fits: Mapping[str, Any]) -> None:
+    def deliver(self, result: Any, as_json: bool, fits: Mapping[str, Any], details: bool = False) -> None:
         """Print a result and write its files, but never over the logs of its `fits`."""
         files = self.sparing(file for fit in fits.values() for file in fit.files)
-        say(json_text(result.to_dict()) if as_json else str(result))
+        say(json_text(result.to_dict()) if as_json else result.details() if details else str(result))
         workbook = bool(self.table and self.table.suffix.lower() == ".xlsx")
         files.write(result._sheets if workbook else result.to_frame, result.draw)
 

@@ -3,7 +3,17 @@
 import wearout
 from wearout.cli.console import stopping_at_once
 from wearout.cli.fleet import AssetsPath, Decimal, Encoding, Sheet, Solver, TimeLimit, table_options
-from wearout.cli.options import AsJson, Destinations, Force, PlotPath, ScenarioPath, Settings, TablePath, overrides
+from wearout.cli.options import (
+    AsJson,
+    Destinations,
+    Force,
+    PlotPath,
+    ScenarioPath,
+    Settings,
+    TablePath,
+    WithDetails,
+    overrides,
+)
 
 
 def plan(
@@ -15,6 +25,7 @@ def plan(
     sheet: Sheet = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
+    details: WithDetails = False,
     as_json: AsJson = False,
     output: TablePath = None,
     plot: PlotPath = None,
@@ -26,4 +37,4 @@ def plan(
     with stopping_at_once():
         found = wearout.plan(scenario, assets, overrides=changes, solver=solver, time_limit=time_limit, **reading)
         found.more_budget  # noqa: B018  It solves again.
-    files.sparing(found._inputs).deliver(found, as_json, {})
+    files.sparing(found._inputs).deliver(found, as_json, {}, details)

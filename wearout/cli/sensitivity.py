@@ -15,6 +15,7 @@ from wearout.cli.options import (
     Scheduler,
     Settings,
     TablePath,
+    WithDetails,
     overrides,
 )
 from wearout.progress import progress
@@ -30,6 +31,7 @@ def sensitivity(
     seed: Seed = 0,
     jobs: Jobs = 1,
     scheduler: Scheduler = None,
+    details: WithDetails = False,
     as_json: AsJson = False,
     output: TablePath = None,
     plot: PlotPath = None,
@@ -46,4 +48,4 @@ def sensitivity(
         scheduler=scheduler,
         progress=progress("Varying"),
     )
-    files.deliver(result, as_json, result.solution.fits)
+    files.deliver(result, as_json, result.solution.fits, details)

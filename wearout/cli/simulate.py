@@ -5,7 +5,17 @@ from typing import Annotated
 import typer
 
 import wearout
-from wearout.cli.options import AsJson, Destinations, Force, PlotPath, ScenarioPath, Settings, TablePath, overrides
+from wearout.cli.options import (
+    AsJson,
+    Destinations,
+    Force,
+    PlotPath,
+    ScenarioPath,
+    Settings,
+    TablePath,
+    WithDetails,
+    overrides,
+)
 from wearout.progress import progress
 
 Cycles = Annotated[
@@ -20,6 +30,7 @@ def simulate(
     cycles: Cycles = None,
     seed: Seed = 0,
     settings: Settings = None,
+    details: WithDetails = False,
     as_json: AsJson = False,
     output: TablePath = None,
     plot: PlotPath = None,
@@ -35,4 +46,4 @@ def simulate(
         overrides=overrides(settings),
         progress=progress("Simulating"),
     )
-    files.deliver(result, as_json, result.fits)
+    files.deliver(result, as_json, result.fits, details)

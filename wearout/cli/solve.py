@@ -15,6 +15,7 @@ from wearout.cli.options import (
     Scheduler,
     Settings,
     TablePath,
+    WithDetails,
     overrides,
 )
 
@@ -31,6 +32,7 @@ def solve(
     quote: Quote = None,
     jobs: Jobs = 1,
     scheduler: Scheduler = None,
+    details: WithDetails = False,
     as_json: AsJson = False,
     output: TablePath = None,
     plot: PlotPath = None,
@@ -42,4 +44,4 @@ def solve(
     if asset is not None:  # A name stays text, even if it looks like a number.
         changes["asset"] = asset
     solution = wearout.solve(scenario, overrides=changes, jobs=jobs, scheduler=scheduler)
-    files.deliver(solution, as_json, solution.fits)
+    files.deliver(solution, as_json, solution.fits, details)

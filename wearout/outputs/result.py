@@ -1,13 +1,16 @@
 """What the result of every verb offers."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import cached_property, wraps
 from html import escape
 from typing import TYPE_CHECKING, Any
 
+from wearout.outputs.answer import Answer, Details
 from wearout.outputs.figures import with_fonts
 from wearout.outputs.read_only import freeze_fields, read_only
+from wearout.outputs.wording import counted
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -48,9 +51,24 @@ class Result(ABC):
         """Fill a figure, as `--plot` does."""
         return self.plot(figure.subplots())
 
-    @abstractmethod
+    @cached_property
+    def _answer(self) -> Answer:
+        return self._short()
+
+    def _short(self) -> Answer:
+        raise NotImplementedError
+
+    def _rest(self) -> Details:
+        raise NotImplementedError
+
     def __str__(self) -> str:
-        """The text that the command prints."""
+        """The short answer, which the command prints."""
+        notes = len(self.warnings)  # type: ignore[attr-defined]
+        return self._answer.text("--details gives the rest" + f", with {counted(notes, 'note')}" * bool(notes) + ".")
+
+    def details(self) -> str:
+        """The short answer and all that it leaves out, as `--details` prints it."""
+        return f"{self._answer.text(room=math.inf)}\n\n{self._rest().text()}".rstrip()
 
     def _repr_html_(self) -> str:
         """For a notebook: the first paragraph, the table and the warnings."""

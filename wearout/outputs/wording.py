@@ -34,7 +34,41 @@ def number(value: float, digits: int = 4, towards: str = NEAREST, trim: bool = T
     return f"{short:,f}" if not short or 1e-5 <= abs(value) < 1e15 else f"{short:e}"
 
 
-def some_names(names: list[str], most: int = 8) -> str:
+def rough(value: float, digits: int = 3, places: int = 15) -> str:
+    """To so many digits, also before the point, and at most so many `places` after it."""
+    return number(float(f"{round(value, places):.{digits}g}"), digits)
+
+
+def digits_known(value: float, low: float, high: float) -> int:
+    """Two, or as many more as it takes for the last to be finer than this interval around the value."""
+    width = abs((high - low) / value) if value and math.isfinite(high - low) else 1
+    return min(max(2, math.ceil(-math.log10(width or 1e-9) + 1)), 4)
+
+
+def between(low: float, high: float, digits: int = 2) -> str:
+    """An interval's ends, rounded outwards."""
+    ends = (number(float(rounded(end, digits, way, False)), digits) for end, way in ((low, DOWN), (high, UP)))
+    return " to ".join(dict.fromkeys(ends))
+
+
+def chance_text(chance: float) -> str:
+    if not 0.01 <= chance <= 0.99:
+        return "over 99%" if chance > 0.5 else "under 1%"
+    return f"{chance:.0%}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def sentence(text: str) -> str:
+    return text and f"{text[0].upper()}{text[1:].removesuffix('.')}."
+
+
+def some_names(names: Sequence[str], most: int = 8) -> str:
+    """No more than fill most of a line."""
+    while most > 1 and sum(map(_width, names[:most])) > 0.6 * WIDTH:
+        most -= 1
     return ", ".join(names[:most]) + f" and {len(names) - most:,} more" * (len(names) > most)
 
 
@@ -102,6 +136,9 @@ class Units:
 
     def duration(self, amount: str) -> str:
         return f"{amount} {self.one_time if amount == '1' else self.times}"
+
+    def amount(self, amount: str) -> str:
+        return f"{amount} {self.money or ''}".rstrip()
 
     def rate(self, amount: str) -> str:
         return f"{amount} {self.rate_label}" if self.money else f"{amount} per {self.one_time}"

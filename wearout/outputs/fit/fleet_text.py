@@ -4,8 +4,8 @@ import math
 from typing import TYPE_CHECKING
 
 from wearout.fitting.model import Estimate
-from wearout.outputs.fit.verdict import chance_text, p_value_text, title
-from wearout.outputs.wording import Units, aligned, number, paragraph
+from wearout.outputs.fit.verdict import p_value_text, title
+from wearout.outputs.wording import Units, aligned, chance_text, number, paragraph
 
 if TYPE_CHECKING:
     from wearout.outputs.fit.result import Fit

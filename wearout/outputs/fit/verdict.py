@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from wearout.fitting.belief.plain_tests import GROWING, SHRINKING, STEADY, UNKNOWN
 from wearout.fitting.likelihood.maximum import variant_of
-from wearout.outputs.wording import number
+from wearout.outputs.wording import chance_text, number
 
 if TYPE_CHECKING:
     from wearout.outputs.fit.result import Fit
@@ -60,12 +60,6 @@ def trend(fit: "Fit") -> str:
 
 def verdict(fit: "Fit") -> str:
     return f"{_of_trend(fit)} {fit.preventive.verdict if fit.preventive else ''}".strip()
-
-
-def chance_text(chance: float) -> str:
-    if not 0.01 <= chance <= 0.99:
-        return "over 99%" if chance > 0.5 else "under 1%"
-    return f"{chance:.0%}"
 
 
 def _of_trend(fit: "Fit") -> str:

@@ -1,0 +1,42 @@
+"""What a short answer says of a log: what was read, the chance of wear, and how its forecasts have done."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+from wearout.outputs.wording import chance_text, counted, rough, some_names
+
+if TYPE_CHECKING:
+    from wearout.outputs.fit.result import Fit
+
+
+def read_text(fits: "Mapping[str, Fit]") -> str:
+    """The totals by which someone who knows the plant sees a misread. Empty without a log."""
+    if not (fit := fits.get("uptime") or fits.get("repair_time")):
+        return ""
+    data, census = fit.data, fit._census
+    text = counted(data["failures"], "failure" if fit.noun == "run" else "repair time")
+    text += f" of {counted(data['systems'], 'machine')}" * (data["systems"] > 1)
+    text += f" in {fit.path.name}" if fit.path else ""
+    text += f", up to {census.day}" if census.day else ""
+    if gone := list(census.retired) if data["systems"] > 1 else []:
+        text += f"; {some_names(gone) if len(gone) < 4 else f'{len(gone):,}'} taken as retired"
+    return f"{text}."
+
+
+def wear_text(fits: "Mapping[str, Fit]") -> str:
+    if not (fit := fits.get("uptime")):
+        return ""
+    if fit.selection.request.wears:
+        return "Wear is taken as known."
+    return f"The chance of wear is {chance_text(fit.chance_of_wear)}."
+
+
+def backtest_line(fits: "Mapping[str, Fit]") -> str:
+    if "uptime" not in fits:
+        return ""
+    if "reason" in (found := fits["uptime"].backtest):
+        return "The log allows no backtest."
+    return (
+        f"{'A backtest did badly: it' if found['poor'] else 'A backtest'} forecast {rough(found['forecast'], 3, 0)} "
+        f"failures in the log's last quarter; there were {found['observed']:,}."
+    )
