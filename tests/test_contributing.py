@@ -68,8 +68,9 @@ def test_the_contract_catches_a_false_bound(harmonic):
         )
 
 
-def test_the_modules_that_it_names_exist():
+def test_the_modules_that_it_and_the_methods_name_exist():
     root = Path(__file__).parent.parent
-    named = set(re.findall(r"`([\w/]+\.py)`", PAGE)) - {"wearout/processes/families/harmonic.py"}
+    pages = PAGE + (root / "docs/methods.md").read_text("utf-8")
+    named = set(re.findall(r"`([\w/]+\.py)`", pages)) - {"wearout/processes/families/harmonic.py"}
     assert len(named) > 25
     assert not [path for path in named if not ((root / path).exists() or (root / "wearout" / path).exists())]

@@ -2,6 +2,9 @@
 
 A unit's count is Poisson about L exp(a + b x) z. L is what the model expects of an ordinary unit at its ages, so wear
 is not counted twice. x is its install date, from -1 for the oldest to 0 for the newest. z is the rest of its frailty.
+
+The trend is used if it is likelier than none, from prior odds of 1 to 2. A new unit gets its value at the last install
+date and, where differences stay with the position, also its place's multiple against that trend.
 """
 
 from typing import NamedTuple

@@ -3,6 +3,8 @@
 Amounts are skewed, and hold zeros and credits, so nothing here takes their logarithm or assumes their distribution.
 The curve solves Poisson's estimating equations, which are right for the mean whatever the scatter (Gourieroux,
 Monfort and Trognon 1984). The test is by permutation, and the intervals by a Bayesian bootstrap (Rubin 1981).
+
+That resamples whole machines, or blocks of repairs where there are fewer than eight machines.
 """
 
 import math

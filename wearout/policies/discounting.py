@@ -1,8 +1,17 @@
 """The cost formula under a continuous discount rate r.
 
-The rate times the present value is again sum(w_k c_k) / sum(w_k t_k). The weights now carry the discount at the
-failure before each step, and each gap X counts as E (1 - e^(-r X)) / r. A step of discounted length u puts the
-replacement off, which saves r u times its price. docs/methods.md derives this.
+The rate times the present value is again sum(w_k c_k) / sum(w_k t_k). The weights now carry the discount at the failure
+before each step, and each gap X counts as E (1 - e^(-r X)) / r. A step of discounted length u puts the replacement off,
+which saves r u times its price.
+
+The derivation: with D the discount factor over a cycle, the present value of all cycles is that of one over 1 - E D.
+The cost rate is r times that: the cycle's present cost over its discounted length (1 - E D) / r. Let x and y be a run
+and a repair, counted as above, and W the replacement time. A step lasts u = y + (1 - r y) x, multiplies the discount by
+1 - r u, and has the time e^(-r W) u. Its loss is the repair's, with y as its length, less r u times the replacement's.
+
+The weight w_k is the mean discount at failure k - 1, counted as 0 where run k is not reached. It still falls with k and
+with a threshold, so the certificates carry over, and the discounted time that remains is at most w_k / r. No formula
+subtracts nearly equal numbers as r goes to 0.
 """
 
 from collections.abc import Sequence

@@ -1,4 +1,9 @@
-"""Bounds on all the steps of a cycle that come after the first few. Every certificate ends with these."""
+"""Bounds on all the steps of a cycle that come after the first few. Every certificate ends with these.
+
+Where repairs grow at least as fast as runs, their share of a step cannot fall, which gives a second floor on the rate.
+Prices by the count form a geometric sequence, and are bounded like the gaps. One that grows at least as fast as the
+gaps cannot cost less per time later, which gives one more floor.
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce

@@ -7,6 +7,9 @@ while the machine stands, not as earned while it runs. That adds `reward_per_tim
 every term positive, so no sum loses digits. The result is the loss rate.
 
 Prices that change with the age enter here as a new unit's. `age_costs` adds what the age changes.
+
+A replacement's loss is its price less a new unit's resale value, and the fall of that value is a cost of running. No
+resale value may exceed the price, so a cycle's loss stays at least 0.
 """
 
 from collections.abc import Iterator

@@ -2,6 +2,13 @@
 
 Arrays have a row for each rule and a column for each unit. A step ends where a count could end the life: at a failure,
 or at a service where services come by the running time alone.
+
+Repair times enter by their means. The walk ends once the weight that is left, and what it still adds, is negligible.
+
+Services carry the hazard that is left until the next failure from one interval to the next. Where they come by the
+running time alone, the hazard met less the failures, whose mean is 0, is added at the price of a repair. That takes off
+most of the noise. A sample cannot reach never replacing: with services its cost is that of the late steps once it has
+settled, and otherwise it is the limit of the counts.
 """
 
 from collections.abc import Sequence

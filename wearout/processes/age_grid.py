@@ -1,4 +1,8 @@
-"""The recursion on the virtual age, as a matrix on a grid of ages. docs/methods.md has the method."""
+"""The recursion on the virtual age, as a matrix on a grid of ages.
+
+The mean of any function of the next age is the matrix times its values on the grid, and squaring the matrix reaches
+late gaps. Restricted to runs of at least s, it gives the weights and running times of a threshold.
+"""
 
 from collections.abc import Iterator
 from functools import cached_property, lru_cache, partial

@@ -1,4 +1,8 @@
-"""The mean of every gap of one virtual-age model, from the recursion, with an estimate of its error."""
+"""The mean of every gap of one virtual-age model, from the recursion, with an estimate of its error.
+
+Beyond 2^32 gaps or the grid's end, the trend is extrapolated, which the bounds do not cover. At q = 1, for Weibull
+shapes from 0.3 to 20, the tests hold the means to 1e-8 of the closed form up to the millionth gap.
+"""
 
 from functools import cached_property
 from typing import Any

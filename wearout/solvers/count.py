@@ -1,4 +1,9 @@
-"""The best failure count n, proved over all n. docs/methods.md has the proof."""
+"""The best failure count n, proved over all n. docs/methods.md has the proof.
+
+Under a minimum availability the downtime is walked in step, and the search also stops once its floor rules out all
+later counts. Beyond 8 million terms, or fewer where each needs an integral, the search strides on to 2^53 and gives an
+estimate.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -2,6 +2,12 @@
 
 Often one typical unit has exactly that cost, and its own search serves. Otherwise its answer is a start, from which
 the main parameter is moved while the mean over the positions falls. That proves nothing.
+
+On a Weibull base or a power law of shape b, a rate factor z only divides a unit's times by z^(1/b). So without downtime
+or discounting, a count's mean cost is that of a unit with the factor (E z^(1/b))^b. Under minimal repair with a planned
+age the cost is linear in z, and the typical unit has the mean factor. Otherwise eight kinds stand for the factors, by a
+Gauss rule; for a count, the mean of their own best costs is a lower bound. The draws of an interval use three kinds for
+a count, and otherwise the typical unit.
 """
 
 from collections.abc import Callable

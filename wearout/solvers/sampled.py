@@ -1,4 +1,8 @@
-"""The sampler's figures, as costs for a scan and as an answer with bounds."""
+"""The sampler's figures, as costs for a scan and as an answer with bounds.
+
+The scatter between 16 parts of the sample gives the standard error. The long lives of a threshold get fewer units than
+usual, and an answer whose bounds would lie over 0.2% away gets more.
+"""
 
 from collections.abc import Callable, Mapping
 

@@ -1,6 +1,9 @@
 """The one scan, for rules of which only the cost is known. It proves nothing about what lies between its points.
 
 It widens a ladder of values until the cost rises at both ends, and then narrows every dip that may be the lowest.
+
+A dip is narrowed until the neighbours differ by a thousandth on a sample, or a millionth on a formula, and the vertex
+of their parabola is taken. At a jump or a constraint it goes on to twice the digits.
 """
 
 from collections.abc import Callable

@@ -1,4 +1,7 @@
-"""The watched running of a history, cut so finely that a piece has one period, and little spread of age."""
+"""The watched running of a history, cut so finely that a piece has one period, and little spread of age.
+
+The calendar's steps shrink by `ages_apart`, so that what cannot be told from age counts as age.
+"""
 
 from dataclasses import dataclass
 

@@ -2,6 +2,9 @@
 
 Parameters are standard scores of their priors. The log rate is linear in most of them, whose derivatives are exact.
 The few others are differenced.
+
+Newton's method finds the mode. The likelihood is divided by the dispersion that the best fit leaves in blocks of eight
+runs. Last, the level is corrected so that the mean load of the log's runs is 1.
 """
 
 from dataclasses import dataclass, replace

@@ -1,4 +1,9 @@
-"""How runs scatter about their trend: as a Weibull distribution does, perhaps without its start, or in bursts."""
+"""How runs scatter about their trend: as a Weibull distribution does, perhaps without its start, or in bursts.
+
+Scatter of a wrong shape would pass for a trend, so each candidate is fitted with these other shapes too. In bursts, a
+first run may or may not be one of the very short ones. With a frailty, such a fit counts only if its mean run is within
+a fifth of the log's.
+"""
 
 from typing import NamedTuple
 

@@ -1,4 +1,9 @@
-"""Parameters as coordinates without limits, so that searches and intervals stay within each one's range."""
+"""Parameters as coordinates without limits, so that searches and intervals stay within each one's range.
+
+Wald's intervals come from the observed information on these log or logit scales. Except on an exponential base, they
+use Student's distribution on the failures less the parameters, widened by the root of the failures over that number. A
+standard error above 8 on such a scale means a boundary or no identification, and gives no interval.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,4 +1,10 @@
-"""Maximum likelihood for one process on one base distribution, on whatever stretches the log covers."""
+"""Maximum likelihood for one process on one base distribution, on whatever stretches the log covers.
+
+Renewal, geometric, alpha series and, for each change point, threshold geometric are regressions, as ln X_k is linear in
+their parameters. A gamma base takes the same Newton steps with a guard. The other processes climb from the best of a
+grid of starts. A floor or ceiling can push the likelihood up without limit by meeting one gap exactly, and such a climb
+is discarded.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace

@@ -1,4 +1,9 @@
-"""What each gap adds to a model's log-likelihood. Parameters that are arrays need a last axis of length 1."""
+"""What each gap adds to a model's log-likelihood. Parameters that are arrays need a last axis of length 1.
+
+A failure adds the log density of its gap, and an unfinished gap its log survival, given the virtual age where there is
+one. A life table with late entry holds only survivors. So with a frailty of variance v the intensity is integrated from
+age 0 there, and the unit gains ln(1 + v H) / v, where H is the cumulative hazard at entry.
+"""
 
 from functools import cache
 from typing import Any

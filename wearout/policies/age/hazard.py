@@ -1,7 +1,17 @@
 """Planned age in closed form: replacing at the first failure, and minimal repair, under a piecewise monotone hazard h.
 
-With A(s) = exp(-rate s - ending H(s)), U the integral of A and M that of A h, both the loss and the time of a
-cycle are linear in U and M (Barlow and Hunter 1960; Fox 1966). docs/methods.md derives this.
+With A(s) = exp(-rate s - ending H(s)), U the integral of A and M that of A h, both the loss and the time of a cycle are
+linear in U and M (Barlow and Hunter 1960; Fox 1966).
+
+Write r for the rate, W for the replacement time, and w and y for the discounted times of a replacement and a repair.
+`ending` is 1 for n = 1, which has y = 0, and otherwise r y. With the losses P of a planned replacement and F of a
+failure, a cycle has the loss P A + F M and the time w + e^(-r W) (U + y M), and A = 1 - r U - ending M. So the cost's
+slope has the sign of
+
+    h (C w - y P) + e^(-r W) C (h U - M) - P,
+
+where C is what a failure adds: F under minimal repair, and F - P for n = 1. If h rises, this crosses 0 at most once,
+from below. If h never rises, the cost is lowest at one end.
 """
 
 from dataclasses import dataclass, replace

@@ -1,4 +1,13 @@
-"""What the age adds to each step of a count, from the law of the age at each failure."""
+"""What the age adds to each step of a count, from the law of the age at each failure.
+
+The cycle needs the curves' means at the age T_k. They are proved in two cases: straight lines on independent,
+undiscounted runs need only the mean and variance of T_k, and smooth curves under minimal repair are integrated over the
+gamma law of H(T_k). Otherwise the runs are added by quadrature or sampled, and a coarser pass gives the error.
+
+The floors on later counts take each price at its least beyond an age that the unit has all but surely reached. For
+independent runs that lies 9 sqrt(sum E X_j^2) below the mean of T_k, which by Maurer's inequality fails with a chance
+under 1e-17.
+"""
 
 import numpy as np
 

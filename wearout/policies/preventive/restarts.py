@@ -2,6 +2,8 @@
 
 If a try at run k lasts T with the probability S, the run has S / (1 - S) services on average, and a running time of
 E min(X, T) / (1 - S) (Barlow and Proschan 1965; Zhang 2002).
+
+Discounted, S is multiplied by the discount over T and one service.
 """
 
 import numpy as np

@@ -1,4 +1,7 @@
-"""The probabilities of the first runs under many thresholds, where each would be an integral."""
+"""The probabilities of the first runs under many thresholds, where each would be an integral.
+
+They are interpolated where the tenth difference puts the error below a twentieth of the allowance for an integral.
+"""
 
 from collections.abc import Callable
 from functools import partial

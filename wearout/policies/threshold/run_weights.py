@@ -1,4 +1,13 @@
-"""One kind of unit under the threshold rule: the weights of its steps, and bounds on all that follow them."""
+"""One kind of unit under the threshold rule: the weights of its steps, and bounds on all that follow them.
+
+Let p be a lower bound on the chance that each run after the first M is shorter than s. Then w_(M+1+j) <= w_(M+1)
+(1 - p)^j, so the remaining weights add up to at most w_(M+1) / p (Bordes and Mercier 2013, Proposition 4.4). For means
+x_k that grow by at most a factor g a step, the remaining running time is at most w_(M+1) x_(M+1) / (1 - (1 - p) g). An
+upper bound on the chance gives lower bounds. Where a family gives no bounds, the sums end at a weight of 1e-40.
+
+With m short runs in a row, the state is the number of them so far, and w_k is the chance of any state. It still falls
+as s grows. Any m runs end the cycle with a chance of at least p^m, which bounds the tail.
+"""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace

@@ -1,6 +1,8 @@
 """The best planned age where prices change, proved over all ages. One scenario at a time.
 
-docs/methods.md has the proof.
+The slope of a cycle's margin, loss - level x time, is A (see `policies.age.changing`) times a sum of products of the
+hazard and the curves. Each is monotone or straight in pieces, so its extremes over a span of ages are known, and bound
+the loss rate there from either end. Spans are split until none can hold a lower rate, and the last reaches to infinity.
 """
 
 from dataclasses import replace

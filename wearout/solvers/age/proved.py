@@ -1,4 +1,8 @@
-"""The best planned age for a flat batch. The cost has at most one dip in each stretch where the hazard is monotone."""
+"""The best planned age for a flat batch. The cost has at most one dip in each stretch where the hazard is monotone.
+
+Newton's method finds each dip, and the lowest is compared with having no planned age. An optimum so late that the rest
+of the cycle counts less than e^-700 is taken as no planned age, with a warning.
+"""
 
 from dataclasses import replace
 from typing import cast

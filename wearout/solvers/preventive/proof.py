@@ -1,7 +1,20 @@
-"""The proof that no interval and no count has a loss rate below a level. docs/methods.md has it in full.
+"""The proof that no interval and no count has a loss rate below a level.
 
 In Dinkelbach's form a rule is no better than the level if its excess, loss - level x time, is at least 0. Bounds on the
 slope of each step's excess turn its values at the ends of a span of intervals into a lower bound for the whole span.
+
+Let c and b be the excess of a service and of a repair, and g the level less the running cost. In the first step the
+replacement's excess takes the place of the first term.
+
+- Under minimal repair, interval j of length T has m_j failures on average, and the excess c + b m_j - g T. Its slope
+  rises with T, as m_j is convex. Later steps have a larger excess, as m_j rises with j.
+- With restarts it is b + (c S - g U) / F, where a try lasts T with the chance S = 1 - F, and U = E min(X, T). Its slope
+  is S (g (U h - F) - c h) / F^2, where the hazard h and U h - F rise with T. If runs do not grow, F rises and U falls
+  from step to step. So, with repairs that get no cheaper, a positive excess stays so once c <= b.
+
+The bound errs by the square of the span's width. Below some T the services alone make every excess positive. Above
+another the failures do, or no run has a service. The same bounds on the downtime rule out spans that miss a minimum
+availability.
 """
 
 from typing import Any

@@ -1,4 +1,8 @@
-"""The search over s for one number of short runs in a row: scan, polish, prove. docs/methods.md has the proof."""
+"""The search over s for one number of short runs in a row: scan, polish, prove. docs/methods.md has the proof.
+
+Under a minimum availability an interval is dropped once the downtime's surplus exceeds its deficit. With constant or
+listed runs the cost jumps; thresholds within a relative RESOLUTION are not told apart.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

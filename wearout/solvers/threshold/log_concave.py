@@ -1,7 +1,20 @@
 """The best threshold of a whole batch at once, where the weights are log-concave in ln s.
 
-That gives a bound of second order, so a few dozen points prove what branch and bound needs hundreds for.
-docs/methods.md has the proof. A scenario that it does not settle goes to the general search.
+That gives a bound of second order, so a few dozen points prove what branch and bound needs hundreds for. A scenario
+that it does not settle goes to the general search.
+
+If the runs rescale a Weibull, gamma, lognormal, log-logistic or exponential base Y, ln Y has a log-concave density, and
+hence a log-concave survival. So each ln w_k is concave in ln s. Take the level just below the best loss rate, and drop
+the terms beyond the last negative margin. On a span between two thresholds, as functions of ln s:
+
+1. ln w_k lies above its chord. So the surplus is at least a sum of exponentials, which is convex and lies above its
+   tangent in the middle.
+2. ln w_k lies below the continued chord of the span before, or in the first span below its starting value. So the
+   deficit is at most a convex function, which lies below its own chord.
+3. That tangent less that chord is a straight line, so it is enough that it is at least 0 at both ends.
+
+The first-order bound serves wherever it is higher, and outside the outermost thresholds. The error falls with the
+square of the width. This needs one kind of unit, one short run, and no discounting, constraint or price by age.
 """
 
 from collections.abc import Iterator

@@ -1,4 +1,10 @@
-"""Failures, replacements, downtime and cost under a rule, period by period in calendar time."""
+"""Failures, replacements, downtime and cost under a rule, period by period in calendar time.
+
+Simulation takes over from the lattice for a planned age, dependent gaps, constant runs, listed times, very long or very
+regular cycles, and a lattice error above 0.1% that it can better. Without a count or a threshold, the mean is finite if
+that of the runs alone, or of the repairs alone, is. It is infinite if both are infinite within times that add up to the
+horizon.
+"""
 
 from contextlib import suppress
 from dataclasses import dataclass, replace

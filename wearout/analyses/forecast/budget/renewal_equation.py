@@ -2,6 +2,10 @@
 
 Everything is a generating function sum(p_j z^j) of a measure on the points j * step, taken on a circle of radius
 below 1. Convolution is then a product, and the renewal equation a division, however many cycles the horizon holds.
+
+With G the law of a cycle's length and B_1(t) the mean of any amount within the first cycle up to t, the mean over all
+cycles solves B = B_1 + G * B. The step is halved until the figures settle, and the error is estimated from the last
+changes.
 """
 
 from collections.abc import Iterator

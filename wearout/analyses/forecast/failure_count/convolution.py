@@ -1,4 +1,10 @@
-"""The count for independent gaps: an estimate of fourth order where they are smooth, between proved bounds."""
+"""The count for independent gaps: an estimate of fourth order where they are smooth, between proved bounds.
+
+Each gap is shared between its two neighbours on a lattice, which keeps its mean, and the gaps are convolved by FFT. The
+error is of second order in the step, and Richardson's extrapolation removes its leading part. Constant and listed gaps
+are added exactly while their sums are few. A cdf that is itself an integral is interpolated, where the error stays
+below 1e-8, and the bounds allow for that.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

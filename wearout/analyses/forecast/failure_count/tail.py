@@ -1,4 +1,21 @@
-"""Whether the mean count is finite, and a bound on the failures that come after those followed."""
+"""Whether the mean count is finite, and a bound on the failures that come after those followed.
+
+Bordes and Mercier (2013) bound the later terms only for growing gaps; this holds for shrinking ones too. Write f_j = E
+e^(-u X_j) for any u > 0, and bound it by rounding the gap down.
+
+1. Markov's inequality and independence give P(T_k <= t) <= e^(ut) f_1 ... f_k. No term exceeds the last one followed,
+   either. The lesser bound is summed up to some gap i - 1.
+2. Suppose that j X_j / i is stochastically at least some Z for all j >= i, and put c = i E(1 - e^(-u Z)). As 1 - e^-x
+   is concave and 0 at 0, 1 - f_j >= E(1 - e^(-u Z i / j)) >= c / j.
+3. Put p_j = (1 - c / i) ... (1 - c / j). Then (j - 1) p_(j-1) - j p_j = (c - 1) p_(j-1). For c > 1 the sum telescopes,
+   and the p_j from i on add up to at most i p_i / (c - 1) = (i - c) / (c - 1).
+4. So the terms from gap i on add up to at most e^(ut) f_1 ... f_(i-1) (i - c) / (c - 1). The best u on a grid is used.
+
+A large i and u make c > 1, so the mean is finite at all times if the gaps shrink no faster than 1 / k. This includes
+the border, where their Proposition 4.1 also asks for a large enough mean. If instead the gaps have a finite sum (their
+Lemma 4.1), it can come arbitrarily close to the sum of their lower ends. The mean is finite before that time, and
+infinite after it.
+"""
 
 from dataclasses import dataclass
 
