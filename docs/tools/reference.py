@@ -7,7 +7,6 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import MISSING
 from itertools import chain
-from math import inf
 from typing import Any
 
 import typer
@@ -58,12 +57,6 @@ def _summary(thing: object) -> str:
 # Scenario files
 
 
-def _range(domain: Domain) -> str:
-    low = f"{'>' if domain.open_low else '≥'}{domain.low:g}" * (domain.low > -inf)
-    high = f"{'<' if domain.open_high else '≤'}{domain.high:g}" * (domain.high < inf)
-    return ", ".join(filter(None, ["whole" * domain.whole, low, high])) or "any number"
-
-
 def _is_block(key: Key) -> bool:
     chosen_by_name = key.accepts in (processes.Process, processes.Distribution, Policy)
     return inspect.isclass(key.accepts) and not chosen_by_name
@@ -72,8 +65,9 @@ def _is_block(key: Key) -> bool:
 def _key_line(name: str, key: Key, marks_required: bool = False) -> str:
     takes = ["one, or a list" if key.or_one else "a list"] * key.many
     if isinstance(key.accepts, Domain):
-        others = ["`auto`"] * key.auto + ["`never`"] * key.never + ["a [curve](costs.md#curves)"] * bool(key.or_part)
-        takes.append(" or ".join([_range(key.accepts), *others]))
+        others = ["`auto`"] * (key.auto and key.default != "auto") + ["`never`"] * key.never
+        others += ["a [curve](costs.md#curves)"] * bool(key.or_part)
+        takes += ["or " + " or ".join(others)] * bool(others)
     elif isinstance(key.accepts, tuple):
         takes.append(_quoted(key.accepts, " or "))
     if key.default is MISSING:
@@ -85,22 +79,39 @@ def _key_line(name: str, key: Key, marks_required: bool = False) -> str:
     return f"`{name}`" + f" ({'; '.join(takes)})" * bool(takes) + f": {key.meaning}"
 
 
-def _key_names(kind: type) -> str:
-    """All of them, with alternatives joined by "or"."""
-    groups = {next((group for group in kind.one_of if name in group), (name,)): None for name in keys_of(kind)}
-    return ", ".join(_quoted(group, " or ") for group in groups)
+def _groups(kind: type) -> list[tuple[str, ...]]:
+    """The keys, with those of which exactly one is given together."""
+    return list({next((group for group in kind.one_of if name in group), (name,)): None for name in keys_of(kind)})
+
+
+def _takes(groups: list[tuple[str, ...]]) -> str:
+    return f" Takes {', '.join(_quoted(group, ' or ') for group in groups)}." * bool(groups)
+
+
+def _unlisted_keys(kind: type, explained: list[tuple[str, Key]]) -> str:
+    """The alternatives, and the keys that were explained before. The page says which processes have a base."""
+    known = {name for name, key in keys_of(kind).items() if _is_explained(name, key, explained)} - {"distribution"}
+    return _takes([group for group in _groups(kind) if len(group) > 1 or group[0] in known])
+
+
+def _is_explained(name: str, key: Key, explained: list[tuple[str, Key]]) -> bool:
+    """A key with no default of its own adds nothing to an earlier one of the same meaning."""
+    return any(
+        (name, key.meaning) == (earlier, other.meaning) and key.default in (None, other.default)
+        for earlier, other in explained
+    )
 
 
 def _key_items(kind: type, depth: int, explained: list[tuple[str, Key]], marks_required: bool = False) -> Iterator[str]:
     """The keys that are not `explained` yet, which then are. A block's own keys are indented."""
     for name, key in keys_of(kind).items():
-        if (name, key) in explained:
+        if _is_explained(name, key, explained):
             continue
         explained.append((name, key))
-        line = _key_line(name, key, marks_required)
-        inner = list(_key_items(key.accepts, depth + 1, explained, marks_required)) if _is_block(key) else []
-        if _is_block(key) and len(inner) < len(keys_of(key.accepts)):
-            line += f". Keys: {_key_names(key.accepts)}"
+        line, inner = _key_line(name, key, marks_required), []
+        if _is_block(key):
+            line += f".{keys}" if (keys := _unlisted_keys(key.accepts, explained)) else ""
+            inner = list(_key_items(key.accepts, depth + 1, explained, marks_required))
         yield from [_item(line, depth), *inner]
 
 
@@ -117,8 +128,7 @@ def _families(kinds: dict[str, type], about: Callable[[str], str]) -> Iterator[s
     """Each with its keys. A key is explained where it first appears, and later families only name it."""
     items, explained = [], []
     for name, kind in kinds.items():
-        repeats = kind.one_of or any(pair in explained for pair in keys_of(kind).items())
-        items.append(_item(f"`{name}`: {about(name)}" + f" Keys: {_key_names(kind)}." * bool(repeats)))
+        items.append(_item(f"`{name}`: {about(name)}{_unlisted_keys(kind, explained)}"))
         items += _key_items(kind, 1, explained)
     yield "\n".join(items)
 
@@ -129,8 +139,16 @@ def _about_process(name: str) -> str:
     return entry["definition"] + f" Source: {entry['source']}." * (not named)
 
 
-def _summaries(kinds: dict[str, type]) -> Iterator[str]:
-    return _families(kinds, lambda name: _summary(kinds[name]))
+def _distributions() -> Iterator[str]:
+    """The formulas explain the keys."""
+    items = []
+    for name, kind in processes.DISTRIBUTIONS.items():
+        defaults = [
+            f"`{one}: {key.default}`" for one, key in keys_of(kind).items() if key.default not in (None, MISSING)
+        ]
+        usual = f" By default, {' and '.join(defaults)}." * bool(defaults)
+        items.append(_item(f"`{name}`: {_summary(kind)}{_takes(_groups(kind))}{usual}"))
+    yield "\n".join(items)
 
 
 # Commands
@@ -174,14 +192,11 @@ def _commands() -> Iterator[str]:
     commands, shared, of_logs = typer.main.get_command(app).commands, _shared(), _log_options()
     for name, options in _options().items():
         arguments = [spelled for spelled, _ in options if not spelled.startswith("-")]
-        flags = [re.split("[ /]", one[0])[0] for one in options if one in shared and one[0] not in arguments]
-        usage = " ".join(["wearout", name, *arguments, *(f"[{flag}]" for flag in flags)])
+        usage = " ".join(["wearout", name, *arguments])
         elsewhere = shared + of_logs * (name == "fit")
         yield f"### {name}"
-        yield f"`{usage}`"
-        yield _plain(commands[name].help.splitlines()[0]) + " It takes the [log options](#log-options)." * (
-            name == "fit"
-        )
+        summary = _plain(commands[name].help.splitlines()[0])
+        yield f"`{usage}`: {summary}" + " It takes the [log options](#log-options)." * (name == "fit")
         yield _option_items(option for option in options if option not in elsewhere)
 
 
@@ -229,40 +244,34 @@ def _functions() -> Iterator[str]:
 def _results() -> Iterator[str]:
     items = []
     for name, kind in _public(wearout, lambda thing: inspect.isclass(thing) and not _is_input(thing)).items():
-        prose = re.split(r"\n\n\w+\n---", inspect.getdoc(kind))[0].replace("`print` it to read it in words.", "")
-        items.append(_item(f"`{name}`: {' '.join(prose.split())}"))
+        items.append(_item(f"`{name}`: {_summary(kind).partition(' `print` it')[0]}"))
         for key, method in vars(kind).items():
             if inspect.isfunction(method) and key[0] != "_" and _signature(key, method) not in _OF_EVERY_RESULT:
                 items.append(_item(f"`{_signature(key, method)}`: {_summary(method)}", 1))
     yield "\n".join(items)
 
 
-def _inputs(module: object) -> Iterator[str]:
-    """The scenario's page has the meanings and defaults, and all the keys of the families."""
-    tables = _public(module, lambda thing: isinstance(thing, dict))
+def _models() -> Iterator[str]:
+    """The scenario's page has the keys of the families."""
+    tables = _public(processes, lambda thing: isinstance(thing, dict))
     items = [
         _item(f"`{name}` holds {_quoted(kind.__name__ for kind in table.values())}.") for name, table in tables.items()
     ]
-    families = [kind for table in tables.values() for kind in table.values()]
-    for name, kind in _public(module, lambda thing: _is_input(thing) and thing not in families).items():
-        if kind in (processes.Process, processes.Distribution):
-            items.append(_item(f"`{name}` is a base class."))
-        else:
-            labels = ("name", "time_unit", "money_unit") * (kind is wearout.Scenario)
-            items.append(_item(f"`{name}({', '.join([*keys_of(kind), *labels])})`"))
-    yield "\n".join(items)
+    known = [processes.Process, processes.Distribution, *(kind for table in tables.values() for kind in table.values())]
+    parts = _public(processes, lambda thing: _is_input(thing) and thing not in known)
+    spelled = _quoted(f"{name}({', '.join(keys_of(kind))})" for name, kind in parts.items())
+    yield "\n".join([*items, _item(f"Their parts are {spelled}.")])
 
 
 WRITERS = {
     "scenario": _scenario,
     "processes": lambda: _families(processes.PROCESSES, _about_process),
-    "distributions": lambda: _summaries(processes.DISTRIBUTIONS),
-    "policies": lambda: _summaries(POLICIES),
+    "distributions": _distributions,
+    "policies": lambda: _families(POLICIES, lambda name: _summary(POLICIES[name])),
     "commands": _commands,
     "shared_options": lambda: [_option_items(_shared())],
     "log_options": lambda: [_option_items(_log_options())],
     "functions": _functions,
     "results": _results,
-    "inputs": lambda: _inputs(wearout),
-    "models": lambda: _inputs(processes),
+    "models": _models,
 }

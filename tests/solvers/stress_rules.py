@@ -2,6 +2,10 @@
 
 The rule that `solve` returns is simulated, and so are a few rivals. A scenario is given up after SECONDS of processor
 time. `stress.py` is far more exact, but knows neither dependent runs nor ages.
+
+A miss is simulated afresh on a larger sample, and is a fault beyond five standard errors. Rival thresholds are not
+checked where gaps can grow without limit. It does not draw rate_randomized, threshold_geometric, doubly_geometric,
+double_ratio, ceiling_geometric, offset_geometric or the two models that give only means.
 """
 
 import json
