@@ -1,4 +1,12 @@
-"""What every policy offers."""
+"""What every policy offers.
+
+Parameters named n, s, consecutive or age must mean what they do in `Rule`; `planned_age`, `ever_replaces` and `decided`
+say what other numbers mean. Fleets and the advice for a unit in service refuse a planned policy unless it has services,
+or its parameters are age and n.
+
+A new sort of limit is a new field of `Rule`: follow it in `policies.sampler` and `analyses.lives`, and rule it out in
+`analyses.forecast.budget.renewal_equation`.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping

@@ -15,6 +15,21 @@ A large i and u make c > 1, so the mean is finite at all times if the gaps shrin
 the border, where their Proposition 4.1 also asks for a large enough mean. If instead the gaps have a finite sum (their
 Lemma 4.1), it can come arbitrarily close to the sum of their lower ends. The mean is finite before that time, and
 infinite after it.
+
+So failures pile up under:
+
+- geometric, threshold_geometric, extended_poisson and doubly_geometric, if the gaps shrink by a ratio in the end;
+- alpha_series, if the exponent is above 1;
+- extended_geometric, if the factor is below 1, except for log_power with an exponent below 1, or of 1 with a factor of
+  at least 1 / e;
+- floor_geometric, if the floor is 0 and the factor below 1;
+- rate_randomized, if the factor stays below some number under 1; the mean is finite if it can be 1 or more, or is
+  uniform up to 1;
+- double_ratio, if all quantiles fall faster than 1 / k; the mean is finite if none does;
+- kijima of type 2, with q and the shape above 1; the mean is finite for type 1, q <= 1 or a bounded hazard.
+
+Otherwise the mean is finite. In the cases that the last three leave open, and where the terms die away too slowly,
+there is only a lower bound.
 """
 
 from dataclasses import dataclass
