@@ -28,12 +28,13 @@ _TIE = 0.005  # Of regret. Within that, the likeliest model stays.
 _MOST_LEADERS = 3
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Leader:
     """Another model's own advice, and the share by which the advice given costs more if that model is right."""
 
     fit: ModelFit
     weight: float
+    wears: bool
     optimum: Optimum
     decision: Decision
     excess: float
@@ -94,10 +95,10 @@ def _regrets(bands: Scenario, best: Optimum, counts: np.ndarray) -> np.ndarray:
         if finite.any():
             rule = NthFailure(n=distinct[finite] + np.zeros((_BANDS, 1)))
             costs[:, finite] = cost_of(rule, bands.take(np.arange(_BANDS)[:, None]))[0].reshape(_BANDS, -1)
-    return np.asarray(np.fmin(_excess(bands, costs, best.cost_rate[:, None]), 1).mean(axis=0)[again])
+    return np.asarray(np.fmin(excess_of(bands, costs, best.cost_rate[:, None]), 1).mean(axis=0)[again])
 
 
-def _excess(scenario: Scenario, cost: np.ndarray, least: np.ndarray) -> np.ndarray:
+def excess_of(scenario: Scenario, cost: np.ndarray, least: np.ndarray) -> np.ndarray:
     """Of the loss rate, in which a reward forgone counts as a cost, so that it is never near 0 by accident."""
     return np.where(cost == least, 0, np.maximum((cost - least) / (least + scenario.costs.reward_per_time), 0))
 
@@ -131,6 +132,6 @@ def leaders(scenario: Scenario, selection: Selection, answer: Optimum) -> list[L
             if too_slow(own) or (best := optimise(own)).outcome[0] == INFEASIBLE:
                 continue
             with suppress(ParameterError):  # Such as a planned age that its runs never reach.
-                excess = _excess(own, cost_of(decision_of(scenario.policy, answer), own)[0], best.cost_rate).item()
-            found.append(Leader(one.fit, one.weight, best, decision_of(own.policy, best), excess))
+                excess = excess_of(own, cost_of(decision_of(scenario.policy, answer), own)[0], best.cost_rate).item()
+            found.append(Leader(one.fit, one.weight, one.wears, best, decision_of(own.policy, best), excess))
     return found

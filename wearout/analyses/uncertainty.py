@@ -32,6 +32,7 @@ class Spread:
     chance_infeasible: float
     uncertified: int
     chance_no_services: float
+    life: tuple[float, float, float]  # The mean time from one new unit to the next.
 
     @classmethod
     def of(cls, found: Optimum) -> "Spread":
@@ -41,7 +42,8 @@ class Spread:
         interval, services = (found.parameters.get(key, np.nan) for key in ("interval", "services"))
         unserviced = float(np.mean((np.isnan(interval) | (services == 0)) & (found.outcome != INFEASIBLE)))
         chances = never, infeasible, int((~found.certified).sum()), unserviced
-        return cls(len(found.outcome), parameters, _points(found.cost_rate), *chances)
+        life = np.where(found.outcome == NEVER_REPLACE, np.inf, found.cycle_length)
+        return cls(len(found.outcome), parameters, _points(found.cost_rate), *chances, _points(life))
 
     def holds(self, answer: Optimum, keys: Sequence[str]) -> bool:
         """Whether the answer's cost and these of its parameters lie in their intervals, as far as they apply."""
@@ -59,7 +61,8 @@ class Spread:
             return float(np.fmin(low, other_low)), median, float(np.fmax(high, other_high))
 
         parameters = {key: both(points, other.parameters[key]) for key, points in self.parameters.items()}
-        return replace(self, parameters=parameters, cost_rate=both(self.cost_rate, other.cost_rate))
+        cost_rate, life = both(self.cost_rate, other.cost_rate), both(self.life, other.life)
+        return replace(self, parameters=parameters, cost_rate=cost_rate, life=life)
 
 
 def _points(values: np.ndarray) -> tuple[float, float, float]:

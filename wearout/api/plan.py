@@ -15,6 +15,7 @@ from wearout.analyses.upkeep import given_limit
 from wearout.api.fleet import opened
 from wearout.api.in_service import in_service
 from wearout.api.sources import Overrides, Source, fits_of
+from wearout.api.turns import turns_of
 from wearout.errors import InputError
 from wearout.inputs import ScenarioFile
 from wearout.inputs.assets import Reload
@@ -23,10 +24,12 @@ from wearout.inputs.periods import read_periods, read_pins
 from wearout.inputs.spelling import shown
 from wearout.outputs.machines import Roster
 from wearout.outputs.plan.result import ReplacementPlan
+from wearout.outputs.solution.turns import turn_texts
 from wearout.policies.scenario import Planning, Scenario
 
 _MOST_ARCS = 4e7
 _PERIODS_IN_A_LIFE = 20
+_USUAL = Settings("highs", 60.0, None)
 _KEPT_BY = {"constraints": "solve", "fleet": "fleet"}
 
 
@@ -90,43 +93,51 @@ def plan(
     settings = Settings(solver, float(time_limit), constrain)
     options: dict[str, Any] = {"sheet": sheet, "encoding": encoding, "decimal": decimal}
     result = _planned(base, assets, reload, settings, **options)
-    if differences_are_open(base):
-        result = replace(result, _due_by_unit=partial(_due_by_unit, base, assets, reload, options))
+    result = replace(result, _doubts=partial(_turns, base))
     if constrain:  # The user's function is called now, while it still means what it meant.
         result.more_budget, result.unlimited_cost  # noqa: B018
     return result
 
 
-def machines_due(source: ScenarioFile, life: float | None, by_unit: bool = False) -> list[str] | None:
-    """The log's machines that a plan with no budget replaces now. None where no plan can be made.
+def plan_of_log(source: ScenarioFile, life: float | None, budgeted: bool) -> ReplacementPlan | None:
+    """For the log's machines in service, within the scenario's budget or with none. None where no plan can be made.
 
     Where the scenario does not tell how long a period is, it is a small part of the `life` that the best rule gives.
-    `by_unit` asks what `differences: unit` would decide, and gives None where that is no open question.
     """
     if "uptime" not in source.fits or len(source.fits["uptime"].history.names) < 2:
         return None
-    if by_unit and not differences_are_open(source):
-        return None
-    source = source.without_unit()
+    source = source.without_unit() if budgeted else _without_budget(source.without_unit())
     planning = source.scenario.plan or Planning()
     for period in [None, life / _PERIODS_IN_A_LIFE] if life and planning.period is None else [planning.period]:
-        scenario = replace(source.scenario, plan=replace(planning, period=period))
+        timed = replace(source, scenario=replace(source.scenario, plan=replace(planning, period=period)))
         with suppress(InputError):
-            return _due(replace(source, scenario=scenario), None, lambda _: source, other_reading=by_unit)
+            return _planned(timed, None, partial(_same, timed), _USUAL)
     return None
+
+
+def _same(source: ScenarioFile, _: Any) -> ScenarioFile:
+    return source
+
+
+def _turns(base: ScenarioFile) -> list[str]:
+    with suppress(InputError):  # An asset table may give what the scenario lacks.
+        return turn_texts(turns_of(replace(base, scenario=replace(base.scenario, new_model=None))))
+    return []
+
+
+def _without_budget(base: ScenarioFile) -> ScenarioFile:
+    planning = base.scenario.plan or Planning()
+    free = replace(planning, periods=len(planning.budgets), budget=None)
+    return replace(base, scenario=replace(base.scenario, plan=free))
 
 
 def _due_by_unit(base: ScenarioFile, assets: Any, reload: Reload, options: dict[str, Any]) -> list[str] | None:
+    """What `differences: unit` would decide; None where that is no open question."""
     with suppress(InputError):
-        return _due(base, assets, reload, other_reading=True, **options)
+        if differences_are_open(base):
+            found = _planned(_without_budget(base), assets, reload, _USUAL, other_reading=True, **options)
+            return [row["asset"] for row in found.replace_now]
     return None
-
-
-def _due(base: ScenarioFile, assets: Any, reload: Reload, **options: Any) -> list[str]:
-    planning = base.scenario.plan or Planning()
-    free = replace(base.scenario, plan=replace(planning, periods=len(planning.budgets), budget=None))
-    found = _planned(replace(base, scenario=free), assets, reload, Settings("highs", 60.0, None), **options)
-    return [row["asset"] for row in found.replace_now]
 
 
 def _planned(base: ScenarioFile, assets: Any, reload: Reload, settings: Settings, **options: Any) -> ReplacementPlan:
@@ -157,8 +168,10 @@ def _planned(base: ScenarioFile, assets: Any, reload: Reload, settings: Settings
     urgent = must_go(network, asked, roster.each(lambda one: one.state.failures >= one.limit) > 0)
     network = with_pins(network, urgent, budgets[0])
     found = best_schedules(network, budgets, settings, fleet.names)
+    by_unit = partial(_due_by_unit, base, assets, reload, options)
+    calendar = periods.labels, periods.lengths
     return ReplacementPlan(
-        base.scenario, roster, network, found, settings, periods.labels, periods.lengths, fleet.files, groups, urgent
+        base.scenario, roster, network, found, settings, *calendar, fleet.files, groups, urgent, by_unit
     )
 
 

@@ -8,26 +8,28 @@ from typing import Any
 
 import numpy as np
 
-from wearout.analyses.decisions import decision_of
 from wearout.api.compare import compare
 from wearout.api.fleet import fleet
 from wearout.api.forecast import budget_forecast
 from wearout.api.plan import plan as plan_of
 from wearout.api.plan import sets_availability
 from wearout.api.sampling import Variants, affordable
-from wearout.api.sensitivity import freed, sensitivity_of
+from wearout.api.sensitivity import sensitivity_of
 from wearout.api.solve import solution_of
 from wearout.api.sources import Overrides, Source, load
 from wearout.errors import InputError
 from wearout.inputs.horizon import read_horizon
 from wearout.outputs.files import check_target, write_file
+from wearout.outputs.input_names import input_name
 from wearout.outputs.report import sections
 from wearout.outputs.report.page import page
 from wearout.outputs.report.parts import Section, WhatIf
 from wearout.outputs.report.source import scenario_text
+from wearout.outputs.rule_text import brief_rule
 from wearout.outputs.sensitivity.result import Sensitivity
-from wearout.outputs.sensitivity.text import timed_rule
+from wearout.outputs.solution.answer import advised, cost_text
 from wearout.outputs.solution.result import Solution
+from wearout.outputs.wording import sentence
 from wearout.parameters import floats
 from wearout.progress import Progress
 from wearout.solvers.batches import INVALID, optimise_rows
@@ -35,9 +37,6 @@ from wearout.solvers.optimum import INFEASIBLE
 from wearout.solvers.work import Work
 
 _SUFFIXES = (".html", ".htm")
-_NO_LOG = "Left out: the scenario gives the wear as figures and names no log, so no evidence for them is checked here."
-_NO_RULE = "no rule reaches the required availability."
-_MEANS_ONLY = "the model gives only the mean length of each run, so failures by a date cannot be counted."
 
 
 def report(
@@ -92,7 +91,6 @@ def report(
     """
     ahead = None if horizon is None else read_horizon(horizon)
     target, source, work = Path(os.path.expanduser(path)), load(scenario, overrides), Work(jobs, scheduler, progress)
-    source.require_one_model("report")
     table = Path(assets) if isinstance(assets, str | os.PathLike) else None
     inputs = [file for file in (source.path, table, *source.logs) if file]
     check_target(target, _SUFFIXES, inputs)
@@ -100,38 +98,38 @@ def report(
         raise InputError("scenario: it holds arrays; report on one of its scenarios")
     length = ahead.of_one(source) if ahead else None
     planned = source.scenario.plan and not sets_availability(source.scenario)
-    schedule = plan_of(source if assets is None else scenario, assets, overrides=overrides) if planned else None
-    plan = None if assets is None or schedule else fleet(scenario, assets, overrides=overrides)
-    inputs += [file for one in (plan, schedule) if one for file in one._inputs]
+    of_assets = None if assets is None else (plan_of if planned else fleet)(scenario, assets, overrides=overrides)
+    inputs += of_assets._inputs if of_assets else []
     check_target(target, inputs=inputs)
 
-    best = freed(source)
-    doubts = _attempt(lambda: sensitivity_of(source, work, with_zeros=False))
-    solution = doubts.solution if doubts else solution_of(best, work)
+    given = solution_of(source, work)
+    solution = advised(given)
+    schedule = of_assets if planned and of_assets else given._schedule or (plan_of(source) if planned else None)
+    searched = given if source.scenario.policy.searched else given._advice.best if given._advice else None
+    doubts = _attempt(lambda: sensitivity_of(source, work, with_zeros=False, solution=searched))
     comparison = _attempt(lambda: compare(source, progress=progress))
-    budget = _attempt(lambda: budget_forecast(solution, float(length or _two_cycles(solution))))
-    reason = _NO_RULE if solution.outcome == INFEASIBLE else sections.NOT_POSSIBLE
-    means_only = not all(runs.has_distribution for _, runs in source.scenario.uptime.kinds)
+    wanted = length or not schedule  # A plan has its own budget.
+    budget = wanted and _attempt(lambda: budget_forecast(solution, float(length or _two_cycles(solution))))
+    rule = solution._answer
     parts = [
-        sections.attempted(sections.COST_CURVE, sections.cost_curve, solution, reason=reason),
-        sections.attempted(sections.POLICIES, sections.policies, comparison, reason=reason),
-        sections.attempted(sections.DRIVERS, sections.drivers, doubts, reason=reason),
-        sections.attempted(sections.FORECAST, sections.forecast, budget, reason=_MEANS_ONLY if means_only else reason),
+        sections.attempted(sections.plan, schedule),
+        sections.attempted(sections.of_result, "The fleet's rules", None if planned else of_assets, False),
+        of_assets and Section("The rule for a typical machine", f"{rule.decision} {rule.rule}", rows=rule.rows),
+        sections.attempted(sections.cost_curve, solution),
+        sections.attempted(sections.of_result, "Other kinds of rule", comparison, False),
+        sections.attempted(sections.of_result, "What drives the answer", doubts, False),
+        sections.attempted(sections.of_result, "What to budget for", budget or None),
         *(sections.data(key, fit, source.scenario.time_unit) for key, fit in solution.fits.items()),
-        *[Section(sections.DATA, _NO_LOG)] * (not solution.fits),
-        *(sections.backtest(fit) for key, fit in solution.fits.items() if key == "uptime"),
-        *[sections.UNPLANNED] * bool(source.scenario.plan and not planned),
-        sections.plan(schedule)
-        if schedule
-        else sections.attempted(sections.FLEET, sections.fleet, plan, reason="no asset table was given."),
+        sections.attempted(sections.backtest, solution.fits.get("uptime")),
+        sections.basis(solution),
     ]
+    first = of_assets or given
     html = page(
-        solution,
-        comparison,
-        doubts,
-        plan,
-        parts,
-        _what_if(doubts, work) if doubts else f"Left out: {reason}",
+        source.scenario.name,
+        first._answer,
+        [part for part in parts if part],
+        doubts and _what_if(doubts, work),
+        first._rest(),
         scenario_text(source.values, source.scenario),
         inputs,
     )
@@ -154,12 +152,12 @@ def _two_cycles(solution: Solution) -> float:
     return float(f"{length:.1g}")
 
 
-def _what_if(doubts: Sensitivity, work: Work) -> WhatIf | str:
+def _what_if(doubts: Sensitivity, work: Work) -> WhatIf | None:
     solution = doubts.solution
-    scenario, units = solution.scenario, solution.units
+    scenario = solution.scenario
     inputs = [effect.input for effect in doubts._shown if effect.input.value != effect.input.origin][:2]
     if len(inputs) < 2:
-        return "Left out: the scenario has fewer than two inputs to vary."
+        return None
     shares = np.linspace(-0.5, 0.5, {1024: 11, 64: 5, 16: 3}[affordable(scenario)])
     # Round values, which a reader can type into the scenario to check.
     axes = [
@@ -178,17 +176,13 @@ def _what_if(doubts: Sensitivity, work: Work) -> WhatIf | str:
     def cell(row: int) -> tuple[str, str]:
         if found.outcome[row] in (INVALID, INFEASIBLE):
             return "No rule meets the constraints." if found.outcome[row] == INFEASIBLE else "No answer.", ""
-        rule = decision_of(scenario.policy, found, row)
-        words = sections.sentence(timed_rule(rule, units, found.cycle_length[row]))
-        return (
-            words,
-            f"{sections.money(units, found.cost_rate[row])}{'' if found.certified[row] else ' (not certified)'}.",
-        )
+        one = Solution.of(scenario, found[np.array([row])], solution.fits)
+        return sentence(brief_rule(one)), cost_text(one)
 
     cells = [[cell(row * len(shares) + column) for column in range(len(shares))] for row in range(len(shares))]
     return WhatIf(
         [one.path for one in inputs],
-        [sections.sentence(doubts._name(one.path))[:-1] for one in inputs],
+        [sentence(input_name(scenario, one.path))[:-1] for one in inputs],
         [[f"{value:,.7g}" for value in axis] for axis in axes],
         [len(shares) // 2] * 2,
         cells,

@@ -8,6 +8,7 @@ import numpy as np
 from wearout.analyses.decisions import decision_of
 from wearout.analyses.sensitivity import effects
 from wearout.analyses.uncertainty import Quantile, Uncertainty, propagate
+from wearout.api.advice import freed
 from wearout.api.arguments import whole_number
 from wearout.api.sampling import Variants, affordable, plausible_models
 from wearout.api.solve import solution_of
@@ -16,7 +17,7 @@ from wearout.errors import InputError
 from wearout.inputs import ScenarioFile
 from wearout.inputs.scenario.uncertain import varied_inputs
 from wearout.outputs.sensitivity.result import Sensitivity
-from wearout.policies import Age
+from wearout.outputs.solution.result import Solution
 from wearout.progress import Progress
 from wearout.solvers.optimum import INFEASIBLE, Optimum
 from wearout.solvers.work import Work
@@ -76,16 +77,24 @@ def sensitivity(
 
 
 def sensitivity_of(
-    source: ScenarioFile, work: Work, samples: int | None = None, seed: int = 0, with_zeros: bool = True
+    source: ScenarioFile,
+    work: Work,
+    samples: int | None = None,
+    seed: int = 0,
+    with_zeros: bool = True,
+    solution: Solution | None = None,
 ) -> Sensitivity:
-    """Only the JSON and the table have the inputs that are 0, so a report goes without them."""
+    """Only the JSON and the table have the inputs that are 0, so a report goes without them.
+
+    `solution` is that of the freed scenario, if it is known.
+    """
     samples = None if samples is None else whole_number("samples", samples, 8, _MOST_SAMPLES)
     seed = whole_number("seed", seed, 0, 2**64)
     if source.scenario.batch_shape:
         raise InputError("scenario: it holds arrays; give sensitivity one scenario at a time")
     source.require_one_model("sensitivity")
     source, given = freed(source), not source.scenario.policy.searched
-    solution = solution_of(source, work)
+    solution = solution or solution_of(source, work)
     if solution.outcome == INFEASIBLE:
         raise InputError(
             "constraints: no policy meets them, so there is no decision to test; solve shows how near one gets"
@@ -101,14 +110,6 @@ def sensitivity_of(
         spread = replace(logged, samples=own.samples, uncertified=own.uncertified) if same else own.widened(logged)
         uncertainty = replace(uncertainty, spread=spread)
     return Sensitivity(solution, found, uncertainty, given)
-
-
-def freed(source: ScenarioFile) -> ScenarioFile:
-    """The scenario, with its rule's main number left to the solver if none was."""
-    policy = source.scenario.policy
-    if not policy.searched:
-        policy = Age(n=1) if source.never_repaired else policy.freed
-    return replace(source, scenario=replace(source.scenario, policy=policy))
 
 
 def _uncertainty(

@@ -5,6 +5,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from wearout.analyses.switch import Contest
+from wearout.api.advice import ScenarioAdvice
 from wearout.api.sources import Overrides, Source, fits_of, hedged, load
 from wearout.errors import InputError
 from wearout.inputs import ScenarioFile
@@ -15,6 +16,7 @@ from wearout.solvers.work import Work
 if TYPE_CHECKING:
     from wearout.analyses.in_service import InService
     from wearout.inputs.scenario.log_fit import LogFit
+    from wearout.outputs.plan.result import ReplacementPlan
 
 
 def solve(scenario: Source, *, overrides: Overrides = None, jobs: int = 1, scheduler: str | None = None) -> Solution:
@@ -66,14 +68,15 @@ def solution_of(source: ScenarioFile, work: Work | None = None) -> Solution:
         return replace(old, _contest=contest)
     new = Solution.of(contest.new.scenario, contest.new.optimum, old.fits)
     replaced = partial(_old_units, source, contest, old)
-    return replace(new, _contest=contest, _replaced=replaced, _classes=old._classes, _due=old._due)
+    new = with_advice(new, replace(source, scenario=contest.new.scenario))
+    return replace(new, _contest=contest, _replaced=replaced, _classes=old._classes, _plans=old._plans)
 
 
 def _old_units(source: ScenarioFile, contest: Contest, old: Solution) -> Solution:
     """Their rule and the advice for the one in service, with the new model to follow them."""
     found = contest.defender or contest.old
     solution = Solution.of(found.scenario, found.optimum, old.fits)
-    return replace(solution, _due=old._due, _unit=partial(_old_unit, source, contest))
+    return replace(solution, _plans=old._plans, _unit=partial(_old_unit, source, contest))
 
 
 def _old_unit(source: ScenarioFile, contest: Contest, solution: Solution) -> "InService":
@@ -85,22 +88,26 @@ def _old_unit(source: ScenarioFile, contest: Contest, solution: Solution) -> "In
 
 
 def _with_log(solution: Solution, source: ScenarioFile, work: Work | None) -> Solution:
-    if not source.fits or solution.is_batch:
+    if solution.is_batch:
+        return solution
+    solution = with_advice(solution, source, work)
+    if not source.fits:
         return solution
     from wearout.api.doubts import LogDoubts
 
     work = (work or Work()).doing("Solving the classes")
     return replace(
-        with_unit(solution, source),
+        solution,
         _doubts=LogDoubts(replace(source, scenario=solution.scenario), solution._optimum, work),
         _classes=partial(_of_classes, source, work),
-        _due=partial(_machines_due, source, solution.cycle_length),
+        _plans=partial(_plan_of_log, source, solution.cycle_length),
     )
 
 
-def with_unit(solution: Solution, source: ScenarioFile) -> Solution:
-    """With the advice for the unit in service from the log of the runs, if there is one."""
-    return replace(solution, _unit=partial(_unit_of_log, source)) if "uptime" in source.fits else solution
+def with_advice(solution: Solution, source: ScenarioFile, work: Work | None = None) -> Solution:
+    """With what its short answer needs, and the advice for the unit in service from the log, if there is one."""
+    advice = ScenarioAdvice(replace(source, scenario=solution.scenario), solution, partial(solution_of, work=work))
+    return replace(solution, _advice=advice, _unit=partial(_unit_of_log, source) if "uptime" in source.fits else None)
 
 
 def _unit_of_log(source: ScenarioFile, solution: Solution) -> "InService":
@@ -109,10 +116,10 @@ def _unit_of_log(source: ScenarioFile, solution: Solution) -> "InService":
     return unit_of_log(replace(source, scenario=solution.scenario), solution)
 
 
-def _machines_due(source: ScenarioFile, life: float | None, by_unit: bool = False) -> list[str] | None:
-    from wearout.api.plan import machines_due  # It brings in the planning code.
+def _plan_of_log(source: ScenarioFile, life: float | None, budgeted: bool) -> "ReplacementPlan | None":
+    from wearout.api.plan import plan_of_log  # It brings in the planning code.
 
-    return machines_due(source, life, by_unit)
+    return plan_of_log(source, life, budgeted)
 
 
 def _of_classes(source: ScenarioFile, work: Work) -> dict[str, Solution | str]:

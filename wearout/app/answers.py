@@ -20,18 +20,15 @@ from wearout.inputs.scenario.fit_request import LOG_KEYS
 from wearout.outputs.fit.result import Fit
 from wearout.outputs.plan.result import ReplacementPlan
 from wearout.outputs.report import sections
-from wearout.outputs.report.page import Once, first_screen, rendered
+from wearout.outputs.report.page import rendered
 from wearout.outputs.report.parts import Section
 from wearout.outputs.rule_text import decision
+from wearout.outputs.solution.answer import advised
 from wearout.outputs.solution.result import Solution
 from wearout.outputs.solution.text import solution_rows
 from wearout.outputs.tables import write_table
-from wearout.parameters import given
 
 DOWNLOADS = {"report": ".html", "workbook": ".xlsx", "scenario": ".yaml"}
-_SEE_ABOVE = "The answer rests on how the log was read; see the warnings in step 2."
-_NO_FLEET = "This is the answer for one machine. The limits of a fleet are used only by the command wearout fleet."
-_NO_PLAN = "To list the machines, give the years to plan in step 3."
 
 
 class _Waiting(Exception):
@@ -46,7 +43,7 @@ class Answers:
         self._preview: tuple[Any, Preview] = None, Preview()
         self._fitted: tuple[Any, ScenarioFile | None] = None, None
         self._fits: dict[Any, Fit] = {}
-        self._drawn: dict[Any, Section] = {}
+        self._drawn: dict[Any, Section | None] = {}
 
     def shown(self, fields: Fields) -> Iterator[Event]:
         """The quick parts come first."""
@@ -73,30 +70,21 @@ class Answers:
         yield from self._with_log(content)
         yield {"doing": "Finding the best rule"}
         source, solution = self._solved(content)
-        yield self._headline(replace(solution, _doubts=None), False)
         yield {"doing": "Finding how sure that is"}
-        once = Once(source.scenario)
-        yield self._headline(solution, False, once)
+        yield {"part": "headline", "html": self._html(name=source.scenario.name, answer=solution._answer, section=None)}
         yield {"doing": "Drawing the cost curve"}
-        yield self._part("curve", once, sections.attempted(sections.COST_CURVE, sections.cost_curve, solution))
+        yield self._part("curve", sections.attempted(sections.cost_curve, advised(solution)))
         if fit := solution.fits.get("uptime"):
             yield {"doing": "Checking the fit"}
             unit = source.scenario.time_unit
             if (key := (fit, unit)) not in self._drawn:
-                self._drawn[key] = sections.attempted(sections.DATA, sections.data, "uptime", fit, unit)
-            yield self._part("fit", once, self._drawn[key])
-            yield {"doing": "Trying the model on the end of the log"}
-            if fit not in self._drawn:
-                self._drawn[fit] = sections.attempted(sections.BACKTEST, sections.backtest, fit)
-            yield self._headline(solution, True)
-            yield self._part("backtest", once, self._drawn[fit])
-        if source.scenario.plan and sets_availability(source.scenario):
-            yield self._part("plan", once, sections.UNPLANNED)
-        elif source.scenario.plan:
-            yield {"doing": "Listing the machines to replace"}
-            yield self._part("plan", once, sections.plan(plan(source)))
-        elif fit and len(fit.selection.history.names) > 1:
-            yield self._part("plan", once, Section(sections.PLAN, _NO_PLAN))
+                self._drawn[key] = sections.attempted(sections.data, "uptime", fit, unit or "")
+            yield self._part("fit", self._drawn[key])
+            yield self._part("backtest", sections.backtest(fit))
+        planned = source.scenario.plan and not sets_availability(source.scenario)
+        yield self._part(
+            "plan", sections.attempted(sections.plan, solution._schedule or (plan(source) if planned else None))
+        )
 
     def _with_log(self, content: dict[str, Any]) -> Iterator[Event]:
         """Read and fit the log, if there is one. That can go on while the prices are typed."""
@@ -160,20 +148,11 @@ class Answers:
         }
         return source, replace(solution, fits=fits)
 
-    def _headline(self, solution: Solution, backtested: bool, once: Once | None = None) -> Event:
-        fit = solution.fits.get("uptime")
-        once, above = once or Once(solution.scenario), self._preview[1].warnings if fit and fit.path else []
-        once.each(above)
-        first = first_screen(once, solution, backtested=backtested or fit in self._drawn)
-        limits = any(value is not None for value in given(solution.scenario.fleet).values())
-        first.warnings.extend([_SEE_ABOVE] * bool(above) + [_NO_FLEET] * limits)
-        return {"part": "headline", "html": self._plain(rendered("app/answer.html", first=first, section=None))}
+    def _part(self, name: str, section: Section | None) -> Event:
+        return {"part": name, "html": self._html(answer=None, section=section) if section else ""}
 
-    def _part(self, name: str, once: Once, section: Section) -> Event:
-        return {
-            "part": name,
-            "html": self._plain(rendered("app/answer.html", first=None, section=once.section(section))),
-        }
+    def _html(self, **values: Any) -> str:
+        return self._plain(rendered("app/answer.html", **values))
 
     def _plain(self, html: str) -> str:
         return self._uploads.without_folder(html)

@@ -42,13 +42,18 @@ class Answer:
         object.__setattr__(self, "asides", filled(self.asides))
         object.__setattr__(self, "warnings", [text for text in self.warnings if text][:MOST_WARNINGS])
 
+    def all_rows(self, asides: int | None = None) -> list[Row]:
+        """With so many of the asides, and what was read last."""
+        return sorted([*self.rows, *self.asides[:asides]], key=lambda row: row[0] == "Read")
+
     def text(self, last: str = "", room: float = MOST_LINES) -> str:
         """Ending with the line `last`. The asides and the blank lines give way until it fits the `room`."""
         lead = [paragraph(text) for text in (self.decision, self.rule) if text]
         width = max([_LABEL_WIDTH, *(len(label) + 2 for label, _ in (*self.rows, *self.asides))])
         warnings = [("Warning", text) for text in self.warnings]
+        room -= sum(bool(table.note) for table in self.tables)
         for kept in range(len(self.asides), -1, -1):
-            rows = [paragraph(text, label.ljust(width)) for label, text in (*self.rows, *self.asides[:kept], *warnings)]
+            rows = [paragraph(text, label.ljust(width)) for label, text in (*self.all_rows(kept), *warnings)]
             if (spare := room - sum(text.count("\n") + 1 for text in (*lead, *rows, last))) >= 2 + len(self.tables):
                 break
         blocks = [lead, *(table.lines() for table in self.tables), rows, [last] * bool(last)]

@@ -36,7 +36,5 @@ def backtest_line(fits: "Mapping[str, Fit]") -> str:
         return ""
     if "reason" in (found := fits["uptime"].backtest):
         return "The log allows no backtest."
-    return (
-        f"{'A backtest did badly: it' if found['poor'] else 'A backtest'} forecast {rough(found['forecast'], 3, 0)} "
-        f"failures in the log's last quarter; there were {found['observed']:,}."
-    )
+    figures = f"{rough(found['forecast'], 3, 0)} failures forecast, {found['observed']:,} happened"
+    return f"{'A backtest did badly' if found['poor'] else 'Backtest'}: {figures}."

@@ -120,7 +120,7 @@ class AgeWording(Wording):
         return f"Replace {planned}, or at the {'first' if n == 1 else ordinal(n)} failure if that comes sooner."
 
     def when(self) -> str:
-        return f"after running {self.length('age')}{self._limit(' or at the {} failure, whichever is sooner')}"
+        return f"after {self.length('age')}{self._limit(' or at the {} failure, whichever is sooner')}"
 
     def short(self) -> str:
         return f"at {self.length('age')}{self._limit(' or the {} failure')}"

@@ -9,24 +9,25 @@ from wearout.outputs.policy_wording import Wording, term, wording
 from wearout.outputs.wording import DOWN, NEAREST, UP, Units, number, ordinal, rounded
 from wearout.parameters import floats
 from wearout.policies import NthFailure, Policy
-from wearout.solvers.optimum import EVALUATED, INFEASIBLE
+from wearout.solvers.optimum import EVALUATED, INFEASIBLE, RUN_TO_FAILURE
 
 if TYPE_CHECKING:
     from wearout.outputs.solution.result import Solution
 
 MANY_FAILURES = 100  # Nobody counts further, so a rule beyond this is told by its time.
-_DAYS = {"second": 1 / 86400, "minute": 1 / 1440, "hour": 1 / 24, "day": 1, "week": 7, "month": 30.4375, "year": 365.25}
+_DAYS = {"day": 1, "week": 7, "month": 30.4375, "year": 365.25}
 
 
 def about(time: float, units: Units) -> str:
-    """A long time in two digits, such as "about 12 years". Hours stay hours, as they are read off a meter."""
-    unit = units.one_time.lower()
-    years = time * _DAYS.get(unit, 0) / _DAYS["year"]
-    if years < 2:
-        return f"about {units.duration(number(two_digits(time)))}"
-    if _DAYS[unit] < 1:
-        return f"about {units.duration(number(two_digits(time)))} ({number(two_digits(years))} years around the clock)"
-    return f"about {number(two_digits(years))} years"
+    """A long time in two digits, such as "about 12 years"."""
+    size, shown = told_in(time, units)
+    return f"about {shown.duration(number(two_digits(time / size)))}"
+
+
+def told_in(time: float, units: Units) -> tuple[float, Units]:
+    """The unit for such a time, and its size. Many days are years, but hours are read off a meter, and stay."""
+    days = _DAYS.get(units.one_time.lower(), 0)
+    return (_DAYS["year"] / days, Units("year")) if time * days >= 2 * _DAYS["year"] else (1, units)
 
 
 def wear_not_shown(solution: "Solution") -> bool:
@@ -40,21 +41,44 @@ def decision(solution: "Solution") -> str:
     chosen, n = solution.parameters, solution.counted_failure
     if solution.outcome == INFEASIBLE:
         reaches = "reaches" if solution.certified else "was found to reach"
-        return f"No rule of the policy {solution.policy} {reaches} an availability of {required(solution)}."
+        return f"No rule of this kind {reaches} an availability of {required(solution)}."
     if solution._only_repairs:
         if wear_not_shown(solution):
             return "Keep repairing for now; the log does not show wear."
-        if not solution.certified:
+        if solution.fits or not solution.certified:
             return "Keep repairing."
         limited = not solution.scenario.policy.counts_only or solution.scenario.constrained
-        return f"Keep repairing; no {'rule of this policy does better' if limited else 'replacement pays for itself'}."
+        return f"Keep repairing; no {'rule of this kind does better' if limited else 'replacement pays for itself'}."
     if n and not (solution.outcome == EVALUATED and math.isfinite(chosen.get("s", math.inf))):
         if time := _time_of_many(solution):
-            return f"Replace after {time}, at the {ordinal(n)} failure, and repair every failure until then."
+            count = f", at the {ordinal(n)} failure" * (not solution.fits)
+            return f"Replace after {time} of running{count}, and repair every failure until then."
         return wording(NthFailure(), {"n": n}).instruction()
     if solution.scenario.never_fails:
         return f"Replace after {length_of(solution, 'age')} of running."
     return words.instruction() if (words := _wording(solution)) else "Keep repairing."
+
+
+def brief_rule(solution: "Solution") -> str:
+    """In two digits, such as "replace after about 12 years"."""
+    if solution.outcome == INFEASIBLE:
+        return "no rule meets the constraint"
+    if time := _time_of_many(solution):
+        return f"replace after {time}"
+    if (n := solution.counted_failure) and "s" not in solution.parameters:
+        return wording(NthFailure(), {"n": n}).clause()
+    chosen, scenario = solution.parameters, solution.scenario
+    if next(iter(chosen.values())) is None:
+        return "replace only at a failure" if solution.outcome == RUN_TO_FAILURE else "keep repairing"
+    words = wording(scenario.policy, chosen, lambda key: _roughly(solution, key), scenario.independent)
+    return words.clause()
+
+
+def _roughly(solution: "Solution", key: str) -> str:
+    value = solution.parameters[key]
+    if key not in solution.scenario.policy.searched:
+        return solution.units.duration(number(value, 12))
+    return about(value, solution.units) if key == "age" else solution.units.duration(number(two_digits(value)))
 
 
 def _wording(solution: "Solution") -> Wording | None:
@@ -73,13 +97,12 @@ def _time_of_many(solution: "Solution") -> str:
 
 
 def usual_age(solution: "Solution") -> str:
-    """A log's many days are told in years. Where prices grow, a count is told by its running time too."""
-    costs, length, age = solution.scenario.costs, solution.cycle_length, solution.parameters.get("age")
-    if age and solution.fits and solution.units.one_time.lower() in ("day", "week", "month"):
-        return f"That is {about(age, solution.units)}." * ("years" in about(age, solution.units))
-    if not (costs.by_age or costs.by_count) or not solution.counted_failure or _time_of_many(solution) or not length:
+    """A count is told by its running time too, where it comes from a log or prices grow."""
+    costs, length = solution.scenario.costs, solution.cycle_length
+    told = (solution.fits or costs.by_age or costs.by_count) and (solution.counted_failure or 0) > 1
+    if not told or _time_of_many(solution) or not length:
         return ""
-    return f"An average unit gets there after {about(length * solution.availability, solution.units)} of running."
+    return f"That takes {about(length * solution.availability, solution.units)} on average."
 
 
 def short_rule(solution: "Solution") -> str:
@@ -113,6 +136,8 @@ def required(solution: "Solution") -> str:
 def length_of(solution: "Solution", key: str) -> str:
     """Few digits, but enough to stay near the optimum where the cost jumps, or a constraint binds, beside it."""
     value, digits = solution.parameters[key], 12
+    if solution.fits and not solution.scenario.constrained:  # No log pins a time down to three digits.
+        return _roughly(solution, key)
     if key in solution.scenario.policy.searched:
         scenario, fewest = solution.scenario, term(key).digits
         # The range is slow to find over positions, whose cost is smooth: a thousandth either way lies within it.

@@ -1,12 +1,16 @@
 """The spread of the best policy over samples, as JSON and in words."""
 
 import math
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from wearout.analyses.uncertainty import LEVEL, Spread
 from wearout.outputs.policy_wording import term, with_unit
-from wearout.outputs.wording import Units, number, ordinal, percent
+from wearout.outputs.rule_text import MANY_FAILURES, told_in
+from wearout.outputs.wording import Units, between, digits_known, number, ordinal, percent, rough
 from wearout.policies import Policy
+
+if TYPE_CHECKING:
+    from wearout.outputs.solution.result import Solution
 
 
 def spread_dict(spread: Spread, policy: Policy) -> dict[str, Any]:
@@ -52,3 +56,31 @@ def _parameter_range(key: str, low: float, high: float, units: Units) -> str:
     noun, unit = term(key).noun, with_unit(key, units)
     say = number if key == "consecutive" else (lambda value: unit(number(value, 3)))
     return f"the best {noun} is from {say(low) if low else 'none'} to {'none' if high == math.inf else say(high)}"
+
+
+def interval_text(solution: "Solution") -> str:
+    """The 90% intervals of a log's rule and cost, each as the short answer tells it."""
+    if not (spread := solution._spread):
+        return "No interval could be worked out." * bool(solution._no_interval)
+    units, parts = solution.units, []
+    for key in solution.scenario.policy.searched[:1] * (not solution._only_repairs):
+        low, _, high = spread.parameters[key]
+        by_age = key == "age" or (key == "n" and (solution.counted_failure or 0) > MANY_FAILURES)
+        if by_age:
+            (low, _, high), key = spread.life if key == "n" else spread.parameters[key], "age"
+        size, shown = (
+            told_in(solution.parameters.get("age") or solution.cycle_length or 0, units) if by_age else (1, units)
+        )
+        if math.isnan(low) or low == math.inf or not high:
+            continue
+        if key == "n":
+            ends = (f"the {ordinal(end)}" if end < math.inf else "never" for end in dict.fromkeys([low, high]))
+            parts.append(f"{' to '.join(ends)}{' failure' * (high < math.inf)}")
+            continue
+        span = with_unit(key, shown)(between(low / size, high / size) if high < math.inf else rough(low / size, 2))
+        parts.append(f"{'age' if by_age else term(key).noun} {span}{' to never' * (high == math.inf)}")
+    low, _, high = spread.cost_rate
+    if math.isfinite(high - low):
+        noun, (low, high) = ("profit", (-high, -low)) if high < 0 else ("cost", (low, high))
+        parts.append(f"{noun} {between(low, high, digits_known(solution.cost_rate or 0, low, high))}")
+    return f"90% interval: {'; '.join(parts)}." * bool(parts)

@@ -208,6 +208,8 @@ def failures_and_renewals(
         )
     if not options.replaced and (not column or ((kind != FAILURE) & (kind != END))[renewed].any()):
         taken, other = ("failures", "planned") if failed[renewed].all() else ("planned, not as failures", "failed")
+        premise = "were planned" if other == "planned" else "followed failures"
+        remarks.other_readings[f"If the log's replacements {premise}"] = {"replaced": other}
         remarks.warnings.append(
             f"Replacements count as {taken}; if that is wrong, set the option replaced to {other}."
             + " If only a part was replaced, name those rows with the option failure."

@@ -50,6 +50,10 @@ _MEANINGS = {
 }
 # Where every machine failed this often, one that never did would be a freak.
 _NONE_MISSING = 10
+_ONLY_FAILED = (
+    "The log lists only machines that failed. If others never failed, their running time is missing, and the "
+    "failure rate is too high for the fleet as a whole; a register (the option assets) brings them in."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +79,11 @@ class Log:
     life_table: bool = False  # Each unit is followed to its first failure at most, and none is repaired.
     unread: dict[str, str] = field(default_factory=dict)  # Why its "repairs" or "prices" could not be read.
     planned: PlannedWork | None = None
+    other_readings: dict[str, dict[str, str]] = field(default_factory=dict)  # As in Remarks.
+
+    @property
+    def lacks_survivors(self) -> bool:
+        return _ONLY_FAILED in self.warnings
 
     @property
     def runs(self) -> History:
@@ -161,7 +170,19 @@ def read_log(data: Any, options: LogOptions | None = None, unit: str | None = No
     roles = {role: column.name for role, column in rows.roles.items()}
     life_table = one_each and not clock.dated and not runs.grouped and len(runs.gap) == len(runs.names)
     classes, planned = traits.classes(runs), planned_work(entries, present)
-    return Log(record, repairs, instant, kind, *read, classes, roles, life_table, remarks.unread, planned)
+    return Log(
+        record,
+        repairs,
+        instant,
+        kind,
+        *read,
+        classes,
+        roles,
+        life_table,
+        remarks.unread,
+        planned,
+        remarks.other_readings,
+    )
 
 
 def _unwatched(runs: History, unknown_age: float) -> list[str]:
@@ -283,10 +304,7 @@ def _warn_of_missing_survivors(rows: Rows, watch: Observation) -> None:
     lists_others = (entries.ended | entries.started | entries.entered | entries.running).any()
     picked = "system" in rows.roles and rows.roles["system"].name in rows.picked_by
     if len(watch.names) > 1 and 0 < fewest < _NONE_MISSING and not lists_others and not picked:
-        watch.clock.remarks.warnings.append(
-            "The log lists only machines that failed. If others never failed, their running time is missing, and the "
-            "failure rate is too high for the fleet as a whole; a register (the option assets) brings them in."
-        )
+        watch.clock.remarks.warnings.append(_ONLY_FAILED)
 
 
 def _name_unused(rows: Rows, options: LogOptions, remarks: Remarks) -> None:

@@ -15,12 +15,14 @@ class Remarks:
     """`skipped` counts the rows that gave no failure, start or end, by a reason that can follow their number.
 
     `unread` says why the log's "repairs" or "prices" could not be read. That stops only an answer that needs them.
+    `other_readings` has the options of each reading that a warning leaves open, by words that start with "If".
     """
 
     understood: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     skipped: Counter[str] = field(default_factory=Counter)
     unread: dict[str, str] = field(default_factory=dict)
+    other_readings: dict[str, dict[str, str]] = field(default_factory=dict)
 
 
 def counted(count: int | np.integer, noun: str) -> str:

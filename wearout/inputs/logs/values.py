@@ -30,14 +30,21 @@ def meaning(column: Column, role: str, entries: Entries, options: LogOptions, re
     rising, falling = bool((steps >= 0).all()), bool((steps <= 0).all())
     probability = probability_of_order(entries.first, entries.value)
     name = "the list" if role == "list" else f"the column {shown(column.name)}"
+
+    def warn(sentence: str, other: str) -> None:
+        remarks.warnings.append(sentence)
+        held = "cumulative times" if other == "cumulative" else "the times between failures"
+        remarks.other_readings[f"If {name} holds {held}"] = {"values": other}
+
     if role in ("gap", "list"):
         if rising and probability < 1:
             if probability < _TOO_LUCKY and role == "gap" and not options.gap:
                 raise _doubt(column, "only rise, as cumulative times do and gaps hardly ever do")
             odds = f"1 in {1 / probability:,.0f}" if probability > 1e-6 else "under 1 in a million"
-            remarks.warnings.append(
+            warn(
                 f"The values in {name} only rise, which gaps do by chance in {odds} logs. They were read as gaps; "
-                "if they are cumulative times, set the option values to cumulative."
+                "if they are cumulative times, set the option values to cumulative.",
+                "cumulative",
             )
         return "gaps"
     if not len(steps):
@@ -47,12 +54,11 @@ def meaning(column: Column, role: str, entries: Entries, options: LogOptions, re
     ends_last = closing.any() and (entries.value == latest)[closing].all()
     if role == "time" and (rising or ends_last):
         if not closing.any() and probability > _TOO_LUCKY:
-            remarks.warnings.append(
-                f"Read {name} as cumulative times; if it holds gaps, set the option values to gaps."
-            )
+            warn(f"Read {name} as cumulative times; if it holds gaps, set the option values to gaps.", "gaps")
         elif not rising and closing.sum() < 5:
-            remarks.warnings.append(
-                f"Read {name} as cumulative times and sorted them; if it holds gaps, set the option values to gaps."
+            warn(
+                f"Read {name} as cumulative times and sorted them; if it holds gaps, set the option values to gaps.",
+                "gaps",
             )
         return "cumulative"
     several = entries.first.sum() > 1
@@ -65,9 +71,10 @@ def meaning(column: Column, role: str, entries: Entries, options: LogOptions, re
     if role == "time" or ends_last or ((rising or falling) and probability < 1):
         cause = "could be gaps, or cumulative times" + ("" if rising else " in another order")
         raise _doubt(column, cause, "" if several else _EACH_ROW)
-    remarks.warnings.append(
+    warn(
         f"Read {name} as gaps, since its values do not keep rising; if they are cumulative times out of order, "
-        f"set the option values to cumulative{'' if several else _EACH_ROW}."
+        f"set the option values to cumulative{'' if several else _EACH_ROW}.",
+        "cumulative",
     )
     return "gaps"
 

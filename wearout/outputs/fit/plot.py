@@ -68,8 +68,8 @@ def _is_serviced(fit: ModelFit) -> bool:
 
 def _label(fit: ModelFit) -> str:
     return literal(
-        variant_of(fit.model, fit.process).replace("kijima_", "kijima ")
-        + (f", {fit.family}" if fit.family else "")
+        variant_of(fit.model, fit.process).replace("_", " ").replace("kijima", "Kijima")
+        + (f", {fit.family.replace('_', ' ').replace('weibull', 'Weibull')}" if fit.family else "")
         + of_services(fit)
     )
 

@@ -14,10 +14,11 @@ from wearout.analyses.machines.expected import Group, is_sampled
 from wearout.analyses.plan.network import Network
 from wearout.analyses.plan.search import GOOD_ENOUGH, Schedules, best_schedules, least_spending
 from wearout.analyses.plan.spread import running_costs
+from wearout.outputs.answer import Answer, Details
 from wearout.outputs.differences import by_unit_text
 from wearout.outputs.fleet.result import FEASIBLE, NO_PLAN
 from wearout.outputs.machines import Roster
-from wearout.outputs.plan.text import plan_text, plan_warnings, summary_rows
+from wearout.outputs.plan.text import plan_answer, plan_details, plan_warnings, summary_rows
 from wearout.outputs.result import Result
 from wearout.outputs.tables import strict_json
 from wearout.outputs.wording import Units
@@ -61,7 +62,8 @@ class ReplacementPlan(Result):
     _inputs: list[Path]
     _groups: list[Group]
     _must_go: np.ndarray
-    _due_by_unit: Callable[[], list[str] | None] | None = None
+    _due_by_unit: Callable[[], list[str] | None]
+    _doubts: Callable[[], list[str]] = list
 
     @property
     def units(self) -> Units:
@@ -204,7 +206,7 @@ class ReplacementPlan(Result):
     @cached_property
     def _differences(self) -> str:
         due = [name for name, wanted in self._wanted_now.items() if wanted]
-        return by_unit_text(due, self._due_by_unit()) if self._due_by_unit else ""
+        return by_unit_text(due, self._due_by_unit())
 
     @cached_property
     def _wanted_now(self) -> dict[str, bool]:
@@ -269,8 +271,11 @@ class ReplacementPlan(Result):
 
         draw_plan(self, figure)
 
-    def __str__(self) -> str:
-        return plan_text(self)
+    def _short(self) -> Answer:
+        return plan_answer(self)
+
+    def _rest(self) -> Details:
+        return plan_details(self)
 
     def __repr__(self) -> str:
         cost = "" if self.cost is None else f", cost={self.cost:.7g}, gap={self.gap:.2g}"

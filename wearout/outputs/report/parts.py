@@ -3,15 +3,15 @@
 import base64
 import io
 import re
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
+from wearout.outputs.answer import Row, Table
 from wearout.outputs.figures import own_style
 from wearout.outputs.fonts import lend_fonts
-from wearout.outputs.report.plain import in_words
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -20,45 +20,42 @@ _LARGEST_DRAWING = 250_000  # Bytes. Beyond this, pixels are smaller than lines.
 _MOST_DOTS = 2500  # More take up that much by themselves.
 
 
-@dataclass(frozen=True)
-class Picture:
-    markup: str
-    caption: str
+def drawn(draw: Callable[["Figure"], Any], name: str, height: float | None = None, titled: bool = False) -> str:
+    """A picture's markup. Labels stay text, so the reader's own fonts show every script.
 
-    @classmethod
-    def of(cls, draw: Callable[["Figure"], Any], caption: str) -> "Picture":
-        """Labels stay text, so the reader's own fonts show every script."""
-        from matplotlib.figure import Figure
+    Unless it is `titled`, the title of its first chart goes, as the page says that in words.
+    """
+    from matplotlib.figure import Figure
 
-        with own_style({"svg.fonttype": "none", "svg.hashsalt": caption}):
-            figure, drawing, pixels = Figure(figsize=(7.6, 4.2), layout="constrained"), io.StringIO(), io.BytesIO()
-            draw(figure)
-            for legend in filter(None, (ax.get_legend() for ax in figure.axes)):
-                for label in legend.get_texts():
-                    label.set_text(in_words(label.get_text()))
-            cast(Any, figure.get_layout_engine()).execute(figure)
-            figure.set_layout_engine(None)  # With an engine, each save would draw everything twice.
-            if sum(np.size(dots.get_offsets()) // 2 for ax in figure.axes for dots in ax.collections) <= _MOST_DOTS:
-                figure.savefig(drawing, format="svg", metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"]))
-            if 0 < len(svg := drawing.getvalue()) <= _LARGEST_DRAWING:
-                box = re.search(r'<svg[^>]*(viewBox="[^"]*")[^>]*>', svg)
-                assert box
-                return cls(f'<svg {box[1]} aria-hidden="true">{svg[box.end() :]}', caption)
-            lend_fonts(figure)
-            figure.savefig(pixels, format="png", dpi=120)
-        return cls(f'<img alt="" src="data:image/png;base64,{base64.b64encode(pixels.getvalue()).decode()}">', caption)
+    with own_style({"svg.fonttype": "none", "svg.hashsalt": name}):
+        figure, drawing, pixels = (
+            Figure(figsize=(7.6, height or 4.2), layout="constrained"),
+            io.StringIO(),
+            io.BytesIO(),
+        )
+        draw(figure)
+        if not titled:
+            figure.axes[0].set_title("", loc="left")
+        cast(Any, figure.get_layout_engine()).execute(figure)
+        figure.set_layout_engine(None)  # With an engine, each save would draw everything twice.
+        if sum(np.size(dots.get_offsets()) // 2 for ax in figure.axes for dots in ax.collections) <= _MOST_DOTS:
+            figure.savefig(drawing, format="svg", metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"]))
+        if 0 < len(svg := drawing.getvalue()) <= _LARGEST_DRAWING:
+            box = re.search(r'<svg[^>]*(viewBox="[^"]*")[^>]*>', svg)
+            assert box
+            return f'<svg {box[1]} aria-hidden="true">{svg[box.end() :]}'
+        lend_fonts(figure)
+        figure.savefig(pixels, format="png", dpi=120)
+    return f'<img alt="" src="data:image/png;base64,{base64.b64encode(pixels.getvalue()).decode()}">'
 
 
 @dataclass(frozen=True)
 class Section:
-    """A part that does not apply has only its title, and in `lead` the reason."""
-
     title: str
     lead: str = ""
-    picture: Picture | None = None
-    table: list[list[str]] = field(default_factory=list)  # The header comes first.
-    rows: list[tuple[str, str]] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
+    picture: str = ""
+    tables: Sequence[Table] = ()
+    rows: Sequence[Row] = ()
 
 
 @dataclass(frozen=True)

@@ -1,26 +1,24 @@
 """What a log leaves open about a solution: the advice of other models, when to look again, and each class's answer."""
 
-import math
 from typing import TYPE_CHECKING
 
-from wearout.outputs.rule_text import about, rule_in_words, short_rule, wear_not_shown
-from wearout.outputs.wording import aligned, number, ordinal, paragraph
+from wearout.outputs.answer import Table
+from wearout.outputs.rule_text import MANY_FAILURES, about, rule_in_words, short_rule, wear_not_shown
+from wearout.outputs.wording import between, chance_text, number, ordinal, rough
 
 if TYPE_CHECKING:
     from wearout.outputs.solution.result import Solution
 
 
 def look_again_text(solution: "Solution") -> str:
-    if not (solution.look_again or (wear_not_shown(solution) and solution._doubts)):
+    if not (look := solution.look_again):
         return ""
-    fit, look = solution.fits["uptime"], solution.look_again
-    if look is None:
-        judged = solution._spread and not fit.selection.named and next(iter(solution.parameters)) in ("n", "age")
-        return "No wear that the log leaves open would make replacing pay at these prices." if judged else ""
+    fit, count = solution.fits["uptime"], look["failure"]
     return (
-        f"Look again at the {ordinal(look['failure'])} failure, or after {about(look['age'], solution.units)} of "
-        f"running: by then, wear{' or a rise in prices' * bool(fit.prices and fit.prices_used)} that the log "
-        "cannot rule out would make replacing pay."
+        f"Look again after {about(look['age'], solution.units)} of running"
+        + f", or at the {ordinal(count)} failure" * (count <= MANY_FAILURES)
+        + f": by then, wear{' or a rise in prices' * bool(fit.prices and fit.prices_used)} that the log cannot rule "
+        "out would make replacing pay."
     )
 
 
@@ -45,32 +43,24 @@ def leader_rows(solution: "Solution") -> list[tuple[str, str]]:
     return [("" if place else "Other models", text) for place, text in enumerate(texts)]
 
 
-def group_table(solution: "Solution") -> tuple[list[list[str]], list[str]]:
-    """The decision for each class, and the notes that go with it."""
-    from wearout.outputs.fit.verdict import chance_text
-
-    head = ["Class", "Failures", "Chance of wear", "Replace", f"Cost ({solution.units.rate_label})", "90% interval"]
-    rows, notes = [head], []
+def group_table(solution: "Solution") -> Table:
+    """The decision for each class."""
+    rows = [["Class", "Failures", "Chance of wear", "Replace", f"Cost ({solution.units.rate_label})", "90% interval"]]
     for name, one in solution.groups.items():
         if isinstance(one, str):
-            notes.append(f"No answer for {name}: {one}.")
+            rows.append([name, "-", "-", "no answer", "-", ""])
             continue
-        fit, ends = one.fits["uptime"], one._spread.cost_rate[::2] if one._spread else ()
+        fit, interval = one.fits["uptime"], between(*one._spread.cost_rate[::2]) if one._spread else ""
         rule = "not for now" if wear_not_shown(one) else short_rule(one) or "no rule meets the constraint"
-        cost = number(math.nan if one.cost_rate is None else one.cost_rate)
-        interval = " to ".join(number(end, 3) for end in ends)
+        cost = "-" if one.cost_rate is None else rough(one.cost_rate)
         rows.append([name, f"{fit.data['failures']:,}", chance_text(fit.chance_of_wear), rule, cost, interval])
-        own = [text for text in one.warnings if text not in solution.warnings]
-        notes += (
-            [f"{name}: {own[0]}" + f" It has {len(own) - 1} more warning{'s' * (len(own) > 2)}." * (len(own) > 1)]
-            if own
-            else []
-        )
-    return rows, notes
+    return Table(rows, "<><<>>")
 
 
-def group_lines(solution: "Solution") -> list[str]:
-    if not solution.groups:
-        return []
-    rows, notes = group_table(solution)
-    return [*aligned(rows, "<><<>>"), *map(paragraph, notes), "", "One rule for all classes together:", ""]
+def group_notes(solution: "Solution") -> list[str]:
+    return [
+        f"{name}: {text}"
+        for name, one in solution.groups.items()
+        for text in ([f"no answer: {one}."] if isinstance(one, str) else one.warnings)
+        if text not in solution.warnings
+    ]

@@ -6,12 +6,19 @@ from typing import TYPE_CHECKING
 
 from wearout.analyses.in_service import CONTINUE, KEEP_REPAIRING, NO_RULE, REPLACE_NOW, InService
 from wearout.outputs.rule_text import MANY_FAILURES, about, length_of
-from wearout.outputs.wording import number, ordinal
+from wearout.outputs.wording import number, ordinal, rough, sentence
 
 if TYPE_CHECKING:
     from wearout.outputs.solution.result import Solution
 
 _IF_RUNNING = " If it is running again, replace it at its next failure."
+
+
+def unit_rows(solution: "Solution") -> list[tuple[str, str]]:
+    if not (unit := solution.in_service):
+        return []
+    texts = {"This unit": in_service_text, "Repair": repair_limit_text, "Overhaul": overhaul_text}
+    return [(label, sentence(text(solution, unit))) for label, text in texts.items()]
 
 
 def in_service_text(solution: "Solution", unit: InService) -> str:
@@ -45,7 +52,7 @@ def in_service_text(solution: "Solution", unit: InService) -> str:
     if unit.action == REPLACE_NOW:
         return f"Replace it now. {had}, and no further repair pays for itself.{_IF_RUNNING}"
     if unit.failures_so_far is None:
-        return f"{had}. The rule goes by its failures, so add failures_so_far."
+        return f"{had}. The rule goes by its failures, so give their number too."
     if done >= (n or chosen.get("n") or math.inf):
         more = "this one" if unit.repairs_left == 1 else f"this one and {int(unit.repairs_left or 0) - 1:,} more"
         text = f"{had}, so the rule would replace it, but its next runs are worth their repairs. Repair {more}"
@@ -88,7 +95,7 @@ def _serviced(solution: "Solution", unit: InService) -> str:
         time = solution.units.duration(number(unit.running_time_left or 0, 3))
         return f"{had}. If it has been serviced by this rule, replace it after another {time} of running."
     if unit.repairs_left is None:
-        return f"{had}. The rule goes by its {'failures, so add failures' if n else 'running time, so add age'}_so_far."
+        return f"{had}. The rule goes by its {'failures, so give their number' if n else 'age, so give that'} too."
     more = f"Repair {unit.repairs_left:,} more and replace at the one after" if unit.repairs_left else ""
     return f"{had}. {more or 'Replace it at the next'}."
 
@@ -136,13 +143,13 @@ def _by_age(solution: "Solution", unit: InService) -> str:
 
 
 def _money(solution: "Solution", amount: float, digits: int = 3) -> str:
-    return f"{number(float(f'{amount:.{digits}g}'), digits)} {solution.scenario.money_unit or ''}".rstrip()
+    return solution.units.amount(rough(amount, digits))
 
 
 def choice_text(solution: "Solution") -> str:
-    """The first line of the answer for a named machine or an overhaul."""
+    """The first line of the answer for a named machine, a quote or an overhaul."""
     unit, offer = solution.in_service, solution.scenario.overhaul
-    if not unit or not (unit.asset or (offer and unit.cheaper)):
+    if not unit or not (unit.asset or unit.cheaper):
         return ""
     name = unit.asset or "this unit"
     if unit.cheaper:
@@ -170,7 +177,7 @@ def overhaul_text(solution: "Solution", unit: InService) -> str:
         return "no limit can be worked out for this unit, so the offer was not judged"
     text = f"It is worth at most {_money(solution, unit.overhaul_limit)}, and costs {_money(solution, offer.cost, 7)}."
     text += " It is taken to do what the log's services did." * (offer.q is None)
-    return text + " With no repair_quote, the repair is taken at its usual price." * (unit.repair_quote is None)
+    return text + " With no quote, the repair is taken at its usual price." * (unit.repair_quote is None)
 
 
 def repair_limit_text(solution: "Solution", unit: InService) -> str:
@@ -184,14 +191,10 @@ def repair_limit_text(solution: "Solution", unit: InService) -> str:
     ends = unit.repair_limit_interval
     text += f" (90% interval: {money(ends[0], 2)} to {money(ends[1], 2)})." if ends and ends[1] else "."
     if unit.age_so_far is None and (solution.scenario.costs.by_age or not solution.scenario.independent):
-        text += " That is for a unit of average age; give age_so_far for this one."
+        text += " That is for a unit of average age; give its age for this one."
     if unit.asset and not ends:
         text += " That is for an average machine with its age and failures, and leaves out its own rate and prices."
     if quote is None:
         return text
-    if unit.asset or unit.overhaul_limit is not None:  # The choice leads the answer.
-        return f"{text} The quote is {money(quote, 7)}."
-    advice = "Repair" if unit.cheaper == "repair" else "Replace"
-    saves = f", by about {money(abs(limit - quote), 2)}" * (limit > 0)
     close = " It is a close call." * (abs(limit - quote) < 0.02 * limit)
-    return f"{advice}: at a quote of {money(quote, 7)}, that is the cheaper{saves}. {text}{close}{_chance(unit)}"
+    return f"{text} The quote is {money(quote, 7)}.{close}"

@@ -53,7 +53,7 @@ def plot_solution(solution: "Solution", ax: "Axes | None" = None) -> "Axes":
             ax.plot(chosen, sign * best, "D", color=figures.VERMILION, markersize=8, label=label)
         _zoom(ax, costs, best, sign)
         ax.legend(frameon=False)
-    title = decision(solution) + ("" if solution.certified else " NOT CERTIFIED.")
+    title = decision(solution) + ("" if solution.certified or solution.fits else " NOT CERTIFIED.")
     x_label, row = figures.parameter_label(key, units.times), solution.parameters.get("consecutive") or 1
     x_label = x_label.replace("a run", f"{row} runs in a row") if row > 1 else x_label
     figures.dress(ax, x_label, y_label, solution.scenario.name, title)
@@ -67,7 +67,7 @@ def _answer_name(solution: "Solution") -> str:
         return "Never replacing"
     if solution.outcome == RUN_TO_FAILURE:
         return "Running to failure"
-    return "Best" if solution.certified else "Best found"
+    return "Best" if solution.certified or solution.fits else "Best found"
 
 
 def _zoom(ax: "Axes", costs: np.ndarray, best: float, sign: int) -> None:

@@ -14,10 +14,14 @@ from wearout.analyses.in_service import InService, counted_failure, in_service
 from wearout.analyses.round_interval import round_interval
 from wearout.analyses.switch import Contest, Switch
 from wearout.errors import InputError
+from wearout.outputs.answer import Answer, Details
 from wearout.outputs.cautions import warnings_of_each
 from wearout.outputs.diagnostic_text import worded
 from wearout.outputs.result import Result
-from wearout.outputs.solution.text import solution_text
+from wearout.outputs.solution.answer import solution_answer
+from wearout.outputs.solution.doubt_text import group_notes
+from wearout.outputs.solution.text import solution_rows
+from wearout.outputs.solution.turns import Turn, beyond_text, model_turns, turn_texts
 from wearout.outputs.tables import strict_json
 from wearout.outputs.wording import Units
 from wearout.parameters import Floats
@@ -31,7 +35,9 @@ if TYPE_CHECKING:
     from wearout.analyses.look_again import LookAgain
     from wearout.analyses.representative import Leader
     from wearout.analyses.uncertainty import Spread
+    from wearout.outputs.comparison.result import Comparison
     from wearout.outputs.fit.result import Fit
+    from wearout.outputs.plan.result import ReplacementPlan
 
 _FIGURES = ("availability", "cycle_length", "repairs_per_cycle")
 _KEYS = ("policy", "outcome", "parameters", "cost_rate", "bounds", "certified", *_FIGURES)
@@ -46,6 +52,17 @@ class Doubts(Protocol):
     def leaders(self) -> "list[Leader]": ...
     @property
     def look_again(self) -> "LookAgain | None": ...
+
+
+class Advice(Protocol):
+    """What a scenario's other rules and other readings would give."""
+
+    @property
+    def best(self) -> "Solution | None": ...
+    @property
+    def rivals(self) -> "Comparison | None": ...
+    @property
+    def turns(self) -> list[Turn]: ...
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -90,7 +107,8 @@ class Solution(Result):
     fits: "dict[str, Fit]" = field(default_factory=dict)  # Of the processes that came from a log, by key.
     _doubts: Doubts | None = None
     _classes: "Callable[[], dict[str, Solution | str]]" = dict
-    _due: Callable[..., list[str] | None] | None = None
+    _plans: "Callable[[bool], ReplacementPlan | None] | None" = None  # Within the budget, or with none.
+    _advice: Advice | None = None
     _unit: "Callable[[Solution], InService] | None" = None
     _contest: Contest | None = None
     _replaced: "Callable[[], Solution] | None" = None
@@ -288,11 +306,24 @@ class Solution(Result):
     @cached_property
     def machines_due(self) -> list[str] | None:
         """The log's machines in service that a plan with no budget replaces now; None if there is no plan."""
-        return self._due() if self._due else None
+        return None if self._free_plan is None else [row["asset"] for row in self._free_plan.replace_now]
 
     @cached_property
-    def _due_by_unit(self) -> list[str] | None:
-        return self._due(by_unit=True) if self._due else None
+    def _free_plan(self) -> "ReplacementPlan | None":
+        return self._plans(False) if self._plans else None
+
+    @cached_property
+    def _schedule(self) -> "ReplacementPlan | None":
+        """For the log's machines in service, within the scenario's budget if it has one."""
+        return (
+            self._plans(True) if self._plans and self.scenario.plan and self.scenario.plan.budget else self._free_plan
+        )
+
+    @cached_property
+    def _turns(self) -> list[str]:
+        """What could change the decision, each with what it would then be."""
+        turns = turn_texts([*(self._advice.turns if self._advice else ()), *model_turns(self)])
+        return list(filter(None, [*turns, beyond_text(self)]))
 
     def cost_curve(self) -> tuple[np.ndarray, np.ndarray]:
         """Values of the policy's parameter around the answer, and the cost rate at each."""
@@ -361,8 +392,18 @@ class Solution(Result):
 
         return plot_solution(self, ax)
 
+    def _short(self) -> Answer:
+        return solution_answer(self)
+
+    def _rest(self) -> Details:
+        return Details(solution_rows(self), notes=[*self.warnings, *group_notes(self)])
+
     def __str__(self) -> str:
-        return str(self.to_frame()) if self.is_batch else solution_text(self)
+        return str(self.to_frame()) if self.is_batch else super().__str__()
+
+    def details(self) -> str:
+        """The short answer and all that it leaves out, as `--details` prints it."""
+        return str(self) if self.is_batch else super().details()
 
     def __repr__(self) -> str:
         if isinstance(self.outcome, np.ndarray):

@@ -25,7 +25,7 @@ def switch_text(solution: "Solution") -> str:
         why = why if better or switch.saving < 0 else "the new one costs about the same"
         why += ", with the interest on the prices" * solution.scenario.discounted
     if better:
-        return f"Buy the new model: {why}. The rule and the costs that follow are the new model's."
+        return f"Buy the new model: {why}."
     return f"Buy the old model again: {why}."
 
 
@@ -37,7 +37,7 @@ def switch_rows(solution: "Solution") -> list[tuple[str, str]]:
         most, price = (f"{number(float(one), 4)} {money}".rstrip() for one in (switch.break_even_price, price_of(new)))
         worth = f"It is worth at most {most}, and costs {price}."
     elif solution._contest.new.ignores_price:
-        worth = "It would be kept for ever, so its price does not count. Give a discount_rate to weigh that."
+        worth = "It would be kept for ever, so its price does not count. Give a rate of interest to weigh that."
     else:
         worth = f"No price was found at which it {'stops paying' if old else 'would pay'}."
     if not old:

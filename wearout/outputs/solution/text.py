@@ -1,23 +1,21 @@
-"""A solution in plain words: the decision, its figures, the choices nearly as good, and the proof."""
+"""A solution's details: its figures in full, the proof, and the model."""
 
 import math
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from wearout.outputs.answer import Row, filled
 from wearout.outputs.curve_text import curve_words
-from wearout.outputs.diagnostic_text import never_replace_reason
-from wearout.outputs.differences import by_unit_text
-from wearout.outputs.policy_wording import term, with_unit, wording
-from wearout.outputs.rule_text import MANY_FAILURES, about, decision, required, short_rule, usual_age, wear_not_shown
-from wearout.outputs.solution.doubt_text import group_lines, leader_rows, look_again_text
-from wearout.outputs.solution.in_service_text import choice_text, in_service_text, overhaul_text, repair_limit_text
-from wearout.outputs.solution.service_text import round_interval_text, service_text
-from wearout.outputs.solution.switch_text import switch_rows, switch_text
-from wearout.outputs.wording import DOWN, UP, Units, labelled, number, ordinal, paragraph, percent, some_names, span
+from wearout.outputs.differences import INHERITED
+from wearout.outputs.policy_wording import term, with_unit
+from wearout.outputs.rule_text import MANY_FAILURES, about, required, short_rule
+from wearout.outputs.solution.doubt_text import leader_rows
+from wearout.outputs.solution.service_text import service_text
+from wearout.outputs.wording import DOWN, UP, Units, number, ordinal, percent, span
 from wearout.parameters import floats
 from wearout.policies import Curve, Scenario
-from wearout.solvers.optimum import EVALUATED, INFEASIBLE, NEVER_REPLACE, RUN_TO_FAILURE
+from wearout.solvers.optimum import EVALUATED, INFEASIBLE, NEVER_REPLACE
 from wearout.solvers.positions import typical
 
 if TYPE_CHECKING:
@@ -27,56 +25,25 @@ UNITS_DIFFER = (
     "Units differ, and a short run gives a bad one away. A threshold can therefore replace bad units early and keep "
     "good ones, and so beat counting failures, which treats all alike."
 )
-POSITIONS_DIFFER = (
-    "The cost is the mean over the machines. A new unit is taken to fail as often as the one that it replaces did, as "
-    "when the duty is the cause. If each new unit is a fresh draw, set uptime.differences to unit."
-)
 _FITTED_ONLY = ". That holds for the fitted model, and says nothing of how well the log supports it."
 _BOUND_DIGITS = 7
 
 
-def solution_text(solution: "Solution") -> str:
-    lines, warnings = list(filter(None, [decision(solution), explanation(solution)])), list(solution.warnings)
-    if not solution.certified:
-        lines.append(f"NOT CERTIFIED. {warnings.pop(0)}")
+def solution_rows(solution: "Solution") -> list[Row]:
+    chosen, proof = solution.parameters.items(), _certificate(solution)
     rows = [
-        *solution_rows(solution),
-        *(("Warning", warning) for warning in warnings if "no 90% interval" not in warning),
-    ]
-    choices = filter(None, [choice_text(solution._old_units or solution), switch_text(solution)])
-    lead = [line for choice in choices for line in (paragraph(choice), "")]
-    return "\n".join(
-        [*lead, *group_lines(solution), *map(paragraph, lines), "", *(labelled(label, text) for label, text in rows)]
-    )
-
-
-def solution_rows(solution: "Solution") -> list[tuple[str, str]]:
-    old = solution._old_units or solution
-    rows = [
+        ("Rule", ", ".join(f"{key} = {number(value, 7)}" for key, value in chosen if value is not None)),
         *_figures(solution),
-        ("Constraint", _constraint(solution)),
-        *switch_rows(solution),
-        ("In service", in_service_text(old, solution.in_service) if solution.in_service else ""),
-        ("Repair limit", repair_limit_text(old, solution.in_service) if solution.in_service else ""),
-        ("Overhaul", overhaul_text(old, solution.in_service) if solution.in_service else ""),
-        ("Due now", _due(solution.machines_due or [])),
-        ("Differences", by_unit_text(solution.machines_due, solution._due_by_unit)),
-        ("Machines", str(solution.fits["uptime"]._census) if solution.machines_due is not None else ""),
-        ("Within 1%", _near_optimal(solution)),
-        ("Round figure", round_interval_text(solution)),
+        ("Machines", str(solution.fits["uptime"]._census) if "uptime" in solution.fits else ""),
+        ("Within 1%", near_optimal_text(solution) if solution.fits else ""),
         ("90% interval", _interval(solution)),
         *leader_rows(solution),
-        ("Certified", _certificate(solution) + _FITTED_ONLY * bool(solution.fits and solution.certified)),
-        *_assumptions(solution),
+        ("Proof", proof + _FITTED_ONLY * bool(solution.fits and solution.certified)),
+        *assumptions(solution),
         *_fitted(solution),
         ("Note", _other_policies(solution)),
     ]
-    return [row for row in rows if row[1]]
-
-
-def _due(names: list[str]) -> str:
-    some = some_names(names)
-    return some and f"the log's {some}, each by its own state; `wearout plan` fits them to a budget"
+    return filled(rows)
 
 
 def counting_suffices(scenario: Scenario) -> bool:
@@ -99,28 +66,6 @@ def _key(solution: "Solution") -> str:
     return next(iter(solution.parameters))
 
 
-def explanation(solution: "Solution") -> str:
-    """The sentence that follows the decision."""
-    look_again = look_again_text(solution)
-    if look_again and wear_not_shown(solution):
-        return look_again
-    if solution._only_repairs:
-        # Under another policy or a constraint, a replacement might pay and still be out of reach.
-        plain = solution.scenario.policy.counts_only or not solution._optimum.diagnostics[0]
-        reason = never_replace_reason(solution.scenario) if plain and not solution.constraint_cost else ""
-        unserviced = "Services do not pay." * solution.scenario.policy.has_services
-        return " ".join(filter(None, [unserviced, reason, look_again]))
-    if solution.outcome == EVALUATED:
-        return f"This is the rule you gave. Set policy.{_key(solution)} to auto to find the best."
-    if solution.outcome == RUN_TO_FAILURE:
-        return wording(solution.scenario.policy, {}).needless
-    if solution.outcome == INFEASIBLE:
-        return "Lower constraints.min_availability, or see with wearout compare whether another policy gets there."
-    if solution.scenario.never_fails:
-        return "That is its economic life: from then on, keeping it costs more than a new unit does on average."
-    return usual_age(solution)
-
-
 def _interval(solution: "Solution") -> str:
     if not solution._doubts:
         return ""
@@ -135,7 +80,7 @@ def _interval(solution: "Solution") -> str:
     )
 
 
-def _constraint(solution: "Solution") -> str:
+def constraint_text(solution: "Solution") -> str:
     if not solution.scenario.constrained or solution.outcome == INFEASIBLE:
         return ""
     text, extra = f"an availability of at least {required(solution)}", solution.constraint_cost
@@ -152,7 +97,7 @@ def _constraint(solution: "Solution") -> str:
 def _other_policies(solution: "Solution") -> str:
     scenario = solution.scenario
     if scenario.uptime.by_position and len(scenario.uptime.kinds) > 1:
-        return POSITIONS_DIFFER
+        return f"The cost is the mean over the machines. {INHERITED}"
     if len(scenario.uptime.kinds) > 1 and not scenario.policy.has_services:
         return f"{UNITS_DIFFER} wearout compare shows whether it does here."
     if solution.policy == "threshold" and counting_suffices(scenario):
@@ -194,7 +139,7 @@ def _figures(solution: "Solution") -> list[tuple[str, str]]:
     return rows
 
 
-def _near_optimal(solution: "Solution") -> str:
+def near_optimal_text(solution: "Solution") -> str:
     if solution.near_optimal is None:
         return ""
     low, high = solution.near_optimal
@@ -225,12 +170,12 @@ def _near_optimal(solution: "Solution") -> str:
 
 def _certificate(solution: "Solution") -> str:
     if solution.outcome == INFEASIBLE:
-        return "yes: no such rule gets there" if solution.certified else "NO: there is no proof that none gets there"
+        return "no such rule gets there" if solution.certified else "there is no proof that none gets there"
     claim = "of these figures" if solution.outcome == EVALUATED else "that this is the best choice"
-    refusal = f"NO: there is no proof {claim}"
+    refusal = f"there is no proof {claim}"
     lower, upper = solution.bounds
     if lower is None or upper is None or not math.isfinite(upper - lower):
-        return "yes" if solution.certified else refusal
+        return "this is proved" if solution.certified else refusal
     # A profit is said as a positive number, so its bounds change places.
     profit = solution.cost_rate < 0
     verb, low, high = ("earns", -upper, -lower) if profit else ("costs", lower, upper)
@@ -251,7 +196,7 @@ def _rivals(solution: "Solution") -> str:
     return " and ".join(term(key).noun for key in solution.scenario.open_choices)
 
 
-def _assumptions(solution: "Solution") -> list[tuple[str, str]]:
+def assumptions(solution: "Solution") -> list[tuple[str, str]]:
     """The wear in words, so that a ratio mistaken for a factor stands out."""
     scenario = solution.scenario
     unserviced = ", if there are no services" * scenario.policy.has_services
