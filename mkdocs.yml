@@ -24,6 +24,7 @@ nav:
   - Guides:
       - Tutorial: tutorial.md
       - Read a log: logs.md
+      - See the plain facts: history.md
       - Fit a model: fitting.md
       - Check a fit: checks.md
       - Choose a model: models.md

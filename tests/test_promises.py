@@ -11,6 +11,7 @@ import json
 from functools import partial
 from pathlib import Path
 
+import pandas as pd
 import pytest
 import typer
 from ruamel.yaml import YAML
@@ -27,6 +28,7 @@ ANSWERS = json.loads((V1 / "answers.json").read_text())
 
 PUMP = V1 / "every-setting.yaml"
 LOG, ASSETS = SAVED / "log.csv", SAVED / "assets.csv"
+ORDERS = pd.DataFrame({"Date": ["2020-01-01", "2020-02-01"], "Work type": ["A", "B"], "Cause": ["seal", "pipe"]})
 TIGHT = {"constraints.min_availability": 0, "fleet.replacement_budget_per_time": 27, "fleet.min_availability": 0.5}
 RESULTS = {
     "solve": lambda: wearout.solve(PUMP).to_dict(),
@@ -49,6 +51,7 @@ RESULTS = {
     "plan": lambda: wearout.plan(V1 / "plan.yaml").to_dict(),
     "forecast, in service": lambda: wearout.forecast(V1 / "plan.yaml", 1, in_service=True).to_dict(),
     "fit, with a backtest": lambda: wearout.fit(serviced_log(0, 10), process="power_law", backtest=True).to_dict(),
+    "history": lambda: wearout.history(ORDERS).to_dict(),
     "processes": catalogue,
 }
 

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from wearout.api.fit import fit as fit
     from wearout.api.fleet import fleet as fleet
     from wearout.api.forecast import forecast as forecast
+    from wearout.api.history import history as history
     from wearout.api.plan import plan as plan
     from wearout.api.report import report as report
     from wearout.api.sensitivity import sensitivity as sensitivity
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from wearout.outputs.fleet.result import FleetPlan as FleetPlan
     from wearout.outputs.forecast.fleet import FleetForecast as FleetForecast
     from wearout.outputs.forecast.result import Forecast as Forecast
+    from wearout.outputs.history.result import LogHistory as LogHistory
     from wearout.outputs.plan.result import ReplacementPlan as ReplacementPlan
     from wearout.outputs.sensitivity.result import Sensitivity as Sensitivity
     from wearout.outputs.simulation.result import Simulation as Simulation
@@ -57,6 +59,7 @@ _HOMES = {
     "FleetPlan": "outputs.fleet.result",
     "Forecast": "outputs.forecast.result",
     "InputError": "errors",
+    "LogHistory": "outputs.history.result",
     "NewModel": "policies.new_model",
     "NthFailure": "policies.rules",
     "Overhaul": "policies.scenario",
@@ -74,6 +77,7 @@ _HOMES = {
     "fit": "api.fit",
     "fleet": "api.fleet",
     "forecast": "api.forecast",
+    "history": "api.history",
     "plan": "api.plan",
     "plot_sweep": "outputs.sweep.plot",
     "report": "api.report",

@@ -21,6 +21,7 @@ RESULTS = {
     "simulate": lambda: wearout.simulate(PUMP, cycles=500),
     "sensitivity": lambda: wearout.sensitivity(PUMP, samples=64),
     "fit": lambda: wearout.fit(LOG, process="geometric", family="weibull"),
+    "history": lambda: wearout.history(LOG),
     "forecast": lambda: wearout.forecast(PUMP, horizon=100, with_policy=True),
     "fleet": lambda: wearout.fleet(PUMP, ASSETS),
     "solve, from a log": lambda: wearout.solve(V1 / "log-of-gaps.yaml"),

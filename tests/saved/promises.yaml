@@ -22,6 +22,7 @@ arguments:  # Those after the star are given by name.
   fleet: scenario assets * overrides solver time_limit constrain sheet encoding decimal
   forecast: scenario horizon * tolerance service_level units mission with_policy periods seed overrides
     in_service assets
+  history: data
   plot_sweep: table figure
   report: scenario path * assets horizon overrides jobs scheduler progress
   sensitivity: scenario * samples seed overrides jobs scheduler progress
@@ -69,6 +70,8 @@ members:
     frailty_p_value repair_time chance_of_wear
   FleetForecast: horizon service_level expected_failures interval spares cost cost_interval assets warnings plot to_dict
     to_frame
+  LogHistory: failures cost left_out machines years ages causes kinds time_unit understood warnings failures_of plot
+    to_dict to_frame
   ReplacementPlan: outcome cost bounds gap unlimited_cost more_budget shortfalls periods assets replace_now put_off
     later_cost warnings plot to_dict to_frame
   FleetPlan: assets bounds certified cost_rate gap limits outcome plot replace_now to_dict to_frame unlimited_cost_rate
@@ -97,7 +100,11 @@ flags:
     --date --event --repair-time --restored --values --where --replacement --replaced --start --end --date-order
     --decimal --sheet --encoding --time-unit --failure --censored --count --quantity --installed --observed-from
     --assets --retired --grouped --covariates --at --by --frailty --wears --differences --cost --inflation --preventive
-    --backtest --jobs --scheduler"
+    --cause --backtest --jobs --scheduler"
+  wearout history: "--details --json --output -o --plot --force --system --gap --time --date --event --repair-time
+    --restored --values --where --replacement --replaced --start --end --date-order --decimal --sheet --encoding
+    --time-unit --failure --censored --count --quantity --installed --observed-from --assets --retired --grouped
+    --covariates --at --by --frailty --wears --differences --cost --inflation --preventive --cause"
   wearout solve: "--details --force --asset --quote --set --jobs --scheduler --json --output -o --plot"
   wearout compare: "--details --force --set --json --output -o --plot"
   wearout simulate: "--details --force --cycles --seed --set --json --output -o --plot"
@@ -112,6 +119,13 @@ flags:
   wearout schema: ""
 
 json:  # The keys of each block, by its path.
+  history:
+    .: failures cost left_out time_unit machines years ages causes kinds understood warnings
+    machines: asset first last age in_service failures cost cost_per_failure
+    years: year machines exposure failures cost cost_per_failure rate
+    ages: from to exposure failures cost cost_per_failure rate
+    causes: cause failures cost cost_per_failure share trend
+    kinds: kind rows failures cost
   solve:
     .: policy outcome parameters cost_rate bounds certified availability cycle_length repairs_per_cycle near_optimal
       warnings constraint_cost in_service

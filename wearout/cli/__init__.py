@@ -26,7 +26,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 app.command("app")(reporting_bad_input(page, status=False))
-_VERBS = "init fit solve compare simulate sweep sensitivity fleet plan report forecast processes schema"
+_VERBS = "init history fit solve compare simulate sweep sensitivity fleet plan report forecast processes schema"
 for verb in _VERBS.split():
     module = import_module(f"wearout.cli.{verb}")
     app.command(cls=getattr(module, "WithLogOptions", None))(reporting_bad_input(getattr(module, verb)))

@@ -25,10 +25,15 @@ def row_dates(clock: Clock) -> np.ndarray:
     return np.full(len(clock.values), np.nan)
 
 
+def zone_of(clock: Clock) -> float:
+    """The seconds by which the log's dates are ahead of UTC."""
+    zones = zone_offsets(clock.column) if clock.dated else None
+    return 0 if zones is None else float(np.nanmedian(zones))
+
+
 def days_of(clock: Clock, moments: np.ndarray | float) -> np.ndarray:
     """The calendar days of some of the `row_dates`, where the log was written; NaT for NaN."""
-    zones = zone_offsets(clock.column) if clock.dated else None
-    local = np.asarray(moments) + (0 if zones is None else np.nanmedian(zones))
+    local = np.asarray(moments) + zone_of(clock)
     return np.asarray(np.floor(local / SECONDS["day"])).astype("datetime64[D]")
 
 

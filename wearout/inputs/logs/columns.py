@@ -30,7 +30,7 @@ from wearout.inputs.tables.table import Table
 Roles = dict[str, Column]
 
 CLOCKS = ("gap", "cumulative", "meter", "time", "date", "closing", "unclear")
-_BY_OPTION = ("system", "gap", "time", "date", "event", "repair_time", "restored", "count", "quantity")
+_BY_OPTION = ("system", "gap", "time", "date", "event", "repair_time", "restored", "count", "quantity", "cause")
 _LEFT_OVER = ("installed", "end", "opening", "closing", "count")  # Judged only once the clock is known.
 _YEAR = re.compile(r"(18|19|20)[0-9]{2}(\.0)?")
 _SURPYVAL = {"x": "time", "i": "system", "c": "event"}
@@ -109,6 +109,8 @@ def recognise(table: Table, options: LogOptions) -> Roles:
             raise InputError(f"{table.source}: {_names(best)} could each be the {role}; set the option {option} to one")
     if "event" not in {*roles, *ignored} and len(worded := list(filter(_holds_events, free()))) == 1:
         roles["event"] = worded[0]
+    if "event" not in {*roles, *ignored} and "cause" in roles and _tells_events(roles["cause"]):
+        roles["event"] = roles["cause"]
     if not clocks and ("event" in roles or options.failure or options.censored):
         roles |= _start_and_stop(free(), roles)
     spare = [column for column in free() if 0 not in (rank(column.name, "installed"), rank(column.name, "end"))]
@@ -213,6 +215,12 @@ def _holds_events(column: Column) -> bool:
         return False
     kinds = {UNKNOWN if is_flag(text) else event_of(text) for text in column.labels[1]}
     return UNKNOWN not in kinds and FAILURE in kinds and bool(kinds & {END, PREVENTIVE})
+
+
+def _tells_events(cause: Column) -> bool:
+    """Whether a column of causes also marks the rows that are no failures, by its name or by a word for an end."""
+    ends = (len(text) > 1 and event_of(text) == END and not is_flag(text) for text in cause.labels[1])
+    return bool(_best([cause], "event")) or any(ends)
 
 
 def _same_split(one: Column, other: Column) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 from wearout.inputs.logs.columns import Roles
 from wearout.inputs.logs.conditions import matches
 from wearout.inputs.logs.options import LogOptions
-from wearout.inputs.logs.remarks import Remarks, counted, tally
+from wearout.inputs.logs.remarks import Question, Remarks, counted, tally
 from wearout.inputs.logs.vocabulary import (
     END,
     FAILURE,
@@ -55,6 +55,8 @@ def read_events(table: Table, roles: Roles, options: LogOptions, remarks: Remark
     if column and (column in failure or column in censored):
         # The user has said what this column's codes and own words mean.
         kind = np.where(_flags(column) | (kind == UNKNOWN), FAILURE, kind)
+    if column is roles.get("cause"):
+        kind = np.where(kind == UNKNOWN, FAILURE, kind)
     loose, picked, worded = no, no, kind == PREVENTIVE
     if failure:
         picked = np.all(list(failure.values()), axis=0)
@@ -114,17 +116,20 @@ def ticked(column: Column, muted: np.ndarray) -> np.ndarray:
     return yes & ~muted
 
 
-def refuse_unknown(column: Column, events: Events) -> None:
+def ask_about_unknown(column: Column, events: Events, remarks: Remarks) -> None:
+    """If the reader goes on, they are failures."""
     unknown = (events.kind == UNKNOWN) & ~events.marked
     if not unknown.any():
         return
-    column.refuse(
+    error = column.refusal(
         unknown,
         f"is not a known event. The column holds {tally(column, ~events.muted)}; say which are failures with the "
         f"option failure (as in {condition_for(column, ~events.muted)}), or which end the observation with the option "
         "censored, or are services with the option preventive. The option event set to none counts every row as a "
         "failure",
     )
+    remarks.ask(Question(column, "failure", condition_for(column, ~events.muted)), error)
+    events.kind[unknown] = FAILURE
 
 
 def condition_for(column: Column, rows: np.ndarray) -> str:
@@ -133,24 +138,26 @@ def condition_for(column: Column, rows: np.ndarray) -> str:
     return f"{column.name}={next(filter(is_failure_word, texts), 'VALUE')}"
 
 
-def check_life_table_flag(column: Column, events: Events, times: np.ndarray) -> None:
+def check_life_table_flag(column: Column, events: Events, times: np.ndarray, remarks: Remarks) -> None:
     """Programs differ on what 1 means in a life table, and with one row for each unit the order cannot show it."""
     failed, ended = events.kind == FAILURE, events.kind == END
     if not failed.any() or not ended.any() or not is_flag(flag := column.texts()[failed.argmax()]):
         return
-    remedy = f"set the option censored to {column.name}={flag}"
+    question = Question(column, "censored", f"{column.name}={flag}")
+    remedy = f"set the option censored to {question.condition}"
     if failed.sum() > 2 and np.ptp(times[failed]) == 0 and times[failed][0] >= times.max():
-        raise column.error(
-            failed.argmax(),
+        reason = (
             f"the flag seems to be reversed: {flag} was read as a failure, but all such rows share the longest time, "
-            f"as survivors do; {remedy}, or the option failure if they did fail",
+            f"as survivors do; {remedy}, or the option failure if they did fail"
         )
-    if word(column.name) in ("censor", "censoring"):
-        raise column.error(
-            failed.argmax(),
+    elif word(column.name) in ("censor", "censoring"):
+        reason = (
             f"programs differ on whether {flag} marks a failure or a survivor in a column of this name, which holds "
-            f"{tally(column)}; for a survivor, {remedy}, and for a failure, the option failure to {column.name}={flag}",
+            f"{tally(column)}; for a survivor, {remedy}, and for a failure, the option failure to {column.name}={flag}"
         )
+    else:
+        return
+    remarks.ask(question, column.error(failed.argmax(), reason))
 
 
 def settled(events: Events, system: np.ndarray, first: np.ndarray, last: np.ndarray, by_row: bool) -> Events:
@@ -167,11 +174,30 @@ def settled(events: Events, system: np.ndarray, first: np.ndarray, last: np.ndar
     return replace(events, kind=kind)
 
 
+def _ask_about_replacements(
+    column: Column, events: Events, timed: np.ndarray, options: LogOptions, remarks: Remarks
+) -> None:
+    """Where they leave no failure. If the reader goes on, they are repairs, unless the user has called them planned."""
+    worded, failed = events.kind == REPLACEMENT, (events.kind == FAILURE) & timed
+    if options.replaced == "failed" or (failed & ~(events.marked & bool(options.replaced))).any():
+        return
+    question = Question(column, "failure", f"{column.name}={column.texts()[worded.argmax()]}")
+    reason = (
+        "was read as a new machine, which leaves no failure. If a part was replaced, that is a repair: set the "
+        f"option failure to {question.condition}. If the whole machine had failed, set the option replaced to failed"
+    )
+    if remarks.asks or not options.replaced:
+        remarks.ask(question, column.refusal(worded, reason))
+        events.kind[worded] = FAILURE
+
+
 def failures_and_renewals(
     events: Events, timed: np.ndarray, table: Table, roles: Roles, options: LogOptions, remarks: Remarks
 ) -> tuple[np.ndarray, np.ndarray]:
     """Which rows are failures, and after which the unit is new."""
     kind, column = events.kind, roles.get("event")
+    if column and (kind == REPLACEMENT).any():
+        _ask_about_replacements(column, events, timed, options, remarks)
     renewed, failed = events.marked | (kind == REPLACEMENT), (kind == FAILURE) & timed
     ends = int(((kind == END) & ~renewed).sum())
     if column or options.failure or options.censored or ends:
@@ -198,14 +224,6 @@ def failures_and_renewals(
     if not renewed.any():
         return failed, renewed
     remarks.understood.append(f"The count restarts at each replacement: {listed(table.rows[renewed])}.")
-    if column and not failed.any() and (kind == REPLACEMENT).any():
-        name = column.texts()[(kind == REPLACEMENT).argmax()]
-        column.refuse(
-            kind == REPLACEMENT,
-            "was read as a new machine, which leaves no failure. If a part was replaced, that is a repair: set the "
-            f"option failure to {column.name}={name}. If the whole machine had failed, set the option replaced "
-            "to failed",
-        )
     if not options.replaced and (not column or ((kind != FAILURE) & (kind != END))[renewed].any()):
         taken, other = ("failures", "planned") if failed[renewed].all() else ("planned, not as failures", "failed")
         premise = "were planned" if other == "planned" else "followed failures"

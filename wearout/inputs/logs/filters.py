@@ -163,7 +163,7 @@ def _of_picked_machines(
         return rows
     real = roles["clock"].rows > 0 if column.source == roles["clock"].source else np.ones(len(rows), bool)
     if rows[real | ~column.empty].all() or any(
-        column is roles.get(role) for role in ("event", "repair_time", "restored", "count")
+        column is roles.get(role) for role in ("event", "repair_time", "restored", "count", "cause")
     ):
         return None
     remedy = f"If {shown(column.name)} tells which rows are failures, use the option failure in place of where."

@@ -34,6 +34,7 @@ class Entries:
     started: np.ndarray
     entered: np.ndarray
     serviced: np.ndarray
+    place: np.ndarray  # Among the table's rows; -1 for a mark.
 
     def take(self, which: np.ndarray) -> Self:
         if which.dtype == bool and which.all():
@@ -47,7 +48,7 @@ class Entries:
             return self
         no = np.zeros(len(system), bool)
         flags = (no | (mark == name) for name in ("ended", "started", "entered"))
-        marks = (no.astype(int), system, value, *[no + np.nan] * 5, no.astype(int), no, no, *flags, no)
+        marks = (no.astype(int), system, value, *[no + np.nan] * 5, no.astype(int), no, no, *flags, no, no - 1)
         return type(self)(
             *(np.concatenate((getattr(self, p.name), m)) for p, m in zip(fields(self), marks, strict=True))
         )
@@ -88,9 +89,10 @@ def lives(
     from_zero: bool,
     counts: str,
     remarks: Remarks,
-) -> tuple[History | None, History | None, int, np.ndarray]:
-    """Runs, repairs, how many repairs took no time, and which of the names have runs.
+) -> tuple[History | None, History | None, int, np.ndarray, np.ndarray]:
+    """Runs, repairs, how many repairs took no time, which of the names have runs, and the run that each row ends.
 
+    That is counted from its machine's first, and is -1 for none.
     Rows with no running time between them are one event; their counts add up if `counts` is "count" or "grouped".
     `dates` are those at which each gap begins and ends.
     """
@@ -150,7 +152,9 @@ def lives(
         idle = [names[n] for n in np.setdiff1d(np.arange(len(names)), system[run > 0])]
         remarks.warnings.append(f"Systems with no running time on record are left out: {some(idle)}.")
     repairs = _history(repair, failed, life, system, names, repaired & (repair > 0))
-    return runs, repairs, int(instant.sum()), np.bincount(system[kept], minlength=len(names)) > 0
+    sizes = np.bincount(system[kept], minlength=len(names))
+    ends = np.where(kept, np.cumsum(kept) - 1 - (np.cumsum(sizes) - sizes)[system], -1)
+    return runs, repairs, int(instant.sum()), sizes > 0, ends[event]
 
 
 def _services(

@@ -37,6 +37,7 @@ class LogOptions:
     repair_time: str | None = _option("Column of repair durations; none ignores them.")
     restored: str | None = _option("Column that says when the machine ran again.")
     cost: str | None = _option("Column with the price of each repair, or several to add up; none ignores them.")
+    cause: str | None = _option("Column that names the component or failure mode; none ignores it.")
     inflation: str | float | None = _option("The yearly rate of inflation to take out of those prices, such as 0.03.")
     values: str | None = _option("What the numbers are: gaps, cumulative or meter.", "gaps", "cumulative", "meter")
     where: Sequence[str] | None = _option(

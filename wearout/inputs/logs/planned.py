@@ -39,7 +39,8 @@ def planned_rows(rows: Rows, other: np.ndarray, options: LogOptions) -> tuple[np
         for conditions in (options.failure, options.where)
     )
     picking = [column for column in failure + where if column is not rows.roles.get("system")]
-    if any(describes_a_failure(column.name) for column in picking):
+    cause = None if rows.roles.get("cause") is event else rows.roles.get("cause")
+    if any(describes_a_failure(column.name) or column is cause for column in picking):
         other = other & events.serviced
     if not any(column is event or names_kind_of_work(column.name) for column in where):
         other = other & ~events.muted

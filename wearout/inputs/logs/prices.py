@@ -1,6 +1,7 @@
-"""What each repair and planned job of a log cost, in the money of its last date."""
+"""What each repair and planned job of a log cost, at face value and in the money of its last date."""
 
 import re
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -60,7 +61,20 @@ def work_costs(clock: Clock, repaired: np.ndarray, planned: np.ndarray, other_wo
         remarks.understood.append(f"Planned work with a price, which is no repair: {counted(jobs, 'row')}.")
     if others := sum(np.count_nonzero(~column.empty & other_work & ~planned) for column in columns[:1]):
         remarks.understood.append(f"The costs of {others:,} other rows are no repair prices, and are left out.")
-    return costs if options.inflation is None else _deflated(costs, repaired, clock)
+    return costs
+
+
+def with_other_prices(costs: np.ndarray, clock: Clock, wanted: np.ndarray) -> np.ndarray:
+    """With those of more rows, on which no fit depends. So a cell that is no number has no price, and stops nothing."""
+    columns = [column for role, column in clock.roles.items() if role.startswith("cost ")]
+    if not columns or not wanted.any():
+        return costs
+    amounts = np.full((len(columns), len(costs)), np.nan)
+    for place, column in enumerate(columns):
+        with suppress(InputError):
+            read = (wanted | ~np.isnan(costs)) & ~_worded(column.without_placeholders())
+            amounts[place] = _amounts(column, read, clock)
+    return np.where(wanted, _added(amounts), costs)
 
 
 def _added(amounts: np.ndarray) -> np.ndarray:
@@ -130,7 +144,9 @@ def _amounts(column: Column, repaired: np.ndarray, clock: Clock) -> np.ndarray:
     return np.where(np.isin(column.rows, column.merged), 0 * amounts, amounts)  # A merged cell was paid once.
 
 
-def _deflated(costs: np.ndarray, repaired: np.ndarray, clock: Clock) -> np.ndarray:
+def deflated(costs: np.ndarray, repaired: np.ndarray, clock: Clock) -> np.ndarray:
+    if clock.options.inflation is None or np.isnan(costs).all():
+        return costs
     text, priced = str(clock.options.inflation).strip(), repaired & ~np.isnan(costs)
     try:
         rate = number(text.removesuffix("%")) / (100 if text.endswith("%") else 1)

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from wearout.analyses.history.ledger import Ledger
 from wearout.errors import InputError
 from wearout.fitting.history import History
 from wearout.fitting.own_prices import PlannedWork
@@ -15,16 +16,23 @@ from wearout.inputs.logs.activity import Activity
 from wearout.inputs.logs.calendar import gap_dates, row_dates
 from wearout.inputs.logs.clock import Clock
 from wearout.inputs.logs.columns import keyword, unused
-from wearout.inputs.logs.events import check_life_table_flag, failures_and_renewals, refuse_unknown, says_start, settled
+from wearout.inputs.logs.events import (
+    ask_about_unknown,
+    check_life_table_flag,
+    failures_and_renewals,
+    says_start,
+    settled,
+)
 from wearout.inputs.logs.filters import Rows, readable, select
 from wearout.inputs.logs.layouts import long_form
+from wearout.inputs.logs.ledger import Timeline, ledger_of
 from wearout.inputs.logs.lives import Entries, lives
 from wearout.inputs.logs.machines import Machines, is_life_table, named_machines, unnamed_machines
 from wearout.inputs.logs.observation import MID_RUN, Observation
 from wearout.inputs.logs.options import LogOptions
 from wearout.inputs.logs.planned import planned_rows, planned_work
-from wearout.inputs.logs.prices import work_costs
-from wearout.inputs.logs.record import Record, record_of
+from wearout.inputs.logs.prices import deflated, with_other_prices, work_costs
+from wearout.inputs.logs.record import Record, record_of, retired_machines
 from wearout.inputs.logs.register import joined, read_register
 from wearout.inputs.logs.remarks import Remarks, counted, some
 from wearout.inputs.logs.snapshots import read_snapshots
@@ -65,6 +73,7 @@ class Log:
     """
 
     record: Record
+    ledger: Ledger
     repairs: History | None
     instant_repairs: int  # Those that took no time, and so are not among the repairs.
     kind: str
@@ -98,7 +107,21 @@ class Log:
             instant = round(self.instant_repairs * runs.failures / self.runs.failures)
         record = self.record.of_class(runs)
         planned = self.planned and self.planned.of_systems(np.isin(self.runs.names, runs.names))
-        return replace(self, record=record, repairs=repairs, instant_repairs=instant, classes={}, planned=planned)
+        own = replace(self, record=record, ledger=self.ledger.of_machines(runs.names), planned=planned)
+        return replace(own, repairs=repairs, instant_repairs=instant, classes={})
+
+
+@dataclass(frozen=True, eq=False)
+class BareLog:
+    """A log with no running time, whose rows can only be added up."""
+
+    source: str
+    ledger: Ledger
+    understood: list[str]
+    warnings: list[str]
+    time_unit: str | None
+    files: list[Path]
+    unread: dict[str, str]
 
 
 def read_log(data: Any, options: LogOptions | None = None, unit: str | None = None) -> Log:
@@ -106,10 +129,17 @@ def read_log(data: Any, options: LogOptions | None = None, unit: str | None = No
 
     `unit` is the scenario's unit of time, to which the log is converted.
     """
-    options = options or LogOptions()
+    log = read_any_log(data, options or LogOptions(), unit, asks=True)
+    if isinstance(log, BareLog):
+        raise InputError(f"{log.source}: holds no running time; it needs a gap above 0, or two different times")
+    return log
+
+
+def read_any_log(data: Any, options: LogOptions, unit: str | None = None, *, asks: bool) -> Log | BareLog:
+    """Unless it `asks`, it goes on where it cannot tell which rows are failures, and its ledger says so."""
     listed_gaps = from_list(data)
     source = listed_gaps or from_table(data, options)
-    remarks = Remarks(list(source.notes), list(source.warnings))
+    remarks = Remarks(list(source.notes), list(source.warnings), asks=asks)
     table = listed_gaps or long_form(source, options, remarks)
     asked = keyword(source, options.system)
     if asked == "columns" or (asked == "rows" and len(table.rows) > len(source.rows)):
@@ -117,7 +147,8 @@ def read_log(data: Any, options: LogOptions | None = None, unit: str | None = No
     register = None if options.assets is None else read_register(options)
     rows = select(joined(table, register, options, remarks) if register else table, options, remarks)
     rows, clock = _timed(rows, options, unit, remarks)
-    machines, entries, one_each, snapshots = _entries(rows, clock)
+    machines, written, paid, one_each, snapshots = _entries(rows, clock)
+    entries = written
     role = "list" if listed_gaps else next(role for role in rows.roles if rows.roles[role] is clock.column)
     kind = "dates" if clock.dated else _kind(clock, role, entries, rows.partial)
     if clock.dated:
@@ -147,13 +178,18 @@ def read_log(data: Any, options: LogOptions | None = None, unit: str | None = No
     from_zero = kind in ("gaps", "cumulative")
     counting = "grouped" if options.grouped else "count" * ("count" in rows.roles)
     dates = gap_dates(entries, gap, clock.dated)
-    runs, repairs, instant, present = lives(entries, gap / clock.per_unit, dates, names, from_zero, counting, remarks)
+    runs, repairs, instant, present, run = lives(
+        entries, gap / clock.per_unit, dates, names, from_zero, counting, remarks
+    )
+    source_of = np.repeat(np.arange(len(machines.names)), 1 if each is None else each)
+    line = Timeline(entries, gap, run, names, source_of, present, retired_machines(watch, entries, source_of, one_each))
+    files = [one.path for one in (table, register) if one and one.path]
     if runs is None:
-        raise InputError(f"{table.source}: holds no running time; it needs a gap above 0, or two different times")
+        ledger = ledger_of(clock, written, paid, line, np.zeros(0))
+        return BareLog(table.source, ledger, remarks.understood, remarks.warnings, clock.unit, files, remarks.unread)
     if runs.unwatched is not None:
         runs = replace(runs, survivors=one_each and not runs.grouped and len(runs.gap) == len(runs.names))
         remarks.understood += _unwatched(runs, MID_RUN / clock.per_unit if clock.dated else 0)
-    source_of = np.repeat(np.arange(len(machines.names)), 1 if each is None else each)
     traits = Traits(rows.table, machines, source_of[present], options)
     runs = replace(runs, covariates=traits.covariates(runs, remarks), fresh_draws=options.differences == "unit")
     runs = replace(runs, from_first_rows=clock.dated and not entries.started[entries.first].all())
@@ -163,26 +199,15 @@ def read_log(data: Any, options: LogOptions | None = None, unit: str | None = No
         _warn_of_missing_survivors(rows, watch)
     _name_unused(rows, options, remarks)
     remarks.warnings += [f"The {what} in the log were not used: {why}." for what, why in remarks.unread.items()]
-    files = [one.path for one in (table, register) if one and one.path]
     skipped = dict(+remarks.skipped)
     read = remarks.understood, remarks.warnings, skipped, clock.unit, table.path, files
-    record = record_of(runs, watch, entries, gap, source_of, present, one_each)
+    record = record_of(runs, watch, line)
+    ledger = ledger_of(clock, written, paid, line, record.age)
     roles = {role: column.name for role, column in rows.roles.items()}
     life_table = one_each and not clock.dated and not runs.grouped and len(runs.gap) == len(runs.names)
     classes, planned = traits.classes(runs), planned_work(entries, present)
-    return Log(
-        record,
-        repairs,
-        instant,
-        kind,
-        *read,
-        classes,
-        roles,
-        life_table,
-        remarks.unread,
-        planned,
-        remarks.other_readings,
-    )
+    rest = classes, roles, life_table, remarks.unread, planned, remarks.other_readings
+    return Log(record, ledger, repairs, instant, kind, *read, *rest)
 
 
 def _unwatched(runs: History, unknown_age: float) -> list[str]:
@@ -209,11 +234,14 @@ def _timed(rows: Rows, options: LogOptions, unit: str | None, remarks: Remarks) 
     return rows, clock
 
 
-def _entries(rows: Rows, clock: Clock) -> tuple[Machines, Entries, bool, bool]:
-    """Each row's machine, what the rows with a time stand for, and whether each is a unit, or a snapshot of one."""
+def _entries(rows: Rows, clock: Clock) -> tuple[Machines, Entries, np.ndarray, bool, bool]:
+    """Each row's machine, what the rows with a time stand for, and each row's price at face value.
+
+    Then whether each row is a unit, and whether it is a snapshot of one.
+    """
     table, roles, events, options, remarks = rows.table, rows.roles, rows.events, clock.options, clock.remarks
     if "event" in roles:
-        refuse_unknown(roles["event"], events)
+        ask_about_unknown(roles["event"], events, remarks)
     one_each = rows.of_life_table or is_life_table(table, roles, events, options)
     if "system" in roles:
         machines = named_machines(roles["system"], "event" in roles or bool((events.kind == END).any()), remarks)
@@ -227,7 +255,7 @@ def _entries(rows: Rows, clock: Clock) -> tuple[Machines, Entries, bool, bool]:
     if events.loose.any():
         events.kind[:] = settled(events, machines.of_row, suspects.first, suspects.last, "opening" in roles).kind
     if one_each and "event" in roles and not options.failure and not options.censored:
-        check_life_table_flag(roles["event"], events, clock.values)
+        check_life_table_flag(roles["event"], events, clock.values, remarks)
     counts.find_counts(rows, machines.of_row, one_each, options)
     suspects = replace(suspects)  # What it knew of the ends and the unused columns is out of date.
     check_limits(suspects)
@@ -241,16 +269,18 @@ def _entries(rows: Rows, clock: Clock) -> tuple[Machines, Entries, bool, bool]:
     repair = clock.repairs(failed | renewed)
     repaired, other = failed & ~renewed & (count > 0), ~failed & ~ended & ~started & (table.rows > 0)
     planned, service = planned_rows(rows, other & ~renewed & timed, options)
-    cost = work_costs(clock, repaired, planned, other)
+    face = work_costs(clock, repaired, planned, other)
+    cost, face = deflated(face, repaired, clock), with_other_prices(face, clock, failed & renewed)
     paid, upkeep, serviced = (np.where(one, cost, np.nan) for one in (repaired, planned & ~service, planned & service))
     amounts = repair, paid, upkeep, serviced
     kinds = failed & (count > 0), renewed, ended, started, (events.kind == ENTRY) & ~renewed, events.serviced & ~renewed
-    entries = Entries(table.rows, machines.of_row, clock.values, *amounts, row_dates(clock), count, *kinds)
+    places = np.arange(len(timed))
+    entries = Entries(table.rows, machines.of_row, clock.values, *amounts, row_dates(clock), count, *kinds, places)
     idle = (
         entries.running & ~entries.serviced & ~(failed & bool(options.grouped))
     )  # A count of 0 is used like any other.
     remarks.skipped["that are no failures"] += int((idle & (table.rows > 0) & (timed | events.muted)).sum())
-    return machines, entries.take(timed), one_each, snapshots
+    return machines, entries.take(timed), face, one_each, snapshots
 
 
 def _kind(clock: Clock, role: str, entries: Entries, partial: bool) -> str:

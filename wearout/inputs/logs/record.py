@@ -9,6 +9,7 @@ import numpy as np
 
 from wearout.fitting.history import History
 from wearout.inputs.logs.calendar import MOST_OUT_OF_ORDER, SHORTEST, days_of, row_dates
+from wearout.inputs.logs.ledger import Timeline
 from wearout.inputs.logs.lives import Entries
 from wearout.inputs.logs.observation import Observation
 from wearout.inputs.spelling import fold, shown, word
@@ -62,25 +63,12 @@ class Record:
         return replace(self, history=history, **arrays)  # type: ignore[arg-type,unused-ignore]
 
 
-def record_of(
-    history: History,
-    watch: Observation,
-    entries: Entries,
-    gap: np.ndarray,
-    source: np.ndarray,
-    present: np.ndarray,
-    one_each: bool,
-) -> Record:
-    """`entries` are in order, each with the `gap` before it.
-
-    For each of their machines, `source` is its number in the table, and `present` whether the history has it.
-    """
-    machine, runs = entries.system, np.cumsum(gap > 0)
+def record_of(history: History, watch: Observation, line: Timeline) -> Record:
+    entries, source, present = line.entries, line.source, line.present
+    machine, runs = entries.system, np.cumsum(line.gap > 0)
     at_end = runs == runs[entries.last][np.cumsum(entries.first) - 1]
     renewed = (np.bincount(machine, entries.renewed & at_end, len(source)) > 0)[present]
-    retired = np.zeros(len(source), bool)
     last = entries.take(entries.last)
-    retired[last.system] = _retired(watch, entries, source, one_each)
     seen = watch.last_seen[source]
     if watch.clock.dated:
         seen[last.system] = last.value
@@ -92,15 +80,15 @@ def record_of(
         age=(history.age + history.gap)[ends] * ~renewed,
         failures=np.add.reduceat(history.counts, history.starts)[life] * ~renewed,
         renewed=renewed,
-        in_service=~retired[present],
+        in_service=~line.retired[present],
         last_day=days_of(watch.clock, seen[present]),
         yearly_use=_yearly_use(watch, dates)[source[present]],
         day=days_of(watch.clock, today).item(),
     )
 
 
-def _retired(watch: Observation, entries: Entries, source: np.ndarray, one_each: bool) -> np.ndarray:
-    """For each machine of the entries: it failed for good, fell silent, its record ends early, or a row says so."""
+def retired_machines(watch: Observation, entries: Entries, source: np.ndarray, one_each: bool) -> np.ndarray:
+    """For each machine: it failed for good, fell silent, its record ends early, or a row says so."""
     last = entries.take(entries.last)
     retired = (last.failed & one_each) | watch.silent[source[last.system]]
     if watch.clock.dated:
@@ -114,7 +102,7 @@ def _retired(watch: Observation, entries: Entries, source: np.ndarray, one_each:
         codes, texts = event.labels
         said = np.array([word(text).startswith("retire") for text in texts])[codes]
         retired |= np.isin(source[last.system], watch.system[said])
-    return retired
+    return np.bincount(last.system, retired, len(source)) > 0
 
 
 def _yearly_use(watch: Observation, dates: np.ndarray) -> np.ndarray:

@@ -3,11 +3,21 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
+from wearout.errors import InputError
 from wearout.inputs.spelling import shown
 from wearout.inputs.tables.column import Column
+
+
+class Question(NamedTuple):
+    """A column that may tell failures from other rows, and an option with a condition that would settle it."""
+
+    column: Column
+    option: str
+    condition: str
 
 
 @dataclass
@@ -16,6 +26,7 @@ class Remarks:
 
     `unread` says why the log's "repairs" or "prices" could not be read. That stops only an answer that needs them.
     `other_readings` has the options of each reading that a warning leaves open, by words that start with "If".
+    A reader that `asks` stops where it cannot tell which rows are failures; any other keeps its `questions`.
     """
 
     understood: list[str] = field(default_factory=list)
@@ -23,6 +34,13 @@ class Remarks:
     skipped: Counter[str] = field(default_factory=Counter)
     unread: dict[str, str] = field(default_factory=dict)
     other_readings: dict[str, dict[str, str]] = field(default_factory=dict)
+    asks: bool = True
+    questions: list[Question] = field(default_factory=list)
+
+    def ask(self, question: Question, error: InputError) -> None:
+        if self.asks:
+            raise error
+        self.questions.append(question)
 
 
 def counted(count: int | np.integer, noun: str) -> str:

@@ -81,9 +81,12 @@ class Column:
     def refuse(self, bad: np.ndarray, reason: str) -> None:
         """Raise at the first bad cell, if there is one. The reason follows the cell's value."""
         if bad.any():
-            first, more = bad.argmax(), int(bad.sum()) - 1
-            value = shown(as_text(self.cells[first])) if self.cells[first] != "" else "the cell"
-            raise self.error(first, f"{value} {reason}" + (f" (and {more:,} more like it)" if more else ""))
+            raise self.refusal(bad, reason)
+
+    def refusal(self, bad: np.ndarray, reason: str) -> InputError:
+        first, more = bad.argmax(), int(bad.sum()) - 1
+        value = shown(as_text(self.cells[first])) if self.cells[first] != "" else "the cell"
+        return self.error(first, f"{value} {reason}" + (f" (and {more:,} more like it)" if more else ""))
 
     @cached_property
     def empty(self) -> np.ndarray:

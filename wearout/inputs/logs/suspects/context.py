@@ -10,6 +10,7 @@ from wearout.inputs.logs.clock import Clock
 from wearout.inputs.logs.columns import mostly_numbers, unused
 from wearout.inputs.logs.conditions import parts
 from wearout.inputs.logs.filters import Rows
+from wearout.inputs.logs.remarks import Question
 from wearout.inputs.logs.values import probability_of_order
 from wearout.inputs.logs.vocabulary import END, names_a_measure, names_a_period
 from wearout.inputs.spelling import shown, word
@@ -32,6 +33,7 @@ class Suspects:
     @cached_property
     def columns(self) -> list[Column]:
         filtered = {word(parts(condition)[0]) for condition in self.clock.options.where or ()}
+        filtered |= {word(question.column.name) for question in self.clock.remarks.questions}
         found = unused(self.rows.table, self.rows.roles, self.clock.options)
         return [column for column in found if column.sample() and word(column.name) not in filtered]
 
@@ -75,6 +77,10 @@ class Suspects:
         """With what was odd about the file, such as hidden rows, as the question may make no sense without it."""
         odd = "".join(f". {warning.removesuffix('.')}" for warning in self.rows.table.warnings)
         return InputError(f"{column.source}, column {shown(column.name)}: {reason}{odd}")
+
+    def ask(self, column: Column, option: str, condition: str, reason: str) -> None:
+        """Which rows are failures."""
+        self.clock.remarks.ask(Question(column, option, condition), self.stop(column, reason))
 
     def order_within(self, group: np.ndarray) -> float | None:
         """The chance of times that only rise, or only fall, within each group; None if they do not."""

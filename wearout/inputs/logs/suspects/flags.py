@@ -48,12 +48,15 @@ def unmarked_ends(log: Suspects) -> np.ndarray:
         known = any(re.fullmatch(n, name) and re.fullmatch(rf"({t})(\.0+)?", text, re.I) for n, t in _END_MARKS.items())
         # The latest work orders often cost 0 only because they are not yet settled.
         if not (known and everywhere and len(sizes) > 2) or (log.clock.dated and name.startswith("cost")):
-            raise log.stop(
+            log.ask(
                 column,
+                "censored",
+                f"{column.name}={text}",
                 f"{shown(text) if text else 'an empty cell'} stands only in the last row of a machine. If such "
                 f"a row ends the observation and is no failure, set the option censored to {column.name}={text}; "
                 "if it is a failure, set the option event to none",
             )
+            return none
         log.clock.remarks.understood.append(f"{column.name}={text} marks the end of each machine's observation.")
         log.rows.roles["end mark"] = column
         return marked
@@ -87,8 +90,10 @@ def _check_bare_flags(log: Suspects) -> None:
         vague = log.clock.column is not log.rows.roles.get("cumulative") and not names_a_group(column.name)
         flag = all(map(is_flag, texts)) or (vague and len(column.rows) > 3 and not mostly_numbers(column))
         if len(texts) == 2 and flag and not names_an_aside(column.name):
-            raise log.stop(
+            log.ask(
                 column,
+                "censored",
+                f"{column.name}=VALUE",
                 f"holds only {' and '.join(sorted(texts))}, and may tell failures from units that were still "
                 f"running; set the option censored to {column.name}=VALUE for the latter, or the option event to "
                 "none if every row is a failure",
@@ -102,8 +107,10 @@ def _check_common_end(log: Suspects, sizes: np.ndarray) -> None:
     if log.gaps is False and (sizes > 1).sum() > 3 and np.ptp(times) == 0 and not log.rows.events.muted.any():
         text = column.texts()[log.last.argmax()]
         if (log.rows.events.kind[log.last] == FAILURE).all():
-            raise log.stop(
+            log.ask(
                 column,
+                "censored",
+                f"{column.name}={text}",
                 f"every machine's last failure is at {text}. If those rows are the end of observation, set the option "
                 f"censored to {column.name}={text}; if they are failures, set the option event to none",
             )

@@ -40,8 +40,10 @@ def check_kinds(log: Suspects) -> None:
     if not found:
         return
     column, *others = sorted(found, key=lambda column: not names_a_state(column.name))
-    raise log.stop(
+    log.ask(
         column,
+        "failure",
+        condition_for(column, failed),
         f"may tell failures from planned work, cancelled orders or other rows, and holds {tally(column, failed)}. "
         f"Name the failures with the option failure, as in {condition_for(column, failed)}, or set the option event "
         "to none if every row is one. The option preventive names the services"
