@@ -57,7 +57,7 @@ def ledger_of(clock: Clock, written: Entries, paid: np.ndarray, line: Timeline, 
     days, readings = (_extremes(written.system, one, line.source[-1] + 1) for one in (written.date, row_running))
     state = np.array(line.names, object), line.present, present_age, known & ~line.retired
     assets = Assets(*state, days_of(clock, days)[line.source], readings[line.source])
-    read = clock.dated, zone_of(clock), column and column.name, causes, _unsettled(clock, written, paid)
+    read = clock.dated, zone_of(clock), column.name if column else None, causes, _unsettled(clock, written, paid)
     return Ledger(assets, _of_each_unit(failures, line.source), *read)
 
 
