@@ -1,5 +1,7 @@
 """Limits, extremes and ties, each against a closed form."""
 
+import math
+
 import mpmath as mp
 import numpy as np
 import pytest
@@ -143,3 +145,13 @@ def test_clocks_refuse_negative_gaps(keys):
 def test_a_lognormal_keeps_the_mean_that_it_was_given():
     found = solved(geometric(1, {"family": "lognormal", "sigma": 1e8, "mean": 40}), replacement=9, repair=1)
     assert found.cost_rate == pytest.approx(1 / 40, rel=1e-12)
+
+
+@pytest.mark.parametrize("rate", [1e-4, 1e-3])
+@pytest.mark.parametrize("shape", [0.9, 1, 1.1])
+def test_a_count_that_discounting_ties_with_never_replacing_is_never(shape, rate):
+    """The rate times the present value of a power law's failures is r Gamma(1 + shape) / (r scale)^shape."""
+    runs, costs = {"process": "power_law", "shape": shape, "scale": 1000}, {"replacement": 11_000, "repair": 1000}
+    found = wearout.solve({"uptime": runs, "costs": costs | {"running": 2}, "discount_rate": rate})
+    assert found.outcome == "never_replace"
+    assert found.cost_rate == pytest.approx(2 + 1000 * rate * math.gamma(1 + shape) / (1000 * rate) ** shape, rel=1e-8)

@@ -76,7 +76,8 @@ def search_counts(scenario: Scenario, size: int) -> CountSearch:
 
         best, terms[here] = bests[here], min(walk.done, walk.exact)
         bounds = rest.lower_bound(totals.loss, totals.time), *rest.limit(totals.loss, totals.time)
-        later, low, high = (pick(out, np.inf, bound) for out, bound in zip(walk.ruled_out(), bounds, strict=True))
+        ruled_out = walk.ruled_out()
+        later, low, high = (pick(out, np.inf, bound) for out, bound in zip(ruled_out, bounds, strict=True))
         if not walk.strided:
             lower_bound[here] = np.fmax(lower_bound[here], np.minimum(best, later))
         limit_low[here], limit_high[here], endless[here] = low, high, rest.endless
@@ -85,11 +86,13 @@ def search_counts(scenario: Scenario, size: int) -> CountSearch:
         gap = allowed_gap(walk.scenario, np.minimum(best, high)) / 2
         # Far out we settle for the tolerance; before that we want the very best n and all digits of a limit.
         settle, risen = walk.done >= walk.exact, last > best * (1 + 1e-9)
+        # A count that discounting has made tie with the limit must wait for the limit's upper bound.
+        unbounded = np.isinf(high) & np.logical_or(ruled_out[2], ~(endless[here] & scenario.discounted))
         closed = np.where(
             (high <= best * (1 + EQUAL_SUMS)) & np.isfinite(high),
             (high - np.minimum(best, later) <= gap) & (high - low <= gap * (1 if settle else 1e-4)),
             (later >= best * (1 - EQUAL_SUMS) - settle * risen * gap)
-            & ((best < low * (1 - EQUAL_SUMS)) | np.isinf(high)),
+            & ((best < low * (1 - EQUAL_SUMS)) | unbounded),
         )
         stuck = ~closed & (lost | (walk.done >= LAST_COUNT))
         falling[here] = stuck & ~risen & ~(best < low) & np.isfinite(best)
