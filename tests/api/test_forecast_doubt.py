@@ -105,3 +105,13 @@ def test_services_go_on_whichever_model_gives_the_advice():
         for price in (5, 1e6)
     ]
     assert found == pytest.approx([log.event.eq("failure").sum() / 40] * 2, rel=0.1)
+
+
+def test_clear_wear_in_a_log_with_no_dates_is_forecast_as_wear():
+    """Each record ends at its 12th failure. The truth is a power law, with (t / 300)^2 failures by the age t."""
+    ages = 300 * np.random.default_rng(0).exponential(1, (100, 12)).cumsum(axis=1) ** 0.5
+    log = pd.DataFrame({"system": np.repeat(np.arange(100), 12), "time": ages.ravel()})
+    given, last = {"uptime": {"data": log}, "costs": {"replacement": 1000, "repair": 1}}, ages[:, -1]
+    assert wearout.forecast(given, 300).expected_failures == pytest.approx(1, rel=0.2)
+    ahead = np.sum((last + 100) ** 2 - last**2) / 300**2
+    assert wearout.forecast(given, 100, in_service=True).expected_failures == pytest.approx(ahead, rel=0.1)

@@ -77,7 +77,7 @@ def _with_evidence(fleet: PresentFleet, base: ScenarioFile, advised: bool) -> li
         evidence = None
         if (fit := source.fits.get("uptime")) and scenario.uptime is source.scenario.uptime:
             if id(fit) not in known:
-                known[id(fit)] = Evidence.of(fit.selection, deciding=advised)
+                known[id(fit)] = Evidence.of(fit.selection, as_they_are=not advised)
             evidence = known[id(fit)]
         if evidence and not evidence.named:  # Its wear levels off, so it needs no limit but the user's.
             limit, interval = given_limit(machines.scenario), machines.interval

@@ -91,8 +91,7 @@ def search_counts(scenario: Scenario, size: int) -> CountSearch:
         closed = np.where(
             (high <= best * (1 + EQUAL_SUMS)) & np.isfinite(high),
             (high - np.minimum(best, later) <= gap) & (high - low <= gap * (1 if settle else 1e-4)),
-            (later >= best * (1 - EQUAL_SUMS) - settle * risen * gap)
-            & ((best < low * (1 - EQUAL_SUMS)) | unbounded),
+            (later >= best * (1 - EQUAL_SUMS) - settle * risen * gap) & ((best < low * (1 - EQUAL_SUMS)) | unbounded),
         )
         stuck = ~closed & (lost | (walk.done >= LAST_COUNT))
         falling[here] = stuck & ~risen & ~(best < low) & np.isfinite(best)

@@ -72,7 +72,7 @@ def backtest(selection: Selection, seed: int = 0) -> Backtest:
     if observed.sum() < _FEWEST_HIDDEN:
         raise InputError(f"the last quarter of the log has fewer than {_FEWEST_HIDDEN} failures")
     again, systems = Selection(rest, replace(selection.request, to_solve=True)), np.flatnonzero(hidden > 0)
-    fit, size, evidence = again.chosen, len(systems), Evidence.of(again)
+    fit, size, evidence = again.chosen, len(systems), Evidence.of(again, as_they_are=True)
     logged = of_log(fit, rest)
     assert fit.model is not None
     runs = with_factors(fit.model, logged.own_factor[0, systems])

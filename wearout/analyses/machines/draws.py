@@ -29,12 +29,13 @@ class Evidence:
     at: np.ndarray | None
 
     @classmethod
-    def of(cls, selection: Selection, *, deciding: bool = False) -> Self | None:
+    def of(cls, selection: Selection, *, as_they_are: bool = False) -> Self | None:
         """None where nothing can be drawn, as from a fit by least squares.
 
-        Made-up dates can pass wear off as a drift that a new unit shares, so they are not for `deciding` on one.
+        Made-up dates can pass wear off as a drift that a new unit shares. So they serve only to forecast the machines
+        in service `as_they_are`.
         """
-        belief = selection.belief if deciding else _belief_ahead(selection)
+        belief = _belief_ahead(selection, as_they_are)
         models = present(belief)
         return cls(selection.history, models, belief.dispersion, belief.named, selection.at) if models else None
 
@@ -49,8 +50,8 @@ class Evidence:
         return next((one for one in map(_interval_under, self.models) if one < np.inf), np.inf)
 
 
-def _belief_ahead(selection: Selection) -> Belief:
-    """For forecasts. A log with no dates is weighed again, as if all its records ended on one day.
+def _belief_ahead(selection: Selection, may_count_back: bool) -> Belief:
+    """A log with no dates may be weighed again, as if all its records ended on one day.
 
     With dates, a falling curve may have traded places with a rising calendar. A new unit would get the top of both,
     which no machine was seen to have, so such a curve goes on at the present rate.
@@ -58,8 +59,20 @@ def _belief_ahead(selection: Selection) -> Belief:
     history, request = selection.history, selection.request
     if selection.named or history.dates is not None or history.longest < 2:
         return replace(selection.belief, components=[one.lasting for one in selection.belief.components])
+    if not may_count_back or _ended_by_failures(history):
+        return selection.belief
     dated = replace(history, dates=counted_back(history))
     return belief_of(weigh(dated, selection.subject, request.frailty), request.wears)
+
+
+def _ended_by_failures(history: History) -> bool:
+    """Whether many records stop at a failure, or their counts are far more alike than Poisson counts would be.
+
+    The last stretch of such records is full of failures by design, and not because of its date.
+    """
+    counts = np.bincount(history.system, history.counts)
+    at_failure = np.mean(history.failed[history.record_ends]) * (not history.grouped)
+    return bool(at_failure > 0.2 or counts.var() < counts.mean() / 2)
 
 
 def _interval_under(model: Present) -> float:
