@@ -175,7 +175,8 @@ def _option(option: Any) -> tuple[str, str]:
 
 
 def _shared() -> list[tuple[str, str]]:
-    shared = [option for option, uses in Counter(chain(*_options().values())).items() if uses > 1]
+    counts, of_logs = Counter(chain(*_options().values())), _log_options()
+    shared = [option for option, uses in counts.items() if uses > 1 and option not in of_logs]
     return sorted(shared, key=lambda option: option[0].startswith("-"))
 
 
@@ -193,16 +194,16 @@ def _commands() -> Iterator[str]:
     for name, options in _options().items():
         arguments = [spelled for spelled, _ in options if not spelled.startswith("-")]
         usage = " ".join(["wearout", name, *arguments])
-        elsewhere = shared + of_logs * (name == "fit")
+        reads_log = any(option in of_logs for option in options)
         yield f"### {name}"
         summary = _plain(commands[name].help.splitlines()[0])
-        yield f"`{usage}`: {summary}" + " It takes the [log options](#log-options)." * (name == "fit")
-        yield _option_items(option for option in options if option not in elsewhere)
+        yield f"`{usage}`: {summary}" + " It takes the [log options](#log-options)." * reads_log
+        yield _option_items(option for option in options if option not in shared + of_logs)
 
 
 # Python
 
-_OF_EVERY_RESULT = ("to_dict()", "to_frame()", "plot(ax=None)")
+_OF_EVERY_RESULT = ("to_dict()", "to_frame()", "details()", "plot(ax=None)", "draw(figure)")
 
 
 def _signature(name: str, function: object) -> str:
