@@ -3,10 +3,12 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
-from wearout.outputs.wording import chance_text, counted, rough, some_names
+from wearout.outputs.wording import chance_text, counted, joined, rough, some_names
 
 if TYPE_CHECKING:
     from wearout.outputs.fit.result import Fit
+
+_WELL_PAST = 1.5  # Times as far as the log goes.
 
 
 def read_text(fits: "Mapping[str, Fit]") -> str:
@@ -38,3 +40,22 @@ def backtest_line(fits: "Mapping[str, Fit]") -> str:
         return "The log allows no backtest."
     figures = f"{rough(found['forecast'], 3, 0)} failures forecast, {found['observed']:,} happened"
     return f"{'A backtest did badly' if found['poor'] else 'Backtest'}: {figures}."
+
+
+def log_rows(fits: "Mapping[str, Fit]", interval: str = "") -> list[tuple[str, str]]:
+    """None without a log."""
+    sure = joined(wear_text(fits), interval, backtest_line(fits))
+    return [("How sure", sure), ("Read", read_text(fits))] if fits else []
+
+
+def forecast_doubts(fits: "Mapping[str, Fit]", failures: float | None, reached: float = 0) -> list[str]:
+    """For a forecast of so many `failures` in all, in which a unit has `reached` so many by the end."""
+    if not (fit := fits.get("uptime")):
+        return []
+    from wearout.outputs.fit.cautions import beyond_the_log
+
+    texts, found = [text for (_, text), holds in beyond_the_log(fit, reached / _WELL_PAST) if holds], fit.backtest
+    if failures and found.get("poor") and not found["interval"][0] <= found["observed"] <= found["interval"][1]:
+        scaled = rough(failures * found["observed"] / found["forecast"], 2)
+        texts.insert(0, f"If this forecast is as far off as the backtest was, there will be about {scaled} failures.")
+    return texts

@@ -58,9 +58,9 @@ def _parameter_range(key: str, low: float, high: float, units: Units) -> str:
     return f"the best {noun} is from {say(low) if low else 'none'} to {'none' if high == math.inf else say(high)}"
 
 
-def interval_text(solution: "Solution") -> str:
+def interval_text(solution: "Solution", spread: Spread | None = None) -> str:
     """The 90% intervals of a log's rule and cost, each as the short answer tells it."""
-    if not (spread := solution._spread):
+    if not (spread := spread or solution._spread):
         return "No interval could be worked out." * bool(solution._no_interval)
     units, parts = solution.units, []
     for key in solution.scenario.policy.searched[:1] * (not solution._only_repairs):

@@ -65,6 +65,10 @@ def sentence(text: str) -> str:
     return text and f"{text[0].upper()}{text[1:].removesuffix('.')}."
 
 
+def joined(*texts: str) -> str:
+    return " ".join(filter(None, texts))
+
+
 def some_names(names: Sequence[str], most: int = 8) -> str:
     """No more than fill most of a line."""
     while most > 1 and sum(map(_width, names[:most])) > 0.6 * WIDTH:
@@ -133,6 +137,10 @@ class Units:
     @property
     def rate_label(self) -> str:
         return f"{self.money or 'money'} per {self.one_time}"
+
+    @property
+    def in_rate(self) -> str:
+        return f"in {self.rate_label}" if self.money else f"per {self.one_time}"
 
     def duration(self, amount: str) -> str:
         return f"{amount} {self.one_time if amount == '1' else self.times}"

@@ -5,8 +5,7 @@ from typing import TYPE_CHECKING
 
 from wearout.outputs import figures
 from wearout.outputs.comparison.saving import in_profit
-from wearout.outputs.comparison.text import difference, distinct, headline, reference
-from wearout.outputs.wording import number
+from wearout.outputs.comparison.text import against, distinct, figure, headline, reference, rival_name, unproved
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -18,9 +17,7 @@ def plot_comparison(comparison: "Comparison", ax: "Axes | None" = None, rules: b
     """Without `rules`, each bar has only its policy's name."""
     ax = ax or figures.new_figure().subplots()
     sign, label = figures.cost_axis(in_profit(comparison), comparison.units.rate_label)
-    costs = [(option, option.cost_rate) for option in distinct(comparison) if option.cost_rate is not None]
-    other = reference(comparison)
-    shown = [(option, sign * cost) for option, cost in costs if math.isfinite(cost)]
+    other, shown = reference(comparison), [(option, sign * (option.cost_rate or 0)) for option in distinct(comparison)]
     # One ruinous rule would flatten all the others, so its bar is cut off.
     reach = 6 * sorted(abs(value) for _, value in shown)[(len(shown) - 1) // 2] if shown else 0
     for place, (option, value) in enumerate(shown):
@@ -29,13 +26,9 @@ def plot_comparison(comparison: "Comparison", ax: "Axes | None" = None, rules: b
         length = math.copysign(min(abs(value), reach or math.inf), value)
         look = {"color": colour} if option.eligible else {"facecolor": "none", "edgecolor": colour, "hatch": "///"}
         ax.barh(place, length, 0.6, **look)  # type: ignore[arg-type]
-        words = [number(value, trim=False)]
-        share = difference(comparison, option)[1]
-        if option is not other and share is not None and length == value:
-            words.append(f"{abs(share):,.1f}% {'worse' if share < 0 else 'better'}" if round(share, 1) else "the same")
-        flags = {"bar cut off": length != value, "misses the constraint": not option.eligible}
-        second = [flag for flag, holds in (flags | {"not certified": not option.certified}).items() if holds]
-        text = "\n".join(filter(None, [", ".join(words), ", ".join(second)]))
+        words = [figure(comparison, option), against(comparison, option)]
+        flags = ["bar cut off" * (length != value), "not certified" * unproved(comparison, option)]
+        text = "\n".join(", ".join(filter(None, line)) for line in (words, flags) if any(line))
         ax.annotate(text, (max(length, 0), place), (5, 0), textcoords="offset points", va="center", fontsize=9)
     ticks = [
         option.label + f"\n{figures.literal(f'replace {option.rule}', 40)}" * (rules and option.rule != "never")
@@ -47,8 +40,7 @@ def plot_comparison(comparison: "Comparison", ax: "Axes | None" = None, rules: b
     ax.set_xlim(low, max(high, 0) + 0.36 * (high - low))
     figures.dress(ax, label, "")
     if other:
-        rival = "current practice" if other.name == "current" else "the best rule"
-        ax.set_xlabel(f"{figures.literal(label, 50)}\nPercentages are against {rival}")
+        ax.set_xlabel(f"{figures.literal(label, 50)}\nPercentages are against {rival_name(comparison)}")
     title = [figures.literal(line, 60) for line in (comparison.scenario.name, headline(comparison)) if line]
     ax.set_title("\n".join(title), loc="left", fontsize=11)
     ax.grid(False, axis="y")

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Self
 
-from wearout.outputs.comparison.text import comparison_text
+from wearout.outputs.answer import Answer, Details
+from wearout.outputs.comparison.text import comparison_answer, comparison_details
 from wearout.outputs.diagnostic_text import worded
 from wearout.outputs.result import Result
 from wearout.outputs.rule_text import short_rule
@@ -18,6 +19,8 @@ from wearout.solvers.optimum import INFEASIBLE, Optimum, allowed_gap
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
+
+    from wearout.outputs.fit.result import Fit
 
 NOT_APPLICABLE = "not_applicable"
 REFUSED = "It does not apply here"
@@ -159,6 +162,10 @@ class Comparison(Result):
         return any(option.name == "nth_failure" for option in self.policies)
 
     @property
+    def _fits(self) -> "dict[str, Fit]":
+        return next((option.solution.fits for option in self.policies if option.solution), {})
+
+    @property
     def units(self) -> Units:
         return Units(self.scenario.time_unit, self.scenario.money_unit)
 
@@ -189,8 +196,11 @@ class Comparison(Result):
 
         return plot_comparison(self, ax)
 
-    def __str__(self) -> str:
-        return comparison_text(self)
+    def _short(self) -> Answer:
+        return comparison_answer(self)
+
+    def _rest(self) -> Details:
+        return comparison_details(self)
 
     def __repr__(self) -> str:
         best = f"best: {self.best.name}, cost_rate={self.best.cost_rate:.7g}" if self.best else "none eligible"

@@ -15,9 +15,10 @@ from wearout.analyses.fleet.fleet import Fleet
 from wearout.analyses.fleet.planning import GOOD_ENOUGH, Plan
 from wearout.analyses.fleet.programme import LIMIT_NAMES, Programme, Settings
 from wearout.analyses.fleet.queueing import Queue, queues
+from wearout.outputs.answer import Answer, Details
 from wearout.outputs.diagnostic_text import worded
 from wearout.outputs.fleet.cautions import asset_warnings, queue_warning
-from wearout.outputs.fleet.text import fleet_text
+from wearout.outputs.fleet.text import fleet_answer, fleet_details
 from wearout.outputs.result import Result
 from wearout.outputs.tables import strict_json
 from wearout.outputs.wording import Units
@@ -241,8 +242,11 @@ class FleetPlan(Result):
 
         return plot_fleet(self, ax)
 
-    def __str__(self) -> str:
-        return fleet_text(self)
+    def _short(self) -> Answer:
+        return fleet_answer(self)
+
+    def _rest(self) -> Details:
+        return fleet_details(self)
 
     def __repr__(self) -> str:
         cost = "" if self.cost_rate is None else f", cost_rate={self.cost_rate:.7g}, gap={self.gap:.2g}"

@@ -7,9 +7,10 @@ import numpy as np
 
 from wearout.analyses.forecast.budget.amounts import COLUMNS
 from wearout.analyses.forecast.budget.budget import Budget
+from wearout.outputs.answer import Table
 from wearout.outputs.figures import BLUE, GREY, dress
 from wearout.outputs.forecast.diagnostic_text import worded
-from wearout.outputs.wording import UP, Units, aligned, number, paragraph
+from wearout.outputs.wording import UP, Units, number, rough
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -56,54 +57,52 @@ def budget_frame(budget: Budget, units: int) -> "pd.DataFrame":
     return pd.DataFrame(_table(budget, units))
 
 
-def budget_totals(budget: Budget, units: int, labels: Units) -> tuple[str, str]:
+def budget_totals(budget: Budget, units: int, labels: Units, digits: int = 3) -> tuple[str, str]:
     """Such as "27 failures and 3 replacements", and "a cost of 312,000 EUR"."""
 
     def counted(mean: float, noun: str) -> str:
-        amount = "no" if mean < 0.005 else number(mean, 2)
+        amount = "no" if mean < 0.005 else rough(mean, 2 if mean < 100 else digits)
         return f"{amount} {noun}{'s' * (amount != '1')}"
 
     cost = units * budget.cost.sum()
-    money = f"{number(float(f'{abs(cost):.3g}'))} {labels.money or ''}".strip()
+    money = labels.amount(rough(abs(cost), digits))
     *events, last = (counted(units * getattr(budget, key).sum(), key[:-1]) for key in _columns(budget)[:-2])
     return f"{', '.join(events)} and {last}", f"{'a profit' if cost < 0 else 'a cost'} of {money}"
 
 
-def budget_lines(budget: Budget, units: int, labels: Units) -> list[str]:
-    """The table with its totals, how it was worked out, and the notes."""
-    notes = [paragraph(note) for note in worded(budget.diagnostics)]
-    if not budget.finite:
-        return notes
+def budget_table(budget: Budget, units: int, labels: Units, digits: int = 4) -> Table:
+    """With its totals."""
     table = _table(budget, units)
     spans = [f"{number(a, 6)} to {number(b, 6)}" for a, b in zip(table["start"], table["end"], strict=True)]
     keys = [key for key in _columns(budget) if key != "downtime" or budget.downtime.any()]
-    columns = [_cells(table[key], units * budget.errors[key]) for key in keys]
-    *rows, total = map(list, zip([*spans, "Total"], *columns, strict=True))
-    if len(rows) > _MOST_ROWS:
-        rows = [*rows[: _MOST_ROWS - 4], [f"({len(rows) - _MOST_ROWS + 2:,} more)", *["..."] * len(keys)], *rows[-2:]]
-    money = f" ({labels.money})" if labels.money else ""
-    units_of = {"downtime": f" ({labels.times})", "cost": money}
+    units_of = {"downtime": f" ({labels.times})", "cost": f" ({labels.money})" * bool(labels.money)}
+    # A count needs no more than three decimals.
+    errors = [max(units * budget.errors[key].max(), 0.001 * (key not in units_of)) for key in keys]
+    columns = [_cells(table[key], error, digits) for key, error in zip(keys, errors, strict=True)]
+    rows = list(map(list, zip([*spans, "Total"], *columns, strict=True)))
+    if (more := len(spans) - _MOST_ROWS + 2) > 2:
+        rows = [*rows[: _MOST_ROWS - 4], [f"({more:,} more)", *["..."] * len(keys)], *rows[-3:]]
     head = [f"Period ({labels.times})", *(key.capitalize() + units_of.get(key, "") for key in keys)]
-    error = [number(units * budget.total_errors[key], 2, UP) for key in keys]
+    note = "These are means: any one period will vary." + " A negative cost is a profit." * bool(budget.cost.min() < 0)
+    return Table([head, *rows], note=note)
+
+
+def budget_method(budget: Budget, units: int) -> str:
+    errors = {key: number(units * budget.total_errors[key], 2, UP) for key in _columns(budget)}
     if budget.method == "simulation":
-        foot = [total, ["Standard error", *error]]
-        how = f"Simulated: the means of {budget.histories:,} histories, with the standard errors of the totals."
-    else:
-        foot = [total]
-        how = f"Worked out on a lattice; the numerical error of the total cost is estimated at {error[-1]}."
-    how += " These are means: what happens in any one period will vary around them."
-    if (budget.cost < 0).any():
-        how += " A negative cost is a profit."
-    return [*aligned([head, *rows, *foot]), "", paragraph(how), *notes]
+        each = ", ".join(f"{key} {error}" for key, error in errors.items())
+        return f"Simulated: the means of {budget.histories:,} histories. The standard errors of the totals: {each}."
+    spares = f" The spares come from {budget.histories:,} simulated histories." * (budget.at_least is not None)
+    return f"Worked out on a lattice; the numerical error of the total cost is estimated at {errors['cost']}.{spares}"
 
 
-def _cells(values: np.ndarray, errors: np.ndarray) -> list[str]:
-    """A column and its total with the same decimals: four digits of the largest, or fewer if its error is larger."""
+def _cells(values: np.ndarray, error: float, digits: int) -> list[str]:
+    """A column and its total, rounded alike: to so many digits of the largest, or fewer if the error is larger."""
     largest = np.abs(values).max()
-    if not largest or not 1e-5 < largest < 1e14:
+    if not 1e-5 < max(largest, error) < 1e14:
         return [number(value) for value in (*values, values.sum())]
-    decimals = max(0, -math.floor(math.log10(max(largest / 1000, errors.max()))))
-    return [f"{round(value, decimals) + 0.0:,.{decimals}f}" for value in (*values, values.sum())]
+    places = -math.floor(math.log10(max(largest / 10 ** (digits - 1), error)))
+    return [f"{round(value, places) + 0.0:,.{max(places, 0)}f}" for value in (*values, values.sum())]
 
 
 def plot_budget(budget: Budget, units: int, labels: Units, ax: "Axes") -> None:

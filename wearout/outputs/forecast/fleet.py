@@ -10,11 +10,13 @@ import numpy as np
 from wearout.analyses.forecast.next_failure import INTERVAL
 from wearout.analyses.forecast.spares import around
 from wearout.analyses.machines.futures import Futures
+from wearout.outputs.answer import Answer, Details, Table
+from wearout.outputs.evidence import forecast_doubts, log_rows
 from wearout.outputs.figures import BLUE, dress, literal, new_figure
 from wearout.outputs.machines import Roster
 from wearout.outputs.result import Result
 from wearout.outputs.tables import strict_json
-from wearout.outputs.wording import Units, aligned, labelled, number, paragraph, whole
+from wearout.outputs.wording import Units, between, number, rough, whole
 from wearout.policies import Scenario
 
 if TYPE_CHECKING:
@@ -91,6 +93,12 @@ class FleetForecast(Result):
         if self._roster.fits and not self._with_fit.all():
             whose = "that are not from the log" if self._with_fit.any() else "here"
             found.append(f"For the machines {whose} the intervals cover chance only, and not the error of the fit.")
+        return [*found, *self._doubts]
+
+    @property
+    def _doubts(self) -> list[str]:
+        """Why the figures may be too low, or rough."""
+        found = []
         if (piled := np.mean(self._futures.cut_short)) > 0.02:
             found.append(
                 f"In {piled:.0%} of the futures some machine's failures pile up, under this model. "
@@ -124,13 +132,12 @@ class FleetForecast(Result):
     @property
     def _headline(self) -> str:
         units, size = Units(self.scenario.time_unit), len(self.assets)
-        span = f"{units.duration(number(self.horizon, 12))} of running"
-        if self._calendar:
-            low, high = number(self._lengths.min(), 4), number(self._lengths.max(), 4)
-            running = f"{low} to " * (low != high) + units.duration(high)
-            span = self._calendar + f" ({running} of running{' each' * (size > 1)})" * (running != self._calendar)
+        span = (self._calendar or "").removeprefix("1 ") or f"{units.duration(number(self.horizon, 12))} of running"
         whom = f"the {size:,} machines in service" if size > 1 else "the machine in service"
-        return f"Expect {number(self.expected_failures, 3)} failures of {whom} in the next {span}."
+        return f"Expect {self._rough(self.expected_failures)} failures of {whom} in the next {span}."
+
+    def _rough(self, value: float) -> str:
+        return rough(value, 2 if self.fits else 3)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the machines that will fail most, each with its interval."""
@@ -143,50 +150,37 @@ class FleetForecast(Result):
         dress(ax, "Failures: the mean, and the 90% prediction interval", "", self._headline)
         return ax
 
-    def __str__(self) -> str:
-        def amount(value: float) -> str:
-            return number(float(f"{value:.3g}"), 3)
-
-        units, money = Units(self.scenario.time_unit), f" {self.scenario.money_unit or ''}".rstrip()
-        level = f"{100 * self.service_level:.10g}%"
-        table = [["asset", f"age ({units.times})", "so far", "failures", "90% interval", "spares", f"cost{money}"]]
+    def _short(self) -> Answer:
+        units, level = Units(self.scenario.time_unit, self.scenario.money_unit), f"{100 * self.service_level:.10g}%"
+        money = f" ({units.money})" * bool(units.money)
+        cells = [["Machine", f"Age ({units.times})", "So far", "Failures", "90% interval", "Spares", f"Cost{money}"]]
         for row in self._worst:
-            figures = number(row["age"], 3), whole(row["failures_so_far"]), amount(row["expected_failures"])
-            table.append(
-                [
-                    row["asset"],
-                    *figures,
-                    "{:,} to {:,}".format(*row["interval"]),
-                    f"{row['spares']:,}",
-                    amount(row["cost"]),
-                ]
-            )
+            figures = number(row["age"], 3), whole(row["failures_so_far"]), self._rough(row["expected_failures"])
+            interval = "{:,} to {:,}".format(*row["interval"])
+            cells.append([row["asset"], *figures, interval, f"{row['spares']:,}", self._rough(row["cost"])])
+        some = f"Shown: the {_MOST_ROWS} that will fail most." * (len(self.assets) > _MOST_ROWS)
         replaced, repaired = self._means.forced.any(), np.any(self._means.failures > self._means.forced)
         work = f"{'repairs, ' * bool(repaired)}replacements at a failure" if replaced else "repairs"
+        cost = f"{units.amount(self._rough(self.cost))} of {work} and running"
+        interval = "The 90% prediction interval is {:,} to {:,} failures.".format(*self.interval)
         rows = [
-            (
-                "Failures",
-                "90% prediction interval {:,} to {:,}".format(*self.interval)
-                + ", with the error of the fit" * bool(self._with_fit.all()),
-            ),
-            (
-                "Cost",
-                "{}{} of {} and running; 90% interval {} to {}".format(
-                    amount(self.cost), money, work, *map(amount, self.cost_interval)
-                )
-                + ", with every repair at its mean price" * bool(repaired),
-            ),
-            (
-                "Spares",
-                f"{self.spares:,} for all, at one for each failure, are enough with a chance of {level}",
-            ),
+            ("Cost", f"About {cost}; the 90% interval is {between(*self.cost_interval)}."),
+            ("Spares", f"Stock {self.spares:,} for all, one for each failure; that is enough in {level} of cases."),
+            *log_rows(self.fits),
         ]
-        note = f"Shown: the {_MOST_ROWS} that will fail most; --output and --json give all." * (
-            len(self.assets) > _MOST_ROWS
-        )
-        lead = [paragraph(text) for text in (self._headline, self._roster.census) if text]
-        lines = [*lead, "", *(labelled(*row) for row in rows), "", *aligned(table), note]
-        return "\n".join([*lines, *(labelled("Warning", text) for text in self.warnings)]).rstrip()
+        doubts = forecast_doubts(self.fits, self.expected_failures, self._roster.reached(self._means.failures[0]))
+        return Answer(self._headline, interval, rows, [Table(cells, note=some)], [*self._doubts, *doubts])
+
+    def _rest(self) -> Details:
+        lengths = " to ".join(dict.fromkeys(number(end) for end in (self._lengths.min(), self._lengths.max())))
+        error = "They include the error of the fit. " * bool(self._with_fit.all())
+        rows = [
+            ("In service", self._roster.census),
+            ("Running", f"{Units(self.scenario.time_unit).duration(lengths)} for each machine"),
+            ("Intervals", f"{error}They take every repair at its mean price."),
+            ("Machines", "--output and --json give all of them." * (len(self.assets) > _MOST_ROWS)),
+        ]
+        return Details(rows, notes=self.warnings)
 
     def __repr__(self) -> str:
         return f"<FleetForecast: {len(self._roster.names):,} assets, expected_failures={self.expected_failures:.6g}>"

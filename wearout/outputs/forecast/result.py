@@ -11,8 +11,9 @@ from wearout.analyses.forecast.budget.budget import Budget
 from wearout.analyses.forecast.failure_count.count import FailureCount, lower_bound_of_lemma
 from wearout.analyses.forecast.next_failure import INTERVAL, NextFailure
 from wearout.analyses.forecast.spares import Demand, around
+from wearout.outputs.answer import Answer, Details
 from wearout.outputs.forecast.budget import budget_dict, budget_frame
-from wearout.outputs.forecast.text import forecast_text, forecast_warnings
+from wearout.outputs.forecast.text import forecast_answer, forecast_details, forecast_warnings
 from wearout.outputs.result import Result
 from wearout.outputs.solution.result import Solution, plain
 from wearout.outputs.tables import strict_json
@@ -237,8 +238,11 @@ class Forecast(Result):
 
         return draw_forecast(self, figure)
 
-    def __str__(self) -> str:
-        return forecast_text(self)
+    def _short(self) -> Answer:
+        return forecast_answer(self)
+
+    def _rest(self) -> Details:
+        return forecast_details(self)
 
     def __repr__(self) -> str:
         mean = math.nan if self.expected_failures is None else self.expected_failures

@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Any
 from wearout.analyses.decisions import Decision
 from wearout.analyses.sensitivity import OFF_BY, Effect
 from wearout.analyses.uncertainty import Uncertainty
+from wearout.outputs.answer import Answer, Details
 from wearout.outputs.input_names import input_name
 from wearout.outputs.result import Result
-from wearout.outputs.sensitivity.text import sensitivity_text
+from wearout.outputs.sensitivity.text import RULE_IS_FIXED, sensitivity_answer, sensitivity_details
 from wearout.outputs.solution.result import Solution
 from wearout.outputs.spread import spread_dict
 from wearout.outputs.tables import strict_json
@@ -19,8 +20,6 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
-
-RULE_IS_FIXED = "The scenario's rule is fixed; this analysis is of the best rule of its kind instead."
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -170,8 +169,11 @@ class Sensitivity(Result):
 
         draw_sensitivity(self, figure)
 
-    def __str__(self) -> str:
-        return sensitivity_text(self)
+    def _short(self) -> Answer:
+        return sensitivity_answer(self)
+
+    def _rest(self) -> Details:
+        return sensitivity_details(self)
 
     def __repr__(self) -> str:
         return f"<Sensitivity: {len(self._effects)} inputs, led by {', '.join(list(self.inputs)[:3])}>"

@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 
 from wearout.analyses.tally import Ratio, Tally
+from wearout.outputs.answer import Answer, Details
 from wearout.outputs.cautions import scenario_warnings
 from wearout.outputs.result import Result
 from wearout.outputs.simulation.doubts import doubts
-from wearout.outputs.simulation.text import simulation_text
+from wearout.outputs.simulation.text import simulation_answer, simulation_details
 from wearout.outputs.tables import strict_json
 from wearout.outputs.wording import Units
 from wearout.policies.scenario import Scenario
@@ -170,8 +171,11 @@ class Simulation(Result):
 
         return plot_simulation(self, self._tally.kept, ax)
 
-    def __str__(self) -> str:
-        return simulation_text(self)
+    def _short(self) -> Answer:
+        return simulation_answer(self)
+
+    def _rest(self) -> Details:
+        return simulation_details(self)
 
     def __repr__(self) -> str:
         rule = "".join(f"{key}={value:.7g}, " for key, value in self.parameters.items() if value is not None)
