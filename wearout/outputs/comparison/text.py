@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from wearout.outputs.answer import Answer, Details, Table
-from wearout.outputs.comparison.saving import in_profit, ties, versus, worth
+from wearout.outputs.comparison.saving import in_profit, ties, worth
 from wearout.outputs.evidence import log_rows
 from wearout.outputs.rule_text import decision
 from wearout.outputs.solution.answer import cost_text
@@ -30,7 +30,7 @@ def comparison_answer(comparison: "Comparison") -> Answer:
     solution, rate = best.solution, comparison.units.rate(figure(comparison, best))
     rows = [
         ("Cost", cost_text(solution) if solution else f"{'A profit of ' * in_profit(comparison)}{rate}."),
-        ("Saving", joined(worth(comparison, best, 2 if fits else 4)[1], _against_counting(comparison, best))),
+        ("Saving", worth(comparison, best, 2 if fits else 4)[1]),
         ("Why", reasons(solution) if solution else ""),
         *(log_rows(fits, interval_text(solution) if solution else "") or [("How sure", proof)]),
     ]
@@ -135,15 +135,6 @@ def _has_cost(option: "Option") -> bool:
 def _gain(comparison: "Comparison", option: "Option") -> float | None:
     saving = option.against(other)[0] if (other := reference(comparison)) else None
     return 0 if ties(comparison, option, saving) else saving
-
-
-def _against_counting(comparison: "Comparison", best: "Option") -> str:
-    """Counting failures is the simplest rule that repairs, so any other must earn its keep."""
-    if not comparison._repairs or best.name in ("never_replace", "every_failure", "nth_failure"):
-        return ""
-    counting, current = comparison["nth_failure"], comparison.baseline
-    said = current.name == "current" and counting.cost_rate == current.cost_rate
-    return "" if said or not counting.eligible else versus(comparison, best, counting, "the best failure count", 2)
 
 
 def _table(comparison: "Comparison", options: Sequence["Option"]) -> Table:

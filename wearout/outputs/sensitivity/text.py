@@ -6,15 +6,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from wearout.analyses.decisions import Decision, decision_of
+from wearout.analyses.decisions import decision_of
 from wearout.analyses.sensitivity import Effect
 from wearout.analyses.uncertainty import LEVEL, Uncertainty
+from wearout.numerics.arithmetic import two_digits
 from wearout.outputs.answer import Answer, Details, Row, Table
 from wearout.outputs.evidence import log_rows
-from wearout.outputs.rule_text import MANY_FAILURES, about, decision, rule_in_words
+from wearout.outputs.rule_text import MANY_FAILURES, brief_rule, decision, rule_in_words
 from wearout.outputs.solution.result import Solution
 from wearout.outputs.spread import interval_text, spread_text
-from wearout.outputs.wording import DOWN, UP, Units, joined, number, ordinal, percent, rough, rounded, sentence
+from wearout.outputs.wording import DOWN, UP, joined, number, percent, rough, rounded, sentence
 from wearout.parameters import floats
 from wearout.solvers import optimise
 
@@ -61,7 +62,8 @@ def _many(result: "Sensitivity") -> bool:
 
 def _drivers(result: "Sensitivity") -> str:
     moving = [f"the {result._name(effect.input.path)}" for effect in result._shown if result._moves(effect)]
-    size = f"{_noun(result)} of about {result.solution.units.rate(rough(abs(result.solution.cost_rate)))}"
+    cost = rough(abs(result.solution.cost_rate), 2 if result.solution.fits else 3)
+    size = f"{_noun(result)} of about {result.solution.units.rate(cost)}"
     return f"The {size} depends most on {' and '.join(moving[:2])}." if moving else f"No input moves the {size}."
 
 
@@ -133,14 +135,7 @@ def _elasticity(effect: Effect, places: int) -> str:
 def _loss(result: "Sensitivity", regret: float) -> str:
     if not math.isfinite(regret):
         return "-" if math.isnan(regret) else "fails"
-    return rough(regret * (regret > _DUST * abs(result.solution.cost_rate)), 2)
-
-
-def timed_rule(rule: Decision, units: Units, cycle_length: float) -> str:
-    """The rule in words, with the time first where the count is too large to keep."""
-    if rule and rule.counts_only and rule.values["n"] > MANY_FAILURES and math.isfinite(cycle_length):
-        return f"replace after {about(cycle_length, units)}, near the {ordinal(floats(rule.values['n']))} failure"
-    return rule_in_words(rule, units)
+    return rough(regret, 2) if regret > _DUST * abs(result.solution.cost_rate) else "0"
 
 
 def _advice_is_safest(result: "Sensitivity", found: Uncertainty) -> bool:
@@ -151,12 +146,15 @@ def _advice_is_safest(result: "Sensitivity", found: Uncertainty) -> bool:
 
 
 def safest_rule(result: "Sensitivity", found: Uncertainty) -> str:
-    solution, rule, length = result.solution, found.robust, math.nan
+    solution, rule = result.solution, found.robust
     if _advice_is_safest(result, found):
         return "the advised rule"
-    if rule and rule.counts_only:
-        length = Solution.of(one := replace(solution.scenario.unconstrained, policy=rule), optimise(one)).cycle_length
-    return timed_rule(rule, solution.units, length or math.nan)
+    if rule and rule.counts_only:  # Which may be too many to count.
+        return brief_rule(Solution.of(one := replace(solution.scenario.unconstrained, policy=rule), optimise(one)))
+    if rule and solution.fits and not solution.scenario.constrained:
+        times = {key: value for key, value in rule.values.items() if value and not rule.is_whole(key)}
+        rule = replace(rule, **{key: two_digits(floats(value)) for key, value in times.items()})
+    return rule_in_words(rule, solution.units)
 
 
 def _when_all_vary(result: "Sensitivity", found: Uncertainty) -> list[Row]:
