@@ -48,7 +48,8 @@ def test_the_resale_value_that_is_lost_by_waiting_lowers_the_limit():
 def test_a_quote_is_set_against_the_limit(quote, cheaper):
     found = wearout.solve(AGEING | {"age_so_far": 6, "repair_quote": quote})  # The limit is 57,297.
     assert found.in_service.cheaper == cheaper
-    assert f"{cheaper.title()}: at a quote of {quote:,}" in str(found)
+    assert str(found).startswith(f"{cheaper.title()} this unit")
+    assert f"The quote is {quote:,}" in " ".join(str(found).split())
 
 
 def test_a_unit_that_does_not_wear_is_worth_a_new_one():

@@ -69,7 +69,7 @@ def test_a_better_buy_need_not_be_worth_giving_up_a_unit_for():
     assert "Keep them" in str(found)
     free = wearout.solve(steady | {"new_model": {"failure_rate": 0.5}, "discount_rate": 0})
     assert free.switch.break_even_price is None
-    assert "Give a discount_rate" in str(free)
+    assert "Give a rate of interest" in str(free)
 
 
 @pytest.mark.parametrize("scenario", [OLD | {"age_so_far": 3000, "plan": {"periods": 3, "period": 500}}, TRUCK])
@@ -201,11 +201,11 @@ def test_what_cannot_weigh_a_new_model_says_so(tmp_path):
         ("sensitivity",),
         ("fleet",),
         ("forecast", 9),
-        ("report", tmp_path / "a.html"),
     ]
     for verb, *more in calls:
         with pytest.raises(wearout.InputError, match=f"new_model: {verb} is for one model"):
             getattr(wearout, verb)(BETTER, *more)
+    assert "Buy the new model" in wearout.report(BETTER, tmp_path / "a.html").read_text("utf-8").split("</h1>")[0]
     assert wearout.compare(BETTER, overrides={"new_model": "none"}).best.name
     with pytest.raises(wearout.InputError, match="cannot yet buy it at the failure"):
         wearout.plan(BETTER | {"policy": {"type": "age", "n": 40}, "plan": {"period": 100}})

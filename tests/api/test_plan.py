@@ -204,7 +204,7 @@ def test_a_meter_takes_its_yearly_use_from_the_log():
     ]
     log = {"data": pd.DataFrame(rows, columns=["machine", "date", "meter"]), "time": "meter", "process": "power_law"}
     found = wearout.plan({"uptime": log, "costs": {"replacement": 9000, "repair": 900}, "units": {"time": "hour"}})
-    assert "2,000 to 6,000 hours" in str(found)
+    assert "2,000 to 6,000 hours" in found.details()
     assert found.periods[0]["label"] == "2024"
 
 
@@ -273,7 +273,8 @@ def test_a_machine_that_must_go_is_on_the_list():
     )
     assert enough.to_dict()["replace_now"] == short.to_dict()["put_off"] == ["spent"]
     assert enough.periods[0]["forced_replacements"] < 0.01
-    assert "99, buys no machine. Due now: spent" in str(short)
+    assert "99, buys no machine" in str(short)
+    assert "spent is due, but must wait" in str(short)
     counted = given | {"policy": {"type": "nth_failure", "n": 2}, "plan": {"periods": 2, "period": 1}}
     assert wearout.plan(counted, table).to_dict()["replace_now"] == ["spent"]
 

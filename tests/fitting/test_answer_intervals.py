@@ -76,7 +76,7 @@ def test_refits_by_least_squares_scatter_as_its_standard_error_says():
 
 def test_solve_shows_the_interval_and_sensitivity_values_a_longer_log():
     scenario = {"uptime": {"data": PLANE.gap.tolist(), "process": "geometric", "family": "weibull"}, "costs": COSTS}
-    text = " ".join(str(wearout.solve(scenario)).split())
+    text = " ".join(wearout.solve(scenario).details().split())
     assert "90% interval" in text
     assert "the best failure to replace at is from the" in text
     found = wearout.sensitivity(scenario, samples=128).uncertainty

@@ -110,5 +110,5 @@ def test_the_other_reading_is_told_where_it_decides_otherwise(verb):
 
 def test_the_fleets_running_cost_is_explained_and_written_out():
     given = scenario(orders({"A": 100, "B": 100}, [("A", 15, "paint", "closed", 800)]))
-    assert "for the log's planned work" in " ".join(str(wearout.solve(given)).split())
+    assert "for the log's planned work" in " ".join(wearout.solve(given).details().split())
     assert "  running: 1" in scenario_text(wearout.fit(**given["uptime"]))

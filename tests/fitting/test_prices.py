@@ -88,8 +88,8 @@ def test_the_scenarios_price_wins_and_the_text_says_which_was_used():
     uptime = {"data": priced_log(2, mean=lambda age, k: 500 + 20 * age, sigma=0.3), **PLAIN}
     logged, own = (wearout.solve({"uptime": uptime, "costs": {"replacement": 30_000} | c}) for c in ({}, {"repair": 9}))
     assert (logged.outcome, own.outcome) == ("optimal", "never_replace")
-    assert "from the log" in " ".join(str(logged).split())
-    assert "from the scenario and not from the log" in " ".join(str(own).split())
+    assert "from the log" in " ".join(logged.details().split())
+    assert "from the scenario and not from the log" in " ".join(own.details().split())
     assert any("scenario's own price is used" in text for text in own.warnings)
 
 

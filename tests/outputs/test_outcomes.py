@@ -36,7 +36,7 @@ def solve(name, overrides):
 )
 def test_each_outcome_is_said_and_drawn(name, overrides, words):
     solution = solve(name, {"failures_so_far": 2} | overrides)
-    assert words in " ".join(str(solution).split())
+    assert words in " ".join(solution.details().split())
     assert json.loads(json.dumps(solution.to_dict(), allow_nan=False))["in_service"]["action"]
     assert solution.plot(Figure().subplots()).lines[0].get_xdata().size > 1
 

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 import wearout
 from wearout.outputs.figures import write_plot
-from wearout.outputs.report.parts import Picture
+from wearout.outputs.report.parts import drawn
 
 LAM = Path(__file__).parents[2] / "scenarios/lam.yaml"
 
@@ -65,12 +65,12 @@ def test_three_inputs_are_refused():
 
 
 def test_files_do_not_take_on_the_callers_settings(tmp_path):
-    def drawn():
+    def files():
         write_plot(draw, tmp_path / "p.png")
-        return (tmp_path / "p.png").read_bytes(), Picture.of(draw, "caption").markup
+        return (tmp_path / "p.png").read_bytes(), drawn(draw, "name")
 
     draw = wearout.solve(LAM).draw
-    plain = drawn()
+    plain = files()
     with matplotlib.rc_context({"font.size": 30, "axes.facecolor": "black"}):
-        assert drawn() == plain
+        assert files() == plain
         assert matplotlib.rcParams["font.size"] == 30

@@ -168,7 +168,7 @@ def test_the_economic_life_and_its_annual_cost():
     assert found.certified
     assert found.parameters["age"] == pytest.approx(age, rel=1e-4)
     assert found.equivalent_annual_cost == pytest.approx(cost, rel=1e-8)
-    assert "economic life" in str(found)
+    assert "the running cost rises" in str(found)
     ages, costs = found.cost_curve()
     assert costs[::10] + 0.06 * 42_000 == pytest.approx([annual(t) for t in ages[::10]], rel=1e-6)
 

@@ -11,6 +11,7 @@ import numpy as np
 from wearout.api.compare import compare
 from wearout.api.fleet import fleet
 from wearout.api.forecast import budget_forecast
+from wearout.api.history import history_of
 from wearout.api.plan import plan as plan_of
 from wearout.api.plan import sets_availability
 from wearout.api.sampling import Variants, affordable
@@ -27,7 +28,7 @@ from wearout.outputs.report.parts import Section, WhatIf
 from wearout.outputs.report.source import scenario_text
 from wearout.outputs.rule_text import brief_rule
 from wearout.outputs.sensitivity.result import Sensitivity
-from wearout.outputs.solution.answer import advised, cost_text
+from wearout.outputs.solution.answer import advised, cost_row
 from wearout.outputs.solution.result import Solution
 from wearout.outputs.wording import sentence
 from wearout.parameters import floats
@@ -113,6 +114,10 @@ def report(
     rule = solution._answer
     parts = [
         sections.attempted(sections.plan, schedule),
+        sections.UNPLANNED if source.scenario.plan and not planned else None,
+        sections.attempted(sections.history, history_of(source.fits["uptime"].log))
+        if "uptime" in source.fits
+        else None,
         sections.attempted(sections.of_result, "The fleet's rules", None if planned else of_assets, False),
         of_assets and Section("The rule for a typical machine", f"{rule.decision} {rule.rule}", rows=rule.rows),
         sections.attempted(sections.cost_curve, solution),
@@ -177,7 +182,7 @@ def _what_if(doubts: Sensitivity, work: Work) -> WhatIf | None:
         if found.outcome[row] in (INVALID, INFEASIBLE):
             return "No rule meets the constraints." if found.outcome[row] == INFEASIBLE else "No answer.", ""
         one = Solution.of(scenario, found[np.array([row])], solution.fits)
-        return sentence(brief_rule(one)), cost_text(one)
+        return sentence(brief_rule(one)), ": ".join(cost_row(one))
 
     cells = [[cell(row * len(shares) + column) for column in range(len(shares))] for row in range(len(shares))]
     return WhatIf(

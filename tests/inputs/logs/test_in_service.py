@@ -80,4 +80,4 @@ def test_the_verbs_say_who_is_in_service(tmp_path):
     scenario = {"uptime": uptime, "costs": {"replacement": 9000, "repair": 10}, "plan": {"periods": 1}}
     said = f"3 of the log's 4 machines are in service on {day(1000)}. Taken as retired: B since {day(300)}."
     for result in (wearout.plan(scenario), wearout.forecast(scenario, 30, in_service=True)):
-        assert said in " ".join(str(result).split())
+        assert said in " ".join(result.details().split())

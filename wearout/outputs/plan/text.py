@@ -101,13 +101,13 @@ def saving_text(plan: "ReplacementPlan") -> str:
     return f"About {_money(plan, sum(losses), 2)} against waiting {_period(plan)}."
 
 
-def due_text(plan: "ReplacementPlan", leads: bool, whose: str = "") -> str:
+def due_text(plan: "ReplacementPlan", leads: bool) -> str:
     """What the headline leaves out, if it `leads` the answer."""
     if plan.cost is None:
         return "" if leads else headline(plan)
     if not leads:
         names = some_names([row["asset"] for row in (*plan.replace_now, *plan.put_off)])
-        return f"{names or 'None'}, of {counted(len(plan.assets), 'machine')} in service{whose}."
+        return f"{names or 'None'}, of {counted(len(plan.assets), 'machine')} in service."
     names = some_names([row["asset"] for row in plan.put_off])
     return (
         names and f"{names} {'are' if plan.put_off[1:] else 'is'} due{' too' * bool(plan.replace_now)}, but must wait."

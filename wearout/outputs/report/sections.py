@@ -23,6 +23,8 @@ from wearout.solvers.optimum import INFEASIBLE
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_PLAN = "Which machines to replace when"
+UNPLANNED = Section(_PLAN, "There is no plan by periods, as that cannot keep to the minimum availability.")
 _SAID_ABOVE = ("How sure", "Read", "Why")
 
 
@@ -40,6 +42,10 @@ def of_result(title: str, result: Result, leads: bool = True, height: float | No
     return Section(title, answer.decision * leads, drawn(result.draw, title, height), answer.tables, rows)
 
 
+def history(result: Result) -> Section:
+    return of_result("What happened", result)
+
+
 def cost_curve(solution: Solution) -> Section:
     lead = "Where the curve is flat, the rule need not be hit exactly."
     if solution.outcome == INFEASIBLE:
@@ -52,9 +58,9 @@ def cost_curve(solution: Solution) -> Section:
 def plan(result: ReplacementPlan) -> Section | None:
     if result.cost is None or not any(row["replace_in"] for row in result.assets):
         return None
-    title, tables = "Which machines to replace when", [plan_text.list_table(result, len(result.assets), later=True)]
+    tables = [plan_text.list_table(result, len(result.assets), later=True)]
     rows = [("Budget", plan_text.budget_text(result)), ("Unplanned", plan_text.unplanned_text(result))]
-    return Section(title, "", drawn(result.draw, title), [plan_text.period_table(result), *tables], filled(rows))
+    return Section(_PLAN, "", drawn(result.draw, _PLAN), [plan_text.period_table(result), *tables], filled(rows))
 
 
 def data(key: str, fit: Fit, time_unit: str | None) -> Section:

@@ -3,7 +3,7 @@
 import math
 from typing import TYPE_CHECKING
 
-from wearout.outputs.answer import Answer
+from wearout.outputs.answer import Answer, Row
 from wearout.outputs.diagnostic_text import never_replace_reason
 from wearout.outputs.evidence import backtest_line, read_text, wear_text
 from wearout.outputs.plan import text as of_plan
@@ -39,19 +39,20 @@ def solution_answer(given: "Solution") -> Answer:
         whom = "the new model" if given._old_units else "an average machine" if given._plans else "a new unit"
         rule = f"{brief_rule(solution)}." if solution.fits and not solution.scenario.constrained else rule
         rule = f"For {whom}{' of any class' * bool(given.groups)}: {rule[0].lower()}{rule[1:]}"
-    lead, *rest = [*choices, rule, usual_age(solution)]
+    lead = [*choices, rule, usual_age(solution)]
+    whose = "By your rule: " * (solution is not given)
     figures = [
-        ("Cost", cost_text(solution)),
+        cost_row(solution),
         ("Saving", (of_plan.saving_text(plan) if plan and leads else "") or _saving(solution, given)),
         ("Constraint", sentence(constraint_text(solution))),
         ("Why", _why(solution)),
     ]
     rows = [
-        *unit_rows(old),
+        *((label, text and whose + text) for label, text in unit_rows(old)),
         *switch_rows(given),
         *figures * (not for_unit),
         ("How sure", _how_sure(solution)),
-        ("Due", of_plan.due_text(plan, leads, ", by your rule" * (solution is not given)) if plan else ""),
+        ("Due", whose + of_plan.due_text(plan, leads) if plan else ""),
         ("Better", "" if for_unit else _rival(solution)),
         ("Read", read_text(given.fits)),
     ]
@@ -65,7 +66,7 @@ def solution_answer(given: "Solution") -> Answer:
     tables = [group_table(given)] if given.groups else []
     tables += [of_plan.list_table(plan, _MOST_LISTED)] if plan and (plan.replace_now or plan.put_off) else []
     warnings = [*solution._turns[:2], plan._differences if plan and plan.cost is not None else "", *solution._turns[2:]]
-    return Answer(lead, " ".join(filter(None, rest)), rows, tables, warnings, asides)
+    return Answer(lead[0], " ".join(filter(None, lead[1:])), rows, tables, warnings, asides)
 
 
 def advised(given: "Solution") -> "Solution":
@@ -81,7 +82,11 @@ def _misses(solution: "Solution") -> bool:
     return bool(solution.scenario.constrained and down > solution.scenario.allowed_downtime + 1e-9)
 
 
-def cost_text(solution: "Solution") -> str:
+def cost_row(solution: "Solution") -> Row:
+    return "Profit" if (solution.cost_rate or 0) < 0 else "Cost", _cost_text(solution)
+
+
+def _cost_text(solution: "Solution") -> str:
     cost, running = solution.cost_rate, solution.availability
     if solution.outcome == INFEASIBLE:
         return "" if running is None else f"The best availability within reach is {percent(running)}."
@@ -93,20 +98,21 @@ def cost_text(solution: "Solution") -> str:
         digits = digits_known(cost, *solution._spread.cost_rate[::2]) if solution._spread else 2
         text = f"about {solution.units.rate(rough(abs(cost), digits))}"
     else:
-        text = solution.units.rate(number(abs(cost), trim=False))
+        text = solution.units.rate(number(abs(float(cost)), trim=False))
     several = "uptime" in solution.fits and solution.fits["uptime"].data["systems"] > 1
-    text = "a profit of " * (cost < 0) + text + " for each machine" * several
-    text += ", discounted" * bool(solution.scenario.discounted)
+    text += " for each machine" * several + ", discounted" * bool(solution.scenario.discounted)
     stops = running is not None and solution.scenario.has_downtime
     return sentence(text + (f", running {percent(running)} of the time" if stops else ""))
 
 
 def _saving(solution: "Solution", given: "Solution") -> str:
     if solution is not given:
-        yours = f"your rule, which is to {brief_rule(given)}"
+        digits, (label, _) = 2 if given.fits else 4, cost_row(given)
+        figure = given.units.rate(rough(abs(given.cost_rate), digits))
+        yours = f"Your rule is to {brief_rule(given)}, for a {label.lower()} of {figure}."
         if _misses(given):
-            return f"{sentence(yours)[:-1]}, misses the required availability."
-        return sentence(f"{gain(solution, given.cost_rate, 2 if given.fits else 3)} against {yours}")
+            return f"{yours} It misses the required availability."
+        return f"{yours} The advice saves {gain(solution, given.cost_rate, max(digits - 1, 2))}."
     if given.outcome == EVALUATED:
         return "This is your rule, and no other of its kind does better." * bool(given._advice and given._advice.best)
     rivals = solution._advice.rivals if solution._advice and solution.fits else None

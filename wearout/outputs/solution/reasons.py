@@ -37,10 +37,10 @@ def reasons(solution: "Solution") -> str:
     if (running := np.broadcast_to(prices.running.at(ages, counts), 2))[1] > _CHANGES * running[0]:
         change("the running cost rises", running, units.rate("").strip())
     text = f"In a machine's life {', '.join(found[:-1])}{', and ' * (len(found) > 1)}{found[-1]}." if found else ""
-    if wears or scenario.never_fails:
-        return text
     if len(scenario.uptime.kinds) > 1 and "s" in solution.parameters:
         return f"Units differ, and a short run gives a bad one away. {text}".strip()
+    if wears or scenario.never_fails:
+        return text
     fit = solution.fits.get("uptime")
     if (
         scenario.policy.is_planned
