@@ -114,7 +114,7 @@ def test_the_excavators_are_told_by_age_and_by_their_prices():
 
 
 def test_asides_give_way_before_anything_else():
-    rows, asides = [("Cost", "word " * 80)] * 3, [("First", "a"), ("Second", "word " * 80)]
+    rows, asides = [("Cost", "word " * 60)] * 3, [("First", "a"), ("Second", "word " * 80)]
     answer = Answer("Do.", rows=rows, tables=[Table([["x"]] * 30)], asides=asides)
     assert "First" in answer.text()
     assert "Second" not in answer.text()

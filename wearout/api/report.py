@@ -115,7 +115,7 @@ def report(
     parts = [
         sections.attempted(sections.plan, schedule),
         sections.UNPLANNED if source.scenario.plan and not planned else None,
-        sections.attempted(sections.history, history_of(source.fits["uptime"].log))
+        sections.attempted(sections.history, history_of(source.fits["uptime"].log, source.scenario.money_unit))
         if "uptime" in source.fits
         else None,
         sections.attempted(sections.of_result, "The fleet's rules", None if planned else of_assets, False),

@@ -83,10 +83,10 @@ def _misses(solution: "Solution") -> bool:
 
 
 def cost_row(solution: "Solution") -> Row:
-    return "Profit" if (solution.cost_rate or 0) < 0 else "Cost", _cost_text(solution)
+    return "Profit" if (solution.cost_rate or 0) < 0 else "Cost", cost_text(solution)
 
 
-def _cost_text(solution: "Solution") -> str:
+def cost_text(solution: "Solution") -> str:
     cost, running = solution.cost_rate, solution.availability
     if solution.outcome == INFEASIBLE:
         return "" if running is None else f"The best availability within reach is {percent(running)}."
