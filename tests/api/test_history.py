@@ -173,6 +173,17 @@ def test_an_end_among_the_causes_is_still_an_end(name):
     assert read_log(log, LogOptions(cause=name)).runs.failures == 2
 
 
+def test_letters_are_causes_though_some_could_be_events():
+    log = table("Asset,Age,Type / A,5,F / A,9,S / B,4,M / B,8,N")
+    assert column(wearout.history(log, cause="Type").causes, "cause") == ["F", "M", "N", "S"]
+
+
+@pytest.mark.parametrize("options", [{}, {"cost": "Cost"}])
+def test_failures_that_all_end_in_replacement_have_their_cost(options):
+    log = table("Asset,Age,Event,Cost / A,5,replaced,100 / A,9,replaced,20 / A,12,end,")
+    assert wearout.history(log, replaced="failed", **options).cost == 120
+
+
 def fleet(seed, shapes, burst=1):
     """The machines that fail most are the ones that are watched longest, which a pooled rate takes for wear."""
     random, rows = np.random.default_rng(seed), []

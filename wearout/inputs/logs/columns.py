@@ -218,9 +218,9 @@ def _holds_events(column: Column) -> bool:
 
 
 def _tells_events(cause: Column) -> bool:
-    """Whether a column of causes also marks the rows that are no failures, by its name or by a word for an end."""
-    ends = (len(text) > 1 and event_of(text) == END and not is_flag(text) for text in cause.labels[1])
-    return bool(_best([cause], "event")) or any(ends)
+    """Whether a column of causes also marks other rows: by a word for an end, or under an event's name by any, or 0."""
+    kinds = {event_of(text) for text in cause.labels[1] if len(text) > 1 and not is_flag(text)} - {UNKNOWN}
+    return END in kinds or (rank(cause.name, "event") is not None and bool(kinds or "0" in cause.labels[1]))
 
 
 def _same_split(one: Column, other: Column) -> bool:

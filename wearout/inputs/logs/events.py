@@ -55,8 +55,9 @@ def read_events(table: Table, roles: Roles, options: LogOptions, remarks: Remark
     if column and (column in failure or column in censored):
         # The user has said what this column's codes and own words mean.
         kind = np.where(_flags(column) | (kind == UNKNOWN), FAILURE, kind)
-    if column is roles.get("cause"):
-        kind = np.where(kind == UNKNOWN, FAILURE, kind)
+    if column and column is roles.get("cause"):
+        lettered = np.array([len(text) == 1 and text.isalpha() for text in column.labels[1]])[column.labels[0]]
+        kind = np.where((kind == UNKNOWN) | lettered, FAILURE, kind)
     loose, picked, worded = no, no, kind == PREVENTIVE
     if failure:
         picked = np.all(list(failure.values()), axis=0)

@@ -117,7 +117,8 @@ def _unsettled(clock: Clock, written: Entries, paid: np.ndarray) -> Unsettled | 
     found = Unsettled(column.name, option, condition)
     if column is clock.column:
         return found
-    paid = with_other_prices(paid, clock, np.isin(np.arange(len(paid)), written.place[~written.failed]))
+    other = np.isin(np.arange(len(paid)), written.place[~written.failed])
+    paid = with_other_prices(paid, clock, other, written.failed)
     codes, texts = column.take(written.place).labels
     cost = np.bincount(codes, np.nan_to_num(paid[written.place])) + (np.nan if np.isnan(paid).all() else 0)
     sums = np.bincount(codes), np.bincount(codes, written.failed * written.count).astype(int), cost

@@ -43,7 +43,8 @@ def work_costs(clock: Clock, repaired: np.ndarray, planned: np.ndarray, other_wo
     costs = _added(amounts)
     # Some programs mark failures and ends with a cost of 1 and 0.
     if np.isnan(costs).all() or (not options.cost and np.isin(costs[repaired], (0, 1)).all()):
-        if options.inflation is not None or columns[: bool(options.cost)]:
+        needed = remarks.asks or repaired.any()  # A history still has the prices of replacements to add up.
+        if needed and (options.inflation is not None or columns[: bool(options.cost)]):
             option = "cost" if columns else "inflation"
             raise InputError(f"option {option}: no repair in the log has a price; name a column of them with cost")
         return nothing
@@ -64,10 +65,10 @@ def work_costs(clock: Clock, repaired: np.ndarray, planned: np.ndarray, other_wo
     return costs
 
 
-def with_other_prices(costs: np.ndarray, clock: Clock, wanted: np.ndarray) -> np.ndarray:
+def with_other_prices(costs: np.ndarray, clock: Clock, wanted: np.ndarray, repaired: np.ndarray) -> np.ndarray:
     """With those of more rows, on which no fit depends. So a cell that is no number has no price, and stops nothing."""
     columns = [column for role, column in clock.roles.items() if role.startswith("cost ")]
-    if not columns or not wanted.any():
+    if not wanted.any() or not (columns := columns if repaired.any() else _columns(clock)):
         return costs
     amounts = np.full((len(columns), len(costs)), np.nan)
     for place, column in enumerate(columns):

@@ -270,7 +270,7 @@ def _entries(rows: Rows, clock: Clock) -> tuple[Machines, Entries, np.ndarray, b
     repaired, other = failed & ~renewed & (count > 0), ~failed & ~ended & ~started & (table.rows > 0)
     planned, service = planned_rows(rows, other & ~renewed & timed, options)
     face = work_costs(clock, repaired, planned, other)
-    cost, face = deflated(face, repaired, clock), with_other_prices(face, clock, failed & renewed)
+    cost, face = deflated(face, repaired, clock), with_other_prices(face, clock, failed & renewed, repaired)
     paid, upkeep, serviced = (np.where(one, cost, np.nan) for one in (repaired, planned & ~service, planned & service))
     amounts = repair, paid, upkeep, serviced
     kinds = failed & (count > 0), renewed, ended, started, (events.kind == ENTRY) & ~renewed, events.serviced & ~renewed

@@ -45,7 +45,7 @@ def timeline(ledger: Ledger, spans: np.ndarray, units: Units, ax: Any) -> Any:
         ax.xaxis_date()
         ax.xaxis.set_major_formatter(ConciseDateFormatter(ax.xaxis.get_major_locator()))
     ax.set_ylim(size - 0.5, -0.5)
-    order = f"Machines, by where their records {'begin' if dated else 'end'}" * (size > _MOST_NAMED)
+    order = f"Machines, by {'first' if dated else 'last'} record" * (size > _MOST_NAMED)
     dress(ax, "" if dated else f"Running time ({units.times})", order, "The failures of each machine", key)
     return ax
 
