@@ -220,7 +220,7 @@ def test_names_stay_text_from_any_table_to_the_spreadsheet(tmp_path, encoding, s
     result = CliRunner().invoke(
         app, ["fleet", *(str(tmp_path / name) for name in ("s.yaml", "a.csv")), "-o", str(tmp_path / "p.xlsx")]
     )
-    cells = list(openpyxl.load_workbook(tmp_path / "p.xlsx").active.iter_rows(min_row=2))
+    cells = list(openpyxl.load_workbook(tmp_path / "p.xlsx")["Figures"].iter_rows(min_row=2))
     assert result.exit_code == 0
     assert [(row[0].value, row[0].data_type) for row in cells] == [("=1+1", "s"), ("007", "s")]
     assert [row[4].value for row in cells] == [

@@ -231,8 +231,8 @@ def test_the_command_writes_a_sheet_for_each_topic_and_keeps_names_as_text(tmp_p
     ran = CliRunner().invoke(app, ["plan", *files[:2], "--output", files[2], "--plot", files[3]])
     assert ran.exit_code == 0, ran.output
     book = openpyxl.load_workbook(files[2])
-    assert book.sheetnames == ["Replace now", "Periods", "Assets", "Budget"]
-    assert (book["Assets"]["A2"].value, book["Assets"]["A2"].data_type) == ("=1+1", "s")
+    assert book.sheetnames == ["Answer", "Replace now", "Schedule", "Periods", "Machines", "Notes"]
+    assert (book["Machines"]["A2"].value, book["Machines"]["A2"].data_type) == ("=1+1", "s")
 
 
 WEIBULL = {"family": "weibull", "shape": 3, "scale": 50}

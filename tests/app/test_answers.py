@@ -105,9 +105,9 @@ def test_a_question_names_the_options_that_answer_it(client):
 
 def test_the_workbook_has_the_answer_and_keeps_text_as_text(client):
     book = openpyxl.load_workbook(io.BytesIO(client.download(BY_HAND | {"name": "=1+1"}, "workbook")))
-    (name,) = (cell for cell in book["Decision"]["B"] if cell.value == "=1+1")
-    assert name.data_type == "s"
-    assert dict(zip(*book["Figures"].values, strict=True))["n"] == 6
+    assert (book["Answer"]["A1"].value, book["Answer"]["A1"].data_type) == ("=1+1", "s")
+    assert "replace at the 6th" in book["Answer"]["B2"].value
+    assert dict(zip(*book["Rule"].values, strict=True))["Replace at failure number"] == 6
 
 
 def test_new_work_calls_off_the_old():

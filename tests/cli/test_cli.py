@@ -64,9 +64,9 @@ def test_a_long_sweep_goes_to_its_file():
         "t.xlsx",
     )
     assert result.stdout.startswith("102 points: ")
-    table = pd.read_excel("t.xlsx", engine="openpyxl").set_index(["costs.replacement", "uptime.ratio"])
-    assert table["n"][3000, 1.05] == 9
-    assert table["outcome"][3000, -1] == "invalid"
+    table = pd.read_excel("t.xlsx", engine="openpyxl").set_index(["Price of a replacement", "Ratio from run to run"])
+    assert table["Replace at failure number"][3000, 1.05] == 9
+    assert table["Outcome"][3000, -1] == "Impossible inputs"
 
 
 def test_a_sweep_as_json():

@@ -18,6 +18,7 @@ from wearout.outputs.report.page import Once
 from wearout.outputs.report.parts import Section
 from wearout.outputs.report.source import scenario_text
 from wearout.outputs.tables import write_table
+from wearout.outputs.workbook.book import Book
 
 ROOT = Path(__file__).parents[2]
 TABLE = pd.DataFrame({"cost": [1.5]})
@@ -73,7 +74,8 @@ def test_a_reason_for_leaving_a_section_out_names_no_folder():
 
 def test_a_workbook_names_no_folder_but_those_that_were_swept():
     log = Path("plant/log.csv")
-    write_table(pd.DataFrame({"uptime.data": [str(log)], "note": [f"{log}, row 3: is empty"]}), Path("t.xlsx"), [log])
+    table = pd.DataFrame({"uptime.data": [str(log)], "note": [f"{log}, row 3: is empty"]})
+    write_table(Book({"Sweep": table}), Path("t.xlsx"), [log])
     assert list(openpyxl.load_workbook("t.xlsx").active.values)[1] == (str(log), "log.csv, row 3: is empty")
 
 
@@ -82,7 +84,7 @@ def by_hand(path):
 
 
 def edited(path):
-    write_table(TABLE, path)
+    write_table(Book({"Table": TABLE}), path)
     book = openpyxl.load_workbook(path)
     book.active["C2"] = "Ask the supplier"
     book.save(path)
@@ -104,10 +106,10 @@ def test_someone_elses_workbook_is_replaced_only_by_force(make):
     make(path := Path("t.xlsx"))
     before = path.read_bytes()
     with pytest.raises(wearout.InputError, match="--force"):
-        write_table(TABLE, path)
+        write_table(Book({"Table": TABLE}), path)
     assert path.read_bytes() == before
     assert run("solve s.yaml -o t.xlsx --force").exit_code == 0
-    assert openpyxl.load_workbook(path).sheetnames == ["Wearout"]
+    assert openpyxl.load_workbook(path).sheetnames == ["Answer", "Rule", "Notes"]
 
 
 @pytest.mark.parametrize(
@@ -120,11 +122,11 @@ def test_every_verb_stops_before_its_work(verb):
     assert "no such file" in forced.stderr
 
 
-@pytest.mark.parametrize("make", [lambda path: write_table({"Any name": TABLE}, path), Path.touch])
+@pytest.mark.parametrize("make", [lambda path: write_table(Book({"Any name": TABLE}), path), Path.touch])
 def test_wearouts_own_workbook_is_replaced(make):
     make(Path("t.xlsx"))
     assert run("solve s.yaml -o t.xlsx").exit_code == 0
-    assert "cost_rate" in next(openpyxl.load_workbook("t.xlsx").active.values)
+    assert "Rule" in openpyxl.load_workbook("t.xlsx")
 
 
 def test_force_spares_an_input():

@@ -6,11 +6,14 @@ import json
 import pickle
 
 import numpy as np
+import openpyxl
 import pytest
 
 import wearout
+from tests.outputs.test_workbook import unworded
 from tests.test_promises import ASSETS, LOG, PUMP, V1
 from wearout.outputs.result import Result
+from wearout.outputs.tables import write_table
 from wearout.processes import PowerLaw
 
 BATCH = wearout.Scenario(uptime=PowerLaw(shape=[2, 3], scale=100), costs=wearout.Costs(replacement=50, repair=8))
@@ -69,6 +72,15 @@ def test_its_dict_is_a_plain_copy(result):
     assert json.dumps(result.to_dict()) == before
     assert json.loads(json.dumps(result.warnings)) == result.warnings
     assert "<table" in result._repr_html_()
+
+
+def test_its_workbook_leads_with_its_answer_and_has_words_for_every_column(result, tmp_path):
+    assert unworded(result) == []
+    write_table(result._book(), tmp_path / "t.xlsx")
+    if not getattr(result, "is_batch", False):
+        lead = getattr(result, "verdict", None) or result._answer.decision
+        assert openpyxl.load_workbook(tmp_path / "t.xlsx").active["B2"].value == lead
+        assert lead in " ".join(str(result).split())
 
 
 def test_the_keys_of_its_json_are_attributes(result):

@@ -8,15 +8,16 @@ import pytest
 from wearout import InputError
 from wearout.outputs.files import write_file
 from wearout.outputs.tables import write_table
+from wearout.outputs.workbook.book import Book
 
 TABLE = pd.DataFrame({"name": ["=1+1", "Größe"], "n": pd.array([9, None], "Int64"), "cost": [-1 / 3, float("inf")]})
 
 
 def test_a_workbook_keeps_text_as_text(tmp_path):
-    write_table(TABLE, tmp_path / "t.XLSX")
+    write_table(Book({"Table": TABLE.rename(columns={"name": "asset"})}), tmp_path / "t.XLSX")
     sheet = openpyxl.load_workbook(tmp_path / "t.XLSX").active
     assert sheet["A2"].data_type == "s"
-    assert list(sheet.values)[1:] == [("=1+1", 9, pytest.approx(-1 / 3)), ("Größe", None, "inf")]
+    assert list(sheet.values)[1:] == [("=1+1", 9, pytest.approx(-1 / 3)), ("Größe", None, "Infinite")]
 
 
 def test_csv_guards_text_and_leaves_numbers_alone(tmp_path):

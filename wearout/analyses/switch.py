@@ -62,10 +62,11 @@ class Contest:
 
     old: Solved
     new: Solved
+    scenario: Scenario  # As it was given.
 
     @classmethod
     def of(cls, scenario: Scenario) -> "Contest":
-        return cls(Solved.of(replace(scenario, new_model=None)), Solved.of(scenario.challenger))
+        return cls(Solved.of(replace(scenario, new_model=None)), Solved.of(scenario.challenger), scenario)
 
     @property
     @quiet

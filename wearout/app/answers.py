@@ -18,14 +18,11 @@ from wearout.errors import InputError
 from wearout.inputs import ScenarioFile, read_scenario
 from wearout.inputs.scenario.fit_request import LOG_KEYS
 from wearout.outputs.fit.result import Fit
-from wearout.outputs.plan.result import ReplacementPlan
 from wearout.outputs.report import sections
 from wearout.outputs.report.page import rendered
 from wearout.outputs.report.parts import Section
-from wearout.outputs.rule_text import decision
 from wearout.outputs.solution.answer import advised
 from wearout.outputs.solution.result import Solution
-from wearout.outputs.solution.text import solution_rows
 from wearout.outputs.tables import write_table
 
 DOWNLOADS = {"report": ".html", "workbook": ".xlsx", "scenario": ".yaml"}
@@ -166,25 +163,10 @@ class Answers:
             report(source, target)
             target.write_text(self._plain(target.read_text("utf-8")), "utf-8")
         elif kind == "workbook":
-            planned = source.scenario.plan and not sets_availability(source.scenario)
-            write_table(self._sheets(self._solved(content)[1], plan(source) if planned else None), target)
+            solution = self._solved(content)[1]
+            write_table(solution._book(), target, [file for fit in solution.fits.values() for file in fit.files])
         else:
             target.write_text(yaml_text(content), "utf-8", "replace")
         runs = source.fits.get("uptime")
         stem = source.scenario.name or (Path(runs.log.path).stem if runs and runs.log.path else "wearout")
         yield {"download": kind, "name": plain_name(stem.replace("/", " ").replace("\\", " ")) + DOWNLOADS[kind]}
-
-    def _sheets(self, solution: Solution, schedule: ReplacementPlan | None) -> dict[str, Any]:
-        import pandas as pd
-
-        rows = [("Decision", decision(solution)), *solution_rows(solution)]
-        rows += [("Warning", text) for text in solution.warnings]
-        sheets = {
-            "Decision": pd.DataFrame(
-                [(label, self._plain(text)) for label, text in rows], columns=["topic", "finding"]
-            ),
-            "Figures": solution.to_frame().map(lambda cell: self._plain(cell) if isinstance(cell, str) else cell),
-        }
-        if fit := solution.fits.get("uptime"):
-            sheets["Models"] = fit.to_frame()
-        return sheets | (schedule._sheets() if schedule else {})

@@ -110,4 +110,4 @@ def fit(
     if save:
         write_file(save, result.to_yaml().encode(), files.inputs, overwrite=force)
         say(f"Wrote {save}. Put your own costs in it, then run: wearout solve {typed(save)}", aside=True)
-    files.write(result.to_frame, lambda figure: result.plot(figure=figure))
+    files.write(result.to_frame, result._book, lambda figure: result.plot(figure=figure))

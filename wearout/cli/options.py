@@ -65,12 +65,12 @@ class Destinations:
         """Print a result and write its files, but never over the logs of its `fits`."""
         files = self.sparing(file for fit in fits.values() for file in fit.files)
         say(json_text(result.to_dict()) if as_json else result.details() if details else str(result))
-        workbook = bool(self.table and self.table.suffix.lower() == ".xlsx")
-        files.write(result._sheets if workbook else result.to_frame, result.draw)
+        files.write(result.to_frame, result._book, result.draw)
 
-    def write(self, to_frame: Callable[[], Any], draw: Callable[[Any], Any]) -> None:
+    def write(self, to_frame: Callable[[], Any], to_book: Callable[[], Any], draw: Callable[[Any], Any]) -> None:
         if self.table:
-            write_table(to_frame(), self.table, self.inputs, force=self.force)
+            content = to_book() if self.table.suffix.lower() == ".xlsx" else to_frame()
+            write_table(content, self.table, self.inputs, force=self.force)
             say(f"Wrote {self.table}", aside=True)
         if self.plot:
             write_plot(draw, self.plot, self.inputs)

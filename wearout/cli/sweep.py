@@ -74,11 +74,11 @@ def sweep(
 
 
 def _deliver(table: Any, files: Destinations, as_json: bool) -> None:
-    from wearout.outputs.sweep.table import sweep_summary, sweep_text
+    from wearout.outputs.sweep.table import sweep_book, sweep_summary, sweep_text
 
     files = files.sparing(map(Path, table.attrs["logs"]))
     if as_json:
         say(json_text(records(table)))
     else:
         say(sweep_summary(table) if (files.table or files.plot) and len(table) > _SCREENFUL else sweep_text(table))
-    files.write(lambda: table, lambda figure: wearout.plot_sweep(table, figure))
+    files.write(lambda: table, lambda: sweep_book(table), lambda figure: wearout.plot_sweep(table, figure))

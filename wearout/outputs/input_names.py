@@ -30,6 +30,7 @@ _NAMES = {
     "overhaul.q": "share of the age that the overhaul leaves",
     "costs.running": "running cost",
     "costs.resale": "resale value",
+    "policy.type": "kind of rule",
     "policy.n": "limit on the failures",
     "policy.s": "threshold",
     "policy.age": "planned age",
@@ -39,8 +40,11 @@ _NAMES = {
     "preventive.q": "share of ageing that a service leaves",
     "preventive.type": "type of the services",
     "preventive.time": "length of a service",
-    "plan.budget": "budget for replacements",
+    "plan.budget": "budget for replacements in a period",
     "plan.period": "length of a period",
+    "plan.periods": "number of periods planned",
+    "plan.end": "after the plan",
+    "new_model.failure_rate": "new model's failure rate, as a multiple of the old",
     "units.time": "unit of time",
     "units.money": "currency",
 }
@@ -71,6 +75,8 @@ def input_name(scenario: Scenario, path: str) -> str:
     top, *steps = path.split(".")
     if path in _NAMES:
         return _NAMES[path]
+    if top == "new_model" and steps and scenario.new_model:
+        return f"{input_name(scenario.challenger, '.'.join(steps))}, for the new model"
     if top in _NOUNS:
         return parameter_name(getattr(scenario, top), ".".join(steps), _NOUNS[top])
     if top == "costs" and len(steps) > 1:
@@ -123,7 +129,7 @@ def parameter_name(process: Process, path: str, noun: str) -> str:
 
 
 def _base(process: Any, distribution: Any, noun: str) -> str:
-    if isinstance(process, Renewal):
+    if isinstance(process, Renewal) or distribution is None:
         return f"the {noun}s"
     first = math.isclose(process.mean(1), Renewal(distribution=distribution).mean(1), rel_tol=1e-3)
     return f"the first {noun}" if first else f"the underlying {noun}"

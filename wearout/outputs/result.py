@@ -10,10 +10,13 @@ from typing import TYPE_CHECKING, Any
 from wearout.outputs.answer import Answer, Details
 from wearout.outputs.figures import with_fonts
 from wearout.outputs.read_only import freeze_fields, read_only
-from wearout.outputs.wording import counted
+from wearout.outputs.wording import Units, counted
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from wearout.outputs.workbook.book import Book
+    from wearout.policies import Scenario
 
 
 class Result(ABC):
@@ -40,8 +43,18 @@ class Result(ABC):
         """The table that `--output` writes."""
 
     def _sheets(self) -> "dict[str, pd.DataFrame]":
-        """What `--output` writes to a workbook."""
-        return {"Wearout": self.to_frame()}
+        """The tables of its workbook."""
+        return {"Figures": self.to_frame()}
+
+    @property
+    def _basis(self) -> "Scenario | Units":
+        """What its workbook takes the inputs from; only the units, if there is no scenario."""
+        return self.scenario  # type: ignore[attr-defined]
+
+    def _book(self) -> "Book":
+        from wearout.outputs.workbook.book import Book
+
+        return Book.of(self._answer, self._rest(), self._sheets(), self._basis)
 
     @abstractmethod
     def plot(self, ax: Any = None) -> Any:

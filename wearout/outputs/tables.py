@@ -1,20 +1,17 @@
 """Tables as CSV, xlsx or JSON. Text stays text: no cell becomes a formula."""
 
-import contextlib
 import csv
-import errno
 import io
 import json
 import math
 import os
 import zipfile
 from collections.abc import Collection, Iterable, Mapping
-from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from wearout.errors import InputError
-from wearout.outputs.files import cannot_write, check_target, without_folders, write_file
+from wearout.outputs.files import cannot_write, check_target, write_file
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -55,21 +52,23 @@ def check_table_target(path: Path, inputs: Iterable[Path] = (), *, force: bool =
 
 
 def write_table(table: Any, path: Path, inputs: Collection[Path] = (), *, force: bool = False) -> None:
-    """Write `table` in the format that the suffix of `path` names. A workbook also takes a dict of sheets."""
+    """Write `table` in the format that the suffix of `path` names. A workbook takes a `Book`."""
     check_table_target(path, inputs, force=force)
-    longest = max(map(len, table.values())) if isinstance(table, dict) else len(table)
-    if path.suffix.lower() == ".xlsx" and longest >= _SHEET_ROWS:
+    if (suffix := path.suffix.lower()) != ".xlsx":
+        return write_file(path, _csv(table) if suffix == ".csv" else _json(table), inputs)
+    from wearout.outputs.workbook.writer import xlsx
+
+    if (longest := max(map(len, table.tables.values()), default=0)) >= _SHEET_ROWS:
         raise InputError(f"{path}: {longest:,} rows do not fit on a worksheet; write a .csv file instead")
     try:
-        writers = {".xlsx": lambda sheets: _xlsx(sheets, inputs), ".csv": _csv, ".json": _json}
-        content = writers[path.suffix.lower()](table)
+        content = xlsx(table, inputs)
     except OSError as error:  # A workbook is put together in a temporary file.
         raise cannot_write(path, error) from None
-    write_file(path, content, inputs)
+    return write_file(path, content, inputs)
 
 
 def _is_ours(path: Path) -> bool:
-    """Whether the workbook is as `_xlsx` left it. A program that saves it keeps its author, but sizes its sheets."""
+    """Whether the workbook is as Wearout left it. A program that saves it keeps its author, but sizes its sheets."""
     if not path.stat().st_size:
         return True
     try:
@@ -100,49 +99,6 @@ def _csv(table: "pd.DataFrame") -> bytes:
     text = buffer.getvalue()
     # Excel reads UTF-8 only after a byte-order mark.
     return text.encode("ascii" if text.isascii() else "utf-8-sig", "replace")
-
-
-def _xlsx(tables: Any, inputs: Collection[Path]) -> bytes:
-    from lxml.etree import SerialisationError
-    from openpyxl import Workbook
-    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
-    from openpyxl.utils import get_column_letter
-
-    book = Workbook(write_only=True)
-    book.properties.creator = "Wearout"
-
-    @cache
-    def fit_to_show(text: str) -> str:
-        # A cell that is only a path is a value that was swept, and its folder may be all that sets it apart.
-        text = text if any(Path(text) == file for file in inputs) else without_folders(text, inputs)
-        return ILLEGAL_CHARACTERS_RE.sub(" ", text).encode(errors="replace").decode()
-
-    def cell(value: Any) -> Any:
-        if value is None or (isinstance(value, int | float) and math.isfinite(value)):
-            return value
-        text = WriteOnlyCell(sheet, fit_to_show(str(value)))
-        text.data_type = "s"
-        return text
-
-    buffer = io.BytesIO()
-    try:
-        for title, table in (tables if isinstance(tables, dict) else {"Wearout": tables}).items():
-            sheet = book.create_sheet(title)
-            sheet.freeze_panes = "A2"
-            for place, name in enumerate(table.columns, 1):
-                sheet.column_dimensions[get_column_letter(place)].width = max(14, len(str(name)) + 2)
-            for row in [table.columns, *_rows(table)]:
-                sheet.append([cell(value) for value in row])
-        book.save(buffer)
-    except BaseException as error:
-        for sheet in book.worksheets:
-            with contextlib.suppress(Exception):  # A sheet left open prints a traceback when it is collected.
-                sheet.close()
-        if isinstance(error, SerialisationError):  # lxml's way of saying IO_ENOSPC and the like.
-            code = getattr(errno, str(error).removeprefix("IO_"), errno.EIO)
-            raise OSError(code, os.strerror(code)) from None
-        raise
-    return buffer.getvalue()
 
 
 def _json(table: "pd.DataFrame") -> bytes:

@@ -28,6 +28,7 @@ from wearout.outputs.result import Result
 from wearout.outputs.tables import strict_json
 from wearout.outputs.threats import ranked
 from wearout.outputs.wording import Units
+from wearout.outputs.workbook.book import Book
 from wearout.processes import Process
 
 if TYPE_CHECKING:
@@ -309,6 +310,9 @@ class Fit(Result):
             | {f"preventive.{name}": value for name, value in (model.preventive or {}).items()}
             for model in self.models
         )
+
+    def _book(self) -> Book:
+        return Book.of(*fit_text.fit_answer(self), {"Models": self.to_frame()}, Units(self.time_unit))
 
     def to_yaml(self) -> str:
         """A commented scenario with the chosen model and the log's prices, as `--save` writes it."""

@@ -4,10 +4,11 @@ import math
 from typing import TYPE_CHECKING, Any
 
 from wearout.fitting.model import LIKELIHOOD, Estimate
+from wearout.outputs.answer import Answer, Details
 from wearout.outputs.fit.backtest import backtest_table, backtest_text
 from wearout.outputs.fit.fleet_text import bad_actor_lines, fleet_rows, group_lines, quoted_rows
 from wearout.outputs.fit.verdict import SURE, of_services, p_value_text, parameter_title, title
-from wearout.outputs.wording import LABEL_WIDTH, Units, aligned, labelled, number, paragraph
+from wearout.outputs.wording import LABEL_WIDTH, Units, aligned, labelled, number, paragraph, sentence
 
 if TYPE_CHECKING:
     from wearout.outputs.fit.result import Fit, FittedModel
@@ -46,6 +47,18 @@ def fit_text(fit: "Fit") -> str:
         evidence = f" ({p_value_text(check.p_value)})" if math.isfinite(check.p_value) else ""
         lines.append("  " + paragraph(f"{check.title}{evidence}: {check.conclusion}", "    ").lstrip())
     return "\n".join(lines)
+
+
+def fit_answer(fit: "Fit") -> tuple[Answer, Details]:
+    """For its workbook."""
+    chosen, trial = fit.chosen, backtest_text(fit.backtest) if fit._with_backtest else ""
+    rows = [*quoted_rows(fit), *fleet_rows(fit), ("Prices", fit.prices.verdict if fit.prices else "")]
+    rows += [("Repairs", fit.repairs.summary()["verdict"] if fit.repairs else ""), ("Backtest", trial)]
+    rest = [("Chosen model", title(chosen))]
+    rest += [(parameter_title(name, chosen), estimate_text(one)) for name, one in chosen.parameters.items()]
+    rest += [*(("Log", text) for text in fit.understood), *((check.title, check.conclusion) for check in fit.checks)]
+    trend = sentence(chosen.model.describe(fit.noun))
+    return Answer(fit.verdict, trend, rows + what_was_read(fit), (), fit.warnings), Details(rest, notes=fit.warnings)
 
 
 def what_was_read(fit: "Fit") -> list[tuple[str, str]]:

@@ -1,7 +1,7 @@
 """The result of `fleet`."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -22,6 +22,7 @@ from wearout.outputs.fleet.text import fleet_answer, fleet_details
 from wearout.outputs.result import Result
 from wearout.outputs.tables import strict_json
 from wearout.outputs.wording import Units
+from wearout.outputs.workbook.book import Book
 from wearout.policies import Scenario
 from wearout.solvers.optimum import EVALUATED, INFEASIBLE, NEVER_REPLACE, OPTIMAL, RUN_TO_FAILURE
 
@@ -235,6 +236,10 @@ class FleetPlan(Result):
         frame = pd.DataFrame(rows, columns=None if rows else ["asset", "count", "policy", "outcome", "cost_rate"])
         whole = {"n", "own_n", "consecutive", "own_consecutive", "services", "own_services", "replace_now"}
         return frame.astype(dict.fromkeys(whole & set(frame.columns), "Int64"))
+
+    def _book(self) -> Book:
+        book, own = super()._book(), "Where the asset table gives a machine figures of its own, they come first."
+        return replace(book, inputs=[*book.inputs, ("Each machine", own)])
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the total cost against the replacement budget."""

@@ -226,6 +226,11 @@ class Forecast(Result):
             return budget_frame(self._plan.budget, self.units)
         return pd.DataFrame(self.curve)
 
+    def _sheets(self) -> "dict[str, pd.DataFrame]":
+        if self._plan and self._plan_leads:
+            return {"Periods": budget_frame(self._plan.budget, self.units)}
+        return super()._sheets()
+
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the curve with its prediction band, and the observed failures if the runs were fitted."""
         from wearout.outputs.forecast.plot import plot_forecast

@@ -78,6 +78,10 @@ class LogHistory(Result):
 
         return {key.title(): pd.DataFrame(list(rows)) for key in text.TABLES if (rows := getattr(self, key))}
 
+    @property
+    def _basis(self) -> Units:
+        return self._units
+
     def plot(self, ax: Any = None) -> Any:
         """Every machine's failures along the calendar, or without dates along the running time."""
         return plot.timeline(self._ledger, self._spans, self._units, ax or new_figure().subplots())

@@ -18,7 +18,7 @@ from wearout.outputs.answer import Answer, Details
 from wearout.outputs.differences import by_unit_text
 from wearout.outputs.fleet.result import FEASIBLE, NO_PLAN
 from wearout.outputs.machines import Roster
-from wearout.outputs.plan.text import plan_answer, plan_details, plan_warnings, summary_rows
+from wearout.outputs.plan.text import plan_answer, plan_details, plan_warnings
 from wearout.outputs.result import Result
 from wearout.outputs.tables import strict_json
 from wearout.outputs.wording import Units
@@ -239,25 +239,28 @@ class ReplacementPlan(Result):
         """One row for each asset."""
         return self._frame(self.assets)
 
-    def _frame(self, assets: list[dict[str, Any]]) -> "pd.DataFrame":
+    def _frame(self, assets: list[dict[str, Any]], between: str = " ") -> "pd.DataFrame":
         import pandas as pd
 
-        rows = [{**row, "replace_in": " ".join(self._labels[n - 1] for n in row["replace_in"])} for row in assets]
+        rows = [{**row, "replace_in": between.join(self._labels[n - 1] for n in row["replace_in"])} for row in assets]
         return pd.DataFrame(rows, columns=None if rows else ["asset", "age", "replace_in", "cost_of_waiting"])
 
     def _sheets(self) -> "dict[str, pd.DataFrame]":
         import pandas as pd
 
-        summary = [*summary_rows(self), *(("Warning", text) for text in self.warnings)]
-        periods = pd.DataFrame(list(map(dict, self.periods)))
-        if self.periods:
-            periods[["cost_low", "cost_high"]] = list(map(list, periods.pop("cost_interval")))
-        return {
-            "Replace now": self._frame(self.replace_now),
-            "Periods": periods,
-            "Assets": self.to_frame(),
-            "Budget": pd.DataFrame(summary, columns=["topic", "finding"]),
-        }
+        if not self.periods:
+            return {}
+        periods = pd.DataFrame(list(map(dict, self.periods))).drop(columns="period")
+        periods[["cost_low", "cost_high"]] = list(map(list, periods.pop("cost_interval")))
+        lengths = dict(zip(self._roster.names, self._lengths, strict=True))
+        schedule = pd.DataFrame(
+            {"label": label, "asset": row["asset"], "wait": before * lengths[row["asset"]], "price": row["price"]}
+            for before, label in enumerate(self._labels)
+            for row in _by_urgency(self.assets)
+            if before + 1 in row["replace_in"]
+        )
+        lists = {"Replace now": self._frame(self.replace_now, ", "), "Must wait": self._frame(self.put_off, ", ")}
+        return lists | {"Schedule": schedule, "Periods": periods, "Machines": self._frame(self.assets, ", ")}
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw each machine's life as a bar, with a mark at each replacement."""

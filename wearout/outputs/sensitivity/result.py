@@ -15,6 +15,8 @@ from wearout.outputs.sensitivity.text import RULE_IS_FIXED, sensitivity_answer, 
 from wearout.outputs.solution.result import Solution
 from wearout.outputs.spread import spread_dict
 from wearout.outputs.tables import strict_json
+from wearout.outputs.wording import sentence
+from wearout.policies import Scenario
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -156,6 +158,14 @@ class Sensitivity(Result):
                         else {name: value}
                     )
         return pd.DataFrame(rows.values())
+
+    def _sheets(self) -> "dict[str, pd.DataFrame]":
+        table = self.to_frame()
+        return {"Inputs": table.assign(input=[sentence(self._name(path))[:-1] for path in table.get("input", ())])}
+
+    @property
+    def _basis(self) -> Scenario:
+        return self.solution.scenario
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the tornado chart."""

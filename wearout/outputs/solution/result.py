@@ -24,6 +24,8 @@ from wearout.outputs.solution.text import solution_rows
 from wearout.outputs.solution.turns import Turn, beyond_text, model_turns, turn_texts
 from wearout.outputs.tables import strict_json
 from wearout.outputs.wording import Units
+from wearout.outputs.workbook.book import Book
+from wearout.outputs.workbook.inputs import input_rows
 from wearout.parameters import Floats
 from wearout.policies.scenario import Constraints, Scenario
 from wearout.solvers.optimum import EVALUATED, INFEASIBLE, NEVER_REPLACE, Optimum, Outcome
@@ -385,6 +387,21 @@ class Solution(Result):
             }
         )
         return frame.astype({key: "Int64" for key in found.parameters if self.scenario.policy.is_whole(key)})
+
+    def _sheets(self) -> "dict[str, pd.DataFrame]":
+        # A proof says little of a fitted model, and one rule's notes have a sheet of their own.
+        left_out = ["certified", "lower_bound", "upper_bound"] * bool(self.fits)
+        rules = self.to_frame().drop(columns=left_out + ["note"] * (not self.groups), errors="ignore")
+        return (self._schedule._sheets() if self._schedule else {}) | {"Rule": rules}
+
+    @property
+    def _basis(self) -> Scenario:
+        return self._contest.scenario if self._contest else self.scenario
+
+    def _book(self) -> Book:
+        if self.is_batch:
+            return Book({"Rules": self.to_frame()}, self.units, self.scenario.name, inputs=input_rows(self.scenario))
+        return super()._book()
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the cost curve, the answer and the range within 1% of it."""

@@ -7,6 +7,8 @@ import numpy as np
 
 from wearout.outputs.solution.result import Solution
 from wearout.outputs.wording import Units, aligned, number, paragraph, percent
+from wearout.outputs.workbook.book import Book
+from wearout.outputs.workbook.inputs import input_rows, input_words
 from wearout.policies.scenario import Scenario
 from wearout.solvers.batches import INVALID
 from wearout.solvers.optimum import INFEASIBLE
@@ -37,7 +39,14 @@ def sweep_table(
     table = pd.concat([pd.DataFrame(grid), results[columns]], axis=1, join="inner").reset_index(drop=True)
     table.attrs = {"name": scenario.name, "time_unit": scenario.time_unit, "money_unit": scenario.money_unit}
     table.attrs["discounted"] = any(not isinstance(one, str) and one.scenario.discounted for _, one in pieces)
+    table.attrs["inputs"] = list(map(list, input_rows(scenario, grid)))
+    table.attrs["words"] = {path: input_words(scenario, path) for path in grid}
     return table
+
+
+def sweep_book(table: "pd.DataFrame") -> Book:
+    kept = table.attrs
+    return Book({"Sweep": table}, sweep_units(table), kept["name"], inputs=kept["inputs"], words=kept["words"])
 
 
 def sweep_columns(table: "pd.DataFrame") -> tuple[list[str], list[str]]:

@@ -1,0 +1,1 @@
+"""A workbook that can be passed on by itself."""
