@@ -177,3 +177,11 @@ def test_a_life_table_needs_no_repair_price(client):
     prices = {"costs.replacement": "5000", "costs.planned_replacement": "1000"}
     events = client.events({"wear": "log", "uptime.data": "lives.csv"} | prices)
     assert any("or at the first failure" in event["html"] for event in events if event.get("part") == "headline")
+
+
+def test_the_workbook_of_a_log_names_the_file_and_no_folder(client):
+    client.upload("pump.csv", GAPS.encode())
+    fields = {"wear": "log", "uptime.data": "pump.csv", "costs.replacement": "5000", "costs.repair": "800"}
+    book = openpyxl.load_workbook(io.BytesIO(client.download(fields, "workbook")))
+    assert dict(book["Answer"].values)["Files read"] == "pump.csv"
+    assert "wearout-" not in str([list(sheet.values) for sheet in book])

@@ -39,9 +39,7 @@ def input_rows(scenario: Scenario, varied: Collection[str] = ()) -> list[Row]:
     one = scenario.take(0) if scenario.batch_shape else scenario
     stated = sorted(_stated(scenario), key=lambda row: not row[0].startswith("costs"))
     for path, value in stated:
-        if path not in _UNTOLD and not any(
-            f"{path}.".startswith(f"{axis}.") for axis in varied
-        ):
+        if path not in _UNTOLD and not any(f"{path}.".startswith(f"{axis}.") for axis in varied):
             label, mark = re.split(r"(?={|$)", input_words(one, path))[:2]
             process = top if (top := path.split(".")[0]) in _PROCESSES and top != path else ""
             text = _value(value, mark, units, 4 if process else 5)

@@ -155,11 +155,9 @@ def _shown(key: str, values: pd.Series) -> pd.Series:
     def worded(value: Any) -> Any:
         if isinstance(value, bool | np.bool_):
             return "Yes" if value else "No"
-        return (
-            (code_words(value) if key.rpartition(".")[2] in CODED else value) or None
-            if isinstance(value, str)
-            else value
-        )
+        if not isinstance(value, str):
+            return value
+        return (code_words(value) if key.rpartition(".")[2] in CODED else value) or None
 
     return values.map(worded, na_action="ignore")
 
