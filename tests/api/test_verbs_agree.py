@@ -1,5 +1,7 @@
 """Made-up fleets of each kind go through every verb, and all must tell the same story."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -111,3 +113,27 @@ def test_each_class_has_its_own_model():
         assert together[place] == pytest.approx(one[place] | other[place])
     assert together[0]["S0"] == pytest.approx(2, rel=0.3)
     assert together[0][NAMES[-1]] == pytest.approx((13 / 2.5) ** 2.5 - (12 / 2.5) ** 2.5, rel=0.3)
+
+
+@pytest.mark.parametrize(
+    "name", ["lanl_systems09_11", "ttc_streetcars_alrv", "ttc_streetcars_flexity", "ttc_subway_t1_pairs"]
+)
+def test_a_slight_lead_of_a_new_unit_does_not_pay_for_it_by_lasting_for_ever(name):
+    """These machines' repairs cost at most 4,000 a year more than a new one's, and their logs cover few years."""
+    if not (log := Path(__file__).parents[3] / f"shared/data/fleets/{name}.csv").exists():
+        pytest.skip("the real logs are not here")
+    found = wearout.solve({"uptime": {"data": str(log)}, "costs": {"replacement": 30_000, "repair": 1000}})
+    assert (found.outcome, found.machines_due) == ("never_replace", [])
+
+
+def test_wear_that_levelled_off_makes_no_machine_due_at_a_price_that_a_new_start_cannot_earn():
+    """The rate climbs to 30 a year in three years and stays, so a new unit saves 45 failures in all."""
+    random, rows = np.random.default_rng(3), []
+    for machine in range(30):
+        ages = np.sort(random.uniform(0, 3.3, random.poisson(30 * 3.3)))
+        rows += [(machine, age, "failure") for age in ages[random.random(len(ages)) < ages / 3]]
+        rows.append((machine, 3.3, "end"))
+    log = pd.DataFrame(rows, columns=["system", "age", "event"])
+    given = {"units": {"time": "year"}, "uptime": {"data": log}}
+    assert wearout.solve(given | {"costs": {"replacement": 1000, "repair": 1}}).machines_due == []
+    assert len(wearout.solve(given | {"costs": {"replacement": 20, "repair": 1}}).machines_due) == 30

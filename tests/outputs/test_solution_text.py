@@ -21,7 +21,7 @@ def text(overrides):
     [
         ({}, "Repair the first 8 failures and replace at the 9th. Profit 22.91 per time unit"),
         ({"policy.n": 1}, "Repair the first 8 failures and replace at the 9th. Profit 22.91 per time unit"),
-        ({"costs.replacement": 100, "replacement_time": 0}, "Repair the first failure and replace at the 2nd."),
+        ({"costs.replacement": 0, "replacement_time": 0}, "Replace at every failure; do not repair."),
         ({"policy": "threshold", "units.time": "day"}, "Repair until a run is shorter than 4.463 days,"),
         ({"policy": "threshold", "costs.replacement": 0, "replacement_time": 0}, "Replace at every failure"),
         ({"costs.replacement": 1e6}, "Keep repairing; no replacement pays for itself. Cost 10.00 per time unit"),
@@ -52,3 +52,10 @@ def test_an_answer_without_proof_says_so_at_once():
     assert "earns more than" not in solution.details()
     assert "NOT CERTIFIED" in repr(solution)
     assert solution.to_dict()["warnings"] == ["The tail is unknown."]
+
+
+def test_one_repair_is_said_in_the_singular():
+    runs = {"process": "geometric", "factor": 0.5, "distribution": {"family": "exponential", "mean": 100}}
+    # The costs of 1, 2 and 3 runs are 10 / 100, 13 / 150 and 16 / 175.
+    found = wearout.solve({"uptime": runs, "costs": {"replacement": 10, "repair": 3}})
+    assert str(found).startswith("Repair the first failure and replace at the 2nd.")

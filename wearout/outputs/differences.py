@@ -14,7 +14,7 @@ def by_unit_text(due: list[str] | None, by_unit: list[str] | None) -> str:
         return ""
     before, after = set(due), set(by_unit)
     more, fewer = [name for name in by_unit if name not in before], [name for name in due if name not in after]
-    changes = [f"{some_names(more, 4)} would be due too"] * bool(more)
+    changes = [f"{some_names(more, 4)} would be due{' too' * bool(due)}"] * bool(more)
     changes += [f"{some_names(fewer, 4)} would not be due"] * bool(fewer)
     if not changes:
         return ""

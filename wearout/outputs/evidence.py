@@ -20,7 +20,7 @@ def read_text(fits: "Mapping[str, Fit]") -> str:
     text += f" of {counted(data['systems'], 'machine')}" * (data["systems"] > 1)
     text += f" in {fit.path.name}" if fit.path else ""
     text += f", up to {census.day}" if census.day else ""
-    if gone := list(census.retired) if data["systems"] > 1 else []:
+    if gone := list(census.retired) if data["systems"] > 1 and not fit._life_table else []:
         text += f"; {some_names(gone) if len(gone) < 4 else f'{len(gone):,}'} taken as retired"
     return f"{text}."
 

@@ -46,7 +46,7 @@ def decision(solution: "Solution") -> str:
         if wear_not_shown(solution):
             return "Keep repairing for now; the log does not show wear."
         if solution.fits or not solution.certified:
-            return "Keep repairing."
+            return "Keep repairing" + "; by this log, replacing does not pay" * bool(solution.fits) + "."
         limited = not solution.scenario.policy.counts_only or solution.scenario.constrained
         return f"Keep repairing; no {'rule of this kind does better' if limited else 'replacement pays for itself'}."
     if n and not (solution.outcome == EVALUATED and math.isfinite(chosen.get("s", math.inf))):

@@ -74,8 +74,8 @@ def interval_text(solution: "Solution", spread: Spread | None = None) -> str:
         if math.isnan(low) or low == math.inf or not high:
             continue
         if key == "n":
-            ends = (f"the {ordinal(end)}" if end < math.inf else "never" for end in dict.fromkeys([low, high]))
-            parts.append(f"{' to '.join(ends)}{' failure' * (high < math.inf)}")
+            last = "never" if high == math.inf else f"the {ordinal(high)}"
+            parts.append(f"the {ordinal(low)} failure" + f" to {last}" * (high > low))
             continue
         span = with_unit(key, shown)(between(low / size, high / size) if high < math.inf else rough(low / size, 2))
         parts.append(f"{'age' if by_age else term(key).noun} {span}{' to never' * (high == math.inf)}")

@@ -109,11 +109,10 @@ class Drawn:
         arrays = {name: getattr(self, name)[:, rows] for name in names}
         return replace(self, machines=self.machines.take(rows), state=self.state.take(rows), **arrays)
 
-    def renewed(self, named: bool) -> "Drawn":
-        """With a new unit in each machine's place."""
+    def renewed(self) -> "Drawn":
+        """With a new unit in each machine's place. It levels off where the old one does, or it would gain for ever."""
         zeros = np.zeros(self.mean.shape)
-        steady = self.steady if named else self.model.steady(zeros[:, :1]) + zeros
-        new = replace(self, machines=self.machines.renewed, state=State(*[zeros] * 5), steady=steady, own=1 + zeros)
+        new = replace(self, machines=self.machines.renewed, state=State(*[zeros] * 5), own=1 + zeros)
         model = self.machines.scenario.new_model
         factor = model.failure_rate if model and model.failure_rate is not None else 1
         if self.fresh is None:

@@ -58,7 +58,7 @@ class Group:
     def under(self, model: Present, span: np.ndarray) -> Drawn:
         assert self.evidence
         draws = drawn(self.machines, self.systems, self.evidence, model, span)
-        return draws.renewed(self.evidence.named) if self.renewed else draws
+        return draws.renewed() if self.renewed else draws
 
     def ties(self, draws: Drawn) -> float:
         """Failures at one stop, which a model of runs takes as one."""

@@ -38,17 +38,24 @@ def replacing_costs(machines: Machines, table: Ahead) -> np.ndarray:
 
 
 def look_ahead(new: Group, length: np.ndarray, interest: float, fleet_size: int) -> tuple[int, np.ndarray]:
-    """The periods that hold a new unit's best life, from a small sample; and where it has none within reach."""
-    if is_sampled(new, length):
+    """The periods that hold a new unit's best life, from a small sample; and where it has none within reach.
+
+    Where it has none, what an old unit costs more is counted for as long as the log's oldest machine has run. The log
+    says nothing of a lead that lasts longer, and with no interest the least one would pay for any price.
+    """
+    if sampled := is_sampled(new, length):
         reach, most = 8, min(_LONGEST_SAMPLED, int(_MOST_FAILURES / (1 + usual_failures(new.now, length))))
     else:
         reach, most = 16, min(_LONGEST_EXACT, max(2 ** (20 if new.believed else 24) // len(length), 64))
     while True:
         scout = expected(new, length, interest / length, reach, _SCOUTING * fleet_size)
         best = best_life(scout, replacing_costs(new.now, scout), interest)[1]
-        never = best == reach
+        # So late, the cost of a life falls more slowly than a sample scatters.
+        never = best >= (0.75 * reach if sampled and reach >= most else reach)
         # Forced replacements can make a late life the best again.
         if reach >= most or not (never.any() or (scout.forced.any() and reach < 32)):
+            if new.evidence and new.believed:
+                best = np.where(never, np.minimum(new.evidence.history.oldest / length, reach), best)
             return int(min(best.max() * 1.25 + 2, reach)), never
         reach = min(4 * reach, most)
 

@@ -8,7 +8,7 @@ from wearout.outputs.diagnostic_text import never_replace_reason
 from wearout.outputs.evidence import backtest_line, read_text, wear_text
 from wearout.outputs.plan import text as of_plan
 from wearout.outputs.policy_wording import term, wording
-from wearout.outputs.rule_text import brief_rule, decision, required, usual_age, wear_not_shown
+from wearout.outputs.rule_text import brief_rule, decision, required, usual_age
 from wearout.outputs.solution.doubt_text import group_table, look_again_text
 from wearout.outputs.solution.in_service_text import choice_text, unit_rows
 from wearout.outputs.solution.reasons import reasons
@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 
 _RIVAL_SAVES = 2  # Percent, from which another kind of rule is mentioned.
 _MOST_LISTED = 10
+_OWN_STATE = "These machines will cost more than new ones in their places, by more than their price."
 
 
 def solution_answer(given: "Solution") -> Answer:
@@ -45,7 +46,7 @@ def solution_answer(given: "Solution") -> Answer:
         cost_row(solution),
         ("Saving", (of_plan.saving_text(plan) if plan and leads else "") or _saving(solution, given)),
         ("Constraint", sentence(constraint_text(solution))),
-        ("Why", _why(solution)),
+        ("Why", _OWN_STATE if plan and plan.replace_now and solution._only_repairs else _why(solution)),
     ]
     rows = [
         *((label, text and whose + text) for label, text in unit_rows(old)),
@@ -136,8 +137,8 @@ def _why(solution: "Solution") -> str:
     scenario = solution.scenario
     if solution.outcome == INFEASIBLE:
         return ""
-    if wear_not_shown(solution):
-        return "Failures do not come faster with age, and no cost rises enough for a new machine to pay."
+    if solution._only_repairs and "uptime" in solution.fits and solution.fits["uptime"].chance_of_wear <= 0.5:
+        return "The log does not show failures coming faster with age, and no cost rises enough to pay for a new unit."
     if solution._only_repairs:
         # Under another policy or a constraint, a replacement might pay and still be out of reach.
         plain = scenario.policy.counts_only or not solution._optimum.diagnostics[0]

@@ -30,18 +30,24 @@ def saving_text(solution: "Solution", never: float | None) -> str:
         return ""
     least = solution.cost_rate + SLIGHT * abs(solution.cost_rate)
     if (practice := logged_practice(solution, never)) and practice.cost_rate is not None:
-        size = f"{'at least' if practice.at_least else 'about'} {gain(solution, practice.cost_rate)}"
-        return f"{practice.seen} The rule saves {size if practice.cost_rate > least else 'nothing'} against that."
+        saved = f"{'at least' if practice.at_least else 'about'} {gain(solution, practice.cost_rate)}"
+        return f"{practice.seen} The rule saves {saved if practice.cost_rate > least else 'nothing'} against that."
     near = misses(solution.scenario, decision_of(solution.scenario.policy, solution._optimum))
+
+    def size(other: float) -> str:
+        """For a log, so small a difference is known only roughly."""
+        shares = solution.fits and solution.cost_rate > 0
+        return f"{rough(100 * (1 - solution.cost_rate / other), 1)}%" if shares else gain(solution, other)
+
     gains = [
-        f"{gain(solution, miss.cost_rate)} against {_missed(miss)}"
+        f"{size(miss.cost_rate)} against {_missed(miss, (solution.counted_failure or 0) <= MANY_FAILURES)}"
         for miss in near
         if miss.meets and least < miss.cost_rate < math.inf
     ]
     return f"The rule saves {', and '.join(gains)}." * bool(gains)
 
 
-def _missed(miss: Miss) -> str:
-    if miss.key == "n" and miss.value <= MANY_FAILURES:
+def _missed(miss: Miss, by_count: bool) -> str:
+    if miss.key == "n" and by_count:
         return f"replacing at the {ordinal(miss.value)} failure"
     return term(miss.key).missed[not miss.early].format(f"{MISSED_BY:.0%}").lower()

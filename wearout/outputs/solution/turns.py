@@ -27,7 +27,7 @@ class Turn:
 
     def __str__(self) -> str:
         loss = f"{rough(100 * self.excess, 2)}%" if self.excess < 1 else "far"
-        return f"{self.premise}, {brief_rule(self.other)} (the advice then costs {loss} more)."
+        return f"{self.premise}, {brief_rule(self.other)}; the advice would cost {loss} more."
 
 
 def turn_texts(turns: Iterable[Turn]) -> list[str]:
