@@ -14,8 +14,6 @@ from typer.testing import CliRunner
 
 import wearout
 from wearout.cli import app
-from wearout.outputs.report.page import Once
-from wearout.outputs.report.parts import Section
 from wearout.outputs.report.source import scenario_text
 from wearout.outputs.tables import write_table
 from wearout.outputs.workbook.book import Book
@@ -48,9 +46,9 @@ def test_a_report_holds_values_and_names_alone(tmp_path):
     Path(FOLDER, "log.csv").write_text("gap,cost\n31,5 EUR\n25,6 USD\n28,7 EUR\n14,8 USD\n19,9 EUR\n9,5 USD\n")
     Path("s.yaml").write_text(SCENARIO.replace("FOLDER", (tmp_path / FOLDER).as_posix()))
     page = html.unescape(wearout.report(tmp_path / "s.yaml", "r.html").read_text("utf-8"))
-    assert "not used: log.csv" in page
+    assert "not used: log.csv" in " ".join(page.split())
     assert not re.search(f"Confidential|Merger|{tmp_path.name}", page)
-    shown = re.search("<pre>(.*)</pre>", page, re.DOTALL)[1]
+    shown = re.findall("<pre>(.*?)</pre>", page, re.DOTALL)[-1]
     assert YAML(typ="safe").load(shown) == YAML(typ="safe").load(SCENARIO.replace("FOLDER/", ""))
 
 
@@ -65,11 +63,6 @@ def test_every_way_of_naming_a_file_loses_its_folder():
         "repair_time": {"data": [1.5, 2]},
         "sweep": {"uptime.data": ["a.csv", "b.csv"]},
     }
-
-
-def test_a_reason_for_leaving_a_section_out_names_no_folder():
-    log = Path("plant/log.csv")
-    assert Once(None, [log]).section(Section("Fit", f"Left out: {log}, row 3.")).lead == "Left out: log.csv, row 3."
 
 
 def test_a_workbook_names_no_folder_but_those_that_were_swept():

@@ -62,7 +62,7 @@ def test_the_controls_give_what_solve_gives(browser, written):
             values[slider.get_attribute("name")] = float(output.inner_text().replace(",", ""))
         solution = wearout.solve(SCENARIO, overrides=values)
         assert page.inner_text("#decision") == f"Replace at the {ordinal(solution.parameters['n'])} failure."
-        shown = float(re.search(r"of ([\d.]+)", page.inner_text("#cost"))[1])
+        shown = float(re.search(r": ([\d.]+)", page.inner_text("#cost"))[1])
         assert shown == pytest.approx(abs(solution.cost_rate), rel=5e-3)
         seen.add(solution.parameters["n"])
     assert len(seen) > 2
@@ -81,7 +81,7 @@ def test_the_saving_is_against_current_practice(tmp_path):
     saving = wearout.solve(current).cost_rate - wearout.solve(SCENARIO).cost_rate
     first_screen = wearout.report(current, tmp_path / "r.html").read_text().split("</header>")[0]
     assert "replace at the 9th" in first_screen
-    assert re.search(rf"earns {saving:.3g} .* more than current practice", first_screen)
+    assert re.search(rf"Your rule is to replace at the 3rd failure.* The advice saves {saving:.3g} ", first_screen)
 
 
 @pytest.mark.parametrize(
@@ -94,21 +94,22 @@ def test_the_saving_is_against_current_practice(tmp_path):
                 "uptime": {"process": "extended_power_law", "a": 5, "b": 100, "c": 0.5},
                 "costs": {"replacement": 9, "repair": 1},
             },
-            "Left out: the model gives only the mean length",
+            "Repair the first",
         ),
         (
             {
                 "uptime": {"data": [90, 120, 70, 85, 40, 55, 31, 44, 20, 26, 12], "process": "geometric"},
                 "costs": {"replacement": 9, "repair": 1},
             },
-            "11 failures of 1 system",
+            "1 machine had 11 failures",
         ),
     ],
 )
-def test_a_part_that_does_not_apply_says_why(tmp_path, scenario, words):
+def test_a_part_that_does_not_apply_is_left_out(tmp_path, scenario, words):
     text = wearout.report(scenario, tmp_path / "r.html").read_text()
     assert words in text
-    assert "Left out: no asset table was given." in text
+    assert "Left out" not in text
+    assert "Which machines to replace when" not in text
     assert not re.search(r"\b(nan|inf|None)\b", re.sub(r"<svg.*?</svg>|<style.*?</style>", "", text, flags=re.S))
 
 
@@ -122,6 +123,17 @@ def test_the_command_adds_a_fleet_and_overwrites_no_input(tmp_path):
     shutil.copy("scenarios/pump.yaml", tmp_path / "pump.html")
     assert CliRunner().invoke(app, ["report", str(tmp_path / "pump.html")]).exit_code == 2
     assert (tmp_path / "pump.html").read_text().startswith("#")
+
+
+def test_a_fleets_report_opens_with_its_machines_and_names_every_planned_one(browser, tmp_path):
+    planned = wearout.plan("scenarios/trucks.yaml")
+    page, _ = opened(browser, wearout.report("scenarios/trucks.yaml", tmp_path / "r.html"))
+    assert page.inner_text("h1") == str(planned).splitlines()[0]
+    assert page.locator("h2").all_inner_texts()[:2] == ["Which machines to replace when", "What happened"]
+    listed = page.locator("section").first.locator("td[data-label=Machine]").all_inner_texts()
+    assert set(listed) == {row["asset"] for row in planned.assets if row["replace_in"]}
+    assert not re.search("(?i)certified|proved", page.inner_text("body"))
+    assert page.evaluate("document.documentElement.scrollWidth") <= 375
 
 
 def test_results_show_as_tables_in_a_notebook():

@@ -15,7 +15,6 @@ from tests.cases import reference
 from wearout.api.sources import load
 from wearout.inputs.scenario.uncertain import varied_inputs
 from wearout.outputs.input_names import input_name
-from wearout.outputs.report.plain import for_readers
 
 SCENARIOS = Path(__file__).parents[2] / "scenarios"
 RUNS = {"process": "geometric", "factor": 0.9, "distribution": {"family": "weibull", "shape": 2, "mean": 100}}
@@ -56,7 +55,7 @@ def test_no_path_flag_or_code_name_is_shown(pages, name):
 @pytest.mark.parametrize("name", CASES)
 def test_no_sentence_is_said_twice(pages, name):
     lines = visible(pages[name], "|table|svg")
-    said = Counter(one for line in lines if not line.startswith("Left out") for one in re.split(r"(?<=\.) ", line))
+    said = Counter(one for line in lines for one in re.split(r"(?<=\.) ", line))
     assert [one for one, times in said.items() if times > 1 and one.endswith(".")] == []
 
 
@@ -73,7 +72,7 @@ def test_nothing_is_said_of_downtime_where_there_is_none(pages, name):
 
 def test_only_inputs_that_matter_have_a_row(pages):
     def rows(name):
-        return set(re.findall(r'<td data-label="input">([^<*]*?)(?: \*)?<', pages[name]))
+        return set(re.findall(r'<td data-label="Input">([^<*]*?)(?: \*)?<', pages[name]))
 
     wear = {"Mean length of the first run", "Factor from run to run"}
     assert rows("no-downtime") == {*wear, "Price of a replacement", "Price of a repair"}
@@ -82,43 +81,25 @@ def test_only_inputs_that_matter_have_a_row(pages):
     )
 
 
-def test_no_saving_is_claimed_without_current_practice(pages):
-    for name in CASES.keys() - {"log"}:
-        assert not re.search(r"\bsaves\b|Saving", " ".join(visible(pages[name])))
-    assert "Replacing earlier, at the 6th failure, loses" in pages["pump"]
+def test_a_saving_is_against_what_the_owner_does_or_else_a_near_miss(pages):
+    assert "against replacing at the 6th failure" in pages["pump"]
     assert "The log shows the unit still kept after 10 failures" in pages["log"]
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_no_percentage_is_absurd(pages, name):
+    assert not re.search(r"\d,\d{3}(\.\d+)?%|\d{4}(\.\d+)?% (worse|more)", " ".join(visible(pages[name])))
 
 
 def test_no_range_is_given_in_which_a_count_in_the_hundreds_stays_exactly_the_best(pages):
     assert "decision holds" not in pages["many-failures"].lower()
-    assert "decision holds" in pages["pump"]
+    assert "Decision holds" in pages["pump"]
 
 
 def test_time_comes_before_a_count_that_nobody_keeps(pages):
     rules = [line for line in visible(pages["many-failures"]) if re.search(r"\d{3}(th|st|nd|rd)", line)]
     assert len(rules) > 10
     assert [line for line in rules if not re.search(r"(years|days).*\d{3}(th|st|nd|rd)", line)] == []
-
-
-@pytest.mark.parametrize(
-    ("written", "read"),
-    [
-        ("costs.repair is 0, so repairs are free.", "The price of a repair is 0, so repairs are free."),
-        ("Give the price of a repair (costs.repair), or not (policy.n: 1).", "Give the price of a repair, or not."),
-        ("It ends at the last row; the option end sets a later end.", "It ends at the last row."),
-        (
-            "Read 'h' as gaps; if they are cumulative, set the option values to cumulative.",
-            "Read 'h' as gaps; if they are cumulative, this report should be made again.",
-        ),
-        ("It is replaced at last. The key policy.n sets another limit.", "It is replaced at last."),
-        ("It may mislead. Check them with forecast --with-policy.", "It may mislead."),
-        ("kijima_2 (weibull) fits power_law.csv better.", "Kijima type 2 (Weibull) fits power_law.csv better."),
-        ("Power_law says so, and Kijima_1 too.", "Power law says so, and Kijima type 1 too."),
-        ("See costs.csv, at 1,200.5 a day.", "See costs.csv, at 1,200.5 a day."),
-    ],
-)
-def test_a_warning_keeps_its_facts_and_loses_its_directions(written, read):
-    assert for_readers(written, load(PLAIN).scenario) == read
 
 
 def example_processes():

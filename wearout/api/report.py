@@ -30,7 +30,7 @@ from wearout.outputs.rule_text import brief_rule
 from wearout.outputs.sensitivity.result import Sensitivity
 from wearout.outputs.solution.answer import advised, cost_row
 from wearout.outputs.solution.result import Solution
-from wearout.outputs.wording import sentence
+from wearout.outputs.wording import number, sentence
 from wearout.parameters import floats
 from wearout.progress import Progress
 from wearout.solvers.batches import INVALID, optimise_rows
@@ -188,7 +188,7 @@ def _what_if(doubts: Sensitivity, work: Work) -> WhatIf | None:
     return WhatIf(
         [one.path for one in inputs],
         [sentence(input_name(scenario, one.path))[:-1] for one in inputs],
-        [[f"{value:,.7g}" for value in axis] for axis in axes],
+        [[number(value) for value in axis] for axis in axes],
         [len(shares) // 2] * 2,
         cells,
     )

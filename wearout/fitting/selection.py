@@ -30,6 +30,7 @@ FEWEST_FAILURES = 3
 # The most gaps for which a default ranking fits the slow models on every base, and on two.
 _EVERY_BASE, _TWO_BASES = 40, 500
 _FAR_AHEAD = 10  # Of AICc. That is worth a look, even among dozens of models.
+_FAR_OFF = 1.5  # The failures that a model expects of the log, over those in it.
 _PER_PARAMETER = 6  # In place of AIC's 2, among least-squares fits.
 
 
@@ -75,7 +76,11 @@ class Selection:
     def described(self) -> ModelFit:
         """The chosen model; or where that is only the present rate of a curve, the curve, which suits the past."""
         levelled = not self.named and self.chosen is self.belief.steady and self.belief.chance_of_wear <= 0.5
-        return self.belief.likeliest if levelled else self.chosen
+        if not levelled:
+            return self.chosen
+        # A curve that has traded places with the calendar's drift suits the past only together with that.
+        seen, expected = (counts.sum() for counts in self.belief.likeliest.peak.by_unit)
+        return self.belief.likeliest if 1 / _FAR_OFF < expected / seen < _FAR_OFF else self.chosen
 
     @cached_property
     def trend(self) -> Tests:

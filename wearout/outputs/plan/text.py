@@ -136,7 +136,7 @@ def budget_text(plan: "ReplacementPlan") -> str:
     if most - least > 0.2 * most > dust:
         saving = plan.units.amount(between(least, most))
     text = f"It costs {_money(plan, extra, 2)} against having none, and 10% more in every period saves {saving}."
-    return text if extra > dust else "It does not bind."
+    return text if extra > dust else "It costs next to nothing." if plan.put_off else "It does not bind."
 
 
 def _proof(plan: "ReplacementPlan") -> str:
