@@ -43,7 +43,7 @@ def test_the_page_is_quiet_fits_a_phone_and_keeps_names_as_text(browser, written
     assert events == []
     assert page.title() == page.inner_text(".name") == NAME
     assert page.locator("b, i").count() == 0
-    assert "$a_$ 泵" in " ".join(page.locator("svg text").all_text_contents())
+    assert "$_$</script> per <i>h" in " ".join(page.locator("svg text").all_text_contents())
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
     assert page.evaluate("[...document.querySelectorAll('.table')].every(t => t.scrollWidth <= t.clientWidth)")
     assert page.locator(".cards").bounding_box()["y"] + page.locator(".cards").bounding_box()["height"] <= 740

@@ -121,7 +121,7 @@ def report(
         sections.attempted(sections.of_result, "The fleet's rules", None if planned else of_assets, False),
         of_assets and Section("The rule for a typical machine", f"{rule.decision} {rule.rule}", rows=rule.rows),
         sections.attempted(sections.cost_curve, solution),
-        sections.attempted(sections.of_result, "Other kinds of rule", comparison, False),
+        sections.attempted(sections.policies, comparison),
         sections.attempted(sections.of_result, "What drives the answer", doubts, False),
         sections.attempted(sections.of_result, "What to budget for", budget or None),
         *(sections.data(key, fit, source.scenario.time_unit) for key, fit in solution.fits.items()),

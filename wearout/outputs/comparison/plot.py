@@ -26,7 +26,7 @@ def plot_comparison(comparison: "Comparison", ax: "Axes | None" = None, rules: b
         length = math.copysign(min(abs(value), reach or math.inf), value)
         look = {"color": colour} if option.eligible else {"facecolor": "none", "edgecolor": colour, "hatch": "///"}
         ax.barh(place, length, 0.6, **look)  # type: ignore[arg-type]
-        words = [figure(comparison, option), against(comparison, option)]
+        words = [figure(comparison, option), against(comparison, option).replace(" as much", "")]
         flags = ["bar cut off" * (length != value), "not certified" * unproved(comparison, option)]
         text = "\n".join(", ".join(filter(None, line)) for line in (words, flags) if any(line))
         ax.annotate(text, (max(length, 0), place), (5, 0), textcoords="offset points", va="center", fontsize=9)
@@ -37,7 +37,7 @@ def plot_comparison(comparison: "Comparison", ax: "Axes | None" = None, rules: b
     ax.set_yticks(range(len(shown)), ticks, fontsize=9)
     ax.invert_yaxis()
     low, high = ax.get_xlim()
-    ax.set_xlim(low, max(high, 0) + 0.36 * (high - low))
+    ax.set_xlim(low, max(high, 0) + 0.45 * (high - low))
     figures.dress(ax, label, "")
     if other:
         ax.set_xlabel(f"{figures.literal(label, 50)}\nPercentages are against {rival_name(comparison)}")

@@ -40,13 +40,15 @@ def page(
     files: Collection[Path],
 ) -> str:
     """`files` are those that were read, whose folders stay out of it."""
+    rows = [(label, without_folders(text, files)) for label, text in details.rows]
+    notes = [without_folders(text, files) for text in details.notes]
     return rendered(
         "report/page.html",
         name=name or "Replacement decision",
         answer=answer,
         sections=sections,
         what_if=what_if and asdict(what_if),
-        details=without_folders(details.text(), files),
+        details=Details(rows, details.tables, notes).text(),
         source=source,
         version=version("wearout"),
     )

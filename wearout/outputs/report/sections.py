@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 from wearout.errors import InputError
 from wearout.outputs.answer import Table, filled
+from wearout.outputs.comparison.plot import plot_comparison
+from wearout.outputs.comparison.result import Comparison
 from wearout.outputs.figures import BLUE, GREY, SKY, dress
 from wearout.outputs.fit.backtest import backtest_table, backtest_text
 from wearout.outputs.fit.fleet_text import bad_actor_note, bad_actor_table, quoted_rows
@@ -35,15 +37,22 @@ def attempted(make: Callable[..., Section | None], *arguments: Any) -> Section |
     return None
 
 
-def of_result(title: str, result: Result, leads: bool = True, height: float | None = None) -> Section:
+def of_result(title: str, result: Result, leads: bool = True) -> Section:
     """With its own decision and figures if it `leads`; otherwise only its picture and tables."""
     answer = result._answer
     rows = [row for row in answer.all_rows() if leads and row[0] not in _SAID_ABOVE]
-    return Section(title, answer.decision * leads, drawn(result.draw, title, height), answer.tables, rows)
+    return Section(title, answer.decision * leads, drawn(result.draw, title), answer.tables, rows)
 
 
 def history(result: Result) -> Section:
     return of_result("What happened", result)
+
+
+def policies(comparison: Comparison) -> Section | None:
+    (table,), title = comparison._answer.tables, "Other kinds of rule"
+    height = 0.9 + 0.42 * len(table.cells)
+    picture = drawn(lambda figure: plot_comparison(comparison, figure.subplots(), rules=False), title, height)
+    return Section(title, picture=picture, tables=[table]) if len(table.cells) > 2 else None
 
 
 def cost_curve(solution: Solution) -> Section:
@@ -65,7 +74,7 @@ def plan(result: ReplacementPlan) -> Section | None:
 
 def data(key: str, fit: Fit, time_unit: str | None) -> Section:
     labelled = replace(fit, time_unit=Units(fit.time_unit or time_unit).times)
-    rows = [(f"{fit.noun.title()}s", fit.chosen.model.describe(fit.noun)), *quoted_rows(labelled) * (key == "uptime")]
+    rows = quoted_rows(labelled) if key == "uptime" else []
     lead = f"{fit.verdict} The model fits if its line follows the steps, and the residuals follow the diagonal."
     return Section(
         "The evidence for wear" if key == "uptime" else "The repair times",
