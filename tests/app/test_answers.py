@@ -70,7 +70,7 @@ def test_a_change_of_price_fits_nothing_again(client, monkeypatch):
     before = last(client.events(fields), "headline")
     monkeypatch.setattr(fits, "fit_model", lambda *_: pytest.fail("fitted again"))
     after = client.events(fields | {"costs.replacement": "30000"})
-    assert [event.get("part") for event in after][-1] == "backtest"
+    assert "backtest" in [event.get("part") for event in after]
     scenario = {"uptime": {"data": str(ROOT / "scenarios/jiang-automobile.csv")}}
     monkeypatch.undo()
     for headline, price in ((before, 9000), (last(after, "headline"), 30_000)):

@@ -125,3 +125,13 @@ def test_figures_are_rounded_to_what_is_known():
     assert between(8.34, 13.6) == "8.3 to 14"
     assert between(19_157, 25_571) == "19,000 to 26,000"
     assert [digits_known(10.41, *ends) for ends in ((8, 15), (10.2, 10.6))] == [2, 3]
+
+
+def test_the_only_machine_of_a_log_is_due_once_it_is_past_the_rule():
+    cheap, dear = (
+        wearout.solve({"uptime": {"data": SHRINKING}, "costs": {"replacement": price, "repair": 100}})
+        for price in (200, 20_000)
+    )
+    assert cheap.parameters["n"] < len(SHRINKING) < dear.parameters["n"]
+    assert "Due The log's machine is past that, with 12 failures." in words(cheap)
+    assert "Due" not in words(dear)

@@ -131,7 +131,7 @@ class AgeWording(Wording):
         return f"age {number(self.chosen['age'])}{self._limit(' or {} failure')}"
 
     def _limit(self, text: str) -> str:
-        return text.format(ordinal(self.chosen["n"])) if self.chosen["n"] else ""
+        return text.format("first" if n == 1 else ordinal(n)) if (n := self.chosen["n"]) else ""
 
 
 class ServiceWording(Wording):

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 from wearout.outputs.answer import Answer, Details, Table
 from wearout.outputs.differences import INHERITED
 from wearout.outputs.evidence import backtest_line, read_text, wear_text
-from wearout.outputs.wording import DOWN, UP, between, counted, number, rough, some_names, whole
+from wearout.outputs.wording import DOWN, UP, WIDTH, between, counted, number, rough, some_names, whole
 from wearout.solvers.optimum import INFEASIBLE
 
 if TYPE_CHECKING:
@@ -90,8 +90,9 @@ def headline(plan: "ReplacementPlan") -> str:
         later = min((row["replace_in"][0] for row in plan.assets if row["replace_in"]), default=None)
         first = f"; the first is due {_when(plan, later)}" if later and plan._labels[0] != "1" else ""
         return f"Replace no machine {_when(plan, 1)}{first}."
-    price, names = _money(plan, sum(row["price"] for row in now), 7), some_names([row["asset"] for row in now])
-    return f"Replace {len(now):,} of {machines} {_when(plan, 1)}, for {price}: {names}."
+    price, names = _money(plan, sum(row["price"] for row in now), 7), ", ".join(row["asset"] for row in now)
+    named = f": {names}" * (len(names) < WIDTH)  # More stand in the table.
+    return f"Replace {len(now):,} of {machines} {_when(plan, 1)}, for {price}{named}."
 
 
 def saving_text(plan: "ReplacementPlan") -> str:

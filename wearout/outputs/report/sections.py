@@ -69,7 +69,9 @@ def plan(result: ReplacementPlan) -> Section | None:
         return None
     tables = [plan_text.list_table(result, len(result.assets), later=True)]
     rows = [("Budget", plan_text.budget_text(result)), ("Unplanned", plan_text.unplanned_text(result))]
-    return Section(_PLAN, "", drawn(result.draw, _PLAN), [plan_text.period_table(result), *tables], filled(rows))
+    return Section(
+        _PLAN, "", drawn(result.draw, _PLAN, titled=True), [plan_text.period_table(result), *tables], filled(rows)
+    )
 
 
 def data(key: str, fit: Fit, time_unit: str | None) -> Section:

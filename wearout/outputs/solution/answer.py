@@ -17,7 +17,7 @@ from wearout.outputs.solution.service_text import round_interval_text
 from wearout.outputs.solution.switch_text import switch_rows, switch_text
 from wearout.outputs.solution.text import constraint_text, near_optimal_text
 from wearout.outputs.spread import interval_text
-from wearout.outputs.wording import DOWN, UP, digits_known, number, percent, rough, sentence
+from wearout.outputs.wording import DOWN, UP, counted, digits_known, number, percent, rough, sentence
 from wearout.solvers.optimum import EVALUATED, INFEASIBLE, RUN_TO_FAILURE
 
 if TYPE_CHECKING:
@@ -53,7 +53,7 @@ def solution_answer(given: "Solution") -> Answer:
         *switch_rows(given),
         *figures * (not for_unit),
         ("How sure", _how_sure(solution)),
-        ("Due", whose + of_plan.due_text(plan, leads) if plan else ""),
+        ("Due", whose + of_plan.due_text(plan, leads) if plan else _past_it(solution)),
         ("Better", "" if for_unit else _rival(solution)),
         ("Read", read_text(given.fits)),
     ]
@@ -76,6 +76,16 @@ def advised(given: "Solution") -> "Solution":
     if best is None or best.cost_rate is None or given.cost_rate is None or given.switch:
         return given
     return best if _misses(given) or best.cost_rate < given.cost_rate - SLIGHT * abs(best.cost_rate) else given
+
+
+def _past_it(solution: "Solution") -> str:
+    """For a log of one machine, which has no plan."""
+    if not (fit := solution.fits.get("uptime")) or fit.data["systems"] > 1 or solution.in_service or solution.switch:
+        return ""
+    history, n, planned = fit.selection.history, solution.counted_failure, solution.parameters.get("age")
+    failures, age = history.counts[history.life == history.life[-1]].sum(), history.age[-1] + history.gap[-1]
+    past = (n and failures >= n) or (planned and age >= planned)
+    return f"The log's machine is past that, with {counted(int(failures), 'failure')}." * bool(past)
 
 
 def _misses(solution: "Solution") -> bool:
