@@ -1,4 +1,4 @@
-"""Photograph the page's decision for one car, and the first screen of a fleet's report. It needs chromium on the PATH."""
+"""Photograph the page's decision for one car, and the first screen of a report. It needs chromium on the PATH."""
 
 import shutil
 import threading

@@ -11,7 +11,7 @@ from wearout.analyses.forecast.budget import budget as module
 from wearout.analyses.forecast.budget.budget import budget
 from wearout.errors import InputError
 from wearout.outputs.figures import write_plot
-from wearout.outputs.forecast.budget import budget_dict, budget_frame, budget_lines, plot_budget
+from wearout.outputs.forecast.budget import budget_dict, budget_frame, budget_method, budget_table, plot_budget
 from wearout.outputs.wording import Units
 from wearout.policies import Age, Costs, NthFailure, Scenario, Threshold
 from wearout.processes import (
