@@ -11,7 +11,7 @@ from wearout.analyses.forecast.budget import budget as module
 from wearout.analyses.forecast.budget.budget import budget
 from wearout.errors import InputError
 from wearout.outputs.figures import write_plot
-from wearout.outputs.forecast.budget import budget_dict, budget_frame, budget_method, budget_table, plot_budget
+from wearout.outputs.forecast.budget import budget_dict, budget_frame, budget_table, plot_budget
 from wearout.outputs.wording import Units
 from wearout.policies import Age, Costs, NthFailure, Scenario, Threshold
 from wearout.processes import (
@@ -182,7 +182,7 @@ def test_failures_that_pile_up_get_no_figures(tmp_path):
     found = budget(replace(PUMP, repair_time=0), None, 100, 4)
     assert found.finite is False
     assert np.isnan(found.failures).all()
-    assert "pile up without limit" in " ".join(budget_lines(found, 1, Units())).replace("\n", " ")
+    assert "pile up without limit" in budget_dict(found, 1)["notes"][0]
     assert json.loads(json.dumps(budget_dict(found, 1), allow_nan=False))["total"] is None
     write_plot(lambda figure: plot_budget(found, 1, Units(), figure.subplots()), tmp_path / "none.png")
 
@@ -228,5 +228,5 @@ def test_outputs_multiply_by_the_units(tmp_path):
     found, labels = budget(POISSON, NthFailure(n=1), 100, 4), Units("day", "$x^$")
     assert budget_dict(found, 3)["total"]["cost"] == pytest.approx(3 * (30000 - 5000), rel=1e-5)
     assert budget_frame(found, 3)["failures"].tolist() == pytest.approx([7.5] * 4, rel=1e-5)
-    assert budget_lines(found, 3, labels)[5].split() == ["Total", "30.000", "30.000", "75,000"]
+    assert budget_table(found, 3, labels).cells[-1] == ["Total", "30.000", "30.000", "75,000"]
     write_plot(lambda figure: plot_budget(found, 3, labels, figure.subplots()), tmp_path / "budget.png")

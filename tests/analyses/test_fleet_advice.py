@@ -60,7 +60,7 @@ def test_easing_keeps_to_the_users_constraints_and_to_the_time_limit():
 def test_one_more_crew_is_worth_what_solving_again_gives_and_the_queue_is_named():
     plan, more = (wearout.fleet(*PUMPS, overrides=ONE_CREW | {"fleet.repair_crews": crews}) for crews in (1, 2))
     assert f"one more crew saves {plan.cost_rate - more.cost_rate:.3g} EUR" in words(plan)
-    assert "That leaves out the queue" in words(plan)
+    assert "The crews' load leaves out the queue" in " ".join(plan.details().split())
     assert "queue" in plan.warnings[0]
     assert wearout.fleet(*PUMPS, overrides={"fleet.repair_crews": 4}).warnings == []
 
@@ -210,7 +210,7 @@ def test_a_unit_past_its_count_is_kept_while_its_next_runs_are_good():
     assert max(pays) > min(due)
     assert {row["failures_so_far"] for row in plan.replace_now} == due
     assert set(done[plan.to_frame()["replace_now"].notna()]) == due
-    assert "next runs are worth repairing" in words(plan)
+    assert "runs to come that are worth a repair" in words(plan)
 
     fixed = wearout.fleet(
         scenario | {"policy": {"type": "nth_failure", "n": n}}, {"asset": ["a"], "failures_so_far": [11]}
@@ -223,7 +223,7 @@ def test_the_words_suit_a_planner():
     plan = wearout.fleet(scenario, {"asset": ["a"]})
     n = plan.assets[0]["parameters"]["n"]
     years = 3 * (1 - 0.9999**n) / 1e-4 / 365.25
-    assert text.table_rows(text.giving_way_first(plan))[1][2].startswith(f"about {years:.2g} years ({n:,}")
+    assert text.asset_table(plan, 1, exact=True).cells[1][2].startswith(f"about {years:.2g} years ({n:,}")
     assert "100%" not in words(plan) + words(wearout.fleet(scenario | {"fleet": {NAMES[2]: 0.9}}, {"asset": ["a"]}))
     refused = wearout.fleet(*PUMPS, overrides={"fleet.repair_crews": 1})
     assert text.headline(refused).endswith("At fault: the replacement budget and the number of crews.")

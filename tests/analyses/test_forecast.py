@@ -50,7 +50,7 @@ def test_no_stock_is_named_where_none_is_enough():
     result = wearout.forecast(SHRINKING, horizon=200, units=10)
     assert result.spares == math.inf
     assert result.to_dict()["spares"] is None
-    assert "no stock" in str(result)
+    assert "no stock" in result.details().lower()
 
 
 def test_the_unit_in_service_starts_from_its_own_run():
@@ -76,7 +76,7 @@ def test_a_budget_is_given_where_the_count_without_replacement_is_out_of_reach()
     result = wearout.forecast(steep, horizon=1000, with_policy=True, units=2)
     assert result.budget["total"]["failures"] == pytest.approx(2 * (1000 / (10 * math.gamma(7 / 6)) - 0.48), rel=2e-3)
     assert [result.to_dict()[key] for key in ("expected_failures", "median", "finite")] == [None] * 3
-    assert "left out" in str(result)
+    assert "left out" in result.details()
     assert "cost per period" in result.draw(Figure()).axes[0].get_title("left")
 
 

@@ -57,7 +57,7 @@ def test_a_ratio_moves_by_its_distance_from_one_and_an_open_end_is_null():
     assert found.inputs["uptime.ratio"]["values"] == pytest.approx([1.004, 1.006])
     assert found.inputs["uptime.distribution.scale"]["stable_range"] == [None, None]
     assert found.inputs["uptime.distribution.scale"]["elasticity"] == pytest.approx(-1)
-    assert "distance from 1" in str(found)
+    assert "distance from 1" in " ".join(str(found).split())
 
 
 def test_a_threshold_holds_while_it_stays_within_one_percent():

@@ -184,8 +184,8 @@ def test_command(tmp_path):
     path, table, plot = tmp_path / "s.yaml", tmp_path / "s.csv", tmp_path / "s.svg"
     path.write_text(json.dumps(GEOMETRIC | {"name": r"[red]$\x$"}))
     command = ["simulate", str(path), "--cycles", "2e3", "--seed", "7", "--set", "policy.n=3"]
-    text = CliRunner().invoke(app, [*command, "--output", str(table), "--plot", str(plot)]).stdout
-    assert text.startswith("Replace at the 3rd failure.\nThe simulation agrees with the formula.")
+    text = CliRunner().invoke(app, [*command, "--details", "--output", str(table), "--plot", str(plot)]).stdout
+    assert text.startswith("Repair the first 2 failures and replace at the 3rd.\nThe simulation agrees with the")
     assert r"[red]$\x$" in text
     assert table.read_text().startswith("policy,n,cycles,seed,cost_rate,standard_error,")
     assert plot.stat().st_size > 10_000

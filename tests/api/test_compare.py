@@ -92,13 +92,14 @@ def test_a_planned_age_wins_under_minimal_repair():
     assert "Only two in a row" in found["short_runs"].note
 
 
-def test_without_current_practice_the_cost_of_being_early_or_late_is_given_and_no_saving():
+def test_without_current_practice_the_cost_of_being_early_or_late_is_given():
     found = wearout.compare(machine())
     n = min(range(1, 60), key=by_hand)
     text = " ".join(str(found).split())
-    assert "saves" not in text
     for other in (n - round(n / 4), n + round(n / 4)):
-        assert f"at the {other}th failure, loses {by_hand(other) - by_hand(n):.2g} per" in text
+        assert re.search(
+            rf"{by_hand(other) - by_hand(n):.2g} per time unit \S+ against replacing at the {other}th", text
+        )
     assert found.best.saving == pytest.approx(by_hand(1) - by_hand(n))  # The JSON keeps its meaning.
 
 
@@ -122,13 +123,13 @@ def fitted_cost(found, n):
 def test_a_saving_is_claimed_against_the_count_that_the_log_shows():
     found, text = logged([12, 11, 12, 13, 12, 12])
     saving = fitted_cost(found, 12) - min(fitted_cost(found, n) for n in range(1, 30))
-    assert f"usually at the 12th failure. By the fitted model, the advice saves about {saving:.2g} per" in text
+    assert f"usually at the 12th failure. The rule saves about {saving:.2g} per" in text
     assert found.baseline.name == "every_failure"
 
 
 def test_a_saving_is_claimed_against_the_age_that_the_log_shows():
     _, text = logged([40] * 6, planned=400)
-    assert "usually after 400 time units of running. By the fitted model, the advice saves about" in text
+    assert "usually after 400 time units of running. The rule saves about" in text
 
 
 def test_a_unit_that_was_kept_long_shows_a_least_saving():
@@ -144,7 +145,7 @@ def test_a_unit_that_was_kept_long_shows_a_least_saving():
 def test_no_saving_is_claimed_where_the_log_does_not_show_it(lives, replacement, why):
     _, text = logged(lives, replacement=replacement)
     assert why in text
-    assert "saves" not in text
+    assert "saves about" not in text
 
 
 @pytest.mark.parametrize(

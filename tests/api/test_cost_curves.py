@@ -18,7 +18,7 @@ def test_compare_and_simulate(path):
     best, checked = wearout.compare(path).best, wearout.simulate(path, cycles=5000)
     assert best.cost_rate <= checked.formula_cost_rate * (1 + 1e-6)
     assert checked.agrees
-    assert "Best: " in str(wearout.compare(path))
+    assert "Against the best rule" in str(wearout.compare(path))
 
 
 def test_a_budget_adds_up_the_curves():

@@ -129,7 +129,7 @@ def test_a_curve_is_told_with_its_ages():
     fit = wearout.fit(gaps, "rate_curve", values="gaps")
     solution = wearout.solve({"uptime": {"data": gaps, "process": "rate_curve"}, "costs": COSTS})
     for result in (fit, solution):
-        assert f"rate at age {sum(gaps):.3g} = " in " ".join(str(result).split())
+        assert f"rate at age {sum(gaps):.3g} = " in " ".join(result.details().split())
     assert parameter_name(fit.chosen.model, "rates.0", "run") == "failure rate at age 0"
 
 

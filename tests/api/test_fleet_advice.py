@@ -49,7 +49,7 @@ def test_without_wear_the_advice_is_for_now_and_a_longer_log_looks_further():
     gaps = np.random.default_rng(2).weibull(1.5, 400).tolist()
     short, long = solved(gaps[:15]), solved(gaps)
     assert words(short).startswith("Keep repairing for now")
-    assert f"Look again at the {short.look_again['failure']}" in words(short)
+    assert f"or at the {short.look_again['failure']}" in words(short)
     assert 15 < short.look_again["failure"] < 30
     assert short.look_again["age"] > sum(gaps[:15])
     assert long.look_again is None or long.look_again["failure"] > 400

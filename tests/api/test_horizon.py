@@ -42,7 +42,8 @@ def test_each_asset_runs_its_own_yearly_use():
     assets = pd.DataFrame({"asset": list("abc"), "age_so_far": 5, "yearly_use": [1000, 3000, None]})
     ahead = wearout.forecast(counted_in("hour"), "6 months", assets=assets)
     assert [row["expected_failures"] for row in ahead.assets] == pytest.approx([10, 30, 20])
-    assert "next 6 months (500 to 1,500 hours of running each)" in " ".join(str(ahead).split())
+    assert "in the next 6 months" in str(ahead)
+    assert [row["running_time"] for row in ahead.assets] == pytest.approx([500, 1500, 1000])
 
 
 def test_dated_meters_give_the_use():

@@ -43,7 +43,7 @@ def test_one_unit_is_forecast_from_its_age():
 
 def test_a_count_that_does_not_use_the_age_does_not_claim_to():
     runs = {"process": "renewal", "distribution": {"family": "weibull", "shape": 2, "scale": 5}}
-    text = str(wearout.forecast({"uptime": runs, "costs": COSTS, "age_so_far": 12, "failures_so_far": 2}, 1))
+    text = wearout.forecast({"uptime": runs, "costs": COSTS, "age_so_far": 12, "failures_so_far": 2}, 1).details()
     assert "from the age" not in text
     assert "does not use age_so_far" in text
 

@@ -220,7 +220,9 @@ def test_a_fleet_leads_with_the_cost_of_its_queue():
     found = wearout.fleet(given | {"fleet": {"repair_crews": 1}}, pd.DataFrame({"asset": ["a"], "count": [10]}))
     cost = 100 * np.average(np.arange(11), weights=np.cumprod([1, *(np.arange(10, 0, -1) / 10)]))
     assert json.loads(json.dumps(found.to_dict()))["queue"]["cost_rate"] == pytest.approx(cost)
-    assert str(found).startswith(f"The best plan for 10 units costs about {round(cost, -1):.0f} ")
+    assert str(found).splitlines()[1].startswith(f"The fleet costs about {round(cost, -1):.0f} ")
     two = np.average(np.arange(11), weights=np.cumprod([1, 1, *(np.arange(9, 0, -1) / 20)]))
-    assert f"about {round(cost - 100 * two, -1):.0f} per time unit less with 2 crews" in " ".join(str(found).split())
+    assert f"about {round(cost - 100 * two, -1):.0f} per time unit less with 2 crews" in " ".join(
+        found.details().split()
+    )
     assert wearout.fleet(given, pd.DataFrame({"asset": ["a"]})).queue is None

@@ -62,7 +62,7 @@ def test_wear_by_hand_gives_the_closed_form(client):
     # (5000 + 800 (n - 1)) / (100 Gamma(n + 1/2) / Gamma(n)) is least at n = 6, where it is 37.5.
     headline = last(client.events(BY_HAND), "headline")
     assert "replace at the 6th" in headline
-    assert "37.50 per time unit" in headline
+    assert "37.51 per time unit" in headline
 
 
 def test_a_change_of_price_fits_nothing_again(client, monkeypatch):

@@ -61,7 +61,7 @@ def check_downloads(page, log, folder):
     if log.parent != folder:
         shutil.copy(log, folder)
     found = json.loads(CliRunner().invoke(app, ["solve", str(scenario), "--json"], catch_exceptions=False).stdout)
-    assert re.search(rf"the {found['parameters']['n']:,}(st|nd|rd|th)", decision)
+    assert CliRunner().invoke(app, ["solve", str(scenario)]).stdout.split()[:5] == decision.split()[:5]
     assert float(re.search(r"[\d,.]*\d", cost)[0].replace(",", "")) == pytest.approx(found["cost_rate"], rel=5e-3)
     report = downloaded(page, "report", folder).read_text("utf-8")
     assert decision in report

@@ -104,7 +104,7 @@ def test_the_other_reading_is_told_where_it_decides_otherwise(verb):
     unlike = {"A": 100, "B": 100, "C": 900}
     found = answer(unlike, differences="unit")
     assert (found.machines_due if verb is wearout.solve else [row["asset"] for row in found.replace_now]) == ["C"]
-    assert "C would be due too" in " ".join(str(answer(unlike)).split())
+    assert "C would be due." in " ".join(str(answer(unlike)).split())
     assert "would be due" not in " ".join(f"{found} {answer(dict.fromkeys('ABC', 100))}".split())
 
 

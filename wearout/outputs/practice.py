@@ -41,7 +41,9 @@ def logged_practice(advice: "Solution", never: float | None) -> Practice | None:
     if replaced.sum() >= _FEWEST_REPLACED and (habit := _habit(history, last, replaced, advice.units)):
         rule, seen = habit
         if advised > history.longest + 1e-6:
-            return Practice(f"{seen} No saving is claimed, as no unit in it was kept as long as is advised.")
+            return Practice(
+                f"{seen} No saving is claimed against that, as no unit in it was kept as long as is advised."
+            )
         cost = _cost(scenario, rule)
         if cost is None and isinstance(rule, Age):  # Shrinking runs need a limit; no unit in the log reached this.
             cost = _cost(scenario, replace(rule, n=history.longest + 1))

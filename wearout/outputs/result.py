@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property, wraps
 from html import escape
 from typing import TYPE_CHECKING, Any
@@ -17,6 +18,12 @@ if TYPE_CHECKING:
 
     from wearout.outputs.workbook.book import Book
     from wearout.policies import Scenario
+
+PLACEHOLDERS = "with PLACEHOLDER costs"  # In the name of a scenario that `fit` has saved.
+_NOT_YET_PRICED = (
+    "The prices are still PLACEHOLDERS, so this is no advice for your machine. Put in your own, and then take that "
+    "word out of the scenario's name."
+)
 
 
 class Result(ABC):
@@ -66,7 +73,10 @@ class Result(ABC):
 
     @cached_property
     def _answer(self) -> Answer:
-        return self._short()
+        answer = self._short()
+        if PLACEHOLDERS in (getattr(self._basis, "name", None) or ""):
+            return replace(answer, warnings=[_NOT_YET_PRICED, *answer.warnings])
+        return answer
 
     def _short(self) -> Answer:
         raise NotImplementedError

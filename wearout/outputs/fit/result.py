@@ -331,6 +331,10 @@ class Fit(Result):
     def __str__(self) -> str:
         return fit_text.fit_text(self)
 
+    def details(self) -> str:
+        """As `print` gives it, since a fit leaves nothing out."""
+        return str(self)
+
     def __repr__(self) -> str:
         chosen = fit_verdict.title(self.selection.chosen)
         return f"<Fit: {self.data['failures']:,} failures, trend: {self.trend}, chosen: {chosen}>"

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from wearout.fitting.likelihood.profile import estimates_of
 from wearout.outputs.fit.cautions import cautions
 from wearout.outputs.fit.text import estimate_text
+from wearout.outputs.result import PLACEHOLDERS
 from wearout.outputs.threats import ranked
 from wearout.parameters import Domain, Parameters, given, keys_of
 from wearout.processes import Distribution, Process
@@ -67,7 +68,7 @@ def scenario_text(fit: "Fit") -> str:
     lines += _comment("An answer beyond that count is an extrapolation. A certificate holds for this model only.")
     lines += _comment("The estimates below count as exact. To carry the log's doubts and warnings into `solve` and")
     lines += _comment("`report`, write `uptime: {data: LOG}` in their place, with any log options beside `data`.")
-    lines.append(f"name: {_quoted(f'{fit.path.stem if fit.path else source}, with PLACEHOLDER costs')}")
+    lines.append(f"name: {_quoted(f'{fit.path.stem if fit.path else source}, {PLACEHOLDERS}')}")
     if fit.time_unit:
         lines.append(f"units: {{time: {_quoted(fit.time_unit)}}}")
     lines += ["", *_process(fit, "uptime")]

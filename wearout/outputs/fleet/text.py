@@ -32,11 +32,12 @@ def fleet_answer(plan: "FleetPlan") -> Answer:
     limits = [(LABELS[name], sentence(limit_text(plan, name))) for name in tight]
     if plan.cost_rate is None:
         return Answer(headline(plan), rows=limits)
-    rows = [("Due", sentence(_due(plan, _MOST_NAMES))), ("Cost", _cost(plan)), *limits, *_how_sure(plan)]
+    lead, cost = (_cost(plan), "") if with_queue(plan) else ("", _cost(plan))  # Before the figures that leave it out.
+    rows = [("Due", sentence(_due(plan, _MOST_NAMES))), ("Cost", cost), *limits, *_how_sure(plan)]
     late = f"The time ran out, and a plan may exist that is up to {number(100 * (plan.gap or 0), 2, UP)}% better."
     warnings = [queue_warning(plan._queues), late * plan._plan.timed_out]
     table = asset_table(plan, _MOST_ROWS, exact=False)
-    return Answer(headline(plan), "", rows, [table], warnings, [("Keep", sentence(_kept(plan, _MOST_NAMES)))])
+    return Answer(headline(plan), lead, rows, [table], warnings, [("Keep", sentence(_kept(plan, _MOST_NAMES)))])
 
 
 def fleet_details(plan: "FleetPlan") -> Details:

@@ -8,7 +8,7 @@ from wearout.analyses.sensitivity import MISSED_BY, Miss, misses
 from wearout.outputs.policy_wording import term
 from wearout.outputs.practice import logged_practice
 from wearout.outputs.rule_text import MANY_FAILURES
-from wearout.outputs.wording import ordinal, rough
+from wearout.outputs.wording import joined, ordinal, rough
 
 if TYPE_CHECKING:
     from wearout.outputs.solution.result import Solution
@@ -44,7 +44,7 @@ def saving_text(solution: "Solution", never: float | None) -> str:
         for miss in near
         if miss.meets and least < miss.cost_rate < math.inf
     ]
-    return f"The rule saves {', and '.join(gains)}." * bool(gains)
+    return joined(practice.seen if practice else "", f"The rule saves {', and '.join(gains)}." * bool(gains))
 
 
 def _missed(miss: Miss, by_count: bool) -> str:
