@@ -12,7 +12,7 @@ import xlwt
 from tests.inputs.books import SAVED, SHEET, edited, ods, xls, xlsb, xlsx, xml_2003, xml_cell, zipped
 from wearout.errors import InputError
 from wearout.inputs.tables import workbook
-from wearout.inputs.tables.files import read_grid
+from wearout.inputs.tables.files import read_grid, sheet_titles
 from wearout.inputs.tables.table import read_table
 
 LOG = [("asset", "gap"), ("P1", 700), ("P1", 610.5)]
@@ -400,3 +400,21 @@ def test_a_web_archive(read):
 def test_text_is_text_even_with_tags_in_its_cells(read):
     grid = read("note\tgap\n<table><tr><td>1\t700\n".encode("utf-16"))
     assert grid.rows == [("note", "gap"), ("<table><tr><td>1", "700")]
+
+
+def test_the_titles_are_those_of_the_visible_sheets_with_data(tmp_path):
+    book, path = openpyxl.Workbook(), tmp_path / "t.xlsx"
+    book.active.append(["A cover"])
+    for title in ("Orders", "Old", "Assets"):
+        page = book.create_sheet(title)
+        for row in LOG:
+            page.append(row)
+    book["Old"].sheet_state = "hidden"
+    book.save(path)
+    assert sheet_titles(path) == ["Orders", "Assets"]
+    for other in (path.read_bytes()[:200], b"gap\n5\n3\n"):
+        path.write_bytes(other)
+        assert sheet_titles(path) == []
+    assert sheet_titles(tmp_path / "missing.xlsx") == []
+    path.write_text(f"<html>{TABLE}<table><tr><th>gap<tr><td>1<tr><td>2</table>")
+    assert sheet_titles(path) == ["table 1", "table 2"]

@@ -55,10 +55,15 @@ def holds_days(column: Column) -> bool:
     return 2 * sum(is_year(cell) or is_date(cell) for cell in sample) > len(sample)
 
 
+def each_name(table: Table, given: Sequence[str] | None) -> list[str]:
+    """In an option that takes several columns, a name that is no column may be a list with commas."""
+    return [part.strip() for name in given or () for part in ([name] if table.find(name) else name.split(","))]
+
+
 def describing(table: Table, options: LogOptions) -> dict[str, Column]:
-    """The columns that the options name as covariates. A name that is no column may be a list with commas."""
-    names = [part for name in options.covariates or () for part in ([name] if table.find(name) else name.split(","))]
-    return {column.name: column for column in (table.column(name.strip(), "covariates") for name in names)}
+    """The columns that the options name as covariates."""
+    columns = (table.column(name, "covariates") for name in each_name(table, options.covariates))
+    return {column.name: column for column in columns}
 
 
 def _named_aside(table: Table, options: LogOptions) -> list[Column]:
@@ -69,7 +74,7 @@ def unused(table: Table, roles: Roles, options: LogOptions, register: bool = Fal
     """The log's columns that have no role, and that no option names; with `register`, the register's too."""
     conditions = [*(options.failure or ()), *(options.censored or ()), *(options.replacement or ())]
     conditions += options.preventive or ()
-    names = [*(getattr(options, limit) for limit in LIMITS), *(parts(condition)[0] for condition in conditions)]
+    names = [*(getattr(options, limit) for limit in LIMITS), *(parts(text, table)[0] for text in conditions)]
     taken = [*roles.values(), *(table.find(name) for name in names if isinstance(name, str))]
     taken += [*_named_aside(table, options), *map(table.find, table.absorbed)]
     return [column for column in table.columns if column not in taken and (register or column.source == table.source)]
@@ -84,12 +89,13 @@ def recognise(table: Table, options: LogOptions) -> Roles:
         named["count"] = table.column(options.grouped, "grouped").name
     ignored = {role for role, name in named.items() if keyword(table, name) == "none"}
     ignored |= {"system"} if keyword(table, options.system) == "rows" else set()
+    ignored |= {"cumulative", "meter"} if "time" in ignored else set()  # The option time stands for these too.
     roles = {role: table.column(name, role) for role, name in named.items() if role not in ignored}
     clocks = [role for role in ("gap", "time", "date") if role in roles]
     limits = [table.find(limit) for name in LIMITS if isinstance(limit := getattr(options, name), str)]
 
     limits += [column for column in _named_aside(table, options) if rank(column.name, "system") != 0]
-    limits += [table.find(name.strip()) for name in (options.cost, *options.cost.split(","))] if options.cost else []
+    limits += map(table.find, each_name(table, options.cost))
     filled = [column for column in table.columns if column.sample() and column.name not in table.absorbed]
 
     def free() -> list[Column]:

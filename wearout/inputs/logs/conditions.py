@@ -1,20 +1,32 @@
 """The rows that conditions such as COLUMN=VALUE pick."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from wearout.errors import InputError
 from wearout.inputs.logs.remarks import Remarks
-from wearout.inputs.spelling import fold, shown, suggestion
+from wearout.inputs.spelling import fold, shown, suggestion, word
 from wearout.inputs.tables.column import Column
 from wearout.inputs.tables.table import Table
 
 
-def parts(condition: str) -> list[str]:
-    """The column's name, the sign and the value."""
-    return [part.strip() for part in re.split("(!=|==?)", condition, maxsplit=1)]
+def parts(condition: str, table: Table | None = None) -> list[str]:
+    """The column's name, the sign and the value. The name and the value may hold a sign too."""
+    names = [name for column in table.columns for name in (column.name, column.plain_name) if name] if table else []
+    name, sign, value = parts_among(condition, names)
+    # Tags in the style of IEC 81346 begin with the sign, as =P1 does.
+    if sign == "==" and table and (column := table.find(name)) and _rows_with(column, f"={value}").any():
+        return [name, "=", f"={value}"]
+    return [name, sign, value]
+
+
+def parts_among(condition: str, names: Iterable[str]) -> list[str]:
+    """Split after the longest of these names, or else at the first sign."""
+    signs, known = list(re.finditer("!=|==?", condition)), set(map(word, names))
+    sign = next((sign for sign in signs[::-1] if word(condition[: sign.start()]) in known), signs[0])
+    return [condition[: sign.start()].strip(), sign[0], condition[sign.end() :].strip()]
 
 
 def matches(table: Table, conditions: Sequence[str] | None, option: str, remarks: Remarks) -> dict[Column, np.ndarray]:
@@ -22,7 +34,7 @@ def matches(table: Table, conditions: Sequence[str] | None, option: str, remarks
     wanted: dict[Column, np.ndarray] = {}
     barred: dict[Column, np.ndarray] = {}
     missed = []
-    for name, sign, value in map(parts, conditions or ()):
+    for name, sign, value in (parts(condition, table) for condition in conditions or ()):
         column = table.column(name, option)
         found = _rows_with(column, value)
         if not found.any():

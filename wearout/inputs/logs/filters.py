@@ -96,7 +96,7 @@ def select(table: Table, options: LogOptions, remarks: Remarks) -> Rows:
             kind = np.where(
                 events.serviced & rows & (column is roles.get("event")) & (not options.preventive), FAILURE, kind
             )
-            kind = _with_ends_of(column, kind, rows, roles, options)
+            kind = _with_ends_of(column, kind, rows, roles, [parts(text, table) for text in options.where or ()])
             kind = np.where(rows & ~filters[column] & (kind != END), REPLACEMENT, kind)
     muted = muted & ~(events.serviced & bool(options.preventive))
     if filters:
@@ -126,11 +126,13 @@ def _machines(table: Table, roles: Roles, events: Events, options: LogOptions) -
     return np.arange(len(table.rows)) if is_life_table(table, roles, events, options) else None
 
 
-def _with_ends_of(column: Column, kind: np.ndarray, rows: np.ndarray, roles: Roles, options: LogOptions) -> np.ndarray:
+def _with_ends_of(
+    column: Column, kind: np.ndarray, rows: np.ndarray, roles: Roles, where: list[list[str]]
+) -> np.ndarray:
     """The filter's own column may hold the user's word for a failure, and a plain word for an end."""
     codes, texts = column.labels
     if column is roles.get("event"):
-        asked = {fold(value) for _, sign, value in map(parts, options.where or ()) if sign != "!="}
+        asked = {fold(value) for _, sign, value in where if sign != "!="}
         return np.where(np.array([fold(text) in asked for text in texts])[codes] & (kind == UNKNOWN), FAILURE, kind)
     if len(texts) > 100:
         return kind

@@ -25,7 +25,7 @@ class LogOptions:
         "Column that names the machine. none: all rows are one machine. rows, columns: each of those is a machine."
     )
     gap: str | None = _option("Column of times between failures.")
-    time: str | None = _option("Column of cumulative running times or meter readings.")
+    time: str | None = _option("Column of cumulative running times or meter readings; none ignores them.")
     date: str | None = _option("Column of failure dates.")
     event: str | None = _option("Column that tells failures (1) from the end of observation (0).")
     failure: Sequence[str] | None = _option("Rows with COLUMN=VALUE are the failures. May be repeated.")
@@ -36,7 +36,9 @@ class LogOptions:
     quantity: str | None = _option("Column with the number of like units that each row stands for.")
     repair_time: str | None = _option("Column of repair durations; none ignores them.")
     restored: str | None = _option("Column that says when the machine ran again.")
-    cost: str | None = _option("Column with the price of each repair, or several to add up; none ignores them.")
+    cost: Sequence[str] | None = _option(
+        "Column with the price of each repair, or several to add up; none ignores them."
+    )
     cause: str | None = _option("Column that names the component or failure mode; none ignores it.")
     inflation: str | float | None = _option("The yearly rate of inflation to take out of those prices, such as 0.03.")
     values: str | None = _option("What the numbers are: gaps, cumulative or meter.", "gaps", "cumulative", "meter")
@@ -94,6 +96,8 @@ def _checked(name: str, value: Any, choices: tuple[str, ...] | None) -> Any:
         if not all(isinstance(one, str) for one in _several(value)):
             raise InputError(f"option covariates: cannot be {shown(value)}; give the names of columns")
         return tuple(dict.fromkeys(one.strip() for one in _several(value))) or None
+    if name == "cost":
+        return tuple(filter(None, (_single(name, one) for one in _several(value)))) or None
     if name == "frailty" and not isinstance(value, str):
         if value not in (True, False):
             raise InputError(
@@ -106,6 +110,10 @@ def _checked(name: str, value: Any, choices: tuple[str, ...] | None) -> Any:
         if isinstance(value, str | os.PathLike | Mapping | list) or hasattr(value, "iloc"):
             return value
         raise InputError(f"option assets: cannot be {shown(value)}; give the register's file, or a DataFrame")
+    return _single(name, value, choices)
+
+
+def _single(name: str, value: Any, choices: tuple[str, ...] | None = None) -> Any:
     if isinstance(value, bool) or not (isinstance(value, str | datetime.date) or hasattr(value, "__float__")):
         raise InputError(f"option {name}: cannot be {shown(value)}; give one name or value")
     if choices:

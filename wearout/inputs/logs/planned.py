@@ -35,7 +35,7 @@ def planned_rows(rows: Rows, other: np.ndarray, options: LogOptions) -> tuple[np
     """
     events, event = rows.events, rows.roles.get("event")
     failure, where = (
-        [column for text in conditions or () if (column := rows.table.find(parts(text)[0]))]
+        [column for text in conditions or () if (column := rows.table.find(parts(text, rows.table)[0]))]
         for conditions in (options.failure, options.where)
     )
     picking = [column for column in failure + where if column is not rows.roles.get("system")]

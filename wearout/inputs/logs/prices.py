@@ -8,7 +8,7 @@ import numpy as np
 
 from wearout.errors import InputError
 from wearout.inputs.logs.clock import Clock
-from wearout.inputs.logs.columns import keyword, unused
+from wearout.inputs.logs.columns import each_name, keyword, unused
 from wearout.inputs.logs.remarks import counted, some
 from wearout.inputs.logs.vocabulary import words
 from wearout.inputs.spelling import number, shown
@@ -103,10 +103,9 @@ def _worded(column: Column) -> np.ndarray:
 def _columns(clock: Clock) -> list[Column]:
     table, given = clock.table, clock.options.cost
     if given:
-        if keyword(table, given) == "none":
+        if [keyword(table, name) for name in given] == ["none"]:
             return []
-        names = [given] if table.find(given) else given.split(",")
-        return _in_one_currency([table.column(name.strip(), "cost") for name in names])
+        return _in_one_currency(list(dict.fromkeys(table.column(name, "cost") for name in each_name(table, given))))
     found = [c for c in unused(table, clock.roles, clock.options) if _WHOLE_PRICE.fullmatch("".join(words(c.name)))]
     if len(found) > 1:
         each = some([column.name for column in found])

@@ -8,7 +8,7 @@ import numpy as np
 from wearout.errors import InputError
 from wearout.fitting.history import Covariates, History, Term
 from wearout.inputs.logs.columns import describing, mostly_numbers
-from wearout.inputs.logs.conditions import parts
+from wearout.inputs.logs.conditions import parts_among
 from wearout.inputs.logs.machines import Machines, folded
 from wearout.inputs.logs.options import LogOptions
 from wearout.inputs.logs.remarks import Remarks, some
@@ -121,7 +121,7 @@ def at_values(covariates: Covariates | None, at: Sequence[str]) -> np.ndarray | 
     if not covariates:
         raise InputError("option at: there is no covariate to set; name its column with the option covariates")
     values, names = covariates.values.copy(), list(dict.fromkeys(term.column for term in covariates.terms))
-    for name, sign, typed in map(parts, at):
+    for name, sign, typed in (parts_among(text, names) for text in at):
         places = [n for n, term in enumerate(covariates.terms) if word(term.column) == word(name)]
         if not places or sign != "=":
             raise InputError(f"option at: {shown(name)} is no covariate, or has no =; {suggestion(name, names)}")

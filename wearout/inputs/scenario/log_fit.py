@@ -16,7 +16,7 @@ from wearout.fitting.own_prices import PlannedWork
 from wearout.fitting.prices import RepairPrices
 from wearout.fitting.selection import Selection
 from wearout.inputs.logs import Log, LogOptions
-from wearout.inputs.logs.conditions import parts
+from wearout.inputs.logs.conditions import parts_among
 from wearout.inputs.logs.traits import at_values
 from wearout.inputs.spelling import shown, suggestion, word
 from wearout.processes import Process
@@ -125,8 +125,9 @@ class LogFit:
         fit = whole = self.whole or self
         if not options.at:
             return whole
-        names = [parts(text)[0] for text in options.at]
-        for name, sign, typed in map(parts, options.at):
+        settings = [parts_among(text, [options.by or "", *(options.covariates or ())]) for text in options.at]
+        names = [name for name, _, _ in settings]
+        for name, sign, typed in settings:
             if options.by and word(name) == word(options.by) and sign == "=":
                 fit = whole._class(typed)
         own = {word(term.column) for term in fit.history.covariates.terms} if fit.history.covariates else set()

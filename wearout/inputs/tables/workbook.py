@@ -3,7 +3,8 @@
 import io
 import re
 import zipfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from wearout.errors import InputError
@@ -12,6 +13,7 @@ from wearout.inputs.tables.grid import MAX_BYTES, MAX_UNPACKED_BYTES, Grid, chec
 from wearout.inputs.tables.sheets.sheet import Locked, Sheet, Tab, Unreadable
 from wearout.inputs.text import cannot_read
 
+Tabs = Callable[[bytes], list[Tab]]
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _BARE_RECORDS = re.compile(rb"\x09[\0\2\4\x08][\4\6\x08\x10]\0")
 
@@ -43,7 +45,22 @@ def workbook_tabs(data: bytes) -> list[Tab]:
     return xlsb_tabs(data) if name.endswith(".bin") else xlsx_tabs(archive, name, data)
 
 
-def read_workbook(path: Path, sheet: str | None, tabs: Callable[[bytes], list[Tab]] = workbook_tabs) -> Grid:
+def read_workbook(path: Path, sheet: str | None, tabs: Tabs = workbook_tabs) -> Grid:
+    with _opened(path, tabs) as found:
+        title, chosen = _chosen(found, sheet)
+        grid = chosen.grid(title)
+    check_size(path, len(grid.rows), max(map(len, grid.rows), default=0))
+    return grid
+
+
+def titles_with_data(path: Path, tabs: Tabs) -> list[str]:
+    with _opened(path, tabs) as found:
+        return [title for title, _ in _with_data(found)]
+
+
+@contextmanager
+def _opened(path: Path, tabs: Tabs) -> Iterator[list[Tab]]:
+    """Sheets are read only on use, so damage may show anywhere within the block."""
     try:
         with path.open("rb") as file:
             data = file.read(MAX_BYTES + 1)
@@ -52,16 +69,13 @@ def read_workbook(path: Path, sheet: str | None, tabs: Callable[[bytes], list[Ta
     try:
         if len(data) > MAX_BYTES:
             raise _too_large()
-        title, chosen = _chosen(tabs(data), sheet)
-        grid = chosen.grid(title)
+        yield tabs(data)
     except Unreadable as error:
         raise InputError(f"{path}: {error}") from None
     except (InputError, MemoryError, ImportError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException:  # A damaged file fails in many ways, and a panic in calamine is no Exception.
         raise InputError(f"{path}: is damaged, or is not a workbook; save it again as .xlsx or CSV") from None
-    check_size(path, len(grid.rows), max(map(len, grid.rows), default=0))
-    return grid
 
 
 def _too_large() -> Unreadable:
@@ -81,9 +95,13 @@ def _chosen(tabs: list[Tab], wanted: str | None) -> tuple[str, Sheet]:
                 tab = tabs[names.index(word(wanted))]
                 return tab.title, tab.read()
         raise Unreadable(f"has no sheet {shown(wanted)}; {suggestion(wanted, titles[:30])}")
-    sheets = ((tab, tab.read()) for tab in tabs if tab.visible)
-    used = [(tab.title, sheet) for tab, sheet in sheets if len(tabs) == 1 or tab.is_data or sheet.has_figures()]
+    used = _with_data(tabs)
     if len(used) > 1:
         choices = ", ".join(shown(title) for title, _ in used[:30])
         raise Unreadable(f"several sheets hold data; set the option sheet to one of {choices}")
     return used[0] if used else (tabs[0].title, tabs[0].read())
+
+
+def _with_data(tabs: list[Tab]) -> list[tuple[str, Sheet]]:
+    sheets = ((tab, tab.read()) for tab in tabs if tab.visible)
+    return [(tab.title, sheet) for tab, sheet in sheets if len(tabs) == 1 or tab.is_data or sheet.has_figures()]

@@ -32,7 +32,7 @@ class Suspects:
 
     @cached_property
     def columns(self) -> list[Column]:
-        filtered = {word(parts(condition)[0]) for condition in self.clock.options.where or ()}
+        filtered = {word(parts(condition, self.rows.table)[0]) for condition in self.clock.options.where or ()}
         filtered |= {word(question.column.name) for question in self.clock.remarks.questions}
         found = unused(self.rows.table, self.rows.roles, self.clock.options)
         return [column for column in found if column.sample() and word(column.name) not in filtered]

@@ -29,7 +29,7 @@ def check_kinds(log: Suspects) -> None:
     picked = bool(options.failure or options.event or events.muted.any() or log.one_each)
     failed = (events.kind == FAILURE) & ~events.marked & log.timed
     conditions = [*(options.preventive or ()), *(options.replacement or ()), *(options.censored or ())]
-    partly_used = [log.rows.table.find(parts(text)[0]) for text in conditions if not options.failure]
+    partly_used = [log.rows.table.find(parts(text, log.rows.table)[0]) for text in conditions if not options.failure]
     columns = [c for c in dict.fromkeys([*log.columns, *partly_used]) if c and c not in log.rows.roles.values()]
 
     def answered(column: Column) -> bool:
