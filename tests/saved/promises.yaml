@@ -100,11 +100,11 @@ flags:
     --date --event --repair-time --restored --values --where --replacement --replaced --start --end --date-order
     --decimal --sheet --encoding --time-unit --failure --censored --count --quantity --installed --observed-from
     --assets --retired --grouped --covariates --at --by --frailty --wears --differences --cost --inflation --preventive
-    --cause --backtest --jobs --scheduler"
+    --cause --complete --backtest --jobs --scheduler"
   wearout history: "--details --json --output -o --plot --force --system --gap --time --date --event --repair-time
     --restored --values --where --replacement --replaced --start --end --date-order --decimal --sheet --encoding
     --time-unit --failure --censored --count --quantity --installed --observed-from --assets --retired --grouped
-    --covariates --at --by --frailty --wears --differences --cost --inflation --preventive --cause"
+    --covariates --at --by --frailty --wears --differences --cost --inflation --preventive --cause --complete"
   wearout solve: "--details --force --asset --quote --set --jobs --scheduler --json --output -o --plot"
   wearout compare: "--details --force --set --json --output -o --plot"
   wearout simulate: "--details --force --cycles --seed --set --json --output -o --plot"

@@ -34,7 +34,7 @@ def fit(
     Parameters
     ----------
     data : path, DataFrame or list
-        A failure log, or the gaps of one machine.
+        A failure log, a list of its exports, or the gaps of one machine.
     process : str or list of str, optional
         The processes to try, or "auto".
     family : str or list of str, optional
@@ -77,7 +77,7 @@ def fit(
         runs = LogFit.of_runs(log, checked, request, progress)
         runs.selection.ranking  # noqa: B018  Fitted now, so that bad data are refused here.
     except InputError as error:
-        raise InputError(f"{log.path or 'data'}: {error}") from None
+        raise InputError(f"{' and '.join(map(str, log.paths)) or 'data'}: {error}") from None
     log = runs.log
     repairs = described(LogFit(log, checked, repair_selection(log, Request())), "repair") if log.repairs else None
     groups = {name: one if isinstance(one, str) else described(one, "run") for name, one in runs.classes(work).items()}
@@ -91,6 +91,6 @@ def described(fit: LogFit, noun: str) -> Fit:
     # The scenario that a fit writes gives its services a price of their own.
     work = fit.planned_work(with_services=not fit.history.serviced) if noun == "run" else None
     running = work.running_cost(fit.history) if work else None
-    read = log.path, log.time_unit, log.understood, warnings
+    read = log.paths, log.time_unit, log.understood, warnings
     counted = log.skipped, log.files, mean_repair(log)
     return Fit(fit.selection, noun, *read, None, *counted, _running=running, _life_table=log.life_table, _prices=prices)

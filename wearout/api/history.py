@@ -16,7 +16,7 @@ def history(data: Any, **options: Any) -> LogHistory:
     Parameters
     ----------
     data : path, DataFrame or list
-        A failure log, or the gaps of one machine.
+        A failure log, a list of its exports, or the gaps of one machine.
     **options
         How to read the log, as the flags of `wearout fit` say.
 

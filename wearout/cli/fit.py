@@ -15,7 +15,7 @@ from wearout.errors import InputError
 from wearout.outputs.files import check_distinct, check_target, write_file
 from wearout.outputs.tables import json_text
 
-LogPath = Annotated[Path, typer.Argument(metavar="LOG", help="The failure log: a text file or a workbook.")]
+LogPaths = Annotated[list[Path], typer.Argument(metavar="LOG...", help="The failure log: text files or workbooks.")]
 Processes = Annotated[
     list[str] | None, typer.Option("--process", metavar="NAME", help="A process to fit. Repeatable. Default: auto.")
 ]
@@ -78,7 +78,7 @@ def _log_flags() -> list[Any]:
 
 def fit(
     context: typer.Context,
-    log: LogPath,
+    logs: LogPaths,
     process: Processes = None,
     family: Families = None,
     method: Method = None,
@@ -93,9 +93,9 @@ def fit(
     force: Force = False,
 ) -> None:
     """Find from a failure log whether a machine is getting worse, and which model describes it."""
-    files = Destinations([log], output, plot, force)
+    files = Destinations(logs, output, plot, force)
     if save:
-        check_target(save, (".yaml", ".yml"), [log])
+        check_target(save, (".yaml", ".yml"), logs)
         check_distinct(output, plot, save)
         if os.path.exists(save) and not force:
             raise InputError(
@@ -103,7 +103,7 @@ def fit(
             )
     options = context.ensure_object(dict)
     result = wearout.fit(
-        log, process, family, method, sequence=sequence, backtest=backtest, jobs=jobs, scheduler=scheduler, **options
+        logs, process, family, method, sequence=sequence, backtest=backtest, jobs=jobs, scheduler=scheduler, **options
     )
     files = files.sparing(result.files)
     say(json_text(result.to_dict()) if as_json else str(result))

@@ -18,7 +18,7 @@ def read_text(fits: "Mapping[str, Fit]") -> str:
     data, census = fit.data, fit._census
     text = counted(data["failures"], "failure" if fit.noun == "run" else "repair time")
     text += f" of {counted(data['systems'], 'machine')}" * (data["systems"] > 1)
-    text += f" in {fit.path.name}" if fit.path else ""
+    text += f" in {some_names([path.name for path in fit.paths])}" if fit.paths else ""
     text += f", up to {census.day}" if census.day else ""
     if gone := list(census.retired) if data["systems"] > 1 and not fit._life_table else []:
         text += f"; {some_names(gone) if len(gone) < 4 else f'{len(gone):,}'} taken as retired"

@@ -47,12 +47,12 @@ class Activity:
             others = ~np.isin(machines, np.argsort(-rows, kind="stable")[:strays])
             for witnesses in (np.isin(machines, system[kept:]), others):
                 before = day[:kept][witnesses & ~renewed[latest][machines]]
-                if (chance := _chance_of_so_few(before, cut, strays + (final > day[-1]), final)) < least:
+                if (chance := chance_of_so_few(before, cut, strays + (final > day[-1]), final)) < least:
                     least, last_day = chance, cut
         return float(np.fmax.reduce(self.date[self.date // _DAY <= last_day], initial=np.nan)), least < _LUCK
 
 
-def _chance_of_so_few(before: np.ndarray, cut: float, count: int, final: float) -> float:
+def chance_of_so_few(before: np.ndarray, cut: float, count: int, final: float) -> float:
     """That it takes from `cut` until `final` for `count` more rows, at the pace of the days `before`.
 
     After m rows in a time T, a constant but unknown rate gives fewer than k in a further time s with probability

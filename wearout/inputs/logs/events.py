@@ -25,7 +25,7 @@ from wearout.inputs.logs.vocabulary import (
 )
 from wearout.inputs.spelling import shown, word
 from wearout.inputs.tables.column import Column
-from wearout.inputs.tables.table import Table, listed
+from wearout.inputs.tables.table import Table
 
 
 @dataclass(frozen=True)
@@ -224,7 +224,7 @@ def failures_and_renewals(
         failed = np.where(renewed, options.replaced == "failed", failed)
     if not renewed.any():
         return failed, renewed
-    remarks.understood.append(f"The count restarts at each replacement: {listed(table.rows[renewed])}.")
+    remarks.understood.append(f"The count restarts at each replacement: {table.listed(table.rows[renewed])}.")
     if not options.replaced and (not column or ((kind != FAILURE) & (kind != END))[renewed].any()):
         taken, other = ("failures", "planned") if failed[renewed].all() else ("planned, not as failures", "failed")
         premise = "were planned" if other == "planned" else "followed failures"

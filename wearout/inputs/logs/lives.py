@@ -1,5 +1,6 @@
 """From a log's rows, in order, to the runs and repairs of each life."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 from typing import Self
 
@@ -7,7 +8,6 @@ import numpy as np
 
 from wearout.fitting.history import History, Services
 from wearout.inputs.logs.remarks import Remarks, some
-from wearout.inputs.tables.table import listed
 from wearout.numerics.rows import closes, opens, row_before
 
 
@@ -89,12 +89,13 @@ def lives(
     from_zero: bool,
     counts: str,
     remarks: Remarks,
+    listed: Callable[[np.ndarray], str],
 ) -> tuple[History | None, History | None, int, np.ndarray, np.ndarray]:
     """Runs, repairs, how many repairs took no time, which of the names have runs, and the run that each row ends.
 
     That is counted from its machine's first, and is -1 for none.
     Rows with no running time between them are one event; their counts add up if `counts` is "count" or "grouped".
-    `dates` are those at which each gap begins and ends.
+    `dates` are those at which each gap begins and ends, and `listed` puts rows into words.
     """
     counted, grouped = bool(counts), counts == "grouped"
     heads = np.flatnonzero(begins := (gap > 0) | entries.first)

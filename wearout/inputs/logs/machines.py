@@ -11,7 +11,7 @@ from wearout.inputs.logs.options import LogOptions
 from wearout.inputs.logs.remarks import Remarks, counted
 from wearout.inputs.logs.vocabulary import END, is_flag, names_a_group, names_an_aside, rank
 from wearout.inputs.spelling import fold, shown
-from wearout.inputs.tables.column import Column
+from wearout.inputs.tables.column import PER_FILE, Column, file_names
 from wearout.inputs.tables.dates import holds_dates
 from wearout.inputs.tables.grid import ERROR_CELLS
 from wearout.inputs.tables.table import Table
@@ -113,6 +113,8 @@ def _by_name(texts: list[str], remarks: Remarks) -> tuple[np.ndarray, list[str]]
 def unnamed_machines(table: Table, one_each: bool, remarks: Remarks) -> Machines:
     if one_each:
         remarks.understood.append("Each row is a unit of its own, as in a life table.")
-        return Machines(np.arange(len(table.rows)), [f"row {row}" for row in table.rows.tolist()])
+        files = [f" of {name}" for name in file_names(table.paths)] if len(table.paths) > 1 else [""]
+        names = [f"row {row % PER_FILE}{files[row // PER_FILE]}" for row in table.rows.tolist()]
+        return Machines(np.arange(len(table.rows)), names)
     remarks.understood.append("All rows belong to one system.")
     return Machines(np.zeros(len(table.rows), int), ["1"])

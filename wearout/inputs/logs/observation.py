@@ -18,7 +18,6 @@ from wearout.inputs.logs.silences import Lateness, after_strays, fell_silent, la
 from wearout.inputs.logs.vocabulary import rank
 from wearout.inputs.spelling import shown
 from wearout.inputs.tables.column import Column
-from wearout.inputs.tables.table import listed
 from wearout.inputs.tables.units import SECONDS
 
 MID_RUN = 1  # The age, in seconds, that is given to a machine met in mid-run if nothing tells its true one.
@@ -289,9 +288,10 @@ class Observation:
         end = np.fmin(end, self._of_machines(np.fmax, entries.ended))
         opened = np.where(np.isnan(start), begin if self.registered else self._of_machines(np.fmin), start)
         if (dense := after_strays(entries, opened, end, begin)) is not None:
+            strays = self.clock.table.listed(entries.row[(entries.value < dense) & ~entries.started])
             raise InputError(
-                f"{self.clock.table.source}, {listed(entries.row[(entries.value < dense) & ~entries.started])}: the "
-                f"records are far thinner before {self.clock.written(dense)} than after it, and empty years would "
+                f"{self.clock.table.source}, {strays}: the records are far thinner before {self.clock.written(dense)} "
+                "than after it, and empty years would "
                 "invent wear. Set the option observed_from to the day on which full records begin, or to "
                 f"{self.clock.written(np.nanmin(opened))} if they really go back that far"
             )
@@ -334,8 +334,8 @@ class Observation:
         if apart.any():
             self._warn(
                 f"The time between two stretches counts towards a machine's age, but not as watched: "
-                f"{listed(entries.row[apart])}. If the two columns are when it failed and ran again, name them with "
-                "the options time and restored."
+                f"{opening.listed(entries.row[apart])}. If the two columns are when it failed and ran again, name "
+                "them with the options time and restored."
             )
         of_ages = not self.clock.dated
         first = entries.first & (starts > 0 if of_ages else ~np.isnan(starts))

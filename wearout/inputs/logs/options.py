@@ -55,6 +55,7 @@ class LogOptions:
     assets: Any = _option(  # noqa: RUF009
         "An asset register: a table of all the machines, with their install and retirement dates."
     )
+    complete: str | bool | None = _option("true: no export is missing between the files.", "true", "false")
     date_order: str | None = _option("Order of day, month and year in dates: dmy, mdy or ymd.", "dmy", "mdy", "ymd")
     decimal: str | None = _option("The decimal mark: a point or a comma.", ".", ",")
     sheet: str | None = _option("The workbook's sheet, by name or by number from 1.")
@@ -104,7 +105,7 @@ def _checked(name: str, value: Any, choices: tuple[str, ...] | None) -> Any:
                 f"option frailty: cannot be {shown(value)}, as its variance is fitted; use auto, true or false"
             )
         value = str(bool(value))
-    if name == "wears" and isinstance(value, bool):
+    if name in ("wears", "complete") and isinstance(value, bool):
         value = str(value)
     if name == "assets":
         if isinstance(value, str | os.PathLike | Mapping | list) or hasattr(value, "iloc"):

@@ -15,7 +15,6 @@ from wearout.inputs.spelling import number, shown
 from wearout.inputs.tables.column import Column
 from wearout.inputs.tables.dates import dates
 from wearout.inputs.tables.numbers import CURRENCY, amount, is_number
-from wearout.inputs.tables.table import listed
 from wearout.inputs.tables.units import SECONDS
 
 _WHOLE_PRICE = re.compile(
@@ -52,7 +51,9 @@ def work_costs(clock: Clock, repaired: np.ndarray, planned: np.ndarray, other_wo
     names = f"{'columns' if len(columns) > 1 else 'column'} {some([column.name for column in columns])}"
     remarks.understood.append(f"The price of a repair is in the {names}; rows of one failure are added up.")
     if (blank := repaired & np.isnan(costs)).any():
-        remarks.understood.append(f"Repairs with no price count at the mean price: {listed(columns[0].rows[blank])}.")
+        remarks.understood.append(
+            f"Repairs with no price count at the mean price: {clock.table.listed(columns[0].rows[blank])}."
+        )
     if planned.any():
         try:
             costs[planned] = _added(np.array([_of_planned(column, repaired, planned, clock) for column in columns]))
@@ -87,8 +88,8 @@ def _of_planned(column: Column, repaired: np.ndarray, planned: np.ndarray, clock
     worded = _worded(column.without_placeholders())
     if (worded & planned).any():
         clock.remarks.warnings.append(
-            f"The column {shown(column.name)} holds no number in {listed(column.rows[worded & planned])}, so that "
-            "planned work is not counted."
+            f"The column {shown(column.name)} holds no number in {column.listed(column.rows[worded & planned])}, so "
+            "that planned work is not counted."
         )
     return np.asarray(_amounts(column, (repaired | planned) & ~worded, clock)[planned])
 
@@ -135,7 +136,7 @@ def _amounts(column: Column, repaired: np.ndarray, clock: Clock) -> np.ndarray:
     stray = _worded(own)
     if 0 < stray.sum() <= _MOST_STRAYS * np.count_nonzero(~own.empty):
         clock.remarks.warnings.append(
-            f"The column {shown(column.name)} holds no number in {listed(own.rows[stray])}, so the mean price "
+            f"The column {shown(column.name)} holds no number in {own.listed(own.rows[stray])}, so the mean price "
             "stands in there. Check that those rows are sound."
         )
         own = replace(own, cells=np.where(stray, "", own.cells))

@@ -69,7 +69,7 @@ class Log:
     """The runs and repairs in a log, with sentences on how it was read.
 
     `kind` is a key of _MEANINGS. `skipped` counts the rows that gave no failure, start or end, by their reason.
-    `files` are the log's and its register's.
+    `paths` are the log's own files, and `files` has its register's too.
     """
 
     record: Record
@@ -81,7 +81,7 @@ class Log:
     warnings: list[str]
     skipped: dict[str, int]
     time_unit: str | None
-    path: Path | None
+    paths: tuple[Path, ...]
     files: list[Path]
     classes: dict[str, History | str] = field(default_factory=dict)  # For the option by; text says why one has none.
     roles: dict[str, str] = field(default_factory=dict)  # The name of the column that has each role.
@@ -89,6 +89,11 @@ class Log:
     unread: dict[str, str] = field(default_factory=dict)  # Why its "repairs" or "prices" could not be read.
     planned: PlannedWork | None = None
     other_readings: dict[str, dict[str, str]] = field(default_factory=dict)  # As in Remarks.
+
+    @property
+    def path(self) -> Path | None:
+        """Of its first file."""
+        return self.paths[0] if self.paths else None
 
     @property
     def lacks_survivors(self) -> bool:
@@ -125,7 +130,7 @@ class BareLog:
 
 
 def read_log(data: Any, options: LogOptions | None = None, unit: str | None = None) -> Log:
-    """Read a file's path, a DataFrame, a list of gaps, or a list of such lists (one for each system).
+    """Read a file's path or several, a DataFrame, a list of gaps, or a list of such lists (one for each system).
 
     `unit` is the scenario's unit of time, to which the log is converted.
     """
@@ -139,6 +144,8 @@ def read_any_log(data: Any, options: LogOptions, unit: str | None = None, *, ask
     """Unless it `asks`, it goes on where it cannot tell which rows are failures, and its ledger says so."""
     listed_gaps = from_list(data)
     source = listed_gaps or from_table(data, options)
+    if source.question:
+        raise source.question
     remarks = Remarks(list(source.notes), list(source.warnings), asks=asks)
     table = listed_gaps or long_form(source, options, remarks)
     asked = keyword(source, options.system)
@@ -179,11 +186,11 @@ def read_any_log(data: Any, options: LogOptions, unit: str | None = None, *, ask
     counting = "grouped" if options.grouped else "count" * ("count" in rows.roles)
     dates = gap_dates(entries, gap, clock.dated)
     runs, repairs, instant, present, run = lives(
-        entries, gap / clock.per_unit, dates, names, from_zero, counting, remarks
+        entries, gap / clock.per_unit, dates, names, from_zero, counting, remarks, table.listed
     )
     source_of = np.repeat(np.arange(len(machines.names)), 1 if each is None else each)
     line = Timeline(entries, gap, run, names, source_of, present, retired_machines(watch, entries, source_of, one_each))
-    files = [one.path for one in (table, register) if one and one.path]
+    files = [*table.paths, *(register.paths if register else ())]
     if runs is None:
         ledger = ledger_of(clock, written, paid, line, np.zeros(0))
         return BareLog(table.source, ledger, remarks.understood, remarks.warnings, clock.unit, files, remarks.unread)
@@ -200,7 +207,7 @@ def read_any_log(data: Any, options: LogOptions, unit: str | None = None, *, ask
     _name_unused(rows, options, remarks)
     remarks.warnings += [f"The {what} in the log were not used: {why}." for what, why in remarks.unread.items()]
     skipped = dict(+remarks.skipped)
-    read = remarks.understood, remarks.warnings, skipped, clock.unit, table.path, files
+    read = remarks.understood, remarks.warnings, skipped, clock.unit, table.paths, files
     record = record_of(runs, watch, line)
     ledger = ledger_of(clock, written, paid, line, record.age)
     roles = {role: column.name for role, column in rows.roles.items()}

@@ -82,17 +82,17 @@ def _agree(column: Column, twin: Column, place: np.ndarray) -> bool:
     return bool((own == listed[place])[(place >= 0) & ~column.empty].all()) and rank(column.name, "installed") is None
 
 
-def _loosely(name: str) -> str:
+def loosely(name: str) -> str:
     """Without what one export adds and another drops: punctuation and leading zeros."""
     return " ".join(part.lstrip("0") for part in re.findall(r"[0-9]+|[^\W\d_]+", fold(name)))
 
 
 def _names(register: Table, system: Column) -> Column:
     """The register's column that shares the most names with the log; a likely heading settles a mere row number."""
-    wanted = set(map(_loosely, system.labels[1][:2000])) - {""}
+    wanted = set(map(loosely, system.labels[1][:2000])) - {""}
 
     def score(column: Column) -> tuple[bool, int]:
-        shared = len(wanted & set(map(_loosely, column.labels[1])))
+        shared = len(wanted & set(map(loosely, column.labels[1])))
         return bool(shared) and (
             word(column.name) == word(system.name) or rank(column.name, "system") is not None
         ), shared
@@ -112,10 +112,10 @@ def _places(logged: list[str], listed: list[str], remarks: Remarks) -> np.ndarra
     places = np.array([exact.get(fold(name), -1) for name in logged])
     if (places >= 0).all():
         return places
-    uses = Counter(map(_loosely, listed))
-    loose = {key: place for place, name in enumerate(listed) if uses[key := _loosely(name)] == 1 and key}
-    near = [n for n in np.flatnonzero(places < 0) if _loosely(logged[n]) in loose]
-    places[near] = [loose[_loosely(logged[n])] for n in near]
+    uses = Counter(map(loosely, listed))
+    loose = {key: place for place, name in enumerate(listed) if uses[key := loosely(name)] == 1 and key}
+    near = [n for n in np.flatnonzero(places < 0) if loosely(logged[n]) in loose]
+    places[near] = [loose[loosely(logged[n])] for n in near]
     if near:
         remarks.warnings.append(
             f"{counted(len(near), 'name')} in the log matched the register but for punctuation or leading zeros, as "

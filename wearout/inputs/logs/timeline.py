@@ -11,7 +11,6 @@ from wearout.inputs.logs.observation import Observation
 from wearout.inputs.logs.vocabulary import is_flag
 from wearout.inputs.spelling import shown
 from wearout.inputs.tables.dates import dates
-from wearout.inputs.tables.table import listed
 from wearout.numerics.rows import next_row, row_before
 
 
@@ -25,7 +24,7 @@ def from_gaps(watch: Observation) -> tuple[Entries, np.ndarray]:
     since = watch.limits(from_zero=True)[1]
     if entries.entered.any():
         raise InputError(
-            f"{clock.table.source}, row {entries.row[entries.entered][0]}: an entry does not apply to gaps; give the "
+            f"{clock.table.place(entries.row[entries.entered][0])}: an entry does not apply to gaps; give the "
             "age at which the first gap begins with the option observed_from, or use a column of ages"
         )
     key, timed = np.zeros(len(entries.row)), ~np.isnan(clock.values)
@@ -70,7 +69,7 @@ def from_moments(watch: Observation, from_zero: bool) -> tuple[Entries, np.ndarr
         if down.any():
             clock.remarks.warnings.append(
                 "A machine whose last failure has no end of repair is taken to be still down, with no run after it: "
-                f"{listed(row_before(entries.row)[down])}."
+                f"{clock.table.listed(row_before(entries.row)[down])}."
             )
         gap[down] = 0
         event = np.cumsum((gap > 0) | entries.first) - 1
@@ -110,7 +109,9 @@ def _between_limits(watch: Observation, from_zero: bool) -> Entries:
     early &= ~(entries.serviced & (entries.value > start[entries.system]))  # They still took off wear.
     for outside, side in ((early, "before the start"), (late, "after the end")):
         if (lost := outside & ~entries.running & ~entries.entered).any():
-            remarks.warnings.append(f"Left out as {side} of observation: {listed(entries.row[lost])}.")
+            remarks.warnings.append(
+                f"Left out as {side} of observation: {watch.clock.table.listed(entries.row[lost])}."
+            )
             remarks.skipped[side] += int(lost.sum())
 
     def with_row(which: np.ndarray) -> np.ndarray:
@@ -154,7 +155,7 @@ def _without_strays(entries: Entries) -> Entries:
 def _check_order(clock: Clock, entries: Entries) -> None:
     def refuse(bad: np.ndarray, reason: str) -> None:
         if bad.any():
-            raise InputError(f"{clock.table.source}, row {entries.row[bad][0]}: {reason}")
+            raise InputError(f"{clock.table.place(entries.row[bad][0])}: {reason}")
 
     early = entries.ended & ~entries.last & ~next_row(entries.entered)
     replaced = "set the option replacement (COLUMN=VALUE)"
@@ -216,10 +217,10 @@ def _check_repairs(clock: Clock, entries: Entries) -> None:
     name = shown(clock.roles[role].name)
     if 2 * missing.sum() >= due.sum():
         raise InputError(
-            f"{clock.table.source}, row {entries.row[missing][0]}: {name} is empty here, and for {missing.sum():,} of "
+            f"{clock.table.place(entries.row[missing][0])}: {name} is empty here, and for {missing.sum():,} of "
             f"{due.sum():,} failures in all; fill it in, or set the option {role} to none"
         )
     clock.remarks.warnings.append(
         f"Repairs of unknown length are left out of the repair durations, as {name} is empty or missing in "
-        f"{listed(entries.row[missing])}." + " Their time counts as running." * clock.runs_in_repairs
+        f"{clock.table.listed(entries.row[missing])}." + " Their time counts as running." * clock.runs_in_repairs
     )

@@ -32,9 +32,10 @@ def check_meter(clock: Clock, system: np.ndarray) -> None:
         (index, other, cause), texts = faults[0], clock.column.texts()
         raise clock.column.error(
             index,
-            f"{texts[index]} on {column.texts()[index]} {cause} the {texts[other]} on {column.texts()[other]} in row "
-            f"{clock.column.rows[other]}; correct the reading or its date. If a meter was changed, add the old one's "
-            "last reading to the later ones. If the dates are not those of the readings, set the option date to none",
+            f"{texts[index]} on {column.texts()[index]} {cause} the {texts[other]} on {column.texts()[other]} in "
+            f"{clock.column.listed(clock.column.rows[[other]])}; correct the reading or its date. If a meter was "
+            "changed, add the old one's last reading to the later ones. If the dates are not those of the readings, "
+            "set the option date to none",
         )
 
 
@@ -95,7 +96,7 @@ def check_lone_dates(clock: Clock, entries: Entries) -> None:
             else f"is long before the other dates, which begin on {nearest}; correct it, or set the option "
             "observed_from to the day on which the records begin"
         )
-        raise InputError(f"{clock.table.source}, row {work.row[index]}: {clock.written(work.value[index])} {remedy}")
+        raise InputError(f"{clock.table.place(work.row[index])}: {clock.written(work.value[index])} {remedy}")
 
 
 def _strays(days: np.ndarray) -> int:

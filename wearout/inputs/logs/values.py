@@ -90,8 +90,8 @@ def _from_new(column: Column, entries: Entries) -> bool:
 
 
 def _doubt(column: Column, cause: str, more: str = "") -> InputError:
-    rows = f"rows {column.rows[0]} to {column.rows.max()}"
-    return InputError(f"{column.source}, {rows}, column {shown(column.name)}: the values {cause}; {_REMEDY}{more}")
+    rows = "" if column.stacked else f", rows {column.rows[0]} to {column.rows.max()}"
+    return InputError(f"{column.source}{rows}, column {shown(column.name)}: the values {cause}; {_REMEDY}{more}")
 
 
 def probability_of_order(first: np.ndarray, values: np.ndarray) -> float:

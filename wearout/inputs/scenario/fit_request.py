@@ -13,6 +13,7 @@ from wearout.fitting.likelihood.maximum import BY_NAME, FAMILIES, FITTED
 from wearout.fitting.model import LIKELIHOOD
 from wearout.fitting.sequences import read_sequence
 from wearout.inputs.logs import Log, LogOptions, read_log
+from wearout.inputs.logs.sources import names_files
 from wearout.inputs.scenario.log_fit import LogFit, mean_repair, repair_selection
 from wearout.inputs.scenario.schema import choose
 from wearout.inputs.spelling import shown, suggestion, word
@@ -21,7 +22,7 @@ LOG_KEYS = {field.name: field for field in fields(LogOptions)}
 # What YAML or Python makes of the \t, \n or \_ in a Windows path.
 _ESCAPED = re.compile(r"[\x00-\x1f\x85\u2028\u2029]|^[A-Za-z]:\xa0")
 _MEANINGS = {
-    "data": "the log to fit, relative to the scenario file",
+    "data": "the log to fit, or a list of its exports, relative to the scenario file",
     "process": "the process to fit, several to choose from, or auto",
     "family": "the base distribution, several to choose from, or auto",
     "method": "how to estimate the parameters",
@@ -108,6 +109,8 @@ def fit_block(
         raise ParameterError("data", f"must name a log file, not {shown(data)}")
     if isinstance(data, str | os.PathLike):
         data = _file("data", data, folder)
+    elif names_files(data):
+        data = [_file("data", name, folder) for name in data]
     if isinstance(options.get("assets"), str | os.PathLike):
         options["assets"] = _file("assets", options["assets"], folder)
     checked = log_options(options)
@@ -132,7 +135,8 @@ def _file(key: str, typed: str | os.PathLike[str], folder: Path) -> Path:
 
 def _repairs(data: Any, options: LogOptions, runs: LogFit | None, unit: str | None) -> Log:
     """A failure log with repair durations, or a log of durations alone."""
-    shared = runs is not None and isinstance(data, Path) and runs.log.path and data.resolve() == runs.log.path.resolve()
+    paths = data if names_files(data) else [data] if isinstance(data, Path) else []
+    shared = bool(runs and paths and {path.resolve() for path in paths} <= {path.resolve() for path in runs.log.paths})
     if runs and shared:  # Read as it was for the runs, unless this block says otherwise.
         options = replace(runs.options, **{name: value for name, value in vars(options).items() if value is not None})
     try:

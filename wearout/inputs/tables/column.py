@@ -5,10 +5,11 @@ import datetime
 import math
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import repeat
+from itertools import groupby, repeat
+from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
@@ -26,6 +27,7 @@ PLACEHOLDER = re.compile(
 )
 INVISIBLE = " \t\n\r\f\xa0\u202f\u2009\u3000\u200b\u200e\u200f\ufeff"
 PADDED_BARS = " | "  # The separator of a printed list, which is no guide to the decimal mark.
+PER_FILE = 10**12  # Where files are stacked, a row's number is its own plus this for each file above it.
 _NOT_PLAIN = str.maketrans("", "", "0123456789.,+-eE")
 _NUMPY_SECONDS: dict[str, float] = {
     **dict(zip("smhDWMY", SECONDS.values(), strict=True)),
@@ -34,10 +36,21 @@ _NUMPY_SECONDS: dict[str, float] = {
 _POINT_CURRENCIES = ("USD", "GBP", "INR", "JPY", "¥")
 
 
-def listed(rows: Any) -> str:
-    """A few row numbers for a message."""
-    first = ", ".join(str(row) for row in np.sort(rows)[:5])
-    return f"row{'s' * (len(rows) > 1)} {first}" + (f" and {len(rows) - 5:,} more" if len(rows) > 5 else "")
+def listed(rows: Any, stacked: Sequence[Path] = ()) -> str:
+    """A few row numbers for a message, each with its file if several were `stacked`."""
+    groups = []
+    for file, found in groupby(np.sort(rows)[:5], lambda row: row // PER_FILE):
+        own = [str(row % PER_FILE) for row in found]
+        groups.append(
+            f"row{'s' * (len(own) > 1)} {', '.join(own)}" + (f" of {file_names(stacked)[file]}" if stacked else "")
+        )
+    return ", ".join(groups) + (f" and {len(rows) - 5:,} more" if len(rows) > 5 else "")
+
+
+def file_names(paths: Sequence[Path]) -> list[str]:
+    """With their folders only where the names are alike."""
+    names = [path.name for path in paths]
+    return names if len(set(names)) == len(names) else list(map(str, paths))
 
 
 def as_text(cell: Any) -> str:
@@ -63,6 +76,7 @@ class Column:
     plain_name: str | None = None  # The name without the unit that a row of units added to it.
     merged: tuple[int, ...] = ()  # The rows that only repeat a merged cell above them.
     from_1904: bool = False  # Whether its workbook counts days from then.
+    stacked: tuple[Path, ...] = ()  # The files, if its rows come from several.
 
     def take(self, which: np.ndarray) -> Self:
         typed = None if self.typed is None else self.typed[which]
@@ -74,9 +88,16 @@ class Column:
         vars(column).update(decimal=decimal, separator=separator)
         return column
 
+    def listed(self, rows: Any) -> str:
+        return listed(rows, self.stacked)
+
+    def place(self, row: int) -> str:
+        """The file that has this row, and its number there."""
+        return f"{self.stacked[row // PER_FILE] if self.stacked and row else self.source}, row {row % PER_FILE}"
+
     def error(self, index: Any, reason: str) -> InputError:
-        row = f", row {self.rows[index]}" if self.rows[index] else ""
-        return InputError(f"{self.source}{row}, {'column ' if row else ''}{shown(self.name)}: {reason}")
+        place = f"{self.place(self.rows[index])}, column" if self.rows[index] else f"{self.source},"
+        return InputError(f"{place} {shown(self.name)}: {reason}")
 
     def refuse(self, bad: np.ndarray, reason: str) -> None:
         """Raise at the first bad cell, if there is one. The reason follows the cell's value."""

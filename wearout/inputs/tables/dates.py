@@ -44,6 +44,11 @@ def holds_dates(column: Column) -> bool:
     return 2 * sum(map(is_date, sample)) > len(sample)
 
 
+def dated_cells(column: Column) -> np.ndarray:
+    """Those that are a date in some order."""
+    return np.asarray(~np.isnan(_readings(column).seconds).all(axis=1))
+
+
 def orders_that_fit(column: Column) -> set[str]:
     """The orders in which every cell is a date, but for those that make the column absurd."""
     seconds = _readings(column).seconds[~column.empty]

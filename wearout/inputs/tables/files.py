@@ -27,6 +27,10 @@ def _head(path: Path) -> bytes:
         raise InputError(f"{shown(str(path))}: is not a file name; check it") from None
 
 
+def has_sheets(path: Path) -> bool:
+    return is_workbook(head := _head(path)) or is_markup(head)
+
+
 def sheet_titles(path: Path) -> list[str]:
     """Of a workbook's visible sheets that hold data. Any other file has none, nor has one that cannot be read."""
     with suppress(InputError):

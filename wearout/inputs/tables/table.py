@@ -32,15 +32,27 @@ class Table:
 
     source: str
     columns: list[Column]
-    path: Path | None = None
+    paths: tuple[Path, ...] = ()
     has_header: bool = True
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     absorbed: tuple[str, ...] = ()  # The columns whose cells were joined into another.
+    question: InputError | None = None  # What must be settled before the rows of several files can be used.
+
+    @property
+    def path(self) -> Path | None:
+        """Of its first file."""
+        return self.paths[0] if self.paths else None
 
     @property
     def rows(self) -> np.ndarray:
         return self.columns[0].rows
+
+    def listed(self, rows: Any) -> str:
+        return self.columns[0].listed(rows)
+
+    def place(self, row: int) -> str:
+        return self.columns[0].place(row)
 
     def take(self, which: np.ndarray) -> Self:
         return replace(self, columns=[column.take(which) for column in self.columns])
@@ -77,7 +89,7 @@ def read_table(
         path = Path(os.path.expanduser(data))
         return _from_grid(read_grid(path, sheet, encoding, decimal), path, known)
     columns, named, notes, warnings = read_frame(data, known)
-    return _tidied(Table(SOURCE, columns, None, named, tuple(notes), tuple(warnings)), None, [])
+    return _tidied(Table(SOURCE, columns, (), named, tuple(notes), tuple(warnings)), None, [])
 
 
 def _from_grid(grid: Grid, path: Path, known: Known) -> Table:
@@ -119,7 +131,7 @@ def _from_grid(grid: Grid, path: Path, known: Known) -> Table:
     notes.append(f"The header is {listed([numbers[n] for n in header.rows])}." if names else "There is no header.")
     # A printed list repeats its header on each page.
     heads = [[*map(as_text, trimmed(grid.rows[top[n]])), *[""] * width] for n in header.rows]
-    table = Table(source, columns, path, bool(names), tuple(notes), tuple(warnings))
+    table = Table(source, columns, (path,), bool(names), tuple(notes), tuple(warnings))
     return _tidied(table, grid.separator, [[head[n] for n in places] for head in heads])
 
 

@@ -101,7 +101,7 @@ class Fit(Result):
     """What a log says: a verdict, the chosen model and all the others. `print` it to read it in words.
 
     `noun` is "run" or "repair". `repairs` is the fit of the log's repair durations, if it has any. `skipped` counts
-    the rows that gave no failure, start or end, by their reason. `files` are all those that were read.
+    the rows that gave no failure, start or end, by their reason. `files` are all that were read, `paths` the log's.
 
     Attributes
     ----------
@@ -120,7 +120,7 @@ class Fit(Result):
 
     selection: Selection
     noun: str
-    path: Path | None
+    paths: tuple[Path, ...]
     time_unit: str | None
     understood: list[str]
     log_warnings: list[str]

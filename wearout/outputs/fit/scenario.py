@@ -61,14 +61,14 @@ def _plain(value: Any, accepts: Any) -> Any:
 
 
 def scenario_text(fit: "Fit") -> str:
-    source, data = fit.path.name if fit.path else "a log", fit.data
+    source, data = " and ".join(path.name for path in fit.paths) or "a log", fit.data
     lines = _comment(
         f"Fitted to {source}: {data['failures']:,} failures, at most {data['most_failures']:,} on one unit."
     )
     lines += _comment("An answer beyond that count is an extrapolation. A certificate holds for this model only.")
     lines += _comment("The estimates below count as exact. To carry the log's doubts and warnings into `solve` and")
     lines += _comment("`report`, write `uptime: {data: LOG}` in their place, with any log options beside `data`.")
-    lines.append(f"name: {_quoted(f'{fit.path.stem if fit.path else source}, {PLACEHOLDERS}')}")
+    lines.append(f"name: {_quoted(f'{fit.paths[0].stem if fit.paths else source}, {PLACEHOLDERS}')}")
     if fit.time_unit:
         lines.append(f"units: {{time: {_quoted(fit.time_unit)}}}")
     lines += ["", *_process(fit, "uptime")]
