@@ -7,7 +7,7 @@ from pathlib import Path
 
 from charset_normalizer import CharsetMatch, from_bytes
 
-from wearout.errors import InputError
+from wearout.errors import InputError, Remedy
 from wearout.inputs.spelling import shown
 
 CODE_FENCE = re.compile(r"^```\w* *$", re.MULTILINE)  # Left over from copying an example.
@@ -29,7 +29,9 @@ def read_text(path: Path, max_bytes: int, warnings: list[str] | None = None, enc
     try:
         text = data.decode(encoding) if encoding else _detected(data, [] if warnings is None else warnings)
     except (LookupError, ValueError):
-        raise InputError(f"{path}: cannot be read as {shown(encoding)}; correct or omit the option encoding") from None
+        raise InputError(f"{path}: cannot be read as {shown(encoding)}").advising(
+            "; correct or omit the option encoding", Remedy("encoding")
+        ) from None
     if text is None or "\0" in text:
         raise InputError(f"{path}: is not plain text, is damaged, or has a rare encoding; save it as UTF-8 text")
     # DOS tools end a file with Ctrl-Z.

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from wearout.errors import InputError
+from wearout.errors import InputError, Remedy
 from wearout.inputs.logs.columns import Roles, is_year, keyword
 from wearout.inputs.logs.options import LogOptions
 from wearout.inputs.logs.remarks import Remarks
@@ -19,6 +19,7 @@ from wearout.inputs.tables.days import full_year
 from wearout.inputs.tables.table import Table, column_of
 from wearout.inputs.tables.units import SECONDS, clock_unit, measure, plural, unit_ratio
 
+_NOT_RESTORED = ", or set the option restored to none", Remedy("restored", "none")
 _TIME_OF_DAY = re.compile(
     r"(?i)^(?!.*(down|repair|dur|work|labo|stillstand|ausfall|tim(e)? *to)).*(time|zeit|hora|heure)"
 )
@@ -49,7 +50,7 @@ class Clock:
     def _own(self) -> tuple[np.ndarray, str | None]:
         if self.dated:
             return dates(self.column, self.date_order), "second"
-        values, unit = self._amounts(self.column, "drop it with the option where")
+        values, unit = self._amounts(self.column, "", ", or drop it with the option where", Remedy("where"))
         return values, unit or scaled_unit_of(self.column.name)
 
     @cached_property
@@ -79,8 +80,12 @@ class Clock:
             key = "units.time" if self.wanted else "the option time_unit"
             raise InputError(
                 f"{self.column.source}, column {shown(self.column.name)}: holds {held}, which cannot be converted to "
-                f"{shown(self.unit)}; set {key} to {'day, hour or year' if self.dated else self.own_unit}, or name a "
-                f"column of {plural(self.unit)} with the option time"
+                f"{shown(self.unit)}"
+            ).advising(
+                f"; set {key} to {'day, hour or year' if self.dated else self.own_unit}, or name a "
+                f"column of {plural(self.unit)} with the option time",
+                Remedy("units.time" if self.wanted else "time_unit"),
+                Remedy("time"),
             )
         return ratio
 
@@ -111,9 +116,11 @@ class Clock:
                 return seconds
         return np.zeros(len(days.rows))
 
-    def _amounts(self, column: Column, remedy: str) -> tuple[np.ndarray, str | None]:
+    def _amounts(
+        self, column: Column, other: str, advice: str = "", *remedies: Remedy
+    ) -> tuple[np.ndarray, str | None]:
         values, unit = column.quantities(self.options.decimal)
-        column.refuse(values < 0, f"is negative, which a time cannot be; correct it, or {remedy}")
+        column.refuse(values < 0, f"is negative, which a time cannot be; correct it{other}", advice, *remedies)
         # A fit's powers and ratios of such times would overflow.
         extreme = (values > 1e100) | ((values > 0) & (values < 1e-100))
         column.refuse(extreme, "is too large or too near 0 to work with; check its exponent")
@@ -122,7 +129,7 @@ class Clock:
     def read(self, column: Column, option: str = "start") -> np.ndarray:
         """The limit that this option sets, on this clock. A bare year is its first instant, or for an end its last."""
         if not self.dated:
-            values, unit = self._amounts(column, "leave it empty")
+            values, unit = self._amounts(column, ", or leave it empty")
             unit = unit or scaled_unit_of(column.name)
             if not unit or not self.own_unit:  # Beside numbers with no unit, it can only be in theirs.
                 return values
@@ -159,8 +166,11 @@ class Clock:
         """An option's value as a time on this clock."""
         given: Any = getattr(self.options, option)
         cell = column_of(f"option {option}", [given], np.zeros(1, int), self.table.source)
-        cell.refuse(cell.empty | (cell.cells != cell.cells), "is empty; give a time, a date or a column")
-        return float(self.read(replace(cell, separator=","), option)[0])
+        try:
+            cell.refuse(cell.empty | (cell.cells != cell.cells), "is empty; give a time, a date or a column")
+            return float(self.read(replace(cell, separator=","), option)[0])
+        except InputError as error:
+            raise error.advising("", Remedy(option)) from None
 
     def written(self, moment: float) -> str:
         """A moment as an option would take it."""
@@ -180,14 +190,17 @@ class Clock:
         return durations
 
     def _durations(self, column: Column) -> np.ndarray:
-        values, unit = self._amounts(column, "set the option repair_time to none")
+        values, unit = self._amounts(
+            column, "", ", or set the option repair_time to none", Remedy("repair_time", "none")
+        )
         unit = unit or scaled_unit_of(column.name)
         # Repairs are seldom logged in days or years, so a scenario that counts in those says nothing of them.
         short = self.wanted and measure(self.wanted).size <= SECONDS["hour"]
         if self.dated and not (unit or self.options.time_unit or short):
-            raise InputError(
-                f"{column.source}, column {shown(column.name)}: the repairs have no unit; set the option time_unit "
-                "(hour, day, ...), or set the option repair_time to none"
+            raise InputError(f"{column.source}, column {shown(column.name)}: the repairs have no unit").advising(
+                "; set the option time_unit (hour, day, ...), or set the option repair_time to none",
+                Remedy("time_unit"),
+                Remedy("repair_time", "none"),
             )
         self.remarks.understood.append(
             f"The column {shown(column.name)} holds repair durations, which are "
@@ -214,8 +227,10 @@ class Clock:
             if self.dated:
                 back = back + self._time_of_day(self.roles["restored"], "restored time")[wanted]
         else:
-            raise restored.error(0, "needs the date of each failure; set the option date, or restored to none")
-        restored.refuse(back < moments, "is before the failure; correct it, or set the option restored to none")
+            raise restored.error(0, "needs the date of each failure").advising(
+                "; set the option date, or restored to none", Remedy("date"), Remedy("restored", "none")
+            )
+        restored.refuse(back < moments, "is before the failure; correct it", *_NOT_RESTORED)
         self.remarks.understood.append(f"A repair lasts until {shown(restored.name)}, and the next run starts then.")
         days = (back - moments) / SECONDS["day"]
         return back - moments if self.runs_in_repairs else self._converted(days, "day", restored)
@@ -242,5 +257,6 @@ def _require_like_zones(one: Column, other: Column) -> None:
         plain.refuse(
             ~plain.empty,
             f"has no time zone, but the column {shown(zoned[0].name)} has, so a repair could be hours out; give both "
-            "columns a zone or neither, or set the option restored to none",
+            "columns a zone or neither",
+            *_NOT_RESTORED,
         )

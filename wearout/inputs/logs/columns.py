@@ -5,9 +5,9 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from wearout.errors import InputError
+from wearout.errors import InputError, Remedy
 from wearout.inputs.logs.conditions import parts
-from wearout.inputs.logs.options import LIMITS, LogOptions
+from wearout.inputs.logs.options import CONDITIONS, LIMITS, LogOptions
 from wearout.inputs.logs.remarks import some
 from wearout.inputs.logs.vocabulary import (
     END,
@@ -21,6 +21,7 @@ from wearout.inputs.logs.vocabulary import (
     rank,
     unit_of,
 )
+from wearout.inputs.refusals import bad_option
 from wearout.inputs.spelling import word
 from wearout.inputs.tables.column import Column, as_text
 from wearout.inputs.tables.dates import holds_dates, is_date
@@ -30,6 +31,7 @@ from wearout.inputs.tables.table import Table
 Roles = dict[str, Column]
 
 CLOCKS = ("gap", "cumulative", "meter", "time", "date", "closing", "unclear")
+ANY_CLOCK = (Remedy("gap"), Remedy("time"), Remedy("date"))
 _BY_OPTION = ("system", "gap", "time", "date", "event", "repair_time", "restored", "count", "quantity", "cause")
 _LEFT_OVER = ("installed", "end", "opening", "closing", "count")  # Judged only once the clock is known.
 _YEAR = re.compile(r"(18|19|20)[0-9]{2}(\.0)?")
@@ -85,7 +87,7 @@ def recognise(table: Table, options: LogOptions) -> Roles:
     named = {role: name for role in _BY_OPTION if (name := getattr(options, role))}
     if options.grouped:
         if "count" in named and keyword(table, options.count) != "none":
-            raise InputError("option grouped: cannot stand beside the option count; keep one")
+            raise bad_option("grouped", "cannot stand beside the option count; keep one")
         named["count"] = table.column(options.grouped, "grouped").name
     ignored = {role for role, name in named.items() if keyword(table, name) == "none"}
     ignored |= {"system"} if keyword(table, options.system) == "rows" else set()
@@ -108,11 +110,12 @@ def recognise(table: Table, options: LogOptions) -> Roles:
         if role in roles or role in ignored or role in _LEFT_OVER:
             continue
         best = _best(free(), role)
+        if role == "replacement" and options.replacement:  # The option has settled it.
+            best = best[:1]
         if len(best) == 1 or (best and role == "system" and all(_same_split(best[0], other) for other in best[1:])):
             roles[role] = best[0]
         elif best and role not in ("unclear", "order") and (not clocks or role in ("system", "event", "repair_time")):
-            option = "time" if role in ("cumulative", "meter") else role
-            raise InputError(f"{table.source}: {_names(best)} could each be the {role}; set the option {option} to one")
+            raise _rivals(table, best, role)
     if "event" not in {*roles, *ignored} and len(worded := list(filter(_holds_events, free()))) == 1:
         roles["event"] = worded[0]
     if "event" not in {*roles, *ignored} and "cause" in roles and _tells_events(roles["cause"]):
@@ -129,6 +132,14 @@ def recognise(table: Table, options: LogOptions) -> Roles:
         clock, roles["unclear"] = "unclear", _only_numbers(table, spare, bool(dated), options)
     roles = {role: column for role, column in roles.items() if role != "unclear" or role == clock}
     return roles | {"clock": roles[clock]}
+
+
+def _rivals(table: Table, columns: list[Column], role: str) -> InputError:
+    option = "time" if role in ("cumulative", "meter") else role
+    remedies = (Remedy(option, column=c.name) if option in CONDITIONS else Remedy(option, c.name) for c in columns)
+    return InputError(f"{table.source}: {_names(columns)} could each be the {role}").advising(
+        f"; set the option {option} to one", *remedies
+    )
 
 
 def limit_columns(table: Table, roles: Roles, options: LogOptions) -> Roles:
@@ -190,13 +201,18 @@ def _only_numbers(table: Table, spare: list[Column], dated: bool, options: LogOp
     numeric = [column for column in numeric if rank(column.name, "count") is None] if len(numeric) > 1 else numeric
     if len(numeric) == 1 and not dated:
         return numeric[0]
-    wide = len(numeric) > 1 and not options.system
-    raise InputError(
-        f"{table.source}: cannot tell which of {_names(table.columns)} times the failures; name it with the "
-        "option gap (times between failures), time (cumulative times or meter readings) or date"
-        + ". If each column or each row is one machine, set the option system to columns or rows" * wide
-        + ("" if table.has_header else ". If each line is one number, set the option decimal to comma")
+    error = InputError(f"{table.source}: cannot tell which of {_names(table.columns)} times the failures").advising(
+        "; name it with the option gap (times between failures), time (cumulative times or meter readings) or date",
+        *ANY_CLOCK,
     )
+    if len(numeric) > 1 and not options.system:
+        advice = ". If each column or each row is one machine, set the option system to columns or rows"
+        # A row holds a machine's failures only under headings that differ in their numbers.
+        numbered = len({re.sub("[0-9]+", "", column.name) for column in numeric}) < len(numeric)
+        error = error.advising(advice, Remedy("system", "columns"), *[Remedy("system", "rows")] * numbered)
+    if not table.has_header:
+        error = error.advising(". If each line is one number, set the option decimal to comma", Remedy("decimal", ","))
+    raise error
 
 
 def _start_and_stop(columns: list[Column], roles: Roles) -> Roles:

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from wearout.errors import InputError
 from wearout.inputs.logs.remarks import Remarks
+from wearout.inputs.refusals import bad_option
 from wearout.inputs.spelling import fold, shown, suggestion, word
 from wearout.inputs.tables.column import Column
 from wearout.inputs.tables.table import Table
@@ -45,7 +45,7 @@ def matches(table: Table, conditions: Sequence[str] | None, option: str, remarks
         side = barred if sign == "!=" else wanted
         side[column] = side.get(column, False) | found
     if missed and option != "replacement" and not barred and not any(map(np.any, wanted.values())):
-        raise InputError(f"{table.source}: {missed[0]}")
+        raise bad_option(option, missed[0], table.source)
     remarks.warnings += [f"N{sentence[1:]}" for sentence in missed]
     every = np.ones(len(table.rows), bool)
     return {column: wanted.get(column, every) & ~barred.get(column, ~every) for column in wanted | barred}

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from wearout.errors import InputError
+from wearout.errors import InputError, Remedy
 from wearout.inputs.logs.columns import mostly_numbers, unused
 from wearout.inputs.logs.filters import Rows
 from wearout.inputs.logs.lives import Entries
@@ -53,12 +53,13 @@ def find_counts(rows: Rows, system: np.ndarray, one_each: bool, options: LogOpti
             rows.roles["count"] = column
         elif named is not None or zero_at_ends or _spread_like_counts(column, values, system, one_each, rows):
             first = np.flatnonzero((failed | ended & one_each) & (values != 1))[0]
-            raise column.error(
-                first,
-                f"{shown(column.texts()[first])} looks like a count. Set the option count to {column.name} if that "
+            raise column.error(first, f"{shown(column.texts()[first])} looks like a count").advising(
+                f". Set the option count to {column.name} if that "
                 f"many failures came at the row's time, or the option quantity to {column.name} if the row stands for "
                 f"that many like units. {_GROUPED.format(column.name)}. If each row is one failure, set the option "
                 "count to none",
+                *(Remedy(option, column.name) for option in ("count", "quantity", "grouped")),
+                Remedy("count", "none"),
             )
 
 
@@ -70,7 +71,9 @@ def _whole_numbers(column: Column, options: LogOptions) -> np.ndarray | None:
     try:
         values = column.numbers(options.decimal)
     except InputError as error:
-        raise InputError(f"{error}. If the column holds no counts, set the option count to none") from None
+        raise error.advising(
+            ". If the column holds no counts, set the option count to none", Remedy("count", "none")
+        ) from None
     return values if (np.nan_to_num(values) % 1 == 0).all() else None
 
 
@@ -153,7 +156,10 @@ def quantities(rows: Rows, system: np.ndarray, size: int, options: LogOptions, r
     np.maximum.at(each, system, counts)
     column.refuse(
         filled & (counts < each[system]),
-        "differs from this machine's other rows; if it counts failures, name it with the option count, not quantity",
+        "differs from this machine's other rows",
+        "; if it counts failures, name it with the option count, not quantity",
+        Remedy("count"),
+        Remedy("quantity"),
     )
     if each[system].sum() > MAX_ROWS:
         raise InputError(f"{column.source}: the quantities make over {MAX_ROWS:,} rows; divide them all by one number")

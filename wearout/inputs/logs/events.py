@@ -6,6 +6,7 @@ from typing import Self
 
 import numpy as np
 
+from wearout.errors import Remedy
 from wearout.inputs.logs.columns import Roles
 from wearout.inputs.logs.conditions import matches
 from wearout.inputs.logs.options import LogOptions
@@ -112,7 +113,10 @@ def ticked(column: Column, muted: np.ndarray) -> np.ndarray:
         for names in ("1|true|yes|y|x", "0|false|no|n|_|")
     )
     column.refuse(
-        ~yes & ~no & ~muted, "is neither yes nor no; say which rows count with the option replacement (COLUMN=VALUE)"
+        ~yes & ~no & ~muted,
+        "is neither yes nor no",
+        "; say which rows count with the option replacement (COLUMN=VALUE)",
+        Remedy("replacement", column=column.name),
     )
     return yes & ~muted
 
@@ -122,12 +126,13 @@ def ask_about_unknown(column: Column, events: Events, remarks: Remarks) -> None:
     unknown = (events.kind == UNKNOWN) & ~events.marked
     if not unknown.any():
         return
-    error = column.refusal(
-        unknown,
-        f"is not a known event. The column holds {tally(column, ~events.muted)}; say which are failures with the "
+    error = column.refusal(unknown, f"is not a known event. The column holds {tally(column, ~events.muted)}").advising(
+        "; say which are failures with the "
         f"option failure (as in {condition_for(column, ~events.muted)}), or which end the observation with the option "
         "censored, or are services with the option preventive. The option event set to none counts every row as a "
         "failure",
+        *(Remedy(option, column=column.name) for option in ("failure", "censored", "preventive")),
+        Remedy("event", "none"),
     )
     remarks.ask(Question(column, "failure", condition_for(column, ~events.muted)), error)
     events.kind[unknown] = FAILURE
@@ -149,16 +154,19 @@ def check_life_table_flag(column: Column, events: Events, times: np.ndarray, rem
     if failed.sum() > 2 and np.ptp(times[failed]) == 0 and times[failed][0] >= times.max():
         reason = (
             f"the flag seems to be reversed: {flag} was read as a failure, but all such rows share the longest time, "
-            f"as survivors do; {remedy}, or the option failure if they did fail"
+            "as survivors do"
         )
+        advice = f"; {remedy}, or the option failure if they did fail"
     elif word(column.name) in ("censor", "censoring"):
         reason = (
             f"programs differ on whether {flag} marks a failure or a survivor in a column of this name, which holds "
-            f"{tally(column)}; for a survivor, {remedy}, and for a failure, the option failure to {column.name}={flag}"
+            f"{tally(column)}"
         )
+        advice = f"; for a survivor, {remedy}, and for a failure, the option failure to {question.condition}"
     else:
         return
-    remarks.ask(question, column.error(failed.argmax(), reason))
+    remedies = Remedy("censored", question.condition), Remedy("failure", question.condition)
+    remarks.ask(question, column.error(failed.argmax(), reason).advising(advice, *remedies))
 
 
 def settled(events: Events, system: np.ndarray, first: np.ndarray, last: np.ndarray, by_row: bool) -> Events:
@@ -183,12 +191,14 @@ def _ask_about_replacements(
     if options.replaced == "failed" or (failed & ~(events.marked & bool(options.replaced))).any():
         return
     question = Question(column, "failure", f"{column.name}={column.texts()[worded.argmax()]}")
-    reason = (
-        "was read as a new machine, which leaves no failure. If a part was replaced, that is a repair: set the "
-        f"option failure to {question.condition}. If the whole machine had failed, set the option replaced to failed"
+    error = column.refusal(worded, "was read as a new machine, which leaves no failure").advising(
+        f". If a part was replaced, that is a repair: set the option failure to {question.condition}. If the whole "
+        "machine had failed, set the option replaced to failed",
+        Remedy("failure", question.condition),
+        Remedy("replaced", "failed"),
     )
     if remarks.asks or not options.replaced:
-        remarks.ask(question, column.refusal(worded, reason))
+        remarks.ask(question, error)
         events.kind[worded] = FAILURE
 
 

@@ -14,6 +14,7 @@ from wearout.inputs.logs.machines import folded
 from wearout.inputs.logs.options import LogOptions
 from wearout.inputs.logs.register import loosely
 from wearout.inputs.logs.remarks import Remarks, counted, some
+from wearout.inputs.logs.values import WHICH_VALUES
 from wearout.inputs.logs.vocabulary import is_known, words
 from wearout.inputs.spelling import shown, word
 from wearout.inputs.tables.column import PER_FILE, Column, file_names
@@ -188,10 +189,7 @@ def _all_rows(rows: _Rows, unclear: bool, remarks: Remarks) -> np.ndarray:
         raise InputError(
             f"{table.source}: have {counted(equal, 'row')} in common, which would count once as running times, and "
             "twice as times between failures"
-        ).advising(
-            "; set the option values to gaps, cumulative or meter",
-            *(Remedy("values", kind) for kind in ("gaps", "cumulative", "meter")),
-        )
+        ).advising(*WHICH_VALUES)
     if 2 * equal >= sizes.min():
         remarks.warnings.append(
             f"The files have {counted(equal, 'row')} in common. Nothing dates or numbers them, so all count; if the "

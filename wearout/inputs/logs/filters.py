@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from wearout.errors import InputError
 from wearout.inputs.logs.columns import Roles, limit_columns, recognise
 from wearout.inputs.logs.conditions import matches, parts
 from wearout.inputs.logs.events import Events, read_events, ticked
@@ -26,6 +25,7 @@ from wearout.inputs.logs.vocabulary import (
     names_a_period,
     names_kind_of_work,
 )
+from wearout.inputs.refusals import bad_option
 from wearout.inputs.spelling import fold, shown, word
 from wearout.inputs.tables.column import Column
 from wearout.inputs.tables.dates import holds_dates, is_date
@@ -74,7 +74,9 @@ def select(table: Table, options: LogOptions, remarks: Remarks) -> Rows:
     passing = {column: rows | marks.get(column, no) for column, rows in filters.items()}
     passed = np.all([~no, *passing.values()], axis=0)
     if not passed.any():
-        raise InputError(f"{table.source}: no row meets all the conditions of the option where; drop or correct one")
+        raise bad_option(
+            "where", "no row meets all the conditions of the option where; drop or correct one", table.source
+        )
     wanted = table if passed.all() else table.take(passed)
     roles = _moved(recognise(wanted, options), wanted, table)
     roles = limit_columns(table, roles, options) | roles

@@ -5,6 +5,7 @@ import time
 
 import numpy as np
 
+from wearout.errors import Remedy
 from wearout.inputs.logs.clock import Clock
 from wearout.inputs.logs.remarks import counted
 from wearout.inputs.tables.column import Column
@@ -26,7 +27,8 @@ def before_failures(
         )
     column.refuse(
         (installed > last_failure)[system] & ~column.empty,
-        "is after all of this machine's failures; correct it. If they are those of an earlier unit, set the option "
-        f"start to {column.name}, which leaves them out",
+        "is after all of this machine's failures; correct it",
+        f". If they are those of an earlier unit, set the option start to {column.name}, which leaves them out",
+        Remedy("start", column.name),
     )
     return installed

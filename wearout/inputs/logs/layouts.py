@@ -6,7 +6,7 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
-from wearout.errors import InputError
+from wearout.errors import InputError, Remedy
 from wearout.inputs.logs.columns import CLOCKS, keyword, machine_column, mostly_numbers
 from wearout.inputs.logs.options import LogOptions
 from wearout.inputs.logs.remarks import Remarks, some
@@ -173,9 +173,8 @@ def _from_columns(table: Table, remarks: Remarks) -> Table:
     columns = _machine_columns(table)
     if wordy := [column.name for column in columns if not _holds_times(column)]:
         raise InputError(
-            f"{table.source}: {some(wordy)} cannot be a machine's failures, as it holds no times; remove it, or set "
-            "the option system to the column that names the machines"
-        )
+            f"{table.source}: {some(wordy)} cannot be a machine's failures, as it holds no times; remove it"
+        ).advising(", or set the option system to the column that names the machines", Remedy("system"))
     filled = _filled(columns)
     filled[0] |= ~filled.any(axis=0)
     place, row = np.nonzero(filled.T)

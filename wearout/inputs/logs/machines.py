@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wearout.errors import Remedy
 from wearout.inputs.logs.columns import Roles, keyword, mostly_numbers
 from wearout.inputs.logs.events import Events
 from wearout.inputs.logs.options import LogOptions
@@ -68,8 +69,8 @@ def is_life_table(table: Table, roles: Roles, events: Events, options: LogOption
     return bool(ends[:-1].any() or several or "quantity" in roles) and options.values not in ("gaps", "meter")
 
 
-def refuse_nameless(column: Column, remedy: str) -> None:
-    column.refuse(column.empty, f"is empty; name the machine in every row{remedy}")
+def refuse_nameless(column: Column, advice: str = "", *remedies: Remedy) -> None:
+    column.refuse(column.empty, "is empty; name the machine in every row", advice, *remedies)
     codes, texts = column.labels
     if not ERROR_CELLS.isdisjoint(texts):
         errors = np.array([text in ERROR_CELLS for text in texts])[codes]
@@ -82,7 +83,7 @@ def _padded(digits: re.Match[str]) -> str:
 
 def named_machines(column: Column, has_events: bool, remarks: Remarks) -> Machines:
     """Numbered by name, so that the order of the rows does not matter."""
-    refuse_nameless(column, ", or set the option system to none")
+    refuse_nameless(column, ", or set the option system to none", Remedy("system", "none"))
     codes, texts = column.labels
     if column.typed is None or not "".join(texts).isdigit():  # Whole numbers are in order already.
         places, texts = _by_name(texts, remarks)

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from wearout.errors import InputError
+from wearout.errors import InputError, Remedy
 from wearout.inputs.logs.activity import Activity
 from wearout.inputs.logs.calendar import days_of, in_step
 from wearout.inputs.logs.clock import Clock
@@ -93,7 +93,8 @@ class Observation:
             limits = self._column(column, role)
         except InputError as error:
             if sure:
-                raise InputError(f"{error}, or set the option {'retired' if role == 'end' else role} to none") from None
+                option = "retired" if role == "end" else role
+                raise error.advising(f", or set the option {option} to none", Remedy(option, "none")) from None
             limits = self._unknown
         first, last = self._of_machines(np.fmin), self._of_machines(np.fmax)
         outside = limits < last if role == "end" else limits > first
@@ -288,12 +289,16 @@ class Observation:
         end = np.fmin(end, self._of_machines(np.fmax, entries.ended))
         opened = np.where(np.isnan(start), begin if self.registered else self._of_machines(np.fmin), start)
         if (dense := after_strays(entries, opened, end, begin)) is not None:
+            oldest = self.clock.written(np.nanmin(opened))
             strays = self.clock.table.listed(entries.row[(entries.value < dense) & ~entries.started])
             raise InputError(
                 f"{self.clock.table.source}, {strays}: the records are far thinner before {self.clock.written(dense)} "
-                "than after it, and empty years would "
-                "invent wear. Set the option observed_from to the day on which full records begin, or to "
-                f"{self.clock.written(np.nanmin(opened))} if they really go back that far"
+                "than after it, and empty years would invent wear"
+            ).advising(
+                f". Set the option observed_from to the day on which full records begin, or to {oldest} if they "
+                "really go back that far",
+                Remedy("observed_from"),
+                Remedy("observed_from", oldest),
             )
         found, told = lateness(entries, start, end, begin), not np.isnan(typed).all()
         if found is Lateness.NONE or (found is Lateness.POSSIBLE and told):
@@ -307,8 +312,8 @@ class Observation:
         if found is Lateness.POSSIBLE or told:
             raise InputError(
                 f"{self.clock.table.source}: {cause}. If the records begin only then, those empty years would invent "
-                f"wear. {remedy}"
-            )
+                "wear"
+            ).advising(f". {remedy}", Remedy("observed_from"), Remedy("observed_from", oldest))
         self._warn(
             f"The records seem to begin late: {cause}. Empty years would invent wear, so they are left out, and each "
             f"machine keeps its age. {remedy}."
@@ -321,14 +326,20 @@ class Observation:
         order = np.lexsort((self.entries.value, self.entries.system))
         entries, starts = self.entries.take(order), self.clock.read(opening)[timed[order]]
         opening, stops = opening.take(timed[order]), np.roll(entries.value, 1)
-        instead = "if the column means something else, set the option observed_from to none"
-        opening.refuse(starts > entries.value, f"is after the row's own time; correct it. Or, {instead}")
+        opening.refuse(
+            starts > entries.value,
+            "is after the row's own time; correct it",
+            ". Or, if the column means something else, set the option observed_from to none",
+            Remedy("observed_from", "none"),
+        )
         follows = np.isclose(starts, stops, rtol=1e-12, atol=0) | (starts == np.roll(starts, 1))
         apart = ~entries.first & ~follows & ~np.isnan(starts)
         opening.refuse(
             apart & (starts < stops),
-            "is before the row above it stops, so two stretches of one machine overlap; correct it. If the two columns "
-            "are when it failed and ran again, name them with the options time and restored",
+            "is before the row above it stops, so two stretches of one machine overlap; correct it",
+            ". If the two columns are when it failed and ran again, name them with the options time and restored",
+            Remedy("time"),
+            Remedy("restored"),
         )
         self._say(f"Each row is a stretch of running from {shown(opening.name)} to {shown(self.clock.column.name)}.")
         if apart.any():
@@ -350,5 +361,5 @@ class Observation:
         if bare.any():
             raise InputError(
                 f"{self.clock.table.source}: {counted(bare.sum(), 'machine')} never failed, and nothing says how long "
-                f"they ran: {self._named(bare)}; set the option end to that time, or to the column that holds it"
-            )
+                f"they ran: {self._named(bare)}"
+            ).advising("; set the option end to that time, or to the column that holds it", Remedy("end"))

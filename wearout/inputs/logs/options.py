@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from wearout.errors import InputError
+from wearout.inputs.refusals import bad_option
 from wearout.inputs.spelling import shown, suggestion, word
 
 CONDITIONS = ("failure", "censored", "preventive", "where", "replacement", "at")
@@ -91,38 +91,36 @@ def _checked(name: str, value: Any, choices: tuple[str, ...] | None) -> Any:
             value = [f"{key}={one}" for key, many in value.items() for one in _several(many)]
         for condition in _several(value):
             if not isinstance(condition, str) or "=" not in condition[1:]:
-                raise InputError(f"option {name}: {shown(condition)} is not a condition; write COLUMN=VALUE")
+                raise bad_option(name, f"{shown(condition)} is not a condition; write COLUMN=VALUE")
         return _several(value) or None
     if name == "covariates":
         if not all(isinstance(one, str) for one in _several(value)):
-            raise InputError(f"option covariates: cannot be {shown(value)}; give the names of columns")
+            raise bad_option("covariates", f"cannot be {shown(value)}; give the names of columns")
         return tuple(dict.fromkeys(one.strip() for one in _several(value))) or None
     if name == "cost":
         return tuple(filter(None, (_single(name, one) for one in _several(value)))) or None
     if name == "frailty" and not isinstance(value, str):
         if value not in (True, False):
-            raise InputError(
-                f"option frailty: cannot be {shown(value)}, as its variance is fitted; use auto, true or false"
-            )
+            raise bad_option("frailty", f"cannot be {shown(value)}, as its variance is fitted; use auto, true or false")
         value = str(bool(value))
     if name in ("wears", "complete") and isinstance(value, bool):
         value = str(value)
     if name == "assets":
         if isinstance(value, str | os.PathLike | Mapping | list) or hasattr(value, "iloc"):
             return value
-        raise InputError(f"option assets: cannot be {shown(value)}; give the register's file, or a DataFrame")
+        raise bad_option("assets", f"cannot be {shown(value)}; give the register's file, or a DataFrame")
     return _single(name, value, choices)
 
 
 def _single(name: str, value: Any, choices: tuple[str, ...] | None = None) -> Any:
     if isinstance(value, bool) or not (isinstance(value, str | datetime.date) or hasattr(value, "__float__")):
-        raise InputError(f"option {name}: cannot be {shown(value)}; give one name or value")
+        raise bad_option(name, f"cannot be {shown(value)}; give one name or value")
     if choices:
         choice = word(value)
         choice = {"point": ".", "comma": ",", "gap": "gaps", "yes": "true", "no": "false"}.get(choice, choice)
         if choice not in choices:
             remedy = "use point or comma" if name == "decimal" else suggestion(choice, choices)
-            raise InputError(f"option {name}: {shown(value)} is not a choice; {remedy}")
+            raise bad_option(name, f"{shown(value)} is not a choice; {remedy}")
         return choice
     return value if name in LIMITS and not isinstance(value, datetime.date) else str(value).strip()
 

@@ -11,6 +11,7 @@ from wearout.inputs.logs.clock import Clock
 from wearout.inputs.logs.columns import each_name, keyword, unused
 from wearout.inputs.logs.remarks import counted, some
 from wearout.inputs.logs.vocabulary import words
+from wearout.inputs.refusals import bad_option
 from wearout.inputs.spelling import number, shown
 from wearout.inputs.tables.column import Column
 from wearout.inputs.tables.dates import dates
@@ -45,7 +46,7 @@ def work_costs(clock: Clock, repaired: np.ndarray, planned: np.ndarray, other_wo
         needed = remarks.asks or repaired.any()  # A history still has the prices of replacements to add up.
         if needed and (options.inflation is not None or columns[: bool(options.cost)]):
             option = "cost" if columns else "inflation"
-            raise InputError(f"option {option}: no repair in the log has a price; name a column of them with cost")
+            raise bad_option(option, "no repair in the log has a price; name a column of them with cost")
         return nothing
     clock.roles.update({f"cost {place}": column for place, column in enumerate(columns)})
     names = f"{'columns' if len(columns) > 1 else 'column'} {some([column.name for column in columns])}"
@@ -124,9 +125,10 @@ def _in_one_currency(columns: list[Column]) -> list[Column]:
         )
 
     if len(stated := sorted(set(filter(None, map(currency, columns))))) > 1:
-        raise InputError(
-            f"option cost: the columns are in different currencies ({', '.join(stated)}), so they cannot be added; "
-            "convert them to one"
+        raise bad_option(
+            "cost",
+            f"the columns are in different currencies ({', '.join(stated)}), so they cannot be added; "
+            "convert them to one",
         )
     return columns
 
@@ -152,18 +154,18 @@ def deflated(costs: np.ndarray, repaired: np.ndarray, clock: Clock) -> np.ndarra
     try:
         rate = number(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
     except ValueError as error:
-        raise InputError(f"option inflation: {error}") from None
+        raise bad_option("inflation", str(error)) from None
     if not -0.5 < rate < (10 if text.endswith("%") else 1):
-        raise InputError(f"option inflation: {shown(text)} is no likely yearly rate; write 3% a year as 0.03, or as 3%")
+        raise bad_option("inflation", f"{shown(text)} is no likely yearly rate; write 3% a year as 0.03, or as 3%")
     if clock.dated:
         seconds = clock.values
     elif column := clock.roles.get("date"):
         seconds = dates(column.without_placeholders(), clock.date_order)
         column.refuse(np.isnan(seconds) & priced, "is no date, so inflation cannot be taken out; fill it in")
     else:
-        raise InputError(
-            "option inflation: the log has no dates to go by; add a column of dates, or give prices that are all in "
-            "one year's money"
+        raise bad_option(
+            "inflation",
+            "the log has no dates to go by; add a column of dates, or give prices that are all in one year's money",
         )
     last = np.nanmax(seconds[priced & ~np.isnan(seconds)], initial=-np.inf)
     day = np.datetime64(int(np.nan_to_num(last, neginf=0)), "s").astype("datetime64[D]")

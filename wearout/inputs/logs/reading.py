@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from wearout.analyses.history.ledger import Ledger
-from wearout.errors import InputError
+from wearout.errors import InputError, Remedy
 from wearout.fitting.history import History
 from wearout.fitting.own_prices import PlannedWork
 from wearout.inputs.logs import counts
@@ -323,8 +323,11 @@ def _check_empty_times(rows: Rows, watch: Observation) -> None:
         alone = np.bincount(system, ~clock.column.empty)[system] == 0
         clock.column.refuse(
             bare & ~((alone | (rows.events.kind == END)) & told & ~np.isnan(watch.end[system])),
-            "is empty; fill it in, or drop such rows with the option where (COLUMN!=). If this machine never failed, "
-            "set the option end to say how long it ran",
+            "is empty; fill it in",
+            ", or drop such rows with the option where (COLUMN!=). If this machine never failed, set the option end "
+            "to say how long it ran",
+            Remedy("where", f"{clock.column.name}!="),
+            Remedy("end"),
         )
         clock.remarks.understood.append("A row with an end and no time is a machine that had not failed by then.")
     watch.require_ends(rows.events.muted)

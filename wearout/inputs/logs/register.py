@@ -5,15 +5,17 @@ import re
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from wearout.errors import InputError
+from wearout.errors import InputError, Remedy
 from wearout.inputs.logs.columns import machine_column
 from wearout.inputs.logs.machines import folded, refuse_nameless
 from wearout.inputs.logs.options import LogOptions
 from wearout.inputs.logs.remarks import Remarks, counted, some
 from wearout.inputs.logs.vocabulary import is_known, rank
+from wearout.inputs.refusals import bad_option
 from wearout.inputs.spelling import fold, shown, word
 from wearout.inputs.tables.column import Column
 from wearout.inputs.tables.table import Table, read_table
@@ -29,19 +31,29 @@ def read_register(options: LogOptions) -> Table:
     try:
         table = read_table(data, is_known, sheet=sheet, encoding=options.encoding, decimal=options.decimal)
     except InputError as error:
-        remedy = "name one after the file, as in book.xlsx#Sheet2, from"
-        raise InputError(f"option assets: {str(error).replace('set the option sheet to one of', remedy)}") from None
+        raise _of_the_register(error, data) from None
     source = f"{table.source} (the register)" if table.path else "the register"
     return replace(table, source=source, columns=[replace(column, source=source) for column in table.columns])
+
+
+def _of_the_register(error: InputError, data: Any) -> InputError:
+    if titles := [remedy.value for remedy in error.remedies if remedy.option == "sheet" and remedy.value]:
+        return InputError(error.cause).advising(
+            f"; in the option assets, name one after the file, as in book.xlsx#Sheet2, from {some(titles, 30)}",
+            *(Remedy("assets", f"{data}#{title}") for title in titles),
+        )
+    return error if Remedy("encoding") in error.remedies else bad_option("assets", error.cause)
 
 
 def joined(log: Table, register: Table, options: LogOptions, remarks: Remarks) -> Table:
     """A machine that only the register lists gets a row numbered 0, which is empty in the log's own columns."""
     system = machine_column(log, options)
     if not system:
-        raise InputError(f"{log.source}: names no machines to look up in the register; set the option system")
+        raise InputError(f"{log.source}: names no machines to look up in the register").advising(
+            "; set the option system", Remedy("system")
+        )
     names = _names(register, system)
-    refuse_nameless(names, "")
+    refuse_nameless(names)
     repeated = np.ones(len(names.rows), bool)
     repeated[np.unique(folded(names), return_index=True)[1]] = False
     names.refuse(repeated, "is listed twice; give each machine one row")
@@ -101,8 +113,8 @@ def _names(register: Table, system: Column) -> Column:
     if not score(best)[1]:
         raise InputError(
             f"{register.source}: no column holds any of the log's machines ({some(system.labels[1])}); give both "
-            "files the same names, or set the option system to the log's column that has the register's"
-        )
+            "files the same names"
+        ).advising(", or set the option system to the log's column that has the register's", Remedy("system"))
     return best
 
 

@@ -4,28 +4,41 @@ from dataclasses import replace
 
 import numpy as np
 
-from wearout.errors import InputError
+from wearout.errors import InputError, Remedy
 from wearout.inputs.logs.clock import Clock
 from wearout.inputs.logs.lives import Entries, elapsed
 from wearout.inputs.logs.observation import Observation
 from wearout.inputs.logs.vocabulary import is_flag
+from wearout.inputs.refusals import bad_option
 from wearout.inputs.spelling import shown
 from wearout.inputs.tables.dates import dates
 from wearout.numerics.rows import next_row, row_before
+
+_REPLACED = "set the option replacement (COLUMN=VALUE)"
 
 
 def from_gaps(watch: Observation) -> tuple[Entries, np.ndarray]:
     clock, entries = watch.clock, watch.entries
     roles, remarks = clock.roles, clock.remarks
     given = [name for name in ("start", "installed") if getattr(clock.options, name) is not None]
-    if given or clock.runs_in_repairs:
-        option, remedy = ("restored", "set it to none") if clock.runs_in_repairs else (given[0], "leave it out")
-        raise InputError(f"option {option}: does not apply to gaps; {remedy}, or name a time or date column")
+    if clock.runs_in_repairs:
+        raise InputError(
+            f"{clock.table.source}, column {shown(roles['restored'].name)}: the end of a repair does not apply to gaps"
+        ).advising(
+            "; set the option restored to none, or name a time or date column",
+            Remedy("restored", "none"),
+            Remedy("time"),
+            Remedy("date"),
+        )
+    if given:
+        raise bad_option(given[0], "does not apply to gaps; leave it out, or name a time or date column")
     since = watch.limits(from_zero=True)[1]
     if entries.entered.any():
         raise InputError(
-            f"{clock.table.place(entries.row[entries.entered][0])}: an entry does not apply to gaps; give the "
-            "age at which the first gap begins with the option observed_from, or use a column of ages"
+            f"{clock.table.place(entries.row[entries.entered][0])}: an entry does not apply to gaps"
+        ).advising(
+            "; give the age at which the first gap begins with the option observed_from, or use a column of ages",
+            Remedy("observed_from"),
         )
     key, timed = np.zeros(len(entries.row)), ~np.isnan(clock.values)
     for role in ("order", "cumulative", "date"):
@@ -39,9 +52,10 @@ def from_gaps(watch: Observation) -> tuple[Entries, np.ndarray]:
     end = watch.end
     total = np.bincount(entries.system, entries.value, len(end)) + np.nan_to_num(since)
     if (early := end < total * (1 - 1e-12)).any():
-        raise InputError(
-            f"option end: {end[early][0]:g} is before the gaps are over, at {total[early][0]:g}; "
-            "give the total running time at the end of observation"
+        raise bad_option(
+            "end",
+            f"{end[early][0]:g} is before the gaps are over, at {total[early][0]:g}; "
+            "give the total running time at the end of observation",
         )
     open_ = np.flatnonzero((end > total * (1 + 1e-12)) & (np.bincount(entries.system, entries.ended, len(end)) == 0))
     late = np.flatnonzero(since > 0)
@@ -99,7 +113,7 @@ def _between_limits(watch: Observation, from_zero: bool) -> Entries:
     begin = np.fmax(start, since)
     if (begin >= end).all():
         option = "observed_from" if watch.clock.options.observed_from is not None else "start"
-        raise InputError(f"option end: is not after the option {option}; correct one of them")
+        raise bad_option("end", f"is not after the option {option}; correct one of them").advising("", Remedy(option))
     # A unit that was fitted before the records begin has its age from then.
     before = (entries.renewed | entries.started) & (entries.value < since[entries.system])
     if before.any():
@@ -131,7 +145,9 @@ def _between_limits(watch: Observation, from_zero: bool) -> Entries:
     entries = entries.take(within).with_marks(starts, start[starts], "started").with_marks(ends, end[ends], "ended")
     entries = entries.with_marks(entered, since[entered], "entered")
     if not len(entries.row):
-        raise InputError(f"{watch.clock.table.source}: no row lies within the options start and end; check them")
+        raise InputError(f"{watch.clock.table.source}: no row lies within the observation").advising(
+            "; check the options start and end", Remedy("start"), Remedy("end")
+        )
     return entries
 
 
@@ -153,16 +169,17 @@ def _without_strays(entries: Entries) -> Entries:
 
 
 def _check_order(clock: Clock, entries: Entries) -> None:
-    def refuse(bad: np.ndarray, reason: str) -> None:
+    def refuse(bad: np.ndarray, reason: str, advice: str = "", *remedies: Remedy) -> None:
         if bad.any():
-            raise InputError(f"{clock.table.place(entries.row[bad][0])}: {reason}")
+            raise InputError(f"{clock.table.place(entries.row[bad][0])}: {reason}").advising(advice, *remedies)
 
     early = entries.ended & ~entries.last & ~next_row(entries.entered)
-    replaced = "set the option replacement (COLUMN=VALUE)"
     refuse(
         early & next_row(entries.started),
         "observation ends here and starts again. If the same unit was watched in several windows, write entry in "
-        f"place of the later starts; if a new unit was fitted in between, {replaced}",
+        "place of the later starts",
+        f"; if a new unit was fitted in between, {_REPLACED}",
+        _replacement(clock),
     )
     refuse(
         entries.entered & ~entries.first & ~row_before(entries.started | entries.ended | entries.entered),
@@ -170,16 +187,22 @@ def _check_order(clock: Clock, entries: Entries) -> None:
         "before this one closed",
     )
     if early.any():
-        refuse(early, _why_an_end_is_early(clock, entries))
+        raise _early_end(clock, entries, clock.table.place(entries.row[early][0]))
     refuse(
         entries.started & ~entries.first,
-        f"observation starts here, but the system has earlier rows; if a new unit was fitted, {replaced}",
+        "observation starts here, but the system has earlier rows",
+        f"; if a new unit was fitted, {_REPLACED}",
+        _replacement(clock),
     )
 
 
-def _why_an_end_is_early(clock: Clock, entries: Entries) -> str:
-    column, lead = clock.roles.get("event"), "observation ends here, but the system has later rows"
-    lead += "; if the unit was replaced here, set the option replacement (COLUMN=VALUE)"
+def _replacement(clock: Clock) -> Remedy:
+    return Remedy("replacement", column=clock.roles["event"].name if "event" in clock.roles else None)
+
+
+def _early_end(clock: Clock, entries: Entries, place: str) -> InputError:
+    column, lead = clock.roles.get("event"), f"{place}: observation ends here, but the system has later rows"
+    replaced = f"; if the unit was replaced here, {_REPLACED}", _replacement(clock)
 
     def label(which: np.ndarray) -> str:
         assert column
@@ -189,20 +212,26 @@ def _why_an_end_is_early(clock: Clock, entries: Entries) -> str:
     if column and not clock.options.censored and own.failed.any() and own.last[own.failed].all():
         ended, failed = label(entries.ended), label(entries.failed)
         if is_flag(ended):
-            return (
-                f"the flag {shown(column.name)} seems to be reversed: {failed} was read as a failure, but stands only "
-                f"in last rows. Set the option censored to {column.name}={failed}"
+            return InputError(
+                f"{place}: the flag {shown(column.name)} seems to be reversed: {failed} was read as a failure, but "
+                "stands only in last rows"
+            ).advising(
+                f". Set the option censored to {column.name}={failed}", Remedy("censored", f"{column.name}={failed}")
             )
+    error = InputError(lead).advising(*replaced)
     if "system" not in clock.roles:
-        return (
-            f"{lead}. If the rows are of several machines, set the option system to the column that names them, or "
-            "to rows if each row is one unit, as in a life table"
+        return error.advising(
+            ". If the rows are of several machines, set the option system to the column that names them, or "
+            "to rows if each row is one unit, as in a life table",
+            Remedy("system"),
+            Remedy("system", "rows"),
         )
     if column and own.failed.any() and not clock.options.failure:
-        return (
-            f"{lead}. If such rows are only other work, set the option failure to {column.name}={label(entries.failed)}"
+        condition = f"{column.name}={label(entries.failed)}"
+        return error.advising(
+            f". If such rows are only other work, set the option failure to {condition}", Remedy("failure", condition)
         )
-    return f"{lead}. If two machines share this name, rename one"
+    return InputError(f"{lead}. If two machines share this name, rename one").advising(*replaced)
 
 
 def _check_repairs(clock: Clock, entries: Entries) -> None:
@@ -218,8 +247,8 @@ def _check_repairs(clock: Clock, entries: Entries) -> None:
     if 2 * missing.sum() >= due.sum():
         raise InputError(
             f"{clock.table.place(entries.row[missing][0])}: {name} is empty here, and for {missing.sum():,} of "
-            f"{due.sum():,} failures in all; fill it in, or set the option {role} to none"
-        )
+            f"{due.sum():,} failures in all; fill it in"
+        ).advising(f", or set the option {role} to none", Remedy(role, "none"))
     clock.remarks.warnings.append(
         f"Repairs of unknown length are left out of the repair durations, as {name} is empty or missing in "
         f"{clock.table.listed(entries.row[missing])}." + " Their time counts as running." * clock.runs_in_repairs

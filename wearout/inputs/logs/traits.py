@@ -5,13 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from wearout.errors import InputError
+from wearout.errors import InputError, Remedy
 from wearout.fitting.history import Covariates, History, Term
 from wearout.inputs.logs.columns import describing, mostly_numbers
 from wearout.inputs.logs.conditions import parts_among
 from wearout.inputs.logs.machines import Machines, folded
 from wearout.inputs.logs.options import LogOptions
 from wearout.inputs.logs.remarks import Remarks, some
+from wearout.inputs.refusals import bad_option
 from wearout.inputs.spelling import number, shown, suggestion, word
 from wearout.inputs.tables.column import Column
 from wearout.inputs.tables.dates import holds_dates
@@ -55,21 +56,27 @@ class Traits:
                 terms, columns = [terms[n] for n in kept], [columns[n] for n in kept]
                 continue
             if len(kinds) < 2:
-                raise _refusal(column, "is the same for every machine, so its effect cannot be told; leave it out")
+                raise _refusal(
+                    column, "is the same for every machine, so its effect cannot be told; leave it out"
+                ).advising("", Remedy("covariates"))
             spared = [kind for kind, members in kinds.items() if not failures[members].any()]
             if spared and (len(kinds) == 2 or terms[-1].level is not None):
                 cause = f"no machine with {some(spared)} has failed, so its rate cannot be compared"
-                raise _refusal(column, f"{cause}; merge that value with another, or drop it with the option where")
+                raise _refusal(column, f"{cause}; merge that value with another").advising(
+                    ", or drop it with the option where", Remedy("where")
+                )
         return self._checked(Covariates(tuple(terms), np.transpose(columns).astype(float))) if terms else None
 
     def _checked(self, found: Covariates) -> Covariates:
         if len(found.terms) > _MOST_TERMS:
-            raise InputError(f"option covariates: they make over {_MOST_TERMS} coefficients; name fewer")
+            raise bad_option("covariates", f"they make over {_MOST_TERMS} coefficients; name fewer")
         scaled = (found.values - found.values.mean(axis=0)) / found.values.std(axis=0)
         for count, term in enumerate(found.terms, 1):
             if np.linalg.matrix_rank(scaled[:, :count], 1e-7 * len(scaled) ** 0.5) < count:
                 cause = "follows from the covariates before it, so their effects cannot be told apart"
-                raise _refusal(self.table.column(term.column, "covariates"), f"{cause}; leave one out")
+                raise _refusal(self.table.column(term.column, "covariates"), f"{cause}; leave one out").advising(
+                    "", Remedy("covariates")
+                )
         return found
 
     def classes(self, runs: History) -> dict[str, History | str]:
@@ -102,11 +109,15 @@ class Traits:
         column.refuse(
             ~np.isnan(values) & (values != own[machine]),
             "differs from this machine's first row, but a covariate or class must describe the whole machine; give it "
-            "one value. To fit one kind of failure, use the option where",
+            "one value",
+            ". To fit one kind of failure, use the option where",
+            Remedy("where"),
         )
         if len(missing := np.unique(self.source[np.isnan(own[self.source])])):
             names = some([self.machines.names[n] for n in missing])
-            raise _refusal(column, f"is empty for {names}; fill it in, or drop those machines with the option where")
+            raise _refusal(column, f"is empty for {names}; fill it in").advising(
+                ", or drop those machines with the option where", Remedy("where")
+            )
         return own[self.source]
 
 
@@ -119,21 +130,21 @@ def at_values(covariates: Covariates | None, at: Sequence[str]) -> np.ndarray | 
     if not at:
         return None
     if not covariates:
-        raise InputError("option at: there is no covariate to set; name its column with the option covariates")
+        raise bad_option("at", "there is no covariate to set; name its column with the option covariates")
     values, names = covariates.values.copy(), list(dict.fromkeys(term.column for term in covariates.terms))
     for name, sign, typed in (parts_among(text, names) for text in at):
         places = [n for n, term in enumerate(covariates.terms) if word(term.column) == word(name)]
         if not places or sign != "=":
-            raise InputError(f"option at: {shown(name)} is no covariate, or has no =; {suggestion(name, names)}")
+            raise bad_option("at", f"{shown(name)} is no covariate, or has no =; {suggestion(name, names)}")
         terms = [covariates.terms[n] for n in places]
         levels = [str(level) for level in (terms[0].reference, *(term.level for term in terms))]
         if terms[0].level is None:
             try:
                 values[:, places] = number(typed)
             except ValueError as error:
-                raise InputError(f"option at: {name}: {error}") from None
+                raise bad_option("at", f"{name}: {error}") from None
         elif typed.casefold() in map(str.casefold, levels):
             values[:, places] = [level.casefold() == typed.casefold() for level in levels[1:]]
         else:
-            raise InputError(f"option at: no machine has {name} {shown(typed)}; {suggestion(typed, levels)}")
+            raise bad_option("at", f"no machine has {name} {shown(typed)}; {suggestion(typed, levels)}")
     return values

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from wearout.errors import InputError
+from wearout.errors import InputError, Remedy
 from wearout.inputs.logs.clock import Clock
 from wearout.inputs.logs.columns import keyword
 from wearout.inputs.logs.lives import Entries
@@ -34,9 +34,8 @@ def check_meter(clock: Clock, system: np.ndarray) -> None:
             index,
             f"{texts[index]} on {column.texts()[index]} {cause} the {texts[other]} on {column.texts()[other]} in "
             f"{clock.column.listed(clock.column.rows[[other]])}; correct the reading or its date. If a meter was "
-            "changed, add the old one's last reading to the later ones. If the dates are not those of the readings, "
-            "set the option date to none",
-        )
+            "changed, add the old one's last reading to the later ones",
+        ).advising(". If the dates are not those of the readings, set the option date to none", Remedy("date", "none"))
 
 
 def _contradiction(clock: Clock, system: np.ndarray, moments: np.ndarray) -> tuple[int, int, str] | None:
@@ -89,14 +88,11 @@ def check_lone_dates(clock: Clock, entries: Entries) -> None:
             continue
         stray, nearest = sign * ordered[-count], clock.written(sign * ordered[-count - 1] * _DAY)
         index = int((work.value // _DAY == stray).argmax())
-        remedy = (
-            f"is long after the other dates, which end on {nearest}; correct it, or set the option end to the day on "
-            "which the records end"
-            if sign > 0
-            else f"is long before the other dates, which begin on {nearest}; correct it, or set the option "
-            "observed_from to the day on which the records begin"
-        )
-        raise InputError(f"{clock.table.place(work.row[index])}: {clock.written(work.value[index])} {remedy}")
+        side, verb, option = ("after", "end", "end") if sign > 0 else ("before", "begin", "observed_from")
+        raise InputError(
+            f"{clock.table.place(work.row[index])}: {clock.written(work.value[index])} is long {side} the other "
+            f"dates, which {verb} on {nearest}; correct it"
+        ).advising(f", or set the option {option} to the day on which the records {verb}", Remedy(option))
 
 
 def _strays(days: np.ndarray) -> int:

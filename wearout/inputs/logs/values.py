@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wearout.errors import InputError
+from wearout.errors import InputError, Remedy
 from wearout.inputs.logs.lives import Entries
 from wearout.inputs.logs.options import LogOptions
 from wearout.inputs.logs.remarks import Remarks
@@ -10,7 +10,12 @@ from wearout.inputs.logs.vocabulary import unit_of
 from wearout.inputs.spelling import shown
 from wearout.inputs.tables.column import Column
 
-_REMEDY = "set the option values to gaps (times between failures), cumulative (times since new) or meter (readings)"
+WHICH_VALUES = (
+    "; set the option values to gaps (times between failures), cumulative (times since new) or meter (readings)",
+    Remedy("values", "gaps"),
+    Remedy("values", "cumulative"),
+    Remedy("values", "meter"),
+)
 # Gaps that rise throughout are refused once luck would do that less often than this: from five gaps on.
 _TOO_LUCKY = 0.01
 _NO_LUCK = 1e-6
@@ -70,7 +75,7 @@ def meaning(column: Column, role: str, entries: Entries, options: LogOptions, re
         return "cumulative"
     if role == "time" or ends_last or ((rising or falling) and probability < 1):
         cause = "could be gaps, or cumulative times" + ("" if rising else " in another order")
-        raise _doubt(column, cause, "" if several else _EACH_ROW)
+        raise _doubt(column, cause) if several else _doubt(column, cause).advising(_EACH_ROW, Remedy("system", "rows"))
     warn(
         f"Read {name} as gaps, since its values do not keep rising; if they are cumulative times out of order, "
         f"set the option values to cumulative{'' if several else _EACH_ROW}.",
@@ -89,9 +94,9 @@ def _from_new(column: Column, entries: Entries) -> bool:
     )
 
 
-def _doubt(column: Column, cause: str, more: str = "") -> InputError:
+def _doubt(column: Column, cause: str) -> InputError:
     rows = "" if column.stacked else f", rows {column.rows[0]} to {column.rows.max()}"
-    return InputError(f"{column.source}{rows}, column {shown(column.name)}: the values {cause}; {_REMEDY}{more}")
+    return InputError(f"{column.source}{rows}, column {shown(column.name)}: the values {cause}").advising(*WHICH_VALUES)
 
 
 def probability_of_order(first: np.ndarray, values: np.ndarray) -> float:

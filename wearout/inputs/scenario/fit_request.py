@@ -13,6 +13,7 @@ from wearout.fitting.likelihood.maximum import BY_NAME, FAMILIES, FITTED
 from wearout.fitting.model import LIKELIHOOD
 from wearout.fitting.sequences import read_sequence
 from wearout.inputs.logs import Log, LogOptions, read_log
+from wearout.inputs.logs.columns import ANY_CLOCK
 from wearout.inputs.logs.sources import names_files
 from wearout.inputs.scenario.log_fit import LogFit, mean_repair, repair_selection
 from wearout.inputs.scenario.schema import choose
@@ -143,7 +144,7 @@ def _repairs(data: Any, options: LogOptions, runs: LogFit | None, unit: str | No
         log = read_log(data, options, unit)
         log = log.of_class(runs.history) if runs and shared and runs.whole else log
     except InputError as error:
-        if "times the failures" not in str(error):
+        if not {*ANY_CLOCK} <= {*error.remedies}:
             raise
         log = read_log(data, replace(options, gap=options.repair_time, repair_time="none", values="gaps"), unit)
     if log.repairs is not None:

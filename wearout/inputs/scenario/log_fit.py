@@ -18,6 +18,7 @@ from wearout.fitting.selection import Selection
 from wearout.inputs.logs import Log, LogOptions
 from wearout.inputs.logs.conditions import parts_among
 from wearout.inputs.logs.traits import at_values
+from wearout.inputs.refusals import bad_option
 from wearout.inputs.spelling import shown, suggestion, word
 from wearout.processes import Process
 from wearout.progress import Progress
@@ -144,8 +145,8 @@ class LogFit:
     def _class(self, typed: str) -> "LogFit":
         name = next((name for name in self.log.classes if name.casefold() == typed.casefold()), None)
         if name is None:
-            raise InputError(
-                f"option at: no machine has {self.options.by} {shown(typed)}; {suggestion(typed, self.log.classes)}"
+            raise bad_option(
+                "at", f"no machine has {self.options.by} {shown(typed)}; {suggestion(typed, self.log.classes)}"
             )
         if name not in self._classes:
             self._classes[name] = _fitted(self._unfitted(name))

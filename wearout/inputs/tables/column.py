@@ -14,7 +14,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from wearout.errors import InputError
+from wearout.errors import InputError, Remedy
 from wearout.inputs.spelling import shown
 from wearout.inputs.tables.numbers import NUMBER, amount, floats, is_number
 from wearout.inputs.tables.units import SECONDS, clock_hours, parts, stated_in
@@ -99,10 +99,10 @@ class Column:
         place = f"{self.place(self.rows[index])}, column" if self.rows[index] else f"{self.source},"
         return InputError(f"{place} {shown(self.name)}: {reason}")
 
-    def refuse(self, bad: np.ndarray, reason: str) -> None:
+    def refuse(self, bad: np.ndarray, reason: str, advice: str = "", *remedies: Remedy) -> None:
         """Raise at the first bad cell, if there is one. The reason follows the cell's value."""
         if bad.any():
-            raise self.refusal(bad, reason)
+            raise self.refusal(bad, reason).advising(advice, *remedies)
 
     def refusal(self, bad: np.ndarray, reason: str) -> InputError:
         first, more = bad.argmax(), int(bad.sum()) - 1
@@ -253,8 +253,10 @@ class Column:
             fits = {mark: np.array([bool(NUMBER[mark].fullmatch(text)) for text in texts])[codes] for mark in NUMBER}
             self.refuse(~(fits["."] | fits[","]), "is not a number; write a plain one, or remove the row")
             mark = decimal or max(fits, key=lambda mark: fits[mark].sum())
-            cause = "the option decimal says" if decimal else "other rows do"
-            self.refuse(~fits[mark], f"does not use the decimal mark '{mark}' as {cause}; use one throughout")
+            if decimal:
+                reason = f"does not use the decimal mark '{mark}' as the option decimal says; use one throughout"
+                self.refuse(~fits[mark], reason, "", Remedy("decimal"))
+            self.refuse(~fits[mark], f"does not use the decimal mark '{mark}' as other rows do; use one throughout")
         return np.array(floats(texts, possible[0] if len(possible) == 1 else self._settled(texts, currency)))[codes]
 
     def _without_currency(self) -> tuple[list[str], str | None]:
@@ -277,7 +279,10 @@ class Column:
         doubtful = bool(currency) or self.separator in (";", PADDED_BARS) or (self.separator != "," and not point.all())
         self.refuse(
             comma | (point & doubtful),
-            "could have a decimal mark or a thousands separator; set the option decimal to point or comma",
+            "could have a decimal mark or a thousands separator",
+            "; set the option decimal to point or comma",
+            Remedy("decimal", "."),
+            Remedy("decimal", ","),
         )
         return "."
 

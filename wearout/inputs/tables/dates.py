@@ -9,6 +9,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from wearout.errors import Remedy
 from wearout.inputs.spelling import shown
 from wearout.inputs.tables.column import Column
 from wearout.inputs.tables.days import DAY_NUMBER, DAYS_TO_1904, ORDERS, days, strange_word
@@ -62,16 +63,19 @@ def dates(column: Column, order: str | None = None) -> np.ndarray:
     _refuse_unread(column, unread.all(axis=1))
     orders = [ORDERS.index(order)] if order else _plausible(column)
     best = min(orders, key=lambda order: unread[:, order].sum())
-    cause = "the option date_order says" if order else "other rows are"
-    column.refuse(
-        unread[:, best],
-        f"is not a date in the order {ORDERS[best]}, as {cause}; correct it, or set the option date_order",
-    )
+    if unread[:, best].any():
+        others = [Remedy("date_order", ORDERS[n]) for n in _plausible(column) if not unread[:, n].any()]
+        reason = f"is not a date in the order {ORDERS[best]}, as {'was asked' if order else 'other rows are'}"
+        raise column.refusal(unread[:, best], f"{reason}; correct it").advising(
+            ", or set the option date_order", *(others or [Remedy("date_order")])
+        )
     fitting = [other for other in orders if not unread[:, other].any()]
     column.refuse(
         (seconds[:, fitting] != seconds[:, [best]]).any(axis=1) & ~column.empty,
-        f"could be different dates; set the option date_order to {' or '.join(ORDERS[n] for n in fitting)} "
+        "could be different dates",
+        f"; set the option date_order to {' or '.join(ORDERS[n] for n in fitting)} "
         "(d is the day, m the month, y the year)",
+        *(Remedy("date_order", ORDERS[n]) for n in fitting),
     )
     return seconds[:, best].copy()
 

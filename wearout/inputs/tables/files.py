@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from wearout.errors import InputError
+from wearout.errors import InputError, Remedy
 from wearout.inputs.spelling import shown
 from wearout.inputs.tables.delimited import read_delimited
 from wearout.inputs.tables.grid import MAX_BYTES, Grid
@@ -51,7 +51,7 @@ def read_grid(path: Path, sheet: str | None, encoding: str | None, decimal: str 
         grid = read_workbook(path, sheet, lambda data: markup_tabs(data, encoding, read))
         return replace(grid, warnings=[*doubts, *grid.warnings])
     if sheet and path.is_file():
-        raise InputError(f"{path}: is not a workbook; leave out the option sheet")
+        raise InputError(f"{path}: is not a workbook").advising("; leave out the option sheet", Remedy("sheet"))
     text = read()
     if _SCENARIO.search(text[:10_000]):
         raise InputError(f"{path}: this is a scenario, where a table belongs; give a CSV, TSV or xlsx file")

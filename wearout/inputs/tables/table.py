@@ -12,6 +12,7 @@ from typing import Any, Self
 import numpy as np
 
 from wearout.errors import InputError
+from wearout.inputs.refusals import bad_option
 from wearout.inputs.spelling import shown, suggestion, word
 from wearout.inputs.tables.column import Column, as_text, column_of, listed
 from wearout.inputs.tables.dates import is_date
@@ -73,7 +74,7 @@ class Table:
         if re.fullmatch("[0-9]{1,5}", name) and 0 < int(name) <= len(self.columns):
             return self.columns[int(name) - 1]
         remedy = suggestion(name, [column.name for column in self.columns[:30]])
-        raise InputError(f"{self.source}: there is no column {shown(name)} for the option {option}; {remedy}")
+        raise bad_option(option, f"there is no column {shown(name)} for the option {option}; {remedy}", self.source)
 
 
 def read_table(

@@ -7,7 +7,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from wearout.errors import InputError
+from wearout.errors import InputError, Remedy
+from wearout.inputs.refusals import bad_option
 from wearout.inputs.spelling import shown, suggestion, word
 from wearout.inputs.tables.grid import MAX_BYTES, MAX_UNPACKED_BYTES, Grid, check_size
 from wearout.inputs.tables.sheets.sheet import Locked, Sheet, Tab, Unreadable
@@ -47,7 +48,7 @@ def workbook_tabs(data: bytes) -> list[Tab]:
 
 def read_workbook(path: Path, sheet: str | None, tabs: Tabs = workbook_tabs) -> Grid:
     with _opened(path, tabs) as found:
-        title, chosen = _chosen(found, sheet)
+        title, chosen = _chosen(path, found, sheet)
         grid = chosen.grid(title)
     check_size(path, len(grid.rows), max(map(len, grid.rows), default=0))
     return grid
@@ -85,7 +86,7 @@ def _too_large() -> Unreadable:
     )
 
 
-def _chosen(tabs: list[Tab], wanted: str | None) -> tuple[str, Sheet]:
+def _chosen(path: Path, tabs: list[Tab], wanted: str | None) -> tuple[str, Sheet]:
     if not tabs:
         raise Unreadable("has no sheet of cells; is it the right file?")
     titles = [tab.title for tab in tabs]
@@ -94,11 +95,13 @@ def _chosen(tabs: list[Tab], wanted: str | None) -> tuple[str, Sheet]:
             if word(wanted) in names:
                 tab = tabs[names.index(word(wanted))]
                 return tab.title, tab.read()
-        raise Unreadable(f"has no sheet {shown(wanted)}; {suggestion(wanted, titles[:30])}")
+        raise bad_option("sheet", f"has no sheet {shown(wanted)}; {suggestion(wanted, titles[:30])}", str(path))
     used = _with_data(tabs)
     if len(used) > 1:
         choices = ", ".join(shown(title) for title, _ in used[:30])
-        raise Unreadable(f"several sheets hold data; set the option sheet to one of {choices}")
+        raise InputError(f"{path}: several sheets hold data").advising(
+            f"; set the option sheet to one of {choices}", *(Remedy("sheet", title) for title, _ in used)
+        )
     return used[0] if used else (tabs[0].title, tabs[0].read())
 
 

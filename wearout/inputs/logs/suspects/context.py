@@ -1,11 +1,12 @@
 """The unused columns of a log, and what they are judged against."""
 
+import re
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from wearout.errors import InputError
+from wearout.errors import InputError, Remedy
 from wearout.inputs.logs.clock import Clock
 from wearout.inputs.logs.columns import mostly_numbers, unused
 from wearout.inputs.logs.conditions import parts
@@ -73,14 +74,19 @@ class Suspects:
     def last(self) -> np.ndarray:
         return self.at_the_extreme(self.system, np.fmax, self._by_place)
 
-    def stop(self, column: Column, reason: str) -> InputError:
+    def stop(self, column: Column, reason: str, advice: str, *remedies: Remedy) -> InputError:
         """With what was odd about the file, such as hidden rows, as the question may make no sense without it."""
-        odd = "".join(f". {warning.removesuffix('.')}" for warning in self.rows.table.warnings)
-        return InputError(f"{column.source}, column {shown(column.name)}: {reason}{odd}")
+        odd = [f". {warning.removesuffix('.')}" for warning in self.rows.table.warnings]
+        facts, hints = ("".join(one for one in odd if ("the option " in one) == hint) for hint in (False, True))
+        if facts:  # The advice no longer follows on from the reason.
+            advice = re.sub(r"^[;,](?: or)? (\w)", lambda start: f". {start[1].upper()}", advice)
+        error = InputError(f"{column.source}, column {shown(column.name)}: {reason}{facts}")
+        return error.advising(advice + hints, *remedies)
 
-    def ask(self, column: Column, option: str, condition: str, reason: str) -> None:
-        """Which rows are failures."""
-        self.clock.remarks.ask(Question(column, option, condition), self.stop(column, reason))
+    def ask(self, question: Question, reason: str, advice: str, *remedies: Remedy) -> None:
+        """Which rows are failures. All of them may be."""
+        error = self.stop(question.column, reason, advice, *remedies, Remedy("event", "none"))
+        self.clock.remarks.ask(question, error)
 
     def order_within(self, group: np.ndarray) -> float | None:
         """The chance of times that only rise, or only fall, within each group; None if they do not."""

@@ -5,7 +5,9 @@ import re
 
 import numpy as np
 
+from wearout.errors import Remedy
 from wearout.inputs.logs.columns import first_labels, mostly_numbers
+from wearout.inputs.logs.remarks import Question
 from wearout.inputs.logs.suspects.context import LUCK, SAMPLE, Suspects
 from wearout.inputs.logs.vocabulary import (
     END,
@@ -49,12 +51,11 @@ def unmarked_ends(log: Suspects) -> np.ndarray:
         # The latest work orders often cost 0 only because they are not yet settled.
         if not (known and everywhere and len(sizes) > 2) or (log.clock.dated and name.startswith("cost")):
             log.ask(
-                column,
-                "censored",
-                f"{column.name}={text}",
-                f"{shown(text) if text else 'an empty cell'} stands only in the last row of a machine. If such "
-                f"a row ends the observation and is no failure, set the option censored to {column.name}={text}; "
-                "if it is a failure, set the option event to none",
+                Question(column, "censored", f"{column.name}={text}"),
+                f"{shown(text) if text else 'an empty cell'} stands only in the last row of a machine",
+                ". If such a row ends the observation and is no failure, set the option censored to "
+                f"{column.name}={text}; if it is a failure, set the option event to none",
+                Remedy("censored", f"{column.name}={text}"),
             )
             return none
         log.clock.remarks.understood.append(f"{column.name}={text} marks the end of each machine's observation.")
@@ -91,12 +92,11 @@ def _check_bare_flags(log: Suspects) -> None:
         flag = all(map(is_flag, texts)) or (vague and len(column.rows) > 3 and not mostly_numbers(column))
         if len(texts) == 2 and flag and not names_an_aside(column.name):
             log.ask(
-                column,
-                "censored",
-                f"{column.name}=VALUE",
-                f"holds only {' and '.join(sorted(texts))}, and may tell failures from units that were still "
-                f"running; set the option censored to {column.name}=VALUE for the latter, or the option event to "
+                Question(column, "censored", f"{column.name}=VALUE"),
+                f"holds only {' and '.join(sorted(texts))}, and may tell failures from units that were still running",
+                f"; set the option censored to {column.name}=VALUE for the latter, or the option event to "
                 "none if every row is a failure",
+                Remedy("censored", column=column.name),
             )
 
 
@@ -108,9 +108,9 @@ def _check_common_end(log: Suspects, sizes: np.ndarray) -> None:
         text = column.texts()[log.last.argmax()]
         if (log.rows.events.kind[log.last] == FAILURE).all():
             log.ask(
-                column,
-                "censored",
-                f"{column.name}={text}",
-                f"every machine's last failure is at {text}. If those rows are the end of observation, set the option "
-                f"censored to {column.name}={text}; if they are failures, set the option event to none",
+                Question(column, "censored", f"{column.name}={text}"),
+                f"every machine's last failure is at {text}",
+                f". If those rows are the end of observation, set the option censored to {column.name}={text}; if they "
+                "are failures, set the option event to none",
+                Remedy("censored", f"{column.name}={text}"),
             )

@@ -4,11 +4,12 @@ import re
 
 import numpy as np
 
+from wearout.errors import Remedy
 from wearout.inputs.logs.columns import mostly_numbers
 from wearout.inputs.logs.conditions import parts
 from wearout.inputs.logs.events import condition_for
 from wearout.inputs.logs.machines import could_name_machines
-from wearout.inputs.logs.remarks import some, tally
+from wearout.inputs.logs.remarks import Question, some, tally
 from wearout.inputs.logs.suspects.context import Suspects, holds_labels
 from wearout.inputs.logs.vocabulary import FAILURE, describes_a_failure, is_no_failure, names_a_group, names_a_state
 from wearout.inputs.tables.column import Column
@@ -41,14 +42,13 @@ def check_kinds(log: Suspects) -> None:
         return
     column, *others = sorted(found, key=lambda column: not names_a_state(column.name))
     log.ask(
-        column,
-        "failure",
-        condition_for(column, failed),
-        f"may tell failures from planned work, cancelled orders or other rows, and holds {tally(column, failed)}. "
-        f"Name the failures with the option failure, as in {condition_for(column, failed)}, or set the option event "
-        "to none if every row is one. The option preventive names the services"
-        + f". The same may hold for {some([other.name for other in others])}"
-        * bool(others),
+        Question(column, "failure", condition_for(column, failed)),
+        f"may tell failures from planned work, cancelled orders or other rows, and holds {tally(column, failed)}"
+        + f". The same may hold for {some([other.name for other in others])}" * bool(others),
+        f". Name the failures with the option failure, as in {condition_for(column, failed)}, or set the option event "
+        "to none if every row is one. The option preventive names the services",
+        Remedy("failure", column=column.name),
+        Remedy("preventive", column=column.name),
     )
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wearout.errors import InputError
+from wearout.errors import InputError, Remedy
 from wearout.inputs.logs.columns import holds_days, mostly_numbers, unused
 from wearout.inputs.logs.suspects.context import Suspects, repeats
 from wearout.inputs.logs.vocabulary import (
@@ -28,14 +28,18 @@ def check_limits(log: Suspects) -> None:
         if entering and (times <= values).all() and overlap > 0.1:
             raise log.stop(
                 column,
-                "is never above the row's time, like an age at which the unit's record begins (late entry); set "
-                f"the option observed_from to {column.name}, or to none if it means something else",
+                "is never above the row's time, like an age at which the unit's record begins (late entry)",
+                f"; set the option observed_from to {column.name}, or to none if it means something else",
+                Remedy("observed_from", column.name),
+                Remedy("observed_from", "none"),
             )
         if not entering and _like_ends(log, times):
             raise log.stop(
                 column,
-                "has one value for each machine, a little after its last row, like the end of its observation; set "
-                f"the option end to {column.name}, or to none",
+                "has one value for each machine, a little after its last row, like the end of its observation",
+                f"; set the option end to {column.name}, or to none",
+                Remedy("end", column.name),
+                Remedy("end", "none"),
             )
 
 
@@ -61,7 +65,10 @@ def check_register(log: Suspects) -> None:
             continue
         raise log.stop(
             column,
-            f"could say when each machine was {meaning}; set the option {option} to {column.name}, or to none",
+            f"could say when each machine was {meaning}",
+            f"; set the option {option} to {column.name}, or to none",
+            Remedy(option, column.name),
+            Remedy(option, "none"),
         )
 
 

@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from wearout.errors import Remedy
 from wearout.inputs.logs.columns import first_labels, mostly_numbers
 from wearout.inputs.logs.machines import holds_codes, in_blocks
 from wearout.inputs.logs.remarks import some, tally
@@ -29,13 +30,14 @@ def check_machines(log: Suspects) -> None:
         return
     if named := log.rows.roles.get("system"):
         return _check_named(log, named)
-    other = "rows if each row is one unit" if log.one_each else "none if all rows are one machine"
+    other, case = ("rows", "each row is one unit") if log.one_each else ("none", "all rows are one machine")
     for column in filter(repeats, log.columns):
         if cause := _why_machines(log, column):
             raise log.stop(
                 column,
-                f"seems to name the machines, since {cause}. It holds {tally(column)}; set the option system to "
-                f"{column.name}, or to {other}",
+                f"seems to name the machines, since {cause}. It holds {tally(column)}",
+                f"; set the option system to {column.name}, or to {other} if {case}",
+                *_systems(column.name, other),
             )
     return _check_life_table(log) if log.one_each else None
 
@@ -46,7 +48,12 @@ def check_unnamed(log: Suspects) -> None:
         return
     for column in log.rows.table.columns:
         if rank(column.name, "system") == 0 and column.empty.all():
-            raise log.stop(column, "is empty; name the machine in every row, or set the option system to none")
+            raise log.stop(
+                column,
+                "is empty; name the machine in every row",
+                ", or set the option system to none",
+                *_systems("none"),
+            )
     found = [
         column
         for column in filter(holds_labels, log.columns)
@@ -58,11 +65,17 @@ def check_unnamed(log: Suspects) -> None:
         column, *others = sorted(found, key=lambda column: names_an_aside(column.name) or names_a_group(column.name))
         raise log.stop(
             column,
-            f"may name the machines, and holds {tally(column)}; set the option system to {column.name}"
+            f"may name the machines, and holds {tally(column)}",
+            f"; set the option system to {column.name}"
             + f", or to whichever of {some([other.name for other in others])} names them" * bool(others)
             + ". If all rows are one machine, set the option system to none, and with it the option event to none if "
             "they are all failures",
+            *_systems(column.name, *(other.name for other in others), "none"),
         )
+
+
+def _systems(*answers: str) -> list[Remedy]:
+    return [Remedy("system", answer) for answer in answers]
 
 
 def _why_machines(log: Suspects, column: Column) -> str:
@@ -94,8 +107,9 @@ def _check_named(log: Suspects, named: Column) -> None:
         if (tagged and (finer or len(column.labels[1]) == 1)) or (rank(column.name, "system") in (0, 1, 2) and finer):
             raise log.stop(
                 column,
-                f"may name the machines, and {shown(named.name)} only the part that failed; set the option system "
-                f"to {column.name} or to {named.name}",
+                f"may name the machines, and {shown(named.name)} only the part that failed",
+                f"; set the option system to {column.name} or to {named.name}",
+                *_systems(column.name, named.name),
             )
     if log.gaps is not False or log.clock.dated or not log.columns or log.order_within(log.system) is not None:
         return
@@ -105,8 +119,10 @@ def _check_named(log: Suspects, named: Column) -> None:
             raise log.stop(
                 column,
                 f"the times of each {shown(named.name)} are jumbled, but in order for each value here, as if "
-                f"machines shared a name; set the option system to {column.name} or to {named.name}, or pick one "
-                "value with the option where",
+                "machines shared a name",
+                f"; set the option system to {column.name} or to {named.name}, or pick one value with the option where",
+                *_systems(column.name, named.name),
+                Remedy("where"),
             )
 
 
@@ -124,5 +140,7 @@ def _check_life_table(log: Suspects) -> None:
         raise log.stop(
             column,
             "the times rise to each end and then begin again, as if machines followed each other without names; "
-            "add a column that names them, or set the option system to rows if each row is one unit",
+            "add a column that names them",
+            ", or set the option system to rows if each row is one unit",
+            *_systems("rows"),
         )
