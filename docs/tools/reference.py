@@ -246,7 +246,8 @@ def _results() -> Iterator[str]:
     items = []
     for name, kind in _public(wearout, lambda thing: inspect.isclass(thing) and not _is_input(thing)).items():
         items.append(_item(f"`{name}`: {_summary(kind).partition(' `print` it')[0]}"))
-        for key, method in vars(kind).items():
+        members = {} if issubclass(kind, Exception) else vars(kind)  # Of an error, only the message is promised.
+        for key, method in members.items():
             if inspect.isfunction(method) and key[0] != "_" and _signature(key, method) not in _OF_EVERY_RESULT:
                 items.append(_item(f"`{_signature(key, method)}`: {_summary(method)}", 1))
     yield "\n".join(items)

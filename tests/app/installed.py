@@ -14,7 +14,8 @@ with subprocess.Popen([sys.argv[1], "app", "--no-browser"], stdout=subprocess.PI
             return build_opener(ProxyHandler({})).open(address.replace("/?", f"/{path}?"), data, 120).read()
 
         assert b"4. The decision" in ask("")
-        job = json.loads(ask("start", json.loads(ask("open", {"example": "pump"})) | {"download": "report"}))["job"]
+        example = {"state": {"scenario": {}, "files": {}}, "edit": {"do": "example", "name": "pump"}}
+        job = json.loads(ask("start", json.loads(ask("edit", example)) | {"download": "report"}))["job"]
         while json.loads(ask(f"news/{job}/9"))["state"] == "running":
             pass
         assert b"replace at the 8th" in ask("download/report")

@@ -1,5 +1,6 @@
 """The page is private. Each test talks only to a server that it has started."""
 
+import json
 import re
 import signal
 import socket
@@ -15,11 +16,11 @@ from wearout.app.uploads import plain_name
 from wearout.errors import InputError
 
 GAPS = "gap\n410\n350\n280\n300\n190\n170\n120\n130\n80\n60\n"
-PRICES = {"costs.replacement": "10", "costs.repair": "1"}
+PRICES = {"costs": {"replacement": "10", "repair": "1"}}
 ADDRESSES = {
     "/": None,
     "/upload": b"1",
-    "/open": {},
+    "/edit": {},
     "/start": {},
     "/cancel": {},
     "/news/1/0": None,
@@ -40,7 +41,7 @@ def test_every_address_needs_the_token_the_host_and_the_origin(client):
             assert client.send(path, body, {"Host": host})[0] == 403
         for origin in ("http://plant.example", "null", f"http://127.0.0.1:{client.port + 1}"):
             assert client.send(path, body, {"Origin": origin})[0] == 403
-    assert not client.server.uploads.versions
+    assert not list(client.server.uploads.folder.iterdir())
     assert client.send("/cancel", {}, {"Origin": f"http://127.0.0.1:{client.port}"})[0] == 200
 
 
@@ -52,45 +53,48 @@ def test_the_page_loads_nothing_and_runs_only_its_own_script(client):
 
 
 @pytest.mark.parametrize(
-    "fields",
+    "scenario",
     [
-        {"uptime.data": "{secret}"},
-        {"uptime.data": "../../{folder}/secret.csv"},
-        {"uptime.data": "log.csv", "uptime.assets": "{secret}"},
-        {"uptime.data": "log.csv", "uptime.assets": "log.csv#/../../../{folder}/secret.csv"},
-        {"uptime.data": "log.csv", "rest": "repair_time: {{data: '{secret}'}}"},
-        {"wear": "other", "rest": "uptime: {{data: '{secret}'}}"},
-        {"wear": "other", "rest": "Uptime: {{' DATA ': '{secret}'}}"},
-        {"wear": "other", "rest": "uptime: {{\uff44ata: '{secret}'}}"},
-        {"wear": "other", "rest": "uptime: {{da\u200bta: '{secret}'}}"},
-        {"wear": "other", "rest": "uptime: {{<<: {{data: '{secret}'}}}}"},
-        {"wear": "other", "rest": "uptime: {{data: [5, 4, 3, 2], assets: '{secret}'}}"},
+        {"uptime": {"data": "SECRET"}},
+        {"uptime": {"data": "../../../FOLDER/secret.csv"}},
+        {"uptime": {"data": ["log.csv", "SECRET"]}},
+        {"uptime": {"data": "log.csv", "assets": "SECRET"}},
+        {"uptime": {"data": "log.csv", "assets": "log.csv#/../../../../FOLDER/secret.csv"}},
+        {"uptime": {"data": "log.csv"}, "repair_time": {"data": "SECRET"}},
+        {"uptime": {"data": "log.csv"}, "new_model": {"uptime": {"data": "SECRET"}}},
+        {"Uptime": {" DATA ": "SECRET"}},
+        {"uptime": {"\uff44ata": "SECRET"}},
+        {"uptime": {"da\u200bta": "SECRET"}},
+        {"uptime": {"data": ["5", "4", "3", "2"], "assets": "SECRET"}},
     ],
 )
-def test_no_field_can_name_a_file_on_the_computer(client, tmp_path, monkeypatch, fields):
+def test_no_state_can_name_a_file_on_the_computer(client, tmp_path, monkeypatch, scenario):
     (secret := tmp_path / "secret.csv").write_text(GAPS)
-    client.upload("log.csv", GAPS)
+    files = client.drop(("log.csv", GAPS))["state"]["files"] | {str(secret): str(tmp_path), "secret.csv": "../../.."}
     opened, usual = [], type(secret).open
     monkeypatch.setattr(type(secret), "open", lambda path, *a, **k: opened.append(path.name) or usual(path, *a, **k))
-    given = {key: text.format(secret=secret, folder=tmp_path) for key, text in fields.items()}
+    text = json.dumps(scenario).replace("SECRET", secret.as_posix()).replace("FOLDER", tmp_path.as_posix())
+    client.state = {"scenario": PRICES | json.loads(text), "files": files}
     for more in ({}, {"download": "report"}):
-        events = client.events(PRICES | given | more)
-        assert any("error" in event for event in events)
+        events = client.events(**more)
+        assert events[-1].keys() & {"error", "waiting"}
         assert not any(event.get("part") == "headline" or "download" in event for event in events)
+    assert "fields" in client.edit("show")
+    assert "fields" in client.edit("drop", files=[[str(secret), str(tmp_path)]], register=False)
     assert "secret.csv" not in opened
-    assert "has not been dropped" in client.ask("/open", {"name": str(secret)})["error"]
-    assert "no example" in client.ask("/open", {"example": str(tmp_path / "secret")})["error"]
+    assert "no such example" in client.edit("example", name=str(tmp_path / "secret"))["error"]
 
 
 def test_no_field_can_name_a_cluster(client):
     with socket.create_server(("127.0.0.1", 0)) as listener:
         listener.setblocking(False)
         address = f"tcp://127.0.0.1:{listener.getsockname()[1]}"
-        client.upload("log.csv", GAPS)
-        fields = PRICES | {"uptime.data": "log.csv", "scheduler": address, "uptime.scheduler": address}
-        assert any(event.get("part") == "headline" for event in client.events(fields))
+        client.drop(("log.csv", GAPS))
+        client.type({"costs.replacement": "10", "costs.repair": "1"})
+        assert any(event.get("part") == "headline" for event in client.events(scheduler=address))
         for rest in (f"scheduler: '{address}'", f"uptime: {{scheduler: '{address}'}}"):
-            assert "unknown key" in client.events(fields | {"rest": rest})[-1]["error"]
+            client.type({"rest": rest})
+            assert "unknown key" in client.events()[-1]["error"]
         with pytest.raises(BlockingIOError):
             listener.accept()
 
@@ -110,8 +114,8 @@ def test_no_field_can_name_a_cluster(client):
     ],
 )
 def test_an_upload_stays_in_its_folder(client, typed, stored):
-    assert plain_name(typed) == client.upload(typed, GAPS)["name"] == stored
-    assert [file.name for file in client.server.uploads.folder.iterdir()] == [stored]
+    assert plain_name(typed) == client.upload(typed, GAPS)[0] == stored
+    assert [file.name for file in client.server.uploads.folder.glob("*/*")] == [stored]
 
 
 def test_uploads_have_the_readers_limit_and_a_refused_one_loses_nothing(client, monkeypatch):
@@ -128,7 +132,15 @@ def test_uploads_have_the_readers_limit_and_a_refused_one_loses_nothing(client, 
     "body", [b"", b"[1]", b'{"a": 1}', b"[" * 100_000, b"\xff", b'{"a": "' + b"x" * 10**6 + b'"}'], ids=len
 )
 def test_a_request_that_the_page_would_not_make_is_refused(client, body):
-    assert client.send("/start", body)[0] == 400
+    assert client.send("/start", body)[0] == client.send("/edit", body)[0] == 400
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [{"do": "fly"}, {"do": "role", "column": 7, "value": "date"}, {"do": "drop", "files": [1], "register": True}],
+)
+def test_an_edit_that_the_page_would_not_make_is_refused(client, edit):
+    assert "not one that the page makes" in client.edit(**edit)["error"]
 
 
 def test_a_port_in_use_is_told():

@@ -12,10 +12,11 @@ from wearout.app.uploads import Uploads
 
 PAGE = """
 import sys, tempfile
+from pathlib import Path
 from wearout.app.uploads import Uploads
 tempfile.tempdir = sys.argv[1]
 uploads = Uploads()
-print(uploads.path(uploads.add_example("car")), flush=True)
+print(uploads.path(uploads.add(Path("README.md"), "log.csv"), "log.csv"), flush=True)
 input()
 """
 

@@ -1,172 +1,159 @@
-"""The page's answer to what is in its fields, part by part, and the files that it gives."""
+"""The page's answer to its state, part by part, and the files that it gives."""
 
-import re
-from collections.abc import Iterator
+import json
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
+from wearout.api.history import history_of
 from wearout.api.plan import plan, sets_availability
 from wearout.api.report import report
 from wearout.api.solve import solution_of
 from wearout.api.sources import hedged
-from wearout.app.form import FieldError, Fields, content_of, yaml_text
+from wearout.app.fields import FIELDS, NO_UNIT, label
+from wearout.app.form import names_of, text_of
 from wearout.app.jobs import Event
-from wearout.app.preview import KINDS, ROLES, Preview, preview
-from wearout.app.uploads import Uploads, plain_name
+from wearout.app.machines import failure_table, machine_table
+from wearout.app.needs import complete, fault_events, require_log
+from wearout.app.reading import Reader
+from wearout.app.saved import yaml_text
+from wearout.app.state import State, Waiting
+from wearout.app.uploads import plain_name
 from wearout.errors import InputError
 from wearout.inputs import ScenarioFile, read_scenario
-from wearout.inputs.scenario.fit_request import LOG_KEYS
 from wearout.outputs.fit.result import Fit
+from wearout.outputs.history.result import LogHistory
 from wearout.outputs.report import sections
 from wearout.outputs.report.page import rendered
-from wearout.outputs.report.parts import Section
 from wearout.outputs.solution.answer import advised
 from wearout.outputs.solution.result import Solution
 from wearout.outputs.tables import write_table
 
 DOWNLOADS = {"report": ".html", "workbook": ".xlsx", "scenario": ".yaml"}
-
-
-class _Waiting(Exception):
-    """What the user has yet to give."""
+_NO_FLEET = "The limits under fleet are not used here; the command wearout fleet keeps to them."
+_T = TypeVar("_T")
 
 
 class Answers:
-    """It keeps the last reading and the last fit of a log, so that a change of prices needs neither again."""
+    """It keeps the last of each long piece of work, so that a new price fits nothing again."""
 
-    def __init__(self, uploads: Uploads) -> None:
-        self._uploads = uploads
-        self._preview: tuple[Any, Preview] = None, Preview()
-        self._fitted: tuple[Any, ScenarioFile | None] = None, None
-        self._fits: dict[Any, Fit] = {}
-        self._drawn: dict[Any, Section | None] = {}
+    def __init__(self, read: Reader) -> None:
+        self._read, self._uploads = read, read.uploads
+        self._last: dict[str, tuple[Any, Any]] = {}
 
-    def shown(self, fields: Fields) -> Iterator[Event]:
+    def shown(self, state: State) -> Iterator[Event]:
         """The quick parts come first."""
-        return self._guarded(self._shown(fields))
+        return self._guarded(self._shown(state), state)
 
-    def written(self, fields: Fields, kind: str) -> Iterator[Event]:
-        return self._guarded(self._written(fields, kind))
+    def written(self, state: State, kind: str) -> Iterator[Event]:
+        return self._guarded(self._written(state, kind), state)
 
-    def _guarded(self, events: Iterator[Event]) -> Iterator[Event]:
+    def _guarded(self, events: Iterator[Event], state: State) -> Iterator[Event]:
         try:
             yield from events
-        except _Waiting as waiting:
+        except Waiting as waiting:
             yield {"waiting": str(waiting)}
-        except FieldError as error:
-            yield {"error": str(error), "field": error.field}
         except InputError as error:
-            for line in self._uploads.without_folder(str(error)).splitlines():
-                found = re.fullmatch(r"(?:\.scenario\.yaml(?::\d+)?: )?(?:([a-z_]+(?:\.\w+)*): )?(.*)", line)
-                assert found
-                yield {"error": found[2], "field": found[1]}
+            for event in fault_events(error, state, self._read(state).unit):
+                yield event | {"error": self._uploads.without_folder(event["error"])}
 
-    def _shown(self, fields: Fields) -> Iterator[Event]:
-        content = content_of(fields)
-        yield from self._with_log(content)
+    def _kept(self, name: str, key: Any, make: Callable[[], _T]) -> _T:
+        if name not in self._last or self._last[name][0] != key:
+            self._last[name] = key, make()
+        return self._last[name][1]
+
+    def _shown(self, state: State) -> Iterator[Event]:
+        reading, money = self._read(state), text_of(state, "units.money") or None
+        require_log(state, reading)
+        history = None
+        if log := reading.log:
+            yield {"doing": "Drawing the history"}
+            history = self._kept("facts", (log, money), lambda: history_of(log, money))
+            yield self._part("history", self._kept("history", history, lambda: sections.history(history)))
+            yield self._machine(history, state.get("asset"))
+            yield {"doing": "Fitting the models"}
+            self._fitted(state)  # That can go on while the prices are typed.
+        state = complete(state, reading)
         yield {"doing": "Finding the best rule"}
-        source, solution = self._solved(content)
+        source, solution = self._solved(state)
         yield {"doing": "Finding how sure that is"}
-        yield {"part": "headline", "html": self._html(name=source.scenario.name, answer=solution._answer, section=None)}
+        yield self._headline(state, source, solution)
+        yield {"doing": "Listing the machines"}
+        yield from self._kept("fleet", _key(state.set(NO_UNIT)), lambda: self._fleet(source, solution, history))
         yield {"doing": "Drawing the cost curve"}
         yield self._part("curve", sections.attempted(sections.cost_curve, advised(solution)))
         if fit := solution.fits.get("uptime"):
             yield {"doing": "Checking the fit"}
-            unit = source.scenario.time_unit
-            if (key := (fit, unit)) not in self._drawn:
-                self._drawn[key] = sections.attempted(sections.data, "uptime", fit, unit or "")
-            yield self._part("fit", self._drawn[key])
+            unit = source.scenario.time_unit or ""
+            drawn = self._kept("fit", (fit, unit), lambda: sections.attempted(sections.data, "uptime", fit, unit))
+            yield self._part("fit", drawn)
             yield self._part("backtest", sections.backtest(fit))
-        planned = source.scenario.plan and not sets_availability(source.scenario)
-        yield self._part(
-            "plan", sections.attempted(sections.plan, solution._schedule or (plan(source) if planned else None))
-        )
 
-    def _with_log(self, content: dict[str, Any]) -> Iterator[Event]:
-        """Read and fit the log, if there is one. That can go on while the prices are typed."""
-        runs = content.get("uptime")
-        if not isinstance(runs, dict) or not isinstance(runs.get("data"), str):
-            yield {"part": "reading", "html": ""}
-            return
-        unit = content["units"].get("time") if isinstance(content.get("units"), dict) else None
-        unit = unit if isinstance(unit, str) else None
-        text = yaml_text({"units": {"time": unit}, "uptime": runs})
-        versions = list(self._uploads.versions.values())
-        if self._preview[0] != (text, versions):
-            yield {"part": "reading", "stale": True}
-            yield {"doing": "Reading the log"}
-            self._uploads.scenario(text)
-            options = {key: value for key, value in runs.items() if key in LOG_KEYS}
-            if isinstance(options.get("assets"), str):
-                options["assets"] = self._uploads.folder / options["assets"]
-            self._preview = (text, versions), preview(self._uploads.path(runs["data"]), options, unit)
-        read = self._preview[1]
-        html = rendered("app/reading.html", read=read, roles=ROLES, kinds=KINDS, plain=self._uploads.without_folder)
-        facts = {"asked": read.asked, "repair": read.repair_price, "knows_years": read.knows_years}
-        facts["life_table"] = bool(read.log and read.log.life_table)
-        yield {"part": "reading", "html": html, "unit": read.log and read.log.time_unit, **facts}
-        if read.question:
-            raise _Waiting("Answer the question in step 2.")
-        if self._fitted[0] != (text, versions):
-            yield {"doing": "Fitting the models"}
-            self._fitted = (text, versions), read_scenario(self._uploads.scenario(f"{text}costs: {{replacement: 1}}\n"))
-            self._fits, self._drawn = {}, {}
+    def _machine(self, history: LogHistory, name: Any) -> Event:
+        own = next((row for row in history.machines if row["asset"] == name), None)
+        lead, table = failure_table(history, name) if own else ("", None)
+        return self._part("machine", table, lead=lead) | {"retired": bool(own and not own["in_service"])}
 
-    def _source(self, content: dict[str, Any]) -> ScenarioFile:
-        costs = content.get("costs") if isinstance(content.get("costs"), dict) else {}
-        assert isinstance(costs, dict)
-        runs = content.get("uptime")
-        logged = isinstance(runs, dict) and "data" in runs
-        if runs is None and not {"running", "resale"} & costs.keys():
-            raise _Waiting("Drop a log in step 1, pick an example, or describe the wear.")
-        if "replacement" not in costs:
-            raise _Waiting("Type the price of a new machine in step 3.")
-        read = self._preview[1]
-        priced = {"repair", "repair_per_time", "reward_per_time"} & costs.keys()
-        if runs and not priced and not (logged and (read.repair_price or (read.log and read.log.life_table))):
-            raise _Waiting("Type the price of a repair in step 3.")
-        earlier = self._fitted[1] if logged and isinstance(runs, dict) and isinstance(runs["data"], str) else None
-        source = read_scenario(self._uploads.scenario(yaml_text(content)), None, earlier)
-        if source.scenario.batch_shape:
-            raise InputError("the page takes one scenario at a time; give one number for each key")
-        source.require_one_model("the page")
+    def _headline(self, state: State, source: ScenarioFile, solution: Solution) -> Event:
+        """With every figure that counts, as some of their fields may be out of sight."""
+        figures = [name for name in names_of(state) if FIELDS[name].kind == "number" and text_of(state, name)]
+        basis = [f"{label(name, source.scenario.time_unit)}: {text_of(state, name)}." for name in figures]
+        basis += [_NO_FLEET] * ("fleet" in state.scenario)
+        answer = solution._answer
+        answer = replace(answer, tables=[table for table in answer.tables if table.cells[0][0] != "Machine"])
+        return self._part("headline", answer, name=source.scenario.name, basis=" ".join(basis))
+
+    def _fleet(self, source: ScenarioFile, solution: Solution, history: LogHistory | None) -> list[Event]:
+        schedule, section = solution._schedule, None
+        if source.scenario.plan and sets_availability(source.scenario):
+            section = sections.UNPLANNED
+        elif found := sections.attempted(sections.plan, schedule or (source.scenario.plan and plan(source))):
+            section = replace(found, tables=found.tables[:1]) if schedule else found  # The list has the machines.
+        return [self._part("machines", history and machine_table(history, schedule)), self._part("plan", section)]
+
+    def _fitted(self, state: State) -> ScenarioFile:
+        runs = {"units.time": state.get("units.time"), "uptime": state.get("uptime"), "costs.replacement": "1"}
+        bare = State({}, state.files).set(runs)
+        return self._kept("fitted", _key(bare), lambda: read_scenario(bare.located(self._uploads)))
+
+    def _source(self, state: State) -> ScenarioFile:
+        source = read_scenario(state.located(self._uploads), None, self._fitted(state) if state.logs else None)
         source.require_complete()
         source.require_service_price()
         return hedged(source)
 
-    def _solved(self, content: dict[str, Any]) -> tuple[ScenarioFile, Solution]:
-        source = self._source(content)
-        solution = solution_of(source)
-        # A fit's checks and backtest take seconds, and no price changes them.
-        fits = {
-            key: self._fits.setdefault((fit.selection.chosen, fit.prices_used), fit)
-            for key, fit in solution.fits.items()
-        }
-        return source, replace(solution, fits=fits)
+    def _solved(self, state: State) -> tuple[ScenarioFile, Solution]:
+        def solved() -> tuple[ScenarioFile, Solution]:
+            solution = solution_of(source := self._source(state))
+            # A fit's checks and backtest take seconds, and no price changes them.
+            known: dict[Any, Fit] = self._kept("fits", [fit.log for fit in source.fits.values()], dict)
+            fits = {
+                key: known.setdefault((fit.selection.chosen, fit.prices_used), fit)
+                for key, fit in solution.fits.items()
+            }
+            return source, replace(solution, fits=fits)
 
-    def _part(self, name: str, section: Section | None) -> Event:
-        return {"part": name, "html": self._html(answer=None, section=section) if section else ""}
+        return self._kept("solved", _key(state), solved)
 
-    def _html(self, **values: Any) -> str:
-        return self._plain(rendered("app/answer.html", **values))
+    def _part(self, name: str, content: Any, /, **more: Any) -> Event:
+        html = rendered("app/answer.html", kind=name, content=content, **more) if content else ""
+        return {"part": name, "html": self._uploads.without_folder(html)}
 
-    def _plain(self, html: str) -> str:
-        return self._uploads.without_folder(html)
-
-    def _written(self, fields: Fields, kind: str) -> Iterator[Event]:
-        content = content_of(fields)
-        yield from self._with_log(content)
+    def _written(self, state: State, kind: str) -> Iterator[Event]:
         yield {"doing": f"Writing the {kind}"}
-        source, target = self._source(content), self._uploads.results / f"{kind}{DOWNLOADS[kind]}"
+        require_log(state, reading := self._read(state))
+        state, target = complete(state, reading), self._uploads.results / f"{kind}{DOWNLOADS[kind]}"
+        source, solution = self._solved(state)
         if kind == "report":
             report(source, target)
-            target.write_text(self._plain(target.read_text("utf-8")), "utf-8")
         elif kind == "workbook":
-            solution = self._solved(content)[1]
-            write_table(solution._book(), target, [file for fit in solution.fits.values() for file in fit.files])
+            write_table(solution._book(), target, source.logs)
         else:
-            target.write_text(yaml_text(content), "utf-8", "replace")
-        runs = source.fits.get("uptime")
-        stem = source.scenario.name or (Path(runs.log.path).stem if runs and runs.log.path else "wearout")
+            target.write_text(yaml_text(state.scenario), "utf-8", "replace")
+        stem = source.scenario.name or (Path(state.logs[0]).stem if state.logs else "wearout")
         yield {"download": kind, "name": plain_name(stem.replace("/", " ").replace("\\", " ")) + DOWNLOADS[kind]}
+
+
+def _key(state: State) -> str:
+    return json.dumps(vars(state.tidied()), sort_keys=True)

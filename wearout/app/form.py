@@ -1,157 +1,126 @@
-"""The page's fields as a scenario file, and back. A field's name is its path in the scenario."""
+"""What each field shows of the scenario, and what typing in it changes."""
 
-import json
 import re
-from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
-from wearout.app.uploads import FILE_KEYS, plain_name
-from wearout.errors import InputError
-from wearout.inputs.logs.options import CONDITIONS
+from wearout.app.fields import BY_HAND, FIELDS, NEW_MODEL, OPTIONS, PRICES, UNIT
+from wearout.app.saved import flow, opened, yaml_text
+from wearout.app.state import State, listed
+from wearout.errors import InputError, ParameterError
 from wearout.inputs.scenario.document import load
 from wearout.inputs.scenario.fit_request import LOG_KEYS
-from wearout.inputs.scenario.settings import with_setting
-from wearout.inputs.spelling import dotted, word
+from wearout.inputs.scenario.interest import YEARLY
+from wearout.inputs.spelling import word
 
-Fields = dict[str, str]
-
-LOG = tuple(f"uptime.{key}" for key in ("data", *LOG_KEYS, "process", "family"))
-LISTS = tuple(f"uptime.{key}" for key in (*CONDITIONS, "covariates"))  # These take one item on each line.
-BY_HAND = {
-    "geometric": ("uptime.factor", "uptime.distribution.shape", "uptime.distribution.mean"),
-    "power_law": ("uptime.shape", "uptime.scale"),
+# The keys that go with each way of describing the wear, and that no field shows.
+IMPLIED: dict[str, dict[str, str]] = {
+    "geometric": {"uptime.process": "geometric", "uptime.distribution.family": "weibull"},
+    "power_law": {"uptime.process": "power_law"},
 }
-_TEXTS = ("name", "units.time", "units.money", "policy")
-_PRICES = "replacement planned_replacement repair repair_per_time replacement_per_time running resale preventive"
-_FIGURES = (
-    *(f"costs.{key}" for key in _PRICES.split()),
-    *("repair_time", "replacement_time", "discount_rate", "plan.periods", "plan.period", "plan.budget"),
-)
-_BLOCKS = ("repair", "running", "resale", "budget")  # Whose fields take a curve or a list.
-_ORDER = ("name", "units", "uptime", "repair_time", "replacement_time", "costs")
-_PLAIN = re.compile(r"[-+]?\w([\w.=+/ -]*[\w.])?", re.ASCII)
+_UNREAD = "rest"  # Holds the other settings as they were typed, while they are no YAML.
+_PER_UNIT = " per time unit"
 
 
-class FieldError(InputError):
-    def __init__(self, field: str, reason: str) -> None:
-        super().__init__(reason)
-        self.field = field
-
-
-def content_of(fields: Fields) -> dict[str, Any]:
-    """The scenario, in text as it was typed. `wear` says where its runs come from, and `rest` holds all other keys."""
-    content, wear = _parsed("rest", fields.get("rest", "")) or {}, fields.get("wear", "log")
-    if not isinstance(content, dict):
-        raise FieldError("rest", "must be lines of `key: value`")
-    values: dict[str, Any] = {"uptime.process": wear} if wear in BY_HAND else {}
-    values |= {"uptime.distribution.family": "weibull"} if wear == "geometric" else {}
-    runs = LOG if wear == "log" and fields.get("uptime.data") else BY_HAND.get(wear, ())
-    for path in (*_TEXTS, *runs, *_FIGURES):
-        if text := fields.get(path, "").strip():
-            if path.startswith(("costs.", "plan.budget")) and re.fullmatch(r"[1-9][0-9]{0,2}\.[0-9]{3}", text):
-                remedy = f"write {text.replace('.', '')} if the point marks thousands, or else {text}0"
-                raise FieldError(path, f"{text} can be read in two ways; {remedy}")
-            if path in LISTS:
-                lines = [line.strip() for line in text.splitlines() if line.strip()]
-                values[path] = lines if len(lines) > 1 else lines[0]
-            else:
-                is_block = text[0] in "{[" and path in (*_FIGURES, "uptime.process", "uptime.family")
-                values[path] = _parsed(path, text) if is_block else text
-    for path, value in values.items():
-        try:
-            content = with_setting(content, path, value)
-        except (TypeError, ValueError) as error:
-            raise FieldError("rest", f"{path}: {error}") from None
-    return {key: content[key] for key in (*_ORDER, *content) if key in content}
-
-
-def _parsed(field: str, text: str) -> Any:
-    document = load(text)
-    if document.faults:
-        line, message = document.faults[0]
-        raise FieldError(field, f"line {line}: " * (field == "rest") + message.removeprefix(": "))
-    return document.content
-
-
-def fields_of(text: str, source: str) -> Fields:
-    """For a saved scenario. What has no field of its own goes into `rest`, so that nothing is lost."""
-    document = load(text)
-    if document.faults or not isinstance(content := document.content, dict):
-        faults = document.faults or [(1, "is not a scenario, which has lines of `key: value`")]
-        raise InputError("\n".join(f"{source}:{line}: {message}" for line, message in faults[:5]))
-    content = _with_plain_names(content)
-    if isinstance(policy := content.get("policy"), dict) and list(policy) == ["type"]:
-        content["policy"] = policy["type"]
-    wear = _wear(content.get("uptime"))
-    if wear in BY_HAND:
-        _taken(content, "uptime.distribution.family")
-        _taken(content, "uptime.process")
-    fields = {"wear": wear}
-    for path in (*_TEXTS, *(LOG if wear == "log" else BY_HAND.get(wear, ())), *_FIGURES):
-        if (value := _taken(content, path)) is not None:
-            if path in LISTS and isinstance(value, list):
-                value = "\n".join(value)
-            fields[path] = value if isinstance(value, str) else _flow(value)
-    if fields.get("policy"):
-        fields["policy"] = word(fields["policy"])
-    if wear == "log" and fields.get("units.time") == fields.get("uptime.time_unit"):
-        fields.pop("units.time", None)  # It follows the log's.
-    return fields | {"rest": yaml_text(content)}
-
-
-def _with_plain_names(value: Any, key: str = "") -> Any:
-    """Files are known to the page by their names alone."""
-    if isinstance(value, dict):
-        return {name: _with_plain_names(item, dotted(name)) for name, item in value.items()}
-    return plain_name(value) if key in FILE_KEYS and isinstance(value, str) else value
-
-
-def _wear(runs: Any) -> str:
-    if not isinstance(runs, dict):
-        return "other"
-    if isinstance(runs.get("data"), str):
+def wear_of(state: State) -> str:
+    """Where the runs come from: "log", a key of BY_HAND, or "other"."""
+    runs = state.get("uptime")
+    if runs is None or state.logs or (isinstance(runs, dict) and runs.keys() <= LOG_KEYS.keys()):
         return "log"
-    base = runs.get("distribution")
-    paths = {f"uptime.{key}" for key in runs} | {
-        f"uptime.distribution.{key}" for key in base or () if isinstance(key, str)
-    }
-    paths -= {"uptime.process", "uptime.distribution", "uptime.distribution.family"}
-    process, weibull = runs.get("process"), base is None or (isinstance(base, dict) and base.get("family") == "weibull")
-    return process if isinstance(process, str) and weibull and paths == set(BY_HAND.get(process, ("",))) else "other"
+    for wear, implied in IMPLIED.items():
+        alike = all(state.get(path) == value for path, value in implied.items())
+        if alike and not state.set(dict.fromkeys([*implied, *BY_HAND[wear]])).get("uptime"):
+            return wear
+    return "other"
 
 
-def _taken(content: dict[str, Any], path: str) -> Any:
-    """Remove and give the value at a path, if a field can hold it. Blocks that this empties go too."""
-    key, _, below = path.partition(".")
-    if not below:
-        value = content.get(key)
-        texts = isinstance(value, list) and all(isinstance(item, str) and "\n" not in item for item in value)
-        fits = isinstance(value, str) and "\n" not in value
-        fits = fits or (texts and f"uptime.{key}" in LISTS) or (value is not None and key in _BLOCKS)
-        return content.pop(key) if fits else None
-    if not isinstance(block := content.get(key), dict):
-        return None
-    value = _taken(block, below)
-    if not block:
-        del content[key]
-    return value
+def names_of(state: State) -> list[str]:
+    """The fields that apply to it."""
+    prices = [name for name in PRICES if state.logs or not name.startswith("uptime.")]
+    return [*(OPTIONS if state.logs else BY_HAND.get(wear_of(state), ())), *prices, *NEW_MODEL, *UNIT]
 
 
-def yaml_text(content: Mapping[str, Any]) -> str:
-    lines = []
-    for key, value in content.items():
-        if isinstance(value, Mapping) and value:
-            lines += [f"{_flow(key)}:", *(f"  {_flow(name)}: {_flow(item)}" for name, item in value.items())]
-        else:
-            lines.append(f"{_flow(key)}: {_flow(value)}")
-    return "".join(f"{line}\n" for line in lines)
+def _in_fields(state: State) -> list[str]:
+    """The paths that something other than the other settings shows."""
+    wear = wear_of(state)
+    return [*names_of(state), *IMPLIED.get(wear, ()), "asset", *["uptime.data", "uptime.assets"] * (wear == "log")]
 
 
-def _flow(value: Any) -> str:
-    if isinstance(value, Mapping):
-        return "{" + ", ".join(f"{_flow(name)}: {_flow(item)}" for name, item in value.items()) + "}"
-    if isinstance(value, list):
-        return f"[{', '.join(map(_flow, value))}]"
-    if value is None or (_PLAIN.fullmatch(value) and value.lower() != "null"):
-        return value or "null"
-    return '"' + "".join(json.dumps(c, ensure_ascii=not c.isprintable())[1:-1] for c in value) + '"'
+def rest_of(state: State) -> State:
+    return state.set(dict.fromkeys(_in_fields(state)))
+
+
+def text_of(state: State, name: str) -> str:
+    value, kind = state.get(name), FIELDS[name].kind
+    if name == "rest":
+        return value if isinstance(value, str) else yaml_text(rest_of(state).scenario)
+    if name == "discount_rate" and isinstance(value, str):
+        return _interest_text(value, state.get("plan.period"))
+    if kind == "tick":
+        return "true" * (isinstance(value, str) and word(value) in ("true", "yes"))
+    if kind == "lines" and isinstance(value, list) and value == listed(value):
+        return "\n".join(value)
+    return "" if value is None else value if isinstance(value, str) else flow(value)
+
+
+def with_text(state: State, name: str, text: str, knows_year: bool) -> State:
+    """Unless the log or the unit `knows_year`, a year of interest is the running time that the user gave for one."""
+    if name == "rest":
+        return _with_rest(state, text)
+    value: Any = text.strip() or None
+    if name == "discount_rate":
+        value = value and _interest(value)
+    elif value and FIELDS[name].kind == "lines":
+        lines = [line.strip() for line in value.splitlines() if line.strip()]
+        value = lines if len(lines) > 1 else value
+    elif value and value[0] in "{[" and not name.startswith(("name", "units.")) and not (block := load(value)).faults:
+        value = block.content
+    year = state.get("plan.period")
+    state = state.set({name: value})
+    rate = re.match(YEARLY, str(state.get("discount_rate")), re.IGNORECASE)
+    if rate and name in ("discount_rate", "plan.period") and rate[2] in (None, year):
+        year = None if knows_year else state.get("plan.period")
+        span = f"per {year}" if re.fullmatch(r"[0-9.]+", str(year)) else "a year"
+        state = state.set({"discount_rate": f"{rate[1]}% {span}"})
+    return state
+
+
+def _interest(typed: str) -> str:
+    """A bare 0.07 is more likely 7% than 0.07%, so it is written in a way that the reader refuses."""
+    if found := re.fullmatch(r"([-+]?[0-9.,]+) *(%?)", typed):
+        share = re.fullmatch(r"0?[.,][0-9]*[1-9][0-9]*", found[1]) and not found[2]
+        return f"{found[1]}{'' if share else '%'} a year"
+    return typed.removesuffix(_PER_UNIT)
+
+
+def _interest_text(rate: str, year: Any) -> str:
+    if (found := re.match(YEARLY, rate, re.IGNORECASE)) and found[2] in (None, year):
+        return found[1] + "%" * found[1].startswith(("0.", "."))
+    if re.fullmatch(r"[0-9.,]+ a year", rate):
+        return rate.removesuffix(" a year")
+    return rate + _PER_UNIT * bool(re.fullmatch(r"[0-9.eE+-]+", rate))
+
+
+def _with_rest(state: State, text: str) -> State:
+    kept = State().set({path: state.get(path) for path in _in_fields(state) if path != _UNREAD}).scenario
+    try:
+        return replace(state, scenario=_merged(kept, _parsed(text)))
+    except InputError:
+        return replace(state, scenario=kept | {_UNREAD: text})
+
+
+def _parsed(text: str) -> dict[str, Any]:
+    return {} if (document := load(text)).complete and document.content is None else opened(text, "")
+
+
+def _merged(kept: Any, typed: Any) -> Any:
+    if not isinstance(kept, dict) or not isinstance(typed, dict):
+        return typed
+    return kept | {key: _merged(kept.get(key), value) for key, value in typed.items()}
+
+
+def require_readable(state: State) -> None:
+    try:
+        _parsed(text if isinstance(text := state.get(_UNREAD), str) else "")
+    except InputError as error:
+        raise ParameterError("rest", str(error).removeprefix(", ").replace("\n, ", "\n")) from None

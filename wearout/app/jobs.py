@@ -1,4 +1,4 @@
-"""Long work in the background, one piece at a time. A new piece calls off the one before."""
+"""Long work in the background, one piece at a time. A new answer calls off the last, but never a file being written."""
 
 import itertools
 import queue
@@ -11,7 +11,8 @@ from typing import Any
 from wearout.progress import Cancelled, Watch, stop_if_cancelled
 
 Event = dict[str, Any]
-_FAULT = (
+_MOST_KEPT = 20
+FAULT = (
     "Wearout has met a fault of its own. What you typed is kept. The window in which you started the page shows more; "
     "please report that."
 )
@@ -23,6 +24,7 @@ class Job:
 
     number: int
     steps: Callable[[], Iterable[Event]]
+    writes: bool = False
     watch: Watch = field(default_factory=Watch)
     events: list[Event] = field(default_factory=list)
     doing: str = "Waiting"
@@ -45,7 +47,7 @@ class Job:
             self.events.append({"error": "There is not enough memory for this; use a smaller log."})
         except Exception:
             traceback.print_exc()
-            self.events.append({"error": _FAULT})
+            self.events.append({"error": FAULT})
         self.state = state
 
     def news(self, seen: int) -> dict[str, Any]:
@@ -58,20 +60,25 @@ class Jobs:
     """One thread does it all, as matplotlib and the fits' caches are not made to be shared."""
 
     def __init__(self) -> None:
-        self.latest: Job | None = None
+        self.recent: dict[int, Job] = {}
         self._numbers, self._waiting = itertools.count(1), queue.SimpleQueue[Job | None]()
         self._thread = threading.Thread(target=self._work, daemon=True)
         self._thread.start()
 
-    def start(self, steps: Callable[[], Iterable[Event]]) -> Job:
-        self.cancel()
-        self.latest = Job(next(self._numbers), steps)
-        self._waiting.put(self.latest)
-        return self.latest
+    def start(self, steps: Callable[[], Iterable[Event]], writes: bool = False) -> Job:
+        if not writes:
+            self.cancel(writing=False)
+        job = Job(next(self._numbers), steps, writes)
+        self.recent = {
+            number: one for number, one in self.recent.items() if one.writes or number > job.number - _MOST_KEPT
+        } | {job.number: job}
+        self._waiting.put(job)
+        return job
 
-    def cancel(self) -> None:
-        if self.latest:
-            self.latest.watch.cancel()
+    def cancel(self, writing: bool = True) -> None:
+        for job in self.recent.values():
+            if writing or not job.writes:
+                job.watch.cancel()
 
     def stop(self) -> None:
         """Wait a little for the work to let go of its files, which Windows would not remove otherwise."""

@@ -6,28 +6,30 @@ import secrets
 import signal
 import socket
 import time
-from collections.abc import AsyncIterator, Callable
+from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from functools import partial
 from typing import Any, Self
 
 import uvicorn
 from starlette.applications import Starlette
+from starlette.concurrency import run_in_threadpool
 from starlette.middleware import Middleware
 from starlette.requests import ClientDisconnect, Request
 from starlette.responses import FileResponse, HTMLResponse, JSONResponse, Response
 from starlette.routing import Route
 
+from wearout.app import fields
 from wearout.app.answers import DOWNLOADS, Answers
-from wearout.app.form import LISTS, Fields, fields_of
+from wearout.app.controls import controls
+from wearout.app.edits import edited
 from wearout.app.guard import Guard
-from wearout.app.jobs import Jobs
-from wearout.app.preview import KINDS, ROLES
-from wearout.app.uploads import Uploads
+from wearout.app.jobs import FAULT, Jobs
+from wearout.app.reading import Reader
+from wearout.app.state import NOT_OURS, State
+from wearout.app.uploads import Uploads, plain_name
 from wearout.errors import InputError
-from wearout.inputs.scenario.fit_request import LOG_KEYS
 from wearout.inputs.scenario.reading import MAX_BYTES
-from wearout.inputs.text import read_text
 from wearout.outputs.report.page import rendered
 
 _PATIENCE = 0.4  # Seconds for which a request for news waits for some.
@@ -45,11 +47,12 @@ class Server:
         port, token, self._nonce = self._socket.getsockname()[1], secrets.token_urlsafe(24), secrets.token_urlsafe(16)
         self.address = f"http://127.0.0.1:{port}/?token={token}"
         self.uploads, self._jobs = Uploads(), Jobs()
-        self._answers = Answers(self.uploads)
+        self._read = Reader(self.uploads)
+        self._answers = Answers(self._read)
         routes = [
             Route("/", self._page),
             Route("/upload", self._upload, methods=["POST"]),
-            Route("/open", self._open, methods=["POST"]),
+            Route("/edit", self._edit, methods=["POST"]),
             Route("/start", self._start, methods=["POST"]),
             Route("/cancel", self._cancel, methods=["POST"]),
             Route("/news/{job:int}/{seen:int}", self._news),
@@ -58,7 +61,7 @@ class Server:
         app = Starlette(
             routes=routes,
             middleware=[Middleware(Guard, port, token, self._nonce)],
-            exception_handlers={InputError: self._refused, ClientDisconnect: self._refused},
+            exception_handlers={InputError: self._refused, ClientDisconnect: self._refused, 500: self._failed},
             lifespan=self._lifespan,
         )
         settings = {"ws": "none", "proxy_headers": False, "server_header": False, "timeout_graceful_shutdown": 1}
@@ -96,34 +99,35 @@ class Server:
     async def _refused(self, _: Request, error: Exception) -> Response:
         return _json({"error": self.uploads.without_folder(str(error))}, 400)
 
+    async def _failed(self, _: Request, __: Exception) -> Response:
+        return _json({"error": FAULT}, 500)
+
     async def _page(self, _: Request) -> Response:
-        options = {key: field.metadata for key, field in LOG_KEYS.items() if key not in ("assets", "time_unit")}
-        return HTMLResponse(
-            rendered("app/page.html", nonce=self._nonce, options=options, lists=LISTS, titles=ROLES | KINDS)
-        )
+        return HTMLResponse(rendered("app/page.html", nonce=self._nonce, fields=fields))
 
     async def _upload(self, request: Request) -> Response:
-        return _json({"name": await self.uploads.receive(request.query_params.get("name", ""), request.stream())})
+        name = plain_name(request.query_params.get("name", ""))
+        return _json([name, await self.uploads.receive(name, request.stream())])
 
-    async def _open(self, request: Request) -> Response:
-        given = await _fields(request)
-        name = self.uploads.add_example(given["example"]) if "example" in given else given.get("name", "")
-        return _json(fields_of(read_text(self.uploads.path(name), MAX_BYTES), name))
+    async def _edit(self, request: Request) -> Response:
+        """Beside the jobs, so that the controls follow at once while a report is being written."""
+        state, given = await _sent(request)
+        change = await run_in_threadpool(edited, state, self._read, given.get("edit"))
+        return _json(await run_in_threadpool(controls, change, self._read))
 
     async def _start(self, request: Request) -> Response:
-        fields = await _fields(request)
-        steps: Callable[[], Any] = partial(self._answers.shown, fields)
-        if (kind := fields.get("download", "")) in DOWNLOADS:
-            steps = partial(self._answers.written, fields, kind)
-        return _json({"job": self._jobs.start(steps).number})
+        state, given = await _sent(request)
+        if (kind := str(given.get("download"))) in DOWNLOADS:
+            return _json({"job": self._jobs.start(partial(self._answers.written, state, kind), writes=True).number})
+        return _json({"job": self._jobs.start(partial(self._answers.shown, state)).number})
 
     async def _cancel(self, _: Request) -> Response:
         self._jobs.cancel()
         return _json({})
 
     async def _news(self, request: Request) -> Response:
-        job, seen, end = self._jobs.latest, request.path_params["seen"], time.monotonic() + _PATIENCE
-        if not job or job.number != request.path_params["job"]:
+        seen, end = request.path_params["seen"], time.monotonic() + _PATIENCE
+        if not (job := self._jobs.recent.get(request.path_params["job"])):
             return _json({"state": "cancelled", "events": []})
         while job.state == "running" and len(job.events) <= seen and time.monotonic() < end:
             await asyncio.sleep(0.01)
@@ -141,15 +145,15 @@ def _json(content: Any, status: int = 200) -> Response:
     return Response(json.dumps(content), status, media_type=JSONResponse.media_type)
 
 
-async def _fields(request: Request) -> Fields:
+async def _sent(request: Request) -> tuple[State, dict[str, Any]]:
     body = b""
     async for chunk in request.stream():
         if len(body := body + chunk) > MAX_BYTES:
             raise InputError(f"the fields hold over {MAX_BYTES / 1e6:.0f} MB; put long lists in a file")
     try:
-        fields = json.loads(body)
+        given = json.loads(body)
     except (ValueError, RecursionError):
-        fields = None
-    if not isinstance(fields, dict) or not all(isinstance(value, str) for value in fields.values()):
-        raise InputError("the request is not one that the page makes; load the page again")
-    return fields
+        given = None
+    if not isinstance(given, dict):
+        raise InputError(NOT_OURS)
+    return State.sent(given.get("state")), given

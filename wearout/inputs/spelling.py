@@ -118,6 +118,8 @@ def _number_remedy(text: str) -> str:
         return f"use a decimal point: {text.replace(',', '.')}"
     if re.fullmatch(r"-?[0-9]{1,3}([,\s'\u2019][0-9]{3})+(\.[0-9]+)?", text):
         return "leave out the thousands separator: " + re.sub(r"[^-0-9.]", "", text)
+    if re.fullmatch(r"-?[0-9]{1,3}([.\s][0-9]{3})+,[0-9]+", text):
+        return "use a decimal point and no thousands separator: " + re.sub(r"[.\s]", "", text).replace(",", ".")
     if re.search("[0-9]", text):
         return "write one plain number with a decimal point, and no unit, currency, separator or formula"
     return "write one, such as 40, 1.05 or 1e3"

@@ -1,317 +1,323 @@
-// The fields are the whole state. Each change sends them all, and the server sends the answer back in parts.
+// The state is one scenario and its files. The server makes each edit, and sends every control as the new state has it.
 "use strict";
 const one = (selector) => document.querySelector(selector);
 const all = (selector) => [...document.querySelectorAll(selector)];
-const form = one("form");
-const field = (name) => form.elements.namedItem(name);
 const token = new URLSearchParams(location.search).get("token");
 const address = (path, more = {}) => `${path}?${new URLSearchParams({ token, ...more })}`;
-const lines = (name) => field(name).value.split("\n").filter(Boolean);
 const GONE = "The page has lost touch with Wearout. Start wearout app again, and use the address that it prints.";
-const shown = new Map(); // The HTML of each part, so that one that is unchanged is left alone.
-const KINDS = ["failure", "preventive", "replacement", "censored"];
-let turn = 0, timer, logUnit = "", finished = false, typing = false, upload;
+const MOST_UNDONE = 50;
+
+// `past` holds earlier states, each with the control that was then changed and the value that it had.
+let { state, past } = JSON.parse(sessionStorage.getItem(token)) ?? { state: { scenario: {}, files: {} }, past: [] };
+let fields = {}, queue = Promise.resolve(), pending = 0, turn = 0, timer, upload, stopped = false, lastFocus;
+const typed = new Set(); // The fields with text that has not been sent yet.
+const drawn = new Map(); // The HTML of each part, so that one that is unchanged is left alone.
+const busy = new Map(); // What is under way, for the bar.
 
 async function ask(path, body, more) {
-  const request = body === undefined ? {} : { method: "POST", body: body instanceof Blob ? body : JSON.stringify(body) };
-  if (body instanceof Blob) request.signal = upload.signal;
+  const file = body instanceof Blob;
+  const request = body === undefined ? {} : { method: "POST", body: file ? body : JSON.stringify(body), signal: file ? upload.signal : null };
   const response = await fetch(address(path, more), request).catch(() => Promise.reject(Error(GONE)));
   const answer = await response.json().catch(() => ({ error: GONE }));
   if (!response.ok) throw Error(answer.error);
   return answer;
 }
 
-function element(tag, text, properties = {}) {
-  return Object.assign(document.createElement(tag), { textContent: text }, properties);
-}
+const element = (tag, properties) => Object.assign(document.createElement(tag), properties);
 
-// Show what belongs to the fields as they stand.
-function arrange() {
-  const hasLog = field("wear").value === "log";
-  for (const set of all("[data-wear]")) set.hidden = set.disabled = set.dataset.wear !== field("wear").value;
-  field("units.time").closest("label").hidden = hasLog && !field("units.time").value;
-  one("#swap").hidden = !field("uptime.assets").value;
-  one("#options").hidden = !field("uptime.data").value;
-  one("#no-log").hidden = hasLog && Boolean(field("uptime.data").value);
-  const unit = field("units.time").value || (hasLog && (field("uptime.time_unit").value || logUnit)) || "time unit";
-  for (const place of all(".unit")) place.textContent = unit.replace(/s$/, "");
-  for (const zone of all("[data-drop]")) {
-    const input = field(zone.dataset.drop), file = zone.querySelector(".file");
-    if (file.dataset.name === input.value) continue;
-    file.textContent = file.dataset.name = input.value;
-    const onclick = () => { choose(input.name, ""); zone.querySelector("[type=file]").focus(); update(); };
-    if (input.value) file.append(element("button", "Remove", { type: "button", onclick }));
-  }
-}
+// Edits
 
-function fill(fields) {
-  for (const input of form.elements) {
-    if (!input.name) continue;
-    const value = (input.value = fields[input.name] ?? "");
-    // A choice that a menu lacks is passed on as it stands, for the reader to judge.
-    if (value && input.options && !input.value) input.add(new Option(value, value, true, true));
-  }
-  field("wear").value ||= "log";
-  field("plan.periods").dataset.own = fields["plan.periods"] || fields["plan.budget"]?.startsWith("[") ? "yes" : "";
-  one("#more").open = all("#more [name]:not([name=name])").some((input) => input.value);
-  one("#file-error").hidden = true;
-  logUnit = field("costs.repair").placeholder = field("uptime.time_unit").placeholder = "";
-}
-
-// The options, the unit and the register of one log mean nothing for another.
-function choose(name, file) {
-  if (name === "uptime.data" && field(name).value !== file) {
-    emptyOptions();
-    field("units.time").value = "";
-    if (field(name).value) field("uptime.time_unit").value = field("uptime.assets").value = "";
-  }
-  field(name).value = file;
-}
-
-function emptyOptions() {
-  for (const input of all("#step-2 [name]")) input.value = "";
-}
-
-async function take(name, files) {
-  const problem = one("#file-error");
-  problem.hidden = true;
+// `change` is an edit, or a function that gives one. `control` has the key, the value and the earlier value of its source.
+function edit(change, control) {
   outdate();
-  upload?.abort();
-  const mine = (upload = new AbortController());
-  working("Taking the file");
-  try {
-    const tables = [];
-    let scenario;
-    for (const file of [...files].sort((a, b) => b.size - a.size)) {
-      const stored = (await ask("/upload", file, { name: file.name })).name;
-      if (/\.ya?ml$/i.test(stored)) scenario = stored; else tables.push(stored);
+  pending++;
+  queue = queue.then(async () => {
+    working("edit", "Reading");
+    let view, notice;
+    try {
+      view = await applied(typeof change === "function" ? await change() : change, control);
+    } catch (error) {
+      notice = { text: error.message, fault: true };
+      view = await ask("/edit", { state, edit: { do: "show" } }).catch(() => null);
     }
-    if (field("example").value && name === "uptime.data") fill({}); // None of its figures are the user's.
-    const named = ["uptime.data", "uptime.assets"].map((key) => field(key).value.replace(/#[^.]*$/, ""));
-    const others = tables.filter((table) => !named.includes(table));
-    if (scenario) fill(await ask("/open", { name: scenario }));
-    else if (others.length) {
-      field("wear").value = "log";
-      choose(name, others[0]);
-      if (others[1] && name === "uptime.data") choose("uptime.assets", others[1]);
+    working("edit");
+    notice ??= view.notice;
+    if (notice.text || pending === 1) tell(notice);
+    if (--pending) return;
+    if (!view) return dropStale();
+    draw(view, control?.key);
+    if (!typed.size) answer();
+  });
+  return queue;
+}
+
+// A control that is changed again starts from the state before its first change, so its passing values leave no trace.
+async function applied(change, control) {
+  const last = past.at(-1), undoing = change.do === "undo", again = control && last?.key === control.key;
+  const back = undoing || (again && control.value === last.was), from = (undoing || again) && last ? last.state : state;
+  const view = await ask("/edit", { state: from, edit: back ? { do: "show" } : change });
+  if (back) past.pop();
+  else if (!again && JSON.stringify(view.state) !== JSON.stringify(state)) past = [...past, { ...control, state }].slice(-MOST_UNDONE);
+  state = view.state;
+  try {
+    sessionStorage.setItem(token, JSON.stringify({ state, past }));
+  } catch {
+    sessionStorage.setItem(token, JSON.stringify({ state, past: [] })); // There is no room for the past.
+  }
+  return view;
+}
+
+function send(input) {
+  typed.delete(input);
+  const value = input.type === "checkbox" && !input.checked ? "" : input.value;
+  const change = input.name ? { do: "field", name: input.name } : JSON.parse(input.dataset.edit);
+  edit({ ...change, value }, { key: input.name || input.dataset.edit, value, was: input.dataset.was });
+}
+
+function sendTyped() {
+  clearTimeout(timer);
+  for (const input of typed) send(input);
+}
+
+function take(files, register) {
+  sendTyped();
+  edit(async () => {
+    upload = new AbortController();
+    working("edit", "Taking the file");
+    const stored = [];
+    for (const file of files) {
+      stored.push(await ask("/upload", file, { name: file.name }).catch((error) => {
+        throw upload.signal.aborted ? Error("No file was taken.") : error;
+      }));
+    }
+    working("edit", "Reading");
+    return { do: "drop", files: stored, register };
+  });
+}
+
+// Controls
+
+// Keeps the focus and what was scrolled, though the elements are new.
+function fill(part, html, always) {
+  if (drawn.get(part) === html && !always) return;
+  const focused = part.contains(document.activeElement) && document.activeElement;
+  const scrolled = [...part.querySelectorAll("div[id]")].map((box) => [box.id, box.scrollLeft, box.scrollTop]);
+  drawn.set(part, html);
+  part.innerHTML = html;
+  for (const [id, left, top] of scrolled) document.getElementById(id)?.scrollTo(left, top);
+  if (focused) (document.getElementById(focused.id) ?? part.closest("main > * > section")).focus({ preventScroll: true });
+}
+
+// The field that is being typed in, or whose edit is the `source`, keeps its text.
+function draw(view, source) {
+  fields = view.fields;
+  for (const input of all("[name]:not(meta)")) {
+    const field = fields[input.name];
+    if (!field) continue;
+    input.closest("label").querySelector("span").textContent = field.label;
+    input.placeholder = field.placeholder;
+    input.dataset.was = field.text;
+    if (typed.has(input) || (input.name === source && input === document.activeElement)) continue;
+    if (input.type === "checkbox") input.checked = Boolean(field.text);
+    else if (input.value !== field.text) input.value = field.text;
+    // A choice that a menu lacks is kept as it stands, for the reader to judge.
+    if (input.options && input.value !== field.text) input.add(new Option(field.text, field.text, true, true));
+  }
+  // A menu or a tick may have been refused, and must then show what holds.
+  for (const [name, html] of Object.entries(view.parts)) fill(one(`[data-control=${name}]`), html, source?.startsWith("{"));
+  const used = one('#rows td:has(select:not([data-was=""]))'), rows = one("#rows");
+  if (used && !rows.scrollLeft && !source && used.offsetLeft > rows.clientWidth) rows.scrollTo(used.offsetLeft, 0);
+  one("#wear").value = one("#wear").dataset.was = view.wear;
+  one("#no-file").hidden = one("#no-log").hidden = view.logged;
+  one("#option-buttons").hidden = !view.logged;
+  const chosen = one("#chosen"), home = view.machine ? chosen : one("#prices");
+  chosen.hidden = !view.machine;
+  chosen.querySelector("b").textContent = view.machine;
+  if (one("#unit").parentElement !== home) home.append(one("#unit"));
+  one("#undo").hidden = !past.length;
+  arrange();
+}
+
+// A field is in sight if it is wanted, at fault or in use, or if its group is unfolded.
+function arrange() {
+  const open = all("[aria-expanded=true]").map((button) => `#${button.getAttribute("aria-controls")}`).join();
+  for (const input of all("[name]:not(meta)")) {
+    const field = fields[input.name], active = input.hasAttribute("aria-invalid") || input === document.activeElement;
+    input.closest("label").hidden = !field || !(field.wanted || active || (open && input.closest(open)));
+  }
+}
+
+function tell({ text, offer, fault }) {
+  one("#notice").textContent = text;
+  one("#notice").classList.toggle("fault", Boolean(fault));
+  Object.assign(one("#offer"), { hidden: !offer, textContent: offer?.[0] }).dataset.edit = JSON.stringify(offer?.[1]);
+}
+
+function working(what, text, share = null) {
+  if (text) busy.set(what, { text, share }); else busy.delete(what);
+  const now = [...busy].find(([key]) => key.kind)?.[1] ?? busy.get("edit") ?? busy.get("answer"), hadFocus = one("#work").contains(document.activeElement);
+  one("#work").hidden = !now && !stopped;
+  one("progress").hidden = !now;
+  for (const [id, words] of [["#doing", now?.text ?? "Stopped."], ["#cancel", now ? "Cancel" : "Go on"]]) {
+    if (one(id).textContent !== words) one(id).textContent = words;
+  }
+  if (now?.share == null) one("progress").removeAttribute("value"); else one("progress").value = now.share;
+  if (hadFocus && one("#work").hidden) (lastFocus?.isConnected ? lastFocus : one("#step-4")).focus({ preventScroll: true });
+}
+
+// Answers
+
+// Gives the state in which the job ended, or nothing once it is no longer `wanted`.
+async function follow(request, what, handle, wanted = () => true) {
+  let news = { state: "running" };
+  try {
+    const { job } = await ask("/start", request);
+    for (let seen = 0; news.state === "running"; seen += news.events.length) {
+      news = await ask(`/news/${job}/${seen}`);
+      if (!wanted()) return;
+      news.events.forEach(handle);
+      if (news.state === "running") working(what, news.doing, news.share);
     }
   } catch (error) {
-    if (!mine.signal.aborted) Object.assign(problem, { textContent: error.message, hidden: false });
+    if (wanted()) handle({ error: element("p", { textContent: error.message }).innerHTML });
   }
-  if (mine === upload) update();
+  return wanted() ? news.state : undefined;
 }
 
-// A menu above a column writes the option that names it.
-function setRole(menu) {
-  const { column, role } = menu.dataset, clocks = ["date", "time", "gap"];
-  if (role === "covariates") field("uptime.covariates").value = lines("uptime.covariates").filter((c) => c !== column).join("\n");
-  else if (role) field(`uptime.${role}`).value = ["system", "event", "cost", "repair_time", "count", "end"].includes(role) ? "none" : "";
-  if (role === "event" || menu.value === "event") {
-    for (const kind of KINDS) field(`uptime.${kind}`).value = "";
-  }
-  if (clocks.includes(menu.value)) for (const clock of clocks) field(`uptime.${clock}`).value = "";
-  if (menu.value === "covariates") field("uptime.covariates").value = [...lines("uptime.covariates"), column].join("\n");
-  else if (menu.value) field(`uptime.${menu.value}`).value = column;
+function outdate() {
+  turn++;
+  stopped = false;
+  for (const part of all("[data-part], #errors > *, label > .fault")) part.classList.add("stale");
 }
 
-// The ticks write the options that pick rows, once some word is a failure. Conditions on words that are not in the table are kept.
-function setWords(box) {
-  const boxes = all("#words input"), condition = (tick) => `${one("#words").dataset.column}=${tick.dataset.word}`;
-  for (const other of box.closest("tr").querySelectorAll("input")) other.checked &&= other === box;
-  const listed = boxes.map(condition);
-  if (!one("#words [data-kind=failure]:checked")) return false;
-  for (const kind of KINDS) {
-    const ticked = boxes.filter((tick) => tick.checked && tick.dataset.kind === kind).map(condition);
-    const kept = lines(`uptime.${kind}`).filter((line) => !listed.includes(line) && !line.includes("!="));
-    field(`uptime.${kind}`).value = [...kept, ...ticked].join("\n");
+// What was not worked out again belongs to another state, and must not stay.
+function dropStale() {
+  if (one("[data-part=headline].stale")) one("#answer").hidden = true;
+  for (const part of all("[data-part].stale")) {
+    fill(part, "");
+    part.classList.remove("stale");
   }
-  return true;
+  dropFaults();
 }
 
-function showReading(event) {
-  const part = one("[data-part=reading]"), focused = document.activeElement, scrolled = one(".rows")?.scrollLeft;
-  const asked = all("#asked > label");
-  if (shown.get("reading") !== event.html) {
-    one("#option-list").prepend(...asked);
-    part.innerHTML = event.html;
-    // The options that a question names come into view, and so do those that are set and that no menu or tick shows.
-    const inMenus = [...all("[data-role]").map((menu) => menu.dataset.role), ...(one("#words") ? KINDS : [])];
-    for (const label of event.html ? all("[data-option]") : []) {
-      const key = label.dataset.option, ticked = one("#words") && KINDS.includes(key);
-      const wanted = (event.asked.includes(key) && !ticked) || (field(`uptime.${key}`).value && !inMenus.includes(key));
-      if (wanted) one("#asked").append(label);
-    }
-    if (scrolled) one(".rows")?.scrollTo(scrolled, 0);
-    if (focused.id && focused !== document.activeElement) document.getElementById(focused.id)?.focus({ preventScroll: true });
-  }
-  logUnit = field("uptime.time_unit").placeholder = event.unit ?? "";
-  field("costs.repair").placeholder = event.repair ? `from the log: ${event.repair} on average` : "";
-  if (event.life_table) field("costs.repair").placeholder = "none: a unit that fails is replaced";
+function dropFaults() {
+  for (const fault of all("#errors > .stale, label > .stale")) fault.remove();
+  for (const input of all("[aria-invalid]")) if (!input.closest("label").querySelector(".fault")) input.removeAttribute("aria-invalid");
   arrange();
-  // A list of machines is given unasked wherever the length of a year is known.
-  const years = field("plan.periods"), wanted = event.knows_years || field("plan.period").value ? "5" : "";
-  if (!years.dataset.own && years.value !== wanted) {
-    years.value = wanted;
-    update();
-  }
 }
 
-function showError({ error, field: name }) {
-  const input = name && field(name), label = input?.closest("label");
-  const title = label ? label.querySelector("span").textContent : name;
-  one("#errors").append(element("p", title && input?.type !== "hidden" ? `${title}: ${error}` : error, { className: "question" }));
-  if (!label) return;
-  input.setAttribute("aria-invalid", "true");
-  label.append(element("span", error, { className: "fault" }));
-  if (input.closest("details")) input.closest("details").open = true;
-}
-
-// Every figure that counts, with its unit, as some may be folded away.
-function basis() {
-  const given = all("#step-3 [name]:enabled").filter((input) => input.value && !/^(name|units|policy|uptime)/.test(input.name));
-  const told = given.map((input) => `${input.closest("label").querySelector("span").textContent}: ${input.value.trim()}`);
-  return `${told.join(". ")}.`;
+async function answer() {
+  outdate();
+  const mine = turn;
+  one("#waiting").textContent = "";
+  working("answer", "Working");
+  const ended = await follow({ state }, "answer", show, () => mine === turn);
+  if (!ended) return;
+  stopped = ended === "cancelled";
+  dropStale();
+  working("answer");
 }
 
 function show(event) {
   if (event.part) {
     const part = one(`[data-part=${event.part}]`);
-    part.classList.toggle("stale", Boolean(event.stale));
-    if (event.stale) return;
-    if (event.part === "reading") showReading(event);
-    else if (shown.get(event.part) !== event.html) part.innerHTML = event.html;
-    shown.set(event.part, event.html);
+    fill(part, event.html);
+    part.classList.remove("stale");
+    if (event.part === "machine") one("#unit").hidden = event.retired;
     if (event.part === "headline") {
       one("#answer").hidden = false;
-      one("#waiting").textContent = "";
-      one("#basis").textContent = basis();
+      dropFaults();
     }
   } else if (event.waiting) one("#waiting").textContent = event.waiting;
-  else if (event.error) showError(event);
-  else if (event.download) element("a", "", { href: address(`/download/${event.download}`), download: event.name }).click();
-}
-
-// What was not worked out again belongs to other prices, and must not stay.
-function dropStale(stopped) {
-  if (one("[data-part=headline].stale")) one("#answer").hidden = true;
-  for (const part of all(stopped ? "#answer .stale" : ".stale")) {
-    if (part.dataset.part === "reading") one("#option-list").prepend(...all("#asked > label"));
-    part.replaceChildren();
-    part.classList.remove("stale");
-    shown.delete(part.dataset.part);
+  else if (event.error) {
+    const input = event.field && document.getElementById(event.field), line = element("p", { className: "question", innerHTML: event.error });
+    one("#errors").append(line);
+    if (!input) return;
+    const link = element("a", { href: `#${input.id}`, textContent: fields[input.name].label });
+    link.dataset.field = input.name;
+    line.prepend(link, ": ");
+    input.setAttribute("aria-invalid", "true");
+    input.closest("label").append(element("span", { className: "fault", innerHTML: event.error }));
   }
 }
 
-function working(text, share = null, stopped = false) {
-  one("#work").hidden = !text;
-  if (one("#doing").textContent !== text) one("#doing").textContent = text;
-  one("progress").hidden = one("#cancel").hidden = stopped;
-  one("#again").hidden = !stopped;
-  if (share === null) one("progress").removeAttribute("value"); else one("progress").value = share;
+async function download(kind) {
+  sendTyped();
+  await queue;
+  const asked = state, what = { kind };
+  working(what, `Writing the ${kind}`);
+  const ended = await follow({ state: asked, download: kind }, what, ({ download, name, error, waiting }) => {
+    if (!download) return tell({ text: `The ${kind} was not written. ${waiting ?? element("p", { innerHTML: error }).textContent}`, fault: true });
+    element("a", { href: address(`/download/${kind}`), download: name }).click();
+    if (JSON.stringify(asked) !== JSON.stringify(state)) tell({ text: `${name} has the figures as they were when you asked for it, not your changes since.` });
+  });
+  if (ended === "cancelled") tell({ text: `The ${kind} was not written, as it was cancelled.` });
+  working(what);
 }
 
-function outdate() {
-  turn++;
-  finished = false;
-  for (const part of all("#answer [data-part]")) part.classList.add("stale");
-}
+// Events
 
-async function update(download) {
-  clearTimeout(timer);
-  typing = false;
-  if (download) turn++; else outdate();
-  const mine = turn;
-  arrange();
-  const fields = Object.fromEntries(new FormData(form));
-  sessionStorage.setItem(token, JSON.stringify(fields));
-  for (const fault of all(".fault, #errors > *")) fault.remove();
-  for (const input of all("[aria-invalid]")) input.removeAttribute("aria-invalid");
-  one("#waiting").textContent = "";
-  let news = { state: "running" };
-  try {
-    const { job } = await ask("/start", download ? { ...fields, download } : fields);
-    for (let seen = 0; news.state === "running"; seen += news.events.length) {
-      news = await ask(`/news/${job}/${seen}`);
-      for (const event of news.events) if (mine === turn) show(event);
-      if (mine !== turn) return;
-      working(news.state === "running" ? news.doing : "", news.share ?? null);
-    }
-  } catch (error) {
-    if (mine !== turn) return;
-    showError({ error: error.message });
-    working("");
-  }
-  if (news.state === "cancelled") working("Stopped.", null, true);
-  if (download && !finished && news.state === "done" && !one("#errors > *")) return update(); // It broke in on the answer.
-  finished ||= !download && news.state === "done";
-  dropStale(news.state === "cancelled");
-}
-
+const form = one("form");
 form.addEventListener("submit", (event) => event.preventDefault());
 form.addEventListener("input", ({ target }) => {
-  if (target.name === "plan.periods") target.dataset.own = "yes";
-  if (!target.name) return;
+  if (!target.name || target.type === "checkbox" || target.options) return;
+  typed.add(target);
   outdate();
+  working("answer");
   clearTimeout(timer);
-  // An option of the log fits again, so it waits until the field is left.
-  typing = Boolean(target.closest("#step-2")) || target.name === "uptime.time_unit";
-  if (!typing) timer = setTimeout(update, target.name === "rest" ? 900 : 150);
+  // Half an option or half a unit would read the log again, so those wait until the field is left.
+  if (!("late" in target.dataset)) timer = setTimeout(sendTyped, 300);
 });
-form.addEventListener("focusout", () => typing && update());
+form.addEventListener("focusin", ({ target }) => (lastFocus = target));
+form.addEventListener("focusout", sendTyped);
 form.addEventListener("change", ({ target }) => {
+  sendTyped();
   if (target.type === "file") {
-    const files = [...target.files];
+    take([...target.files], target.id === "register");
     target.value = "";
-    return take(target.closest("[data-drop]").dataset.drop, files);
+  } else if (target.type === "checkbox" || target.options) send(target);
+});
+document.addEventListener("click", (event) => {
+  const target = event.target.closest("button, [data-field]");
+  if (!target) return;
+  if (target.dataset.field) {
+    event.preventDefault();
+    const input = document.getElementById(target.dataset.field);
+    input.closest("label").hidden = !fields[input.name];
+    input.focus();
+  } else if (target.dataset.download) download(target.dataset.download);
+  else if (target.hasAttribute("aria-controls")) {
+    const opening = target.getAttribute("aria-expanded") !== "true", group = one(`#${target.getAttribute("aria-controls")}`);
+    target.setAttribute("aria-expanded", opening);
+    arrange();
+    if (opening) group.scrollIntoView({ block: "nearest" });
+  } else if (target.dataset.edit) {
+    sendTyped();
+    const next = target.dataset.machine ? "#chosen" : target.id === "back" ? "#step-4" : target.id === "offer" ? "#undo" : "";
+    edit(JSON.parse(target.dataset.edit)).then(() => {
+      if (!next) return;
+      one(next).focus({ preventScroll: true });
+      if (next !== "#undo") one("#step-4").scrollIntoView();
+    });
   }
-  if (target.dataset.role !== undefined) setRole(target);
-  else if (!target.dataset.kind && !typing) return;
-  shown.delete("reading"); // The reader may refuse the choice, and the menus must then show what it did.
-  if (!target.dataset.kind || setWords(target)) return update();
-  outdate();
-  dropStale(true);
-  working("");
-  one("#waiting").textContent = "Tick at least one word as a failure in step 2.";
 });
-form.addEventListener("click", ({ target }) => {
-  if (!target.dataset.only) return;
-  const box = document.getElementById(target.dataset.only);
-  for (const other of all("#words [data-kind=failure]")) other.checked = other === box;
-  box.focus();
-  box.dispatchEvent(new Event("change", { bubbles: true }));
-});
+one("#undo").onclick = () => {
+  sendTyped();
+  edit({ do: "undo" }).then(() => past.length || (lastFocus?.isConnected ? lastFocus : one("#step-1")).focus({ preventScroll: true }));
+};
+one("#cancel").onclick = () => {
+  if (!busy.size) return answer();
+  upload?.abort();
+  ask("/cancel", {}).catch((error) => tell({ text: error.message, fault: true }));
+};
 for (const kind of ["dragover", "dragleave", "drop"]) {
   document.addEventListener(kind, (event) => {
     if (!event.dataTransfer.types.includes("Files")) return;
     event.preventDefault();
-    const zone = event.target.closest?.("[data-drop]") ?? one("[data-drop]");
-    for (const other of all("[data-drop]")) other.classList.toggle("over", other === zone && kind === "dragover");
-    if (kind === "drop") take(zone.dataset.drop, event.dataTransfer.files);
+    const zone = event.target.closest?.(".drop") ?? one(".drop");
+    for (const other of all(".drop")) other.classList.toggle("over", other === zone && kind === "dragover");
+    if (kind === "drop") take([...event.dataTransfer.files], zone.contains(one("#register")));
   });
 }
-for (const button of all("[data-example]")) {
-  const example = button.dataset.example;
-  button.onclick = () => {
-    upload?.abort();
-    outdate();
-    ask("/open", { example }).then((fields) => fill({ ...fields, example })).finally(() => update());
-  };
-}
-one("#restart").onclick = () => { fill({}); update(); };
-one("#swap").onclick = () => {
-  const [log, register] = ["uptime.data", "uptime.assets"].map((name) => field(name).value);
-  choose("uptime.data", register);
-  choose("uptime.assets", log);
-  update();
-};
-for (const button of all("[data-download]")) button.onclick = () => update(button.dataset.download);
-one("#reset").onclick = () => { emptyOptions(); update(); };
-one("#cancel").onclick = () => { upload?.abort(); ask("/cancel", {}); };
-one("#again").onclick = () => update();
 
-const saved = sessionStorage.getItem(token);
-if (saved) {
-  fill(JSON.parse(saved));
-  field("plan.periods").dataset.own = ["", "5"].includes(field("plan.periods").value) ? "" : "yes";
-}
-update();
+edit({ do: "show" });

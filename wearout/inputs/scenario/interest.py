@@ -17,12 +17,12 @@ if TYPE_CHECKING:
     from wearout.inputs.logs import Log
 
 _A_YEAR = r"(?:a|per|each|/)\s*(?:year|yr\.?|y|a|annum)|p\.?\s*a\.?|yearly|annual(?:ly)?"
-YEARLY = rf"^\s*([-+]?[0-9.,]+)\s*(?:%|per\s*cent)\s*(?:{_A_YEAR})\s*$"
+YEARLY = rf"^\s*([-+]?[0-9.,]+)\s*(?:%|per\s*cent)\s*(?:{_A_YEAR}|per\s+([0-9.]+))\s*$"
 _MOST_PER_RUN = 10  # A first run would then be worth e^-10 of its price.
 
 
 def is_yearly(value: Any) -> bool:
-    """Whether this is a rate such as `8% a year`."""
+    """Whether this is a rate such as `8% a year`, or `8% per 2000` where a year is so much running."""
     return isinstance(value, str) and bool(re.match(YEARLY, value, re.IGNORECASE))
 
 
@@ -52,10 +52,14 @@ class Year:
         if not 0 <= percent <= 100:
             raise ValueError(f"{shown(typed)} is {'below 0' if percent < 0 else 'over 100% a year'}; check it")
         per_year = math.log1p(percent / 100)
+        if found[2]:
+            if (running := number(found[2])) <= 0:
+                raise ValueError(f"{shown(typed)} is for no time at all; give the running time in a year")
+            return per_year / running
         if self.length is None:
             cause = f"how many {self.unit} make a year is not known" if self.unit else "the unit of time has no name"
             remedy = "" if self.unit else "name it, as in units: {time: day}, or "
-            raise ValueError(f"is per year, but {cause}; {remedy}write {per_year:.4g} divided by a year's running")
+            raise ValueError(f"is per year, but {cause}; {remedy}give a year's running, as in {percent:g}% per 2000")
         return per_year / self.length
 
     def require_sane(self, rate: Numbers, scenario: Scenario) -> None:

@@ -97,7 +97,9 @@ class _Reading(PartReader):
         messages = [message for _, message in sorted(found, key=lambda fault: fault[0])]
         if len(messages) > MAX_FAULTS_SHOWN:
             messages[MAX_FAULTS_SHOWN:] = [f"and {len(messages) - MAX_FAULTS_SHOWN:,} more"]
-        raise InputError("\n".join(messages))
+        error = InputError("\n".join(messages))
+        error.faults = tuple(self.faults[:MAX_FAULTS_SHOWN])
+        raise error
 
     def _located(self, path: str, message: str) -> tuple[int, str]:
         lines, parent = self.document.lines, path.rpartition(".")[0]

@@ -28,14 +28,15 @@ _HUNDREDS = re.compile(r"[1-9][0-9]{2,}(\.[0-9]{0,2})?")
 _MOST_GROWTH = 2
 
 
-def thousands_points(value: Any, path: str = "") -> Iterator[tuple[str, str]]:
+def thousands_points(value: Any, path: str = "", strict: bool = False) -> Iterator[tuple[str, str]]:
     """The path and the fault of each amount in the typed text whose point may mark thousands.
 
-    That is a price or time that ends in `.000`, and a price such as `12.500` beside one that is not in thousands.
+    That is a price or time that ends in `.000`, and a price such as `12.500` beside one that is not in thousands;
+    if `strict`, beside any.
     """
     texts = dict(_texts(value, path))
     lumps = {place: text.strip() for place, text in texts.items() if _LUMP.fullmatch(place)}
-    in_units = any(map(_HUNDREDS.fullmatch, lumps.values()))
+    in_units = strict or any(map(_HUNDREDS.fullmatch, lumps.values()))
     for place, text in texts.items():
         found = _THOUSANDS.search(text) if _AMOUNT.fullmatch(place) else None
         if not found and in_units and place in lumps:

@@ -1,0 +1,164 @@
+"""What each edit does to the scenario, and the controls that are drawn from it."""
+
+import html
+import json
+import re
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from tests.app.visitor import FILES
+from wearout.app.fields import FIELDS, ROLES
+from wearout.app.form import names_of, text_of, with_text
+from wearout.app.saved import opened, yaml_text
+from wearout.app.state import State
+from wearout.app.words import worded
+from wearout.inputs.scenario.document import load
+
+ROOT = Path(__file__).parents[2]
+SAVED = sorted([*(ROOT / "scenarios").glob("*.yaml"), *(ROOT / "tests/saved/v1").glob("*.yaml")])
+ORDERS = pd.read_csv(FILES / "orders-2023.csv")
+
+
+def failures(view):
+    return int(re.search(r"Failures</dt><dd>([\d,]*\d)", view["parts"]["reading"])[1].replace(",", ""))
+
+
+def roles(view):
+    return re.findall(r'<select id="role-\d+" [^>]*data-was="(\w*)"', view["parts"]["reading"])
+
+
+def buttons(view):
+    found = re.findall(r"data-edit='([^']*)'>([^<]*)", view["parts"]["question"])
+    return {html.unescape(text): json.loads(edit) for edit, text in found}
+
+
+def csv(name, table):
+    return name, table.to_csv(index=False)
+
+
+def runs(client):
+    return client.state["scenario"]["uptime"]
+
+
+@pytest.mark.parametrize("path", SAVED, ids=lambda path: f"{path.parent.name}/{path.name}")
+def test_a_saved_scenario_goes_through_the_fields_whole(path):
+    def plain(content):
+        if isinstance(content.get("policy"), dict) and list(content["policy"]) == ["type"]:
+            content["policy"] = content["policy"]["type"]
+        if isinstance(runs := content.get("uptime"), dict) and "data" in runs:
+            runs |= {key: value[0] for key, value in runs.items() if isinstance(value, list) and len(value) == 1}
+        return content
+
+    first = state = State(opened(text := path.read_text("utf-8"), path.name))
+    for name in names_of(first):
+        state = with_text(with_text(state, name, "", True), name, text_of(first, name), True)
+    assert plain(load(yaml_text(state.scenario)).content) == plain(load(text).content)
+
+
+def test_keys_in_any_spelling_reach_their_fields(client):
+    text = "Uptime: {Data: 'C:\\plant\\orders-2023.csv', failure: {Type: ZM01}}\nCosts: {Repair per time: 5}\n"
+    view = client.drop(("old.yml", text), "orders-2023.csv")
+    assert (failures(view), view["fields"]["costs.repair_per_time"]["text"]) == (132, "5")
+    assert view["fields"]["rest"]["text"] == ""
+
+
+@pytest.mark.parametrize("file", ["two-costs.csv", "date-and-meter.csv"])
+def test_any_role_of_any_column_is_taken_back_without_a_trace(client, file):
+    first = client.drop(file)
+    for column, was in enumerate(roles(first)):
+        for role in {"", *ROLES} - {was}:
+            client.state = first["state"]
+            client.edit("role", column=column, value=role)
+            assert client.edit("role", column=column, value=was)["state"] == first["state"], (column, role)
+
+
+def test_words_beyond_those_shown_keep_their_ticks(client):
+    table = pd.concat([ORDERS] * 4).assign(Equipment=[f"P-{n // 27}" for n in range(648)])
+    table["Type"] = ["Oil"] * 100 + [f"Code {n}" for n in range(548)]
+    client.drop(csv("codes.csv", table))
+    client.edit("role", column=3, value="event")
+    assert failures(client.edit("all", column=3)) == 648
+    view = client.edit("word", column=3, word="Oil", value="")
+    assert failures(view) == 548
+    assert "249 of the others are failures" in view["parts"]["reading"]
+
+
+def test_a_second_column_narrows_the_failures_and_keeps_the_services(client):
+    table = ORDERS.replace({"ZM01": "failure", "ZM02": "pm"}).rename(columns={"Type": "Event"})
+    table["Status"] = ["Cancelled" if n % 10 == 5 else "Closed" for n in range(len(table))]
+    assert "Which rows are failures?" in client.drop(csv("orders.csv", table))["parts"]["question"]
+    view = client.edit("word", column=6, word="Closed", value="failure")
+    assert failures(view) == len(table.query("Event == 'failure' and Status == 'Closed'"))
+    assert runs(client)["preventive"] == "Event=pm"
+
+
+def test_a_question_is_its_answers_in_the_pages_words(client):
+    view = client.drop(("log.csv", "date\n01/02/2020\n03/04/2020\n05/06/2020\n07/08/2020\n"))
+    assert "option" not in re.sub("<[^>]*>", "", view["parts"]["question"])
+    assert list(buttons(view)) == ["Day, month, year", "Month, day, year"]
+    view = client.edit(**buttons(view)["Month, day, year"])
+    assert "188 days" in view["parts"]["reading"]  # From 2 January to 8 July.
+    assert view["fields"]["uptime.date_order"] | {"wanted": True, "text": "mdy"} == view["fields"]["uptime.date_order"]
+
+
+def test_keys_and_options_become_labels_and_a_users_text_stays_text():
+    text = worded("'<b>' needs costs.repair_per_time, or the option observed_from; not 'costs.repair'", "hours")
+    assert re.sub("</?a[^>]*>", "", text) == html.escape(
+        "'<b>' needs Cost of standing for a repair, per hour, or Records begin; not 'costs.repair'"
+    ).replace("&#x27;", "&#39;")
+    assert set(re.findall('data-field="(.*?)"', text)) <= FIELDS.keys()
+
+
+def test_a_mended_file_takes_the_place_and_the_name_of_the_first(client):
+    client.drop("orders-2023.csv")
+    client.edit("word", column=3, word="ZM01", value="failure")
+    before = client.state
+    assert failures(client.drop(csv("orders-2023.csv", ORDERS[2:]))) == 130
+    assert runs(client) == before["scenario"]["uptime"]
+    client.state = before
+    assert failures(client.edit("show")) == 132
+
+
+def test_the_end_of_an_old_export_does_not_cut_a_new_one_and_new_words_are_told(client):
+    client.drop("pumps.yaml", "orders-2021.csv", "register.csv")
+    client.type({"uptime.end": "2021-12-31"})
+    view = client.drop(csv("new.csv", ORDERS.assign(Type=[*ORDERS.Type[:-1], "ZM09"])))
+    assert "end" not in runs(client)
+    assert "failures after 2021-12-31" in view["notice"]["text"]
+    assert "not ticked: 'ZM09'" in view["notice"]["text"]
+    assert runs(client)["data"] == "new.csv"
+    client.edit(**view["notice"]["offer"][1])
+    assert runs(client)["data"] == ["orders-2021.csv", "new.csv"]
+
+
+def test_a_log_of_another_layout_keeps_the_prices_and_only_its_own_register(client):
+    client.drop("pumps.yaml", "orders-2023.csv", "register.csv")
+    client.drop("forty-codes.csv")
+    assert runs(client) == {"assets": "register.csv", "data": "forty-codes.csv"}
+    client.edit("word", column=3, word="F00", value="failure")
+    view = client.drop(ROOT / "scenarios/jiang-automobile.csv")
+    assert runs(client) == {"data": "jiang-automobile.csv"}
+    assert view["fields"]["costs.replacement"]["text"] == "15000"
+    assert "Running cost, per time unit" in view["notice"]["text"]
+
+
+@pytest.mark.parametrize("as_register", [False, True])
+def test_a_register_is_told_by_its_contents_however_large(client, as_register):
+    log = pd.DataFrame({"Kennung": list("ABABABAB"), "Date": [f"2020-0{n}-15" for n in range(1, 10) if n != 5]})
+    register = pd.DataFrame({"Kennung": [*"AB", *(f"M{n}" for n in range(40))], "Ort": "Werk Nord, Halle 7"})
+    client.drop(csv("a.csv", register), csv("b.csv", log), register=as_register)
+    assert runs(client) == {"data": "b.csv", "assets": "a.csv"}
+
+
+def test_a_log_with_one_failure_each_is_no_register(client):
+    client.drop("two-costs.csv")
+    client.drop("one-failure-each.csv")
+    assert runs(client) == {"data": "one-failure-each.csv"}
+
+
+def test_a_new_unit_is_told_with_the_figures_that_it_changes(client):
+    client.drop("pumps.yaml", "orders-2023.csv", "register.csv")
+    assert "Running cost, per day: {start: 400, slope: 300}" in client.type({"units.time": "day"})["notice"]["text"]
+    assert client.type({"costs.repair": "5"})["notice"]["text"] == ""
