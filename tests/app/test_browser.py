@@ -55,7 +55,7 @@ def test_on_a_phone_through_a_wrong_price_and_back_from_the_saved_scenario(user,
     user.type({"units.money": "EUR", "uptime.process": "power_law", "costs.replacement": "9.000,50"})
     expect(page.locator(".fault")).to_contain_text("no thousands separator: 9000.50")
     expect(user.field("costs.replacement")).to_have_value("9.000,50")
-    expect(page.locator("#answer")).to_be_hidden()
+    expect(page.locator("[data-download=report]")).to_be_hidden()
     user.type({"costs.replacement": "9000.50"})
     user.settled()
     name, advice = (cell.bounding_box() for cell in page.locator("#machines tbody tr").first.locator("td").all()[:2])

@@ -3,6 +3,7 @@
 import html
 import json
 import re
+from itertools import permutations
 from pathlib import Path
 
 import pandas as pd
@@ -162,3 +163,87 @@ def test_a_new_unit_is_told_with_the_figures_that_it_changes(client):
     client.drop("pumps.yaml", "orders-2023.csv", "register.csv")
     assert "Running cost, per day: {start: 400, slope: 300}" in client.type({"units.time": "day"})["notice"]["text"]
     assert client.type({"costs.repair": "5"})["notice"]["text"] == ""
+
+
+def test_interest_follows_the_running_time_in_a_year_in_any_order(client):
+    fields = {"units.time": "hour", "plan.period": "2000", "discount_rate": "8"}
+    for order in permutations(fields):
+        client.edit("restart")
+        client.type({"units.time": "year"})
+        assert client.type({name: fields[name] for name in order})["fields"]["discount_rate"]["text"] == "8"
+        assert client.state["scenario"]["discount_rate"] == "8% per 2000"
+    assert client.type({"units.time": "day"})["state"]["scenario"]["discount_rate"] == "8% a year"
+
+
+PARTS = [("export.csv", (FILES / f"part-{years}.csv").read_bytes()) for years in ("2018-2021", "2022-2023")]
+
+
+@pytest.mark.parametrize("first", [[], [("old.yaml", "uptime: {data: [2021/export.csv, 2023/export.csv]}")]])
+def test_two_exports_of_one_name_are_both_read(client, first):
+    view = client.drop(*first, PARTS[0])
+    assert ("has not been dropped" in view["parts"]["question"]) == bool(first)
+    assert failures(client.drop(PARTS[1])) == 132
+
+
+def test_exports_join_before_their_words_are_ticked_and_new_words_are_told(client):
+    early, late = (ORDERS.query(f"Date {sign} '2022'") for sign in ("<", ">"))
+    client.drop(csv("a.csv", early))
+    client.drop(csv("b.csv", late))
+    assert failures(client.edit("word", column=3, word="ZM01", value="failure")) == 132
+    view = client.drop(csv("b.csv", late.replace({"ZM02": "ZM05"})))
+    assert (runs(client)["data"], failures(view)) == (["a.csv", "b.csv"], 132)
+    assert "not ticked: 'ZM05'" in view["notice"]["text"]
+
+
+@pytest.mark.parametrize(
+    "other",
+    [
+        ("late.csv", "Equipment,Date,Amount\n" + "".join(f"P-{n},2021-0{n}-01,5\n" for n in range(1, 7))),
+        ("scan.pdf", b"%PDF-1.4\n\0\x01\xff\xfe\0stream"),
+    ],
+)
+def test_a_file_that_is_neither_is_not_taken_for_the_register(client, other):
+    view = client.drop("part-2018-2021.csv", other)
+    assert runs(client) == {"data": "part-2018-2021.csv"}
+    assert re.search(f"Not used.*{other[0]}", view["notice"]["text"])
+
+
+def test_a_register_with_dates_of_purchase_does_not_push_the_log_out(client):
+    client.drop("two-costs.csv")
+    client.drop(("plant.csv", (FILES / "register.csv").read_text().replace("Installed", "Start date")))
+    assert runs(client) == {"data": "two-costs.csv", "assets": "plant.csv"}
+
+
+@pytest.mark.parametrize("order", [*permutations(["pumps.yaml", "orders-2023.csv", "register.csv"])], ids="-".join)
+@pytest.mark.parametrize("split", [1, 2])
+def test_a_saved_scenario_meets_a_new_export_in_any_order(client, order, split):
+    client.drop(*order[:split])
+    view = client.drop(*order[split:])
+    assert (failures(view), runs(client)["assets"], runs(client)["time_unit"]) == (132, "register.csv", "year")
+
+
+def test_an_end_that_cuts_the_scenarios_own_file_is_told_and_can_be_lifted(client):
+    saved = "uptime: {data: orders-2023.csv, failure: Type=ZM01, end: 2021-12-31}"
+    notice = client.drop(("saved.yaml", saved), "orders-2023.csv")["notice"]
+    assert "later failures are left out" in notice["text"]
+    assert "end" not in client.edit(**notice["offer"][1])["state"]["scenario"]["uptime"]
+
+
+def test_a_condition_with_no_sign_is_a_question(client):
+    client.drop("orders-2023.csv")
+    view = client.type({"uptime.failure": "ZM01"})
+    assert "is not a condition" in view["parts"]["question"]
+    assert view["fields"]["uptime.failure"]["wanted"]
+
+
+def test_numbered_codes_get_no_ticks_that_nobody_made(client):
+    client.drop(csv("codes.csv", (table := ORDERS.assign(Type=[1 + n % 3 for n in range(len(ORDERS))]))))
+    for code in "32":
+        view = client.edit("word", column=3, word=code, value="failure")
+    assert failures(view) == (table.Type > 1).sum()
+
+
+def test_ticks_can_be_saved_before_there_is_a_price(client):
+    client.drop("orders-2023.csv")
+    client.edit("word", column=3, word="ZM01", value="failure")
+    assert client.download("scenario").split() == b"uptime: data: orders-2023.csv failure: Type=ZM01".split()

@@ -192,7 +192,7 @@ def test_a_message_names_only_fields_that_are_there_and_its_remedy_works(user, t
     user.choose("#wear", "geometric")
     user.type({"uptime.distribution.mean": "900", "uptime.distribution.shape": "2", "costs.replacement": "15000"})
     user.settled()
-    assert user.text("#step-4") == "4. The decision Describe the wear in step 1."
+    assert user.text("#step-4") == "4. The decision Describe the wear in step 1. Save the scenario"
     user.type({"uptime.factor": "0.9", "costs.repair": "1,200"})
     assert fault("costs.repair").endswith("write 1200 if the comma marks thousands, or else 1.2")
     user.type({"costs.repair": "1.200"})
@@ -237,7 +237,7 @@ def test_no_word_ticked_is_not_every_word_ticked(user):
     user.type({"units.money": "EUR"})
     user.tick("ZM01")
     user.settled()
-    assert user.text("#step-4") == "4. The decision Tick at least one word as a failure in step 2."
+    assert user.text("#step-4") == "4. The decision Tick at least one word as a failure in step 2. Save the scenario"
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -271,3 +271,10 @@ def test_random_choices_that_are_undone_give_the_first_answer(user, seed):
     while not seed % 2 and page.evaluate("past.length") > steps:
         user.click("#undo")
     assert user.answer() == first
+
+
+def test_text_that_was_being_typed_outlasts_a_reload(user):
+    user.click("#all-prices")
+    user.field("rest").fill("tolerance: 0.001")
+    user.page.reload()
+    expect(user.field("rest")).to_have_value("tolerance: 0.001\n")

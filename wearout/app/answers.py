@@ -15,13 +15,15 @@ from wearout.app.fields import FIELDS, NO_UNIT, label
 from wearout.app.form import names_of, text_of
 from wearout.app.jobs import Event
 from wearout.app.machines import failure_table, machine_table
-from wearout.app.needs import complete, fault_events, require_log
+from wearout.app.needs import complete, fault_events, in_service, require_log, require_sayable
 from wearout.app.reading import Reader
 from wearout.app.saved import yaml_text
 from wearout.app.state import State, Waiting
 from wearout.app.uploads import plain_name
 from wearout.errors import InputError
 from wearout.inputs import ScenarioFile, read_scenario
+from wearout.inputs.logs import Log
+from wearout.inputs.scenario.interest import Year
 from wearout.outputs.fit.result import Fit
 from wearout.outputs.history.result import LogHistory
 from wearout.outputs.report import sections
@@ -29,6 +31,7 @@ from wearout.outputs.report.page import rendered
 from wearout.outputs.solution.answer import advised
 from wearout.outputs.solution.result import Solution
 from wearout.outputs.tables import write_table
+from wearout.outputs.wording import number
 
 DOWNLOADS = {"report": ".html", "workbook": ".xlsx", "scenario": ".yaml"}
 _NO_FLEET = "The limits under fleet are not used here; the command wearout fleet keeps to them."
@@ -71,7 +74,7 @@ class Answers:
             yield {"doing": "Drawing the history"}
             history = self._kept("facts", (log, money), lambda: history_of(log, money))
             yield self._part("history", self._kept("history", history, lambda: sections.history(history)))
-            yield self._machine(history, state.get("asset"))
+            yield self._machine(history, log, state.get("asset"))
             yield {"doing": "Fitting the models"}
             self._fitted(state)  # That can go on while the prices are typed.
         state = complete(state, reading)
@@ -90,15 +93,20 @@ class Answers:
             yield self._part("fit", drawn)
             yield self._part("backtest", sections.backtest(fit))
 
-    def _machine(self, history: LogHistory, name: Any) -> Event:
+    def _machine(self, history: LogHistory, log: Log, name: Any) -> Event:
         own = next((row for row in history.machines if row["asset"] == name), None)
-        lead, table = failure_table(history, name) if own else ("", None)
+        lead, table = failure_table(history, log.record, name) if own else ("", None)
         return self._part("machine", table, lead=lead) | {"retired": bool(own and not own["in_service"])}
 
     def _headline(self, state: State, source: ScenarioFile, solution: Solution) -> Event:
         """With every figure that counts, as some of their fields may be out of sight."""
         figures = [name for name in names_of(state) if FIELDS[name].kind == "number" and text_of(state, name)]
         basis = [f"{label(name, source.scenario.time_unit)}: {text_of(state, name)}." for name in figures]
+        year = Year.of(source.scenario.time_unit, None).length
+        if year and not self._read(state).knows_year and str(state.get("discount_rate")).endswith("year"):
+            basis.append(
+                f"Interest takes a machine to run round the clock, {solution.units.duration(number(year))} a year."
+            )
         basis += [_NO_FLEET] * ("fleet" in state.scenario)
         answer = solution._answer
         answer = replace(answer, tables=[table for table in answer.tables if table.cells[0][0] != "Machine"])
@@ -142,16 +150,18 @@ class Answers:
 
     def _written(self, state: State, kind: str) -> Iterator[Event]:
         yield {"doing": f"Writing the {kind}"}
-        require_log(state, reading := self._read(state))
-        state, target = complete(state, reading), self._uploads.results / f"{kind}{DOWNLOADS[kind]}"
-        source, solution = self._solved(state)
-        if kind == "report":
-            report(source, target)
-        elif kind == "workbook":
-            write_table(solution._book(), target, source.logs)
+        reading, target = self._read(state), self._uploads.results / f"{kind}{DOWNLOADS[kind]}"
+        if kind == "scenario":  # Unfinished work is worth keeping too.
+            require_sayable(state)
+            target.write_text(yaml_text(in_service(state, reading).scenario), "utf-8", "replace")
         else:
-            target.write_text(yaml_text(state.scenario), "utf-8", "replace")
-        stem = source.scenario.name or (Path(state.logs[0]).stem if state.logs else "wearout")
+            require_log(state, reading)
+            source, solution = self._solved(complete(state, reading))
+            if kind == "report":
+                report(source, target)
+            else:
+                write_table(solution._book(), target, source.logs)
+        stem = text_of(state, "name") or (Path(state.logs[0]).stem if state.logs else "wearout")
         yield {"download": kind, "name": plain_name(stem.replace("/", " ").replace("\\", " ")) + DOWNLOADS[kind]}
 
 

@@ -109,4 +109,4 @@ def _on_other_columns(state: State, reading: Reading, kind: str, place: int) -> 
 def _conditions(column: str, words: list[Word], kind: str) -> list[str]:
     own, others = ([word.text for word in words if (word.kind == kind) == same] for same in (True, False))
     sign, texts = ("!=", others) if others and len(own) > max(_MOST_LISTED, len(others)) else ("=", own)
-    return [f"{column}{sign}{' ' * text.startswith('=')}{text}" for text in texts]
+    return [f"{column}{sign}{text}" for text in texts]

@@ -5,13 +5,16 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
+import numpy as np
+
 from wearout.errors import InputError
 from wearout.inputs.logs import LogOptions
-from wearout.inputs.logs.columns import machine_column, recognise
+from wearout.inputs.logs.columns import Roles, machine_column, recognise
 from wearout.inputs.logs.sources import from_table
 from wearout.inputs.logs.vocabulary import rank
 from wearout.inputs.spelling import fold, word
 from wearout.inputs.tables.column import Column
+from wearout.inputs.tables.dates import dates
 from wearout.inputs.tables.files import sheet_titles
 from wearout.inputs.tables.table import Table
 
@@ -21,13 +24,14 @@ _SAME_LAYOUT = 2 / 3  # The share of their columns that two exports of one kind 
 
 @dataclass(frozen=True, eq=False)
 class Held:
-    """A table in an upload; None if it cannot be read as it is. Only a workbook with several has a `sheet`."""
+    """A table in an upload, or the `error` that keeps it from being read. `sheet` is one of several `titles`."""
 
     name: str
     digest: str
     sheet: str | None
     table: Table | None
-    titles: tuple[str, ...] = ()
+    error: InputError | None
+    titles: tuple[str, ...]
 
     def __str__(self) -> str:
         return f"The sheet {self.sheet} of {self.name}" if self.sheet else self.name
@@ -61,28 +65,46 @@ class Held:
         names = machine_column(self.table, LogOptions()) if self.table else None
         return names is not None and _repeats(names)
 
-    @cached_property
-    def _roles(self) -> set[str]:
-        with suppress(InputError):
-            return set(recognise(self.table, LogOptions())) if self.table else set()
-        return set()
-
     def is_register(self, log: Table | None) -> bool:
         """It times no failure, and it has install dates, or names once each the machines that the `log` repeats."""
         if not self.table or self.is_like(log):
             return False
+        roles = _roles(self.table)
         installs = any(rank(column.name, "installed") == 0 for column in self.table.columns)
-        if installs and not self.repeats_machines and not self._roles & {"gap", "date", "time", "cumulative"}:
+        if installs and not self.repeats_machines and not roles.keys() & {"gap", "date", "time", "cumulative"}:
             return True
-        if not log or self._roles & {"gap", "date", "event"}:
+        if not log or roles.keys() & {"gap", "event"} or ("date" in roles and not _comes_first(roles, _roles(log))):
             return False
+        return any(self.lists(column) for column in log.columns if _repeats(column) and len(column.labels[1]) > 1)
 
-        def lists(names: Column) -> bool:
-            # A column of sites may pass for that of the machines, so a like heading overrules it.
-            columns = self._like(names) if self.repeats_machines or not self.table else self.table.columns
-            return any(not _repeats(column) and _holds_most(column, names) for column in columns)
+    def lists(self, names: Column) -> bool:
+        """Whether it has most of these once each. A column of sites may pass for its machines, unless headed alike."""
+        columns = self.table.columns if self.table and not self.repeats_machines else self._like(names)
+        return any(not _repeats(column) and _holds_most(column, names) for column in columns)
 
-        return any(lists(column) for column in log.columns if _repeats(column) and len(column.labels[1]) > 1)
+
+def _roles(table: Table) -> Roles:
+    with suppress(InputError):
+        return recognise(table, LogOptions())
+    return {}
+
+
+def dated_rows(roles: Roles, order: str | None = None) -> tuple[np.ndarray, np.ndarray]:
+    """The machine and the moment of each row that has a date; none if the dates cannot be read."""
+    with suppress(InputError, KeyError):
+        moments = dates(roles["date"].without_placeholders(), order)
+        names = np.array([*map(fold, roles["system"].texts())] if "system" in roles else [""] * len(moments))
+        return names[~np.isnan(moments)], moments[~np.isnan(moments)]
+    return np.zeros(0, str), np.zeros(0)
+
+
+def _comes_first(register: Roles, log: Roles) -> bool:
+    """Whether its dates can be those of purchase, as most are before their machines' first rows in the log."""
+    names, moments = dated_rows(log)
+    order = np.argsort(-moments)
+    first = dict(zip(names[order].tolist(), moments[order].tolist(), strict=True))
+    early = [moment < first[name] for name, moment in zip(*dated_rows(register), strict=True) if name in first]
+    return 2 * sum(early) > len(early) if early else word(register["date"].name) != "date"
 
 
 def _repeats(column: Column) -> bool:
@@ -95,13 +117,14 @@ def _holds_most(column: Column, names: Column) -> bool:
 
 
 def held_in(path: Path, digest: str) -> list[Held]:
-    def table(sheet: str | None) -> Table | None:
-        with suppress(InputError):  # The reading will say why.
-            return from_table(path, LogOptions(sheet=sheet))
-        return None
+    def held(sheet: str | None) -> Held:
+        try:
+            return Held(path.name, digest, sheet, from_table(path, LogOptions(sheet=sheet)), None, titles)
+        except InputError as error:
+            return Held(path.name, digest, sheet, None, error, titles)
 
     titles = tuple(sheet_titles(path))
-    return [Held(path.name, digest, sheet, table(sheet), titles) for sheet in (titles if titles[1:] else [None])]
+    return list(map(held, titles)) if titles[1:] else [held(None)]
 
 
 def sorted_out(held: list[Held], log: Table | None, as_register: bool) -> tuple[list[Held], Held | None, list[str]]:
@@ -120,8 +143,6 @@ def sorted_out(held: list[Held], log: Table | None, as_register: bool) -> tuple[
     lead = max(rest, key=lambda one: (one.repeats_machines, one.rows), default=None)
     layout = lead.table if lead else None
     logs = [one for one in rest if one is lead or one.is_like(layout)]
-    # A second file of another layout cannot be the log, but a workbook has sheets of every sort.
-    registers += [one for one in rest if one not in logs and not (one.sheet or one.repeats_machines)]
     rivals = [one for one in rest if one not in registers and (one.repeats_machines or not logs[0].repeats_machines)]
     chosen, register = [_if_only(one, rivals) for one in logs], registers and _if_only(registers[0], registers)
     used = {one.digest for one in (*logs, *registers[:1])}

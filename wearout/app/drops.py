@@ -1,18 +1,17 @@
 """What the files that are dropped on the page become: the scenario, the log or its register."""
 
 from dataclasses import dataclass, field, replace
-from itertools import count
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from wearout.app.contents import Held, held_in, sorted_out
+from wearout.app.contents import Held, dated_rows, held_in, sorted_out
 from wearout.app.fields import NO_UNIT
 from wearout.app.reading import Reader, Reading
 from wearout.app.saved import opened
-from wearout.app.state import State, Waiting
-from wearout.app.uploads import plain_name
+from wearout.app.state import State
+from wearout.app.uploads import free_name, plain_name
 from wearout.errors import InputError
 from wearout.inputs.logs.remarks import some
 from wearout.inputs.scenario.reading import MAX_BYTES
@@ -45,40 +44,50 @@ def dropped(state: State, read: Reader, given: list[tuple[str, str]], as_registe
     files = {file: path for file, path in paths.items() if path}
     scenarios = [file for file in files if file[0].lower().endswith((".yaml", ".yml"))]
     change, tables = Change(state), [file for file in files if file not in scenarios]
+    own = state.get("name") not in EXAMPLES.values()
     if scenarios:
         name = scenarios[0][0]
-        change = _with_scenario(state, opened(read_text(files[scenarios[0]], MAX_BYTES), name), name, bool(tables))
-    held = []
+        scenario = opened(read_text(files[scenarios[0]], MAX_BYTES), name)
+        kept = state.files if own or scenario.get("name") == state.get("name") else {}
+        change = Change(State(scenario, kept), [f"Opened {name}."])
+    held, bound = [], {}
     for name, digest in tables:
         wanted = name in change.state.named and (scenarios or not read.uploads.path(state.files.get(name, ""), name))
         if wanted and [other for other, _ in tables].count(name) == 1:
-            change.state = replace(change.state, files=change.state.files | {name: digest})
+            bound[name] = digest
             change.notes += [f"{name} is the file that the scenario names."] * (not scenarios)
         else:
             held += held_in(files[name, digest], digest)
-    present = read(change.state)
-    logs, register, unused = sorted_out(held, present.table, as_register)
+    change.state = replace(change.state, files=change.state.files | bound)
+    if scenarios and own and state.logs and change.state.logs and not change.state.files.keys() & change.state.logs:
+        borrowed = f"It names {some(change.state.logs)}, but its choices are used on {some(state.logs)}."
+    else:
+        borrowed = ""
+    in_use = read(state if borrowed else change.state).table
+    logs, register, unused = sorted_out(_readable(held, change.notes), in_use, as_register)
     if logs:
-        _take_log(change, read, logs, present)
+        if scenarios:  # An older export that is still here must not join those that came with the scenario.
+            others = {name: one for name, one in change.state.files.items() if name not in change.state.logs}
+            change.state = replace(change.state, files=others | bound)
+        _take_log(change, read, logs)
+    elif borrowed:
+        change.state = with_logs(change.state, state.logs)
+        change.notes.append(borrowed)
     if register:
-        name = _bind(change, register, [*change.state.logs])
+        name = _bind(change, register.name, register.digest, change.state.logs)
         change.state = change.state.with_options({"assets": name + f"#{register.sheet}" * bool(register.sheet)})
-        change.notes.append(f"{register} is taken as the register, as it lists each machine once.")
+        change.notes.append(f"{register} is taken as the register.")
     if unused := [*unused, *(name for name, _ in scenarios[1:])]:
-        change.notes.append(f"Not used, as a page has one scenario, one log and one register: {some(unused)}.")
+        change.notes.append(f"Not used, as it is neither like the log nor its register: {some(unused)}.")
+    _check_end(change, read, is_meant=not logs and not borrowed)
     return change
 
 
-def _with_scenario(before: State, scenario: dict[str, Any], name: str, with_tables: bool) -> Change:
-    own = before.get("name") not in EXAMPLES.values()
-    state = State(scenario, before.files if own or scenario.get("name") == before.get("name") else {})
-    change = Change(state, [f"Opened {name}."])
-    if with_tables:  # Those go before an older export that is still here.
-        change.state = replace(state, files={file: one for file, one in state.files.items() if file not in state.logs})
-    elif own and before.logs and state.logs and not state.files.keys() & state.logs:
-        change.state = with_logs(state, before.logs)
-        change.notes.append(f"It names {some(state.logs)}, but its choices are used on {some(before.logs)}.")
-    return change
+def _readable(held: list[Held], notes: list[str]) -> list[Held]:
+    """Those that can be read, or may be with the answer to a question. The others must not push a log out."""
+    lost = [one for one in held if one.error and not one.error.remedies and not one.sheet]
+    notes += [f"Not used: {one.error}." for one in lost]
+    return [one for one in held if one not in lost]
 
 
 def with_logs(state: State, names: list[str]) -> State:
@@ -91,55 +100,62 @@ def with_logs(state: State, names: list[str]) -> State:
     )
 
 
-def _bind(change: Change, held: Held, taken: list[str]) -> str:
+def _bind(change: Change, own: str, digest: str, taken: list[str]) -> str:
     """The name by which the scenario will know this upload: its own, unless another of those `taken` has it."""
-    file, files = Path(held.name), change.state.files
-    names = (held.name if n == 1 else f"{file.stem} ({n}){file.suffix}" for n in count(1))
-    name = next(name for name in names if name not in taken or files.get(name) == held.digest)
-    if name != held.name:
-        change.notes.append(f"Two files are called {held.name}, so one is called {name} here and in a saved scenario.")
-    change.state = replace(change.state, files=files | {name: held.digest})
+    files = change.state.files
+    name = free_name(own, [name for name in taken if files.get(name) != digest])
+    if name != own:
+        change.notes.append(f"Two files are called {own}, so one is called {name} here and in a saved scenario.")
+    change.state = replace(change.state, files=files | {name: digest})
     return name
 
 
-def _take_log(change: Change, read: Reader, logs: list[Held], present: Reading) -> None:
-    before = change.state
+def _take_log(change: Change, read: Reader, logs: list[Held]) -> None:
+    before, digests = change.state, {one.digest for one in logs}
+    there = [name for name in before.logs if read.uploads.path(before.files.get(name, ""), name)]
+    present = read(with_logs(before, there)) if there else Reading()
     own = {role: present.table.columns[place] for place, role in present.roles.items()} if present.table else {}
     alike = logs[0].is_like(present.table) and all(map(logs[0].has, own.values()))
-    if not (alike := alike or (isinstance(present.error, Waiting) and not present.table)):
+    if not (alike := alike or bool(before.logs and not present.table and not there)):
         change.state = _for_another_log(before, "system" in own and logs[0].shares(own["system"]), change.notes)
     names: list[str] = []
     for held in logs:
-        names.append(_bind(change, held, [change.state.register[0], *names]))
-    change.state = with_logs(change.state, list(dict.fromkeys(names)))
-    if not (alike and before.option("sheet") and logs[0].has_sheet(before.option("sheet"))):
-        change.state = change.state.with_options({"sheet": logs[0].sheet})
-    said = f"{logs[0]} is the log." if len(names) == 1 else f"{', '.join(names)} are one log."
-    if not alike or not before.logs:
-        change.notes.insert(0, said)
+        names.append(_bind(change, held.name, held.digest, [change.state.register[0], *names]))
+    sheet = before.option("sheet") if alike and logs[0].has_sheet(before.option("sheet")) else logs[0].sheet
+    change.state = with_logs(change.state, list(dict.fromkeys(names))).with_options({"sheet": sheet})
+    said = f"{logs[0]} is the log" if len(names) == 1 else f"{', '.join(names)} are one log"
+    if not alike:
+        change.notes.insert(0, f"{said}.")
         return
-    _ease_end(change, read)
-    earlier = [name for name in before.logs if name in before.files and name not in names]
-    if earlier and present.log and _goes_beside(present, read(change.state)):
-        change.state = joined(change.state, {name: before.files[name] for name in earlier})
-        change.notes.append(f"{', '.join(change.state.logs)} cover different times, so they are one log.")
-        return
-    gone = ", ".join(name for name in before.logs if name not in names)
-    change.notes.append(f"{said[:-1]}{f', in place of {gone}' * bool(gone)}. Your choices stay.")
+    new, gone = read(change.state), {name: before.files[name] for name in there if before.files[name] not in digests}
+    # One of the same name is more likely mended or trimmed, so it has to be of quite another time.
+    beside = {
+        name: gone.pop(name)
+        for name in list(gone)
+        if _covered(read(with_logs(before, [name])), new, before) < (1 - _COVERED if name in names else _COVERED)
+    }
+    if beside:
+        change.state = change.state.with_options({"sheet": sheet or before.option("sheet")})
+        join(change, beside)
+        said = f"{', '.join(change.state.logs)} cover different times, so they are one log"
+    replaced = [
+        f"the earlier {name}" if name in names else name for name in before.logs if name in gone or name not in there
+    ]
+    change.notes.append(f"{said}{', in place of ' * bool(replaced)}{', '.join(replaced)}. Your choices stay.")
     change.notes += _new_words(present, read(change.state))
-    if earlier:
-        files = {name: before.files[name] for name in earlier}
-        change.offer = "Use both as one log", {"do": "join", "files": files}
+    change.offer = ("Use both as one log", {"do": "join", "files": gone}) if gone else None
 
 
-def joined(state: State, files: dict[str, str]) -> State:
-    """With these exports too."""
-    return with_logs(replace(state, files=files | state.files), list(dict.fromkeys([*files, *state.logs])))
+def join(change: Change, files: dict[str, str]) -> None:
+    """Add these exports to the log."""
+    names = [_bind(change, name, digest, change.state.named) for name, digest in files.items()]
+    change.state = with_logs(change.state, list(dict.fromkeys([*names, *change.state.logs])))
 
 
 def _for_another_log(state: State, same_machines: bool, notes: list[str]) -> State:
     """The options and the unit of one log mean nothing for another, nor do an example's prices."""
     if state.get("name") in EXAMPLES.values():
+        notes.append("The example's prices are cleared.")
         return State()
     cleared = {"uptime": None, "uptime.assets": state.option("assets") if same_machines or not state.logs else None}
     if state.logs:
@@ -149,24 +165,29 @@ def _for_another_log(state: State, same_machines: bool, notes: list[str]) -> Sta
     return state.set(cleared | NO_UNIT)
 
 
-def _ease_end(change: Change, read: Reader) -> None:
-    """The day of an older export would cut off a newer one."""
+def _check_end(change: Change, read: Reader, is_meant: bool) -> None:
+    """The day of an older export would cut off a newer one. It may be meant for the file that the scenario names."""
     end, eased = change.state.option("end"), change.state.with_options({"end": None})
     if end is None or end == "none" or (cut := read(change.state)).place(end) is not None:
         return
-    if (whole := read(eased).log) and (not cut.log or whole.runs.failures > cut.log.runs.failures):
+    if not (whole := read(eased).log) or (cut.log and whole.runs.failures <= cut.log.runs.failures):
+        return
+    if is_meant:
+        change.notes.append(f"The records are set to end at {end}, so the log's later failures are left out.")
+        change.offer = "Count them too", {"do": "option", "name": "end", "value": ""}
+    else:
         change.state = eased
         change.notes.append(f"The log has failures after {end}, so its records no longer end there.")
 
 
-def _goes_beside(old: Reading, new: Reading) -> bool:
-    """Whether the new export has some of the same machines, and lacks a good part of the old one's days."""
-    if not old.log or not new.log or not old.log.ledger.dated or not new.log.ledger.dated:
-        return False
-    days = [log.ledger.failures.day[~np.isnat(log.ledger.failures.day)] for log in (old.log, new.log)]
-    if not all(map(len, days)) or not set(old.log.runs.names) & set(new.log.runs.names):
-        return False
-    return bool(np.mean((days[0] >= days[1].min()) & (days[0] <= days[1].max())) < _COVERED)
+def _covered(old: Reading, new: Reading, state: State) -> float:
+    """The share of the old export's rows that lie within the new one's dates; 1 if they have no machine in common."""
+    order = order if (order := state.option("date_order")) in ("dmy", "mdy", "ymd") else None
+    (names, days), (others, later) = (
+        dated_rows({role: one.table.columns[place] for place, role in one.roles.items() if one.table}, order)
+        for one in (old, new)
+    )
+    return float(np.mean((days >= later.min()) & (days <= later.max()))) if {*names} & {*others} else 1
 
 
 def _new_words(old: Reading, new: Reading) -> list[str]:

@@ -3,9 +3,9 @@
 from typing import Any
 
 from wearout.app import choices
-from wearout.app.drops import Change, dropped, example, joined, with_logs
+from wearout.app.drops import Change, dropped, example, join, with_logs
 from wearout.app.fields import FIELDS, KINDS, NO_UNIT, OPTIONS, ROLES, label
-from wearout.app.form import IMPLIED, names_of, text_of, with_text
+from wearout.app.form import IMPLIED, names_of, text_of, with_text, with_year
 from wearout.app.reading import Reader
 from wearout.app.state import NOT_OURS, State, listed
 from wearout.errors import InputError
@@ -19,6 +19,10 @@ def edited(state: State, read: Reader, edit: Any) -> Change:
     change.state = change.state.tidied()
     if edit["do"] not in ("example", "restart") and change.state.get("costs") == state.get("costs"):
         change.notes += _new_unit(state, change.state, read)
+    kept = change.state.get("discount_rate") == state.get("discount_rate") and edit["do"] not in ("example", "show")
+    if kept and not (now := read(change.state)).error and now.knows_year != read(state).knows_year:
+        change.state = with_year(change.state, state.get("plan.period"), now.knows_year)
+    change.notes = list(map(read.uploads.without_folder, change.notes))
     return change
 
 
@@ -58,7 +62,8 @@ def _changed(state: State, read: Reader, edit: Any) -> Change:
             if all(isinstance(file, list) and len(listed(file)) == len(file) == 2 for file in files):
                 return dropped(state, read, [(name, digest) for name, digest in files], as_register)
         case {"do": "join", "files": dict(files)} if all(isinstance(digest, str) for digest in files.values()):
-            return Change(joined(state, files))
+            join(change := Change(state), files)
+            return change
         case {"do": "remove", "name": str(name)}:
             return Change(_without_log(state, name), [f"{name} is removed."])
         case {"do": "remove"}:

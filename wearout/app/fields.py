@@ -169,8 +169,8 @@ UNIT = {
     "repair_quote": Field("Quote for the repair that it needs now"),
     "overhaul.cost": Field("Price of an overhaul, with that repair", needed="Type it, or leave the share empty too."),
     "overhaul.q": Field(
-        "Share of its age and failures that the overhaul leaves",
-        "0 is as good as new, and 1 is a repair.",
+        "Share of its wear that the overhaul leaves",
+        "Of its age and failures: 0 is as good as new, and 1 is a repair.",
         needed="Type it, such as 0.4. The log shows no service from which to learn it.",
     ),
 }

@@ -64,7 +64,6 @@ def text_of(state: State, name: str) -> str:
 
 
 def with_text(state: State, name: str, text: str, knows_year: bool) -> State:
-    """Unless the log or the unit `knows_year`, a year of interest is the running time that the user gave for one."""
     if name == "rest":
         return _with_rest(state, text)
     value: Any = text.strip() or None
@@ -75,14 +74,22 @@ def with_text(state: State, name: str, text: str, knows_year: bool) -> State:
         value = lines if len(lines) > 1 else value
     elif value and value[0] in "{[" and not name.startswith(("name", "units.")) and not (block := load(value)).faults:
         value = block.content
-    year = state.get("plan.period")
-    state = state.set({name: value})
+    changed = state.set({name: value})
+    return (
+        with_year(changed, state.get("plan.period"), knows_year)
+        if name in ("discount_rate", "plan.period")
+        else changed
+    )
+
+
+def with_year(state: State, earlier: Any, knows_year: bool) -> State:
+    """Unless the log or the unit `knows_year`, a year of interest is the running time that the user gave for one."""
     rate = re.match(YEARLY, str(state.get("discount_rate")), re.IGNORECASE)
-    if rate and name in ("discount_rate", "plan.period") and rate[2] in (None, year):
-        year = None if knows_year else state.get("plan.period")
-        span = f"per {year}" if re.fullmatch(r"[0-9.]+", str(year)) else "a year"
-        state = state.set({"discount_rate": f"{rate[1]}% {span}"})
-    return state
+    if not rate or rate[2] not in (None, earlier):
+        return state
+    year = None if knows_year else state.get("plan.period")
+    span = f"per {year}" if re.fullmatch(r"[0-9.]+", str(year)) else "a year"
+    return state.set({"discount_rate": f"{rate[1]}% {span}"})
 
 
 def _interest(typed: str) -> str:

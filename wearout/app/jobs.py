@@ -70,7 +70,9 @@ class Jobs:
             self.cancel(writing=False)
         job = Job(next(self._numbers), steps, writes)
         self.recent = {
-            number: one for number, one in self.recent.items() if one.writes or number > job.number - _MOST_KEPT
+            number: one
+            for number, one in self.recent.items()
+            if one.state == "running" or number > job.number - _MOST_KEPT
         } | {job.number: job}
         self._waiting.put(job)
         return job
@@ -87,6 +89,5 @@ class Jobs:
         self._thread.join(1)
 
     def _work(self) -> None:
-        for job in iter(self._waiting.get, None):
-            assert job is not None
+        while job := self._waiting.get():
             job.run()

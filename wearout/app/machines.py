@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from wearout.inputs.logs.record import Record
 from wearout.outputs.answer import Table
 from wearout.outputs.history.result import LogHistory
 from wearout.outputs.plan.result import ReplacementPlan
@@ -32,12 +33,18 @@ def machine_table(history: LogHistory, plan: ReplacementPlan | None) -> Table:
     return _filled(head, rows, "<<<>>>>", "machines")
 
 
-def failure_table(history: LogHistory, name: str) -> tuple[str, Table]:
+def failure_table(history: LogHistory, record: Record, name: str) -> tuple[str, Table]:
     """A sentence on the machine, and its failures with the latest first."""
     own, units = next(row for row in history.machines if row["asset"] == name), history._units
     cost = "" if own["cost"] is None else f", which cost {units.amount(number(own['cost']))}"
     age = f"It is {units.duration(number(own['age'], 3))} old." if own["age"] else ""
     lead = f"It has had {counted(own['failures'], 'failure')}{cost}. {age if own['in_service'] else 'It is retired.'}"
+    if (
+        own["in_service"]
+        and name in record.names
+        and (used := record.failures[record.names.index(name)]) != own["failures"]
+    ):
+        lead += f" The advice counts {int(used):,} of them, as a fit does since it was last new."
     head = ["Date", f"Age ({units.times})", "Failures", "Cost" + f" ({units.money})" * bool(units.money), "Cause"]
     failures = history.failures_of(name)[::-1]
     several = any(row["failures"] != 1 for row in failures)

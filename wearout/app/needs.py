@@ -16,16 +16,21 @@ from wearout.inputs.scenario.slips import thousands_points
 from wearout.outputs.wording import sentence
 
 
-def require_log(state: State, reading: Reading) -> None:
+def require_sayable(state: State) -> None:
+    """Refuse a state that a scenario file has no words for."""
+    require_readable(state)
     if state.option("failure") == []:
         raise Waiting("Tick at least one word as a failure in step 2.")
+
+
+def require_log(state: State, reading: Reading) -> None:
+    require_sayable(state)
     if reading.error:
         raise reading.error if isinstance(reading.error, Waiting) else Waiting("Answer the question in step 2.")
 
 
 def complete(state: State, reading: Reading) -> State:
-    """The state to answer. A retired machine can be looked at, but there is nothing to decide for it."""
-    require_readable(state)
+    """The state to answer."""
     wear, log = wear_of(state), reading.log
     ages_only = state.get("costs.running") or state.get("costs.resale")
     if wear == "log" and not log and (state.get("uptime") or not ages_only):
@@ -41,6 +46,12 @@ def complete(state: State, reading: Reading) -> State:
         if "," not in str(state.get(path)):  # The reader has the better remedy for that.
             raise ParameterError(path, reason)
     _require_year(state, reading)
+    return in_service(state, reading)
+
+
+def in_service(state: State, reading: Reading) -> State:
+    """A retired machine can be looked at, but there is nothing to decide for it."""
+    log = reading.log
     retired = log and state.get("asset") in log.ledger.assets.name[~log.ledger.assets.in_service].tolist()
     return state.set(NO_UNIT) if retired else state
 

@@ -80,7 +80,7 @@ class Reading:
         return [place for name in names if (place := self.place(name)) is not None]
 
     def place_in(self, condition: str) -> int | None:
-        return self.place(parts(condition, self.table)[0])
+        return self.place(parts(condition, self.table)[0]) if "=" in condition else None
 
 
 class Reader:
@@ -124,6 +124,7 @@ def _describe(found: Reading, table: Table, options: LogOptions, none_fail: bool
         roles = roles or {role: column.name for role, column in rows.roles.items()}
         for kind, name in ((FAILURE, "failure"), (END, "censored"), (REPLACEMENT, "replacement")):
             kinds[rows.events.kind == kind] = name
+        kinds[rows.events.loose] = ""  # Those may mark ends or other work, which is no tick of the user's.
         kinds[rows.events.serviced], kinds[rows.events.marked] = "preventive", "replacement"
     found.clock = found.place(roles.pop("clock", None))
     for role, name in roles.items():

@@ -3,10 +3,11 @@
 import json
 import re
 from collections.abc import Mapping
+from pathlib import PureWindowsPath
 from typing import Any
 
-from wearout.app.state import listed, renamed
-from wearout.app.uploads import plain_name
+from wearout.app.state import State, listed, renamed
+from wearout.app.uploads import free_name, plain_name
 from wearout.errors import InputError
 from wearout.inputs.logs.options import CONDITIONS
 from wearout.inputs.scenario.document import readings
@@ -24,7 +25,14 @@ def opened(text: str, source: str) -> dict[str, Any]:
         raise InputError(
             "\n".join(f"{source}, line {line}: {reason.removeprefix(': ')}" for line, reason in faults[:5])
         )
-    content = renamed(_spelled(document.content), plain_name)
+    names: dict[str, str] = {}  # Files of one name in different folders must stay apart.
+
+    def name_of(typed: str) -> str:
+        file, sheet = State().split(typed)
+        path = PureWindowsPath(file).as_posix()
+        return names.setdefault(path, free_name(plain_name(path), names.values())) + f"#{sheet}" * bool(sheet)
+
+    content = renamed(_spelled(document.content), name_of)
     if isinstance(policy := content.get("policy"), dict) and list(policy) == ["type"]:
         content["policy"] = policy["type"]
     return content

@@ -63,9 +63,9 @@ class State:
     @property
     def register(self) -> tuple[str, str]:
         """Its file's name and its sheet; each may be empty."""
-        return self._split(name) if isinstance(name := self.option("assets"), str) else ("", "")
+        return self.split(name) if isinstance(name := self.option("assets"), str) else ("", "")
 
-    def _split(self, name: str) -> tuple[str, str]:
+    def split(self, name: str) -> tuple[str, str]:
         file, _, sheet = name.rpartition("#")
         return (file, sheet) if "." in file and name not in self.files and not {*sheet} & {*"/\\"} else (name, "")
 
@@ -73,7 +73,7 @@ class State:
     def named(self) -> list[str]:
         """All the files that the scenario names."""
         names: dict[str, str] = {}
-        renamed(self.scenario, lambda name: names.setdefault(self._split(name)[0], name))
+        renamed(self.scenario, lambda name: names.setdefault(self.split(name)[0], name))
         return list(names)
 
     def tidied(self) -> Self:
@@ -84,7 +84,7 @@ class State:
         """The scenario for the reader. It can name no file but those that were dropped on the page."""
 
         def path(typed: str) -> str:
-            name, sheet = self._split(typed)
+            name, sheet = self.split(typed)
             if not (found := uploads.path(self.files.get(name, ""), name)):
                 raise Waiting(f"The file {name} has not been dropped on the page; drop it in step 1.")
             return f"{found}#{sheet}" if sheet else str(found)

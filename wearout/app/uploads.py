@@ -1,11 +1,12 @@
 """The files that the page was given. They lie in one temporary folder, each known by a digest of its contents."""
 
 import hashlib
+import itertools
 import re
 import shutil
 import tempfile
 import time
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Collection
 from contextlib import suppress
 from pathlib import Path
 
@@ -24,6 +25,12 @@ def plain_name(typed: str) -> str:
     name = "".join(c if c.isprintable() and c not in ':*?"<>|' else "_" for c in re.split(r"[/\\]", typed)[-1])
     name = name.encode()[-200:].decode(errors="ignore").strip().rstrip(". ") or "file"
     return f"_{name}" if name[0] in "~." or _DEVICES.fullmatch(name) else name
+
+
+def free_name(name: str, taken: Collection[str]) -> str:
+    """As Windows numbers a second file of one name."""
+    names = (f"{Path(name).stem} ({n}){Path(name).suffix}" for n in itertools.count(2))
+    return next(one for one in itertools.chain([name], names) if one not in taken)
 
 
 class Uploads:

@@ -250,3 +250,15 @@ def test_a_scenario_fits_its_exports_as_the_whole(save, tmp_path):
     parts = solved("[a.csv, b.xlsx]", "[b.xlsx, a.csv]")
     assert parts.cost_rate == solved("whole.csv", "whole.csv").cost_rate
     assert "in a.csv, b.xlsx" in " ".join(str(parts).split())
+
+
+def test_an_order_on_both_sides_of_a_page_break_is_not_taken_for_a_change(save):
+    second_line = [*ORDERS[74][:3], 50, 1]
+    with pytest.raises(InputError, match="a change or a second line"):
+        wearout.history([save("a.csv", ORDERS[:75]), save("b.csv", [second_line, *ORDERS[75:]])])
+
+
+def test_a_machine_that_the_later_export_renames_is_not_counted_twice(save):
+    renamed = [[row[0], row[1].replace("P-1", "Pump One"), *row[2:]] for row in ORDERS]
+    with pytest.raises(InputError, match="a machine may have two names"):
+        wearout.history([save("a.csv", ORDERS[:50]), save("b.csv", renamed)])

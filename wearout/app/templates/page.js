@@ -23,6 +23,7 @@ async function ask(path, body, more) {
   return answer;
 }
 
+const same = (first, second) => JSON.stringify(first) === JSON.stringify(second);
 const element = (tag, properties) => Object.assign(document.createElement(tag), properties);
 
 // Edits
@@ -56,8 +57,8 @@ async function applied(change, control) {
   const last = past.at(-1), undoing = change.do === "undo", again = control && last?.key === control.key;
   const back = undoing || (again && control.value === last.was), from = (undoing || again) && last ? last.state : state;
   const view = await ask("/edit", { state: from, edit: back ? { do: "show" } : change });
-  if (back) past.pop();
-  else if (!again && JSON.stringify(view.state) !== JSON.stringify(state)) past = [...past, { ...control, state }].slice(-MOST_UNDONE);
+  if (back || (again && same(view.state, from))) past.pop();
+  else if (!again && !same(view.state, state)) past = [...past, { ...control, state }].slice(-MOST_UNDONE);
   state = view.state;
   try {
     sessionStorage.setItem(token, JSON.stringify({ state, past }));
@@ -72,6 +73,7 @@ function send(input) {
   const value = input.type === "checkbox" && !input.checked ? "" : input.value;
   const change = input.name ? { do: "field", name: input.name } : JSON.parse(input.dataset.edit);
   edit({ ...change, value }, { key: input.name || input.dataset.edit, value, was: input.dataset.was });
+  for (const twin of all("[data-was]")) if (twin.dataset.edit === input.dataset.edit) twin.dataset.was = value;
 }
 
 function sendTyped() {
@@ -116,7 +118,6 @@ function draw(view, source) {
     if (!field) continue;
     input.closest("label").querySelector("span").textContent = field.label;
     input.placeholder = field.placeholder;
-    input.dataset.was = field.text;
     if (typed.has(input) || (input.name === source && input === document.activeElement)) continue;
     if (input.type === "checkbox") input.checked = Boolean(field.text);
     else if (input.value !== field.text) input.value = field.text;
@@ -134,6 +135,8 @@ function draw(view, source) {
   chosen.hidden = !view.machine;
   chosen.querySelector("b").textContent = view.machine;
   if (one("#unit").parentElement !== home) home.append(one("#unit"));
+  if (!view.machine) one("#unit").hidden = false;
+  one("[data-download=scenario]").hidden = !Object.keys(state.scenario).length;
   one("#undo").hidden = !past.length;
   arrange();
 }
@@ -192,7 +195,6 @@ function outdate() {
 
 // What was not worked out again belongs to another state, and must not stay.
 function dropStale() {
-  if (one("[data-part=headline].stale")) one("#answer").hidden = true;
   for (const part of all("[data-part].stale")) {
     fill(part, "");
     part.classList.remove("stale");
@@ -224,10 +226,7 @@ function show(event) {
     fill(part, event.html);
     part.classList.remove("stale");
     if (event.part === "machine") one("#unit").hidden = event.retired;
-    if (event.part === "headline") {
-      one("#answer").hidden = false;
-      dropFaults();
-    }
+    if (event.part === "headline") dropFaults();
   } else if (event.waiting) one("#waiting").textContent = event.waiting;
   else if (event.error) {
     const input = event.field && document.getElementById(event.field), line = element("p", { className: "question", innerHTML: event.error });
@@ -249,7 +248,7 @@ async function download(kind) {
   const ended = await follow({ state: asked, download: kind }, what, ({ download, name, error, waiting }) => {
     if (!download) return tell({ text: `The ${kind} was not written. ${waiting ?? element("p", { innerHTML: error }).textContent}`, fault: true });
     element("a", { href: address(`/download/${kind}`), download: name }).click();
-    if (JSON.stringify(asked) !== JSON.stringify(state)) tell({ text: `${name} has the figures as they were when you asked for it, not your changes since.` });
+    if (!same(asked, state)) tell({ text: `${name} has the figures as they were when you asked for it, not your changes since.` });
   });
   if (ended === "cancelled") tell({ text: `The ${kind} was not written, as it was cancelled.` });
   working(what);
@@ -320,4 +319,7 @@ for (const kind of ["dragover", "dragleave", "drop"]) {
   });
 }
 
+// What was being typed when the page was loaded again.
+addEventListener("pagehide", () => sessionStorage.setItem("typed", JSON.stringify([...typed].map(({ name, value }) => ({ name, value })))));
 edit({ do: "show" });
+for (const field of JSON.parse(sessionStorage.getItem("typed")) ?? []) edit({ do: "field", ...field });

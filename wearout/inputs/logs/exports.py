@@ -206,6 +206,7 @@ def _unshared(rows: _Rows, marked: bool, named: bool, remarks: Remarks) -> np.nd
     names, copies = file_names(table.paths), rows.copies()
     job, place = _together(order, rows.day), _together(rows.machine, rows.moment)
     renumbered = rows.copies(but=rows.number) if rows.number else copies
+    elsewhere = _together(rows.cells[rows.number], rows.day) if rows.number else job
     first, last = np.full((2, len(names)), np.nan)
     np.fmin.at(first, file, when)
     np.fmax.at(last, file, when)
@@ -219,9 +220,15 @@ def _unshared(rows: _Rows, marked: bool, named: bool, remarks: Remarks) -> np.nd
         if (tied := updated & ~(last[file] < last[turn])).any():
             twin = new & (job == job[tied.argmax()])
             raise _conflict(rows, tied, twin, "are of one order", "and nothing tells which export is the later")
+        if updated.any() and not shared.any() and _only_touch(rows, keep, new):
+            twin = new & (job == job[updated.argmax()])
+            raise _conflict(rows, updated, twin, "are of one order", "which may be a change or a second line of it")
         left &= ~updated
         fresh &= ~(numbered & np.isin(job, job[keep]))
         found = shared.sum() + updated.sum()
+        if found and (moved := left & numbered & np.isin(elsewhere, elsewhere[fresh])).any():
+            twin = fresh & (elsewhere == elsewhere[moved.argmax()])
+            raise _conflict(rows, moved, twin, "are of one order and day", "so a machine may have two names")
         covered = keep & (when >= first[turn]) & (when <= last[turn])
         overlap = min(
             covered.sum(), (new & (when >= np.fmin.reduce(when[keep])) & (when <= last[file[keep]].max())).sum()
@@ -251,6 +258,11 @@ def _unshared(rows: _Rows, marked: bool, named: bool, remarks: Remarks) -> np.nd
             f"any that were deleted or moved: {table.listed(table.rows[doubtful & keep])}."
         )
     return np.concatenate([np.flatnonzero(keep & (file == turn)) for turn in turns])
+
+
+def _only_touch(rows: _Rows, earlier: np.ndarray, later: np.ndarray) -> bool:
+    """Whether two exports have at most one day in common, as the pages of one long export do."""
+    return len(np.intersect1d(rows.day[earlier], rows.day[later])) <= 1
 
 
 def _conflict(rows: _Rows, earlier: np.ndarray, later: np.ndarray, alike: str, doubt: str) -> InputError:

@@ -98,7 +98,7 @@ class ScenarioFile:
             stated.require_repair_effect(scenario or self.scenario)
 
     def require_one_model(self, verb: str) -> None:
-        cause = f"{verb} is for one model, and only solve, sweep and plan weigh a new one"
+        cause = f"{verb} is for one model, and only solve, sweep, plan and report weigh a new one"
         require(self.scenario.new_model is None, "new_model", f"{cause}; for the old model, set new_model to none")
 
     def require_service_price(self) -> None:
