@@ -185,3 +185,19 @@ def test_the_workbook_of_a_log_names_the_file_and_no_folder(client):
     book = openpyxl.load_workbook(io.BytesIO(client.download("workbook")))
     assert dict(book["Answer"].values)["Files read"] == "pump.csv"
     assert "wearout-" not in str([list(sheet.values) for sheet in book])
+
+
+def test_order_numbers_taken_for_a_meter_still_get_their_history(client):
+    client.drop("two-costs.csv")
+    client.edit("role", column=0, value="time")
+    events = client.events()
+    assert events[0]["part"] == "history"
+    assert FAULT not in str(events)
+
+
+def test_a_planned_age_on_shrinking_runs_asks_for_a_field_that_is_there(client):
+    client.edit("example", name="pump")
+    client.type({"policy.type": "age"})
+    assert client.events()[-1]["field"] == "policy.n"
+    client.type({"policy.n": "auto"})
+    assert headline(client.events())

@@ -139,7 +139,8 @@ def test_the_fields_are_those_that_the_log_calls_for(user):
 def test_interest_known_wear_and_a_new_model_reach_the_command(user, tmp_path):
     user.drop(*PUMPS)
     user.field("uptime.wears").check()
-    user.type({"discount_rate": "7", "new_model.failure_rate": "0.4", "new_model.costs.replacement": "16000"})
+    user.type({"uptime.process": "power_law", "discount_rate": "7"})
+    user.type({"new_model.failure_rate": "0.4", "new_model.costs.replacement": "16000"})
     assert "Buy the new model" in user.answer()
     found = user.check_saved(tmp_path, *PUMPS[1:])
     assert (found["fits"]["uptime"]["chance_of_wear"], found["switch"]["saving"] > 0) == (1, True)

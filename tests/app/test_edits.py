@@ -46,8 +46,8 @@ def runs(client):
 @pytest.mark.parametrize("path", SAVED, ids=lambda path: f"{path.parent.name}/{path.name}")
 def test_a_saved_scenario_goes_through_the_fields_whole(path):
     def plain(content):
-        if isinstance(content.get("policy"), dict) and list(content["policy"]) == ["type"]:
-            content["policy"] = content["policy"]["type"]
+        if isinstance(content.get("policy"), str):
+            content["policy"] = {"type": content["policy"]}
         if isinstance(runs := content.get("uptime"), dict) and "data" in runs:
             runs |= {key: value[0] for key, value in runs.items() if isinstance(value, list) and len(value) == 1}
         return content
@@ -142,7 +142,7 @@ def test_a_log_of_another_layout_keeps_the_prices_and_only_its_own_register(clie
     view = client.drop(ROOT / "scenarios/jiang-automobile.csv")
     assert runs(client) == {"data": "jiang-automobile.csv"}
     assert view["fields"]["costs.replacement"]["text"] == "15000"
-    assert "Running cost, per time unit" in view["notice"]["text"]
+    assert "Running cost, per time unit of running" in view["notice"]["text"]
 
 
 @pytest.mark.parametrize("as_register", [False, True])
@@ -161,7 +161,10 @@ def test_a_log_with_one_failure_each_is_no_register(client):
 
 def test_a_new_unit_is_told_with_the_figures_that_it_changes(client):
     client.drop("pumps.yaml", "orders-2023.csv", "register.csv")
-    assert "Running cost, per day: {start: 400, slope: 300}" in client.type({"units.time": "day"})["notice"]["text"]
+    assert (
+        "Running cost, per day of running: {start: 400, slope: 300}"
+        in client.type({"units.time": "day"})["notice"]["text"]
+    )
     assert client.type({"costs.repair": "5"})["notice"]["text"] == ""
 
 
@@ -200,7 +203,10 @@ def test_exports_join_before_their_words_are_ticked_and_new_words_are_told(clien
     [
         ("late.csv", "Equipment,Date,Amount\n" + "".join(f"P-{n},2021-0{n}-01,5\n" for n in range(1, 7))),
         ("scan.pdf", b"%PDF-1.4\n\0\x01\xff\xfe\0stream"),
+        ("plot.png", (ROOT / "docs/images/report.png").read_bytes()),
+        ("empty.csv", ""),
     ],
+    ids=lambda file: file[0],
 )
 def test_a_file_that_is_neither_is_not_taken_for_the_register(client, other):
     view = client.drop("part-2018-2021.csv", other)
@@ -247,3 +253,31 @@ def test_ticks_can_be_saved_before_there_is_a_price(client):
     client.drop("orders-2023.csv")
     client.edit("word", column=3, word="ZM01", value="failure")
     assert client.download("scenario").split() == b"uptime: data: orders-2023.csv failure: Type=ZM01".split()
+
+
+def test_a_file_that_cannot_be_read_leaves_the_log_in_place(client):
+    first = client.drop("two-costs.csv")["state"]
+    assert client.drop(ROOT / "docs/images/report.png")["state"] == first
+
+
+def test_saved_ticks_tell_which_words_of_a_new_export_they_pass_over(client):
+    recoded = ORDERS.assign(Type=ORDERS.Type.mask((ORDERS.Date > "2022") & (ORDERS.Type == "ZM01"), "ZM03"))
+    view = client.drop("pumps.yaml", csv("new.csv", recoded), "register.csv")
+    assert "no failures: 'ZM03' (70), 'ZM02' (30)" in view["notice"]["text"]
+
+
+def test_repairs_with_no_unit_are_not_read_in_the_years_that_count_the_dates(client):
+    view = client.drop(
+        "pumps.yaml", csv("new.csv", ORDERS.rename(columns={"Downtime (h)": "Downtime"})), "register.csv"
+    )
+    assert "in years they would take up most of the log" in view["parts"]["question"]
+    view = client.edit(**buttons(view)["They are in hours"])
+    assert "Failures</dt><dd>132</dd>" in view["parts"]["reading"]
+    assert "46.18 years" in view["parts"]["reading"]  # As with the unit in the heading.
+
+
+def test_any_dates_of_the_register_can_be_chosen_for_the_installation(client):
+    register = pd.read_csv(FILES / "register.csv").rename(columns={"Installed": "Put to work"})
+    register.insert(1, "Ordered", "2016-01-01")
+    view = client.drop("two-costs.csv", csv("plant.csv", register))
+    assert "Failures</dt><dd>132</dd>" in client.edit(**buttons(view)["Installed: Put to work"])["parts"]["reading"]

@@ -102,7 +102,7 @@ def test_a_wrong_meter_is_undone_and_the_clock_is_chosen(user):
     user.type({"costs.running": "2"})
     user.page.select_option("#clock", label="Date")
     expect(user.page.locator("#totals")).to_contain_text("days")
-    expect(user.page.locator("#notice")).to_contain_text("Running cost, per day: 2")
+    expect(user.page.locator("#notice")).to_contain_text("Running cost, per day of running: 2")
     user.type({"costs.running": ""})
     user.page.select_option("#clock", label="Hour meter")
     expect(user.page.locator("#totals")).to_have_text(first, use_inner_text=True)

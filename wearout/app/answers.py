@@ -107,7 +107,7 @@ class Answers:
             basis.append(
                 f"Interest takes a machine to run round the clock, {solution.units.duration(number(year))} a year."
             )
-        basis += [_NO_FLEET] * ("fleet" in state.scenario)
+        basis += [self._read(state).unticked, _NO_FLEET * ("fleet" in state.scenario)]
         answer = solution._answer
         answer = replace(answer, tables=[table for table in answer.tables if table.cells[0][0] != "Machine"])
         return self._part("headline", answer, name=source.scenario.name, basis=" ".join(basis))

@@ -16,7 +16,7 @@ from wearout.inputs.logs.remarks import some
 from wearout.inputs.logs.vocabulary import is_planned_work
 from wearout.inputs.scenario.interest import Year
 from wearout.outputs.report.page import rendered
-from wearout.outputs.wording import Units, number
+from wearout.outputs.wording import Units, number, sentence
 
 _ROWS, _MOST_COLUMNS, _MOST_WORDS = 5, 500, 300
 _BY_MENU = (*CLOCKS, "system")
@@ -69,9 +69,9 @@ def _wanted(state: State, reading: Reading) -> set[str]:
     called_for = {
         "costs.repair": not (log and log.life_table),
         "costs.planned_replacement": log and log.life_table,
-        "costs.preventive": state.get("policy") == "preventive" or (log and log.runs.services),
+        "costs.preventive": state.get("policy.type") == "preventive" or (log and log.runs.services),
         "costs.repair_per_time": log and log.repairs,
-        "policy": log and log.runs.services,
+        "policy.type": log and log.runs.services,
         "plan.periods": fleet,
         "plan.budget": fleet,
         "plan.period": not reading.knows_year and (fleet or "%" in str(state.get("discount_rate"))),
@@ -132,12 +132,17 @@ def _question(reading: Reading) -> dict[str, Any]:
     if not (error := reading.error):
         return {"lead": "", "cause": "", "buttons": []}
     buttons = [button(one) for one in error.remedies if one.value is not None]
-    cause, lead = error.cause.rstrip(".;, ") + ".", ""
+    cause, lead = error.cause.rstrip(".;, ") + "." * (not error.cause.endswith("?")), ""
+    open_ = [one.option for one in error.remedies if one.value is None and one.column is None]
+    typed = [one if one in FIELDS else f"the option {one}" for one in open_ if one not in _BY_MENU]
     if ticks := next((one for one in error.remedies if reading.place(one.column) in reading.words), None):
         lead = f"Which rows {_TICKED[ticks.option]}? Tick the words of the column {ticks.column} below."
         cause *= ticks.option != "failure"  # It would only list those words.
-    elif any(one.value is None and one.option in _BY_MENU for one in error.remedies):
-        lead = "Choose it in the menu below its column's name."
+    elif open_:
+        ways = [f"set {' or '.join(typed)}"] * bool(typed) + ["choose the column by the menu below its name"] * (
+            len(open_) > len(typed)
+        )
+        lead = sentence(", or ".join(ways))
     return {"lead": lead, "cause": cause, "buttons": buttons}
 
 
@@ -166,12 +171,14 @@ def _totals(log: Log) -> list[tuple[str, str]]:
     """By these, someone who knows the plant sees a misread."""
     runs, units = log.runs, Units(log.time_unit)
     failures, used, running = int(log.ledger.failures.number.sum()), runs.total_failures, float(runs.gap.sum())
+    use = log.record.yearly_use[~np.isnan(log.record.yearly_use)]
     rows = [
         ("Machines", f"{len(log.ledger.assets.name):,}"),
         ("Failures", f"{failures:,}" + f", of which a fit uses {used:,}" * (used != failures)),
         ("Services", f"{len(runs.services.row):,}" if runs.services else ""),
         ("Rows skipped", ", ".join(f"{count:,} {reason}" for reason, count in log.skipped.items()) or "none"),
         ("Running time", units.duration(number(running))),
+        ("Yearly use", f"{units.duration(number(float(use.mean()), 2))} in a calendar year" if len(use) else ""),
         ("MTBF", units.duration(number(running / used)) if used else ""),
     ]
     return [row for row in rows if row[1]]

@@ -49,7 +49,9 @@ def dropped(state: State, read: Reader, given: list[tuple[str, str]], as_registe
         name = scenarios[0][0]
         scenario = opened(read_text(files[scenarios[0]], MAX_BYTES), name)
         kept = state.files if own or scenario.get("name") == state.get("name") else {}
-        change = Change(State(scenario, kept), [f"Opened {name}."])
+        change = Change(
+            State(scenario, kept), [f"Opened {name}{', in place of what was typed here' * bool(state.scenario)}."]
+        )
     held, bound = [], {}
     for name, digest in tables:
         wanted = name in change.state.named and (scenarios or not read.uploads.path(state.files.get(name, ""), name))
@@ -80,13 +82,15 @@ def dropped(state: State, read: Reader, given: list[tuple[str, str]], as_registe
     if unused := [*unused, *(name for name, _ in scenarios[1:])]:
         change.notes.append(f"Not used, as it is neither like the log nor its register: {some(unused)}.")
     _check_end(change, read, is_meant=not logs and not borrowed)
+    if scenarios or not read(state).table:  # Saved ticks know nothing of a new export's new words.
+        change.notes += filter(None, [read(change.state).unticked])
     return change
 
 
 def _readable(held: list[Held], notes: list[str]) -> list[Held]:
     """Those that can be read, or may be with the answer to a question. The others must not push a log out."""
     lost = [one for one in held if one.error and not one.error.remedies and not one.sheet]
-    notes += [f"Not used: {one.error}." for one in lost]
+    notes += [f"Not used: {one.error}{'.' * (not str(one.error).endswith('?'))}" for one in lost]
     return [one for one in held if one not in lost]
 
 
@@ -156,8 +160,11 @@ def _for_another_log(state: State, same_machines: bool, notes: list[str]) -> Sta
     """The options and the unit of one log mean nothing for another, nor do an example's prices."""
     if state.get("name") in EXAMPLES.values():
         notes.append("The example's prices are cleared.")
-        return State()
+        own = not (_EXAMPLES / state.register[0]).exists()
+        return State({}, state.files).with_options({"assets": state.option("assets") if own else None})
     cleared = {"uptime": None, "uptime.assets": state.option("assets") if same_machines or not state.logs else None}
+    if not state.logs and state.set({"uptime.assets": None}).get("uptime"):
+        notes.append("It takes the place of the wear that was described.")
     if state.logs:
         lost = " and the register" * bool(state.register[0] and not same_machines)
         notes.append(f"The columns differ from the last log's, so the choices of step 2{lost} are cleared.")

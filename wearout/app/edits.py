@@ -46,6 +46,10 @@ def _changed(state: State, read: Reader, edit: Any) -> Change:
                 return Change(choices.with_word(state, read, place, text, kind, edit["do"] == "only"))
         case {"do": "all", "column": int(place)} if place in columns:
             return Change(choices.with_words(state, read, place, lambda word: word.kind or "failure"))
+        case {"do": "option", "name": "time_unit", "value": str(unit)} if read(state).dated:
+            # The answer is about the repairs, so the dates go on being counted as they were.
+            counted_in = state.get("units.time") or state.option("time_unit") or "day"
+            return Change(state.set({"uptime.time_unit": unit, "units.time": counted_in}))
         case {"do": "option", "name": str(name), "value": str(value)} if name in LOG_KEYS:
             others = listed(state.option(name)) * (name in CONDITIONS)
             cleared = {"failure": None} if state.option("failure") == [] else {}
@@ -97,8 +101,8 @@ def _without_log(state: State, name: str) -> State:
 
 def _new_unit(before: State, after: State, read: Reader) -> list[str]:
     """Figures are not converted, so the same one means something else in another unit."""
-    timed = [name for name in names_of(after) if "{unit}" in FIELDS[name].label and text_of(after, name)]
-    timed = [name for name in timed if before.get(name) == after.get(name)]
+    timed = [name for name in names_of(after) if "{unit}" in FIELDS[name].label or isinstance(after.get(name), dict)]
+    timed = [name for name in timed if text_of(after, name) and before.get(name) == after.get(name)]
     timed += ["discount_rate"] * text_of(after, "discount_rate").endswith("unit")
     if not timed or (now := read(after)).error or now.unit == read(before).unit:
         return []

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from wearout.inputs.logs.options import CONDITIONS
 from wearout.inputs.scenario.fit_request import LOG_KEYS
+from wearout.outputs.wording import Units
 
 
 class Field(NamedTuple):
@@ -96,13 +97,13 @@ def _option(name: str) -> Field:
 
 BY_HAND = {
     "geometric": {
-        "uptime.distribution.mean": Field("Mean time to the first failure", "In the unit of time of step 3."),
+        "uptime.distribution.mean": Field("Mean time to the first failure, in {unit}s", "Step 3 names the unit."),
         "uptime.distribution.shape": Field("Weibull shape"),
         "uptime.factor": Field("Each run as a share of the one before", "0.9 if each is 10% shorter."),
     },
     "power_law": {
         "uptime.shape": Field("Shape (beta)", "Above 1 if failures come ever more often."),
-        "uptime.scale": Field("Scale (eta)", "The age by which one failure is expected."),
+        "uptime.scale": Field("Scale (eta), in {unit}s", "The age by which one failure is expected."),
     },
 }
 OPTIONS = {f"uptime.{name}": _option(name) for name in LOG_KEYS if name not in ("assets", "wears")} | {
@@ -136,9 +137,11 @@ PRICES = {
     "repair_time": Field("Length of a repair, in {unit}s"),
     "costs.replacement_per_time": Field("Cost of standing for a replacement, per {unit}"),
     "replacement_time": Field("Length of a replacement, in {unit}s"),
-    "costs.running": Field("Running cost, per {unit}", "Or one that grows with age: {start: 4000, slope: 500}"),
+    "costs.running": Field(
+        "Running cost, per {unit} of running", "Or one that grows with age: {start: 4000, slope: 500}"
+    ),
     "costs.resale": Field("Resale value", "Or one that falls with age: {start: 45000, growth: -0.3}"),
-    "policy": Field(
+    "policy.type": Field(
         "Decide by",
         kind="menu",
         choices=(
@@ -148,6 +151,12 @@ PRICES = {
             ("preventive", "The age, with services"),
             ("threshold", "A run that is too short"),
         ),
+    ),
+    "policy.n": Field(
+        "Failure at which to replace",
+        "To cost a rule of your own; or auto, for the best.",
+        "text",
+        needed="Type auto. These runs shrink so fast that an age alone would let failures pile up.",
     ),
     "name": Field("Name for the report", kind="text"),
     "uptime.wears": Field(OPTION_LABELS["wears"], "The log then only has to show how fast.", "tick"),
@@ -161,7 +170,7 @@ NEW_MODEL = {
         "Its failure rate, as a multiple of the old one's", "0.5 if it fails half as often."
     ),
     "new_model.costs.repair": Field("Price of one of its repairs", "Leave it empty if it is the same."),
-    "new_model.costs.running": Field("Its running cost, per {unit}", "Leave it empty if it is the same."),
+    "new_model.costs.running": Field("Its running cost, per {unit} of running", "Leave it empty if it is the same."),
 }
 UNIT = {
     "age_so_far": Field("Age of the machine in hand, in {unit}s", needed="Type it."),
@@ -179,4 +188,5 @@ NO_UNIT = dict.fromkeys(("asset", "age_so_far", "failures_so_far", "repair_quote
 
 
 def label(name: str, unit: str | None) -> str:
-    return FIELDS[name].label.replace("{unit}", (unit or "time unit").removesuffix("s"))
+    text = FIELDS[name].label.replace("{unit}s", Units(unit).times)
+    return text.replace("{unit}", (unit or "time unit").removesuffix("s"))

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterator
 
+from markupsafe import escape
+
 from wearout.app.fields import BY_HAND, FIELDS, NO_UNIT
 from wearout.app.form import names_of, require_readable, rest_of, text_of, wear_of
 from wearout.app.jobs import Event
@@ -81,4 +83,5 @@ def fault_events(error: InputError, state: State, unit: str | None) -> Iterator[
         elif not name and path and rest_of(state).get(path.partition(".")[0]) is not None and path != "uptime.data":
             name, reason = "rest", f"{path}: {reason}"
         reason = reason if name or not reason.partition(" ")[0].isalpha() else sentence(reason)
-        yield {"error": str(worded(reason, unit)), "field": name}
+        # The other settings are typed as keys, so there those stay.
+        yield {"error": str(escape(reason) if name == "rest" else worded(reason, unit)), "field": name}

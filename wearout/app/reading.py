@@ -20,11 +20,13 @@ from wearout.inputs.logs.remarks import Remarks
 from wearout.inputs.logs.sources import from_table
 from wearout.inputs.logs.vocabulary import END, FAILURE, REPLACEMENT, names_kind_of_work
 from wearout.inputs.scenario.fit_request import LOG_KEYS, log_options
+from wearout.inputs.spelling import shown
 from wearout.inputs.tables.column import Column
 from wearout.inputs.tables.files import sheet_titles
 from wearout.inputs.tables.table import Table
 
 CLOCKS = ("gap", "time", "date")
+_MOST_NAMED = 8
 _OPTION_OF = {"cumulative": "time", "meter": "time", "closing": "time", "opening": "observed_from"}
 
 
@@ -58,6 +60,17 @@ class Reading:
         """Whether the running time in a year follows from the log or the unit."""
         metered = self.log and not np.isnan(self.log.record.yearly_use).all()
         return bool(metered or calendar_year(self.unit, self.dated))
+
+    @property
+    def unticked(self) -> str:
+        """The words whose rows count for nothing but running, with how many there are."""
+        words = [
+            f"{shown(word.text)} ({word.rows:,})" for words in self.words.values() for word in words if not word.kind
+        ]
+        more = f" and {len(words) - _MOST_NAMED:,} more" * (len(words) > _MOST_NAMED)
+        return f"Rows with no tick, which are no failures: {', '.join(words[:_MOST_NAMED])}{more}." * bool(
+            words and self.log
+        )
 
     def name(self, place: int) -> str:
         """What an option calls this column."""

@@ -33,8 +33,8 @@ def opened(text: str, source: str) -> dict[str, Any]:
         return names.setdefault(path, free_name(plain_name(path), names.values())) + f"#{sheet}" * bool(sheet)
 
     content = renamed(_spelled(document.content), name_of)
-    if isinstance(policy := content.get("policy"), dict) and list(policy) == ["type"]:
-        content["policy"] = policy["type"]
+    if isinstance(policy := content.get("policy"), str):
+        content["policy"] = {"type": word(policy)}
     return content
 
 

@@ -44,6 +44,8 @@ def button(remedy: Remedy) -> tuple[str, dict[str, Any]]:
         return f"The register is the sheet {title}", {"do": "register_sheet", "value": title}
     if option == "sheet":
         text = f"The log is the sheet {value}"
+    elif option == "time_unit":
+        text = f"They are in {value}s"
     elif option in KINDS:
         text = f"{KINDS[option]}: rows with {value}"
     elif value in dict(FIELDS[f"uptime.{option}"].choices):

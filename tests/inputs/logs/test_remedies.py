@@ -51,7 +51,11 @@ def check_answers(read, text, options, expected):
         ),
         ("who,gap / P-1,5 / P-2,3 / P-1,4 / P-2,6", {}, "system:who | system:none"),
         ("asset,gap / A,5 / ,3", {}, "system:none"),
-        ("date,downtime / 2024-01-05,3 / 2024-02-01,4", {}, "time_unit | repair_time:none"),
+        (
+            "date,downtime / 2024-01-05,3 / 2024-02-01,4",
+            {},
+            "time_unit:minute | time_unit:hour | time_unit:day | repair_time:none",
+        ),
         ("date,restored / 2024-01-05,2024-01-01 / 2024-02-01,2024-02-02", {}, "restored:none"),
         ("asset,age / A,5 / A, / A,9", {}, "where:age!= | end"),
         ("date,meter / 2024-01-05,500 / 2024-02-01,400 / 2024-03-01,900", {}, "date:none"),

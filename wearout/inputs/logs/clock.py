@@ -23,6 +23,7 @@ _NOT_RESTORED = ", or set the option restored to none", Remedy("restored", "none
 _TIME_OF_DAY = re.compile(
     r"(?i)^(?!.*(down|repair|dur|work|labo|stillstand|ausfall|tim(e)? *to)).*(time|zeit|hora|heure)"
 )
+_OF_REPAIRS = (*(Remedy("time_unit", unit) for unit in ("minute", "hour", "day")), Remedy("repair_time", "none"))
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,11 @@ class Clock:
     def _plain_unit(self) -> str | None:
         """That of numbers which state none."""
         return self.options.time_unit or self.wanted
+
+    @property
+    def borrows_unit(self) -> bool:
+        """Whether its numbers state none, and are taken to be in the scenario's or the option's."""
+        return not self._own[1] and bool(self._plain_unit)
 
     @property
     def own_unit(self) -> str | None:
@@ -199,15 +205,30 @@ class Clock:
         if self.dated and not (unit or self.options.time_unit or short):
             raise InputError(f"{column.source}, column {shown(column.name)}: the repairs have no unit").advising(
                 "; set the option time_unit (hour, day, ...), or set the option repair_time to none",
-                Remedy("time_unit"),
-                Remedy("repair_time", "none"),
+                *_OF_REPAIRS,
             )
+        if self.dated and not unit and self.options.time_unit:
+            self._require_room(values, column)
         self.remarks.understood.append(
             f"The column {shown(column.name)} holds repair durations, which are "
             + ("taken off the time between dates." if self.dated else "not part of the running times.")
         )
         unit = unit or (self._plain_unit if self.dated else None)
         return self._converted(values, unit, column) if unit else values
+
+    def _require_room(self, durations: np.ndarray, column: Column) -> None:
+        """The unit may have been given only to count the dates in, as years are."""
+        machines = len(self.roles["system"].labels[1]) if "system" in self.roles else 1
+        covered, unit = machines * (np.nanmax(self.values) - np.nanmin(self.values)), str(self.options.time_unit)
+        if measure(unit).size > SECONDS["day"] and np.nansum(durations) * measure(unit).size > covered / 2:
+            raise InputError(
+                f"{column.source}, column {shown(column.name)}: the repairs have no unit, and in {plural(unit)} they "
+                "would take up most of the log's time"
+            ).advising(
+                "; put the unit in the heading, as in Downtime (h), or set the option time_unit to it, or the option "
+                "repair_time to none",
+                *_OF_REPAIRS,
+            )
 
     @cached_property
     def runs_in_repairs(self) -> bool:

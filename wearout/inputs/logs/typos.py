@@ -35,7 +35,12 @@ def check_meter(clock: Clock, system: np.ndarray) -> None:
             f"{texts[index]} on {column.texts()[index]} {cause} the {texts[other]} on {column.texts()[other]} in "
             f"{clock.column.listed(clock.column.rows[[other]])}; correct the reading or its date. If a meter was "
             "changed, add the old one's last reading to the later ones",
-        ).advising(". If the dates are not those of the readings, set the option date to none", Remedy("date", "none"))
+        ).advising(
+            ". If the dates are not those of the readings, set the option date to none"
+            + ". If the readings are in another unit, set the option time_unit" * clock.borrows_unit,
+            *[Remedy("time_unit")] * clock.borrows_unit,
+            Remedy("date", "none"),
+        )
 
 
 def _contradiction(clock: Clock, system: np.ndarray, moments: np.ndarray) -> tuple[int, int, str] | None:

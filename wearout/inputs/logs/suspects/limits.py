@@ -46,9 +46,9 @@ def check_limits(log: Suspects) -> None:
 def check_register(log: Suspects) -> None:
     """Stop at a register's unused dates that would fit as the machines' install or retirement dates."""
     options, roles, table, values = log.clock.options, log.rows.roles, log.rows.table, log.clock.values
-    for column in unused(table, roles, options, register=True) if log.clock.dated else ():
-        if column.source == table.source or not holds_days(column):
-            continue
+    spare = unused(table, roles, options, register=True) if log.clock.dated else []
+    dated = [column for column in spare if column.source != table.source and holds_days(column)]
+    for column in dated:
         try:
             times = log.clock.read(column.without_placeholders())
         except InputError:
@@ -67,7 +67,7 @@ def check_register(log: Suspects) -> None:
             column,
             f"could say when each machine was {meaning}",
             f"; set the option {option} to {column.name}, or to none",
-            Remedy(option, column.name),
+            *(Remedy(option, one.name) for one in dict.fromkeys([column, *dated])),
             Remedy(option, "none"),
         )
 
