@@ -281,3 +281,8 @@ def test_any_dates_of_the_register_can_be_chosen_for_the_installation(client):
     register.insert(1, "Ordered", "2016-01-01")
     view = client.drop("two-costs.csv", csv("plant.csv", register))
     assert "Failures</dt><dd>132</dd>" in client.edit(**buttons(view)["Installed: Put to work"])["parts"]["reading"]
+
+
+def test_a_rate_per_time_unit_is_shown_as_the_yearly_interest_that_it_comes_to(client):
+    assert client.edit("example", name="trucks")["fields"]["discount_rate"]["text"] == "7.251"  # e^0.07 - 1.
+    assert "Interest, % a year: 131.6" in client.type({"units.time": "month"})["notice"]["text"]

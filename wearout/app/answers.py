@@ -23,7 +23,6 @@ from wearout.app.uploads import plain_name
 from wearout.errors import InputError
 from wearout.inputs import ScenarioFile, read_scenario
 from wearout.inputs.logs import Log
-from wearout.inputs.scenario.interest import Year
 from wearout.outputs.fit.result import Fit
 from wearout.outputs.history.result import LogHistory
 from wearout.outputs.report import sections
@@ -100,14 +99,13 @@ class Answers:
 
     def _headline(self, state: State, source: ScenarioFile, solution: Solution) -> Event:
         """With every figure that counts, as some of their fields may be out of sight."""
-        figures = [name for name in names_of(state) if FIELDS[name].kind == "number" and text_of(state, name)]
-        basis = [f"{label(name, source.scenario.time_unit)}: {text_of(state, name)}." for name in figures]
-        year = Year.of(source.scenario.time_unit, None).length
-        if year and not self._read(state).knows_year and str(state.get("discount_rate")).endswith("year"):
-            basis.append(
-                f"Interest takes a machine to run round the clock, {solution.units.duration(number(year))} a year."
-            )
-        basis += [self._read(state).unticked, _NO_FLEET * ("fleet" in state.scenario)]
+        reading, figures = self._read(state), [name for name in names_of(state) if FIELDS[name].kind == "number"]
+        texts = {name: text_of(state, name, reading.year if reading.knows_year else None) for name in figures}
+        basis = [f"{label(name, reading.unit)}: {text}." for name, text in texts.items() if text]
+        if reading.year and not reading.knows_year and str(state.get("discount_rate")).endswith("year"):
+            running = solution.units.duration(number(reading.year))
+            basis.append(f"Interest takes a machine to run round the clock, {running} a year.")
+        basis += [reading.unticked, _NO_FLEET * ("fleet" in state.scenario)]
         answer = solution._answer
         answer = replace(answer, tables=[table for table in answer.tables if table.cells[0][0] != "Machine"])
         return self._part("headline", answer, name=source.scenario.name, basis=" ".join(basis))

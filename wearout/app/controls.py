@@ -14,7 +14,6 @@ from wearout.app.words import button, worded
 from wearout.inputs.logs import Log
 from wearout.inputs.logs.remarks import some
 from wearout.inputs.logs.vocabulary import is_planned_work
-from wearout.inputs.scenario.interest import Year
 from wearout.outputs.report.page import rendered
 from wearout.outputs.wording import Units, number, sentence
 
@@ -35,7 +34,7 @@ def controls(change: Change, read: Reader) -> dict[str, Any]:
     wanted, hints = _wanted(state, reading), _placeholders(reading)
     fields = {
         name: {
-            "text": text_of(state, name),
+            "text": text_of(state, name, reading.year if reading.knows_year else None),
             "label": _label(name, state, reading),
             "placeholder": hints.get(name, ""),
             "wanted": name in wanted,
@@ -102,7 +101,7 @@ def _shown_elsewhere(name: str, state: State, reading: Reading) -> bool:
 
 def _placeholders(reading: Reading) -> dict[str, str]:
     found, log = {"plan.periods": "10", "units.time": reading.unit or ""}, reading.log
-    if year := Year.of(reading.unit, log).length:
+    if year := reading.year:
         found["plan.period"] = f"{number(year)}, for interest" if not reading.knows_year else number(year)
     if log and log.runs.cost is not None and not np.isnan(log.runs.cost).all():
         found["costs.repair"] = f"from the log: {number(float(np.nanmean(log.runs.cost)), 3)} on average"

@@ -106,6 +106,6 @@ def _new_unit(before: State, after: State, read: Reader) -> list[str]:
     timed += ["discount_rate"] * text_of(after, "discount_rate").endswith("unit")
     if not timed or (now := read(after)).error or now.unit == read(before).unit:
         return []
-    figures = "; ".join(f"{label(name, now.unit)}: {text_of(after, name)}" for name in timed)
+    figures = "; ".join(f"{label(name, now.unit)}: {text_of(after, name, now.year)}" for name in timed)
     unit = plural(now.unit) if now.unit else "a unit with no name"
     return [f"Time is now counted in {unit}. Check these in step 3. {figures}."]

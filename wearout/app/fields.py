@@ -167,10 +167,10 @@ PRICES = {
 NEW_MODEL = {
     "new_model.costs.replacement": Field("Price of the new model, installed", "Leave it empty if it is the same."),
     "new_model.failure_rate": Field(
-        "Its failure rate, as a multiple of the old one's", "0.5 if it fails half as often."
+        "The new model's failure rate", "As a multiple of the old one's: 0.5 if it fails half as often."
     ),
-    "new_model.costs.repair": Field("Price of one of its repairs", "Leave it empty if it is the same."),
-    "new_model.costs.running": Field("Its running cost, per {unit} of running", "Leave it empty if it is the same."),
+    "new_model.costs.repair": Field("Price of a repair of the new model", "Leave it empty if it is the same."),
+    "new_model.costs.running": Field("The new model's running cost, per {unit}", "Leave it empty if it is the same."),
 }
 UNIT = {
     "age_so_far": Field("Age of the machine in hand, in {unit}s", needed="Type it."),

@@ -12,7 +12,7 @@ from wearout.app.reading import Reading
 from wearout.app.state import State, Waiting
 from wearout.app.words import worded
 from wearout.errors import InputError, ParameterError
-from wearout.inputs.scenario.interest import YEARLY, Year
+from wearout.inputs.scenario.interest import YEARLY
 from wearout.inputs.scenario.parts import within
 from wearout.inputs.scenario.slips import thousands_points
 from wearout.outputs.wording import sentence
@@ -66,10 +66,10 @@ def _require_year(state: State, reading: Reading) -> None:
         raise ParameterError("discount_rate", f"{share[1]} can be read in two ways; {remedy}")
     yearly = (found := re.match(YEARLY, rate, re.IGNORECASE)) and not found[2]
     planned = state.get("plan.budget") or state.get("plan.periods")
-    unknown = (planned and not reading.knows_year) or (yearly and not Year.of(reading.unit, reading.log).length)
+    unknown = (planned and not reading.knows_year) or (yearly and not reading.year)
     if unknown and not state.get("plan.period"):
         raise ParameterError("plan.period", "is missing")
-    if unknown and yearly and not Year.of(reading.unit, reading.log).length:
+    if unknown and yearly and not reading.year:
         raise ParameterError("discount_rate", "type it again, so that it counts for the running time in a year")
 
 

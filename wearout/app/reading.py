@@ -16,10 +16,12 @@ from wearout.inputs.horizon import calendar_year
 from wearout.inputs.logs import Log, LogOptions, read_log
 from wearout.inputs.logs.conditions import matches, parts
 from wearout.inputs.logs.filters import select
+from wearout.inputs.logs.prices import names_a_price
 from wearout.inputs.logs.remarks import Remarks
 from wearout.inputs.logs.sources import from_table
 from wearout.inputs.logs.vocabulary import END, FAILURE, REPLACEMENT, names_kind_of_work
 from wearout.inputs.scenario.fit_request import LOG_KEYS, log_options
+from wearout.inputs.scenario.interest import Year
 from wearout.inputs.spelling import shown
 from wearout.inputs.tables.column import Column
 from wearout.inputs.tables.files import sheet_titles
@@ -60,6 +62,11 @@ class Reading:
         """Whether the running time in a year follows from the log or the unit."""
         metered = self.log and not np.isnan(self.log.record.yearly_use).all()
         return bool(metered or calendar_year(self.unit, self.dated))
+
+    @property
+    def year(self) -> float | None:
+        """The running time that a year of interest stands for, unless the user gives one."""
+        return Year.of(self.unit, self.log).length
 
     @property
     def unticked(self) -> str:
@@ -139,6 +146,9 @@ def _describe(found: Reading, table: Table, options: LogOptions, none_fail: bool
             kinds[rows.events.kind == kind] = name
         kinds[rows.events.loose] = ""  # Those may mark ends or other work, which is no tick of the user's.
         kinds[rows.events.serviced], kinds[rows.events.marked] = "preventive", "replacement"
+    prices = [column.name for column in table.columns if names_a_price(column.name)]
+    if not found.log and not options.cost and len(prices) == 1:  # The reader has not come so far.
+        roles["cost"] = prices[0]
     found.clock = found.place(roles.pop("clock", None))
     for role, name in roles.items():
         if (place := found.place(name)) is not None:

@@ -27,6 +27,10 @@ _LARGEST = 1e30
 _MOST_STRAYS = 0.01  # Of the prices. So few slips must not cost a long export all its prices.
 
 
+def names_a_price(name: str) -> bool:
+    return bool(_WHOLE_PRICE.fullmatch("".join(words(name))))
+
+
 def work_costs(clock: Clock, repaired: np.ndarray, planned: np.ndarray, other_work: np.ndarray) -> np.ndarray:
     """For each row: NaN unless it is a priced repair or planned job. The columns that are used get the role "cost"."""
     options, remarks, nothing = clock.options, clock.remarks, np.full(len(repaired), np.nan)
@@ -108,7 +112,7 @@ def _columns(clock: Clock) -> list[Column]:
         if [keyword(table, name) for name in given] == ["none"]:
             return []
         return _in_one_currency(list(dict.fromkeys(table.column(name, "cost") for name in each_name(table, given))))
-    found = [c for c in unused(table, clock.roles, clock.options) if _WHOLE_PRICE.fullmatch("".join(words(c.name)))]
+    found = [c for c in unused(table, clock.roles, clock.options) if names_a_price(c.name)]
     if len(found) > 1:
         each = some([column.name for column in found])
         clock.remarks.unread["prices"] = (

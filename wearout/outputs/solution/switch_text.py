@@ -1,10 +1,11 @@
 """What a solution says of a new model."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from wearout.analyses.switch import price_of
 from wearout.outputs.rule_text import short_rule
-from wearout.outputs.wording import number
+from wearout.outputs.wording import number, rough
 
 if TYPE_CHECKING:
     from wearout.outputs.solution.result import Solution
@@ -20,7 +21,7 @@ def switch_text(solution: "Solution") -> str:
     elif not switch.saving:
         why = "the new one costs the same"
     else:
-        amount = units.rate(number(abs(switch.saving), 3))
+        amount = _known(solution, abs(switch.saving), units.rate)
         why = f"it saves {amount}" if switch.saving > 0 and better else f"the new one costs {amount} more"
         why = why if better or switch.saving < 0 else "the new one costs about the same"
         why += ", with the interest on the prices" * solution.scenario.discounted
@@ -32,10 +33,10 @@ def switch_text(solution: "Solution") -> str:
 def switch_rows(solution: "Solution") -> list[tuple[str, str]]:
     if not (switch := solution.switch) or not solution._contest:
         return []
-    new, old, money = solution._contest.new.scenario, solution._old_units, solution.scenario.money_unit or ""
+    new, old = solution._contest.new.scenario, solution._old_units
     if switch.break_even_price is not None:
-        most, price = (f"{number(float(one), 4)} {money}".rstrip() for one in (switch.break_even_price, price_of(new)))
-        worth = f"It is worth at most {most}, and costs {price}."
+        most = _known(solution, float(switch.break_even_price), solution.units.amount, 4)
+        worth = f"It is worth at most {most}, and costs {solution.units.amount(number(float(price_of(new))))}."
     elif solution._contest.new.ignores_price:
         worth = "It would be kept for ever, so its price does not count. Give a rate of interest to weigh that."
     else:
@@ -51,8 +52,13 @@ def switch_rows(solution: "Solution") -> list[tuple[str, str]]:
             solution._contest.old.scenario.costs.by_age and not solution.in_service
         )
     else:
-        age = solution.units.duration(number(switch.age, 3))
+        age = _known(solution, switch.age, solution.units.duration)
         when = f"Each should give way after {age} of running."
         if not old.parameters.get("age"):
             when = f"Replace each by the new model {short_rule(old)}; on average, after {age} of running."
     return [("New model", worth), ("Old units", when)]
+
+
+def _known(solution: "Solution", value: float, in_unit: Callable[[str], str], digits: int = 3) -> str:
+    """A log gives no more than two digits."""
+    return f"about {in_unit(rough(value, 2))}" if solution.fits else in_unit(number(value, digits))
