@@ -168,6 +168,12 @@ def test_a_life_table_needs_no_repair_price(client):
     assert (fields["costs.planned_replacement"]["wanted"], fields["costs.repair"]["wanted"]) == (True, False)
     client.type({"costs.planned_replacement": "1000"})
     assert "or at the first failure" in headline(client.events())
+    client.type({"policy.type": "nth_failure"})
+    for name, text in {"uptime.process": "power_law", "costs.repair": "100"}.items():
+        assert client.events()[-1]["field"] == name
+        client.type({name: text})
+    client.type({"new_model.costs.replacement": "6000"})
+    assert client.events()[-1]["field"] == "new_model.costs.planned_replacement"
 
 
 def test_a_retired_machine_has_a_history_and_the_fleet_its_answer(client):

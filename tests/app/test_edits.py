@@ -175,7 +175,10 @@ def test_interest_follows_the_running_time_in_a_year_in_any_order(client):
         client.type({"units.time": "year"})
         assert client.type({name: fields[name] for name in order})["fields"]["discount_rate"]["text"] == "8"
         assert client.state["scenario"]["discount_rate"] == "8% per 2000"
-    assert client.type({"units.time": "day"})["state"]["scenario"]["discount_rate"] == "8% a year"
+    assert client.type({"units.time": "day"})["state"]["scenario"] == {
+        "units": {"time": "day"},
+        "discount_rate": "8% a year",
+    }
 
 
 PARTS = [("export.csv", (FILES / f"part-{years}.csv").read_bytes()) for years in ("2018-2021", "2022-2023")]
@@ -286,3 +289,28 @@ def test_any_dates_of_the_register_can_be_chosen_for_the_installation(client):
 def test_a_rate_per_time_unit_is_shown_as_the_yearly_interest_that_it_comes_to(client):
     assert client.edit("example", name="trucks")["fields"]["discount_rate"]["text"] == "7.251"  # e^0.07 - 1.
     assert "Interest, % a year: 131.6" in client.type({"units.time": "month"})["notice"]["text"]
+
+
+def test_a_scenario_that_names_one_of_two_exports_keeps_both(client):
+    client.drop("orders-2021.csv", "orders-2023.csv", "register.csv")
+    assert failures(client.drop("pumps.yaml")) == 132
+
+
+def test_what_was_typed_over_an_example_goes_on_to_the_users_log(client):
+    client.edit("example", name="trucks")
+    client.type({"costs.replacement": "15000"})
+    scenario = client.drop("two-costs.csv")["state"]["scenario"]
+    assert scenario == {"costs": {"replacement": "15000"}, "uptime": {"data": "two-costs.csv"}}
+
+
+def test_a_quote_does_not_pass_to_a_like_named_machine_of_another_log(client):
+    client.drop(("one.csv", "gap\n5\n4\n3\n"))
+    client.edit("machine", name="1")
+    client.type({"repair_quote": "500"})
+    assert client.drop(("other.csv", "gap\n9\n8\n7\n"))["state"]["scenario"] == {"uptime": {"data": "other.csv"}}
+
+
+def test_a_word_can_be_unticked_after_every_row_was_called_a_failure(client):
+    view = client.edit(**buttons(client.drop("forty-codes.csv"))["Every row is a failure"])
+    assert view["parts"]["reading"].count(" checked") == 41
+    assert failures(client.edit("word", column=3, word="ZINS", value="")) == 132

@@ -135,3 +135,10 @@ def test_the_only_machine_of_a_log_is_due_once_it_is_past_the_rule():
     assert cheap.parameters["n"] < len(SHRINKING) < dear.parameters["n"]
     assert "Due The log's machine is past that, with 12 failures." in words(cheap)
     assert "Due" not in words(dear)
+
+
+def test_a_count_that_the_user_fixed_under_a_planned_age_is_set_against_never_replacing():
+    # A failure in ten days costs 10 a day for ever, and (1000 + 4 x 100) / 50 = 28 with a replacement at the fifth.
+    runs = {"process": "renewal", "distribution": {"family": "exponential", "mean": 10}}
+    given = {"uptime": runs, "costs": {"replacement": 1000, "repair": 100}, "policy": {"type": "age", "n": 5}}
+    assert "your own limit. Repairing for ever would save 18 per" in " ".join(str(wearout.solve(given)).split())

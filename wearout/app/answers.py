@@ -101,6 +101,8 @@ class Answers:
         """With every figure that counts, as some of their fields may be out of sight."""
         reading, figures = self._read(state), [name for name in names_of(state) if FIELDS[name].kind == "number"]
         texts = {name: text_of(state, name, reading.year if reading.knows_year else None) for name in figures}
+        texts["policy.type"] = dict(FIELDS["policy.type"].choices[1:]).get(text_of(state, "policy.type"), "")
+        texts["policy.n"] = text_of(state, "policy.n")
         basis = [f"{label(name, reading.unit)}: {text}." for name, text in texts.items() if text]
         if reading.year and not reading.knows_year and str(state.get("discount_rate")).endswith("year"):
             running = solution.units.duration(number(reading.year))

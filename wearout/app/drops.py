@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from wearout.app.contents import Held, dated_rows, held_in, sorted_out
-from wearout.app.fields import NO_UNIT
+from wearout.app.fields import NEW_MODEL, NO_UNIT, PRICES
 from wearout.app.reading import Reader, Reading
 from wearout.app.saved import opened
 from wearout.app.state import State
@@ -34,8 +34,12 @@ class Change:
 def example(read: Reader, name: str) -> State:
     if name not in EXAMPLES:
         raise InputError("there is no such example; pick one from the page")
-    state = State(opened((_EXAMPLES / f"{name}.yaml").read_text("utf-8"), name))
+    state = _example(name)
     return replace(state, files={file: read.uploads.add(_EXAMPLES / file, file) for file in state.named})
+
+
+def _example(name: str) -> State:
+    return State(opened((_EXAMPLES / f"{name}.yaml").read_text("utf-8"), name))
 
 
 def dropped(state: State, read: Reader, given: list[tuple[str, str]], as_register: bool) -> Change:
@@ -61,10 +65,11 @@ def dropped(state: State, read: Reader, given: list[tuple[str, str]], as_registe
         else:
             held += held_in(files[name, digest], digest)
     change.state = replace(change.state, files=change.state.files | bound)
-    if scenarios and own and state.logs and change.state.logs and not change.state.files.keys() & change.state.logs:
+    # The log in use goes before one that is not here, and before a part of itself.
+    named, borrowed = {*change.state.logs}, ""
+    stands_in = not named & change.state.files.keys() or (named < {*state.logs} and not named & bound.keys())
+    if scenarios and own and state.logs and named and stands_in:
         borrowed = f"It names {some(change.state.logs)}, but its choices are used on {some(state.logs)}."
-    else:
-        borrowed = ""
     in_use = read(state if borrowed else change.state).table
     logs, register, unused = sorted_out(_readable(held, change.notes), in_use, as_register)
     if logs:
@@ -146,6 +151,9 @@ def _take_log(change: Change, read: Reader, logs: list[Held]) -> None:
         f"the earlier {name}" if name in names else name for name in before.logs if name in gone or name not in there
     ]
     change.notes.append(f"{said}{', in place of ' * bool(replaced)}{', '.join(replaced)}. Your choices stay.")
+    if gone.keys() - names and change.state != (cleared := change.state.set(NO_UNIT)):
+        change.state = cleared
+        change.notes.append("The machine that was chosen is one of the old log, so it and its quote are cleared.")
     change.notes += _new_words(present, read(change.state))
     change.offer = ("Use both as one log", {"do": "join", "files": gone}) if gone else None
 
@@ -158,10 +166,12 @@ def join(change: Change, files: dict[str, str]) -> None:
 
 def _for_another_log(state: State, same_machines: bool, notes: list[str]) -> State:
     """The options and the unit of one log mean nothing for another, nor do an example's prices."""
-    if state.get("name") in EXAMPLES.values():
-        notes.append("The example's prices are cleared.")
-        own = not (_EXAMPLES / state.register[0]).exists()
-        return State({}, state.files).with_options({"assets": state.option("assets") if own else None})
+    if name := next((name for name, title in EXAMPLES.items() if title == state.get("name")), None):
+        notes.append("The example's figures are cleared, and those that you typed are kept.")
+        given, paths = _example(name), [*PRICES, *NEW_MODEL, "uptime.assets"]
+        return State({}, state.files).set(
+            {path: state.get(path) for path in paths if state.get(path) != given.get(path)}
+        )
     cleared = {"uptime": None, "uptime.assets": state.option("assets") if same_machines or not state.logs else None}
     if not state.logs and state.set({"uptime.assets": None}).get("uptime"):
         notes.append("It takes the place of the wear that was described.")

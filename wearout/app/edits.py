@@ -17,11 +17,17 @@ from wearout.inputs.tables.units import plural
 def edited(state: State, read: Reader, edit: Any) -> Change:
     change = _changed(state, read, edit)
     change.state = change.state.tidied()
-    if edit["do"] not in ("example", "restart") and change.state.get("costs") == state.get("costs"):
-        change.notes += _new_unit(state, change.state, read)
-    kept = change.state.get("discount_rate") == state.get("discount_rate") and edit["do"] not in ("example", "show")
+    same = all(change.state.get(path) == state.get(path) for path in ("discount_rate", "plan.period"))
+    kept = same and edit["do"] not in ("example", "show")
     if kept and not (now := read(change.state)).error and now.knows_year != read(state).knows_year:
         change.state = with_year(change.state, state.get("plan.period"), now.knows_year)
+        if now.knows_year and state.get("plan.period"):
+            change.state = change.state.set({"plan.period": None})
+            change.notes.append(
+                "The length of a year is known now, so the running time that was typed for it is cleared."
+            )
+    if edit["do"] not in ("example", "restart") and change.state.get("costs") == state.get("costs"):
+        change.notes += _new_unit(state, change.state, read)
     change.notes = list(map(read.uploads.without_folder, change.notes))
     return change
 
@@ -87,9 +93,9 @@ def _with_machine(state: State, name: str) -> Change:
     """A quote is for one machine, and must not pass to the next."""
     if name == state.get("asset"):
         return Change(state)
-    offered = state.get("repair_quote") or state.get("overhaul")
-    note = f"The quote and the overhaul were for {state.get('asset') or 'another machine'}, so they are cleared."
-    return Change(state.set(NO_UNIT | {"asset": name or None}), [note] * bool(offered))
+    typed = any(state.get(key) for key in NO_UNIT if key != "asset")
+    note = f"What was typed for {state.get('asset') or 'the machine in hand'} is cleared, as it is that one's alone."
+    return Change(state.set(NO_UNIT | {"asset": name or None}), [note] * typed)
 
 
 def _without_log(state: State, name: str) -> State:

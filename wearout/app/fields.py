@@ -107,7 +107,13 @@ BY_HAND = {
     },
 }
 OPTIONS = {f"uptime.{name}": _option(name) for name in LOG_KEYS if name not in ("assets", "wears")} | {
-    "uptime.process": Field("Model of wear", "Such as power_law. Leave it empty to let the log choose.", "text"),
+    "uptime.process": Field(
+        "Model of wear",
+        "Such as power_law. Leave it empty to let the log choose.",
+        "text",
+        needed="A life table does not show what a repair does. Type power_law if it leaves a unit as old as it was, "
+        "or renewal if as good as new.",
+    ),
     "uptime.family": Field("Distribution of the runs", "Such as weibull.", "text"),
 }
 PRICES = {
@@ -168,6 +174,9 @@ NEW_MODEL = {
     "new_model.costs.replacement": Field("Price of the new model, installed", "Leave it empty if it is the same."),
     "new_model.failure_rate": Field(
         "The new model's failure rate", "As a multiple of the old one's: 0.5 if it fails half as often."
+    ),
+    "new_model.costs.planned_replacement": Field(
+        "Its price if bought before a failure", needed="Type it, as the old model has such a price."
     ),
     "new_model.costs.repair": Field("Price of a repair of the new model", "Leave it empty if it is the same."),
     "new_model.costs.running": Field("The new model's running cost, per {unit}", "Leave it empty if it is the same."),

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from markupsafe import escape
 
 from wearout.app.fields import BY_HAND, FIELDS, NO_UNIT
-from wearout.app.form import names_of, require_readable, rest_of, text_of, wear_of
+from wearout.app.form import names_of, require_readable, text_of, wear_of
 from wearout.app.jobs import Event
 from wearout.app.reading import Reading
 from wearout.app.state import State, Waiting
@@ -48,6 +48,11 @@ def complete(state: State, reading: Reading) -> State:
         if "," not in str(state.get(path)):  # The reader has the better remedy for that.
             raise ParameterError(path, reason)
     _require_year(state, reading)
+    repaired = state.get("repair_quote") or state.get("overhaul") or state.get("policy.type") == "nth_failure"
+    if log and log.life_table and repaired and state.get("policy.n") != "1":
+        for path in ("uptime.process", "costs.repair"):
+            if not state.get(path):
+                raise ParameterError(path, "is missing")
     return in_service(state, reading)
 
 
@@ -80,7 +85,7 @@ def fault_events(error: InputError, state: State, unit: str | None) -> Iterator[
         name = next((name for name in names_of(state) if within(path, name)), None)
         if name and FIELDS[name].needed and not text_of(state, name):
             reason = FIELDS[name].needed
-        elif not name and path and rest_of(state).get(path.partition(".")[0]) is not None and path != "uptime.data":
+        elif not name and path not in ("", "uptime", "uptime.data", "asset"):
             name, reason = "rest", f"{path}: {reason}"
         reason = reason if name or not reason.partition(" ")[0].isalpha() else sentence(reason)
         # The other settings are typed as keys, so there those stay.

@@ -162,10 +162,11 @@ def _describe(found: Reading, table: Table, options: LogOptions, none_fail: bool
     asked = [found.place(remedy.column) for remedy in (found.error.remedies if found.error else ())]
     sorting = [found.place_in(condition) for kind in KINDS for condition in getattr(options, kind) or ()]
     sorting += [found.place(roles.get("event")), *asked]
-    if not {*sorting} - {None} and options.event != "none":
+    if unsorted := not {*sorting} - {None}:
         sorting += [n for n, column in enumerate(table.columns) if names_kind_of_work(column.name)][:1]
     for place in (place for place in dict.fromkeys(sorting) if place is not None):
-        found.roles[place] = found.roles[place] if found.roles.get(place) in ROLES else "event"
+        if found.roles.get(place) not in ROLES and not (unsorted and options.event == "none"):
+            found.roles[place] = "event"
         is_event, open_ = place == found.place(roles.get("event")), none_fail or place in asked
         found.words[place] = _words(table, table.columns[place], options, kinds, is_event, open_)
     found.roles = {place: role for place, role in found.roles.items() if role in ROLES}

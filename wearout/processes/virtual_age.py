@@ -12,6 +12,7 @@ from wearout.parameters import Flags, Numbers, identity, require
 from wearout.processes.age_grid import AgeGrid, exponential_rule
 from wearout.processes.process import Process
 from wearout.processes.service import Service, kijima_age
+from wearout.progress import stop_if_cancelled
 
 # Beyond this cumulative hazard, differences of it lose their digits, and a local power law is the better one.
 _OLD = 1e5
@@ -143,6 +144,7 @@ class VirtualAge(Process):
                 return found
             found, near = np.empty(len(k)), np.minimum(k, _MOST_DISCOUNTED)
             for rate in np.unique(rates):
+                stop_if_cancelled()
                 here = rates == rate
                 means = model.grid.discounted_means(float(rate), int(np.ceil(near[here].max())))
                 found[here] = np.interp(near[here], np.arange(1, len(means) + 1), means)
@@ -172,6 +174,7 @@ class VirtualAge(Process):
         which, *arrays = np.broadcast_arrays(which, *(np.asarray(argument, float) for argument in arguments))
         found = np.empty(which.shape)
         for index, model in enumerate(self.singles):
+            stop_if_cancelled()
             here = which == index
             if here.any():
                 found[here] = function(model, *(array[here] for array in arrays))

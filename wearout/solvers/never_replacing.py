@@ -16,12 +16,13 @@ from wearout.solvers.optimum import EVALUATED, Optimum, allowed_gap, rounded_out
 
 
 @quiet
-def never_replacing(scenario: Scenario, size: int = 1, rival: float = np.inf) -> Optimum:
+def never_replacing(scenario: Scenario, size: int = 1, rival: float | np.ndarray = np.inf) -> Optimum:
     """For a flat batch. The cost rate is infinite where it grows without limit, and NaN where its limit is not known.
 
     A unit that is never replaced keeps its kind, so a mix costs the share-weighted mean of its kinds' own rates.
     The limit of C(n) weights them by their running time instead, and can be far lower or far higher.
-    Under discounting the work stops, with a rate of NaN, once it is sure to cost more than the `rival`.
+    Under discounting the work stops, with a rate of NaN, once it is sure to cost more than the `rival`, which may be
+    one for each scenario.
     """
     if scenario.never_fails:
         return _running_for_ever(scenario, size)
@@ -50,7 +51,7 @@ def _running_for_ever(scenario: Scenario, size: int) -> Optimum:
     return Optimum.from_loss_rates(scenario, EVALUATED, {}, loss, (loss, loss), Amounts(*[np.nan] * 4), 1.0)
 
 
-def _over_kinds(scenario: Scenario, size: int, rival: float = np.inf) -> np.ndarray:
+def _over_kinds(scenario: Scenario, size: int, rival: float | np.ndarray = np.inf) -> np.ndarray:
     if (integral := _positions_integral(scenario, size)) is not None:
         return integral
     if isinstance(scenario.uptime, Heterogeneous) and len(scenario.repair_time.kinds) == 1 and not scenario.discounted:
@@ -105,7 +106,7 @@ class Limit(NamedTuple):
     availability: np.ndarray
 
 
-def limit_of_counts(scenario: Scenario, size: int, precision: float = 0.0, rival: float = np.inf) -> Limit:
+def limit_of_counts(scenario: Scenario, size: int, precision: float = 0.0, rival: float | np.ndarray = np.inf) -> Limit:
     """Close the bounds, by default to a hundredth of the tolerance. A search for n stops before that if it can.
 
     `high` is infinite where the limit misses the constraints or is dearer than the rival.
@@ -117,7 +118,7 @@ def limit_of_counts(scenario: Scenario, size: int, precision: float = 0.0, rival
         here, lost, rest = walk.active, np.isnan(walk.totals.time), walk.remainder()
         least, most = (np.where(lost, np.nan, end) for end in rest.limit(walk.totals.loss, walk.totals.time))
         low[here] = np.fmax(low[here], least)
-        out = walk.ruled_out()[1] | (low[here] > rival) | np.isinf(low[here])
+        out = walk.ruled_out()[1] | (low > rival)[here] | np.isinf(low[here])
         high[here] = np.where(out, np.inf, np.fmin(high[here], most))
         terms[here], strided[here], availability[here] = (
             min(walk.done, walk.exact),

@@ -90,7 +90,7 @@ def solve_positions(solve: Solver, costs_of: CostsOf, scenario: Scenario, size: 
     found = Optimum.joined(parts)[np.argsort(np.append(np.flatnonzero(~has_rule), rows))]
     costs = np.where(has_rule, _allowed_cost(scenario, found), np.inf)
     nothing = {key: np.full(size, np.nan) for key in found.parameters}
-    never = never_replacing(scenario, size, float(np.max(costs + 1e-9 * np.abs(costs))))
+    never = never_replacing(scenario, size, costs + 1e-9 * np.abs(costs))
     never = replace(never, outcome=np.full(size, NEVER_REPLACE, object), parameters=nothing)
     keeps = scenario.policy.reaches_never & (_allowed_cost(scenario, never) <= costs * (1 + 1e-12 * np.sign(costs)))
     keeps &= np.isfinite(_allowed_cost(scenario, never))

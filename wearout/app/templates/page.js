@@ -248,7 +248,9 @@ async function download(kind) {
   const ended = await follow({ state: asked, download: kind }, what, ({ download, name, error, waiting }) => {
     if (!download) return tell({ text: `The ${kind} was not written. ${waiting ?? element("p", { innerHTML: error }).textContent}`, fault: true });
     element("a", { href: address(`/download/${kind}`), download: name }).click();
-    if (!same(asked, state)) tell({ text: `${name} has the figures as they were when you asked for it, not your changes since.` });
+    const files = Object.keys(asked.files).join(" and ");
+    const late = same(asked, state) ? "" : " It has the figures as they were when you asked for it, not your changes since.";
+    tell({ text: `${name} is downloaded.${late}${kind === "scenario" && files ? ` Keep it in one folder with ${files}.` : ""}` });
   });
   if (ended === "cancelled") tell({ text: `The ${kind} was not written, as it was cancelled.` });
   working(what);

@@ -17,7 +17,7 @@ from wearout.outputs.solution.service_text import round_interval_text
 from wearout.outputs.solution.switch_text import switch_rows, switch_text
 from wearout.outputs.solution.text import constraint_text, near_optimal_text
 from wearout.outputs.spread import interval_text
-from wearout.outputs.wording import DOWN, UP, counted, digits_known, number, percent, rough, sentence
+from wearout.outputs.wording import DOWN, UP, counted, digits_known, number, ordinal, percent, rough, sentence
 from wearout.solvers.optimum import EVALUATED, INFEASIBLE, RUN_TO_FAILURE
 
 if TYPE_CHECKING:
@@ -132,8 +132,10 @@ def _saving(solution: "Solution", given: "Solution") -> str:
 
 def _rival(solution: "Solution") -> str:
     rivals = solution._advice.rivals if solution._advice else None
-    if not (rivals and (best := rivals.best) and best.solution and best.cost_rate is not None):
+    if not (rivals and (best := rivals.best) and best.cost_rate is not None):
         return ""
+    if not best.solution:
+        return _against_never(solution, best.cost_rate)
     if solution.cost_rate is None or solution.outcome == INFEASIBLE:
         return f"Another kind of rule gets there: {brief_rule(best.solution)}."
     if not solution.cost_rate - best.cost_rate > _RIVAL_SAVES / 100 * min(abs(solution.cost_rate), 1e300):
@@ -141,6 +143,15 @@ def _rival(solution: "Solution") -> str:
     by_age = best.name == "age" and solution.counted_failure
     kind = "Going by age, not by failures," if by_age else "Another kind of rule"
     return f"{kind} saves {gain(best.solution, solution.cost_rate)} more: {brief_rule(best.solution)}."
+
+
+def _against_never(solution: "Solution", never: float) -> str:
+    """Where a count that the user fixed forces replacements. One at the first failure says that none is repaired."""
+    cost, n = solution.cost_rate, solution.scenario.policy.values.get("n")
+    if cost is None or isinstance(n, str | None) or n == 1 or not cost - never > _RIVAL_SAVES / 100 * abs(cost):
+        return ""
+    saved = solution.units.rate(rough(cost - never, 2))
+    return f"Replacing at the {ordinal(float(n))} failure is your own limit. Repairing for ever would save {saved}."
 
 
 def _why(solution: "Solution") -> str:

@@ -48,7 +48,7 @@ def switch_rows(solution: "Solution") -> list[tuple[str, str]]:
         when = "Keep them: the saving does not pay for giving up one that you own."
     elif not switch.age:
         when = "Even an unused one should give way at once."
-        when += " One that has lost its first value may be worth keeping; give its age_so_far." * bool(
+        when += " One that has lost its first value may be worth keeping; give its age." * bool(
             solution._contest.old.scenario.costs.by_age and not solution.in_service
         )
     else:
