@@ -303,6 +303,12 @@ def test_what_was_typed_over_an_example_goes_on_to_the_users_log(client):
     assert scenario == {"costs": {"replacement": "15000"}, "uptime": {"data": "two-costs.csv"}}
 
 
+def test_a_figure_typed_in_an_examples_unit_is_told_when_that_unit_goes(client):
+    client.edit("example", name="trucks")
+    client.type({"costs.running": "3000"})
+    assert "per day of running: 3000" in client.drop("two-costs.csv")["notice"]["text"]
+
+
 def test_a_quote_does_not_pass_to_a_like_named_machine_of_another_log(client):
     client.drop(("one.csv", "gap\n5\n4\n3\n"))
     client.edit("machine", name="1")

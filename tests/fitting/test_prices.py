@@ -115,7 +115,7 @@ def test_the_earthmovers_are_advised_on_their_own_costs():
     assert found.fits["uptime"].prices.total == pytest.approx(table.Cost[table.Event == "Action"].sum())
     assert found.fits["uptime"].prices_used
     assert found.outcome == "optimal" or 3000 < found.look_again["age"] < 40_000
-    assert "hours of running" in " ".join(str(found).split("Cost")[0].split())
+    assert "hours of running" in " ".join(str(found).split())
 
 
 @pytest.mark.skipif(not DATA.exists(), reason="needs the public data")

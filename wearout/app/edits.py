@@ -17,19 +17,22 @@ from wearout.inputs.tables.units import plural
 def edited(state: State, read: Reader, edit: Any) -> Change:
     change = _changed(state, read, edit)
     change.state = change.state.tidied()
-    same = all(change.state.get(path) == state.get(path) for path in ("discount_rate", "plan.period"))
-    kept = same and edit["do"] not in ("example", "show")
-    if kept and not (now := read(change.state)).error and now.knows_year != read(state).knows_year:
-        change.state = with_year(change.state, state.get("plan.period"), now.knows_year)
-        if now.knows_year and state.get("plan.period"):
-            change.state = change.state.set({"plan.period": None})
-            change.notes.append(
-                "The length of a year is known now, so the running time that was typed for it is cleared."
-            )
-    if edit["do"] not in ("example", "restart") and change.state.get("costs") == state.get("costs"):
+    if edit["do"] not in ("example", "restart"):
+        _follow_year(state, change, read)
         change.notes += _new_unit(state, change.state, read)
     change.notes = list(map(read.uploads.without_folder, change.notes))
     return change
+
+
+def _follow_year(before: State, change: Change, read: Reader) -> None:
+    """Another unit or log may tell how long a year is, or stop telling it."""
+    same = all(change.state.get(path) == before.get(path) for path in ("discount_rate", "plan.period"))
+    if not same or (now := read(change.state)).error or now.knows_year == read(before).knows_year:
+        return
+    change.state = with_year(change.state, before.get("plan.period"), now.knows_year)
+    if now.knows_year and before.get("plan.period"):
+        change.state = change.state.set({"plan.period": None})
+        change.notes.append("The length of a year is known now, so the running time that was typed for it is cleared.")
 
 
 def _changed(state: State, read: Reader, edit: Any) -> Change:
