@@ -94,13 +94,13 @@ class Answers:
 
     def _machine(self, history: LogHistory, log: Log, name: Any) -> Event:
         own = next((row for row in history.machines if row["asset"] == name), None)
-        lead, table = failure_table(history, log.record, name) if own else ("", None)
+        lead, table = failure_table(history, log.record, own) if own else ("", None)
         return self._part("machine", table, lead=lead) | {"retired": bool(own and not own["in_service"])}
 
     def _headline(self, state: State, source: ScenarioFile, solution: Solution) -> Event:
         """With every figure that counts, as some of their fields may be out of sight."""
         reading, figures = self._read(state), [name for name in names_of(state) if FIELDS[name].kind == "number"]
-        texts = {name: text_of(state, name, reading.year if reading.knows_year else None) for name in figures}
+        texts = {name: text_of(state, name, reading.known_year) for name in figures}
         texts["policy.type"] = dict(FIELDS["policy.type"].choices[1:]).get(text_of(state, "policy.type"), "")
         texts["policy.n"] = text_of(state, "policy.n")
         basis = [f"{label(name, reading.unit)}: {text}." for name, text in texts.items() if text]
@@ -125,15 +125,10 @@ class Answers:
         bare = State({}, state.files).set(runs)
         return self._kept("fitted", _key(bare), lambda: read_scenario(bare.located(self._uploads)))
 
-    def _source(self, state: State) -> ScenarioFile:
-        source = read_scenario(state.located(self._uploads), None, self._fitted(state) if state.logs else None)
-        source.require_complete()
-        source.require_service_price()
-        return hedged(source)
-
     def _solved(self, state: State) -> tuple[ScenarioFile, Solution]:
         def solved() -> tuple[ScenarioFile, Solution]:
-            solution = solution_of(source := self._source(state))
+            fitted = self._fitted(state) if state.logs else None
+            solution = solution_of(source := hedged(read_scenario(state.located(self._uploads), None, fitted)))
             # A fit's checks and backtest take seconds, and no price changes them.
             known: dict[Any, Fit] = self._kept("fits", [fit.log for fit in source.fits.values()], dict)
             fits = {

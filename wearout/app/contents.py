@@ -1,5 +1,6 @@
 """Which of some tables are the log, and which is its register, by what they hold."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -15,7 +16,6 @@ from wearout.inputs.logs.vocabulary import rank
 from wearout.inputs.spelling import fold, word
 from wearout.inputs.tables.column import Column
 from wearout.inputs.tables.dates import dates
-from wearout.inputs.tables.files import sheet_titles
 from wearout.inputs.tables.table import Table
 
 _REPEATING = 0.8  # With fewer names for each row than this, a table is no register with a slip in it.
@@ -31,7 +31,7 @@ class Held:
     sheet: str | None
     table: Table | None
     error: InputError | None
-    titles: tuple[str, ...]
+    titles: Sequence[str]
 
     def __str__(self) -> str:
         return f"The sheet {self.sheet} of {self.name}" if self.sheet else self.name
@@ -116,14 +116,13 @@ def _holds_most(column: Column, names: Column) -> bool:
     return 2 * len(held & wanted) > len(wanted)
 
 
-def held_in(path: Path, digest: str) -> list[Held]:
+def held_in(path: Path, digest: str, titles: Sequence[str]) -> list[Held]:
     def held(sheet: str | None) -> Held:
         try:
             return Held(path.name, digest, sheet, from_table(path, LogOptions(sheet=sheet)), None, titles)
         except InputError as error:
             return Held(path.name, digest, sheet, None, error, titles)
 
-    titles = tuple(sheet_titles(path))
     return list(map(held, titles)) if titles[1:] else [held(None)]
 
 

@@ -34,7 +34,7 @@ def controls(change: Change, read: Reader) -> dict[str, Any]:
     wanted, hints = _wanted(state, reading), _placeholders(reading)
     fields = {
         name: {
-            "text": text_of(state, name, reading.year if reading.knows_year else None),
+            "text": text_of(state, name, reading.known_year),
             "label": _label(name, state, reading),
             "placeholder": hints.get(name, ""),
             "wanted": name in wanted,

@@ -63,7 +63,7 @@ def dropped(state: State, read: Reader, given: list[tuple[str, str]], as_registe
             bound[name] = digest
             change.notes += [f"{name} is the file that the scenario names."] * (not scenarios)
         else:
-            held += held_in(files[name, digest], digest)
+            held += held_in(path := files[name, digest], digest, read.sheet_titles(path))
     change.state = replace(change.state, files=change.state.files | bound)
     # The log in use goes before one that is not here, and before a part of itself.
     named, borrowed = {*change.state.logs}, ""

@@ -47,15 +47,11 @@ def _in_fields(state: State) -> list[str]:
     return [*names_of(state), *IMPLIED.get(wear, ()), "asset", *["uptime.data", "uptime.assets"] * (wear == "log")]
 
 
-def rest_of(state: State) -> State:
-    return state.set(dict.fromkeys(_in_fields(state)))
-
-
 def text_of(state: State, name: str, year: float | None = None) -> str:
     """With the length of a `year`, a rate per time unit is shown as the interest that it comes to."""
     value, kind = state.get(name), FIELDS[name].kind
     if name == "rest":
-        return value if isinstance(value, str) else yaml_text(rest_of(state).scenario)
+        return value if isinstance(value, str) else yaml_text(state.set(dict.fromkeys(_in_fields(state))).scenario)
     if name == "discount_rate" and isinstance(value, str):
         if year and re.fullmatch(r"0?\.[0-9]+(e-[0-9]+)?", value) and float(value) * year <= 1:
             value = f"{100 * math.expm1(float(value) * year):.4g}% a year"

@@ -33,9 +33,9 @@ def machine_table(history: LogHistory, plan: ReplacementPlan | None) -> Table:
     return _filled(head, rows, "<<<>>>>", "machines")
 
 
-def failure_table(history: LogHistory, record: Record, name: str) -> tuple[str, Table]:
-    """A sentence on the machine, and its failures with the latest first."""
-    own, units = next(row for row in history.machines if row["asset"] == name), history._units
+def failure_table(history: LogHistory, record: Record, own: dict[str, Any]) -> tuple[str, Table]:
+    """For its `own` row of the history's machines: a sentence, and its failures with the latest first."""
+    name, units = own["asset"], history._units
     cost = "" if own["cost"] is None else f", which cost {units.amount(number(own['cost']))}"
     age = f"It is {units.duration(number(own['age'], 3))} old." if own["age"] else ""
     lead = f"It has had {counted(own['failures'], 'failure')}{cost}. {age if own['in_service'] else 'It is retired.'}"

@@ -69,6 +69,10 @@ class Reading:
         return Year.of(self.unit, self.log).length
 
     @property
+    def known_year(self) -> float | None:
+        return self.year if self.knows_year else None
+
+    @property
     def unticked(self) -> str:
         """The words whose rows count for nothing but running, with how many there are."""
         words = [
@@ -100,7 +104,7 @@ class Reading:
         return [place for name in names if (place := self.place(name)) is not None]
 
     def place_in(self, condition: str) -> int | None:
-        return self.place(parts(condition, self.table)[0]) if "=" in condition else None
+        return self.place(parts(condition, self.table)[0]) if self.table and "=" in condition else None
 
 
 class Reader:
@@ -127,13 +131,18 @@ def _reading(request: str) -> Reading:
     found, options = Reading(unit), LogOptions()
     try:
         options = log_options(given)
-        found.log = read_log(data, options, unit)
-        found.unit = found.log.time_unit
     except InputError as error:
-        found.error = error
-    with suppress(InputError):  # Then that is the question.
+        found.error = error  # The table is shown all the same.
+    try:
         found.table = from_table(data, options)
-        _describe(found, found.table, options, none_fail=given.get("failure") == [])
+        if not found.error:
+            found.log = read_log(found.table, options, unit)
+            found.unit = found.log.time_unit
+    except InputError as error:
+        found.error = found.error or error
+    if found.table:
+        with suppress(InputError):  # Then that is the question.
+            _describe(found, found.table, options, none_fail=given.get("failure") == [])
     return found
 
 

@@ -12,7 +12,6 @@ from wearout.numerics.rows import opens
 
 Rows = list[dict[str, Any]]
 _DAY = 86400
-_FURTHEST = 200_000  # Days from 1970.
 _YEAR = 365.25 * _DAY  # That of the History's dates.
 _MOST_BANDS, _FEWEST_PRICES = 10, 5
 
@@ -76,8 +75,7 @@ def spans_of(ledger: Ledger, runs: History | None) -> np.ndarray:
     first = np.flatnonzero(opens(runs.system))
     if ledger.dated and runs.dates is not None:
         days = (runs.dates * _YEAR + ledger.zone) / _DAY
-        # A misread meter can put a machine's birth before any calendar.
-        begin, end = np.clip([days[first, 0], days[runs.record_ends, 1]], -_FURTHEST, _FURTHEST)
+        begin, end = days[first, 0], days[runs.record_ends, 1]
     else:
         begin, end = runs.age[first], np.add.reduceat((runs.age + runs.gap)[runs.lasts], runs.life[first])
     own = spans[assets.watched]

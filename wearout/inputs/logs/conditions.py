@@ -12,12 +12,12 @@ from wearout.inputs.tables.column import Column
 from wearout.inputs.tables.table import Table
 
 
-def parts(condition: str, table: Table | None = None) -> list[str]:
+def parts(condition: str, table: Table) -> list[str]:
     """The column's name, the sign and the value. The name and the value may hold a sign too."""
-    names = [name for column in table.columns for name in (column.name, column.plain_name) if name] if table else []
+    names = [name for column in table.columns for name in (column.name, column.plain_name) if name]
     name, sign, value = parts_among(condition, names)
     # Tags in the style of IEC 81346 begin with the sign, as =P1 does.
-    if sign == "==" and table and (column := table.find(name)) and _rows_with(column, f"={value}").any():
+    if sign == "==" and (column := table.find(name)) and _rows_with(column, f"={value}").any():
         return [name, "=", f"={value}"]
     return [name, sign, value]
 

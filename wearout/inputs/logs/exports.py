@@ -19,7 +19,7 @@ from wearout.inputs.logs.vocabulary import is_known, words
 from wearout.inputs.spelling import shown, word
 from wearout.inputs.tables.column import PER_FILE, Column, file_names
 from wearout.inputs.tables.dates import holds_dates
-from wearout.inputs.tables.stack import likeness, order_of, read_alike, stacked, values_in
+from wearout.inputs.tables.stack import by_file, likeness, order_of, read_alike, stacked, values_in
 from wearout.inputs.tables.table import Table
 from wearout.inputs.tables.units import SECONDS
 
@@ -131,10 +131,6 @@ def _joined(table: Table, options: LogOptions) -> Table:
     return replace(table, columns=columns, notes=notes, warnings=warnings)
 
 
-def _pieces(column: Column) -> list[Column]:
-    return [column.take(column.rows // PER_FILE == n) for n in range(len(column.stacked))]
-
-
 def _is_free(column: Column, options: LogOptions) -> bool:
     named = options.system, options.gap, options.time, options.event, options.count, options.quantity
     return (word(column.name) == "id" or not is_known(column.name)) and word(column.name) not in map(word, named)
@@ -147,7 +143,7 @@ def _counts_rows(column: Column, options: LogOptions) -> bool:
         return any({*piece.texts()} == {str(n + base) for n in range(len(piece.rows))} for base in (0, 1))
 
     likely = _is_free(column, options) and str(column.cells[0]).isdigit() and len(column.rows) > len(column.stacked)
-    return likely and all(map(counts, _pieces(column)))
+    return likely and all(map(counts, by_file(column)))
 
 
 def _order_numbers(table: Table, options: LogOptions) -> Column | None:
@@ -157,7 +153,7 @@ def _order_numbers(table: Table, options: LogOptions) -> Column | None:
     found += [
         column
         for column, name in names.items()
-        if re.fullmatch(_NUMBER, name) and all(len(piece.labels[1]) == len(piece.rows) for piece in _pieces(column))
+        if re.fullmatch(_NUMBER, name) and all(len(piece.labels[1]) == len(piece.rows) for piece in by_file(column))
     ]
     samples = {column: column.without_placeholders().sample() for column in found}
     numbered = [c for c, sample in samples.items() if sample and all(re.search(r"\d", str(cell)) for cell in sample)]

@@ -9,7 +9,7 @@ from wearout.inputs.tables.column import PER_FILE
 from wearout.inputs.tables.table import Table
 from wearout.inputs.tables.units import SECONDS
 
-_LUCK = 1e-3
+_LUCK = 1e-3  # Ten times that for a log's end, as this only asks, where that one cuts the records.
 _SHORTEST, _YEAR = 28, 365  # In days. A shorter lull may be a holiday, and a year is asked about in any log.
 _MOST_STRAYS = 20  # An export may hold a few orders from before its period, or plans for after it.
 _NEIGHBOURS = 5  # On each side. Runs that are further off differ through wear.

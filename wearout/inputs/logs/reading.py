@@ -91,11 +91,6 @@ class Log:
     other_readings: dict[str, dict[str, str]] = field(default_factory=dict)  # As in Remarks.
 
     @property
-    def path(self) -> Path | None:
-        """Of its first file."""
-        return self.paths[0] if self.paths else None
-
-    @property
     def lacks_survivors(self) -> bool:
         return _ONLY_FAILED in self.warnings
 

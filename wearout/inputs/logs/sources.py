@@ -35,7 +35,9 @@ def names_files(data: Any) -> bool:
 
 
 def from_table(data: Any, options: LogOptions) -> Table:
-    """Of a file, a DataFrame or a list of exports. Heed its `question` before using the rows."""
+    """Of a file, a DataFrame or a list of exports, unless it is one. Heed its `question` before using the rows."""
+    if isinstance(data, Table):
+        return data
     if not names_files(data):
         return _read(data, options)
     if len(data) == 1:

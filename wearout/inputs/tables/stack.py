@@ -123,11 +123,15 @@ def values_in(column: Column, dated: bool, decimal: str | None, order: str | Non
     return values, unit
 
 
+def by_file(column: Column) -> list[Column]:
+    """The part of a stacked column that each file gave."""
+    return [column.take(column.rows // PER_FILE == n) for n in range(len(column.stacked))]
+
+
 def likeness(column: Column, decimal: str | None, order: str | None) -> np.ndarray:
     """A number for each cell of a stacked column, the same for those that mean the same."""
     codes, texts = column.labels
-    file = column.rows // PER_FILE
-    pieces = [column.take(file == n) for n in range(len(column.stacked))]
+    file, pieces = column.rows // PER_FILE, by_file(column)
     values, dated = np.full(len(codes), np.nan), any(map(holds_dates, pieces))
     if dated or any(map(_holds_figures, pieces)):
         with suppress(InputError):  # Then only the same text means the same.

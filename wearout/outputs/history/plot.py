@@ -10,6 +10,7 @@ from wearout.outputs.figures import BLUE, GREY, SKY, dress, literal
 from wearout.outputs.wording import Units
 
 _MOST_NAMED, _MOST_DRAWN, _MOST_CAUSES = 45, 150, 10
+_FURTHEST = 200_000  # Days from 1970. With its margins, the axis then stays within the years that matplotlib draws.
 
 
 def timeline(ledger: Ledger, spans: np.ndarray, units: Units, ax: Any) -> Any:
@@ -19,6 +20,7 @@ def timeline(ledger: Ledger, spans: np.ndarray, units: Units, ax: Any) -> Any:
     assets, failures, size = ledger.assets, ledger.failures, len(ledger.assets.name)
     dated, x = ledger.dated, failures.running
     if dated:
+        spans = np.clip(spans, -_FURTHEST, _FURTHEST)  # A misread meter can put a machine's birth before any calendar.
         x, spans = date2num(failures.day), spans + date2num(np.datetime64(0, "D"))
     row = (
         np.arange(size)
